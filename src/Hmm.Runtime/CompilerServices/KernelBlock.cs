@@ -1,0 +1,50 @@
+using System.ComponentModel;
+
+namespace Hmm.CompilerServices;
+
+/// <summary>The buffers of one call to <see cref="HmmKernels"/>: a few dozen steps of <see cref="Lanes"/> sequences.</summary>
+/// <remarks>
+/// A row holds one step: state <c>j</c> of lane <c>l</c> is at <c>j * Lanes + l</c>. Only the runtime fills in a block, and
+/// it sizes every buffer.
+/// </remarks>
+[EditorBrowsable(EditorBrowsableState.Never)]
+public unsafe ref struct KernelBlock
+{
+    internal ref double Weights;
+    internal double* CarryRow;
+    internal double* EmissionRows;
+    internal double* OutputRows;
+    internal double* AlphaRows;
+    internal double* CountMatrix;
+    internal byte* WinnerRows;
+
+    /// <summary>Gets the number of sequences that advance together.</summary>
+    public int Lanes { readonly get; internal set; }
+
+    /// <summary>Gets the number of steps, which is at least 1.</summary>
+    public int Steps { readonly get; internal set; }
+
+    /// <summary>Gets the distance from one row to the next, in values.</summary>
+    public int Stride { readonly get; internal set; }
+
+    /// <summary>Gets the N×N transition probabilities, row-major; for Viterbi, their logarithms.</summary>
+    public readonly ref double Transitions => ref Weights;
+
+    /// <summary>Gets the row that enters the block, which the kernel replaces with the row that leaves it.</summary>
+    public readonly ref double Carry => ref *CarryRow;
+
+    /// <summary>Gets a row of emission probabilities for each step; for Viterbi, their logarithms.</summary>
+    public readonly ref double Emissions => ref *EmissionRows;
+
+    /// <summary>Gets a row for each step, for the kernel to fill.</summary>
+    public readonly ref double Output => ref *OutputRows;
+
+    /// <summary>Gets the forward row of the step before the block, followed by that of each step.</summary>
+    public readonly ref double Alpha => ref *AlphaRows;
+
+    /// <summary>Gets the N×N sums that, multiplied by the transition probabilities, are the expected transitions.</summary>
+    public readonly ref double Counts => ref *CountMatrix;
+
+    /// <summary>Gets, at <c>(t * N + j) * Lanes + l</c>, the best state at step <c>t</c> for a path that goes on to <c>j</c>.</summary>
+    public readonly ref byte Winners => ref *WinnerRows;
+}

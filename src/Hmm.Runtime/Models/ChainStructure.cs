@@ -1,0 +1,10 @@
+namespace Hmm.Models;
+
+/// <summary>Which starts, transitions and stops exist. The rest are structural zeros, which nothing lifts.</summary>
+/// <param name="Initial">For each state, whether a sequence may start there.</param>
+/// <param name="Transitions">N×N, row-major: whether the transition exists.</param>
+/// <param name="Final">For each state, whether a sequence may stop there; <see langword="null"/> without an end state.</param>
+internal sealed record ChainStructure(bool[] Initial, bool[] Transitions, bool[]? Final)
+{
+    public int States => Initial.Length;
+}
