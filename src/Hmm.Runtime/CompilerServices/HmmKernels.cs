@@ -22,7 +22,7 @@ public abstract class HmmKernels
     public abstract void Forward(in KernelBlock block);
 
     /// <summary>From the last step to the first: <c>output[t] = carry</c>, then <c>carry = A (carry * emissions[t])</c>.</summary>
-    /// <param name="block">The steps to run. Its emissions may be overwritten.</param>
+    /// <param name="block">The steps to run.</param>
     public abstract void Backward(in KernelBlock block);
 
     /// <summary>

@@ -12,6 +12,7 @@ public unsafe ref struct KernelBlock
 {
     internal ref double Weights;
     internal double* CarryRow;
+    internal double* SpareRow;
     internal double* EmissionRows;
     internal double* OutputRows;
     internal double* AlphaRows;
@@ -32,6 +33,9 @@ public unsafe ref struct KernelBlock
 
     /// <summary>Gets the row that enters the block, which the kernel replaces with the row that leaves it.</summary>
     public readonly ref double Carry => ref *CarryRow;
+
+    /// <summary>Gets a row that the kernel may use as it likes.</summary>
+    public readonly ref double Spare => ref *SpareRow;
 
     /// <summary>Gets a row of emission probabilities for each step; for Viterbi, their logarithms.</summary>
     public readonly ref double Emissions => ref *EmissionRows;

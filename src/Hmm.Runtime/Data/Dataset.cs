@@ -1,0 +1,72 @@
+using System.Runtime.CompilerServices;
+using Hmm.Vectors;
+
+namespace Hmm.Data;
+
+/// <summary>Checks the values of a sequence.</summary>
+internal interface IValueCheck<T>
+{
+    /// <summary>The values a step.</summary>
+    int Dimensions { get; }
+
+    /// <summary>Throws an <see cref="ArgumentException"/> that gives the sequence, the position and the first bad value.</summary>
+    void Validate(ReadOnlySpan<T> values, int sequence);
+}
+
+/// <summary>A batch whose values have been checked, with random access to its steps.</summary>
+internal readonly unsafe struct Dataset<T>
+    where T : unmanaged
+{
+    private readonly SequenceBatch<T> _batch;
+    private readonly long* _offsets;
+    private readonly int _dimensions;
+
+    /// <param name="batch">The caller's data.</param>
+    /// <param name="check">What the model accepts.</param>
+    /// <param name="offsets">Room for one value more than there are sequences, which must outlive the result.</param>
+    [MethodImpl(Lanes.Hot)]
+    public Dataset(in SequenceBatch<T> batch, IValueCheck<T> check, long* offsets)
+    {
+        _batch = batch;
+        _offsets = offsets;
+        _dimensions = check.Dimensions;
+        offsets[0] = 0;
+        var sequences = new SequenceBatch<T>.Enumerator(batch, _dimensions);
+        for (int i = 0; sequences.MoveNext(); i++)
+        {
+            int steps = StepsOf(sequences.Current, _dimensions, i);
+            check.Validate(sequences.Current, i);
+            offsets[i + 1] = offsets[i] + steps;
+            Longest = Math.Max(Longest, steps);
+        }
+    }
+
+    public int Count => _batch.Count;
+
+    /// <summary>The steps of the longest sequence.</summary>
+    public int Longest { get; }
+
+    public long TotalSteps => _offsets[Count];
+
+    /// <summary>The steps of all sequences before this one.</summary>
+    public long Offset(int sequence) => _offsets[sequence];
+
+    public int Steps(int sequence) => (int)(_offsets[sequence + 1] - _offsets[sequence]);
+
+    public double Weight(int sequence) => _batch.Weights.IsEmpty ? 1 : _batch.Weights.Span[sequence];
+
+    public double LargestWeight() => _batch.LargestWeight();
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ReadOnlySpan<T> Slice(int sequence, int start, int steps) =>
+        _batch.Slice(sequence, _offsets[sequence] * _dimensions, start * _dimensions, steps * _dimensions);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int StepsOf(ReadOnlySpan<T> values, int dimensions, int sequence) =>
+        dimensions == 1 ? values.Length
+        : values.Length % dimensions == 0 ? values.Length / dimensions
+        : throw NotWholeSteps(values.Length, dimensions, sequence);
+
+    private static ArgumentException NotWholeSteps(int length, int dimensions, int sequence) =>
+        new($"The length of sequence {sequence} is {length}, which is not a multiple of the {dimensions} values of a step.");
+}

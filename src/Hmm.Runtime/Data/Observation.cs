@@ -1,0 +1,8 @@
+namespace Hmm;
+
+/// <summary>Special values in observed data.</summary>
+public static class Observation
+{
+    /// <summary>A missing value in integer data, which is marginalised out. In real data, use <see cref="double.NaN"/>.</summary>
+    public const int Missing = int.MinValue;
+}

@@ -1,0 +1,78 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using Hmm.Vectors;
+
+namespace Hmm.Emissions;
+
+/// <summary>
+/// Staged symbols, as row numbers of a <see cref="SymbolTable"/>: first a run for each lane, and then, where the table is read by
+/// permutes, a vector of all lanes for each step.
+/// </summary>
+internal static unsafe class SymbolStage
+{
+    // Steps move in pairs, eight pairs at a time, when lanes are turned into vectors.
+    private const int Granule = 2 * Lanes.Most;
+
+    public static long Bytes(int lanes, int steps) =>
+        (long)Pitch(steps) * lanes * (sizeof(int) + (lanes == Lanes.Most ? sizeof(long) : 0));
+
+    /// <summary>The distance between the runs of two lanes.</summary>
+    public static int Pitch(int steps) => (steps + Granule - 1) & -Granule;
+
+    public static Lanes8* Vectors(in Stage stage) => (Lanes8*)((uint*)stage.Memory + (Pitch(stage.Steps) * Lanes.Most));
+
+    /// <summary>Copies symbols. All that are outside the alphabet become <paramref name="missing"/>, so none can leave a table.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public static void Put(in Stage stage, int lane, ReadOnlySpan<int> symbols, uint missing)
+    {
+        uint* run = (uint*)stage.Memory + (lane * Pitch(stage.Steps));
+        ReadOnlySpan<uint> values = MemoryMarshal.Cast<int, uint>(symbols);
+        if (values.Length >= Vector<uint>.Count)
+        {
+            var limit = new Vector<uint>(missing);
+            ref uint first = ref MemoryMarshal.GetReference(values);
+            nuint last = (nuint)(values.Length - Vector<uint>.Count);
+            for (nuint t = 0; t < last; t += (nuint)Vector<uint>.Count)
+            {
+                Vector.Min(Vector.LoadUnsafe(ref first, t), limit).Store(run + t);
+            }
+
+            Vector.Min(Vector.LoadUnsafe(ref first, last), limit).Store(run + last);
+        }
+        else
+        {
+            for (int t = 0; t < values.Length; t++)
+            {
+                run[t] = Math.Min(values[t], missing);
+            }
+        }
+
+        if (values.Length < stage.Steps)
+        {
+            new Span<uint>(run + values.Length, stage.Steps - values.Length).Fill(missing);
+        }
+    }
+
+    /// <summary>Fills <see cref="Vectors"/>. A permute reads only the low bits of a lane, so the high half is left as it is.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public static void TurnIntoVectors(in Stage stage)
+    {
+        int pitch = Pitch(stage.Steps);
+        Lanes8* vectors = Vectors(stage);
+        for (int t = 0; t < pitch; t += Granule)
+        {
+            Lanes8.Transpose(new StridedRows<Lanes8>((double*)((uint*)stage.Memory + t), pitch / 2), new PairSplitter(vectors + t));
+        }
+    }
+
+    private readonly struct PairSplitter(Lanes8* steps) : IRowTarget<Lanes8>
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void Write(int row, Lanes8 value)
+        {
+            steps[2 * row] = value;
+            steps[(2 * row) + 1] = value >>> 32;
+        }
+    }
+}

@@ -1,0 +1,21 @@
+using System.Runtime.CompilerServices;
+
+namespace Hmm.Memory;
+
+/// <summary>
+/// Lays buffers out one after another, each on a cache line. Running a layout from <see langword="null"/> measures it, so the
+/// size that is rented and the buffers that are used cannot disagree.
+/// </summary>
+internal unsafe struct Carver(byte* start)
+{
+    public nuint Bytes { get; private set; }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public TItem* Take<TItem>(long count)
+        where TItem : unmanaged
+    {
+        var buffer = (TItem*)(start + Bytes);
+        Bytes += Scratch.Align((nuint)(count * sizeof(TItem)));
+        return buffer;
+    }
+}

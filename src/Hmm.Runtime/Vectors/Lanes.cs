@@ -1,0 +1,123 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+
+namespace Hmm.Vectors;
+
+/// <summary>Work that is compiled for each vector width, and run at one that is chosen at run time.</summary>
+internal interface ILanesAction
+{
+    void Run<TLanes>()
+        where TLanes : unmanaged, ILanes<TLanes>;
+}
+
+/// <summary>What is the same at every vector width.</summary>
+internal static unsafe class Lanes
+{
+    /// <summary>The lanes of the widest vector of any hardware.</summary>
+    public const int Most = 8;
+
+    /// <summary>For loops over steps. Unoptimised, generic vector code is too slow to wait for tiered compilation.</summary>
+    public const MethodImplOptions Hot = MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining;
+
+    /// <summary>The lanes of the widest vector that this hardware runs at full speed.</summary>
+    public static int Widest =>
+        Vector512.IsHardwareAccelerated ? 8 : Vector256.IsHardwareAccelerated ? 4 : Vector128.IsHardwareAccelerated ? 2 : 1;
+
+    /// <summary>Rounds a count of values up to whole vectors of any width.</summary>
+    public static int Pad(int count) => (count + Most - 1) & -Most;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Dispatch<TAction>(int lanes, ref TAction action)
+        where TAction : struct, ILanesAction, allows ref struct
+    {
+        switch (lanes)
+        {
+            case 1: action.Run<Lanes1>(); break;
+            case 2: action.Run<Lanes2>(); break;
+            case 4: action.Run<Lanes4>(); break;
+            default: action.Run<Lanes8>(); break;
+        }
+    }
+
+    /// <summary>One lane of a vector in memory.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ref double At<TLanes>(TLanes* vector, int lane)
+        where TLanes : unmanaged => ref ((double*)vector)[lane];
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static TLanes Total<TLanes>(TLanes* row, int count)
+        where TLanes : unmanaged, ILanes<TLanes>
+    {
+        TLanes total = row[0];
+        for (nint j = 1; j < count; j++)
+        {
+            total += row[j];
+        }
+
+        return total;
+    }
+
+    /// <summary>Sets <c>product[j] = left[j] * right[j]</c>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Multiply<TLanes>(TLanes* left, TLanes* right, TLanes* product, int count)
+        where TLanes : unmanaged, ILanes<TLanes>
+    {
+        for (nint j = 0; j < count; j++)
+        {
+            product[j] = left[j] * right[j];
+        }
+    }
+
+    /// <summary>Sets <c>scaled[j] = row[j] * factor</c>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Scale<TLanes>(TLanes* row, TLanes factor, TLanes* scaled, int count)
+        where TLanes : unmanaged, ILanes<TLanes>
+    {
+        for (nint j = 0; j < count; j++)
+        {
+            scaled[j] = row[j] * factor;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Copy<TLanes>(TLanes* source, TLanes* target, int count)
+        where TLanes : unmanaged
+    {
+        for (nint j = 0; j < count; j++)
+        {
+            target[j] = source[j];
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Fill<TLanes>(TLanes* row, TLanes value, int count)
+        where TLanes : unmanaged
+    {
+        for (nint j = 0; j < count; j++)
+        {
+            row[j] = value;
+        }
+    }
+
+    /// <summary>The transposition for hardware that has no shuffles at this width.</summary>
+    public static void TransposeByElement<TLanes, TSource, TTarget>(TSource source, TTarget target)
+        where TLanes : unmanaged, ILanes<TLanes>
+        where TSource : struct, IRowSource<TLanes>
+        where TTarget : struct, IRowTarget<TLanes>
+    {
+        TLanes* turned = stackalloc TLanes[TLanes.Count];
+        for (int row = 0; row < TLanes.Count; row++)
+        {
+            TLanes value = source.Read(row);
+            for (int column = 0; column < TLanes.Count; column++)
+            {
+                At(turned + column, row) = At(&value, column);
+            }
+        }
+
+        for (int row = 0; row < TLanes.Count; row++)
+        {
+            target.Write(row, turned[row]);
+        }
+    }
+}
