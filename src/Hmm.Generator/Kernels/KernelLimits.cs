@@ -9,4 +9,10 @@ internal static class KernelLimits
     public const int MaxTransitions = 48 * 48;
 
     public static bool CanCompile(int states, long transitions) => states <= MaxStates && transitions <= MaxTransitions;
+
+    /// <summary>Whether a step is small enough for one method, which then keeps the carry in locals from step to step.</summary>
+    public static bool KeepsCarryInLocals(TransitionGraph graph) => graph.States <= 32 && graph.Edges.Length <= 64;
+
+    /// <summary>Whether to print scalar code. Otherwise the runtime's kernel, with the states in a vector, runs a lone sequence.</summary>
+    public static bool HasScalarKernels(TransitionGraph graph) => graph.Edges.Length <= Math.Max(25, 3 * graph.States);
 }

@@ -23,4 +23,11 @@ internal sealed class TransitionGraph
     public ImmutableArray<(int From, int To)> Edges { get; }
 
     public bool IsDense => Edges.Length == States * States;
+
+    /// <summary>The group size that divides the states most evenly among the fewest groups of at most this many.</summary>
+    public int EvenShare(int limit)
+    {
+        int groups = (States + limit - 1) / limit;
+        return (States + groups - 1) / groups;
+    }
 }

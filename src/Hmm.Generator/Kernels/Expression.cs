@@ -1,0 +1,19 @@
+namespace Hmm.Generator.Kernels;
+
+/// <summary>A symbolic value with one number for each lane. A <see cref="Printer"/> turns it into C#.</summary>
+internal abstract record Expression
+{
+    public sealed record Local(string Name) : Expression;
+
+    /// <summary>The value of one state in a row.</summary>
+    public sealed record Element(string Row, int State) : Expression;
+
+    /// <summary>One entry of the transition matrix, the same in every lane.</summary>
+    public sealed record Weight(int Offset) : Expression;
+
+    public sealed record Sum(Expression Left, Expression Right) : Expression;
+
+    public sealed record Product(Expression Left, Expression Right) : Expression;
+
+    public sealed record MultiplyAdd(Expression Left, Expression Right, Expression Addend) : Expression;
+}

@@ -1,0 +1,49 @@
+using Hmm.Generator.Text;
+
+namespace Hmm.Generator.Kernels;
+
+/// <summary>Writes the class that holds every recurrence of one transition graph, at every width.</summary>
+internal static class KernelEmitter
+{
+    /// <summary>The directives that the class needs, one to a line, for the inside of its namespace.</summary>
+    public const string Usings = """
+        using global::Hmm.CompilerServices;
+        using global::System.Runtime.CompilerServices;
+        using global::System.Runtime.Intrinsics;
+        """;
+
+    public static void Emit(SourceWriter writer, TransitionGraph graph, string className)
+    {
+        Printer[] vectors = [new VectorPrinter(2), new VectorPrinter(4), new VectorPrinter(8)];
+        Printer[] printers = KernelLimits.HasScalarKernels(graph) ? [new ScalarPrinter(), .. vectors] : vectors;
+        using (writer.Block($"file sealed class {className} : HmmKernels"))
+        {
+            writer.Line($"public override bool Supports(int lanes) => lanes is {string.Join(" or ", printers.Select(p => p.Lanes))};");
+            foreach (Recurrence recurrence in new[] { Recurrence.Forward, Recurrence.Backward, Recurrence.Expect, Recurrence.Viterbi })
+            {
+                WriteDispatch(writer, recurrence, printers);
+                foreach (Printer printer in printers)
+                {
+                    writer.Line();
+                    new KernelWriter(writer, graph, recurrence, printer).Write();
+                }
+            }
+        }
+    }
+
+    private static void WriteDispatch(SourceWriter writer, Recurrence recurrence, Printer[] printers)
+    {
+        writer.Line();
+        writer.Line($"// {recurrence.Formula}");
+        using (writer.Block($"public override void {recurrence.Name}(in KernelBlock block)"))
+        using (writer.Block("switch (block.Lanes)"))
+        {
+            foreach (Printer printer in printers)
+            {
+                writer.Line($"case {printer.Lanes}: {KernelWriter.Name(recurrence, printer)}(in block); break;");
+            }
+
+            writer.Line("default: throw new global::System.ArgumentOutOfRangeException(nameof(block), \"Unsupported lane count.\");");
+        }
+    }
+}

@@ -1,0 +1,36 @@
+using Hmm.Generator.Text;
+
+namespace Hmm.Generator.Kernels;
+
+/// <summary>The helper methods of one kernel. Tiles with the same text, as most of a dense model's are, share a method.</summary>
+internal sealed class TileMethods(string kernel)
+{
+    private readonly List<(string Name, string Parameters, string Body)> _methods = [];
+
+    /// <summary>Returns the name of a method with this body.</summary>
+    public string Add(string role, string parameters, SourceWriter body)
+    {
+        string text = body.ToString().TrimEnd('\n');
+        int index = _methods.FindIndex(method => method.Body == text);
+        if (index < 0)
+        {
+            index = _methods.Count;
+            _methods.Add(($"{kernel}{role}{index}", parameters, text));
+        }
+
+        return _methods[index].Name;
+    }
+
+    public void Write(SourceWriter writer)
+    {
+        foreach ((string name, string parameters, string body) in _methods)
+        {
+            writer.Line();
+            writer.Line("[MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]");
+            using (writer.Block($"private static void {name}({parameters})"))
+            {
+                writer.Line(body);
+            }
+        }
+    }
+}
