@@ -26,7 +26,9 @@ internal readonly unsafe struct Checkpoint(double* values, int states)
     /// <summary>The checkpoint this many places further on in a table.</summary>
     public Checkpoint this[long index] => new(values + (index * Length(states)), states);
 
-    public void CopyTo(Checkpoint other) => new Span<double>(values, (int)Length(states)).CopyTo(other.All);
-
     private Span<double> All => new(values, (int)Length(states));
+
+    public void CopyTo(Checkpoint other) => All.CopyTo(other.All);
+
+    public void Clear() => All.Clear();
 }

@@ -36,4 +36,7 @@ internal static class Guard
 
     /// <summary>The relative difference within which two checkpoints are the same.</summary>
     public const double Agreement = 2e-13;
+
+    /// <summary>The difference, in nats, within which two of Viterbi's checkpoints are the same.</summary>
+    public const double ScoreAgreement = 1e-11;
 }

@@ -3,13 +3,6 @@ using System.Runtime.Intrinsics;
 
 namespace Hmm.Vectors;
 
-/// <summary>Work that is compiled for each vector width, and run at one that is chosen at run time.</summary>
-internal interface ILanesAction
-{
-    void Run<TLanes>()
-        where TLanes : unmanaged, ILanes<TLanes>;
-}
-
 /// <summary>What is the same at every vector width.</summary>
 internal static unsafe class Lanes
 {
@@ -25,19 +18,6 @@ internal static unsafe class Lanes
 
     /// <summary>Rounds a count of values up to whole vectors of any width.</summary>
     public static int Pad(int count) => (count + Most - 1) & -Most;
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Dispatch<TAction>(int lanes, ref TAction action)
-        where TAction : struct, ILanesAction, allows ref struct
-    {
-        switch (lanes)
-        {
-            case 1: action.Run<Lanes1>(); break;
-            case 2: action.Run<Lanes2>(); break;
-            case 4: action.Run<Lanes4>(); break;
-            default: action.Run<Lanes8>(); break;
-        }
-    }
 
     /// <summary>One lane of a vector in memory.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

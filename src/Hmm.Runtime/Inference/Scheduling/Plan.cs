@@ -8,7 +8,7 @@ namespace Hmm.Inference;
 /// </summary>
 /// <remarks>
 /// Short sequences are sorted by length and run whole, one to a lane. Long ones are cut into pieces; consecutive pieces make a
-/// chain, and chains run one to a lane (see <see cref="Relaxation"/>). Either way a kernel sees one block of steps at a time.
+/// chain, and chains run one to a lane (see <see cref="Relaxation{T}"/>). Either way a kernel sees one block of steps at a time.
 /// </remarks>
 internal sealed record Plan
 {

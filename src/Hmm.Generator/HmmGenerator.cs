@@ -1,0 +1,33 @@
+using Hmm.Generator.Declarations;
+using Hmm.Generator.Text;
+using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.CSharp.Syntax;
+
+namespace Hmm.Generator;
+
+/// <summary>Generates constructors and kernels for each class with a <c>[HiddenMarkovModel]</c> attribute.</summary>
+[Generator(LanguageNames.CSharp)]
+public sealed class HmmGenerator : IIncrementalGenerator
+{
+    /// <inheritdoc/>
+    public void Initialize(IncrementalGeneratorInitializationContext context)
+    {
+        IncrementalValuesProvider<ModelSpec?> models = context.SyntaxProvider
+            .ForAttributeWithMetadataName(DeclarationReader.AttributeName, static (node, _) => node is ClassDeclarationSyntax, static (target, _) => Read(target))
+            .Where(static spec => spec is not null);
+        context.RegisterSourceOutput(models, static (output, spec) => output.AddSource(FileName(spec!.Type.FullName), ModelEmitter.Emit(spec)));
+    }
+
+    /// <summary>If the attribute is repeated on another part of the class, which the compiler reports, only the first counts.</summary>
+    private static ModelSpec? Read(GeneratorAttributeSyntaxContext target) =>
+        target.TargetSymbol is INamedTypeSymbol type && DeclarationReader.AttributeOf(type) is { } first && target.Attributes.Contains(first)
+            ? DeclarationReader.Read(type, first).Spec
+            : null;
+
+    /// <summary>File names must differ in more than case, so each ends in a hash (FNV-1a) of the type's name.</summary>
+    private static string FileName(string type)
+    {
+        uint hash = type.Aggregate(2166136261, (sum, letter) => unchecked((sum ^ letter) * 16777619));
+        return $"{string.Concat(type.Where(letter => char.IsLetterOrDigit(letter) || letter is '.' or '_'))}.{hash:x8}.g.cs";
+    }
+}

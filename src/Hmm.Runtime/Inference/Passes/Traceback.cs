@@ -1,0 +1,78 @@
+using System.Runtime.CompilerServices;
+using Hmm.Kernels;
+using Hmm.Vectors;
+
+namespace Hmm.Inference;
+
+/// <summary>Follows Viterbi's back-pointers.</summary>
+internal static unsafe class Traceback
+{
+    /// <summary>Returns the best of <c>last[j] + logExit[j]</c>, and the lowest <c>j</c> that gives it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double BestEnd(ref double last, int stride, double[] logExit, out int state)
+    {
+        double best = double.NegativeInfinity;
+        int winner = 0;
+        for (int j = 0; j < logExit.Length; j++)
+        {
+            double score = Unsafe.Add(ref last, j * stride) + logExit[j];
+            winner += (j - winner) & -(score > best ? 1 : 0);
+            best = double.MaxNative(best, score);
+        }
+
+        state = winner;
+        return best;
+    }
+
+    /// <summary>The best state at a step for a path that goes on to <paramref name="next"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int Before(byte* winners, int states, int lanes, int lane, int step, int next)
+    {
+        byte* low = winners + ((nint)step * WinnerLayout.StepBytes(states, lanes)) + (next * lanes) + lane;
+        return states > 256 ? *low | (low[WinnerLayout.HighPlane(states, lanes)] << 8) : *low;
+    }
+
+    /// <summary>Fills in each lane's path, whose last state is already there.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public static void Run<TLanes>(byte* winners, int states, Piece* pieces, int** paths)
+        where TLanes : unmanaged, ILanes<TLanes>
+    {
+        // Each load waits for the one before, so four lanes are followed at once, as far as all four have steps.
+        for (int first = 0; first < TLanes.Count; first += 4)
+        {
+            Piece* four = pieces + first;
+            int shared = TLanes.Count < 4 || states > 256 ? 1
+                : Math.Max(1, Math.Min(Math.Min(four[0].Steps, four[1].Steps), Math.Min(four[2].Steps, four[3].Steps)));
+            for (int lane = first; lane < Math.Min(first + 4, TLanes.Count); lane++)
+            {
+                int* path = paths[lane];
+                for (int t = pieces[lane].Steps - 1, state = t > 0 ? path[t] : 0; t >= shared; t--)
+                {
+                    path[t - 1] = state = Before(winners, states, TLanes.Count, lane, t - 1, state);
+                }
+            }
+
+            if (shared > 1)
+            {
+                RunFour<TLanes>(winners + first, states * TLanes.Count, shared - 1, paths + first);
+            }
+        }
+    }
+
+    [MethodImpl(Lanes.Hot)]
+    private static void RunFour<TLanes>(byte* winners, nint stepBytes, nint step, int** paths)
+        where TLanes : unmanaged, ILanes<TLanes>
+    {
+        int* path0 = paths[0], path1 = paths[1], path2 = paths[2], path3 = paths[3];
+        nint z0 = path0[step], z1 = path1[step], z2 = path2[step], z3 = path3[step];
+        for (winners += step * stepBytes; --step >= 0;)
+        {
+            winners -= stepBytes;
+            z0 = winners[z0 * TLanes.Count];
+            z1 = winners[(z1 * TLanes.Count) + 1];
+            z2 = winners[(z2 * TLanes.Count) + 2];
+            z3 = winners[(z3 * TLanes.Count) + 3];
+            (path0[step], path1[step], path2[step], path3[step]) = ((int)z0, (int)z1, (int)z2, (int)z3);
+        }
+    }
+}

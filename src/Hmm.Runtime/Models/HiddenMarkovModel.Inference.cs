@@ -1,0 +1,159 @@
+using System.Runtime.CompilerServices;
+using Hmm.Data;
+using Hmm.Inference;
+using Hmm.Memory;
+using Hmm.Vectors;
+
+namespace Hmm;
+
+/// <summary>Receives the smoothed probabilities of consecutive steps.</summary>
+/// <param name="start">The first of the steps.</param>
+/// <param name="rows">A row of state probabilities for each step, valid only during the call.</param>
+public delegate void PosteriorWindow(int start, ReadOnlySpan<double> rows);
+
+public abstract unsafe partial class HiddenMarkovModel<T>
+{
+    internal Plan Plan
+    {
+        get => field ??= Plan.For(States, Chain.Edges, Emission.BitsPerStep, Tally.EmissionsOffset(States) + Emission.TallyLength);
+        set;
+    }
+
+    /// <summary>Returns ln p(sequence), which is −∞ for an impossible sequence.</summary>
+    /// <param name="sequence">The observations, step after step.</param>
+    /// <returns>The log-likelihood.</returns>
+    public double LogLikelihood(ReadOnlySpan<T> sequence)
+    {
+        RequireParameters();
+        fixed (T* values = sequence)
+        {
+            double result;
+            long* offsets = stackalloc long[2];
+            Likelihood<T>.Run(CreateJob(new SequenceBatch<T>(values, sequence.Length), offsets), &result);
+            return result;
+        }
+    }
+
+    /// <summary>Gives ln p(sequence) for each sequence, which is −∞ for an impossible one.</summary>
+    /// <param name="sequences">The sequences.</param>
+    /// <param name="results">Receives a value for each sequence.</param>
+    public void LogLikelihood(SequenceBatch<T> sequences, Span<double> results)
+    {
+        RequireParameters();
+        RequireRoom(results.Length, sequences.Count, nameof(results));
+        using Scratch offsets = OffsetsFor(sequences);
+        fixed (double* output = results)
+        {
+            Likelihood<T>.Run(CreateJob(sequences, offsets), output);
+        }
+    }
+
+    /// <summary>Filters: gives what is known of each state from the steps up to it, as it would be in real time.</summary>
+    /// <param name="sequence">The observations, step after step.</param>
+    /// <param name="filtered">Receives T×N values; row t is p(z_t | x_0..t).</param>
+    /// <param name="logScales">If not empty, receives ln p(x_t | x_0..t−1) for each step.</param>
+    /// <returns>ln p(sequence).</returns>
+    /// <exception cref="ImpossibleSequenceException">The sequence has probability 0.</exception>
+    public double Forward(ReadOnlySpan<T> sequence, Span<double> filtered, Span<double> logScales = default) =>
+        WriteRows(RowKind.Filtered, sequence, filtered, nameof(filtered), logScales);
+
+    /// <summary>Gives the probability of the steps that follow each step, from each state.</summary>
+    /// <param name="sequence">The observations, step after step.</param>
+    /// <param name="beta">Receives T×N values; row t is p(x_t+1.. | z_t), scaled to sum to 1.</param>
+    /// <param name="logScales">If not empty, receives the logarithm of each row's sum before it was scaled.</param>
+    /// <returns>ln p(sequence).</returns>
+    /// <exception cref="ImpossibleSequenceException">The sequence has probability 0.</exception>
+    public double Backward(ReadOnlySpan<T> sequence, Span<double> beta, Span<double> logScales = default) =>
+        WriteRows(RowKind.Beta, sequence, beta, nameof(beta), logScales);
+
+    /// <summary>Smooths: gives what is known of each state in hindsight. For what was known at the time, filter instead.</summary>
+    /// <param name="sequence">The observations, step after step.</param>
+    /// <param name="smoothed">Receives T×N values; row t is p(z_t | all steps).</param>
+    /// <returns>ln p(sequence).</returns>
+    /// <exception cref="ImpossibleSequenceException">The sequence has probability 0.</exception>
+    public double Smooth(ReadOnlySpan<T> sequence, Span<double> smoothed) =>
+        WriteRows(RowKind.Smoothed, sequence, smoothed, nameof(smoothed), default);
+
+    /// <summary>Smooths a sequence of any length in little memory, handing over exact posteriors window by window.</summary>
+    /// <param name="sequence">The observations, step after step.</param>
+    /// <param name="window">Called on this thread for consecutive windows, from the first step to the last.</param>
+    /// <returns>ln p(sequence).</returns>
+    /// <exception cref="ImpossibleSequenceException">The sequence has probability 0.</exception>
+    public double Smooth(ReadOnlySpan<T> sequence, PosteriorWindow window)
+    {
+        ArgumentNullException.ThrowIfNull(window);
+        return WriteRows(RowKind.Smoothed, sequence, default, nameof(window), default, window);
+    }
+
+    /// <summary>Finds the most probable path of states.</summary>
+    /// <param name="sequence">The observations, step after step.</param>
+    /// <param name="path">Receives a state for each step.</param>
+    /// <returns>ln p(sequence, path).</returns>
+    /// <exception cref="ImpossibleSequenceException">The sequence has probability 0.</exception>
+    public double Viterbi(ReadOnlySpan<T> sequence, Span<int> path)
+    {
+        fixed (T* values = sequence)
+        {
+            double result;
+            long* offsets = stackalloc long[2];
+            Decode(CreateJob(new SequenceBatch<T>(values, sequence.Length), offsets), path, nameof(path), &result);
+            return result;
+        }
+    }
+
+    /// <summary>Finds the most probable path of states for each sequence.</summary>
+    /// <param name="sequences">The sequences.</param>
+    /// <param name="paths">Receives the paths, end to end.</param>
+    /// <param name="logProbabilities">Receives ln p(sequence, path) for each sequence.</param>
+    /// <exception cref="ImpossibleSequenceException">A sequence has probability 0.</exception>
+    public void Viterbi(SequenceBatch<T> sequences, Span<int> paths, Span<double> logProbabilities)
+    {
+        RequireRoom(logProbabilities.Length, sequences.Count, nameof(logProbabilities));
+        using Scratch offsets = OffsetsFor(sequences);
+        fixed (double* results = logProbabilities)
+        {
+            Decode(CreateJob(sequences, offsets), paths, nameof(paths), results);
+        }
+    }
+
+    private static Scratch OffsetsFor(in SequenceBatch<T> sequences) => Scratch.Of<long>(sequences.Count + 1L);
+
+    private static void RequireRoom(int length, long needed, string name)
+    {
+        if (length < needed)
+        {
+            throw new ArgumentException($"{name} has room for {length} values, but {needed} are needed.", name);
+        }
+    }
+
+    private Job<T> CreateJob(in SequenceBatch<T> sequences, in Scratch offsets) => CreateJob(sequences, (long*)offsets.Pointer);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Job<T> CreateJob(in SequenceBatch<T> sequences, long* offsets) =>
+        new() { Chain = Chain, Emission = Emission, Plan = Plan, Data = new Dataset<T>(sequences, Emission, offsets), Threads = 1 };
+
+    [MethodImpl(Lanes.Hot)]
+    private void Decode(in Job<T> job, Span<int> paths, string name, double* results)
+    {
+        RequireParameters();
+        RequireRoom(paths.Length, job.Data.TotalSteps, name);
+        fixed (int* states = paths)
+        {
+            Decoding<T>.Run(job, states, results);
+        }
+    }
+
+    private double WriteRows(RowKind kind, ReadOnlySpan<T> sequence, Span<double> rows, string name, Span<double> logScales, PosteriorWindow? window = null)
+    {
+        RequireParameters();
+        fixed (T* values = sequence)
+        fixed (double* table = rows, scales = logScales)
+        {
+            long* offsets = stackalloc long[2];
+            Job<T> job = CreateJob(new SequenceBatch<T>(values, sequence.Length), offsets);
+            RequireRoom(rows.Length, window is null ? job.Data.TotalSteps * States : 0, name);
+            RequireRoom(logScales.Length, logScales.IsEmpty ? 0 : job.Data.TotalSteps, nameof(logScales));
+            return new StateRows<T>(kind, table, scales, window).Run(job);
+        }
+    }
+}
