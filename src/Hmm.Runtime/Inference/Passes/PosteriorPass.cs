@@ -89,5 +89,5 @@ internal static unsafe class PosteriorPass<T, TLanes>
     }
 
     /// <summary>Beta at the last step of a piece.</summary>
-    private static ReadOnlySpan<double> Exit(in Job<T> job, in Piece piece) => piece.After.IsNone ? job.Chain.Exit : piece.After.Carry;
+    private static ReadOnlySpan<double> Exit(scoped in Job<T> job, scoped in Piece piece) => piece.After.IsNone ? job.Chain.Exit : piece.After.Carry;
 }

@@ -71,7 +71,8 @@ internal unsafe struct Relaxation<T>(in Job<T> job, in Band<T> band, SweepKind k
         (Lanes, Groups) = inOrder ? (1, 1) : (Lanes, Groups);
         int chains = Groups * Lanes;
         using Scratch checkpoints = Scratch.Of<double>((chains + Groups) * Checkpoint.Length(_job.States));
-        int* work = _work = stackalloc int[Groups];
+        int* work = stackalloc int[Groups];
+        _work = work;
         _starts = new Checkpoint((double*)checkpoints.Pointer, _job.States);
         _spares = _starts[chains];
         _repairing = false;

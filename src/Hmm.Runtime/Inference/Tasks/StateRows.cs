@@ -118,7 +118,7 @@ internal unsafe ref struct StateRows<T>(RowKind kind, double* rows, double* logS
             using Scratch scratch = Scratch.Of<double>(values);
             _rows = (double*)scratch.Pointer - ((long)pieces->Start * job.States);
             Traversal<T>.RunPieces(job, ref this, pieces, taken);
-            window(pieces->Start, new ReadOnlySpan<double>(scratch.Pointer, values));
+            window!(pieces->Start, new ReadOnlySpan<double>(scratch.Pointer, values));
         }
     }
 
