@@ -43,7 +43,7 @@ internal static class DeclarationReader
             return (spec with { States = 1, Symbols = 1 }, halfTyped ? null : badSize);
         }
 
-        return (spec, spec.IsSpecialized ? null : Diagnostic.Create(Descriptors.FallsBack, Place("States"), type.Name, states, KernelLimits.MaxStates));
+        return (spec, spec.IsSpecialized ? null : Diagnostic.Create(Descriptors.FallsBack, Place("States"), type.Name, states, (int)Math.Sqrt(KernelLimits.MaxTransitions)));
 
         object? Argument(string name) =>
             attribute.NamedArguments.FirstOrDefault(argument => argument.Key == name).Value is { Kind: TypedConstantKind.Primitive } given ? given.Value : null;

@@ -5,7 +5,7 @@ namespace Hmm.Generator.Declarations;
 /// <summary>All that the generated code depends on. It compares by value, so an unrelated edit regenerates nothing.</summary>
 internal sealed record ModelSpec(TypeSpec Type, int States, int Symbols, bool EndState, Members Declared)
 {
-    public bool IsSpecialized => States <= KernelLimits.MaxStates;
+    public bool IsSpecialized => KernelLimits.CanCompile(States, (long)States * States);
 }
 
 /// <summary>A type, or the namespace around one.</summary>

@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using Hmm.Generator.Declarations;
 using Hmm.Generator.Kernels;
 
@@ -25,7 +26,8 @@ internal static class ModelEmitter
         // The usings are inside the namespace, where they win over any name of the user's.
         using (writer.Block("namespace Hmm.Generated"))
         {
-            writer.Line("using global::Hmm.CompilerServices;\nusing global::System.Runtime.CompilerServices;\nusing global::System.Runtime.Intrinsics;\n");
+            writer.Line(KernelEmitter.Usings);
+            writer.Line();
             using (writer.Block("file static class Compiled"))
             {
                 writer.Line("public static readonly ModelDeclaration Declaration = new()");
@@ -36,7 +38,7 @@ internal static class ModelEmitter
             if (spec.IsSpecialized)
             {
                 writer.Line();
-                KernelEmitter.Emit(writer, new TransitionGraph(spec.States, (_, _) => true), "Kernels");
+                KernelEmitter.Emit(writer, new TransitionGraph([.. Enumerable.Repeat<ImmutableArray<int>>([.. Enumerable.Range(0, spec.States)], spec.States)]), "Kernels");
             }
         }
 
