@@ -1,0 +1,26 @@
+using Hmm.Benchmarks;
+
+Dictionary<string, Action> suites = new()
+{
+    ["data"] = DataSuite.Run,
+    ["calls"] = CallSuite.Run,
+    ["scale"] = ScaleSuite.Run,
+    ["large"] = ScaleSuite.RunLarge,
+    ["process"] = ProcessSuite.Run,
+};
+
+switch (args)
+{
+    case [] or ["targets", ..]:
+        TargetSuite.Run(args.ElementAtOrDefault(1) ?? "");
+        return 0;
+    case [ProcessSuite.Child, var task]:
+        ProcessSuite.RunChild(task);
+        return 0;
+    case [var name] when suites.TryGetValue(name, out Action? suite):
+        suite();
+        return 0;
+    default:
+        Console.Error.WriteLine($"Usage: Hmm.Benchmarks [targets [part of a model's name] | {string.Join(" | ", suites.Keys)}]");
+        return 2;
+}

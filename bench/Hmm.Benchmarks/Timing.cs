@@ -1,0 +1,55 @@
+using System.Diagnostics;
+using BenchmarkDotNet.Attributes;
+using BenchmarkDotNet.Configs;
+using BenchmarkDotNet.Jobs;
+using BenchmarkDotNet.Loggers;
+using BenchmarkDotNet.Running;
+using BenchmarkDotNet.Toolchains.InProcess.Emit;
+using Perfolizer.Horology;
+
+namespace Hmm.Benchmarks;
+
+/// <summary>Times a call with BenchmarkDotNet, in this process, so that a ratio compares calls that ran under the same conditions.</summary>
+public class Timing
+{
+    private static readonly IConfig Config = ManualConfig.CreateEmpty()
+        .AddLogger(NullLogger.Instance)
+        .WithOptions(ConfigOptions.DisableLogFile)
+        .WithArtifactsPath(Path.Combine(Path.GetTempPath(), "Hmm.Benchmarks"))
+        .AddJob(Job.Default
+            .WithToolchain(InProcessEmitToolchain.Instance)
+            .WithUnrollFactor(1)
+            .WithMinInvokeCount(1)
+            .WithIterationTime(TimeInterval.FromMilliseconds(25))
+            .WithEvaluateOverhead(false)
+            .WithWarmupCount(1)
+            .WithIterationCount(7));
+
+    private static Action s_next = () => { };
+    private readonly Action _call = s_next;
+
+    [Benchmark]
+    public void Call() => _call();
+
+    /// <summary>The median nanoseconds of a call, divided by its steps.</summary>
+    internal static double PerStep(Action call, long steps)
+    {
+        // Long enough for tiered compilation to finish.
+        for (var clock = Stopwatch.StartNew(); clock.ElapsedMilliseconds < 250;)
+        {
+            call();
+        }
+
+        s_next = call;
+        return BenchmarkRunner.Run<Timing>(Config).Reports.Single().ResultStatistics!.Median / steps;
+    }
+
+    internal static void Header(params string[] cells)
+    {
+        Console.WriteLine();
+        Row(cells);
+        Row(cells.Select(_ => "---"));
+    }
+
+    internal static void Row(params IEnumerable<string> cells) => Console.WriteLine($"| {string.Join(" | ", cells)} |");
+}

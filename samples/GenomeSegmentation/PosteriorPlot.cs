@@ -1,0 +1,47 @@
+using Hmm;
+using ScottPlot;
+
+namespace GenomeSegmentation;
+
+/// <summary>Plots the probability of the GC-rich state along the genome, with the records end to end.</summary>
+internal static class PosteriorPlot
+{
+    private const int MostPoints = 2400;
+
+    public static void Save(Composition model, List<FastaRecord> records, string title, string path)
+    {
+        long total = records.Sum(record => (long)record.Bases.Length), offset = 0;
+        int points = (int)Math.Min(total, MostPoints), gcRich = model.GcRich;
+        double[] posterior = new double[points], steps = new double[points], gc = new double[points], known = new double[points];
+        foreach (FastaRecord record in records)
+        {
+            // Window by window, so that a chromosome needs no table of all its posteriors.
+            model.Smooth(record.Bases, (start, rows) =>
+            {
+                for (int t = 0; t < rows.Length / 2; t++)
+                {
+                    (long point, int symbol) = ((offset + start + t) * points / total, record.Bases[start + t]);
+                    posterior[point] += rows[(2 * t) + gcRich];
+                    steps[point]++;
+                    gc[point] += symbol is 1 or 2 ? 1 : 0;
+                    known[point] += symbol == Observation.Missing ? 0 : 1;
+                }
+            });
+            offset += record.Bases.Length;
+        }
+
+        double[] kilobases = [.. Enumerable.Range(0, points).Select(point => (point + 0.5) * total / points / 1000)];
+        using var plot = new Plot();
+        var probability = plot.Add.ScatterLine(kilobases, [.. posterior.Zip(steps, (sum, count) => sum / count)], Colors.SteelBlue);
+        (probability.FillY, probability.FillYColor, probability.LegendText) = (true, Colors.SteelBlue.WithAlpha(0.25), "P(GC-rich | all bases)");
+        var content = plot.Add.ScatterLine(kilobases, [.. Enumerable.Range(0, points).Select(point => Near(gc, point) / Near(known, point))], Colors.DarkOrange);
+        (content.LineWidth, content.LegendText) = (2, "GC content, moving average");
+        plot.Title(title);
+        plot.XLabel("Position (kb)");
+        plot.Axes.SetLimits(0, total / 1000.0, 0, 1.03);
+        plot.ShowLegend(Alignment.LowerLeft);
+        plot.SavePng(path, 1200, 420);
+
+        static double Near(double[] counts, int point) => counts[Math.Max(0, point - 12)..Math.Min(counts.Length, point + 13)].Sum();
+    }
+}

@@ -1,0 +1,102 @@
+using System.Diagnostics;
+using System.Runtime.Intrinsics;
+using Hmm;
+using Spectre.Console;
+
+namespace GenomeSegmentation;
+
+/// <summary>Splits a genome into AT-rich and GC-rich segments.</summary>
+internal static class Program
+{
+    private const string Usage = "Usage: GenomeSegmentation [genome.fasta[.gz]] [--out folder]";
+    private const int MostRows = 40;
+
+    public static int Main(string[] args) => Run(args, AnsiConsole.Console, Console.Error);
+
+    public static int Run(string[] args, IAnsiConsole console, TextWriter errors)
+    {
+        string lambda = Path.Combine(AppContext.BaseDirectory, "lambda-phage.fasta");
+        (string? input, string folder) = args switch
+        {
+            [] => (lambda, "artifacts"),
+            ["--out", var output] => (lambda, output),
+            [var file] => (file, "artifacts"),
+            [var file, "--out", var output] => (file, output),
+            ["--out", var output, var file] => (file, output),
+            _ => (null, ""),
+        };
+        if (input is null or "" or ['-', ..] || folder.Length == 0)
+        {
+            errors.WriteLine(Usage);
+            return 2;
+        }
+
+        try
+        {
+            Segment(input, folder, console);
+            return 0;
+        }
+        catch (Exception e) when (e is InvalidDataException or IOException or UnauthorizedAccessException)
+        {
+            errors.WriteLine($"{input}: {e.Message}");
+            return 1;
+        }
+    }
+
+    private static void Segment(string input, string folder, IAnsiConsole console)
+    {
+        List<FastaRecord> records = Read(input);
+        Directory.CreateDirectory(folder);
+        Composition model = Composition.Start();
+        var clock = Stopwatch.StartNew();
+        FitResult fit = Train(model, records, console);
+        TimeSpan training = clock.Elapsed;
+        List<Segment> segments = [.. records.SelectMany(model.Segments)];
+        TimeSpan decoding = clock.Elapsed - training;
+
+        string name = Path.GetFileNameWithoutExtension(input.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? input[..^3] : input);
+        string bed = Path.Combine(folder, name + ".bed"), png = Path.Combine(folder, name + ".png");
+        File.WriteAllLines(bed, segments.Select(segment => segment.ToBed()));
+        PosteriorPlot.Save(model, records, name, png);
+
+        Table table = new Table().AddColumns("Record", "Start", "End", "State", "GC");
+        foreach (Segment segment in segments.Take(MostRows))
+        {
+            string gc = double.IsNaN(segment.GcContent) ? "unknown" : $"{100 * segment.GcContent:F1}%";
+            table.AddRow(Markup.Escape(segment.Record), $"{segment.Start:N0}", $"{segment.End:N0}", segment.Kind, gc);
+        }
+
+        int bits = Vector512.IsHardwareAccelerated ? 512 : Vector256.IsHardwareAccelerated ? 256 : Vector128.IsHardwareAccelerated ? 128 : 64;
+        console.Write(table);
+        console.WriteLine($"{segments.Count:N0} segments{(segments.Count > MostRows ? $", of which the first {MostRows} are shown" : "")}.");
+        console.WriteLine($"Log-likelihood {fit.LogLikelihood:F2} after {fit.Iterations} iterations ({fit.StopReason}).");
+        console.WriteLine($"Ran {(model.IsSpecialized ? "generated" : "dynamic")} {bits}-bit kernels on {records.Sum(record => (long)record.Bases.Length):N0} bases.");
+        console.WriteLine($"Training took {training.TotalMilliseconds:N0} ms and decoding {decoding.TotalMilliseconds:N0} ms, with JIT compilation.");
+        console.WriteLine($"Wrote {bed} and {png}");
+    }
+
+    private static List<FastaRecord> Read(string input)
+    {
+        // The reader looks at the first bytes and goes back, which a pipe cannot do.
+        using FileStream file = File.OpenRead(input);
+        List<FastaRecord> records = file.CanSeek ? Fasta.Read(file) : throw new IOException("expected a file, not a pipe.");
+        return records.Any(record => record.Bases.Length > 1 && !double.IsNaN(Composition.GcContent(record.Bases)))
+            ? records
+            : throw new InvalidDataException("there is nothing to segment; expected a record of several bases that are not all unknown.");
+    }
+
+    private static FitResult Train(Composition model, List<FastaRecord> records, IAnsiConsole console) => console.Progress().Start(context =>
+    {
+        // A large genome has a large log-likelihood, whose last digits change no segment.
+        var options = new FitOptions { MaxIterations = 200, Tolerance = Math.Max(1e-4, 1e-9 * records.Sum(record => (long)record.Bases.Length)) };
+        ProgressTask bar = context.AddTask("Training", maxValue: options.MaxIterations);
+        FitResult fit = model.Fit(records.ConvertAll(record => record.Bases), options with { Progress = new BarProgress(bar) });
+        bar.Value = bar.MaxValue;
+        return fit;
+    });
+
+    private sealed class BarProgress(ProgressTask bar) : IProgress<FitProgress>
+    {
+        public void Report(FitProgress value) => (bar.Value, bar.Description) = (value.Iteration, $"Training, at {value.LogLikelihood:F2}");
+    }
+}

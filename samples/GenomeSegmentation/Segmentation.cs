@@ -1,0 +1,39 @@
+using Hmm;
+
+namespace GenomeSegmentation;
+
+/// <summary>Two kinds of DNA, each with its own mix of the four bases.</summary>
+[HiddenMarkovModel(States = 2, Symbols = 4)]
+internal sealed partial class Composition
+{
+    /// <summary>The state that emits more C and G.</summary>
+    public int GcRich => Emissions[5] + Emissions[6] >= Emissions[1] + Emissions[2] ? 1 : 0;
+
+    /// <summary>Segments are thousands of bases long, so training starts from states that are seldom left.</summary>
+    public static Composition Start() => new([0.5, 0.5], [[0.999, 0.001], [0.001, 0.999]], [[0.3, 0.2, 0.2, 0.3], [0.2, 0.3, 0.3, 0.2]]);
+
+    /// <summary>The runs of one state in the most probable path.</summary>
+    public IEnumerable<Segment> Segments(FastaRecord record)
+    {
+        int[] path = Viterbi(record.Bases).Path;
+        for (int start = 0, end = 0; start < path.Length; start = end)
+        {
+            int length = path.AsSpan(start).IndexOfAnyExcept(path[start]);
+            end = length < 0 ? path.Length : start + length;
+            yield return new Segment(record.Name, start, end, path[start] == GcRich, GcContent(record.Bases.AsSpan(start..end)));
+        }
+    }
+
+    /// <summary>The share of C and G among the known bases; NaN if none is known.</summary>
+    public static double GcContent(ReadOnlySpan<int> bases) =>
+        (bases.Count(1) + bases.Count(2)) / (double)(bases.Length - bases.Count(Observation.Missing));
+}
+
+/// <summary>Bases of one record from <paramref name="Start"/> up to <paramref name="End"/>, counted from 0 as in BED.</summary>
+internal sealed record Segment(string Record, int Start, int End, bool IsGcRich, double GcContent)
+{
+    public string Kind => IsGcRich ? "GC-rich" : "AT-rich";
+
+    /// <summary>A line of BED, whose score is the GC content in thousandths.</summary>
+    public string ToBed() => FormattableString.Invariant($"{Record}\t{Start}\t{End}\t{Kind}\t{(double.IsNaN(GcContent) ? 0 : 1000 * GcContent):F0}");
+}

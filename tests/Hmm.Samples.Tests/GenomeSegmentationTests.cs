@@ -1,0 +1,99 @@
+using System.Globalization;
+using System.IO.Compression;
+using System.Text;
+using GenomeSegmentation;
+using Spectre.Console;
+
+namespace Hmm.Samples.Tests;
+
+public sealed class GenomeSegmentationTests : IDisposable
+{
+    private const int N = Observation.Missing;
+    private const string Messy = "\uFEFF>one [first]\r\nacGT\r\n\r\nnR u\r\n\uFEFF>empty\n;comment\n>\nTT";
+
+    private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory();
+
+    public void Dispose() => _folder.Delete(recursive: true);
+
+    [Theory]
+    [InlineData("utf-8", false)]
+    [InlineData("utf-8", true)]
+    [InlineData("utf-16", false)]
+    public void Reads_files_as_people_save_them(string encoding, bool gzip)
+    {
+        byte[] bytes = Encoding.GetEncoding(encoding).GetBytes(Messy);
+        List<FastaRecord> records = Fasta.Read(new MemoryStream(gzip ? Gzip(bytes) : bytes));
+        Assert.Equal(["one", "empty", "record3"], records.Select(record => record.Name));
+        Assert.Equal([[0, 1, 2, 3, N, N, 3], [], [3, 3]], records.Select(record => record.Bases));
+    }
+
+    [Theory]
+    [InlineData("", "line 1: the file is empty")]
+    [InlineData("\nACGT", "line 2: expected a header")]
+    [InlineData(">protein\nACGT\nMEEP", "line 3: 'E' is not a base")]
+    [InlineData(">a\nAC\u0001", "line 2: U+0001")]
+    [InlineData(">a\nNNNN", "nothing to segment")]
+    public void A_bad_file_gets_one_line_that_names_the_cause(string text, string expected)
+    {
+        (int code, _, string errors) = Run(Write(Encoding.UTF8.GetBytes(text)));
+        Assert.Equal(1, code);
+        Assert.Contains(expected, Assert.Single(errors.Trim().Split('\n')), StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void Gzip_that_is_cut_short_is_refused()
+    {
+        byte[] whole = Gzip(File.ReadAllBytes(Path.Combine(AppContext.BaseDirectory, "lambda-phage.fasta")));
+        Assert.Contains("cut short", Run(Write(whole[..^2000])).Errors, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void Lambda_phage_reaches_the_known_optimum()
+    {
+        CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
+        (int code, string output, _) = Run();
+        Assert.Equal(0, code);
+        Assert.Contains("Log-likelihood -66678.07", output, StringComparison.Ordinal);
+        string[][] bed = [.. File.ReadLines(Path.Combine(_folder.FullName, "lambda-phage.bed")).Select(line => line.Split('\t'))];
+        Assert.Equal(["0", .. bed.Select(line => line[2])], [.. bed.Select(line => line[1]), "48502"]);
+        Assert.Equal("PNG"u8, File.ReadAllBytes(Path.Combine(_folder.FullName, "lambda-phage.png")).AsSpan(1, 3));
+    }
+
+    [Fact]
+    public void Segments_are_found_in_each_record_and_names_stay_text()
+    {
+        string at = string.Concat(Enumerable.Repeat("AT", 500)), gc = string.Concat(Enumerable.Repeat("GC", 500));
+        (int code, string output, _) = Run(Write(Encoding.UTF8.GetBytes($">[red]a\n{at}{gc}\n>empty\n>b\n{gc}NN")));
+        Assert.Equal(0, code);
+        Assert.Contains("[red]a", output, StringComparison.Ordinal);
+        Assert.Equal(
+            ["[red]a\t0\t1000\tAT-rich\t0", "[red]a\t1000\t2000\tGC-rich\t1000", "b\t0\t1002\tGC-rich\t1000"],
+            File.ReadLines(Path.Combine(_folder.FullName, "genome.bed")));
+    }
+
+    private static byte[] Gzip(byte[] bytes)
+    {
+        using var packed = new MemoryStream();
+        using (var gzip = new GZipStream(packed, CompressionMode.Compress))
+        {
+            gzip.Write(bytes);
+        }
+
+        return packed.ToArray();
+    }
+
+    private string Write(byte[] bytes)
+    {
+        string path = Path.Combine(_folder.FullName, "genome.fasta");
+        File.WriteAllBytes(path, bytes);
+        return path;
+    }
+
+    private (int Code, string Output, string Errors) Run(params string[] args)
+    {
+        using StringWriter output = new(), errors = new();
+        IAnsiConsole console = AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(output), Ansi = AnsiSupport.No });
+        int code = Program.Run([.. args, "--out", _folder.FullName], console, errors);
+        return (code, output.ToString(), errors.ToString());
+    }
+}
