@@ -28,12 +28,12 @@ internal static class TargetSuite
             int[][][] data = [Workload.Long(model), Workload.Many(model)];
             double[] ours = [.. Workload.Operations.SelectMany(operation => data.Select(batch => Workload.Time(model, operation, batch)))];
             times.Add((name, ours));
-            if (!references.ContainsKey(states))
+            if (!references.TryGetValue(states, out double[]? ghmm))
             {
                 // A peer takes seconds on a large model, so there it gets the start of the same data.
                 int steps = states <= 5 ? Workload.Steps : states <= 16 ? 100_000 : 10_000;
                 int[][][] start = [Workload.Long(model, steps), Workload.Many(model, steps)];
-                references[states] = Ghmm.IsInstalled ? TimePeer("GHMM", batch => new Ghmm(dynamic, batch)) : [];
+                references[states] = ghmm = Ghmm.IsInstalled ? TimePeer("GHMM", batch => new Ghmm(dynamic, batch)) : [];
                 TimePeer("textbook loop", batch => new Textbook(dynamic, batch));
 
                 double[] TimePeer(string peer, Func<int[][], Peer> create)
@@ -44,7 +44,6 @@ internal static class TargetSuite
                 }
             }
 
-            double[] ghmm = references[states];
             Timing.Row([name, .. ours.Select((time, k) => ghmm is [] ? "–" : Cell(Math.Min(ghmm[k], ghmm[k ^ 1]) / time, targets[k]))]);
         }
 

@@ -1,0 +1,54 @@
+using System.Globalization;
+using System.Runtime.CompilerServices;
+using Microsoft.CodeAnalysis;
+
+namespace Hmm.Generator.Tests;
+
+public sealed class GeneratedCodeTests
+{
+    private const string Model = "[global::Hmm.HiddenMarkovModel(States = 2, Symbols = 3)]";
+
+    [ModuleInitializer]
+    internal static void ConfigureSnapshots() => VerifySourceGenerators.Initialize();
+
+    [Theory]
+    [InlineData("Two", "States = 2, Symbols = 4")]
+    [InlineData("Three", "States = 3, Symbols = 2, EndState = true")]
+    public async Task A_small_model_matches_its_snapshot_and_runs(string name, string arguments)
+    {
+        var project = new UserProject($"namespace Shop; [Hmm.HiddenMarkovModel({arguments})] partial class {name};");
+        await project.AssertRunsAsync();
+        await Verify(project.Driver).UseDirectory("Snapshots").UseFileName(name);
+    }
+
+    [Theory]
+    [InlineData($"{Model} sealed partial class M; partial class M;")]
+    [InlineData($"/// <summary>Documented.</summary>\n{Model} public partial class M : global::Hmm.CategoricalHmm;")]
+    [InlineData($"partial struct A {{ partial record B {{ partial interface C {{ partial record struct D<T> {{ {Model} partial class M; }} }} }} }}")]
+    [InlineData($"namespace A {{ {Model} partial class M; {Model} partial class M<T>; {Model} partial class m_; {Model} partial class M_; }} namespace B {{ {Model} partial class M; }}")]
+    [InlineData($"namespace @class.@int {{ {Model} partial class Größe; {Model} partial class @event; }}")]
+    [InlineData($"class Unsafe; class Vector512; class Kernels; class Winners; namespace A.System.Hmm {{ class Math; class Span; class Hmm; {Model} partial class M; }}")]
+    [InlineData($"{Model} partial class M {{ public M() {{ }} public M(int n) : this([1, 0], [[1, 0], [0, 1]], [[n, 0, 0], [n, 0, 0]]) {{ }} public static new M Parse(string s) => new(); }}")]
+    [InlineData($"{Model} partial class Load;")]
+    [InlineData("using Shape = Hmm.HiddenMarkovModelAttribute; [Shape(States = N, Symbols = N + 1)] partial class M { const int N = 9; }")]
+    public Task Any_declaration_compiles_without_a_warning_and_runs(string source) => new UserProject(source).AssertRunsAsync();
+
+    [Theory]
+    [InlineData("de-DE")]
+    [InlineData("fi-FI")]
+    public void The_text_is_the_same_in_every_culture(string culture)
+    {
+        const string Source = "[Hmm.HiddenMarkovModel(States = 12, Symbols = 5000)] partial class M;";
+        string expected = new UserProject(Source).GeneratedText;
+        CultureInfo.CurrentCulture = new CultureInfo(culture);
+        Assert.Equal(expected, new UserProject(Source).GeneratedText);
+    }
+
+    [Fact]
+    public void Only_an_edit_to_the_declaration_regenerates()
+    {
+        var project = new UserProject($"{Model} partial class M;");
+        Assert.Equal(IncrementalStepRunReason.Cached, project.Edit($"class Other; {Model} partial class M {{ void Extra() {{ }} }}"));
+        Assert.Equal(IncrementalStepRunReason.Modified, project.Edit($"{Model.Replace('3', '4')} partial class M;"));
+    }
+}

@@ -1,0 +1,74 @@
+using System.Reflection;
+using System.Runtime.Loader;
+using Hmm.Generator.Diagnostics;
+using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.CSharp;
+using Microsoft.CodeAnalysis.Diagnostics;
+
+namespace Hmm.Generator.Tests;
+
+/// <summary>A user's project with strict settings: every warning, overflow checks, no unsafe code and no implicit usings.</summary>
+internal sealed class UserProject
+{
+    private static readonly CSharpParseOptions Parsing = new(documentationMode: DocumentationMode.Diagnose);
+
+    private static readonly MetadataReference[] References =
+    [
+        .. Directory.GetFiles(Path.GetDirectoryName(typeof(object).Assembly.Location)!, "System.*.dll")
+            .Where(path => !path.Contains("Native", StringComparison.Ordinal))
+            .Append(typeof(CategoricalHmm).Assembly.Location)
+            .Select(path => MetadataReference.CreateFromFile(path)),
+    ];
+
+    private readonly Compilation _input;
+    private readonly Compilation _output;
+
+    public UserProject(string source)
+    {
+        var options = new CSharpCompilationOptions(
+            OutputKind.DynamicallyLinkedLibrary, checkOverflow: true, warningLevel: 9999, nullableContextOptions: NullableContextOptions.Enable);
+        _input = CSharpCompilation.Create("User", [CSharpSyntaxTree.ParseText(source, Parsing)], References, options);
+        Driver = CSharpGeneratorDriver
+            .Create([new HmmGenerator().AsSourceGenerator()], parseOptions: Parsing, driverOptions: new(default, trackIncrementalGeneratorSteps: true))
+            .RunGeneratorsAndUpdateCompilation(_input, out _output, out _);
+        Assert.Null(Driver.GetRunResult().Results.Single().Exception);
+    }
+
+    public GeneratorDriver Driver { get; }
+
+    public string GeneratedText => string.Concat(Driver.GetRunResult().GeneratedTrees);
+
+    /// <summary>The warnings and errors of the compiler and our analyzer.</summary>
+    public async Task<Diagnostic[]> DiagnoseAsync() =>
+        [.. (await _output.WithAnalyzers([new ModelAnalyzer()]).GetAllDiagnosticsAsync()).Where(found => found.Severity >= DiagnosticSeverity.Warning)];
+
+    /// <summary>What the generator does with its output when the source becomes this.</summary>
+    public IncrementalStepRunReason Edit(string source) => Driver
+        .RunGenerators(_input.ReplaceSyntaxTree(_input.SyntaxTrees.Single(), CSharpSyntaxTree.ParseText(source, Parsing)))
+        .GetRunResult().Results.Single().TrackedOutputSteps.Values.Single().Single().Outputs.Single().Reason;
+
+    /// <summary>Compiles the project without a warning, and checks that each model in it trains and decodes as a dynamic one does.</summary>
+    public async Task AssertRunsAsync(bool specialized = true)
+    {
+        Assert.Empty(await DiagnoseAsync());
+        using var image = new MemoryStream();
+        Assert.True(_output.Emit(image).Success);
+        image.Position = 0;
+        Assembly assembly = new AssemblyLoadContext(null).LoadFromStream(image);
+        Type[] models = [.. assembly.GetTypes().Where(type => type.BaseType == typeof(CategoricalHmm))];
+        Assert.NotEmpty(models);
+        foreach (Type type in models)
+        {
+            var model = (CategoricalHmm)Activator.CreateInstance(type.ContainsGenericParameters ? type.MakeGenericType(typeof(int)) : type)!;
+            var dynamic = new CategoricalHmm(model.States, model.Symbols, model.HasEndState);
+            var random = new Random(1);
+            int[][] data = [.. Enumerable.Range(5, 17).Select(length => random.GetItems<int>([.. Enumerable.Range(0, model.Symbols)], length))];
+            var options = new FitOptions { MaxIterations = 3 };
+            Assert.Equal(specialized, model.IsSpecialized);
+            Assert.Equal(dynamic.Fit(data, options).LogLikelihood, model.Fit(data, options).LogLikelihood, 1e-9);
+            Assert.Equal(dynamic.Viterbi(data).LogProbabilities.Sum(), model.Viterbi(data).LogProbabilities.Sum(), 1e-9);
+            Assert.Equal(dynamic.Smooth(data[0]).Smoothed[0], model.Smooth(data[0]).Smoothed[0], 1e-9);
+            Assert.IsType(model.GetType(), model.Clone());
+        }
+    }
+}
