@@ -35,7 +35,7 @@ internal static class DeclarationReader
         bool halfTyped = syntax.ContainsDiagnostics || attribute.NamedArguments.Any(argument => argument.Value.Kind == TypedConstantKind.Error)
             || (syntax.ArgumentList?.Arguments.Count ?? 0) != attribute.NamedArguments.Length;
         int? states = Argument("States") as int?, symbols = Argument("Symbols") as int?;
-        Diagnostic? badSize = CheckSize("States", states, Limits.MaxStates) ?? CheckSize("Symbols", symbols, Limits.MaxSymbols(states!.Value));
+        Diagnostic? badSize = CheckSize("States", states, ModelLimits.MaxStates) ?? CheckSize("Symbols", symbols, ModelLimits.MaxSymbols(states!.Value));
         var spec = new ModelSpec(Describe(type), states ?? 0, symbols ?? 0, Argument("EndState") is true, DeclaredMembers(type));
         if (badSize is not null)
         {

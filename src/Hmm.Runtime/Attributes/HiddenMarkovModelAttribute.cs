@@ -1,15 +1,42 @@
 namespace Hmm;
 
-/// <summary>Makes a partial class a <see cref="CategoricalHmm"/> with kernels that are compiled for its shape.</summary>
+/// <summary>Makes a partial class a hidden Markov model with kernels compiled for its shape.</summary>
 [AttributeUsage(AttributeTargets.Class, Inherited = false)]
 public sealed class HiddenMarkovModelAttribute : Attribute
 {
-    /// <summary>Gets or sets the number of hidden states.</summary>
+    /// <summary>The number of hidden states.</summary>
     public int States { get; set; }
 
-    /// <summary>Gets or sets the size of the alphabet. Symbols are numbered from 0.</summary>
+    /// <summary>The number of symbols that a state can emit.</summary>
     public int Symbols { get; set; }
 
-    /// <summary>Gets or sets whether each state has a probability of ending the sequence.</summary>
+    /// <summary>Which transitions exist. For any other graph, use <see cref="TransitionsAttribute"/>.</summary>
+    public Topology Topology { get; set; }
+
+    /// <summary>How many states ahead a <see cref="Topology.LeftToRight"/> model can move in one step. The default is 1.</summary>
+    public int MaxJump { get; set; } = 1;
+
+    /// <summary>Whether each state has a probability of ending the sequence.</summary>
+    public bool EndState { get; set; }
+
+    /// <summary>A model file among the project's <c>AdditionalFiles</c>, whose shape and parameters are compiled in.</summary>
+    public string? ModelFile { get; set; }
+}
+
+/// <summary>Makes a partial class a categorical hidden Markov model whose sizes and names come from two enums.</summary>
+/// <typeparam name="TState">The hidden states.</typeparam>
+/// <typeparam name="TSymbol">The symbols.</typeparam>
+[AttributeUsage(AttributeTargets.Class, Inherited = false)]
+public sealed class HiddenMarkovModelAttribute<TState, TSymbol> : Attribute
+    where TState : struct, Enum
+    where TSymbol : struct, Enum
+{
+    /// <summary>Which transitions exist. For any other graph, use <see cref="TransitionsAttribute"/>.</summary>
+    public Topology Topology { get; set; }
+
+    /// <summary>How many states ahead a <see cref="Topology.LeftToRight"/> model can move in one step. The default is 1.</summary>
+    public int MaxJump { get; set; } = 1;
+
+    /// <summary>Whether each state has a probability of ending the sequence.</summary>
     public bool EndState { get; set; }
 }

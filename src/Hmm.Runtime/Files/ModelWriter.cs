@@ -1,86 +1,92 @@
+using System.Buffers;
 using System.Globalization;
-using System.Text;
+using System.Text.Encodings.Web;
 using System.Text.Json;
+using System.Text.Unicode;
+using Hmm.Models;
+using Hmm.Shared;
 
 namespace Hmm.Files;
 
-/// <summary>Writes the members of a model file, a row to a line, with numbers that read back to the same bits.</summary>
-internal static class ModelWriter
+/// <summary>Writes a model file with a matrix row to a line, and each number in the shortest form that keeps its bits.</summary>
+internal sealed class ModelWriter(Utf8JsonWriter json)
 {
-    public static string Write(string kind, Action<Utf8JsonWriter> members)
+    private static readonly JsonWriterOptions Options = new()
     {
-        using var bytes = new MemoryStream();
-        using (var writer = new Utf8JsonWriter(bytes, new JsonWriterOptions { Indented = true, NewLine = "\n" }))
+        Indented = true,
+        NewLine = "\n",
+        Encoder = JavaScriptEncoder.Create(UnicodeRanges.All),
+    };
+
+    /// <summary>Returns a whole file in UTF-8.</summary>
+    public static ReadOnlySpan<byte> Write(string model, Action<ModelWriter> writeMembers)
+    {
+        var buffer = new ArrayBufferWriter<byte>();
+        using (var json = new Utf8JsonWriter(buffer, Options))
         {
-            writer.WriteStartObject();
-            writer.WriteNumber("format", ModelReader.Format);
-            writer.WriteString("model", kind);
-            members(writer);
-            writer.WriteEndObject();
+            json.WriteStartObject();
+            json.WriteNumber("format", ModelFile.Format);
+            json.WriteString("model", model);
+            writeMembers(new ModelWriter(json));
+            json.WriteEndObject();
         }
 
-        return Encoding.UTF8.GetString(bytes.GetBuffer(), 0, (int)bytes.Length) + "\n";
+        buffer.Write("\n"u8);
+        return buffer.WrittenSpan;
     }
 
-    public static void WriteVector(this Utf8JsonWriter writer, string name, IEnumerable<double>? values)
-    {
-        if (values is not null)
-        {
-            writer.WritePropertyName(name);
-            writer.WriteRawValue(Row(values));
-        }
-    }
-
-    public static void WriteMatrix(this Utf8JsonWriter writer, string name, IEnumerable<double> values, int columns)
-    {
-        string indent = "\n" + new string(' ', 2 * writer.CurrentDepth);
-        writer.WritePropertyName(name);
-        writer.WriteRawValue($"[{string.Join(',', values.Chunk(columns).Select(row => $"{indent}  {Row(row)}"))}{indent}]");
-    }
-
-    public static void WriteNames(this Utf8JsonWriter writer, string name, IReadOnlyList<string>? names)
+    public void Names(string member, IReadOnlyList<string>? names)
     {
         if (names is not null)
         {
-            writer.WritePropertyName(name);
-            writer.WriteRawValue($"[{string.Join(", ", names.Select(text => $"\"{JsonEncodedText.Encode(text)}\""))}]");
+            Raw(member, List(names.Select(name => $"\"{JsonEncodedText.Encode(name, Options.Encoder)}\"")));
         }
     }
 
-    /// <summary>Replaces a file in one step, so that a crash leaves either the old contents or the new.</summary>
-    public static void Replace(string path, string text)
+    public void Matrix(string member, double[] values, int columns)
     {
-        // A link is followed, so that its target is replaced and it stays a link.
-        var file = new FileInfo(path);
-        string target = file.LinkTarget is null ? file.FullName : file.ResolveLinkTarget(returnFinalTarget: true)!.FullName;
-        string folder = Path.GetDirectoryName(target) ?? target;
-        if (!Directory.Exists(folder))
+        json.WriteStartArray(member);
+        foreach (double[] row in values.Chunk(columns))
         {
-            throw new DirectoryNotFoundException($"Cannot save to {path}: the folder {folder} does not exist.");
+            json.WriteRawValue($"\n    {Numbers(row)}", skipInputValidation: true);
         }
 
-        string temporary = Path.Combine(folder, $".{Path.GetRandomFileName()}.tmp");
-        try
+        json.WriteEndArray();
+    }
+
+    public void Chain(HiddenChain chain)
+    {
+        Raw("initial", Numbers(chain.Initial));
+        Matrix("transitions", chain.Transitions, chain.States);
+        if (chain.Final is not null)
         {
-            using (var stream = new FileStream(temporary, FileMode.CreateNew, FileAccess.Write))
-            {
-                if (!OperatingSystem.IsWindows() && File.Exists(target))
-                {
-                    File.SetUnixFileMode(stream.SafeFileHandle, File.GetUnixFileMode(target));
-                }
-
-                stream.Write(Encoding.UTF8.GetBytes(text));
-                stream.Flush(flushToDisk: true);
-            }
-
-            File.Move(temporary, target, overwrite: true);
+            Raw("final", Numbers(chain.Final));
         }
-        finally
+
+        int[] initial = LearnedZeros(chain.Initial, chain.Structure.Initial);
+        int[] transitions = LearnedZeros(chain.Transitions, chain.Structure.Transitions);
+        int[] final = LearnedZeros(chain.Final ?? [], chain.Structure.Final ?? []);
+        if (initial.Length + transitions.Length + final.Length > 0)
         {
-            File.Delete(temporary);
+            json.WriteStartObject("learnedZeros");
+            Raw("initial", Numbers(initial));
+            Raw("transitions", List(transitions.Select(cell => Numbers([cell / chain.States, cell % chain.States]))));
+            Raw("final", Numbers(final));
+            json.WriteEndObject();
         }
     }
 
-    private static string Row(IEnumerable<double> values) =>
-        $"[{string.Join(", ", values.Select(value => value.ToString("R", CultureInfo.InvariantCulture)))}]";
+    private static int[] LearnedZeros(double[] values, bool[] exists) =>
+        [.. Enumerable.Range(0, values.Length).Where(i => exists[i] && values[i] == 0)];
+
+    private static string Numbers<TNumber>(TNumber[] numbers)
+        where TNumber : IFormattable => List(numbers.Select(number => number.ToString(null, CultureInfo.InvariantCulture)));
+
+    private static string List(IEnumerable<string> items) => $"[{string.Join(", ", items)}]";
+
+    private void Raw(string member, string value)
+    {
+        json.WritePropertyName(member);
+        json.WriteRawValue(value, skipInputValidation: true);
+    }
 }

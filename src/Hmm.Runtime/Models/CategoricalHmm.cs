@@ -1,29 +1,50 @@
 using System.ComponentModel;
-using System.Text.Json;
 using Hmm.CompilerServices;
 using Hmm.Emissions;
-using Hmm.Files;
 using Hmm.Models;
-using Hmm.Shared;
 
 namespace Hmm;
 
-/// <summary>A hidden Markov model whose states each emit one of M symbols, numbered from 0.</summary>
-public class CategoricalHmm : HiddenMarkovModel<int>
+/// <summary>A hidden Markov model in which each step emits one symbol, from 0 to <see cref="Symbols"/> − 1.</summary>
+public partial class CategoricalHmm : HiddenMarkovModel<int>
 {
-    /// <summary>Creates a model without parameters, which <c>Fit</c> or <c>Initialize</c> takes from data.</summary>
-    /// <param name="states">The number of hidden states.</param>
-    /// <param name="symbols">The size of the alphabet.</param>
+    /// <summary>Creates a model that will take its parameters from data.</summary>
+    /// <param name="states">The number of hidden states, at most 8,192.</param>
+    /// <param name="symbols">The number of symbols. Times the states, rounded up to a multiple of 8, it is at most 2^26.</param>
+    /// <param name="topology">Which transitions exist.</param>
+    /// <param name="maxJump">How many states ahead a left-to-right model can move in one step.</param>
     /// <param name="endState">Whether each state has a probability of ending the sequence.</param>
-    public CategoricalHmm(int states, int symbols, bool endState = false) => SetSize(states, symbols, endState);
+    /// <exception cref="ArgumentException">An argument is out of range.</exception>
+    public CategoricalHmm(int states, int symbols, Topology topology = Topology.Dense, int maxJump = 1, bool endState = false)
+        : this(new ModelDeclaration { States = states, Symbols = symbols, Topology = topology, MaxJump = maxJump, EndState = endState })
+    {
+    }
 
-    /// <summary>Creates a model from copies of its parameters. Zeros in all but the emissions stay 0 in training.</summary>
-    /// <param name="initial">The N probabilities of the first state.</param>
-    /// <param name="transitions">N rows of N probabilities, a row for each state that is left.</param>
-    /// <param name="emissions">N rows of M probabilities.</param>
-    /// <param name="final">For an end state, the probability of stopping after each state, which completes its transitions.</param>
+    /// <summary>Creates a model that has only the listed transitions, and will take its parameters from data.</summary>
+    /// <param name="states">The number of hidden states, at most 8,192.</param>
+    /// <param name="symbols">The number of symbols.</param>
+    /// <param name="successors">For each state, the states that can follow it.</param>
+    /// <param name="endState">Whether each state has a probability of ending the sequence.</param>
+    /// <exception cref="ArgumentException">An argument is out of range, or a state has no way out.</exception>
+    public CategoricalHmm(int states, int symbols, int[][] successors, bool endState = false)
+        : this(new ModelDeclaration
+        {
+            States = states,
+            Symbols = symbols,
+            Successors = successors ?? throw new ArgumentNullException(nameof(successors)),
+            EndState = endState,
+        })
+    {
+    }
+
+    /// <summary>Creates a model from a copy of its parameters. Zeros outside the emissions stay 0 through training.</summary>
+    /// <param name="initial">The probability of starting in each state.</param>
+    /// <param name="transitions">For each state, the probability of moving to each state.</param>
+    /// <param name="emissions">For each state, the probability of each symbol.</param>
+    /// <param name="final">The probability of stopping after each state, which with its transitions sums to 1.</param>
     /// <param name="stateNames">A name for each state.</param>
     /// <param name="symbolNames">A name for each symbol.</param>
+    /// <exception cref="ArgumentException">The sizes disagree, or a row is not a distribution to within 0.001.</exception>
     public CategoricalHmm(
         double[] initial,
         double[][] transitions,
@@ -31,126 +52,37 @@ public class CategoricalHmm : HiddenMarkovModel<int>
         double[]? final = null,
         string[]? stateNames = null,
         string[]? symbolNames = null)
+        : base(declaration => CategoricalBuilder.ByParameters(
+            new ModelParameters { Initial = initial, Transitions = transitions, Emissions = emissions, Final = final },
+            stateNames,
+            symbolNames,
+            declaration))
     {
-        ArgumentNullException.ThrowIfNull(initial);
-        ArgumentNullException.ThrowIfNull(transitions);
-        ArgumentNullException.ThrowIfNull(emissions);
-        SetParameters(new ChainParameters(initial, transitions, final), emissions, stateNames, symbolNames);
     }
 
-    /// <summary>Creates a generated model of its declared size, without parameters.</summary>
-    protected CategoricalHmm()
-    {
-        ModelDeclaration declared = CompiledDeclaration
-            ?? throw new InvalidOperationException($"{GetType().Name} has no [HiddenMarkovModel] attribute, so it must pass sizes or parameters to its base class.");
-        SetSize(declared.States, declared.Symbols, declared.EndState);
-    }
-
-    /// <summary>Creates a model from a file.</summary>
-    /// <param name="source">The file.</param>
+    /// <summary>Creates the model that a generated class declares.</summary>
+    /// <exception cref="InvalidOperationException">The class is not a generated one.</exception>
     [EditorBrowsable(EditorBrowsableState.Never)]
-    protected CategoricalHmm(ModelSource source)
+    protected CategoricalHmm()
+        : base(CategoricalBuilder.AsDeclared)
     {
-        ArgumentNullException.ThrowIfNull(source);
-        ModelReader file = ModelReader.Open(source.Root, Kind);
-        ChainParameters chain = ChainParameters.Read(file);
-        double[][] emissions = file.Required("emissions", ModelReader.Matrix);
-        string[]? stateNames = file.Optional("stateNames", ModelReader.Names), symbolNames = file.Optional("symbolNames", ModelReader.Names);
-        file.Close();
-        try
-        {
-            SetParameters(chain, emissions, stateNames, symbolNames);
-        }
-        catch (ArgumentException e)
-        {
-            throw new InvalidDataException(e.Message, e);
-        }
     }
 
-    /// <summary>Gets the size of the alphabet, M.</summary>
-    public int Symbols => Categorical.Symbols;
+    private CategoricalHmm(ModelDeclaration shape)
+        : base(declaration => CategoricalBuilder.BySize(shape, declaration))
+    {
+    }
 
-    /// <summary>Gets the N×M emission probabilities, with a row for each state.</summary>
-    public ReadOnlySpan<double> Emissions => Parameter(Categorical.Probabilities);
+    /// <summary>The number of symbols, M.</summary>
+    public int Symbols => ((CategoricalEmission)Emission).Symbols;
 
-    /// <summary>Gets the name of each symbol, if they have names.</summary>
-    public IReadOnlyList<string>? SymbolNames { get; private set; }
+    /// <summary>N×M, row-major: the probability that the row's state emits the column's symbol.</summary>
+    /// <exception cref="InvalidOperationException">The model has no parameters.</exception>
+    public ReadOnlySpan<double> Emissions => Parameter(((CategoricalEmission)Emission).Probabilities);
 
-    private protected sealed override string Kind => "categorical-hmm";
-
-    private CategoricalEmission Categorical => (CategoricalEmission)Emission;
-
-    /// <summary>Reads a model from the text of its file.</summary>
-    /// <param name="json">The text.</param>
-    /// <returns>The model.</returns>
-    /// <exception cref="InvalidDataException">The text is not a valid model of this kind.</exception>
-    public static CategoricalHmm Parse(string json) => new(ModelSource.Parse(json));
-
-    /// <summary>Reads a model from its file.</summary>
-    /// <param name="path">The file.</param>
-    /// <returns>The model.</returns>
-    /// <exception cref="InvalidDataException">The file is not a valid model of this kind.</exception>
-    public static CategoricalHmm Load(string path) => new(ModelSource.Load(path));
-
-    /// <summary>Reads a model from the rest of a stream, which stays open.</summary>
-    /// <param name="stream">The stream.</param>
-    /// <returns>The model.</returns>
-    /// <exception cref="InvalidDataException">The stream does not hold a valid model of this kind.</exception>
-    public static CategoricalHmm Load(Stream stream) => new(ModelSource.Load(stream));
+    /// <summary>The names of the symbols, or <see langword="null"/> if they have none.</summary>
+    public IReadOnlyList<string>? SymbolNames => ValueNames;
 
     /// <inheritdoc/>
     public override CategoricalHmm Clone() => (CategoricalHmm)base.Clone();
-
-    private protected sealed override void WriteEmissions(Utf8JsonWriter writer)
-    {
-        writer.WriteNames("symbolNames", SymbolNames);
-        writer.WriteMatrix("emissions", Categorical.Probabilities, Symbols);
-    }
-
-    private static string Describe(int states, int symbols, bool endState) =>
-        $"{states} states, {symbols} symbols and {(endState ? "an" : "no")} end state";
-
-    private void RequireSize(int states, int symbols, bool endState)
-    {
-        if (states is < 1 or > Limits.MaxStates)
-        {
-            throw new ArgumentOutOfRangeException(nameof(states), $"There are {states} states; expected 1 to {Limits.MaxStates}.");
-        }
-
-        if (symbols < 1 || symbols > Limits.MaxSymbols(states))
-        {
-            throw new ArgumentOutOfRangeException(nameof(symbols), $"There are {symbols} symbols; expected 1 to {Limits.MaxSymbols(states)}.");
-        }
-
-        if (CompiledDeclaration is { } declared && (declared.States, declared.Symbols, declared.EndState) != (states, symbols, endState))
-        {
-            throw new ArgumentException($"The parameters have {Describe(states, symbols, endState)}, but {GetType().Name} is " +
-                $"declared with {Describe(declared.States, declared.Symbols, declared.EndState)}.");
-        }
-    }
-
-    private void SetSize(int states, int symbols, bool endState)
-    {
-        RequireSize(states, symbols, endState);
-        Chain = new HiddenChain(ChainStructure.Dense(states, endState), CompiledDeclaration?.Kernels);
-        Emission = new CategoricalEmission(states, symbols);
-    }
-
-    private void SetParameters(ChainParameters chain, double[][] emissions, string[]? stateNames, string[]? symbolNames)
-    {
-        int states = chain.Initial.Length, symbols = emissions.FirstOrDefault()?.Length ?? 1;
-        RequireSize(states, symbols, chain.Final is not null);
-        Parameters.RequireShape(emissions, states, symbols, nameof(emissions), "symbol");
-        Chain = chain.Build(CompiledDeclaration?.Kernels);
-        Emission = new CategoricalEmission(states, symbols);
-        for (int j = 0; j < states; j++)
-        {
-            Parameters.CopyDistribution(emissions[j], Categorical.Probabilities.AsSpan(j * symbols), $"emissions[{j}]");
-        }
-
-        Emission.Refresh();
-        StateNames = Parameters.CopyNames(stateNames, states, nameof(stateNames), "state");
-        SymbolNames = Parameters.CopyNames(symbolNames, symbols, nameof(symbolNames), "symbol");
-        HasParameters = true;
-    }
 }

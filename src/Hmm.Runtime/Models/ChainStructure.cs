@@ -7,8 +7,4 @@ namespace Hmm.Models;
 internal sealed record ChainStructure(bool[] Initial, bool[] Transitions, bool[]? Final)
 {
     public int States => Initial.Length;
-
-    public static ChainStructure Dense(int states, bool endState) => new(All(states), All(states * states), endState ? All(states) : null);
-
-    private static bool[] All(int count) => [.. Enumerable.Repeat(true, count)];
 }
