@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 using Hmm.Data;
 using Hmm.Training;
 using Hmm.Vectors;
@@ -107,6 +108,9 @@ internal sealed unsafe class CategoricalEmission : Emission<int>
             case 1: Tally<Lanes1>(stage, start, steps, gamma, stride, tally); break;
             case 2: Tally<Lanes2>(stage, start, steps, gamma, stride, tally); break;
             case 4: Tally<Lanes4>(stage, start, steps, gamma, stride, tally); break;
+            case 8 when _table.UsesPermutes(8) && States * ((Symbols + 3) / 4) <= 4:
+                TallyByMasks(SymbolStage.Vectors(stage) + start, steps, gamma, stride, tally);
+                break;
             default: Tally<Lanes8>(stage, start, steps, gamma, stride, tally); break;
         }
     }
@@ -176,7 +180,7 @@ internal sealed unsafe class CategoricalEmission : Emission<int>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool AllAreValid(ReadOnlySpan<int> values)
     {
-        // As unsigned numbers, negative ones are above the alphabet; as signed ones, only the missing value is below them all.
+        // Missing values count as symbol 0. As unsigned numbers, other negative ones are above the alphabet.
         ref int first = ref MemoryMarshal.GetReference(values);
         nuint last = (nuint)(values.Length - Vector<int>.Count);
         Vector<uint> largest = Observed(Vector.LoadUnsafe(ref first, last));
@@ -212,6 +216,40 @@ internal sealed unsafe class CategoricalEmission : Emission<int>
                     new SymbolRows<TLanes>(tally + j, pitch, run + t, lanePitch, laneOffset));
             }
         }
+    }
+
+    /// <summary>For a tiny model, masked sums in registers, four symbols at a time, beat a transposition.</summary>
+    [MethodImpl(Lanes.Hot)]
+    private void TallyByMasks(Lanes8* symbols, int steps, double* gamma, nint stride, double* tally)
+    {
+        int pitch = Lanes.Pad(States);
+        for (int j = 0; j < States; j++)
+        {
+            for (int x = 0; x < Symbols; x += 4)
+            {
+                Vector512<double> s0 = default, s1 = default, s2 = default, s3 = default;
+                double* cell = gamma + (j * Lanes.Most);
+                for (nint t = 0; t < steps; t++, cell += stride)
+                {
+                    Vector512<long> symbol = (symbols[t].Value.AsInt64() & Vector512.Create(0xFFL)) - Vector512.Create((long)x);
+                    Vector512<double> weight = Vector512.Load(cell);
+                    s0 = AddWhere(symbol, 0, s0, weight);
+                    s1 = AddWhere(symbol, 1, s1, weight);
+                    s2 = AddWhere(symbol, 2, s2, weight);
+                    s3 = AddWhere(symbol, 3, s3, weight);
+                }
+
+                ReadOnlySpan<double> sums = [Vector512.Sum(s0), Vector512.Sum(s1), Vector512.Sum(s2), Vector512.Sum(s3)];
+                for (int k = 0; k < sums.Length && x + k < Symbols; k++)
+                {
+                    tally[((x + k) * pitch) + j] += sums[k];
+                }
+            }
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        static Vector512<double> AddWhere(Vector512<long> symbol, long value, Vector512<double> sum, Vector512<double> weight) =>
+            Vector512.ConditionalSelect(Vector512.Equals(symbol, Vector512.Create(value)).AsDouble(), sum + weight, sum);
     }
 
     private SymbolTable TakeLogs()

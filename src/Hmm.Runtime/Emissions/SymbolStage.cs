@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 using Hmm.Vectors;
 
 namespace Hmm.Emissions;
@@ -28,10 +29,22 @@ internal static unsafe class SymbolStage
     {
         uint* run = (uint*)stage.Memory + (lane * Pitch(stage.Steps));
         ReadOnlySpan<uint> values = MemoryMarshal.Cast<int, uint>(symbols);
-        if (values.Length >= Vector<uint>.Count)
+        ref uint first = ref MemoryMarshal.GetReference(values);
+        if (Vector512.IsHardwareAccelerated && values.Length >= Vector512<uint>.Count)
+        {
+            // Vector<T> stops at 256 bits.
+            Vector512<uint> limit = Vector512.Create(missing);
+            nuint last = (nuint)(values.Length - Vector512<uint>.Count);
+            for (nuint t = 0; t < last; t += (nuint)Vector512<uint>.Count)
+            {
+                Vector512.Min(Vector512.LoadUnsafe(ref first, t), limit).Store(run + t);
+            }
+
+            Vector512.Min(Vector512.LoadUnsafe(ref first, last), limit).Store(run + last);
+        }
+        else if (values.Length >= Vector<uint>.Count)
         {
             var limit = new Vector<uint>(missing);
-            ref uint first = ref MemoryMarshal.GetReference(values);
             nuint last = (nuint)(values.Length - Vector<uint>.Count);
             for (nuint t = 0; t < last; t += (nuint)Vector<uint>.Count)
             {

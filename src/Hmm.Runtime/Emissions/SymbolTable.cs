@@ -92,9 +92,18 @@ internal sealed unsafe class SymbolTable(int states, int symbols)
             double* cell = rows;
             if (symbols < Lanes.Most)
             {
-                for (Lanes8* index = indices; index < end; index++, cell += stride)
+                Lanes8* step = indices;
+                for (; step + 4 <= end; step += 4, cell += 4 * stride)
                 {
-                    Avx512F.PermuteVar8x64(low, index->Value.AsInt64()).Store(cell);
+                    Avx512F.PermuteVar8x64(low, step[0].Value.AsInt64()).Store(cell);
+                    Avx512F.PermuteVar8x64(low, step[1].Value.AsInt64()).Store(cell + stride);
+                    Avx512F.PermuteVar8x64(low, step[2].Value.AsInt64()).Store(cell + (2 * stride));
+                    Avx512F.PermuteVar8x64(low, step[3].Value.AsInt64()).Store(cell + (3 * stride));
+                }
+
+                for (; step < end; step++, cell += stride)
+                {
+                    Avx512F.PermuteVar8x64(low, step->Value.AsInt64()).Store(cell);
                 }
 
                 continue;

@@ -147,6 +147,22 @@ internal unsafe ref struct ScaledPass<T, TLanes> : ISweep
         return Held(lane) && total > Guard.Margin * (Lane(ref _endBound, lane) + Guard.Underflow) ? total : 0;
     }
 
+    /// <summary>For lanes that ran whole sequences, their log-likelihoods; NaN where <see cref="Close"/> would give 0.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public readonly TLanes LogLikelihoods()
+    {
+        TLanes total = default, one = TLanes.Broadcast(1), needed = TLanes.Broadcast(Guard.Margin) * (_endBound + TLanes.Broadcast(Guard.Underflow));
+        double[] exit = _job.Chain.Exit;
+        for (int j = 0; j < exit.Length; j++)
+        {
+            total = TLanes.MultiplyAdd(_endLast[j], TLanes.Broadcast(exit[j]), total);
+        }
+
+        needed = TLanes.IfLess(default, _endTotal, needed, TLanes.Broadcast(double.PositiveInfinity));
+        TLanes logs = TLanes.MultiplyAdd(_endExponent, TLanes.Broadcast(KeptBlock<TLanes>.Ln2), TLanes.Log(TLanes.IfLess(needed, total, total, one)));
+        return TLanes.IfLess(needed, total, logs, TLanes.Broadcast(double.NaN));
+    }
+
     /// <summary>The logarithm of a value in the scale of a lane's last row.</summary>
     public double Log(int lane, double value) => Math.Log(value) + (Lane(ref _endExponent, lane) * KeptBlock<TLanes>.Ln2);
 

@@ -72,10 +72,11 @@ internal readonly unsafe struct Likelihood<T>(double* results) : IBatchTask<T>, 
         {
             Piece.Load(group, TLanes.Count, pieces, count);
             pass.Run(group);
+            TLanes logs = pass.LogLikelihoods();
             for (int lane = 0; lane < Math.Min(count, TLanes.Count); lane++)
             {
-                double total = pass.Close(lane, job.Chain.Exit);
-                results[pieces[lane].Sequence] = total > 0 ? pass.Log(lane, total) : InLogs(job, pieces[lane]);
+                double result = Lanes.At(&logs, lane);
+                results[pieces[lane].Sequence] = double.IsNaN(result) ? InLogs(job, pieces[lane]) : result;
             }
         }
     }
