@@ -12,10 +12,16 @@ public sealed class HmmGenerator : IIncrementalGenerator
     /// <inheritdoc/>
     public void Initialize(IncrementalGeneratorInitializationContext context)
     {
-        IncrementalValuesProvider<ModelSpec?> models = context.SyntaxProvider
-            .ForAttributeWithMetadataName(DeclarationReader.AttributeName, static (node, _) => node is ClassDeclarationSyntax, static (target, _) => Read(target))
-            .Where(static spec => spec is not null);
-        context.RegisterSourceOutput(models, static (output, spec) => output.AddSource(FileName(spec!.Type.FullName), ModelEmitter.Emit(spec)));
+        foreach (string attribute in new[] { DeclarationReader.AttributeName, DeclarationReader.GenericAttributeName })
+        {
+            IncrementalValuesProvider<(ModelSpec Spec, FileSpec File)> models = context.SyntaxProvider
+                .ForAttributeWithMetadataName(attribute, static (node, _) => node is ClassDeclarationSyntax, static (target, _) => Read(target))
+                .Where(static spec => spec is not null)
+                .Combine(context.AdditionalTextsProvider.Collect())
+                .Select(static (pair, cancellation) => (pair.Left!, FileSpec.Find(pair.Left!.ModelFile, pair.Right, cancellation)));
+            context.RegisterSourceOutput(models, static (output, model) =>
+                output.AddSource(FileName(model.Spec.Type.FullName), ModelEmitter.Emit(model.Spec, Shape.Resolve(model.Spec, model.File).Shape)));
+        }
     }
 
     /// <summary>If the attribute is repeated on another part of the class, which the compiler reports, only the first counts.</summary>

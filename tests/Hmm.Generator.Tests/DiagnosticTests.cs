@@ -1,4 +1,7 @@
+using Hmm.CodeFixes;
 using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.CodeActions;
+using Microsoft.CodeAnalysis.CodeFixes;
 
 namespace Hmm.Generator.Tests;
 
@@ -21,11 +24,37 @@ public sealed class DiagnosticTests
     [InlineData("[HiddenMarkovModel(States = 2, Symbols = int.MaxValue)] partial class M;", "HMM004", "Symbols = int.MaxValue")]
     [InlineData("[HiddenMarkovModel(States = 49, Symbols = 2)] partial class M;", "HMM005", "States = 49")]
     [InlineData("[HiddenMarkovModel(States = Unknown, Symbols = 2)] partial class M { int N => States; }", "CS0103", "Unknown")]
+    [InlineData("[HiddenMarkovModel(States = 2, Symbols = 2, MaxJump = 2)] partial class M;", "HMM006", "MaxJump = 2")]
+    [InlineData("[HiddenMarkovModel(States = 2, Symbols = 2, Topology = Topology.LeftToRight, MaxJump = 0)] partial class M;", "HMM006", "MaxJump = 0")]
+    [InlineData("""[HiddenMarkovModel(ModelFile = "m.hmm.json", States = 2)] partial class M;""", "HMM006", "States = 2")]
+    [InlineData($"[{Attribute}, Transitions(0, To = [1]), Transitions(1, To = [2])] partial class M;", "HMM006", "Transitions(1, To = [2])")]
+    [InlineData($"[{Attribute}, Transitions(0, To = [1])] partial class M;", "HMM007", Attribute)]
+    [InlineData($"[{Attribute}, Transitions(0, To = [0]), Transitions(1, To = [0])] partial class M;", "HMM008", Attribute)]
+    [InlineData("""[HiddenMarkovModel(ModelFile = "other.json")] partial class M;""", "HMM009", "ModelFile = \"other.json\"")]
+    [InlineData("enum A { X } enum B { X, Y = 2 } [HiddenMarkovModel<A, B>] partial class M;", "HMM011", "HiddenMarkovModel<A, B>")]
+    [InlineData("enum A { X, Y = 0 } [HiddenMarkovModel<A, A>] partial class M;", "HMM011", "HiddenMarkovModel<A, A>")]
+    [InlineData("enum A : byte { X } [HiddenMarkovModel<A, A>] partial class M;", "HMM011", "HiddenMarkovModel<A, A>")]
     public async Task One_mistake_gets_one_diagnostic_at_its_place(string source, string id, string place)
     {
         source = "using Hmm; " + source;
         Diagnostic diagnostic = Assert.Single(await new UserProject(source).DiagnoseAsync());
         Assert.Equal((id, place), (diagnostic.Id, source.Substring(diagnostic.Location.SourceSpan.Start, diagnostic.Location.SourceSpan.Length)));
+    }
+
+    [Theory]
+    [InlineData($"[{Attribute}]\n// Kept.\n|class M;")]
+    [InlineData($"internal readonly |record struct Outer {{ [{Attribute}] partial class M; }}")]
+    public async Task The_code_fix_adds_partial(string marked)
+    {
+        string source = "using Hmm; " + marked.Replace("|", "", StringComparison.Ordinal);
+        using var workspace = new AdhocWorkspace();
+        Document document = workspace.AddProject("User", LanguageNames.CSharp).AddDocument("M.cs", source);
+        List<CodeAction> fixes = [];
+        Diagnostic diagnostic = Assert.Single(await new UserProject(source).DiagnoseAsync());
+        await new AddPartialFix().RegisterCodeFixesAsync(new CodeFixContext(document, diagnostic, (fix, _) => fixes.Add(fix), default));
+        var change = (ApplyChangesOperation)(await Assert.Single(fixes).GetOperationsAsync(default)).Single();
+        string mended = (await change.ChangedSolution.GetDocument(document.Id)!.GetTextAsync()).ToString();
+        Assert.Equal("using Hmm; " + marked.Replace("|", "partial ", StringComparison.Ordinal), mended);
     }
 
     [Fact]

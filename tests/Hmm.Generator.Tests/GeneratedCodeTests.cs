@@ -13,7 +13,7 @@ public sealed class GeneratedCodeTests
 
     [Theory]
     [InlineData("Two", "States = 2, Symbols = 4")]
-    [InlineData("Three", "States = 3, Symbols = 2, EndState = true")]
+    [InlineData("Three", "States = 3, Symbols = 2, EndState = true, Topology = Hmm.Topology.LeftToRight")]
     public async Task A_small_model_matches_its_snapshot_and_runs(string name, string arguments)
     {
         var project = new UserProject($"namespace Shop; [Hmm.HiddenMarkovModel({arguments})] partial class {name};");
@@ -31,6 +31,9 @@ public sealed class GeneratedCodeTests
     [InlineData($"{Model} partial class M {{ public M() {{ }} public M(int n) : this([1, 0], [[1, 0], [0, 1]], [[n, 0, 0], [n, 0, 0]]) {{ }} public static new M Parse(string s) => new(); }}")]
     [InlineData($"{Model} partial class Load;")]
     [InlineData("using Shape = Hmm.HiddenMarkovModelAttribute; [Shape(States = N, Symbols = N + 1)] partial class M { const int N = 9; }")]
+    [InlineData("using Hmm; [HiddenMarkovModel(States = 20, Symbols = 3, Topology = Topology.LeftToRight, MaxJump = int.MaxValue)] partial class M;")]
+    [InlineData("using Hmm; [HiddenMarkovModel(States = 3, Symbols = 3, EndState = true), Transitions(0, To = [2, 1]), Transitions(1, To = [1, 2])] partial class M;")]
+    [InlineData("enum S { B = 1, @class = 0 } enum X { P, Q, R }\n/// <summary>Typed.</summary>\n[Hmm.HiddenMarkovModel<S, X>] public partial class M;")]
     public Task Any_declaration_compiles_without_a_warning_and_runs(string source) => new UserProject(source).AssertRunsAsync();
 
     [Theory]

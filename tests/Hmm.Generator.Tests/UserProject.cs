@@ -4,6 +4,7 @@ using Hmm.Generator.Diagnostics;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.CSharp;
 using Microsoft.CodeAnalysis.Diagnostics;
+using Microsoft.CodeAnalysis.Text;
 
 namespace Hmm.Generator.Tests;
 
@@ -23,13 +24,16 @@ internal sealed class UserProject
     private readonly Compilation _input;
     private readonly Compilation _output;
 
-    public UserProject(string source)
+    private readonly AdditionalText _file;
+
+    public UserProject(string source, string modelFile = "")
     {
+        _file = new ModelText(modelFile);
         var options = new CSharpCompilationOptions(
             OutputKind.DynamicallyLinkedLibrary, checkOverflow: true, warningLevel: 9999, nullableContextOptions: NullableContextOptions.Enable);
         _input = CSharpCompilation.Create("User", [CSharpSyntaxTree.ParseText(source, Parsing)], References, options);
         Driver = CSharpGeneratorDriver
-            .Create([new HmmGenerator().AsSourceGenerator()], parseOptions: Parsing, driverOptions: new(default, trackIncrementalGeneratorSteps: true))
+            .Create([new HmmGenerator().AsSourceGenerator()], [_file], parseOptions: Parsing, driverOptions: new(default, trackIncrementalGeneratorSteps: true))
             .RunGeneratorsAndUpdateCompilation(_input, out _output, out _);
         Assert.Null(Driver.GetRunResult().Results.Single().Exception);
     }
@@ -40,15 +44,16 @@ internal sealed class UserProject
 
     /// <summary>The warnings and errors of the compiler and our analyzer.</summary>
     public async Task<Diagnostic[]> DiagnoseAsync() =>
-        [.. (await _output.WithAnalyzers([new ModelAnalyzer()]).GetAllDiagnosticsAsync()).Where(found => found.Severity >= DiagnosticSeverity.Warning)];
+        [.. (await _output.WithAnalyzers([new ModelAnalyzer()], new AnalyzerOptions([_file])).GetAllDiagnosticsAsync()).Where(found => found.Severity >= DiagnosticSeverity.Warning)];
 
     /// <summary>What the generator does with its output when the source becomes this.</summary>
-    public IncrementalStepRunReason Edit(string source) => Driver
+    public IncrementalStepRunReason Edit(string source, string? modelFile = null) => Driver
+        .ReplaceAdditionalText(_file, modelFile is null ? _file : new ModelText(modelFile))
         .RunGenerators(_input.ReplaceSyntaxTree(_input.SyntaxTrees.Single(), CSharpSyntaxTree.ParseText(source, Parsing)))
-        .GetRunResult().Results.Single().TrackedOutputSteps.Values.Single().Single().Outputs.Single().Reason;
+        .GetRunResult().Results.Single().TrackedOutputSteps.Values.SelectMany(steps => steps).Single().Outputs.Single().Reason;
 
-    /// <summary>Compiles the project without a warning, and checks that each model in it trains and decodes as a dynamic one does.</summary>
-    public async Task AssertRunsAsync(bool specialized = true)
+    /// <summary>Compiles the project without a warning, and creates each model in it.</summary>
+    public async Task<CategoricalHmm[]> CreateModelsAsync()
     {
         Assert.Empty(await DiagnoseAsync());
         using var image = new MemoryStream();
@@ -57,18 +62,31 @@ internal sealed class UserProject
         Assembly assembly = new AssemblyLoadContext(null).LoadFromStream(image);
         Type[] models = [.. assembly.GetTypes().Where(type => type.BaseType == typeof(CategoricalHmm))];
         Assert.NotEmpty(models);
-        foreach (Type type in models)
+        return [.. models.Select(type => (CategoricalHmm)Activator.CreateInstance(type.ContainsGenericParameters ? type.MakeGenericType(typeof(int)) : type)!)];
+    }
+
+    /// <summary>Checks that each model in the project trains and decodes as a dynamic one does.</summary>
+    public async Task AssertRunsAsync(bool specialized = true)
+    {
+        foreach (CategoricalHmm model in await CreateModelsAsync())
         {
-            var model = (CategoricalHmm)Activator.CreateInstance(type.ContainsGenericParameters ? type.MakeGenericType(typeof(int)) : type)!;
-            var dynamic = new CategoricalHmm(model.States, model.Symbols, model.HasEndState);
             var random = new Random(1);
             int[][] data = [.. Enumerable.Range(5, 17).Select(length => random.GetItems<int>([.. Enumerable.Range(0, model.Symbols)], length))];
             var options = new FitOptions { MaxIterations = 3 };
+            model.Initialize(data);
+            CategoricalHmm dynamic = CategoricalHmm.Parse(model.ToJson());
             Assert.Equal(specialized, model.IsSpecialized);
             Assert.Equal(dynamic.Fit(data, options).LogLikelihood, model.Fit(data, options).LogLikelihood, 1e-9);
             Assert.Equal(dynamic.Viterbi(data).LogProbabilities.Sum(), model.Viterbi(data).LogProbabilities.Sum(), 1e-9);
             Assert.Equal(dynamic.Smooth(data[0]).Smoothed[0], model.Smooth(data[0]).Smoothed[0], 1e-9);
             Assert.IsType(model.GetType(), model.Clone());
         }
+    }
+
+    private sealed class ModelText(string text) : AdditionalText
+    {
+        public override string Path => "/project/models/m.hmm.json";
+
+        public override SourceText GetText(CancellationToken cancellationToken = default) => SourceText.From(text);
     }
 }

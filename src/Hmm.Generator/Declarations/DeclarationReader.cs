@@ -1,23 +1,24 @@
 using Hmm.Generator.Diagnostics;
-using Hmm.Generator.Kernels;
-using Hmm.Shared;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.CSharp;
 using Microsoft.CodeAnalysis.CSharp.Syntax;
 
 namespace Hmm.Generator.Declarations;
 
-/// <summary>Turns an attributed class into a <see cref="ModelSpec"/>, or finds the first thing wrong with it.</summary>
+/// <summary>Turns an attributed class into a <see cref="ModelSpec"/>, or finds why the class cannot be a model.</summary>
 internal static class DeclarationReader
 {
     public const string AttributeName = "Hmm.HiddenMarkovModelAttribute";
+    public const string GenericAttributeName = AttributeName + "`2";
 
     private static readonly SymbolDisplayFormat Plain = new(
         typeQualificationStyle: SymbolDisplayTypeQualificationStyle.NameAndContainingTypesAndNamespaces,
         miscellaneousOptions: SymbolDisplayMiscellaneousOptions.UseSpecialTypes | SymbolDisplayMiscellaneousOptions.EscapeKeywordIdentifiers);
 
-    public static AttributeData? AttributeOf(ISymbol symbol) => symbol.GetAttributes().FirstOrDefault(
-        attribute => attribute.AttributeClass is { Name: "HiddenMarkovModelAttribute" } type && type.ToDisplayString() == AttributeName);
+    /// <summary>The attribute that makes a class a model. If there are several, the first counts.</summary>
+    public static AttributeData? AttributeOf(ISymbol symbol) => Attributes(symbol, "HiddenMarkovModelAttribute").FirstOrDefault();
+
+    public static IEnumerable<AttributeData> TransitionsOf(ISymbol symbol) => Attributes(symbol, "TransitionsAttribute");
 
     public static (ModelSpec? Spec, Diagnostic? Diagnostic) Read(INamedTypeSymbol type, AttributeData attribute)
     {
@@ -31,30 +32,44 @@ internal static class DeclarationReader
             return (null, unsuitable);
         }
 
-        // The compiler has already reported arguments that are half typed.
-        bool halfTyped = syntax.ContainsDiagnostics || attribute.NamedArguments.Any(argument => argument.Value.Kind == TypedConstantKind.Error)
-            || (syntax.ArgumentList?.Arguments.Count ?? 0) != attribute.NamedArguments.Length;
-        int? states = Argument("States") as int?, symbols = Argument("Symbols") as int?;
-        Diagnostic? badSize = CheckSize("States", states, ModelLimits.MaxStates) ?? CheckSize("Symbols", symbols, ModelLimits.MaxSymbols(states!.Value));
-        var spec = new ModelSpec(Describe(type), states ?? 0, symbols ?? 0, Argument("EndState") is true, DeclaredMembers(type));
-        if (badSize is not null)
+        if (Attributes(type, "HiddenMarkovModelAttribute").Any(other => other.AttributeClass!.Arity != attribute.AttributeClass!.Arity))
         {
-            // The class still gets its members, so that code which uses it raises no further errors.
-            return (spec with { States = 1, Symbols = 1 }, halfTyped ? null : badSize);
+            return (null, Diagnostic.Create(Descriptors.BadArguments, syntax.GetLocation(), "The class has two [HiddenMarkovModel] attributes; keep one"));
         }
 
-        return (spec, spec.IsSpecialized ? null : Diagnostic.Create(Descriptors.FallsBack, Place("States"), type.Name, states, (int)Math.Sqrt(KernelLimits.MaxTransitions)));
+        ITypeSymbol[] enums = [.. attribute.AttributeClass!.TypeArguments];
+        ValueList<TransitionsSpec> transitions = new(TransitionsOf(type).Select(ReadTransitions));
+        return (new ModelSpec(Describe(type), DeclaredMembers(type), transitions)
+        {
+            States = Argument("States") as int?,
+            Symbols = Argument("Symbols") as int?,
+            Topology = Argument("Topology") as int?,
+            MaxJump = Argument("MaxJump") as int?,
+            EndState = Argument("EndState") as bool?,
+            ModelFile = Argument("ModelFile") as string,
+            Enums = enums.Length == 2 && enums.All(IsEnum) ? EnumReader.Read(type, enums[0], enums[1]) : null,
+            IsHalfTyped = !enums.All(IsEnum) || TransitionsOf(type).Append(attribute).Any(IsHalfTyped),
+        }, null);
 
-        object? Argument(string name) =>
-            attribute.NamedArguments.FirstOrDefault(argument => argument.Key == name).Value is { Kind: TypedConstantKind.Primitive } given ? given.Value : null;
+        static bool IsEnum(ITypeSymbol symbol) => symbol.TypeKind == TypeKind.Enum;
 
-        Location Place(string name) =>
-            (syntax.ArgumentList?.Arguments.FirstOrDefault(argument => argument.NameEquals?.Name.Identifier.ValueText == name) ?? (SyntaxNode)syntax).GetLocation();
-
-        Diagnostic? CheckSize(string name, int? size, int most) => size >= 1 && size <= most
-            ? null
-            : Diagnostic.Create(Descriptors.BadSize, Place(name), name, size?.ToString(System.Globalization.CultureInfo.InvariantCulture) ?? "missing", most);
+        object? Argument(string name) => Named(attribute, name) is { Kind: TypedConstantKind.Primitive or TypedConstantKind.Enum } given ? given.Value : null;
     }
+
+    private static IEnumerable<AttributeData> Attributes(ISymbol symbol, string name) => symbol.GetAttributes().Where(
+        attribute => attribute.AttributeClass is { ContainingNamespace: { Name: "Hmm", ContainingNamespace.IsGlobalNamespace: true } } type && type.Name == name);
+
+    private static TypedConstant Named(AttributeData attribute, string name) => attribute.NamedArguments.FirstOrDefault(argument => argument.Key == name).Value;
+
+    private static TransitionsSpec ReadTransitions(AttributeData attribute) => new(
+        attribute.ConstructorArguments.FirstOrDefault().Value as int? ?? 0,
+        new(Named(attribute, "To") is { Kind: TypedConstantKind.Array, IsNull: false } to ? to.Values.Select(state => state.Value as int? ?? 0) : []));
+
+    private static bool IsHalfTyped(AttributeData attribute) =>
+        attribute.AttributeConstructor is null
+        || attribute.ConstructorArguments.Concat(attribute.NamedArguments.Select(argument => argument.Value)).Any(value => value.Kind == TypedConstantKind.Error)
+        || attribute.ApplicationSyntaxReference?.GetSyntax() is not AttributeSyntax { ContainsDiagnostics: false } syntax
+        || (syntax.ArgumentList?.Arguments.Count ?? 0) != attribute.ConstructorArguments.Length + attribute.NamedArguments.Length;
 
     private static Diagnostic? CheckClass(INamedTypeSymbol model, Location attribute)
     {
@@ -105,10 +120,10 @@ internal static class DeclarationReader
     private static Members DeclaredMembers(INamedTypeSymbol type)
     {
         // A member may not have the name of its class.
-        Members declared = Named(type.Name);
+        Members declared = Taken(type.Name);
         foreach (ISymbol member in type.GetMembers().Where(member => !member.IsImplicitlyDeclared))
         {
-            declared |= member is not IMethodSymbol method ? Named(member.Name)
+            declared |= member is not IMethodSymbol method ? Taken(member.Name)
                 : (method.Name, string.Join(" ", method.Parameters.Select(p => p.Type.ToDisplayString(Plain)))) switch
                 {
                     (".ctor", "") => Members.BySize,
@@ -123,7 +138,7 @@ internal static class DeclarationReader
 
         return declared;
 
-        static Members Named(string name) => name switch
+        static Members Taken(string name) => name switch
         {
             "Parse" => Members.Parse,
             "Load" => Members.LoadPath | Members.LoadStream,

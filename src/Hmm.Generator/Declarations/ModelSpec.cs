@@ -1,12 +1,33 @@
-using Hmm.Generator.Kernels;
-
 namespace Hmm.Generator.Declarations;
 
-/// <summary>All that the generated code depends on. It compares by value, so an unrelated edit regenerates nothing.</summary>
-internal sealed record ModelSpec(TypeSpec Type, int States, int Symbols, bool EndState, Members Declared)
+/// <summary>A declaration as it was written. It compares by value, so an unrelated edit regenerates nothing.</summary>
+internal sealed record ModelSpec(TypeSpec Type, Members Declared, ValueList<TransitionsSpec> Transitions)
 {
-    public bool IsSpecialized => KernelLimits.CanCompile(States, (long)States * States);
+    public int? States { get; init; }
+
+    public int? Symbols { get; init; }
+
+    public int? Topology { get; init; }
+
+    public int? MaxJump { get; init; }
+
+    public bool? EndState { get; init; }
+
+    public string? ModelFile { get; init; }
+
+    public EnumsSpec? Enums { get; init; }
+
+    /// <summary>Whether the compiler has already reported an argument, so that we should report nothing more.</summary>
+    public bool IsHalfTyped { get; init; }
 }
+
+internal sealed record TransitionsSpec(int From, ValueList<int> To);
+
+/// <summary>The two enums of a typed model, and the accessibility that members which mention them can have.</summary>
+internal sealed record EnumsSpec(EnumSpec State, EnumSpec Symbol, string Accessibility);
+
+/// <summary>An enum, with its names in the order of their values if it is an <c>int</c> enum numbered from 0 without gaps or repeats.</summary>
+internal sealed record EnumSpec(string Type, ValueList<string>? Names);
 
 /// <summary>A type, or the namespace around one.</summary>
 /// <param name="Header">What opens another part of it, such as <c>partial class Outer&lt;T&gt;</c>.</param>

@@ -29,6 +29,32 @@ internal static class Descriptors
 
     public static readonly DiagnosticDescriptor FallsBack = new(
         "HMM005", "A large model uses the dynamic kernels",
-        "'{0}' has {1} states and kernels are generated for at most {2}, so it uses the dynamic ones; suppress this warning to accept that",
+        "Kernels are generated for at most {0} states and {1} transitions, so this model uses the dynamic ones; suppress this warning to accept that",
         Category, DiagnosticSeverity.Warning, isEnabledByDefault: true);
+
+    public static readonly DiagnosticDescriptor BadArguments = new(
+        "HMM006", "Arguments are contradictory or out of range", "{0}", Category, DiagnosticSeverity.Error, isEnabledByDefault: true);
+
+    public static readonly DiagnosticDescriptor NoWayOut = new(
+        "HMM007", "A state has no way out",
+        "State {0} has no way out; give it a transition, if only to itself, or set EndState",
+        Category, DiagnosticSeverity.Error, isEnabledByDefault: true);
+
+    public static readonly DiagnosticDescriptor Unreachable = new(
+        "HMM008", "A state cannot be reached",
+        "No path reaches state {0} after a sequence's first step; add a transition to it, or suppress this warning if that is meant",
+        Category, DiagnosticSeverity.Warning, isEnabledByDefault: true);
+
+    public static readonly DiagnosticDescriptor MissingFile = new(
+        "HMM009", "The model file was not found",
+        "{1} AdditionalFiles items match '{0}'; add exactly one to the project, or give more of its path",
+        Category, DiagnosticSeverity.Error, isEnabledByDefault: true);
+
+    public static readonly DiagnosticDescriptor InvalidFile = new(
+        "HMM010", "The model file is not valid", "{0}", Category, DiagnosticSeverity.Error, isEnabledByDefault: true);
+
+    public static readonly DiagnosticDescriptor UnsuitableEnum = new(
+        "HMM011", "An enum must be numbered from 0",
+        "Make '{0}' an int enum with at least one member, numbered 0, 1, 2 and so on without gaps or repeats",
+        Category, DiagnosticSeverity.Error, isEnabledByDefault: true);
 }

@@ -1,7 +1,9 @@
 using System.Collections.Immutable;
 using Hmm.Generator.Declarations;
 using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.CSharp.Syntax;
 using Microsoft.CodeAnalysis.Diagnostics;
+using Microsoft.CodeAnalysis.Text;
 
 namespace Hmm.Generator.Diagnostics;
 
@@ -11,7 +13,11 @@ public sealed class ModelAnalyzer : DiagnosticAnalyzer
 {
     /// <inheritdoc/>
     public override ImmutableArray<DiagnosticDescriptor> SupportedDiagnostics { get; } =
-        [Descriptors.NotPartial, Descriptors.UnsuitableClass, Descriptors.ForeignBase, Descriptors.BadSize, Descriptors.FallsBack];
+    [
+        Descriptors.NotPartial, Descriptors.UnsuitableClass, Descriptors.ForeignBase, Descriptors.BadSize, Descriptors.FallsBack,
+        Descriptors.BadArguments, Descriptors.NoWayOut, Descriptors.Unreachable, Descriptors.MissingFile, Descriptors.InvalidFile,
+        Descriptors.UnsuitableEnum,
+    ];
 
     /// <inheritdoc/>
     public override void Initialize(AnalysisContext context)
@@ -23,10 +29,30 @@ public sealed class ModelAnalyzer : DiagnosticAnalyzer
 
     private static void Analyze(SymbolAnalysisContext context)
     {
-        if (DeclarationReader.AttributeOf(context.Symbol) is { } attribute
-            && DeclarationReader.Read((INamedTypeSymbol)context.Symbol, attribute).Diagnostic is { } diagnostic)
+        if (DeclarationReader.AttributeOf(context.Symbol) is not { } attribute)
         {
-            context.ReportDiagnostic(diagnostic);
+            return;
+        }
+
+        (ModelSpec? spec, Diagnostic? unsuitable) = DeclarationReader.Read((INamedTypeSymbol)context.Symbol, attribute);
+        if (unsuitable is not null)
+        {
+            context.ReportDiagnostic(unsuitable);
+        }
+        else if (spec is { IsHalfTyped: false })
+        {
+            FileSpec file = FileSpec.Find(spec.ModelFile, context.Options.AdditionalFiles, context.CancellationToken);
+            foreach (Fault fault in Shape.Resolve(spec, file).Faults)
+            {
+                AttributeData owner = fault.Transitions is int index ? DeclarationReader.TransitionsOf(context.Symbol).ElementAt(index) : attribute;
+                Location place = fault.InFile is LinePosition position
+                    ? Location.Create(file.Path, default, new LinePositionSpan(position, position))
+                    : Locate((AttributeSyntax)owner.ApplicationSyntaxReference!.GetSyntax(context.CancellationToken), fault.Argument);
+                context.ReportDiagnostic(Diagnostic.Create(fault.Descriptor, place, fault.Values));
+            }
         }
     }
+
+    private static Location Locate(AttributeSyntax attribute, string name) =>
+        (attribute.ArgumentList?.Arguments.FirstOrDefault(argument => argument.NameEquals?.Name.Identifier.ValueText == name) ?? (SyntaxNode)attribute).GetLocation();
 }
