@@ -6,6 +6,8 @@ Dictionary<string, Action> suites = new()
     ["calls"] = CallSuite.Run,
     ["scale"] = ScaleSuite.Run,
     ["large"] = ScaleSuite.RunLarge,
+    ["sparse"] = SparseSuite.Run,
+    ["build"] = BuildSuite.Run,
     ["process"] = ProcessSuite.Run,
 };
 

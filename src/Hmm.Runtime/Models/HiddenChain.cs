@@ -64,6 +64,8 @@ internal sealed class HiddenChain
 
     public HmmKernels Kernels(int lanes) => lanes == 1 ? _single : _compiled?.Supports(lanes) == true ? _compiled : _dynamic;
 
+    public HmmKernels ViterbiKernels(int lanes) => lanes == 1 && Plan.PrefersRowViterbi(States, Edges) ? _dynamic : Kernels(lanes);
+
     public void CountLogDomainRun() => Interlocked.Increment(ref _logDomainRuns);
 
     /// <summary>Brings the derived tables up to date. Call it after writing to the parameters.</summary>

@@ -30,7 +30,7 @@ internal unsafe ref struct ViterbiPass<T, TLanes> : ISweep
     public ViterbiPass(in Job<T> job, int mostSteps, byte* winners, nint advance)
     {
         _job = ref job;
-        _kernels = job.Chain.Kernels(TLanes.Count);
+        _kernels = job.Chain.ViterbiKernels(TLanes.Count);
         _logs = job.Chain.Logs;
         _winners = winners;
         _advance = advance;

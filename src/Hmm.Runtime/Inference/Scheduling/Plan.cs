@@ -60,6 +60,9 @@ internal sealed record Plan
     /// <summary>A sparse kernel pays about three times as much for a transition as a dense one.</summary>
     public static bool PrefersSparseKernels(int states, int edges) => states > Vectors.Lanes.Most && 3L * edges <= states * states;
 
+    /// <summary>For one sequence, picking winners with the states in a vector beats scalar code from four dense states up.</summary>
+    public static bool PrefersRowViterbi(int states, int edges) => Vectors.Lanes.Widest >= 4 && edges > 3 * states;
+
     /// <summary>The most steps of a sequence that is run whole. With too few to fill the lanes, cutting them pays sooner.</summary>
     public int LongestWhole(int sequences) => 2 * sequences > Lanes ? LongSteps : Math.Min(LongSteps, 768);
 
