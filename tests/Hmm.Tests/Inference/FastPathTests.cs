@@ -1,0 +1,60 @@
+using Hmm.Tests.Oracles;
+using Hmm.Tests.Support;
+
+namespace Hmm.Tests.Inference;
+
+/// <summary>Exactness must not send everyday work to the log domain.</summary>
+public sealed class FastPathTests
+{
+    public static IEnumerable<object[]> Everyday =>
+        from origin in (Origin[])[Origin.Dynamic, Origin.Generated]
+        from family in (Family[])[Family.Dense, Family.Zeros, Family.Sticky, Family.LeftToRight]
+        from size in ((int States, int Symbols)[])[(5, 8), (32, 4)]
+        select new object[] { origin, family, size.States, size.Symbols };
+
+    [Theory]
+    [MemberData(nameof(Everyday))]
+    public void A_model_stays_in_scaled_arithmetic_on_its_own_samples(Origin origin, Family family, int states, int symbols)
+    {
+        var random = new Random(3);
+        var parameters = random.Model(family, states, symbols);
+        int[] lengths = [.. Enumerable.Repeat(200, 16), 1000, 20_000];
+
+        AssertScaled(parameters.Build(origin), [.. lengths.Select(length => random.Sample(parameters, length))]);
+    }
+
+    [Theory]
+    [MemberData(nameof(Shapes.BothPaths), MemberType = typeof(Shapes))]
+    public void A_model_stays_in_scaled_arithmetic_through_500_iterations(Origin origin)
+    {
+        var random = new Random(4);
+        var source = random.Model(Family.Zeros, 5, 5);
+        int[][] sequences = [.. Enumerable.Range(0, 16).Select(_ => random.Sample(source, 200))];
+        var model = random.Model(Family.Dense, 5, 5).Build(origin);
+
+        model.Fit(sequences, new FitOptions { MaxIterations = 500, Tolerance = 0 });
+
+        AssertScaled(model, sequences);
+        Agree.UnderEveryPlan(Parameters.Of(model), origin, sequences);
+    }
+
+    private static void AssertScaled(CategoricalHmm model, int[][] sequences)
+    {
+        Scaled("earlier work");
+        model.LogLikelihood(sequences, new double[sequences.Length]);
+        Scaled("batch LogLikelihood");
+        model.Expect(sequences, model.CreateStatistics());
+        Scaled("Expect");
+        foreach (int[] sequence in sequences)
+        {
+            var rows = new double[sequence.Length * model.States];
+            model.LogLikelihood(sequence);
+            model.Forward(sequence, rows);
+            model.Smooth(sequence, rows);
+            Scaled($"a call on {sequence.Length} steps");
+        }
+
+        void Scaled(string work) =>
+            Assert.True(model.Chain.LogDomainRuns == 0, $"{model.Chain.LogDomainRuns} log-domain runs after {work}.");
+    }
+}

@@ -1,0 +1,86 @@
+using Hmm.Tests.Oracles;
+using Hmm.Tests.Support;
+
+namespace Hmm.Tests.Inference;
+
+public sealed class LongSequenceTests
+{
+    /// <summary>A run of 1s sinks state 0 by 1e-30 a step, and nothing leads back to it; a run of 0s then needs it.</summary>
+    private static readonly Parameters Returning = new([1, 0], [[0.99, 0.01], [0, 1]], [[1, 1e-30], [1e-30, 1]]);
+
+    [Theory]
+    [InlineData(Family.Dense)]
+    [InlineData(Family.Sticky)]
+    [InlineData(Family.NeverMixing)]
+    [InlineData(Family.LeftToRight)]
+    public void The_usual_plan_is_exact_on_200000_steps(Family family)
+    {
+        var random = new Random(1);
+        var parameters = random.Model(family, 3, 7);
+        int[][] sequences = [random.Sample(parameters, 200_000, missing: 0.05)];
+        var trellis = new Trellis(parameters, sequences[0]);
+        var counts = new ExpectedCounts(parameters, [trellis]);
+
+        Assert.All([parameters.Build(Origin.Dynamic), parameters.Build(Origin.Generated)], model =>
+        {
+            Agree.OnSequence(parameters, trellis, model);
+            model.Fit(sequences, new FitOptions { MaxIterations = 1, Tolerance = 0 });
+            Agree.OnUpdate(parameters, counts, model);
+        });
+    }
+
+    [Theory]
+    [MemberData(nameof(Shapes.BothPaths), MemberType = typeof(Shapes))]
+    public void A_state_that_returns_in_one_lane_is_not_lost(Origin origin)
+    {
+        for (int lane = 0; lane < 9; lane++)
+        {
+            int[][] sequences = [.. Enumerable.Range(0, 9).Select(_ => new int[38])];
+            sequences[lane].AsSpan(2, 14).Fill(1);
+            Agree.UnderEveryPlan(Returning, origin, sequences);
+        }
+    }
+
+    [Theory]
+    [MemberData(nameof(Shapes.BothPaths), MemberType = typeof(Shapes))]
+    public void A_state_that_returns_in_one_piece_is_not_lost(Origin origin)
+    {
+        foreach (var (start, length) in ((int, int)[])[(1, 12), (10, 11), (60, 14), (250, 100), (500, 40), (1060, 19)])
+        {
+            var sequence = new int[1100];
+            sequence.AsSpan(start, length).Fill(1);
+            Agree.UnderEveryPlan(Returning, origin, [sequence]);
+        }
+    }
+
+    [Theory]
+    [MemberData(nameof(Shapes.BothPaths), MemberType = typeof(Shapes))]
+    public void The_state_that_fits_best_may_be_unreachable(Origin origin)
+    {
+        var parameters = new Parameters([1, 0], [[1, 0], [0.5, 0.5]], [[1, 1e-300], [1e-300, 1]]);
+
+        Agree.UnderEveryPlan(parameters, origin, [[1], [1, 1, 1, 0, 1], [.. Enumerable.Repeat(1, 300)]]);
+    }
+
+    [Theory]
+    [MemberData(nameof(ExactnessTests.Families), MemberType = typeof(ExactnessTests))]
+    public void Windows_cover_the_posterior_once_and_in_order(Origin origin, Family family)
+    {
+        var random = new Random(2);
+        var parameters = random.Model(family, 3, 7);
+        foreach (int[] sequence in random.Mixed(parameters, 1, 41, 40, 5000, 600))
+        {
+            var expected = new Trellis(parameters, sequence);
+            Strategies.ForEach(() => parameters.Build(origin), model =>
+            {
+                List<double> seen = [];
+                Agree.Log(expected.LogLikelihood, model.Smooth(sequence, (start, rows) =>
+                {
+                    Assert.Equal(seen.Count, start * 3);
+                    seen.AddRange(rows);
+                }));
+                Agree.Probabilities(expected.Smoothed, [.. seen], "windows");
+            });
+        }
+    }
+}

@@ -1,0 +1,27 @@
+namespace Hmm.Tests.Oracles;
+
+/// <summary>Inference by definition: every one of the N^T paths is scored on its own.</summary>
+internal sealed record Enumeration(double LogLikelihood, double BestScore, double[] Smoothed)
+{
+    public static Enumeration Of(Parameters model, int[] sequence)
+    {
+        int[][] paths = [[]];
+        for (int t = 0; t < sequence.Length; t++)
+        {
+            paths = [.. paths.SelectMany(path => Enumerable.Range(0, model.States).Select(state => (int[])[.. path, state]))];
+        }
+
+        double[] scores = [.. paths.Select(path => model.Score(sequence, path))];
+        double total = LogMath.Sum(scores);
+        var smoothed = new double[sequence.Length * model.States];
+        foreach (var (path, score) in paths.Zip(scores))
+        {
+            for (int t = 0; t < path.Length; t++)
+            {
+                smoothed[(t * model.States) + path[t]] += Math.Exp(score - total);
+            }
+        }
+
+        return new Enumeration(total, scores.Max(), smoothed);
+    }
+}

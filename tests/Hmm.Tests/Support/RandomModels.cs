@@ -1,0 +1,95 @@
+using Hmm.Tests.Oracles;
+
+namespace Hmm.Tests.Support;
+
+/// <summary>Kinds of model, each hard in its own way.</summary>
+public enum Family
+{
+    Dense,
+    Zeros,
+    LeftToRight,
+    Periodic,
+    Reducible,
+    EndState,
+    Tiny,
+    Tiniest,
+    Sticky,
+    NeverMixing,
+}
+
+/// <summary>Seeded models and data.</summary>
+internal static class RandomModels
+{
+    public static Parameters Model(this Random random, Family family, int states, int symbols)
+    {
+        double tiny = family == Family.Tiny ? 1e-170 : 1e-300;
+        double[] initial = Row(states, i => family == Family.LeftToRight && i > 0 ? 0 : Thinned(i == 0));
+        double[][] transitions = Rows(states, (i, j) => family switch
+        {
+            Family.LeftToRight => j == i ? 10 : j == i + 1 ? 1 : 0,
+            Family.Periodic => j == (i + 1) % states || j == (i + states - 1) % states ? 1 : 0,
+            Family.Reducible => i % 2 == j % 2 || i == 0 ? 1 : 0,
+            Family.Sticky => i == j ? 1 : 1e-6,
+            Family.NeverMixing => i == j ? 1 : 0,
+            _ => Thinned(j == (i + 1) % states),
+        });
+        double[][] emissions = Rows(symbols, (i, k) => Thinned(k == i % symbols));
+        if (family != Family.EndState)
+        {
+            return new Parameters(initial, transitions, emissions);
+        }
+
+        double[] final = [.. Enumerable.Range(0, states).Select(i => i % 3 == 1 ? 0 : 0.01 + (0.2 * random.NextDouble()))];
+        initial = Row(states, _ => 1);
+        transitions = [.. transitions.Select((row, i) => Array.ConvertAll(row, p => p * (1 - final[i])))];
+        return new Parameters(initial, transitions, emissions, final);
+
+        double Thinned(bool keep) => keep || random.Next(2) == 0 ? 1 : family switch
+        {
+            Family.Zeros => 0,
+            Family.Tiny or Family.Tiniest => tiny,
+            _ => 1,
+        };
+
+        double[][] Rows(int length, Func<int, int, double> scale) =>
+            [.. Enumerable.Range(0, states).Select(i => Row(length, j => scale(i, j)))];
+
+        double[] Row(int length, Func<int, double> scale)
+        {
+            double[] row = [.. Enumerable.Range(0, length).Select(j => scale(j) * (0.02 + Math.Pow(random.NextDouble(), 2)))];
+            double sum = row.Sum();
+            return Array.ConvertAll(row, p => p / sum);
+        }
+    }
+
+    /// <summary>Draws a sequence of a given length from a model.</summary>
+    public static int[] Sample(this Random random, Parameters model, int length, double missing = 0) =>
+        random.Walk(model, length, missing, p => p);
+
+    /// <summary>Draws a possible but unlikely sequence: whatever the model allows is taken as equally probable.</summary>
+    public static int[] Unlikely(this Random random, Parameters model, int length, double missing = 0) =>
+        random.Walk(model, length, missing, p => Math.Sign(p));
+
+    /// <summary>Draws a sequence of each length, by turns typical, unlikely, and typical with missing values.</summary>
+    public static int[][] Mixed(this Random random, Parameters model, params IEnumerable<int> lengths) =>
+        [.. lengths.Select((length, s) => s % 3 == 1 ? random.Unlikely(model, length) : random.Sample(model, length, s % 3 * 0.1))];
+
+    private static int[] Walk(this Random random, Parameters model, int length, double missing, Func<double, double> weigh)
+    {
+        var sequence = new int[length];
+        for (int t = 0, state = 0; t < length; t++)
+        {
+            state = Draw(t == 0 ? model.Initial : model.Transitions[state]);
+            sequence[t] = random.NextDouble() < missing ? Observation.Missing : Draw(model.Emissions[state]);
+        }
+
+        return sequence;
+
+        int Draw(double[] row)
+        {
+            double left = random.NextDouble() * row.Sum(weigh);
+            int index = Array.FindIndex(row, p => (left -= weigh(p)) < 0);
+            return index >= 0 ? index : Array.FindLastIndex(row, p => p > 0);
+        }
+    }
+}
