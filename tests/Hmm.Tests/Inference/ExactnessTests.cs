@@ -26,7 +26,7 @@ public sealed class ExactnessTests
     public void Short_sequences_agree_with_the_enumeration_of_all_paths(Origin origin, Family family)
     {
         // CsCheck seeds only its first trial, so each trial is given a generator of its own.
-        var trials = Gen.Select(Gen.OneOfConst((2, 4), (3, 7), (5, 8)), Gen.Int[1, 5], Gen.Int);
+        var trials = Gen.Select(Gen.Int[2, 4].Select(i => Sizes[i]), Gen.Int[1, 5], Gen.Int);
         for (uint stream = 1; stream <= 25; stream++)
         {
             var ((states, symbols), length, seed) = trials.Generate(new PCG(stream, (ulong)family), null, out _);
