@@ -90,7 +90,8 @@ public sealed class ReferenceCaseTests
     private static void Close(double[] expected, ReadOnlySpan<double> actual, string what) =>
         Agree.Within(expected, actual, what, value => 1e-7 + (1e-6 * Math.Abs(value)));
 
-    private static Parameters ParametersOf(JsonNode parent) => parent["model"].Deserialize<Parameters>(JsonSerializerOptions.Web)!;
+    private static Parameters ParametersOf(JsonNode parent) =>
+        parent["model"].Deserialize<Parameters>(JsonSerializerOptions.Web)!;
 
     private static double[] Numbers(JsonNode? array) =>
         [.. array!.AsArray().Select(number => double.Parse(number!.ToString(), CultureInfo.InvariantCulture))];

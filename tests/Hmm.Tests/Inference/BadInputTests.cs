@@ -34,7 +34,8 @@ public sealed class BadInputTests
         {
             int[][] batch = Batch(length, step, 2);
             double other = new Trellis(Model, batch[0]).LogLikelihood;
-            Agree.Logs([.. batch.Select((_, s) => s == 5 ? double.NegativeInfinity : other)], model.LogLikelihood(batch), "batch");
+            double[] expected = [.. batch.Select((_, s) => s == 5 ? double.NegativeInfinity : other)];
+            Agree.Logs(expected, model.LogLikelihood(batch), "batch");
             Assert.Equal(double.NegativeInfinity, model.LogLikelihood(batch[5]));
             foreach (var (sequence, call) in Calls(model, batch))
             {

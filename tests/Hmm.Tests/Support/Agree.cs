@@ -32,7 +32,8 @@ internal static class Agree
     }
 
     public static void Bits(CategoricalHmm expected, CategoricalHmm actual) =>
-        Assert.Equal(Flatten(expected).Select(BitConverter.DoubleToInt64Bits), Flatten(actual).Select(BitConverter.DoubleToInt64Bits));
+        Assert.Equal(
+            Flatten(expected).Select(BitConverter.DoubleToInt64Bits), Flatten(actual).Select(BitConverter.DoubleToInt64Bits));
 
     public static double[] Flatten(CategoricalHmm model) =>
         [.. model.Initial, .. model.Transitions, .. model.Emissions, .. model.Final];

@@ -72,7 +72,8 @@ internal static class RandomModels
 
     /// <summary>Draws a sequence of each length, by turns typical, unlikely, and typical with missing values.</summary>
     public static int[][] Mixed(this Random random, Parameters model, params IEnumerable<int> lengths) =>
-        [.. lengths.Select((length, s) => s % 3 == 1 ? random.Unlikely(model, length) : random.Sample(model, length, s % 3 * 0.1))];
+        [.. lengths.Select((length, s) =>
+            s % 3 == 1 ? random.Unlikely(model, length) : random.Sample(model, length, s % 3 * 0.1))];
 
     private static int[] Walk(this Random random, Parameters model, int length, double missing, Func<double, double> weigh)
     {

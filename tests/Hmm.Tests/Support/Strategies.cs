@@ -20,7 +20,7 @@ internal static class Strategies
         return model;
     }
 
-    /// <summary>Runs a check on a fresh model under each plan: the usual and a cut one at every width, and the log domain.</summary>
+    /// <summary>Checks a fresh model under the usual plan and a cut one, at every width, and in the log domain.</summary>
     public static void ForEach(Func<CategoricalHmm> create, Action<CategoricalHmm> check)
     {
         foreach (int lanes in (int[])[1, 2, 4, 8])
