@@ -35,7 +35,7 @@ public class Timing
     internal static double PerStep(Action call, long steps)
     {
         // Long enough for tiered compilation to finish.
-        for (var clock = Stopwatch.StartNew(); clock.ElapsedMilliseconds < 250;)
+        for (var clock = Stopwatch.StartNew(); clock.ElapsedMilliseconds < 400;)
         {
             call();
         }

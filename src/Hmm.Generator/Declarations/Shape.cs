@@ -123,7 +123,8 @@ internal sealed record Shape(int States, int Symbols, bool EndState)
         int[] unreachable = Successors is null ? [] : TopologyRules.Unreachable(Successors, File?.Starts() ?? [0, .. Successors.SelectMany(to => to)]);
         if (unreachable.Length > 0)
         {
-            yield return new Fault(Descriptors.Unreachable, "ModelFile", unreachable[0]);
+            // A file that the runtime accepts must not break a build that treats warnings as errors.
+            yield return new Fault(Descriptors.Unreachable, "ModelFile", unreachable[0]) { IsNote = File is not null };
         }
 
         if (!IsSpecialized)

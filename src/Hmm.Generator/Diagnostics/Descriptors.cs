@@ -42,7 +42,7 @@ internal static class Descriptors
 
     public static readonly DiagnosticDescriptor Unreachable = new(
         "HMM008", "A state cannot be reached",
-        "No path reaches state {0} after a sequence's first step; add a transition to it, or suppress this warning if that is meant",
+        "No path leads to state {0}; add a transition to it, or suppress this warning if that is meant",
         Category, DiagnosticSeverity.Warning, isEnabledByDefault: true);
 
     public static readonly DiagnosticDescriptor MissingFile = new(

@@ -12,6 +12,9 @@ internal sealed record Fault(DiagnosticDescriptor Descriptor, string Argument, p
     /// <summary>Which <c>[Transitions]</c> attribute it is about, if any.</summary>
     public int? Transitions { get; init; }
 
+    /// <summary>Whether it is only information, whatever its usual severity.</summary>
+    public bool IsNote { get; init; }
+
     /// <summary>Its place in the model file, if that is what it is about.</summary>
     public LinePosition? InFile { get; init; }
 }

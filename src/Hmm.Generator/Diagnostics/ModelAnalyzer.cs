@@ -48,7 +48,8 @@ public sealed class ModelAnalyzer : DiagnosticAnalyzer
                 Location place = fault.InFile is LinePosition position
                     ? Location.Create(file.Path, default, new LinePositionSpan(position, position))
                     : Locate((AttributeSyntax)owner.ApplicationSyntaxReference!.GetSyntax(context.CancellationToken), fault.Argument);
-                context.ReportDiagnostic(Diagnostic.Create(fault.Descriptor, place, fault.Values));
+                DiagnosticSeverity severity = fault.IsNote ? DiagnosticSeverity.Info : fault.Descriptor.DefaultSeverity;
+                context.ReportDiagnostic(Diagnostic.Create(fault.Descriptor, place, severity, null, null, fault.Values));
             }
         }
     }

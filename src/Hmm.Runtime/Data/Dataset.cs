@@ -53,6 +53,7 @@ internal readonly unsafe struct Dataset<T>
 
     public int Steps(int sequence) => (int)(_offsets[sequence + 1] - _offsets[sequence]);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Weight(int sequence) => _batch.Weights.IsEmpty ? 1 : _batch.Weights.Span[sequence];
 
     public double LargestWeight() => _batch.LargestWeight();

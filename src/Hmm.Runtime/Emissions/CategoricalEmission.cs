@@ -85,8 +85,10 @@ internal sealed unsafe class CategoricalEmission : Emission<int>
 
     public override long StageBytes(int lanes, int steps) => SymbolStage.Bytes(lanes, steps);
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Put(in Stage stage, int lane, ReadOnlySpan<int> values) => SymbolStage.Put(stage, lane, values, (uint)Symbols);
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Seal(in Stage stage)
     {
         if (_table.UsesPermutes(stage.Lanes))
@@ -95,12 +97,15 @@ internal sealed unsafe class CategoricalEmission : Emission<int>
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Evaluate(in Stage stage, int start, int steps, double* rows, int stride) =>
         _table.Look(stage, start, steps, rows, stride);
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void EvaluateLogs(in Stage stage, int start, int steps, double* rows, int stride) =>
         (_logsAreCurrent ? _logs! : TakeLogs()).Look(stage, start, steps, rows, stride);
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Tally(in Stage stage, int start, int steps, double* gamma, int stride, double* tally)
     {
         switch (stage.Lanes)

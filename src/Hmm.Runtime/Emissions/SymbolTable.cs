@@ -109,6 +109,16 @@ internal sealed unsafe class SymbolTable(int states, int symbols)
                 continue;
             }
 
+            if (symbols < PermuteEntries)
+            {
+                for (Lanes8* index = indices; index < end; index++, cell += stride)
+                {
+                    Avx512F.PermuteVar8x64x2(low, index->Value.AsInt64(), high).Store(cell);
+                }
+
+                continue;
+            }
+
             // With 16 symbols, the row number of a missing value is one past what the permute can reach.
             for (Lanes8* index = indices; index < end; index++, cell += stride)
             {

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Hmm.Inference;
 
 /// <summary>Consecutive steps of one sequence: the work of one lane. A piece of no steps leaves its lane idle.</summary>
@@ -17,6 +19,7 @@ internal unsafe struct Piece(int sequence, int start, int steps)
     public Checkpoint After;
 
     /// <summary>Fills a group of lanes with up to <paramref name="count"/> pieces. Those in the log domain leave their lanes idle.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Load(Piece* group, int lanes, Piece* pieces, int count)
     {
         for (int lane = 0; lane < lanes; lane++)
@@ -26,6 +29,7 @@ internal unsafe struct Piece(int sequence, int start, int steps)
     }
 
     /// <summary>The first step after <paramref name="step"/> at which some lane's piece has ended.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static int NextEnd(Piece* pieces, int lanes, int step)
     {
         int end = int.MaxValue;
@@ -38,6 +42,7 @@ internal unsafe struct Piece(int sequence, int start, int steps)
     }
 
     /// <summary>The last step before <paramref name="step"/> at which some lane's piece has ended, or 0.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static int PreviousEnd(Piece* pieces, int lanes, int step)
     {
         int end = 0;

@@ -42,12 +42,16 @@ internal sealed class DynamicKernels : HmmKernels
 
     public override bool Supports(int lanes) => true;
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Forward(in KernelBlock block) => Run(Recurrence.Forward, _incoming, block);
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Backward(in KernelBlock block) => Run(Recurrence.Backward, _outgoing, block);
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Expect(in KernelBlock block) => Run(Recurrence.Expect, _outgoing, block);
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Viterbi(in KernelBlock block) => Run(Recurrence.Viterbi, _incomingLogs!, block);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -62,6 +66,7 @@ internal sealed class DynamicKernels : HmmKernels
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Run<TVector>(Recurrence recurrence, PackedMatrix matrix, in KernelBlock block)
         where TVector : unmanaged, ILanes<TVector>
     {

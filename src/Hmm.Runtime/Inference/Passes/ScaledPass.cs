@@ -164,6 +164,7 @@ internal unsafe ref struct ScaledPass<T, TLanes> : ISweep
     }
 
     /// <summary>The logarithm of a value in the scale of a lane's last row.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Log(int lane, double value) => Math.Log(value) + (Lane(ref _endExponent, lane) * KeptBlock<TLanes>.Ln2);
 
     [MethodImpl(Lanes.Hot)]
@@ -292,6 +293,7 @@ internal unsafe ref struct ScaledPass<T, TLanes> : ISweep
     }
 
     /// <summary>Going backward, starts the lanes whose pieces end at <paramref name="edge"/>, and returns the next such edge.</summary>
+    [MethodImpl(Lanes.Hot)]
     private int Join(Piece* pieces, int edge)
     {
         for (int lane = 0; lane < TLanes.Count; lane++)

@@ -94,6 +94,7 @@ internal unsafe ref struct ViterbiPass<T, TLanes> : ISweep
     }
 
     /// <summary>Returns the score of the best path through a whole sequence, and the state that it ends in.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public readonly double Close(int lane, out int state) =>
         Lanes.At(_endScore, lane) + Traceback.BestEnd(ref Lanes.At(_endLast, lane), TLanes.Count, _logs.Exit, out state);
 

@@ -45,10 +45,13 @@ internal sealed record Plan
     public static Plan For(int states, int edges, double bitsPerStep, long tallyLength)
     {
         int lanes = Vectors.Lanes.Widest, rowBytes = states * lanes * sizeof(double);
+
+        // A dense kernel's arithmetic hides a slower cache, and its sums of counts want long blocks. A sparse one has no such cover.
+        int shortestBlock = PrefersSparseKernels(states, edges) ? 16 : 32;
         return new Plan
         {
             Lanes = lanes,
-            BlockSteps = Math.Min(Math.Clamp((36 << 10) / rowBytes, 32, 128), (int)(Guard.BlockBits / (bitsPerStep + 0.5))),
+            BlockSteps = Math.Min(Math.Clamp((36 << 10) / rowBytes, shortestBlock, 128), (int)(Guard.BlockBits / (bitsPerStep + 0.5))),
             PieceSteps = Math.Clamp((320 << 10) / rowBytes, 128, 1024),
             LongSteps = Math.Clamp((2 << 20) / rowBytes, 256, 4096),
             ChainSteps = 1 << 14,

@@ -11,6 +11,7 @@ internal readonly unsafe struct Decoding<T>(int* paths, double* results) : IBatc
 {
     public bool BothWays => false;
 
+    [MethodImpl(Lanes.Hot)]
     public static void Run(in Job<T> job, int* paths, double* results)
     {
         new Span<double>(results, job.Data.Count).Fill(Likelihood<T>.OfNothing(job));

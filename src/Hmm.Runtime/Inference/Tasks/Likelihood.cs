@@ -31,6 +31,7 @@ internal readonly unsafe struct Likelihood<T>(double* results) : IBatchTask<T>, 
 
     /// <summary>Sums the results of a batch, with its weights.</summary>
     /// <exception cref="ImpossibleSequenceException">A result is −∞.</exception>
+    [MethodImpl(Lanes.Hot)]
     public static double Total(in Job<T> job, double* results)
     {
         double total = 0;
