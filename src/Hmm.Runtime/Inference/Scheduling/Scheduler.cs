@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.ExceptionServices;
 
 namespace Hmm.Inference;
@@ -16,7 +17,7 @@ internal static class Scheduler
     {
         if (threads > 1 && count > 1)
         {
-            InParallel(count, Math.Min(threads, count), work);
+            new Crew<TWork>(work, count).Run(Math.Min(threads, count));
             return;
         }
 
@@ -26,23 +27,55 @@ internal static class Scheduler
         }
     }
 
-    private static void InParallel<TWork>(int count, int threads, TWork work)
+    /// <summary>
+    /// The caller works too, and then spins for the last items. <see cref="Parallel"/> would put it to sleep, and waking it takes a
+    /// tenth of an iteration. It waits only for items that have begun, so a busy thread pool cannot hold it up.
+    /// </summary>
+    private sealed class Crew<TWork>(TWork work, int count) : IThreadPoolWorkItem
         where TWork : struct, IWork
     {
-        int taken = -1;
-        try
+        private static readonly TimeSpan LongestSpin = TimeSpan.FromMilliseconds(5);
+
+        private int _taken = -1;
+        private int _finished;
+        private Exception? _failure;
+
+        public void Run(int threads)
         {
-            Parallel.For(0, threads, _ =>
+            for (int helper = 1; helper < threads; helper++)
             {
-                for (int index; (index = Interlocked.Increment(ref taken)) < count;)
-                {
-                    work.Run(index);
-                }
-            });
+                ThreadPool.UnsafeQueueUserWorkItem(this, preferLocal: false);
+            }
+
+            Execute();
+            long start = Stopwatch.GetTimestamp();
+            for (SpinWait spinner = default; Volatile.Read(ref _finished) < count;)
+            {
+                spinner.SpinOnce(sleep1Threshold: Stopwatch.GetElapsedTime(start) < LongestSpin ? -1 : 0);
+            }
+
+            if (_failure is not null)
+            {
+                ExceptionDispatchInfo.Throw(_failure);
+            }
         }
-        catch (AggregateException failures)
+
+        public void Execute()
         {
-            ExceptionDispatchInfo.Throw(failures.InnerExceptions[0]);
+            for (int index; (index = Interlocked.Increment(ref _taken)) < count; Interlocked.Increment(ref _finished))
+            {
+                try
+                {
+                    if (Volatile.Read(ref _failure) is null)
+                    {
+                        work.Run(index);
+                    }
+                }
+                catch (Exception failure)
+                {
+                    Interlocked.CompareExchange(ref _failure, failure, null);
+                }
+            }
         }
     }
 }

@@ -30,7 +30,7 @@ internal static unsafe class Traversal<T>
     where T : unmanaged
 {
     /// <summary>The sequences that are sorted together.</summary>
-    private const int Window = 8192;
+    private const int Window = 16384;
 
     [MethodImpl(Lanes.Hot)]
     public static void Run<TTask>(in Job<T> job, ref TTask task)
