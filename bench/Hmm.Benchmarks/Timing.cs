@@ -9,7 +9,9 @@ using Perfolizer.Horology;
 
 namespace Hmm.Benchmarks;
 
-/// <summary>Times a call with BenchmarkDotNet, in this process, so that a ratio compares calls that ran under the same conditions.</summary>
+/// <summary>
+/// Times a call with BenchmarkDotNet, in this process, so that a ratio compares calls that ran under the same conditions.
+/// </summary>
 public class Timing
 {
     private static readonly IConfig Config = ManualConfig.CreateEmpty()

@@ -29,7 +29,8 @@ internal static class Workload
     public static CategoricalHmm Dense(int states, int symbols)
     {
         var random = new Random(1);
-        return new(Row(states), [.. Enumerable.Range(0, states).Select(_ => Row(states))], [.. Enumerable.Range(0, states).Select(_ => Row(symbols))]);
+        return new(Row(states), [.. Enumerable.Range(0, states).Select(_ => Row(states))],
+            [.. Enumerable.Range(0, states).Select(_ => Row(symbols))]);
 
         double[] Row(int length)
         {
@@ -58,7 +59,8 @@ internal static class Workload
         return [.. lengths.Select(length =>
         {
             int[] symbols = new int[length];
-            for (int t = 0, state = Pick(model.Initial); t < length; t++, state = Pick(model.Transitions.Slice(state * model.States, model.States)))
+            for (int t = 0, state = Pick(model.Initial); t < length; t++,
+                state = Pick(model.Transitions.Slice(state * model.States, model.States)))
             {
                 symbols[t] = Pick(model.Emissions.Slice(state * model.Symbols, model.Symbols));
             }
@@ -80,7 +82,9 @@ internal static class Workload
 
     public static long StepsOf(int[][] data) => data.Sum(sequence => (long)sequence.Length);
 
-    /// <summary>Nanoseconds a step through the public API, on one thread. Baum-Welch updates a copy, so that every call is alike.</summary>
+    /// <summary>
+    /// Nanoseconds a step through the public API, on one thread. Baum-Welch updates a copy, so that every call is alike.
+    /// </summary>
     public static double Time(CategoricalHmm model, Operation operation, int[][] data)
     {
         double[] results = new double[data.Length];

@@ -32,9 +32,12 @@ internal static class PosteriorPlot
 
         double[] kilobases = [.. Enumerable.Range(0, points).Select(point => (point + 0.5) * total / points / 1000)];
         using var plot = new Plot();
-        var probability = plot.Add.ScatterLine(kilobases, [.. posterior.Zip(steps, (sum, count) => sum / count)], Colors.SteelBlue);
-        (probability.FillY, probability.FillYColor, probability.LegendText) = (true, Colors.SteelBlue.WithAlpha(0.25), "P(GC-rich | all bases)");
-        var content = plot.Add.ScatterLine(kilobases, [.. Enumerable.Range(0, points).Select(point => Near(gc, point) / Near(known, point))], Colors.DarkOrange);
+        var probability =
+            plot.Add.ScatterLine(kilobases, [.. posterior.Zip(steps, (sum, count) => sum / count)], Colors.SteelBlue);
+        (probability.FillY, probability.FillYColor, probability.LegendText) =
+            (true, Colors.SteelBlue.WithAlpha(0.25), "P(GC-rich | all bases)");
+        var content = plot.Add.ScatterLine(
+            kilobases, [.. Enumerable.Range(0, points).Select(point => Near(gc, point) / Near(known, point))], Colors.DarkOrange);
         (content.LineWidth, content.LegendText) = (2, "GC content, moving average");
         plot.Title(title);
         plot.XLabel("Position (kb)");
@@ -42,6 +45,7 @@ internal static class PosteriorPlot
         plot.ShowLegend(Alignment.LowerLeft);
         plot.SavePng(path, 1200, 420);
 
-        static double Near(double[] counts, int point) => counts[Math.Max(0, point - 12)..Math.Min(counts.Length, point + 13)].Sum();
+        static double Near(double[] counts, int point) =>
+            counts[Math.Max(0, point - 12)..Math.Min(counts.Length, point + 13)].Sum();
     }
 }

@@ -54,7 +54,8 @@ internal static class Program
         List<Segment> segments = [.. records.SelectMany(model.Segments)];
         TimeSpan decoding = clock.Elapsed - training;
 
-        string name = Path.GetFileNameWithoutExtension(input.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? input[..^3] : input);
+        string name =
+            Path.GetFileNameWithoutExtension(input.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? input[..^3] : input);
         string bed = Path.Combine(folder, name + ".bed"), png = Path.Combine(folder, name + ".png");
         File.WriteAllLines(bed, segments.Select(segment => segment.ToBed()));
         PosteriorPlot.Save(model, records, name, png);
@@ -66,12 +67,17 @@ internal static class Program
             table.AddRow(Markup.Escape(segment.Record), $"{segment.Start:N0}", $"{segment.End:N0}", segment.Kind, gc);
         }
 
-        int bits = Vector512.IsHardwareAccelerated ? 512 : Vector256.IsHardwareAccelerated ? 256 : Vector128.IsHardwareAccelerated ? 128 : 64;
+        int bits = Vector512.IsHardwareAccelerated ? 512 : Vector256.IsHardwareAccelerated ? 256 : Vector128.IsHardwareAccelerated
+            ? 128
+            : 64;
         console.Write(table);
-        console.WriteLine($"{segments.Count:N0} segments{(segments.Count > MostRows ? $", of which the first {MostRows} are shown" : "")}.");
+        console.WriteLine(
+            $"{segments.Count:N0} segments{(segments.Count > MostRows ? $", of which the first {MostRows} are shown" : "")}.");
         console.WriteLine($"Log-likelihood {fit.LogLikelihood:F2} after {fit.Iterations} iterations ({fit.StopReason}).");
-        console.WriteLine($"Ran {(model.IsSpecialized ? "generated" : "dynamic")} {bits}-bit kernels on {records.Sum(record => (long)record.Bases.Length):N0} bases.");
-        console.WriteLine($"Training took {training.TotalMilliseconds:N0} ms and decoding {decoding.TotalMilliseconds:N0} ms, with JIT compilation.");
+        console.WriteLine(
+            $"Ran {(model.IsSpecialized ? "generated" : "dynamic")} {bits}-bit kernels on {records.Sum(record => (long)record.Bases.Length):N0} bases.");
+        console.WriteLine(
+            $"Training took {training.TotalMilliseconds:N0} ms and decoding {decoding.TotalMilliseconds:N0} ms, with JIT compilation.");
         console.WriteLine($"Wrote {bed} and {png}");
     }
 
@@ -82,13 +88,19 @@ internal static class Program
         List<FastaRecord> records = file.CanSeek ? Fasta.Read(file) : throw new IOException("expected a file, not a pipe.");
         return records.Any(record => record.Bases.Length > 1 && !double.IsNaN(Composition.GcContent(record.Bases)))
             ? records
-            : throw new InvalidDataException("there is nothing to segment; expected a record of several bases that are not all unknown.");
+            : throw new InvalidDataException(
+                "there is nothing to segment; expected a record of several bases that are not all unknown.");
     }
 
-    private static FitResult Train(Composition model, List<FastaRecord> records, IAnsiConsole console) => console.Progress().Start(context =>
+    private static FitResult Train(Composition model, List<FastaRecord> records, IAnsiConsole console) =>
+        console.Progress().Start(context =>
     {
         // A large genome has a large log-likelihood, whose last digits change no segment.
-        var options = new FitOptions { MaxIterations = 200, Tolerance = Math.Max(1e-4, 1e-9 * records.Sum(record => (long)record.Bases.Length)) };
+        var options = new FitOptions
+        {
+            MaxIterations = 200,
+            Tolerance = Math.Max(1e-4, 1e-9 * records.Sum(record => (long)record.Bases.Length))
+        };
         ProgressTask bar = context.AddTask("Training", maxValue: options.MaxIterations);
         FitResult fit = model.Fit(records.ConvertAll(record => record.Bases), options with { Progress = new BarProgress(bar) });
         bar.Value = bar.MaxValue;
@@ -97,6 +109,7 @@ internal static class Program
 
     private sealed class BarProgress(ProgressTask bar) : IProgress<FitProgress>
     {
-        public void Report(FitProgress value) => (bar.Value, bar.Description) = (value.Iteration, $"Training, at {value.LogLikelihood:F2}");
+        public void Report(FitProgress value) =>
+            (bar.Value, bar.Description) = (value.Iteration, $"Training, at {value.LogLikelihood:F2}");
     }
 }

@@ -10,7 +10,8 @@ internal sealed partial class Composition
     public int GcRich => Emissions[5] + Emissions[6] >= Emissions[1] + Emissions[2] ? 1 : 0;
 
     /// <summary>Segments are thousands of bases long, so training starts from states that are seldom left.</summary>
-    public static Composition Start() => new([0.5, 0.5], [[0.999, 0.001], [0.001, 0.999]], [[0.3, 0.2, 0.2, 0.3], [0.2, 0.3, 0.3, 0.2]]);
+    public static Composition Start() =>
+        new([0.5, 0.5], [[0.999, 0.001], [0.001, 0.999]], [[0.3, 0.2, 0.2, 0.3], [0.2, 0.3, 0.3, 0.2]]);
 
     /// <summary>The runs of one state in the most probable path.</summary>
     public IEnumerable<Segment> Segments(FastaRecord record)
@@ -35,5 +36,6 @@ internal sealed record Segment(string Record, int Start, int End, bool IsGcRich,
     public string Kind => IsGcRich ? "GC-rich" : "AT-rich";
 
     /// <summary>A line of BED, whose score is the GC content in thousandths.</summary>
-    public string ToBed() => FormattableString.Invariant($"{Record}\t{Start}\t{End}\t{Kind}\t{(double.IsNaN(GcContent) ? 0 : 1000 * GcContent):F0}");
+    public string ToBed() =>
+        FormattableString.Invariant($"{Record}\t{Start}\t{End}\t{Kind}\t{(double.IsNaN(GcContent) ? 0 : 1000 * GcContent):F0}");
 }

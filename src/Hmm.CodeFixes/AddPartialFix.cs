@@ -34,7 +34,8 @@ public sealed class AddPartialFix : CodeFixProvider
         SyntaxToken partial = SyntaxFactory.Token(type.Keyword.LeadingTrivia, SyntaxKind.PartialKeyword, [SyntaxFactory.Space]);
         TypeDeclarationSyntax mended = type.WithKeyword(type.Keyword.WithLeadingTrivia()).AddModifiers(partial);
         context.RegisterCodeFix(
-            CodeAction.Create(Title, _ => Task.FromResult(context.Document.WithSyntaxRoot(root.ReplaceNode(type, mended))), Title),
+            CodeAction.Create(Title, _ =>
+                Task.FromResult(context.Document.WithSyntaxRoot(root.ReplaceNode(type, mended))), Title),
             context.Diagnostics);
     }
 }

@@ -15,18 +15,24 @@ public sealed class HmmGenerator : IIncrementalGenerator
         foreach (string attribute in new[] { DeclarationReader.AttributeName, DeclarationReader.GenericAttributeName })
         {
             IncrementalValuesProvider<(ModelSpec Spec, FileSpec File)> models = context.SyntaxProvider
-                .ForAttributeWithMetadataName(attribute, static (node, _) => node is ClassDeclarationSyntax, static (target, _) => Read(target))
+                .ForAttributeWithMetadataName(
+                    attribute, static (node, _) => node is ClassDeclarationSyntax, static (target, _) => Read(target))
                 .Where(static spec => spec is not null)
                 .Combine(context.AdditionalTextsProvider.Collect())
-                .Select(static (pair, cancellation) => (pair.Left!, FileSpec.Find(pair.Left!.ModelFile, pair.Right, cancellation)));
+                .Select(
+                    static (pair, cancellation) => (pair.Left!, FileSpec.Find(pair.Left!.ModelFile, pair.Right, cancellation)));
             context.RegisterSourceOutput(models, static (output, model) =>
-                output.AddSource(FileName(model.Spec.Type.FullName), ModelEmitter.Emit(model.Spec, Shape.Resolve(model.Spec, model.File).Shape)));
+                output.AddSource(FileName(model.Spec.Type.FullName),
+                    ModelEmitter.Emit(model.Spec, Shape.Resolve(model.Spec, model.File).Shape)));
         }
     }
 
-    /// <summary>If the attribute is repeated on another part of the class, which the compiler reports, only the first counts.</summary>
+    /// <summary>
+    /// If the attribute is repeated on another part of the class, which the compiler reports, only the first counts.
+    /// </summary>
     private static ModelSpec? Read(GeneratorAttributeSyntaxContext target) =>
-        target.TargetSymbol is INamedTypeSymbol type && DeclarationReader.AttributeOf(type) is { } first && target.Attributes.Contains(first)
+        target.TargetSymbol is INamedTypeSymbol type && DeclarationReader.AttributeOf(type) is { } first
+            && target.Attributes.Contains(first)
             ? DeclarationReader.Read(type, first).Spec
             : null;
 

@@ -21,7 +21,9 @@ internal sealed class JsonValue(JsonKind kind, int line, int column)
 
     public int Column { get; } = column;
 
-    /// <summary>The content of a string, or any other scalar as it was written. A number with a D after it is a C# literal.</summary>
+    /// <summary>
+    /// The content of a string, or any other scalar as it was written. A number with a D after it is a C# literal.
+    /// </summary>
     public string Text { get; init; } = "";
 
     /// <summary>The elements of an array, or the members of an object.</summary>
@@ -30,7 +32,9 @@ internal sealed class JsonValue(JsonKind kind, int line, int column)
     /// <summary>The name of a member.</summary>
     public string Name { get; set; } = "";
 
-    /// <summary>The value of a number. On .NET Framework it may be off in the last bit, so the generator emits the text.</summary>
+    /// <summary>
+    /// The value of a number. On .NET Framework it may be off in the last bit, so the generator emits the text.
+    /// </summary>
     public double Number => double.TryParse(Text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number)
         ? number
         : double.PositiveInfinity;

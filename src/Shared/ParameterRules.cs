@@ -2,7 +2,9 @@ using static System.FormattableString;
 
 namespace Hmm.Shared;
 
-/// <summary>What constructors and files both ask of parameters. Each check returns what is wrong, or <see langword="null"/>.</summary>
+/// <summary>
+/// What constructors and files both ask of parameters. Each check returns what is wrong, or <see langword="null"/>.
+/// </summary>
 internal static class ParameterRules
 {
     /// <summary>A distribution whose sum is this close to 1 keeps its bits.</summary>
@@ -21,7 +23,9 @@ internal static class ParameterRules
         ? null
         : Invariant($"{member}[{index}] is {value}; a probability must be from 0 to 1.");
 
-    /// <summary>Checks the sum of a distribution, which includes the stop probability if <paramref name="stop"/> names one.</summary>
+    /// <summary>
+    /// Checks the sum of a distribution, which includes the stop probability if <paramref name="stop"/> names one.
+    /// </summary>
     public static string? CheckSum(string member, double sum, string? stop = null) => Math.Abs(sum - 1) <= TypedTolerance
         ? null
         : stop is null

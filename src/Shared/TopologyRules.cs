@@ -7,7 +7,8 @@ internal static class TopologyRules
 {
     /// <summary>Each state stays, or moves ahead by at most <paramref name="maxJump"/>.</summary>
     public static int[][] LeftToRight(int states, int maxJump) =>
-        [.. Enumerable.Range(0, states).Select(from => Enumerable.Range(from, Math.Min(maxJump, states - 1 - from) + 1).ToArray())];
+        [.. Enumerable.Range(0, states)
+            .Select(from => Enumerable.Range(from, Math.Min(maxJump, states - 1 - from) + 1).ToArray())];
 
     public static string? CheckMaxJump(int maxJump) =>
         maxJump >= 1 ? null : Invariant($"The longest jump is {maxJump}; it must be at least 1.");

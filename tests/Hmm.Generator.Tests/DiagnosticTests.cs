@@ -38,7 +38,8 @@ public sealed class DiagnosticTests
     {
         source = "using Hmm; " + source;
         Diagnostic diagnostic = Assert.Single(await new UserProject(source).DiagnoseAsync());
-        Assert.Equal((id, place), (diagnostic.Id, source.Substring(diagnostic.Location.SourceSpan.Start, diagnostic.Location.SourceSpan.Length)));
+        Assert.Equal((id, place),
+            (diagnostic.Id, source.Substring(diagnostic.Location.SourceSpan.Start, diagnostic.Location.SourceSpan.Length)));
     }
 
     [Theory]
@@ -51,7 +52,8 @@ public sealed class DiagnosticTests
         Document document = workspace.AddProject("User", LanguageNames.CSharp).AddDocument("M.cs", source);
         List<CodeAction> fixes = [];
         Diagnostic diagnostic = Assert.Single(await new UserProject(source).DiagnoseAsync());
-        await new AddPartialFix().RegisterCodeFixesAsync(new CodeFixContext(document, diagnostic, (fix, _) => fixes.Add(fix), default));
+        await new AddPartialFix()
+            .RegisterCodeFixesAsync(new CodeFixContext(document, diagnostic, (fix, _) => fixes.Add(fix), default));
         var change = (ApplyChangesOperation)(await Assert.Single(fixes).GetOperationsAsync(default)).Single();
         string mended = (await change.ChangedSolution.GetDocument(document.Id)!.GetTextAsync()).ToString();
         Assert.Equal("using Hmm; " + marked.Replace("|", "partial ", StringComparison.Ordinal), mended);
@@ -59,5 +61,6 @@ public sealed class DiagnosticTests
 
     [Fact]
     public Task A_model_that_falls_back_still_runs_and_its_warning_obeys_a_pragma() =>
-        new UserProject("#pragma warning disable HMM005\n[Hmm.HiddenMarkovModel(States = 49, Symbols = 2)] partial class M;").AssertRunsAsync(specialized: false);
+        new UserProject("#pragma warning disable HMM005\n[Hmm.HiddenMarkovModel(States = 49, Symbols = 2)] partial class M;")
+            .AssertRunsAsync(specialized: false);
 }

@@ -51,7 +51,8 @@ public sealed class GeneratedCodeTests
     public void Only_an_edit_to_the_declaration_regenerates()
     {
         var project = new UserProject($"{Model} partial class M;");
-        Assert.Equal(IncrementalStepRunReason.Cached, project.Edit($"class Other; {Model} partial class M {{ void Extra() {{ }} }}"));
+        Assert.Equal(
+            IncrementalStepRunReason.Cached, project.Edit($"class Other; {Model} partial class M {{ void Extra() {{ }} }}"));
         Assert.Equal(IncrementalStepRunReason.Modified, project.Edit($"{Model.Replace('3', '4')} partial class M;"));
     }
 }

@@ -40,6 +40,7 @@ public sealed class ModelFileTests
     {
         var project = new UserProject(Source, Edited);
         Assert.Equal(IncrementalStepRunReason.Cached, project.Edit(Source + " class Other;"));
-        Assert.Equal(IncrementalStepRunReason.Modified, project.Edit(Source, Edited.Replace("[1, 0], \"t", "[0.5, 0.5], \"t", StringComparison.Ordinal)));
+        Assert.Equal(IncrementalStepRunReason.Modified,
+            project.Edit(Source, Edited.Replace("[1, 0], \"t", "[0.5, 0.5], \"t", StringComparison.Ordinal)));
     }
 }

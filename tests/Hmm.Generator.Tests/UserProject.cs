@@ -8,7 +8,9 @@ using Microsoft.CodeAnalysis.Text;
 
 namespace Hmm.Generator.Tests;
 
-/// <summary>A user's project with strict settings: every warning, overflow checks, no unsafe code and no implicit usings.</summary>
+/// <summary>
+/// A user's project with strict settings: every warning, overflow checks, no unsafe code and no implicit usings.
+/// </summary>
 internal sealed class UserProject
 {
     private static readonly CSharpParseOptions Parsing = new(documentationMode: DocumentationMode.Diagnose);
@@ -30,10 +32,12 @@ internal sealed class UserProject
     {
         _file = new ModelText(modelFile);
         var options = new CSharpCompilationOptions(
-            OutputKind.DynamicallyLinkedLibrary, checkOverflow: true, warningLevel: 9999, nullableContextOptions: NullableContextOptions.Enable);
+            OutputKind.DynamicallyLinkedLibrary, checkOverflow: true, warningLevel: 9999,
+                nullableContextOptions: NullableContextOptions.Enable);
         _input = CSharpCompilation.Create("User", [CSharpSyntaxTree.ParseText(source, Parsing)], References, options);
         Driver = CSharpGeneratorDriver
-            .Create([new HmmGenerator().AsSourceGenerator()], [_file], parseOptions: Parsing, driverOptions: new(default, trackIncrementalGeneratorSteps: true))
+            .Create([new HmmGenerator().AsSourceGenerator()], [_file], parseOptions: Parsing,
+                driverOptions: new(default, trackIncrementalGeneratorSteps: true))
             .RunGeneratorsAndUpdateCompilation(_input, out _output, out _);
         Assert.Null(Driver.GetRunResult().Results.Single().Exception);
     }
@@ -44,7 +48,8 @@ internal sealed class UserProject
 
     /// <summary>The warnings and errors of the compiler and our analyzer.</summary>
     public async Task<Diagnostic[]> DiagnoseAsync() =>
-        [.. (await _output.WithAnalyzers([new ModelAnalyzer()], new AnalyzerOptions([_file])).GetAllDiagnosticsAsync()).Where(found => found.Severity >= DiagnosticSeverity.Warning)];
+        [.. (await _output.WithAnalyzers([new ModelAnalyzer()], new AnalyzerOptions([_file])).GetAllDiagnosticsAsync())
+            .Where(found => found.Severity >= DiagnosticSeverity.Warning)];
 
     /// <summary>What the generator does with its output when the source becomes this.</summary>
     public IncrementalStepRunReason Edit(string source, string? modelFile = null) => Driver
@@ -62,7 +67,9 @@ internal sealed class UserProject
         Assembly assembly = new AssemblyLoadContext(null).LoadFromStream(image);
         Type[] models = [.. assembly.GetTypes().Where(type => type.BaseType == typeof(CategoricalHmm))];
         Assert.NotEmpty(models);
-        return [.. models.Select(type => (CategoricalHmm)Activator.CreateInstance(type.ContainsGenericParameters ? type.MakeGenericType(typeof(int)) : type)!)];
+        return [.. models.Select(type => (CategoricalHmm)Activator.CreateInstance(type.ContainsGenericParameters
+            ? type.MakeGenericType(typeof(int))
+            : type)!)];
     }
 
     /// <summary>Checks that each model in the project trains and decodes as a dynamic one does.</summary>
@@ -71,7 +78,8 @@ internal sealed class UserProject
         foreach (CategoricalHmm model in await CreateModelsAsync())
         {
             var random = new Random(1);
-            int[][] data = [.. Enumerable.Range(5, 17).Select(length => random.GetItems<int>([.. Enumerable.Range(0, model.Symbols)], length))];
+            int[][] data = [.. Enumerable.Range(5, 17)
+                .Select(length => random.GetItems<int>([.. Enumerable.Range(0, model.Symbols)], length))];
             var options = new FitOptions { MaxIterations = 3 };
             model.Initialize(data);
             CategoricalHmm dynamic = CategoricalHmm.Parse(model.ToJson());

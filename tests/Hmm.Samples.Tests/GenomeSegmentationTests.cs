@@ -92,7 +92,8 @@ public sealed class GenomeSegmentationTests : IDisposable
     private (int Code, string Output, string Errors) Run(params string[] args)
     {
         using StringWriter output = new(), errors = new();
-        IAnsiConsole console = AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(output), Ansi = AnsiSupport.No });
+        IAnsiConsole console =
+            AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(output), Ansi = AnsiSupport.No });
         int code = Program.Run([.. args, "--out", _folder.FullName], console, errors);
         return (code, output.ToString(), errors.ToString());
     }

@@ -5,7 +5,8 @@ namespace Hmm.Benchmarks;
 /// <summary>GHMM 0.9, the fastest other library. Its model and data are built once and live until the process ends.</summary>
 internal sealed unsafe partial class Ghmm : Peer
 {
-    public const string HowToGet = "GHMM was not found, so there are no ratios to it. On Debian or Ubuntu: apt-get install libghmm-dev libatlas3-base";
+    public const string HowToGet =
+        "GHMM was not found, so there are no ratios to it. On Debian or Ubuntu: apt-get install libghmm-dev libatlas3-base";
 
     private const string Library = "libghmm.so.1";
     private const int Discrete = 1 << 8, Lazy = 1, Global = 0x100;
@@ -51,7 +52,8 @@ internal sealed unsafe partial class Ghmm : Peer
         double total = 0;
         for (int k = 0; k < Data.Length; k++)
         {
-            NativeMemory.Free(ghmm_dmodel_viterbi(_model, _sequences->Symbols[k], _sequences->Lengths[k], out _, out double result));
+            NativeMemory.Free(
+                ghmm_dmodel_viterbi(_model, _sequences->Symbols[k], _sequences->Lengths[k], out _, out double result));
             total += result;
         }
 
@@ -66,7 +68,8 @@ internal sealed unsafe partial class Ghmm : Peer
         return updated;
     }
 
-    private static void Check(int status) => _ = status == 0 ? 0 : throw new InvalidOperationException($"GHMM returned {status}.");
+    private static void Check(int status) =>
+        _ = status == 0 ? 0 : throw new InvalidOperationException($"GHMM returned {status}.");
 
     private void SetParameters()
     {
@@ -89,7 +92,8 @@ internal sealed unsafe partial class Ghmm : Peer
     private static partial nint dlopen(string file, int mode);
 
     [LibraryImport(Library)]
-    private static partial NativeModel* ghmm_dmodel_calloc(int symbols, int states, int type, ReadOnlySpan<int> sources, ReadOnlySpan<int> targets);
+    private static partial NativeModel* ghmm_dmodel_calloc(
+        int symbols, int states, int type, ReadOnlySpan<int> sources, ReadOnlySpan<int> targets);
 
     [LibraryImport(Library)]
     private static partial NativeSequences* ghmm_dseq_calloc(long count);
@@ -98,10 +102,12 @@ internal sealed unsafe partial class Ghmm : Peer
     private static partial int ghmm_dmodel_forward_lean(NativeModel* model, int* symbols, int length, out double logLikelihood);
 
     [LibraryImport(Library)]
-    private static partial int* ghmm_dmodel_viterbi(NativeModel* model, int* symbols, int length, out int pathLength, out double score);
+    private static partial int* ghmm_dmodel_viterbi(
+        NativeModel* model, int* symbols, int length, out int pathLength, out double score);
 
     [LibraryImport(Library)]
-    private static partial int ghmm_dmodel_baum_welch_nstep(NativeModel* model, NativeSequences* sequences, int steps, double tolerance);
+    private static partial int ghmm_dmodel_baum_welch_nstep(
+        NativeModel* model, NativeSequences* sequences, int steps, double tolerance);
 
     // The members that we use of ghmm_dstate, ghmm_dmodel and ghmm_dseq, on a 64-bit system.
     [StructLayout(LayoutKind.Explicit, Size = 80)]

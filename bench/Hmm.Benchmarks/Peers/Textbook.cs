@@ -10,8 +10,10 @@ internal sealed class Textbook : Peer
     public Textbook(CategoricalHmm model, int[][] data)
         : base(model, data)
     {
-        (_n, _m, _initial, _a, _b) = (model.States, model.Symbols, model.Initial.ToArray(), model.Transitions.ToArray(), model.Emissions.ToArray());
-        (_logInitial, _logA, _logB) = (Array.ConvertAll(_initial, Math.Log), Array.ConvertAll(_a, Math.Log), Array.ConvertAll(_b, Math.Log));
+        (_n, _m, _initial, _a, _b) =
+            (model.States, model.Symbols, model.Initial.ToArray(), model.Transitions.ToArray(), model.Emissions.ToArray());
+        (_logInitial, _logA, _logB) =
+            (Array.ConvertAll(_initial, Math.Log), Array.ConvertAll(_a, Math.Log), Array.ConvertAll(_b, Math.Log));
         int longest = data.Max(sequence => sequence.Length);
         (_alpha, _scales, _row, _next) = (new double[longest * _n], new double[longest], new double[_n], new double[_n]);
         (_back, _path) = (new int[longest * _n], new int[longest]);

@@ -15,7 +15,8 @@ internal static class BuildSuite
         MetadataReference[] references =
         [
             .. ((string)AppContext.GetData("TRUSTED_PLATFORM_ASSEMBLIES")!).Split(Path.PathSeparator)
-                .Where(path => Path.GetFileName(path) == "Hmm.Runtime.dll" || Path.GetFileName(path).StartsWith("System.", StringComparison.Ordinal))
+                .Where(path => Path.GetFileName(path) == "Hmm.Runtime.dll"
+                    || Path.GetFileName(path).StartsWith("System.", StringComparison.Ordinal))
                 .Select(path => MetadataReference.CreateFromFile(path)),
         ];
 
@@ -33,7 +34,8 @@ internal static class BuildSuite
             references,
             new CSharpCompilationOptions(OutputKind.DynamicallyLinkedLibrary, optimizationLevel: OptimizationLevel.Release));
         var clock = Stopwatch.StartNew();
-        GeneratorDriver driver = CSharpGeneratorDriver.Create(new HmmGenerator()).RunGeneratorsAndUpdateCompilation(project, out Compilation whole, out _);
+        GeneratorDriver driver = CSharpGeneratorDriver.Create(new HmmGenerator())
+            .RunGeneratorsAndUpdateCompilation(project, out Compilation whole, out _);
         long generating = clock.ElapsedMilliseconds;
         using var image = new MemoryStream();
         whole.Emit(image);
@@ -45,6 +47,7 @@ internal static class BuildSuite
         model.Fit(data, new FitOptions { MaxIterations = 1, MaxDegreeOfParallelism = 1 });
         model.Viterbi(data);
         double jitting = (JitInfo.GetCompilationTime(currentThread: true) - before).TotalMilliseconds;
-        return [$"{states}", $"{generating}", $"{driver.GetRunResult().GeneratedTrees[0].Length >> 10}", $"{compiling}", $"{jitting:F0}"];
+        return [$"{states}", $"{generating}", $"{driver.GetRunResult().GeneratedTrees[0].Length >> 10}", $"{compiling}",
+            $"{jitting:F0}"];
     }
 }

@@ -21,9 +21,11 @@ internal static class CallSuite
         Timing.Header("5×5, long, nanoseconds a step", "Forward", "Backward", "Smooth");
         foreach ((string name, CategoricalHmm model) in models)
         {
-            Row(name, many.Length, () => model.Forward(many, rows), () => model.Backward(many, rows), () => model.Smooth(many, rows));
+            Row(name, many.Length, () => model.Forward(many, rows), () => model.Backward(many, rows), () =>
+                model.Smooth(many, rows));
         }
     }
 
-    private static void Row(string name, int steps, params Action[] calls) => Timing.Row([name, .. calls.Select(call => $"{Timing.PerStep(call, steps):F1}")]);
+    private static void Row(string name, int steps, params Action[] calls) =>
+        Timing.Row([name, .. calls.Select(call => $"{Timing.PerStep(call, steps):F1}")]);
 }

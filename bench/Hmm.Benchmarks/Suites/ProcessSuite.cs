@@ -7,7 +7,8 @@ internal static class ProcessSuite
 {
     public const string Child = "--child";
 
-    private static readonly string[] Tasks = ["first call on 20 steps, 5×5", "Fit on 1 × 20,000,000 steps, 10 states", "Fit on 900 × 15,000 steps, 10 states", "Viterbi on 1 × 20,000,000 steps, 10 states"];
+    private static readonly string[] Tasks = ["first call on 20 steps, 5×5", "Fit on 1 × 20,000,000 steps, 10 states",
+        "Fit on 900 × 15,000 steps, 10 states", "Viterbi on 1 × 20,000,000 steps, 10 states"];
 
     public static void Run()
     {
@@ -22,7 +23,8 @@ internal static class ProcessSuite
     {
         CategoricalHmm model = task[0] == '0' ? Workload.Dense(5, 5) : Workload.Dense(10, 4);
         model = task[1] == 'g' ? Workload.Generated(model) : model;
-        int[][] data = Workload.Draw(model, task[0] switch { '0' => [20], '2' => Enumerable.Repeat(15_000, 900), _ => [20_000_000] });
+        int[][] data =
+            Workload.Draw(model, task[0] switch { '0' => [20], '2' => Enumerable.Repeat(15_000, 900), _ => [20_000_000] });
         int[] path = new int[task[0] == '3' ? data[0].Length : 0];
         Array.Fill(path, 1);
         long before = Environment.WorkingSet;
@@ -35,12 +37,16 @@ internal static class ProcessSuite
         };
         clock.Stop();
         long peak = Process.GetCurrentProcess().PeakWorkingSet64;
-        Console.Write(task[0] == '0' ? $"{clock.ElapsedMilliseconds} ms" : $"peak {peak >> 20} MB, of which the call adds {(peak - before) >> 20}");
+        Console.Write(task[0] == '0'
+            ? $"{clock.ElapsedMilliseconds} ms"
+            : $"peak {peak >> 20} MB, of which the call adds {(peak - before) >> 20}");
     }
 
     private static string Start(string task)
     {
-        var start = new ProcessStartInfo("dotnet", [typeof(ProcessSuite).Assembly.Location, Child, task]) { RedirectStandardOutput = true };
+        var start = new ProcessStartInfo("dotnet",
+            [typeof(ProcessSuite).Assembly.Location, Child, task])
+        { RedirectStandardOutput = true };
         start.Environment["DOTNET_GCHeapHardLimit"] = "0x10000000";
         using Process child = Process.Start(start)!;
         string output = child.StandardOutput.ReadToEnd();

@@ -13,14 +13,16 @@ internal static class SparseSuite
 
     public static void Run()
     {
-        CategoricalHmm dense = Dense32.Parse(Workload.Dense(32, 8).ToJson()), sparse = LeftToRight32.Parse(Banded(32, wraps: false).ToJson());
+        CategoricalHmm dense = Dense32.Parse(Workload.Dense(32, 8).ToJson()),
+            sparse = LeftToRight32.Parse(Banded(32, wraps: false).ToJson());
         Timing.Header("Generated, 32 states: left-to-right, times faster than dense", "Likelihood", "Viterbi", "Baum-Welch");
         foreach (int length in new[] { 100, 1000, Steps })
         {
             int[] lengths = [.. Enumerable.Repeat(length, Steps / length)];
             (int[][] denseData, int[][] sparseData) = (Workload.Draw(dense, lengths), Workload.Draw(sparse, lengths));
             Timing.Row([$"{lengths.Length:N0} × {length:N0} steps",
-                .. Workload.Operations.Select(operation => $"{Workload.Time(dense, operation, denseData) / Workload.Time(sparse, operation, sparseData):F1}")]);
+                .. Workload.Operations.Select(operation =>
+                    $"{Workload.Time(dense, operation, denseData) / Workload.Time(sparse, operation, sparseData):F1}")]);
         }
 
         Timing.Header("Dynamic, banded, many: nanoseconds a step and state", "Likelihood", "Viterbi", "Baum-Welch");
@@ -28,7 +30,8 @@ internal static class SparseSuite
         {
             CategoricalHmm model = Banded(states, wraps: true);
             int[][] data = Workload.Many(model, 32_000);
-            Timing.Row([$"{states:N0} states", .. Workload.Operations.Select(operation => $"{Workload.Time(model, operation, data) / states:F2}")]);
+            Timing.Row([$"{states:N0} states",
+                .. Workload.Operations.Select(operation => $"{Workload.Time(model, operation, data) / states:F2}")]);
         }
     }
 

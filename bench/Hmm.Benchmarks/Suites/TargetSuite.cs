@@ -20,13 +20,19 @@ internal static class TargetSuite
         string[] columns = [.. Workload.Operations.SelectMany(operation => new[] { $"{operation}, long", $"{operation}, many" })];
         List<(string Name, double[] Times)> times = [];
         Dictionary<int, double[]> references = [];
-        Console.WriteLine(Ghmm.IsInstalled ? "Times faster than GHMM's better figure of long and many, with the target in brackets." : Ghmm.HowToGet);
+        Console.WriteLine(Ghmm.IsInstalled
+            ? "Times faster than GHMM's better figure of long and many, with the target in brackets."
+            : Ghmm.HowToGet);
         Timing.Header(["Model", .. columns]);
-        foreach ((string name, int states, int symbols, double[] targets) in Models.Where(model => model.Name.Contains(filter, StringComparison.Ordinal)))
+        foreach ((string name, int states, int symbols, double[] targets) in Models.Where(
+            model => model.Name.Contains(filter, StringComparison.Ordinal)))
         {
-            CategoricalHmm dynamic = Workload.Dense(states, symbols), model = name[0] == 'g' ? Workload.Generated(dynamic) : dynamic;
+            CategoricalHmm dynamic = Workload.Dense(states, symbols), model = name[0] == 'g'
+                ? Workload.Generated(dynamic)
+                : dynamic;
             int[][][] data = [Workload.Long(model), Workload.Many(model)];
-            double[] ours = [.. Workload.Operations.SelectMany(operation => data.Select(batch => Workload.Time(model, operation, batch)))];
+            double[] ours =
+                [.. Workload.Operations.SelectMany(operation => data.Select(batch => Workload.Time(model, operation, batch)))];
             times.Add((name, ours));
             if (!references.TryGetValue(states, out double[]? ghmm))
             {
@@ -39,12 +45,14 @@ internal static class TargetSuite
                 double[] TimePeer(string peer, Func<int[][], Peer> create)
                 {
                     Peer[] peers = [.. start.Select(create)];
-                    times.Add(($"{peer} {states}×{symbols}", [.. Workload.Operations.SelectMany(operation => peers.Select(each => each.Time(operation)))]));
+                    times.Add(($"{peer} {states}×{symbols}",
+                        [.. Workload.Operations.SelectMany(operation => peers.Select(each => each.Time(operation)))]));
                     return times[^1].Times;
                 }
             }
 
-            Timing.Row([name, .. ours.Select((time, k) => ghmm is [] ? "–" : Cell(Math.Min(ghmm[k], ghmm[k ^ 1]) / time, targets[k]))]);
+            Timing.Row(
+                [name, .. ours.Select((time, k) => ghmm is [] ? "–" : Cell(Math.Min(ghmm[k], ghmm[k ^ 1]) / time, targets[k]))]);
         }
 
         Timing.Header(["Nanoseconds a step", .. columns]);

@@ -32,9 +32,11 @@ internal static class DeclarationReader
             return (null, unsuitable);
         }
 
-        if (Attributes(type, "HiddenMarkovModelAttribute").Any(other => other.AttributeClass!.Arity != attribute.AttributeClass!.Arity))
+        if (Attributes(type, "HiddenMarkovModelAttribute")
+            .Any(other => other.AttributeClass!.Arity != attribute.AttributeClass!.Arity))
         {
-            return (null, Diagnostic.Create(Descriptors.BadArguments, syntax.GetLocation(), "The class has two [HiddenMarkovModel] attributes; keep one"));
+            return (null, Diagnostic.Create(
+                Descriptors.BadArguments, syntax.GetLocation(), "The class has two [HiddenMarkovModel] attributes; keep one"));
         }
 
         ITypeSymbol[] enums = [.. attribute.AttributeClass!.TypeArguments];
@@ -53,21 +55,33 @@ internal static class DeclarationReader
 
         static bool IsEnum(ITypeSymbol symbol) => symbol.TypeKind == TypeKind.Enum;
 
-        object? Argument(string name) => Named(attribute, name) is { Kind: TypedConstantKind.Primitive or TypedConstantKind.Enum } given ? given.Value : null;
+        object? Argument(string name) =>
+            Named(attribute, name) is { Kind: TypedConstantKind.Primitive or TypedConstantKind.Enum } given ? given.Value : null;
     }
 
     private static IEnumerable<AttributeData> Attributes(ISymbol symbol, string name) => symbol.GetAttributes().Where(
-        attribute => attribute.AttributeClass is { ContainingNamespace: { Name: "Hmm", ContainingNamespace.IsGlobalNamespace: true } } type && type.Name == name);
+        attribute => attribute.AttributeClass is
+        {
+            ContainingNamespace:
+            {
+                Name: "Hmm",
+                ContainingNamespace.IsGlobalNamespace: true
+            }
+        } type && type.Name == name);
 
-    private static TypedConstant Named(AttributeData attribute, string name) => attribute.NamedArguments.FirstOrDefault(argument => argument.Key == name).Value;
+    private static TypedConstant Named(AttributeData attribute, string name) =>
+        attribute.NamedArguments.FirstOrDefault(argument => argument.Key == name).Value;
 
     private static TransitionsSpec ReadTransitions(AttributeData attribute) => new(
         attribute.ConstructorArguments.FirstOrDefault().Value as int? ?? 0,
-        new(Named(attribute, "To") is { Kind: TypedConstantKind.Array, IsNull: false } to ? to.Values.Select(state => state.Value as int? ?? 0) : []));
+        new(Named(attribute, "To") is { Kind: TypedConstantKind.Array, IsNull: false } to
+            ? to.Values.Select(state => state.Value as int? ?? 0)
+            : []));
 
     private static bool IsHalfTyped(AttributeData attribute) =>
         attribute.AttributeConstructor is null
-        || attribute.ConstructorArguments.Concat(attribute.NamedArguments.Select(argument => argument.Value)).Any(value => value.Kind == TypedConstantKind.Error)
+        || attribute.ConstructorArguments.Concat(attribute.NamedArguments.Select(argument => argument.Value))
+            .Any(value => value.Kind == TypedConstantKind.Error)
         || attribute.ApplicationSyntaxReference?.GetSyntax() is not AttributeSyntax { ContainsDiagnostics: false } syntax
         || (syntax.ArgumentList?.Arguments.Count ?? 0) != attribute.ConstructorArguments.Length + attribute.NamedArguments.Length;
 
@@ -91,7 +105,8 @@ internal static class DeclarationReader
             : null;
         return reason is not null ? Diagnostic.Create(Descriptors.UnsuitableClass, attribute, model.Name, reason)
             : model.BaseType is { SpecialType: not SpecialType.System_Object, TypeKind: not TypeKind.Error } parent
-                && parent.ToDisplayString(Plain) != "Hmm.CategoricalHmm" ? Diagnostic.Create(Descriptors.ForeignBase, attribute, model.Name, parent.Name)
+                && parent.ToDisplayString(Plain) != "Hmm.CategoricalHmm"
+                    ? Diagnostic.Create(Descriptors.ForeignBase, attribute, model.Name, parent.Name)
             : null;
     }
 
@@ -110,12 +125,16 @@ internal static class DeclarationReader
         TypeSpec? parent = type.ContainingType is not null ? Describe(type.ContainingType)
             : type.ContainingNamespace.IsGlobalNamespace ? null
             : new TypeSpec($"namespace {space}", space, space, null);
-        string name = type.Arity == 0 ? identifier : $"{identifier}<{string.Join(", ", type.TypeParameters.Select(p => Escape(p.Name)))}>";
+        string name = type.Arity == 0
+            ? identifier
+            : $"{identifier}<{string.Join(", ", type.TypeParameters.Select(p => Escape(p.Name)))}>";
         return new TypeSpec($"partial {keyword} {name}", name, identifier, parent);
     }
 
     private static string Escape(string name) =>
-        SyntaxFacts.GetKeywordKind(name) == SyntaxKind.None && SyntaxFacts.GetContextualKeywordKind(name) == SyntaxKind.None ? name : "@" + name;
+        SyntaxFacts.GetKeywordKind(name) == SyntaxKind.None && SyntaxFacts.GetContextualKeywordKind(name) == SyntaxKind.None
+            ? name
+            : "@" + name;
 
     private static Members DeclaredMembers(INamedTypeSymbol type)
     {

@@ -13,16 +13,21 @@ internal static class EnumReader
 
     private static EnumSpec Read(ITypeSymbol type)
     {
-        IFieldSymbol[] members = [.. type.GetMembers().OfType<IFieldSymbol>().Where(field => field.HasConstantValue).OrderBy(field => field.ConstantValue as int?)];
-        bool isNumbered = members.Length > 0 && members.Select((field, index) => field.ConstantValue as int? == index).All(fits => fits);
-        return new EnumSpec(type.ToDisplayString(SymbolDisplayFormat.FullyQualifiedFormat), isNumbered ? new(members.Select(field => field.Name)) : null);
+        IFieldSymbol[] members = [.. type.GetMembers().OfType<IFieldSymbol>().Where(field => field.HasConstantValue)
+            .OrderBy(field => field.ConstantValue as int?)];
+        bool isNumbered = members.Length > 0
+            && members.Select((field, index) => field.ConstantValue as int? == index).All(fits => fits);
+        return new EnumSpec(type.ToDisplayString(SymbolDisplayFormat.FullyQualifiedFormat), isNumbered
+            ? new(members.Select(field => field.Name))
+            : null);
     }
 
     /// <summary>2 if a type can be seen anywhere, 1 if in all of its assembly, and otherwise 0.</summary>
-    private static int Reach(ITypeSymbol? type) => type is null ? 2 : Math.Min(Reach(type.ContainingType), type.DeclaredAccessibility switch
-    {
-        Accessibility.Public => 2,
-        Accessibility.Internal or Accessibility.ProtectedOrInternal => 1,
-        _ => 0,
-    });
+    private static int Reach(ITypeSymbol? type) =>
+        type is null ? 2 : Math.Min(Reach(type.ContainingType), type.DeclaredAccessibility switch
+        {
+            Accessibility.Public => 2,
+            Accessibility.Internal or Accessibility.ProtectedOrInternal => 1,
+            _ => 0,
+        });
 }

@@ -9,7 +9,9 @@ internal sealed record FileSpec(int Matches, string Path = "", string? Text = nu
 {
     public static FileSpec Find(string? name, ImmutableArray<AdditionalText> files, CancellationToken cancellation)
     {
-        AdditionalText[] matches = name is null ? [] : [.. files.Where(file => Tail(file.Path).EndsWith(Tail(name), StringComparison.OrdinalIgnoreCase))];
+        AdditionalText[] matches = name is null
+            ? []
+            : [.. files.Where(file => Tail(file.Path).EndsWith(Tail(name), StringComparison.OrdinalIgnoreCase))];
         if (matches.Length != 1)
         {
             return new FileSpec(matches.Length);
@@ -24,5 +26,6 @@ internal sealed record FileSpec(int Matches, string Path = "", string? Text = nu
         return new FileSpec(1, matches[0].Path, isWide ? text!.Replace("\0", "") : text);
     }
 
-    private static string Tail(string path) => string.Concat(path.Split('/', '\\').Where(part => part is not ("" or "." or "..")).Select(part => "/" + part));
+    private static string Tail(string path) =>
+        string.Concat(path.Split('/', '\\').Where(part => part is not ("" or "." or "..")).Select(part => "/" + part));
 }

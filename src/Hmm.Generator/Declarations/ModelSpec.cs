@@ -26,7 +26,9 @@ internal sealed record TransitionsSpec(int From, ValueList<int> To);
 /// <summary>The two enums of a typed model, and the accessibility that members which mention them can have.</summary>
 internal sealed record EnumsSpec(EnumSpec State, EnumSpec Symbol, string Accessibility);
 
-/// <summary>An enum, with its names in the order of their values if it is an <c>int</c> enum numbered from 0 without gaps or repeats.</summary>
+/// <summary>
+/// An enum, with its names in the order of their values if it is an <c>int</c> enum numbered from 0 without gaps or repeats.
+/// </summary>
 internal sealed record EnumSpec(string Type, ValueList<string>? Names);
 
 /// <summary>A type, or the namespace around one.</summary>

@@ -28,19 +28,25 @@ internal sealed record Shape(int States, int Symbols, bool EndState)
 
     public bool IsSpecialized => KernelLimits.CanCompile(States, Edges);
 
-    /// <summary>After an error the shape is the smallest there is, so that the class has its members and raises no further errors.</summary>
+    /// <summary>
+    /// After an error the shape is the smallest there is, so that the class has its members and raises no further errors.
+    /// </summary>
     public static (Shape Shape, Fault[] Faults) Resolve(ModelSpec spec, FileSpec file)
     {
         (Shape? shape, Fault? error) = spec.ModelFile is null ? FromArguments(spec) : FromFile(spec, file);
         return shape is null ? (new Shape(1, 1, false), [error!]) : (shape, [.. shape.Warnings()]);
     }
 
-    public ImmutableArray<int> Targets(int from) => [.. Successors?[from] ?? Enumerable.Range(MaxJump is null ? 0 : from, Reach(from))];
+    public ImmutableArray<int> Targets(int from) =>
+        [.. Successors?[from] ?? Enumerable.Range(MaxJump is null ? 0 : from, Reach(from))];
 
     private static (Shape?, Fault?) FromFile(ModelSpec spec, FileSpec file)
     {
-        string? other = spec.States is not null ? "States" : spec.Symbols is not null ? "Symbols" : spec.Topology is not null ? "Topology"
-            : spec.MaxJump is not null ? "MaxJump" : spec.EndState is not null ? "EndState" : spec.Transitions.Count > 0 ? "[Transitions]" : null;
+        string? other = spec.States is not null ? "States" : spec.Symbols is not null ? "Symbols" : spec.Topology is not null
+            ? "Topology"
+            : spec.MaxJump is not null ? "MaxJump" : spec.EndState is not null ? "EndState" : spec.Transitions.Count > 0
+                ? "[Transitions]"
+                : null;
         if (other is not null || file.Matches != 1)
         {
             return (null, other is not null
@@ -50,7 +56,8 @@ internal sealed record Shape(int States, int Symbols, bool EndState)
 
         try
         {
-            ModelFile model = ModelFile.Read(file.Text ?? throw new ModelFileException("The file cannot be read as Unicode; save it as UTF-8.", 1, 1));
+            ModelFile model = ModelFile.Read(
+                file.Text ?? throw new ModelFileException("The file cannot be read as Unicode; save it as UTF-8.", 1, 1));
             return (new Shape(model.States, model.Symbols, model.Final is not null)
             {
                 Successors = model.Successors(),
@@ -61,7 +68,9 @@ internal sealed record Shape(int States, int Symbols, bool EndState)
         }
         catch (ModelFileException e)
         {
-            return (null, new Fault(Descriptors.InvalidFile, "ModelFile", e.Message) { InFile = new LinePosition(e.Line - 1, e.Column - 1) });
+            return (null, new Fault(
+                Descriptors.InvalidFile, "ModelFile", e.Message)
+            { InFile = new LinePosition(e.Line - 1, e.Column - 1) });
         }
     }
 
@@ -69,12 +78,15 @@ internal sealed record Shape(int States, int Symbols, bool EndState)
     {
         int? states = spec.Enums?.State.Names?.Count ?? spec.States, symbols = spec.Enums?.Symbol.Names?.Count ?? spec.Symbols;
         Fault? error = CheckEnum(spec.Enums?.State) ?? CheckEnum(spec.Enums?.Symbol)
-            ?? CheckSize("States", states, ModelLimits.MaxStates) ?? CheckSize("Symbols", symbols, ModelLimits.MaxSymbols(states!.Value))
+            ?? CheckSize("States", states, ModelLimits.MaxStates)
+                ?? CheckSize("Symbols", symbols, ModelLimits.MaxSymbols(states!.Value))
             ?? CheckTopology(spec) ?? CheckTransitions(spec, states!.Value);
         return error is not null ? (null, error) : (new Shape(states!.Value, symbols!.Value, spec.EndState == true)
         {
             MaxJump = spec.Topology == LeftToRight ? Math.Min(spec.MaxJump ?? 1, states.Value) : null,
-            Successors = spec.Transitions.Count == 0 ? null : [.. Enumerable.Range(0, states.Value).Select(from => Listed(spec, from))],
+            Successors = spec.Transitions.Count == 0
+                ? null
+                : [.. Enumerable.Range(0, states.Value).Select(from => Listed(spec, from))],
             StateNames = spec.Enums?.State.Names,
             SymbolNames = spec.Enums?.Symbol.Names,
         }, null);
@@ -87,14 +99,20 @@ internal sealed record Shape(int States, int Symbols, bool EndState)
         type is { Names: null } ? new Fault(Descriptors.UnsuitableEnum, "", type.Type.Replace("global::", "")) : null;
 
     private static Fault? CheckSize(string name, int? size, int most) =>
-        size >= 1 && size <= most ? null : new Fault(Descriptors.BadSize, name, name, size?.ToString(CultureInfo.InvariantCulture) ?? "missing", most);
+        size >= 1 && size <= most
+            ? null
+            : new Fault(Descriptors.BadSize, name, name, size?.ToString(CultureInfo.InvariantCulture) ?? "missing", most);
 
     private static Fault? CheckTopology(ModelSpec spec) => spec switch
     {
         { Topology: < 0 or > LeftToRight } => new(Descriptors.BadArguments, "Topology", "Topology must be Dense or LeftToRight"),
-        { Topology: not null, Transitions.Count: > 0 } => new(Descriptors.BadArguments, "Topology", "[Transitions] gives the topology; remove Topology"),
-        { Topology: not LeftToRight, MaxJump: not null } => new(Descriptors.BadArguments, "MaxJump", "MaxJump needs Topology = Topology.LeftToRight; add that, or remove MaxJump"),
-        _ => TopologyRules.CheckMaxJump(spec.MaxJump ?? 1) is string fault ? new(Descriptors.BadArguments, "MaxJump", fault) : null,
+        { Topology: not null, Transitions.Count: > 0 } =>
+            new(Descriptors.BadArguments, "Topology", "[Transitions] gives the topology; remove Topology"),
+        { Topology: not LeftToRight, MaxJump: not null } => new(Descriptors.BadArguments, "MaxJump",
+            "MaxJump needs Topology = Topology.LeftToRight; add that, or remove MaxJump"),
+        _ => TopologyRules.CheckMaxJump(spec.MaxJump ?? 1) is string fault
+            ? new(Descriptors.BadArguments, "MaxJump", fault)
+            : null,
     };
 
     private static Fault? CheckTransitions(ModelSpec spec, int states)
@@ -112,15 +130,19 @@ internal sealed record Shape(int States, int Symbols, bool EndState)
         }
 
         return spec.Transitions.Count == 0 || spec.EndState == true ? null : Enumerable.Range(0, states)
-            .Where(from => Listed(spec, from).Length == 0).Select(from => new Fault(Descriptors.NoWayOut, "", from)).FirstOrDefault();
+            .Where(from => Listed(spec, from).Length == 0).Select(from => new Fault(Descriptors.NoWayOut, "", from))
+                .FirstOrDefault();
     }
 
     private int Reach(int from) => MaxJump is int jump ? Math.Min(jump, States - 1 - from) + 1 : States;
 
     private IEnumerable<Fault> Warnings()
     {
-        // A listed model may start anywhere, so a state that nothing leads to can still be first. State 0 is taken to be meant so.
-        int[] unreachable = Successors is null ? [] : TopologyRules.Unreachable(Successors, File?.Starts() ?? [0, .. Successors.SelectMany(to => to)]);
+        // A listed model may start anywhere, so a state that nothing leads to can still be first. State 0 is taken to be meant
+        // so.
+        int[] unreachable = Successors is null
+            ? []
+            : TopologyRules.Unreachable(Successors, File?.Starts() ?? [0, .. Successors.SelectMany(to => to)]);
         if (unreachable.Length > 0)
         {
             // A file that the runtime accepts must not break a build that treats warnings as errors.

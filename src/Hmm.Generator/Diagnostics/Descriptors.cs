@@ -33,7 +33,8 @@ internal static class Descriptors
         Category, DiagnosticSeverity.Warning, isEnabledByDefault: true);
 
     public static readonly DiagnosticDescriptor BadArguments = new(
-        "HMM006", "Arguments are contradictory or out of range", "{0}", Category, DiagnosticSeverity.Error, isEnabledByDefault: true);
+        "HMM006", "Arguments are contradictory or out of range", "{0}", Category, DiagnosticSeverity.Error,
+            isEnabledByDefault: true);
 
     public static readonly DiagnosticDescriptor NoWayOut = new(
         "HMM007", "A state has no way out",

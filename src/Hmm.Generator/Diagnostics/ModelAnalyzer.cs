@@ -7,7 +7,9 @@ using Microsoft.CodeAnalysis.Text;
 
 namespace Hmm.Generator.Diagnostics;
 
-/// <summary>Reports what is wrong with a declaration. Unlike a generator's diagnostics, an analyzer's obey <c>#pragma</c>.</summary>
+/// <summary>
+/// Reports what is wrong with a declaration. Unlike a generator's diagnostics, an analyzer's obey <c>#pragma</c>.
+/// </summary>
 [DiagnosticAnalyzer(LanguageNames.CSharp)]
 public sealed class ModelAnalyzer : DiagnosticAnalyzer
 {
@@ -44,10 +46,13 @@ public sealed class ModelAnalyzer : DiagnosticAnalyzer
             FileSpec file = FileSpec.Find(spec.ModelFile, context.Options.AdditionalFiles, context.CancellationToken);
             foreach (Fault fault in Shape.Resolve(spec, file).Faults)
             {
-                AttributeData owner = fault.Transitions is int index ? DeclarationReader.TransitionsOf(context.Symbol).ElementAt(index) : attribute;
+                AttributeData owner = fault.Transitions is int index
+                    ? DeclarationReader.TransitionsOf(context.Symbol).ElementAt(index)
+                    : attribute;
                 Location place = fault.InFile is LinePosition position
                     ? Location.Create(file.Path, default, new LinePositionSpan(position, position))
-                    : Locate((AttributeSyntax)owner.ApplicationSyntaxReference!.GetSyntax(context.CancellationToken), fault.Argument);
+                    : Locate(
+                        (AttributeSyntax)owner.ApplicationSyntaxReference!.GetSyntax(context.CancellationToken), fault.Argument);
                 DiagnosticSeverity severity = fault.IsNote ? DiagnosticSeverity.Info : fault.Descriptor.DefaultSeverity;
                 context.ReportDiagnostic(Diagnostic.Create(fault.Descriptor, place, severity, null, null, fault.Values));
             }
@@ -55,5 +60,6 @@ public sealed class ModelAnalyzer : DiagnosticAnalyzer
     }
 
     private static Location Locate(AttributeSyntax attribute, string name) =>
-        (attribute.ArgumentList?.Arguments.FirstOrDefault(argument => argument.NameEquals?.Name.Identifier.ValueText == name) ?? (SyntaxNode)attribute).GetLocation();
+        (attribute.ArgumentList?.Arguments.FirstOrDefault(argument => argument.NameEquals?.Name.Identifier.ValueText == name)
+            ?? (SyntaxNode)attribute).GetLocation();
 }

@@ -4,7 +4,9 @@ using Tile = System.Collections.Generic.List<(int From, int To)>;
 
 namespace Hmm.Generator.Kernels;
 
-/// <summary>Writes <c>counts[i, j] += Σ alpha[t][i] x[t][j]</c>, a tile of transitions at a time with its sums in registers.</summary>
+/// <summary>
+/// Writes <c>counts[i, j] += Σ alpha[t][i] x[t][j]</c>, a tile of transitions at a time with its sums in registers.
+/// </summary>
 internal sealed class CountWriter(TransitionGraph graph, Printer printer, TileMethods methods)
 {
     private const string Parameters = "ref double alphas, ref double weighted, ref double counts, nint end, nint stride";

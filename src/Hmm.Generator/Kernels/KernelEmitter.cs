@@ -18,8 +18,10 @@ internal static class KernelEmitter
         Printer[] printers = KernelLimits.HasScalarKernels(graph) ? [new ScalarPrinter(), .. vectors] : vectors;
         using (writer.Block($"file sealed class {className} : HmmKernels"))
         {
-            writer.Line($"public override bool Supports(int lanes) => lanes is {string.Join(" or ", printers.Select(p => p.Lanes))};");
-            foreach (Recurrence recurrence in new[] { Recurrence.Forward, Recurrence.Backward, Recurrence.Expect, Recurrence.Viterbi })
+            writer.Line(
+                $"public override bool Supports(int lanes) => lanes is {string.Join(" or ", printers.Select(p => p.Lanes))};");
+            foreach (Recurrence recurrence in new[] { Recurrence.Forward, Recurrence.Backward, Recurrence.Expect,
+                Recurrence.Viterbi })
             {
                 WriteDispatch(writer, recurrence, printers);
                 foreach (Printer printer in printers)
@@ -43,7 +45,8 @@ internal static class KernelEmitter
                 writer.Line($"case {printer.Lanes}: {KernelWriter.Name(recurrence, printer)}(in block); break;");
             }
 
-            writer.Line("default: throw new global::System.ArgumentOutOfRangeException(nameof(block), \"Unsupported lane count.\");");
+            writer.Line(
+                "default: throw new global::System.ArgumentOutOfRangeException(nameof(block), \"Unsupported lane count.\");");
         }
     }
 }

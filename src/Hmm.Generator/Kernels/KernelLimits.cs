@@ -13,6 +13,8 @@ internal static class KernelLimits
     /// <summary>Whether a step is small enough for one method, which then keeps the carry in locals from step to step.</summary>
     public static bool KeepsCarryInLocals(TransitionGraph graph) => graph.States <= 32 && graph.Edges.Length <= 64;
 
-    /// <summary>Whether to print scalar code. Otherwise the runtime's kernel, with the states in a vector, runs a lone sequence.</summary>
+    /// <summary>
+    /// Whether to print scalar code. Otherwise the runtime's kernel, with the states in a vector, runs a lone sequence.
+    /// </summary>
     public static bool HasScalarKernels(TransitionGraph graph) => graph.Edges.Length <= Math.Max(25, 3 * graph.States);
 }

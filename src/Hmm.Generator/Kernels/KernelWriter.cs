@@ -215,7 +215,9 @@ internal sealed class KernelWriter(SourceWriter writer, TransitionGraph graph, R
         writer.Line($"{_tiles.Add("Tile", parameters, Tile(first, count))}({arguments});");
     }
 
-    /// <summary>The totals of some neighbouring targets, numbered from the first. Each source is loaded once for them all.</summary>
+    /// <summary>
+    /// The totals of some neighbouring targets, numbered from the first. Each source is loaded once for them all.
+    /// </summary>
     private SourceWriter Tile(int first, int count)
     {
         SourceWriter body = new();

@@ -26,7 +26,8 @@ internal abstract class Printer(int lanes)
         Weight weight => Broadcast(At("transitions", weight.Offset)),
         Sum sum => $"{Print(sum.Left)} + {Print(sum.Right)}",
         Product product => $"{Factor(product.Left)} * {Factor(product.Right)}",
-        MultiplyAdd fused => $"{Operations}.MultiplyAddEstimate({Print(fused.Left)}, {Print(fused.Right)}, {Print(fused.Addend)})",
+        MultiplyAdd fused =>
+            $"{Operations}.MultiplyAddEstimate({Print(fused.Left)}, {Print(fused.Right)}, {Print(fused.Addend)})",
         _ => throw new ArgumentOutOfRangeException(nameof(expression)),
     };
 
@@ -44,7 +45,9 @@ internal abstract class Printer(int lanes)
 
     public abstract string DeclareWinner(string winner, int state);
 
-    /// <summary>Makes <paramref name="state"/> the winner wherever the candidate is strictly the greater, without a branch.</summary>
+    /// <summary>
+    /// Makes <paramref name="state"/> the winner wherever the candidate is strictly the greater, without a branch.
+    /// </summary>
     public abstract string Challenge(string winner, int state, string candidate, string best);
 
     protected abstract string Load(string row, int offset);

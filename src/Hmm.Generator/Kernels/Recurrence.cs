@@ -28,7 +28,8 @@ internal sealed record Recurrence(
         "Forward", "alpha[j] = emission[j] * sum over i of alpha[i] * a[i, j]", Semiring.SumProduct, false, "output");
 
     public static Recurrence Backward { get; } = new(
-        "Backward", "beta[i] = sum over j of a[i, j] * emission[j] * beta[j]", Semiring.SumProduct, true, Spare, (beta, _) => beta);
+        "Backward", "beta[i] = sum over j of a[i, j] * emission[j] * beta[j]", Semiring.SumProduct, true, Spare, (beta, _) =>
+            beta);
 
     public static Recurrence Expect { get; } = new(
         "Expect",
@@ -39,7 +40,8 @@ internal sealed record Recurrence(
         (beta, state) => new Product(beta, new Element("alpha", state)));
 
     public static Recurrence Viterbi { get; } = new(
-        "Viterbi", "delta[j] = emission[j] + max over i of (delta[i] + a[i, j]), in logarithms", Semiring.MaxPlus, false, "output");
+        "Viterbi", "delta[j] = emission[j] + max over i of (delta[i] + a[i, j]), in logarithms", Semiring.MaxPlus, false,
+            "output");
 
     public bool CountsTransitions => ReferenceEquals(this, Expect);
 

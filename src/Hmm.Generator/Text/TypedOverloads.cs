@@ -19,7 +19,8 @@ internal static class TypedOverloads
 
         (string state, string symbol) = (enums.State.Type, enums.Symbol.Type);
         (string, string) one = ($"global::System.ReadOnlySpan<{symbol}> sequence", $"{Cast}<{symbol}, int>(sequence)");
-        (string, string) many = ($"global::Hmm.SequenceBatch<{symbol}> sequences", "global::Hmm.CompilerServices.EnumMarshal.AsInt32(sequences)");
+        (string, string) many =
+            ($"global::Hmm.SequenceBatch<{symbol}> sequences", "global::Hmm.CompilerServices.EnumMarshal.AsInt32(sequences)");
         Forward("double", "LogLikelihood", one);
         Forward("void", "LogLikelihood", many, Same($"{Doubles} results"));
         Forward("double[]", "LogLikelihood", many);

@@ -13,7 +13,9 @@ public sealed class HiddenMarkovModelAttribute : Attribute
     /// <summary>Which transitions exist. For any other graph, use <see cref="TransitionsAttribute"/>.</summary>
     public Topology Topology { get; set; }
 
-    /// <summary>How many states ahead a <see cref="Topology.LeftToRight"/> model can move in one step. The default is 1.</summary>
+    /// <summary>
+    /// How many states ahead a <see cref="Topology.LeftToRight"/> model can move in one step. The default is 1.
+    /// </summary>
     public int MaxJump { get; set; } = 1;
 
     /// <summary>Whether each state has a probability of ending the sequence.</summary>
@@ -34,7 +36,9 @@ public sealed class HiddenMarkovModelAttribute<TState, TSymbol> : Attribute
     /// <summary>Which transitions exist. For any other graph, use <see cref="TransitionsAttribute"/>.</summary>
     public Topology Topology { get; set; }
 
-    /// <summary>How many states ahead a <see cref="Topology.LeftToRight"/> model can move in one step. The default is 1.</summary>
+    /// <summary>
+    /// How many states ahead a <see cref="Topology.LeftToRight"/> model can move in one step. The default is 1.
+    /// </summary>
     public int MaxJump { get; set; } = 1;
 
     /// <summary>Whether each state has a probability of ending the sequence.</summary>

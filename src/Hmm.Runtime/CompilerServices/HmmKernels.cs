@@ -17,11 +17,15 @@ public abstract class HmmKernels
     /// <returns><see langword="false"/> to have the runtime use its own kernels at this width.</returns>
     public abstract bool Supports(int lanes);
 
-    /// <summary>From the first step to the last: <c>output[t] = carry * emissions[t]</c>, then <c>carry = output[t] A</c>.</summary>
+    /// <summary>
+    /// From the first step to the last: <c>output[t] = carry * emissions[t]</c>, then <c>carry = output[t] A</c>.
+    /// </summary>
     /// <param name="block">The steps to run. Its output may be the same memory as its emissions.</param>
     public abstract void Forward(in KernelBlock block);
 
-    /// <summary>From the last step to the first: <c>output[t] = carry</c>, then <c>carry = A (carry * emissions[t])</c>.</summary>
+    /// <summary>
+    /// From the last step to the first: <c>output[t] = carry</c>, then <c>carry = A (carry * emissions[t])</c>.
+    /// </summary>
     /// <param name="block">The steps to run.</param>
     public abstract void Backward(in KernelBlock block);
 

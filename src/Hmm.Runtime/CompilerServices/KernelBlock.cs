@@ -49,6 +49,8 @@ public unsafe ref struct KernelBlock
     /// <summary>Gets the N×N sums that, multiplied by the transition probabilities, are the expected transitions.</summary>
     public readonly ref double Counts => ref *CountMatrix;
 
-    /// <summary>Gets, at <c>(t * N + j) * Lanes + l</c>, the best state at step <c>t</c> for a path that goes on to <c>j</c>.</summary>
+    /// <summary>
+    /// Gets, at <c>(t * N + j) * Lanes + l</c>, the best state at step <c>t</c> for a path that goes on to <c>j</c>.
+    /// </summary>
     public readonly ref byte Winners => ref *WinnerRows;
 }

@@ -55,7 +55,9 @@ public sealed class ModelSource
         return Parse(TextDecoder.ReadToEnd(stream));
     }
 
-    /// <summary>Builds from the parameters, state names and symbol names. What the class refuses is a fault of the file.</summary>
+    /// <summary>
+    /// Builds from the parameters, state names and symbol names. What the class refuses is a fault of the file.
+    /// </summary>
     internal TResult Build<TResult>(Func<ModelParameters, string[]?, string[]?, TResult> build)
     {
         var parameters = new ModelParameters

@@ -9,7 +9,9 @@ internal interface IValueCheck<T>
     /// <summary>The values a step.</summary>
     int Dimensions { get; }
 
-    /// <summary>Throws an <see cref="ArgumentException"/> that gives the sequence, the position and the first bad value.</summary>
+    /// <summary>
+    /// Throws an <see cref="ArgumentException"/> that gives the sequence, the position and the first bad value.
+    /// </summary>
     void Validate(ReadOnlySpan<T> values, int sequence);
 }
 

@@ -5,7 +5,9 @@ using Hmm.Data;
 
 namespace Hmm;
 
-/// <summary>Many sequences, of any lengths, each flat and row-major. A batch refers to the caller's data and copies none of it.</summary>
+/// <summary>
+/// Many sequences, of any lengths, each flat and row-major. A batch refers to the caller's data and copies none of it.
+/// </summary>
 /// <typeparam name="T">The type of an observed value.</typeparam>
 /// <remarks>
 /// A weight makes a sequence count in training as that many copies of it would; inference ignores weights. The data must not
@@ -26,7 +28,7 @@ public readonly unsafe struct SequenceBatch<T>
     /// <param name="sequences">An array for each sequence.</param>
     /// <param name="weights">A finite, non-negative weight for each sequence; by default, all are 1.</param>
     public SequenceBatch(IReadOnlyList<T[]> sequences, ReadOnlyMemory<double> weights = default)
-        : this(sequences is T[][] ? SequenceReaders<T>.Jagged : SequenceReaders<T>.Arrays, sequences, CountOf(sequences), weights)
+        : this(sequences is T[][]? SequenceReaders<T>.Jagged : SequenceReaders<T>.Arrays, sequences, CountOf(sequences), weights)
     {
     }
 
@@ -124,7 +126,9 @@ public readonly unsafe struct SequenceBatch<T>
         return _lengths.IsEmpty ? item : item.Slice((int)_start, _values);
     }
 
-    /// <summary>Checks the lengths of flat data, and returns 1 if they count values, or the dimension if they count steps.</summary>
+    /// <summary>
+    /// Checks the lengths of flat data, and returns 1 if they count values, or the dimension if they count steps.
+    /// </summary>
     /// <param name="dimensions">The values a step, or 0 if no model has said yet.</param>
     private int ValuesPerLength(int dimensions)
     {
@@ -132,12 +136,16 @@ public readonly unsafe struct SequenceBatch<T>
         long total = 0;
         for (int i = 0; i < lengths.Length; i++)
         {
-            total += lengths[i] >= 0 ? lengths[i] : throw new ArgumentException($"lengths[{i}] is {lengths[i]}, which is negative.");
+            total += lengths[i] >= 0
+                ? lengths[i]
+                : throw new ArgumentException($"lengths[{i}] is {lengths[i]}, which is negative.");
         }
 
         return total == _values ? 1
-            : total > 0 && _values > 0 && _values % total == 0 && (dimensions == 0 || total * dimensions == _values) ? (int)(_values / total)
-            : throw new ArgumentException($"The lengths add up to {total}, but the data has {_values} values; they must cover it exactly.");
+            : total > 0 && _values > 0 && _values % total == 0 && (dimensions == 0 || total * dimensions == _values)
+                ? (int)(_values / total)
+            : throw new ArgumentException(
+                $"The lengths add up to {total}, but the data has {_values} values; they must cover it exactly.");
     }
 
     private static int CountOf<TItem>(IReadOnlyList<TItem> sequences)

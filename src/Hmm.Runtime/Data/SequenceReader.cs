@@ -10,7 +10,9 @@ namespace Hmm.Data;
 /// </summary>
 internal abstract class SequenceReader
 {
-    /// <summary>Returns the first value of item <paramref name="index"/> of <paramref name="source"/>, or a null reference.</summary>
+    /// <summary>
+    /// Returns the first value of item <paramref name="index"/> of <paramref name="source"/>, or a null reference.
+    /// </summary>
     public abstract ref byte Read(object source, int index, out int length);
 
     protected static ref byte First<T>(ReadOnlySpan<T> values, out int length)
@@ -20,7 +22,8 @@ internal abstract class SequenceReader
     }
 
     protected static ref byte First<T>(T[]? values, int index, out int length) =>
-        ref First<T>(values ?? throw new ArgumentException($"The batch has null as sequence {index}; use an empty array."), out length);
+        ref First<T>(
+            values ?? throw new ArgumentException($"The batch has null as sequence {index}; use an empty array."), out length);
 }
 
 /// <summary>The reader of each kind of collection.</summary>

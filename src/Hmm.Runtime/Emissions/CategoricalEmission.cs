@@ -86,7 +86,8 @@ internal sealed unsafe class CategoricalEmission : Emission<int>
     public override long StageBytes(int lanes, int steps) => SymbolStage.Bytes(lanes, steps);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void Put(in Stage stage, int lane, ReadOnlySpan<int> values) => SymbolStage.Put(stage, lane, values, (uint)Symbols);
+    public override void Put(in Stage stage, int lane, ReadOnlySpan<int> values) =>
+        SymbolStage.Put(stage, lane, values, (uint)Symbols);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Seal(in Stage stage)

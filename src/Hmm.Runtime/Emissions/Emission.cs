@@ -24,7 +24,9 @@ internal abstract unsafe class Emission<T>(int states, int dimensions) : IValueC
     /// <summary>Roughly how many bits of probability a step costs, which says how long a block can be.</summary>
     public abstract double BitsPerStep { get; }
 
-    /// <summary>The number of sums that <see cref="Tally"/> adds to. Tallies of the same parameters add element by element.</summary>
+    /// <summary>
+    /// The number of sums that <see cref="Tally"/> adds to. Tallies of the same parameters add element by element.
+    /// </summary>
     public abstract int TallyLength { get; }
 
     /// <summary>Brings the derived tables up to date. Call it after writing to the parameters.</summary>

@@ -23,7 +23,9 @@ internal static unsafe class SymbolStage
 
     public static Lanes8* Vectors(in Stage stage) => (Lanes8*)((uint*)stage.Memory + (Pitch(stage.Steps) * Lanes.Most));
 
-    /// <summary>Copies symbols. All that are outside the alphabet become <paramref name="missing"/>, so none can leave a table.</summary>
+    /// <summary>
+    /// Copies symbols. All that are outside the alphabet become <paramref name="missing"/>, so none can leave a table.
+    /// </summary>
     [MethodImpl(Lanes.Hot)]
     public static void Put(in Stage stage, int lane, ReadOnlySpan<int> symbols, uint missing)
     {
@@ -67,7 +69,9 @@ internal static unsafe class SymbolStage
         }
     }
 
-    /// <summary>Fills <see cref="Vectors"/>. A permute reads only the low bits of a lane, so the high half is left as it is.</summary>
+    /// <summary>
+    /// Fills <see cref="Vectors"/>. A permute reads only the low bits of a lane, so the high half is left as it is.
+    /// </summary>
     [MethodImpl(Lanes.Hot)]
     public static void TurnIntoVectors(in Stage stage)
     {
@@ -75,7 +79,8 @@ internal static unsafe class SymbolStage
         Lanes8* vectors = Vectors(stage);
         for (int t = 0; t < pitch; t += Granule)
         {
-            Lanes8.Transpose(new StridedRows<Lanes8>((double*)((uint*)stage.Memory + t), pitch / 2), new PairSplitter(vectors + t));
+            Lanes8.Transpose(
+                new StridedRows<Lanes8>((double*)((uint*)stage.Memory + t), pitch / 2), new PairSplitter(vectors + t));
         }
     }
 

@@ -6,7 +6,9 @@ using Hmm.Vectors;
 
 namespace Hmm.Emissions;
 
-/// <summary>A value for each symbol and state, laid out for looking up staged symbols. The row after the last symbol is for missing ones.</summary>
+/// <summary>
+/// A value for each symbol and state, laid out for looking up staged symbols. The row after the last symbol is for missing ones.
+/// </summary>
 internal sealed unsafe class SymbolTable(int states, int symbols)
 {
     /// <summary>The entries of two 512-bit vectors, which one instruction can choose from.</summary>
@@ -123,7 +125,8 @@ internal sealed unsafe class SymbolTable(int states, int symbols)
             for (Lanes8* index = indices; index < end; index++, cell += stride)
             {
                 Vector512<long> row = index->Value.AsInt64();
-                Vector512<double> inRange = Vector512.Equals(row & Vector512.Create((long)PermuteEntries), Vector512<long>.Zero).AsDouble();
+                Vector512<double> inRange =
+                    Vector512.Equals(row & Vector512.Create((long)PermuteEntries), Vector512<long>.Zero).AsDouble();
                 Vector512.ConditionalSelect(inRange, Avx512F.PermuteVar8x64x2(low, row, high), missing).Store(cell);
             }
         }

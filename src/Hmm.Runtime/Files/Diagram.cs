@@ -54,7 +54,8 @@ internal sealed class Diagram(HiddenChain chain, bool hasParameters, Func<int, I
 
     private IEnumerable<(string Node, string Label)> States(Func<Rune, string> escape, string lineBreak)
     {
-        return Enumerable.Range(0, chain.States).Select(state => (Node(state), string.Join(lineBreak, describe(state).Select(Line))));
+        return Enumerable.Range(0, chain.States)
+            .Select(state => (Node(state), string.Join(lineBreak, describe(state).Select(Line))));
 
         string Line(string text) => text.Length == 0
             ? " "
@@ -69,7 +70,8 @@ internal sealed class Diagram(HiddenChain chain, bool hasParameters, Func<int, I
             .Concat(Arrows(chain.Final ?? [], chain.Structure.Final ?? [], state => (Node(state), Stop)));
     }
 
-    private IEnumerable<(string, string, string)> Arrows(double[] values, bool[] exists, Func<int, (string From, string To)> ends) =>
+    private IEnumerable<(string, string, string)> Arrows(
+        double[] values, bool[] exists, Func<int, (string From, string To)> ends) =>
         from i in Enumerable.Range(0, values.Length)
         where hasParameters ? values[i] > 0 : exists[i]
         let arrow = ends(i)

@@ -29,6 +29,7 @@ internal static class TextDecoder
         Utf8.ToUtf16(bytes, new char[bytes.Length], out int valid, out _, replaceInvalidSequences: false);
         int line = bytes[..valid].Count((byte)'\n') + 1;
         return new InvalidDataException(
-            FormattableString.Invariant($"Model file, line {line}: byte 0x{bytes[valid]:X2} is not UTF-8; save the file as UTF-8."));
+            FormattableString.Invariant(
+                $"Model file, line {line}: byte 0x{bytes[valid]:X2} is not UTF-8; save the file as UTF-8."));
     }
 }

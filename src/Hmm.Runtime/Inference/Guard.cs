@@ -25,7 +25,9 @@ internal static class Guard
     /// <summary>After a block whose total stays above this, a shortened block may double.</summary>
     public const double ShallowFall = 1e-45;
 
-    /// <summary>Doubt below this is bounded by its total, which is free. Above it, the kernel carries it state by state.</summary>
+    /// <summary>
+    /// Doubt below this is bounded by its total, which is free. Above it, the kernel carries it state by state.
+    /// </summary>
     public const double TrackedDoubt = 1e-190;
 
     /// <summary>A checkpoint rounds any doubt up to this, so that two runs which differ only in their doubts can agree.</summary>

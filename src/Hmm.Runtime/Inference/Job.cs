@@ -22,7 +22,9 @@ internal unsafe struct Job<T>
 
     public readonly int States => Chain.States;
 
-    /// <summary>The values from one row to the next. An odd number of vectors keeps rows out of each other's cache sets.</summary>
+    /// <summary>
+    /// The values from one row to the next. An odd number of vectors keeps rows out of each other's cache sets.
+    /// </summary>
     public readonly int Stride(int lanes) => lanes == 1 ? Lanes.Pad(States) : (States | 1) * lanes;
 
     /// <summary>The values of a buffer of rows, with room for the tiles that reach past the last one.</summary>

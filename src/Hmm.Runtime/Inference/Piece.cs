@@ -18,7 +18,9 @@ internal unsafe struct Piece(int sequence, int start, int steps)
     /// <summary>The backward recurrence as it enters the last step; none at the end of the sequence.</summary>
     public Checkpoint After;
 
-    /// <summary>Fills a group of lanes with up to <paramref name="count"/> pieces. Those in the log domain leave their lanes idle.</summary>
+    /// <summary>
+    /// Fills a group of lanes with up to <paramref name="count"/> pieces. Those in the log domain leave their lanes idle.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Load(Piece* group, int lanes, Piece* pieces, int count)
     {

@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace Hmm.Inference;
 
-/// <summary>The sums of an expectation step, in one flat run of native memory, so that two tallies add element by element.</summary>
+/// <summary>
+/// The sums of an expectation step, in one flat run of native memory, so that two tallies add element by element.
+/// </summary>
 internal readonly unsafe struct Tally(double* values, int states)
 {
     public double* Initial => values;

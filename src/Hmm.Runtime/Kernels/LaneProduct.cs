@@ -3,7 +3,9 @@ using Hmm.Vectors;
 
 namespace Hmm.Kernels;
 
-/// <summary>A dense matrix times one sequence to a lane. Results stay in registers, a panel at a time, while inputs stream by.</summary>
+/// <summary>
+/// A dense matrix times one sequence to a lane. Results stay in registers, a panel at a time, while inputs stream by.
+/// </summary>
 internal readonly unsafe struct LaneProduct<TLanes> : IProduct
     where TLanes : unmanaged, ILanes<TLanes>
 {

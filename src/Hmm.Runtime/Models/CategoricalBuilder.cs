@@ -20,7 +20,8 @@ internal static class CategoricalBuilder
         ChainBuilder.RequireStates(shape.States, declaration, "states");
         RequireSymbols(shape.States, shape.Symbols, declaration, "symbols");
         HiddenChain chain = ChainBuilder.BySize(shape, declaration);
-        return Assemble(chain, new CategoricalEmission(shape.States, shape.Symbols), hasParameters: false, null, null, declaration);
+        return Assemble(
+            chain, new CategoricalEmission(shape.States, shape.Symbols), hasParameters: false, null, null, declaration);
     }
 
     public static ModelParts<int> ByParameters(

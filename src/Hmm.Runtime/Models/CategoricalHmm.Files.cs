@@ -38,7 +38,8 @@ public partial class CategoricalHmm
     /// <summary>Reads a model from the rest of a stream.</summary>
     /// <param name="stream">The stream, which stays open.</param>
     /// <returns>The model.</returns>
-    /// <exception cref="InvalidDataException">The stream does not hold a valid model file. The message gives the line.</exception>
+    /// <exception cref="InvalidDataException">The stream does not hold a valid model file. The message gives the
+    /// line.</exception>
     public static CategoricalHmm Load(Stream stream) => new(ModelSource.Load(stream));
 
     private protected override void WriteEmission(ModelWriter writer)

@@ -16,7 +16,14 @@ public partial class CategoricalHmm : HiddenMarkovModel<int>
     /// <param name="endState">Whether each state has a probability of ending the sequence.</param>
     /// <exception cref="ArgumentException">An argument is out of range.</exception>
     public CategoricalHmm(int states, int symbols, Topology topology = Topology.Dense, int maxJump = 1, bool endState = false)
-        : this(new ModelDeclaration { States = states, Symbols = symbols, Topology = topology, MaxJump = maxJump, EndState = endState })
+        : this(new ModelDeclaration
+        {
+            States = states,
+            Symbols = symbols,
+            Topology = topology,
+            MaxJump = maxJump,
+            EndState = endState
+        })
     {
     }
 

@@ -4,7 +4,9 @@ using static System.FormattableString;
 
 namespace Hmm.Models;
 
-/// <summary>Builds hidden chains. None has a transition that its class does not declare, since the kernels would skip it.</summary>
+/// <summary>
+/// Builds hidden chains. None has a transition that its class does not declare, since the kernels would skip it.
+/// </summary>
 internal static class ChainBuilder
 {
     public static void RequireStates(int states, ModelDeclaration? declaration, string parameter)
@@ -30,7 +32,8 @@ internal static class ChainBuilder
 
     public static HiddenChain ByParameters(ModelParameters parameters, ModelDeclaration? declaration)
     {
-        (double[] initial, double[][] transitions, double[]? final) = (parameters.Initial, parameters.Transitions, parameters.Final);
+        (double[] initial, double[][] transitions, double[]? final) =
+            (parameters.Initial, parameters.Transitions, parameters.Final);
         int states = initial.Length;
         Arguments.RequireMatrix(transitions, nameof(transitions), states, states, "state");
         if (final is not null)

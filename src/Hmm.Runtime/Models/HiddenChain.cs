@@ -64,7 +64,8 @@ internal sealed class HiddenChain
 
     public HmmKernels Kernels(int lanes) => lanes == 1 ? _single : _compiled?.Supports(lanes) == true ? _compiled : _dynamic;
 
-    public HmmKernels ViterbiKernels(int lanes) => lanes == 1 && Plan.PrefersRowViterbi(States, Edges) ? _dynamic : Kernels(lanes);
+    public HmmKernels ViterbiKernels(int lanes) =>
+        lanes == 1 && Plan.PrefersRowViterbi(States, Edges) ? _dynamic : Kernels(lanes);
 
     public void CountLogDomainRun() => Interlocked.Increment(ref _logDomainRuns);
 

@@ -49,7 +49,8 @@ public abstract partial class HiddenMarkovModel<T>
     /// <summary>A few lines on what a state emits, for a diagram.</summary>
     private protected abstract IEnumerable<string> DescribeEmission(int state);
 
-    private IEnumerable<string> DescribeState(int state) => [NameOf(state, StateNames), .. HasParameters ? DescribeEmission(state) : []];
+    private IEnumerable<string> DescribeState(int state) =>
+        [NameOf(state, StateNames), .. HasParameters ? DescribeEmission(state) : []];
 
     private ReadOnlySpan<byte> ToUtf8()
     {

@@ -15,7 +15,8 @@ public abstract unsafe partial class HiddenMarkovModel<T>
 {
     internal Plan Plan
     {
-        get => field ??= Plan.For(States, Chain.Edges, Emission.BitsPerStep, Tally.EmissionsOffset(States) + Emission.TallyLength);
+        get => field ??= Plan.For(
+            States, Chain.Edges, Emission.BitsPerStep, Tally.EmissionsOffset(States) + Emission.TallyLength);
         set;
     }
 
@@ -66,7 +67,9 @@ public abstract unsafe partial class HiddenMarkovModel<T>
     public double Backward(ReadOnlySpan<T> sequence, Span<double> beta, Span<double> logScales = default) =>
         WriteRows(RowKind.Beta, sequence, beta, nameof(beta), logScales);
 
-    /// <summary>Smooths: gives what is known of each state in hindsight. For what was known at the time, filter instead.</summary>
+    /// <summary>
+    /// Smooths: gives what is known of each state in hindsight. For what was known at the time, filter instead.
+    /// </summary>
     /// <param name="sequence">The observations, step after step.</param>
     /// <param name="smoothed">Receives T×N values; row t is p(z_t | all steps).</param>
     /// <returns>ln p(sequence).</returns>
@@ -130,7 +133,14 @@ public abstract unsafe partial class HiddenMarkovModel<T>
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Job<T> CreateJob(in SequenceBatch<T> sequences, long* offsets) =>
-        new() { Chain = Chain, Emission = Emission, Plan = Plan, Data = new Dataset<T>(sequences, Emission, offsets), Threads = 1 };
+        new()
+        {
+            Chain = Chain,
+            Emission = Emission,
+            Plan = Plan,
+            Data = new Dataset<T>(sequences, Emission, offsets),
+            Threads = 1
+        };
 
     [MethodImpl(Lanes.Hot)]
     private void Decode(in Job<T> job, Span<int> paths, string name, double* results)
@@ -143,7 +153,8 @@ public abstract unsafe partial class HiddenMarkovModel<T>
         }
     }
 
-    private double WriteRows(RowKind kind, ReadOnlySpan<T> sequence, Span<double> rows, string name, Span<double> logScales, PosteriorWindow? window = null)
+    private double WriteRows(RowKind kind, ReadOnlySpan<T> sequence, Span<double> rows, string name, Span<double> logScales,
+        PosteriorWindow? window = null)
     {
         RequireParameters();
         fixed (T* values = sequence)

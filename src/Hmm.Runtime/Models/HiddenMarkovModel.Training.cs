@@ -6,10 +6,13 @@ namespace Hmm;
 
 public abstract unsafe partial class HiddenMarkovModel<T>
 {
-    /// <summary>The stickiness of successive starts. Slow regimes are found only from sticky ones, and alternation only from others.</summary>
+    /// <summary>
+    /// The stickiness of successive starts. Slow regimes are found only from sticky ones, and alternation only from others.
+    /// </summary>
     private static ReadOnlySpan<double> Stickiness => [2, 200, 0, 20];
 
-    private string StatisticsShape => field ??= $"{States} states and {Emission.Family}{(HasEndState ? ", with an end state" : "")}";
+    private string StatisticsShape =>
+        field ??= $"{States} states and {Emission.Family}{(HasEndState ? ", with an end state" : "")}";
 
     private int StatisticsLength => (States * (States + 2)) + Emission.StatisticsLength;
 
@@ -47,10 +50,12 @@ public abstract unsafe partial class HiddenMarkovModel<T>
         (job.Cancellation, job.Threads, job.IsTraining) = (cancellationToken, options.MaxDegreeOfParallelism, true);
         if (job.Data.TotalSteps == 0 || job.Data.LargestWeight() == 0)
         {
-            throw new ArgumentException("There is nothing to train on: no sequence has both a step and a weight.", nameof(sequences));
+            throw new ArgumentException(
+                "There is nothing to train on: no sequence has both a step and a weight.", nameof(sequences));
         }
 
-        if (job.Data.Longest == 1 && job.Data.TotalSteps > 1 && (States > 1 || HasEndState) && options.Updates(ParameterGroups.Transitions))
+        if (job.Data.Longest == 1 && job.Data.TotalSteps > 1 && (States > 1 || HasEndState)
+            && options.Updates(ParameterGroups.Transitions))
         {
             throw new ArgumentException(
                 $"All {job.Data.TotalSteps} sequences are one step long, so they show no transitions. If they are the rows of one " +
@@ -83,7 +88,9 @@ public abstract unsafe partial class HiddenMarkovModel<T>
     /// <returns>Statistics for any model of this shape.</returns>
     public SufficientStatistics CreateStatistics() => new(StatisticsShape, States, new double[StatisticsLength]);
 
-    /// <summary>Adds the expected counts of some data to the statistics, on the calling thread. If it throws, it adds nothing.</summary>
+    /// <summary>
+    /// Adds the expected counts of some data to the statistics, on the calling thread. If it throws, it adds nothing.
+    /// </summary>
     /// <param name="sequences">The data.</param>
     /// <param name="statistics">The statistics to add to.</param>
     /// <param name="cancellationToken">Stops the work.</param>
@@ -107,7 +114,8 @@ public abstract unsafe partial class HiddenMarkovModel<T>
         RequireOwn(statistics);
         if (!ChainEstimator.Respects(Chain.Structure, statistics.Chain))
         {
-            throw new ArgumentException("The statistics count a start, transition or stop that this model does not have.", nameof(statistics));
+            throw new ArgumentException(
+                "The statistics count a start, transition or stop that this model does not have.", nameof(statistics));
         }
 
         ChainEstimator.Maximize(Chain, statistics.Chain, options ?? FitOptions.Default);

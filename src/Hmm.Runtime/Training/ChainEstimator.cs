@@ -17,7 +17,8 @@ internal static class ChainEstimator
         for (int i = 0; i < states && options.Updates(ParameterGroups.Transitions); i++)
         {
             double stops = chain.Final is null ? 0 : counts[states + i];
-            double total = Distribution.FromCounts(counts.Slice((2 + i) * states, states), chain.Transitions.AsSpan(i * states, states), stops);
+            double total = Distribution.FromCounts(
+                counts.Slice((2 + i) * states, states), chain.Transitions.AsSpan(i * states, states), stops);
             if (chain.Final is not null && total > 0)
             {
                 chain.Final[i] = stops / total;

@@ -2,7 +2,9 @@ using System.Text;
 
 namespace Hmm;
 
-/// <summary>All that one update of EM needs to know about the data. Statistics of parts of the data add up to those of the whole.</summary>
+/// <summary>
+/// All that one update of EM needs to know about the data. Statistics of parts of the data add up to those of the whole.
+/// </summary>
 /// <remarks>An instance must not be changed from two threads at once: give each thread its own, and merge them.</remarks>
 public sealed class SufficientStatistics
 {
@@ -17,7 +19,9 @@ public sealed class SufficientStatistics
 
     internal SufficientStatistics(string shape, int states, double[] sums) => (_shape, _states, _sums) = (shape, states, sums);
 
-    /// <summary>Gets the log-likelihood of the data so far, with its weights, under the parameters that it was gathered with.</summary>
+    /// <summary>
+    /// Gets the log-likelihood of the data so far, with its weights, under the parameters that it was gathered with.
+    /// </summary>
     public double LogLikelihood { get; internal set; }
 
     /// <summary>The expected starts, stops and transitions, one after another.</summary>
@@ -37,7 +41,8 @@ public sealed class SufficientStatistics
             Require(reader.ReadBytes(Signature.Length).AsSpan().SequenceEqual(Signature), "do not start with their signature");
             Require(reader.ReadInt32() == Format, "are in a format that this version does not know");
             (int shapeBytes, int states, int length) = (reader.ReadInt32(), reader.ReadInt32(), reader.ReadInt32());
-            Require(shapeBytes is > 0 and <= LongestShape && states > 0 && states * (states + 2L) <= length && length <= MostSums, "have impossible sizes");
+            Require(shapeBytes is > 0 and <= LongestShape && states > 0 && states * (states + 2L) <= length
+                && length <= MostSums, "have impossible sizes");
             string shape = Encoding.UTF8.GetString(reader.ReadBytes(shapeBytes));
             double logLikelihood = reader.ReadDouble();
             Require(double.IsFinite(logLikelihood), "have a log-likelihood that is not finite");
@@ -57,7 +62,8 @@ public sealed class SufficientStatistics
             throw new InvalidDataException("The statistics are cut short.", e);
         }
 
-        static void Require(bool condition, string fault) => _ = condition ? 0 : throw new InvalidDataException($"The statistics {fault}.");
+        static void Require(bool condition, string fault) =>
+            _ = condition ? 0 : throw new InvalidDataException($"The statistics {fault}.");
     }
 
     /// <summary>Writes the statistics in a portable binary form.</summary>

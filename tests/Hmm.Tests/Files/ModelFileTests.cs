@@ -45,7 +45,8 @@ public class ModelFileTests
     [Fact]
     public void A_code_page_is_not_guessed() => Assert.Contains(
         "line 2: byte 0xF6 is not UTF-8",
-        Assert.Throws<InvalidDataException>(() => CategoricalHmm.Load(new MemoryStream(Encoding.Latin1.GetBytes(Typed)))).Message);
+        Assert.Throws<InvalidDataException>(() => CategoricalHmm.Load(new MemoryStream(Encoding.Latin1.GetBytes(Typed))))
+            .Message);
 
     [Fact]
     public void A_truncated_file_is_refused() => Assert.All(

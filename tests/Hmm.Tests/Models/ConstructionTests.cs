@@ -58,7 +58,8 @@ public class ConstructionTests
     [Fact]
     public void A_state_needs_a_way_out()
     {
-        Assert.Contains("State 1 has no way out", Assert.Throws<ArgumentException>(() => new CategoricalHmm(2, 2, [[1], []])).Message);
+        Assert.Contains(
+            "State 1 has no way out", Assert.Throws<ArgumentException>(() => new CategoricalHmm(2, 2, [[1], []])).Message);
         Assert.True(new CategoricalHmm(2, 2, [[1], []], endState: true).HasEndState);
     }
 

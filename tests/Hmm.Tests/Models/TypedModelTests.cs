@@ -2,7 +2,8 @@ namespace Hmm.Tests.Models;
 
 public sealed partial class TypedModelTests
 {
-    private static readonly Pastime[][] Diaries = [[Pastime.Swim, Pastime.Read, Pastime.Read], [Pastime.Shop, (Pastime)Observation.Missing]];
+    private static readonly Pastime[][] Diaries =
+        [[Pastime.Swim, Pastime.Read, Pastime.Read], [Pastime.Shop, (Pastime)Observation.Missing]];
     private static readonly int[][] Numbers = [[0, 2, 2], [1, Observation.Missing]];
 
     internal enum Sky

@@ -1,6 +1,8 @@
 namespace Hmm.Inference;
 
-/// <summary>A block whose rows were kept. Going forward, the row before its first is the previous step's, in the same scale.</summary>
+/// <summary>
+/// A block whose rows were kept. Going forward, the row before its first is the previous step's, in the same scale.
+/// </summary>
 internal readonly unsafe struct KeptBlock<TLanes>(TLanes exponent, double* emissions, double* rows, int start, int steps)
     where TLanes : unmanaged
 {

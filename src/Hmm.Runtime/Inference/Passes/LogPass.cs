@@ -7,7 +7,9 @@ using Hmm.Vectors;
 
 namespace Hmm.Inference;
 
-/// <summary>The recurrences over one piece in the log domain: slow, and right for any input. It takes what the guard refuses.</summary>
+/// <summary>
+/// The recurrences over one piece in the log domain: slow, and right for any input. It takes what the guard refuses.
+/// </summary>
 internal unsafe ref struct LogPass<T>
     where T : unmanaged
 {
@@ -80,7 +82,8 @@ internal unsafe ref struct LogPass<T>
     }
 
     /// <summary>Runs forward over a whole sequence, and returns its log-likelihood.</summary>
-    public double Whole(Piece piece) => Forward(piece) is var total && double.IsFinite(total) ? total + Close(Alpha(piece.Steps - 1)) : total;
+    public double Whole(Piece piece) =>
+        Forward(piece) is var total && double.IsFinite(total) ? total + Close(Alpha(piece.Steps - 1)) : total;
 
     /// <summary>Runs forward, and tells whether the sequence is possible.</summary>
     /// <param name="piece">The steps.</param>

@@ -12,7 +12,9 @@ internal static unsafe class PosteriorPass<T, TLanes>
     where T : unmanaged
     where TLanes : unmanaged, ILanes<TLanes>
 {
-    /// <summary>Tells whether the guard held in a lane and, if there are <paramref name="results"/>, stores its log-likelihood.</summary>
+    /// <summary>
+    /// Tells whether the guard held in a lane and, if there are <paramref name="results"/>, stores its log-likelihood.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool Close(in Job<T> job, ref ScaledPass<T, TLanes> pass, int lane, in Piece piece, double* results)
     {
@@ -33,7 +35,8 @@ internal static unsafe class PosteriorPass<T, TLanes>
     /// <param name="weights">What the posterior of each lane sums to, at most 1; 0 leaves a lane out.</param>
     /// <param name="counts">Where to add the transition counts, or <see langword="null"/>.</param>
     [MethodImpl(Lanes.Hot)]
-    public static void Step(in Job<T> job, ref ScaledPass<T, TLanes> pass, Piece* pieces, int index, TLanes weights, double* counts)
+    public static void Step(
+        in Job<T> job, ref ScaledPass<T, TLanes> pass, Piece* pieces, int index, TLanes weights, double* counts)
     {
         job.Cancellation.ThrowIfCancellationRequested();
         KeptBlock<TLanes>* kept = pass.Kept + index;
@@ -89,5 +92,6 @@ internal static unsafe class PosteriorPass<T, TLanes>
     }
 
     /// <summary>Beta at the last step of a piece.</summary>
-    private static ReadOnlySpan<double> Exit(scoped in Job<T> job, scoped in Piece piece) => piece.After.IsNone ? job.Chain.Exit : piece.After.Carry;
+    private static ReadOnlySpan<double> Exit(scoped in Job<T> job, scoped in Piece piece) =>
+        piece.After.IsNone ? job.Chain.Exit : piece.After.Carry;
 }

@@ -151,7 +151,8 @@ internal unsafe ref struct ScaledPass<T, TLanes> : ISweep
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public readonly TLanes LogLikelihoods()
     {
-        TLanes total = default, one = TLanes.Broadcast(1), needed = TLanes.Broadcast(Guard.Margin) * (_endBound + TLanes.Broadcast(Guard.Underflow));
+        TLanes total = default, one = TLanes.Broadcast(1),
+            needed = TLanes.Broadcast(Guard.Margin) * (_endBound + TLanes.Broadcast(Guard.Underflow));
         double[] exit = _job.Chain.Exit;
         for (int j = 0; j < exit.Length; j++)
         {
@@ -159,7 +160,8 @@ internal unsafe ref struct ScaledPass<T, TLanes> : ISweep
         }
 
         needed = TLanes.IfLess(default, _endTotal, needed, TLanes.Broadcast(double.PositiveInfinity));
-        TLanes logs = TLanes.MultiplyAdd(_endExponent, TLanes.Broadcast(KeptBlock<TLanes>.Ln2), TLanes.Log(TLanes.IfLess(needed, total, total, one)));
+        TLanes logs = TLanes.MultiplyAdd(
+            _endExponent, TLanes.Broadcast(KeptBlock<TLanes>.Ln2), TLanes.Log(TLanes.IfLess(needed, total, total, one)));
         return TLanes.IfLess(needed, total, logs, TLanes.Broadcast(double.NaN));
     }
 
@@ -211,7 +213,8 @@ internal unsafe ref struct ScaledPass<T, TLanes> : ISweep
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ref double Lane(ref TLanes vector, int lane) => ref Unsafe.Add(ref Unsafe.As<TLanes, double>(ref vector), lane);
+    private static ref double Lane(ref TLanes vector, int lane) =>
+        ref Unsafe.Add(ref Unsafe.As<TLanes, double>(ref vector), lane);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private nuint LayOut(byte* memory, int mostSteps)
@@ -292,7 +295,9 @@ internal unsafe ref struct ScaledPass<T, TLanes> : ISweep
         }
     }
 
-    /// <summary>Going backward, starts the lanes whose pieces end at <paramref name="edge"/>, and returns the next such edge.</summary>
+    /// <summary>
+    /// Going backward, starts the lanes whose pieces end at <paramref name="edge"/>, and returns the next such edge.
+    /// </summary>
     [MethodImpl(Lanes.Hot)]
     private int Join(Piece* pieces, int edge)
     {

@@ -2,7 +2,9 @@ using Hmm.Memory;
 
 namespace Hmm.Inference;
 
-/// <summary>Long sequences cut into pieces, with a checkpoint after each piece going forward and, if asked, one going backward.</summary>
+/// <summary>
+/// Long sequences cut into pieces, with a checkpoint after each piece going forward and, if asked, one going backward.
+/// </summary>
 internal readonly unsafe struct Band<T> : IWork
     where T : unmanaged
 {
@@ -74,7 +76,9 @@ internal readonly unsafe struct Band<T> : IWork
         return sum;
     }
 
-    /// <summary>The log-likelihood of a sequence from its scaled checkpoints, or NaN if the guard did not hold both ways.</summary>
+    /// <summary>
+    /// The log-likelihood of a sequence from its scaled checkpoints, or NaN if the guard did not hold both ways.
+    /// </summary>
     private double Close(int first, int last)
     {
         double total = Dot(Forward[last].Last, _job.Chain.Exit), result = Math.Log(total);
@@ -89,7 +93,8 @@ internal readonly unsafe struct Band<T> : IWork
         if (!Backward.IsNone && last > first)
         {
             Checkpoint beta = Backward[first + 1];
-            held &= Dot(Forward[first].Last, beta.Carry) > Guard.Margin * (Training.Distribution.Total(beta.Doubt) + Guard.Underflow);
+            held &= Dot(
+                Forward[first].Last, beta.Carry) > Guard.Margin * (Training.Distribution.Total(beta.Doubt) + Guard.Underflow);
         }
 
         return held ? result : double.NaN;

@@ -30,7 +30,9 @@ internal sealed record Plan
     /// <summary>The most steps of a sequence that is run whole.</summary>
     public required int LongSteps { get; init; }
 
-    /// <summary>The fewest steps of a chain, if there are more chains than lanes. It should dwarf the time to forget a start.</summary>
+    /// <summary>
+    /// The fewest steps of a chain, if there are more chains than lanes. It should dwarf the time to forget a start.
+    /// </summary>
     public required int ChainSteps { get; init; }
 
     /// <summary>The steps that a thread takes at a time.</summary>
@@ -46,27 +48,35 @@ internal sealed record Plan
     {
         int lanes = Vectors.Lanes.Widest, rowBytes = states * lanes * sizeof(double);
 
-        // A dense kernel's arithmetic hides a slower cache, and its sums of counts want long blocks. A sparse one has no such cover.
+        // A dense kernel's arithmetic hides a slower cache, and its sums of counts want long blocks. A sparse one has no such
+        // cover.
         int shortestBlock = PrefersSparseKernels(states, edges) ? 16 : 32;
         return new Plan
         {
             Lanes = lanes,
-            BlockSteps = Math.Min(Math.Clamp((36 << 10) / rowBytes, shortestBlock, 128), (int)(Guard.BlockBits / (bitsPerStep + 0.5))),
+            BlockSteps = Math.Min(Math.Clamp((36 << 10) / rowBytes, shortestBlock, 128), (int)(Guard.BlockBits / (bitsPerStep
+                + 0.5))),
             PieceSteps = Math.Clamp((320 << 10) / rowBytes, 128, 1024),
             LongSteps = Math.Clamp((2 << 20) / rowBytes, 256, 4096),
             ChainSteps = 1 << 14,
-            UnitSteps = (int)Math.Max(Math.Clamp((1 << 20) / (edges + states), 2048, 1 << 15), 16 * tallyLength / (edges + states)),
+            UnitSteps = (int)Math.Max(Math.Clamp((1 << 20) / (edges + states), 2048, 1 << 15), 16 * tallyLength / (edges
+                + states)),
             LaneCost = PrefersSparseKernels(states, edges) ? 1.2 : Math.Clamp(states / 8.0, 1.2, Math.Max(1.2, lanes / 2.0)),
         };
     }
 
     /// <summary>A sparse kernel pays about three times as much for a transition as a dense one.</summary>
-    public static bool PrefersSparseKernels(int states, int edges) => states > Vectors.Lanes.Most && 3L * edges <= states * states;
+    public static bool PrefersSparseKernels(int states, int edges) =>
+        states > Vectors.Lanes.Most && 3L * edges <= states * states;
 
-    /// <summary>For one sequence, picking winners with the states in a vector beats scalar code from four dense states up.</summary>
+    /// <summary>
+    /// For one sequence, picking winners with the states in a vector beats scalar code from four dense states up.
+    /// </summary>
     public static bool PrefersRowViterbi(int states, int edges) => Vectors.Lanes.Widest >= 4 && edges > 3 * states;
 
-    /// <summary>The most steps of a sequence that is run whole. With too few to fill the lanes, cutting them pays sooner.</summary>
+    /// <summary>
+    /// The most steps of a sequence that is run whole. With too few to fill the lanes, cutting them pays sooner.
+    /// </summary>
     public int LongestWhole(int sequences) => 2 * sequences > Lanes ? LongSteps : Math.Min(LongSteps, 768);
 
     /// <summary>Whether sequences fill the lanes well enough to beat running them one by one.</summary>

@@ -28,7 +28,8 @@ internal static class Scheduler
     }
 
     /// <summary>
-    /// The caller works too, and then spins for the last items. <see cref="Parallel"/> would put it to sleep, and waking it takes a
+    /// The caller works too, and then spins for the last items. <see cref="Parallel"/> would put it to sleep, and waking it takes
+    /// a
     /// tenth of an iteration. It waits only for items that have begun, so a busy thread pool cannot hold it up.
     /// </summary>
     private sealed class Crew<TWork>(TWork work, int count) : IThreadPoolWorkItem

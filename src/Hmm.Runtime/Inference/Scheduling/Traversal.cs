@@ -93,10 +93,12 @@ internal static unsafe class Traversal<T>
 
     /// <summary>How many of these pieces a thread takes at a time: whole groups of lanes.</summary>
     public static int UnitPieces(in Job<T> job, Piece* pieces, int count) =>
-        job.Plan.Lanes * Math.Max(1, count == 0 ? 0 : job.Plan.UnitSteps / job.Plan.Lanes / Math.Max(pieces->Steps / 2, pieces[count / 2].Steps));
+        job.Plan.Lanes * Math.Max(
+            1, count == 0 ? 0 : job.Plan.UnitSteps / job.Plan.Lanes / Math.Max(pieces->Steps / 2, pieces[count / 2].Steps));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static int StepsOf(in Job<T> job, int sequence) => job.IsTraining && job.Data.Weight(sequence) == 0 ? 0 : job.Data.Steps(sequence);
+    private static int StepsOf(in Job<T> job, int sequence) =>
+        job.IsTraining && job.Data.Weight(sequence) == 0 ? 0 : job.Data.Steps(sequence);
 
     [MethodImpl(Lanes.Hot)]
     private static void RunShort<TTask>(in Job<T> job, ref TTask task, int first, int end, int longest)

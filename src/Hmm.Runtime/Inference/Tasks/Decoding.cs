@@ -35,7 +35,8 @@ internal readonly unsafe struct Decoding<T>(int* paths, double* results) : IBatc
     {
         Piece* group = stackalloc Piece[TLanes.Count];
         int** lanePaths = stackalloc int*[TLanes.Count];
-        using Scratch winners = Scratch.Of<byte>(((long)mostSteps * WinnerLayout.StepBytes(job.States, TLanes.Count)) + WinnerLayout.Slack);
+        using Scratch winners =
+            Scratch.Of<byte>(((long)mostSteps * WinnerLayout.StepBytes(job.States, TLanes.Count)) + WinnerLayout.Slack);
         using var pass = new ViterbiPass<T, TLanes>(job, mostSteps, winners.Pointer, advance: 0);
         for (; count > 0; count -= TLanes.Count, pieces += TLanes.Count)
         {
@@ -80,7 +81,8 @@ internal readonly unsafe struct Decoding<T>(int* paths, double* results) : IBatc
             score = (band.Pieces[k].Start == 0 ? 0 : score) + band.Forward[k].LogScale;
             if (band.EndsSequence(k))
             {
-                results[band.Pieces[k].Sequence] = score + Traceback.BestEnd(ref band.Forward[k].Last[0], 1, job.Chain.Logs.Exit, out _);
+                results[band.Pieces[k].Sequence] =
+                    score + Traceback.BestEnd(ref band.Forward[k].Last[0], 1, job.Chain.Logs.Exit, out _);
             }
         }
     }

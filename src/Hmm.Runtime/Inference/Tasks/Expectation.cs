@@ -4,8 +4,11 @@ using Hmm.Vectors;
 
 namespace Hmm.Inference;
 
-/// <summary>The expectation step of Baum-Welch. Units of work are tallied apart and added in order, whichever thread ran them.</summary>
-internal readonly unsafe struct Expectation<T>(double* results, Tally total, int tallyLength, double largestWeight) : IBatchTask<T>
+/// <summary>
+/// The expectation step of Baum-Welch. Units of work are tallied apart and added in order, whichever thread ran them.
+/// </summary>
+internal readonly unsafe struct Expectation<T>(double* results, Tally total, int tallyLength, double largestWeight)
+    : IBatchTask<T>
     where T : unmanaged
 {
     /// <summary>The memory for the tallies of units that wait to be added.</summary>
@@ -81,7 +84,8 @@ internal readonly unsafe struct Expectation<T>(double* results, Tally total, int
         }
     }
 
-    private struct Unit(Job<T> call, Piece* all, int allCount, int size, double* results, double largestWeight) : IWork, IPieceTask<T>
+    private struct Unit(Job<T> call, Piece* all, int allCount, int size, double* results, double largestWeight)
+        : IWork, IPieceTask<T>
     {
         public double* Sums;
         public int Length;

@@ -97,7 +97,13 @@ internal readonly unsafe struct Likelihood<T>(double* results) : IBatchTask<T>, 
         Checkpoint before = new((double*)memory.Pointer, job.States), after = before[1];
         for (int start = 0; start < steps; start += Math.Min(pieceSteps, steps - start))
         {
-            var piece = new Piece(sequence, start, Math.Min(pieceSteps, steps - start)) { InLogs = true, Before = start > 0 ? before : default };
+            var piece = new Piece(sequence, start, Math.Min(pieceSteps, steps - start))
+            {
+                InLogs = true,
+                Before = start > 0
+                ? before
+                : default
+            };
             pass.Sweep(piece, backward: false, after);
             if (pass.ImpossibleStep >= 0)
             {

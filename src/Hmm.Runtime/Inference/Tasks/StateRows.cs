@@ -79,7 +79,9 @@ internal unsafe ref struct StateRows<T>(RowKind kind, double* rows, double* logS
                         PosteriorPass<T, TLanes>.Step(job, ref pass, group, index, TLanes.Broadcast(1), counts: null);
                     }
 
-                    WriteBlock(job.States, group, pass.Kept + index, kind == RowKind.Smoothed ? pass.BlockRows : pass.Kept[index].Rows, pass.Block.Stride);
+                    WriteBlock(job.States, group, pass.Kept + index, kind == RowKind.Smoothed
+                        ? pass.BlockRows
+                        : pass.Kept[index].Rows, pass.Block.Stride);
                 }
 
                 // A lane that failed has written rubbish, which the log domain replaces.
@@ -128,7 +130,9 @@ internal unsafe ref struct StateRows<T>(RowKind kind, double* rows, double* logS
     {
         using Scratch scratch = Scratch.Of<TLanes>(2 * block->Steps);
         TLanes* factors = (TLanes*)scratch.Pointer, logs = factors + block->Steps;
-        TLanes one = TLanes.Broadcast(1), before = kind == RowKind.Filtered ? Lanes.Total((TLanes*)(source - stride), states) : one;
+        TLanes one = TLanes.Broadcast(1), before = kind == RowKind.Filtered
+            ? Lanes.Total((TLanes*)(source - stride), states)
+            : one;
         before = TLanes.IfLess(default, before, before, one);
         for (int t = 0; t < block->Steps; t++)
         {
