@@ -59,7 +59,7 @@ internal sealed record Plan
             PieceSteps = Math.Clamp((320 << 10) / rowBytes, 128, 1024),
             LongSteps = Math.Clamp((2 << 20) / rowBytes, 256, 4096),
             ChainSteps = 1 << 14,
-            UnitSteps = (int)Math.Max(Math.Clamp((1 << 20) / (edges + states), 2048, 1 << 15), 16 * tallyLength / (edges
+            UnitSteps = (int)Math.Max(Math.Clamp((1 << 20) / (edges + states), 2048, 1 << 14), 16 * tallyLength / (edges
                 + states)),
             LaneCost = PrefersSparseKernels(states, edges) ? 1.2 : Math.Clamp(states / 8.0, 1.2, Math.Max(1.2, lanes / 2.0)),
         };
