@@ -42,11 +42,16 @@ internal sealed record Shape(int States, int Symbols, bool EndState)
 
     private static (Shape?, Fault?) FromFile(ModelSpec spec, FileSpec file)
     {
-        string? other = spec.States is not null ? "States" : spec.Symbols is not null ? "Symbols" : spec.Topology is not null
-            ? "Topology"
-            : spec.MaxJump is not null ? "MaxJump" : spec.EndState is not null ? "EndState" : spec.Transitions.Count > 0
-                ? "[Transitions]"
-                : null;
+        string? other = spec switch
+        {
+            { States: not null } => "States",
+            { Symbols: not null } => "Symbols",
+            { Topology: not null } => "Topology",
+            { MaxJump: not null } => "MaxJump",
+            { EndState: not null } => "EndState",
+            { Transitions.Count: > 0 } => "[Transitions]",
+            _ => null,
+        };
         if (other is not null || file.Matches != 1)
         {
             return (null, other is not null

@@ -37,13 +37,17 @@ internal static unsafe class Traceback
     public static void Run<TLanes>(byte* winners, int states, Piece* pieces, int** paths)
         where TLanes : unmanaged, ILanes<TLanes>
     {
-        // Each load waits for the one before, so four lanes are followed at once, as far as all four have steps.
-        for (int first = 0; first < TLanes.Count; first += 4)
+        // Each load waits for the one before, so up to four lanes are followed at once, as far as all of them have steps.
+        int together = Math.Min(4, TLanes.Count);
+        for (int first = 0; first < TLanes.Count; first += together)
         {
-            Piece* four = pieces + first;
-            int shared = TLanes.Count < 4 || states > 256 ? 1
-                : Math.Max(1, Math.Min(Math.Min(four[0].Steps, four[1].Steps), Math.Min(four[2].Steps, four[3].Steps)));
-            for (int lane = first; lane < Math.Min(first + 4, TLanes.Count); lane++)
+            int shared = together == 1 || states > 256 ? 1 : int.MaxValue;
+            for (int lane = first; lane < first + together; lane++)
+            {
+                shared = Math.Min(shared, Math.Max(1, pieces[lane].Steps));
+            }
+
+            for (int lane = first; lane < first + together; lane++)
             {
                 int* path = paths[lane];
                 for (int t = pieces[lane].Steps - 1, state = t > 0 ? path[t] : 0; t >= shared; t--)
@@ -54,25 +58,29 @@ internal static unsafe class Traceback
 
             if (shared > 1)
             {
-                RunFour<TLanes>(winners + first, states * TLanes.Count, shared - 1, paths + first);
+                RunTogether<TLanes>(winners + first, states * TLanes.Count, shared - 1, paths + first);
             }
         }
     }
 
     [MethodImpl(Lanes.Hot)]
-    private static void RunFour<TLanes>(byte* winners, nint stepBytes, nint step, int** paths)
+    private static void RunTogether<TLanes>(byte* winners, nint stepBytes, nint step, int** paths)
         where TLanes : unmanaged, ILanes<TLanes>
     {
-        int* path0 = paths[0], path1 = paths[1], path2 = paths[2], path3 = paths[3];
+        int* path0 = paths[0], path1 = paths[1], path2 = paths[2 % TLanes.Count], path3 = paths[3 % TLanes.Count];
         nint z0 = path0[step], z1 = path1[step], z2 = path2[step], z3 = path3[step];
         for (winners += step * stepBytes; --step >= 0;)
         {
             winners -= stepBytes;
             z0 = winners[z0 * TLanes.Count];
             z1 = winners[(z1 * TLanes.Count) + 1];
-            z2 = winners[(z2 * TLanes.Count) + 2];
-            z3 = winners[(z3 * TLanes.Count) + 3];
-            (path0[step], path1[step], path2[step], path3[step]) = ((int)z0, (int)z1, (int)z2, (int)z3);
+            (path0[step], path1[step]) = ((int)z0, (int)z1);
+            if (TLanes.Count >= 4)
+            {
+                z2 = winners[(z2 * TLanes.Count) + 2];
+                z3 = winners[(z3 * TLanes.Count) + 3];
+                (path2[step], path3[step]) = ((int)z2, (int)z3);
+            }
         }
     }
 }

@@ -93,8 +93,8 @@ internal readonly unsafe struct Band<T> : IWork
         if (!Backward.IsNone && last > first)
         {
             Checkpoint beta = Backward[first + 1];
-            held &= Dot(
-                Forward[first].Last, beta.Carry) > Guard.Margin * (Training.Distribution.Total(beta.Doubt) + Guard.Underflow);
+            double doubt = Training.Distribution.Total(beta.Doubt) + Guard.Underflow;
+            held &= Dot(Forward[first].Last, beta.Carry) > Guard.Margin * doubt;
         }
 
         return held ? result : double.NaN;
