@@ -17,7 +17,8 @@ internal static class TargetSuite
 
     public static void Run(string filter)
     {
-        string[] columns = [.. Workload.Operations.SelectMany(operation => new[] { $"{operation}, long", $"{operation}, many" })];
+        string[] operations = ["Likelihood", "Viterbi", "Baum-Welch"];
+        string[] columns = [.. operations.SelectMany(operation => new[] { $"{operation}, long", $"{operation}, many" })];
         List<(string Name, double[] Times)> times = [];
         Dictionary<int, double[]> references = [];
         Console.WriteLine(Ghmm.IsInstalled
