@@ -1,6 +1,6 @@
 using System.Diagnostics;
-using System.Runtime.Intrinsics;
 using Hmm;
+using Samples;
 using Spectre.Console;
 
 namespace GenomeSegmentation;
@@ -13,43 +13,20 @@ internal static class Program
 
     public static int Main(string[] args) => Run(args, AnsiConsole.Console, Console.Error);
 
-    public static int Run(string[] args, IAnsiConsole console, TextWriter errors)
-    {
-        string lambda = Path.Combine(AppContext.BaseDirectory, "lambda-phage.fasta");
-        (string? input, string folder) = args switch
-        {
-            [] => (lambda, "artifacts"),
-            ["--out", var output] => (lambda, output),
-            [var file] => (file, "artifacts"),
-            [var file, "--out", var output] => (file, output),
-            ["--out", var output, var file] => (file, output),
-            _ => (null, ""),
-        };
-        if (input is null or "" or ['-', ..] || folder.Length == 0)
-        {
-            errors.WriteLine(Usage);
-            return 2;
-        }
-
-        try
-        {
-            Segment(input, folder, console);
-            return 0;
-        }
-        catch (Exception e) when (e is InvalidDataException or IOException or UnauthorizedAccessException)
-        {
-            errors.WriteLine($"{input}: {e.Message}");
-            return 1;
-        }
-    }
+    public static int Run(string[] args, IAnsiConsole console, TextWriter errors) => CommandLine.Run(args, Usage, errors, line =>
+        Segment(line.Input ?? Path.Combine(AppContext.BaseDirectory, "lambda-phage.fasta"), line.OutputFolder, console));
 
     private static void Segment(string input, string folder, IAnsiConsole console)
     {
         List<FastaRecord> records = Read(input);
         Directory.CreateDirectory(folder);
         Composition model = Composition.Start();
+        long bases = records.Sum(record => (long)record.Bases.Length);
+
+        // A large genome has a large log-likelihood, whose last digits change no segment.
+        var options = new FitOptions { MaxIterations = 200, Tolerance = Math.Max(1e-4, 1e-9 * bases) };
         var clock = Stopwatch.StartNew();
-        FitResult fit = Train(model, records, console);
+        FitResult fit = console.Train(model, records.ConvertAll(record => record.Bases), options);
         TimeSpan training = clock.Elapsed;
         List<Segment> segments = [.. records.SelectMany(model.Segments)];
         TimeSpan decoding = clock.Elapsed - training;
@@ -67,15 +44,10 @@ internal static class Program
             table.AddRow(Markup.Escape(segment.Record), $"{segment.Start:N0}", $"{segment.End:N0}", segment.Kind, gc);
         }
 
-        int bits = Vector512.IsHardwareAccelerated ? 512 : Vector256.IsHardwareAccelerated ? 256 : Vector128.IsHardwareAccelerated
-            ? 128
-            : 64;
         console.Write(table);
         console.WriteLine(
             $"{segments.Count:N0} segments{(segments.Count > MostRows ? $", of which the first {MostRows} are shown" : "")}.");
-        console.WriteLine($"Log-likelihood {fit.LogLikelihood:F2} after {fit.Iterations} iterations ({fit.StopReason}).");
-        console.WriteLine(
-            $"Ran {(model.IsSpecialized ? "generated" : "dynamic")} {bits}-bit kernels on {records.Sum(record => (long)record.Bases.Length):N0} bases.");
+        console.WriteFit(model, fit, $"{bases:N0} bases");
         console.WriteLine(
             $"Training took {training.TotalMilliseconds:N0} ms and decoding {decoding.TotalMilliseconds:N0} ms, with JIT compilation.");
         console.WriteLine($"Wrote {bed} and {png}");
@@ -90,26 +62,5 @@ internal static class Program
             ? records
             : throw new InvalidDataException(
                 "there is nothing to segment; expected a record of several bases that are not all unknown.");
-    }
-
-    private static FitResult Train(Composition model, List<FastaRecord> records, IAnsiConsole console) =>
-        console.Progress().Start(context =>
-    {
-        // A large genome has a large log-likelihood, whose last digits change no segment.
-        var options = new FitOptions
-        {
-            MaxIterations = 200,
-            Tolerance = Math.Max(1e-4, 1e-9 * records.Sum(record => (long)record.Bases.Length))
-        };
-        ProgressTask bar = context.AddTask("Training", maxValue: options.MaxIterations);
-        FitResult fit = model.Fit(records.ConvertAll(record => record.Bases), options with { Progress = new BarProgress(bar) });
-        bar.Value = bar.MaxValue;
-        return fit;
-    });
-
-    private sealed class BarProgress(ProgressTask bar) : IProgress<FitProgress>
-    {
-        public void Report(FitProgress value) =>
-            (bar.Value, bar.Description) = (value.Iteration, $"Training, at {value.LogLikelihood:F2}");
     }
 }

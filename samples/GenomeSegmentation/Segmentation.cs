@@ -1,4 +1,5 @@
 using Hmm;
+using Samples;
 
 namespace GenomeSegmentation;
 
@@ -14,16 +15,8 @@ internal sealed partial class Composition
         new([0.5, 0.5], [[0.999, 0.001], [0.001, 0.999]], [[0.3, 0.2, 0.2, 0.3], [0.2, 0.3, 0.3, 0.2]]);
 
     /// <summary>The runs of one state in the most probable path.</summary>
-    public IEnumerable<Segment> Segments(FastaRecord record)
-    {
-        int[] path = Viterbi(record.Bases).Path;
-        for (int start = 0, end = 0; start < path.Length; start = end)
-        {
-            int length = path.AsSpan(start).IndexOfAnyExcept(path[start]);
-            end = length < 0 ? path.Length : start + length;
-            yield return new Segment(record.Name, start, end, path[start] == GcRich, GcContent(record.Bases.AsSpan(start..end)));
-        }
-    }
+    public IEnumerable<Segment> Segments(FastaRecord record) => Runs.Of(Viterbi(record.Bases).Path).Select(run =>
+        new Segment(record.Name, run.Start, run.End, run.State == GcRich, GcContent(record.Bases.AsSpan(run.Start..run.End))));
 
     /// <summary>The share of C and G among the known bases; NaN if none is known.</summary>
     public static double GcContent(ReadOnlySpan<int> bases) =>

@@ -1,19 +1,13 @@
-using System.Globalization;
 using System.IO.Compression;
 using System.Text;
 using GenomeSegmentation;
-using Spectre.Console;
 
 namespace Hmm.Samples.Tests;
 
-public sealed class GenomeSegmentationTests : IDisposable
+public sealed class GenomeSegmentationTests() : ToolTests(Program.Run, "genome.fasta")
 {
     private const int N = Observation.Missing;
     private const string Messy = "\uFEFF>one [first]\r\nacGT\r\n\r\nnR u\r\n\uFEFF>empty\n;comment\n>\nTT";
-
-    private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory();
-
-    public void Dispose() => _folder.Delete(recursive: true);
 
     [Theory]
     [InlineData("utf-8", false)]
@@ -40,6 +34,17 @@ public sealed class GenomeSegmentationTests : IDisposable
         Assert.Contains(expected, Assert.Single(errors.Trim().Split('\n')), StringComparison.Ordinal);
     }
 
+    [Theory]
+    [InlineData("There is no option --fast.", "--fast")]
+    [InlineData("--out needs a value.", "--out")]
+    [InlineData("Expected the name of one file.", "a.fasta", "b.fasta")]
+    public void Bad_arguments_get_the_cause_and_the_usage(string expected, params string[] args)
+    {
+        (int code, _, string errors) = Run(args);
+        Assert.Equal(2, code);
+        Assert.StartsWith($"{expected}{Environment.NewLine}Usage:", errors, StringComparison.Ordinal);
+    }
+
     [Fact]
     public void Gzip_that_is_cut_short_is_refused()
     {
@@ -50,13 +55,12 @@ public sealed class GenomeSegmentationTests : IDisposable
     [Fact]
     public void Lambda_phage_reaches_the_known_optimum()
     {
-        CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
         (int code, string output, _) = Run();
         Assert.Equal(0, code);
         Assert.Contains("Log-likelihood -66678.07", output, StringComparison.Ordinal);
-        string[][] bed = [.. File.ReadLines(Path.Combine(_folder.FullName, "lambda-phage.bed")).Select(line => line.Split('\t'))];
+        string[][] bed = [.. File.ReadLines(PathOf("lambda-phage.bed")).Select(line => line.Split('\t'))];
         Assert.Equal(["0", .. bed.Select(line => line[2])], [.. bed.Select(line => line[1]), "48502"]);
-        Assert.Equal("PNG"u8, File.ReadAllBytes(Path.Combine(_folder.FullName, "lambda-phage.png")).AsSpan(1, 3));
+        Assert.Equal("PNG"u8, File.ReadAllBytes(PathOf("lambda-phage.png")).AsSpan(1, 3));
     }
 
     [Fact]
@@ -68,7 +72,7 @@ public sealed class GenomeSegmentationTests : IDisposable
         Assert.Contains("[red]a", output, StringComparison.Ordinal);
         Assert.Equal(
             ["[red]a\t0\t1000\tAT-rich\t0", "[red]a\t1000\t2000\tGC-rich\t1000", "b\t0\t1002\tGC-rich\t1000"],
-            File.ReadLines(Path.Combine(_folder.FullName, "genome.bed")));
+            File.ReadLines(PathOf("genome.bed")));
     }
 
     private static byte[] Gzip(byte[] bytes)
@@ -80,21 +84,5 @@ public sealed class GenomeSegmentationTests : IDisposable
         }
 
         return packed.ToArray();
-    }
-
-    private string Write(byte[] bytes)
-    {
-        string path = Path.Combine(_folder.FullName, "genome.fasta");
-        File.WriteAllBytes(path, bytes);
-        return path;
-    }
-
-    private (int Code, string Output, string Errors) Run(params string[] args)
-    {
-        using StringWriter output = new(), errors = new();
-        IAnsiConsole console =
-            AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(output), Ansi = AnsiSupport.No });
-        int code = Program.Run([.. args, "--out", _folder.FullName], console, errors);
-        return (code, output.ToString(), errors.ToString());
     }
 }
