@@ -4,7 +4,6 @@ using Hmm.Generator.Diagnostics;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.CSharp;
 using Microsoft.CodeAnalysis.Diagnostics;
-using Microsoft.CodeAnalysis.Text;
 
 namespace Hmm.Generator.Tests;
 
@@ -25,18 +24,27 @@ internal sealed class UserProject
 
     private readonly Compilation _input;
     private readonly Compilation _output;
-
-    private readonly AdditionalText _file;
+    private readonly AdditionalText[] _files;
 
     public UserProject(string source, string modelFile = "")
+        : this([source], [new ModelText("/project/models/m.hmm.json", modelFile)])
     {
-        _file = new ModelText(modelFile);
+    }
+
+    /// <param name="sources">The text of each C# file.</param>
+    /// <param name="files">The additional files.</param>
+    /// <param name="configure">Changes the project's name, options or references before the generator runs.</param>
+    public UserProject(string[] sources, AdditionalText[] files, Func<CSharpCompilation, CSharpCompilation>? configure = null)
+    {
+        _files = files;
         var options = new CSharpCompilationOptions(
             OutputKind.DynamicallyLinkedLibrary, checkOverflow: true, warningLevel: 9999,
                 nullableContextOptions: NullableContextOptions.Enable);
-        _input = CSharpCompilation.Create("User", [CSharpSyntaxTree.ParseText(source, Parsing)], References, options);
+        var input = CSharpCompilation.Create(
+            "User", sources.Select(source => CSharpSyntaxTree.ParseText(source, Parsing)), References, options);
+        _input = configure?.Invoke(input) ?? input;
         Driver = CSharpGeneratorDriver
-            .Create([new HmmGenerator().AsSourceGenerator()], [_file], parseOptions: Parsing,
+            .Create([new HmmGenerator().AsSourceGenerator()], files, parseOptions: Parsing,
                 driverOptions: new(default, trackIncrementalGeneratorSteps: true))
             .RunGeneratorsAndUpdateCompilation(_input, out _output, out _);
         Assert.Null(Driver.GetRunResult().Results.Single().Exception);
@@ -48,23 +56,28 @@ internal sealed class UserProject
 
     /// <summary>The warnings and errors of the compiler and our analyzer.</summary>
     public async Task<Diagnostic[]> DiagnoseAsync() =>
-        [.. (await _output.WithAnalyzers([new ModelAnalyzer()], new AnalyzerOptions([_file])).GetAllDiagnosticsAsync())
+        [.. (await _output.WithAnalyzers([new ModelAnalyzer()], new AnalyzerOptions([.. _files])).GetAllDiagnosticsAsync())
             .Where(found => found.Severity >= DiagnosticSeverity.Warning)];
 
     /// <summary>What the generator does with its output when the source becomes this.</summary>
     public IncrementalStepRunReason Edit(string source, string? modelFile = null) => Driver
-        .ReplaceAdditionalText(_file, modelFile is null ? _file : new ModelText(modelFile))
+        .ReplaceAdditionalText(_files[0], modelFile is null ? _files[0] : new ModelText(_files[0].Path, modelFile))
         .RunGenerators(_input.ReplaceSyntaxTree(_input.SyntaxTrees.Single(), CSharpSyntaxTree.ParseText(source, Parsing)))
         .GetRunResult().Results.Single().TrackedOutputSteps.Values.SelectMany(steps => steps).Single().Outputs.Single().Reason;
 
-    /// <summary>Compiles the project without a warning, and creates each model in it.</summary>
-    public async Task<CategoricalHmm[]> CreateModelsAsync()
+    /// <summary>Compiles the project without a warning.</summary>
+    public async Task<byte[]> CompileAsync()
     {
         Assert.Empty(await DiagnoseAsync());
         using var image = new MemoryStream();
         Assert.True(_output.Emit(image).Success);
-        image.Position = 0;
-        Assembly assembly = new AssemblyLoadContext(null).LoadFromStream(image);
+        return image.ToArray();
+    }
+
+    /// <summary>Compiles the project without a warning, and creates each model in it.</summary>
+    public async Task<CategoricalHmm[]> CreateModelsAsync()
+    {
+        Assembly assembly = new AssemblyLoadContext(null).LoadFromStream(new MemoryStream(await CompileAsync()));
         Type[] models = [.. assembly.GetTypes().Where(type => type.BaseType == typeof(CategoricalHmm))];
         Assert.NotEmpty(models);
         return [.. models.Select(type => (CategoricalHmm)Activator.CreateInstance(type.ContainsGenericParameters
@@ -89,12 +102,5 @@ internal sealed class UserProject
             Assert.Equal(dynamic.Smooth(data[0]).Smoothed[0], model.Smooth(data[0]).Smoothed[0], 1e-9);
             Assert.IsType(model.GetType(), model.Clone());
         }
-    }
-
-    private sealed class ModelText(string text) : AdditionalText
-    {
-        public override string Path => "/project/models/m.hmm.json";
-
-        public override SourceText GetText(CancellationToken cancellationToken = default) => SourceText.From(text);
     }
 }

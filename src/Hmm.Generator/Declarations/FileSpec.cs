@@ -1,31 +1,85 @@
 using System.Collections.Immutable;
+using System.Text;
+using Hmm.Shared;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.Text;
 
 namespace Hmm.Generator.Declarations;
 
-/// <summary>The additional files that a <c>ModelFile</c> argument matches, and the text if that is one, in Unicode.</summary>
-internal sealed record FileSpec(int Matches, string Path = "", string? Text = null)
+/// <summary>The additional files that a <c>ModelFile</c> argument matches, and the content if that is one.</summary>
+internal sealed record FileSpec(int Matches, string Path = "")
 {
+    /// <summary>The text of the one file.</summary>
+    /// <exception cref="ModelFileException">It cannot be read, or is not Unicode.</exception>
+    internal string Text => Content ?? throw new ModelFileException(Fault.Message, Fault.Line, Fault.Column);
+
+    private string? Content { get; init; }
+
+    private (string Message, int Line, int Column) Fault { get; init; } =
+        ("The file cannot be read; check that it exists.", 1, 1);
+
     public static FileSpec Find(string? name, ImmutableArray<AdditionalText> files, CancellationToken cancellation)
     {
-        AdditionalText[] matches = name is null
-            ? []
-            : [.. files.Where(file => Tail(file.Path).EndsWith(Tail(name), StringComparison.OrdinalIgnoreCase))];
-        if (matches.Length != 1)
+        AdditionalText[] matches = Match(name, files, StringComparison.Ordinal) is { Length: > 0 } exact
+            ? exact
+            : Match(name, files, StringComparison.OrdinalIgnoreCase);
+        if (matches is not [AdditionalText file])
         {
             return new FileSpec(matches.Length);
         }
 
-        // The compiler falls back on a legacy code page where the runtime refuses to guess.
-        SourceText? source = matches[0].GetText(cancellation);
-        string? text = source?.Encoding?.IsSingleByte == true ? null : source?.ToString();
-
-        // It also reads UTF-16 without a byte-order mark as UTF-8, which for ASCII leaves only zeros to remove.
-        bool isWide = text?.IndexOf('\0') is 0 or 1 && text.All(letter => letter < 0x80);
-        return new FileSpec(1, matches[0].Path, isWide ? text!.Replace("\0", "") : text);
+        try
+        {
+            return new FileSpec(1, file.Path) { Content = Read(file, cancellation) };
+        }
+        catch (ModelFileException fault)
+        {
+            return new FileSpec(1, file.Path) { Fault = (fault.Message, fault.Line, fault.Column) };
+        }
     }
+
+    /// <summary>A file that the project lists twice, by name and by a wildcard, counts once.</summary>
+    private static AdditionalText[] Match(string? name, ImmutableArray<AdditionalText> files, StringComparison comparison) =>
+        Tail(name ?? "") is { Length: > 0 } tail
+            ? [.. files.Where(file => Tail(file.Path).EndsWith(tail, comparison))
+                .GroupBy(file => file.Path, (_, same) => same.First())]
+            : [];
 
     private static string Tail(string path) =>
         string.Concat(path.Split('/', '\\').Where(part => part is not ("" or "." or "..")).Select(part => "/" + part));
+
+    /// <summary>
+    /// The compiler replaces bad bytes or guesses a code page, and so the saved bytes decide, as they do at run time. Its own
+    /// text is preferred where it decodes alike, because in an editor that has the changes which are not yet saved.
+    /// </summary>
+    private static string? Read(AdditionalText file, CancellationToken cancellation)
+    {
+        if (SavedBytes(file.Path) is not { } bytes)
+        {
+            return file.GetText(cancellation)?.ToString();
+        }
+
+        string saved = UnicodeText.Decode(bytes);
+        Encoding encoding = UnicodeText.EncodingOf(bytes);
+
+        // Merely asking for wide text that has no byte order mark can fail the build, as a binary file (CS2015).
+        byte[] mark = encoding.GetPreamble();
+        bool isRecognised = encoding is UTF8Encoding || bytes.Take(mark.Length).SequenceEqual(mark);
+        SourceText? current = isRecognised ? file.GetText(cancellation) : null;
+        return current is not null && (current.Encoding ?? encoding).CodePage == encoding.CodePage ? current.ToString() : saved;
+    }
+
+    private static byte[]? SavedBytes(string path)
+    {
+        try
+        {
+#pragma warning disable RS1035 // The compiler offers no bytes. It tracks this file, so a change to it still regenerates.
+            return File.ReadAllBytes(path);
+#pragma warning restore RS1035
+        }
+        catch (Exception e) when (e is IOException or UnauthorizedAccessException or ArgumentException or NotSupportedException)
+        {
+            return null;
+        }
+    }
 }
