@@ -7,15 +7,36 @@ internal static class ModelLimits
 {
     public const int MaxStates = 8192;
 
-    /// <summary>The most cells of an emission table, whose rows are padded to a multiple of eight states.</summary>
-    public const int MaxEmissionCells = 1 << 26;
+    /// <summary>The most distributions in a model: its states times their components.</summary>
+    private const int MaxDistributions = 1 << 16;
 
-    public static int MaxSymbols(int states) => MaxEmissionCells / ((states + 7) & ~7);
+    private const int MaxDimensions = 1 << 16;
 
-    public static string? CheckStates(int states) =>
-        states is >= 1 and <= MaxStates ? null : Invariant($"The model has {states} states; it must have from 1 to {MaxStates}.");
+    /// <summary>The most cells of a table of symbols, whose rows are padded to a multiple of eight states.</summary>
+    private const int MaxSymbolCells = 1 << 26;
 
-    public static string? CheckSymbols(int states, int symbols) => symbols >= 1 && symbols <= MaxSymbols(states)
-        ? null
-        : Invariant($"The model has {symbols} symbols; with {states} states it must have from 1 to {MaxSymbols(states)}.");
+    /// <summary>The most dimensions of all distributions together; with correlations, the most pairs of them.</summary>
+    private const int MaxDensityCells = 1 << 24;
+
+    public static int MaxComponents(int states) => MaxDistributions / states;
+
+    /// <summary>The most symbols or dimensions that a family may have, given the rest of its shape.</summary>
+    public static int MaxSize(int states, EmissionShape shape)
+    {
+        int cells = MaxDensityCells / states / shape.Components;
+        return shape.Type == EmissionType.Categorical ? MaxSymbolCells / ((states + 7) & ~7)
+            : shape.Type == EmissionType.LogDensity ? states
+            : shape.HasCorrelations ? (int)Math.Sqrt(cells)
+            : Math.Min(cells, MaxDimensions);
+    }
+
+    public static string? CheckStates(int states) => Check(states, "states", MaxStates);
+
+    public static string? CheckComponents(int states, int components) => Check(components, "components", MaxComponents(states));
+
+    public static string? CheckSize(int states, EmissionShape shape) =>
+        Check(shape.Size, shape.Type == EmissionType.Categorical ? "symbols" : "dimensions", MaxSize(states, shape));
+
+    private static string? Check(int size, string unit, int most) =>
+        size >= 1 && size <= most ? null : Invariant($"The model has {size} {unit}; it must have from 1 to {most}.");
 }

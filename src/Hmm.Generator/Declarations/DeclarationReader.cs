@@ -22,7 +22,8 @@ internal static class DeclarationReader
 
     public static (ModelSpec? Spec, Diagnostic? Diagnostic) Read(INamedTypeSymbol type, AttributeData attribute)
     {
-        if (type.TypeKind != TypeKind.Class || attribute.ApplicationSyntaxReference?.GetSyntax() is not AttributeSyntax syntax)
+        if (type.TypeKind != TypeKind.Class || IsUnnamed(type)
+            || attribute.ApplicationSyntaxReference?.GetSyntax() is not AttributeSyntax syntax)
         {
             return default;
         }
@@ -41,10 +42,16 @@ internal static class DeclarationReader
 
         ITypeSymbol[] enums = [.. attribute.AttributeClass!.TypeArguments];
         ValueList<TransitionsSpec> transitions = new(TransitionsOf(type).Select(ReadTransitions));
-        return (new ModelSpec(Describe(type), DeclaredMembers(type), transitions)
+        return (new ModelSpec(Describe(type), DeclaredMembers.Of(type), transitions)
         {
             States = Argument("States") as int?,
             Symbols = Argument("Symbols") as int?,
+            Dimensions = Argument("Dimensions") as int?,
+            Components = Argument("Components") as int?,
+            Covariance = Argument("Covariance") as int?,
+            Emission = Argument("Emission") as int?,
+            Family = Named(attribute, "Family") is { Kind: TypedConstantKind.Type, Value: ITypeSymbol family } ? ReadFamily(family) : null,
+            Base = FamilyOf(type.BaseType),
             Topology = Argument("Topology") as int?,
             MaxJump = Argument("MaxJump") as int?,
             EndState = Argument("EndState") as bool?,
@@ -72,6 +79,23 @@ internal static class DeclarationReader
     private static TypedConstant Named(AttributeData attribute, string name) =>
         attribute.NamedArguments.FirstOrDefault(argument => argument.Key == name).Value;
 
+    /// <summary>The family whose model class this is, if it is one.</summary>
+    private static EmissionType? FamilyOf(INamedTypeSymbol? type) => Enum.GetValues(typeof(EmissionType)).Cast<EmissionType?>()
+        .FirstOrDefault(family => type?.ToDisplayString(Plain) == $"Hmm.{family}Hmm");
+
+    private static FamilySpec ReadFamily(ITypeSymbol family)
+    {
+        string[] values =
+        [
+            .. family.AllInterfaces.Where(face => face.ToDisplayString(Plain) == "Hmm.IEmissionFamily")
+                .Select(face => face.TypeArguments[0].ToDisplayString(Plain)),
+        ];
+        bool canCreate = family is INamedTypeSymbol { IsAbstract: false, IsUnboundGenericType: false, IsFileLocal: false } named
+            && named.InstanceConstructors.Any(constructor => constructor.Parameters.IsEmpty && EnumReader.Reach(constructor) > 0);
+        return new FamilySpec(
+            family.ToDisplayString(SymbolDisplayFormat.FullyQualifiedFormat), canCreate && values is ["double" or "int"] ? values[0] : null);
+    }
+
     private static TransitionsSpec ReadTransitions(AttributeData attribute) => new(
         attribute.ConstructorArguments.FirstOrDefault().Value as int? ?? 0,
         new(Named(attribute, "To") is { Kind: TypedConstantKind.Array, IsNull: false } to
@@ -81,9 +105,14 @@ internal static class DeclarationReader
     private static bool IsHalfTyped(AttributeData attribute) =>
         attribute.AttributeConstructor is null
         || attribute.ConstructorArguments.Concat(attribute.NamedArguments.Select(argument => argument.Value))
-            .Any(value => value.Kind == TypedConstantKind.Error)
+            .Any(value => value is { Kind: TypedConstantKind.Error } or { Kind: TypedConstantKind.Type, Value: IErrorTypeSymbol })
         || attribute.ApplicationSyntaxReference?.GetSyntax() is not AttributeSyntax { ContainsDiagnostics: false } syntax
         || (syntax.ArgumentList?.Arguments.Count ?? 0) != attribute.ConstructorArguments.Length + attribute.NamedArguments.Length;
+
+    /// <summary>Whether the name of the type, of one around it or of a type parameter has yet to be typed.</summary>
+    private static bool IsUnnamed(INamedTypeSymbol? type) => type is not null
+        && (type.Name == "" || type.TypeParameters.GroupBy(p => p.Name).Any(same => same.Key == "" || same.Count() > 1)
+            || IsUnnamed(type.ContainingType));
 
     private static Diagnostic? CheckClass(INamedTypeSymbol model, Location attribute)
     {
@@ -100,12 +129,14 @@ internal static class DeclarationReader
         string? reason = model.IsStatic ? "is static; remove 'static'"
             : model.IsAbstract ? "is abstract; remove 'abstract'"
             : model.IsRecord ? "is a record; make it a class"
+            : model.GetMembers().Any(member => member is IPropertySymbol { IsRequired: true } or IFieldSymbol { IsRequired: true })
+                ? "has a required member, which a model file could not set; remove 'required'"
             : isFileLocal ? "is file-local; remove 'file'"
             : Parts(model).Any(part => part.ParameterList is not null) ? "has a primary constructor; write an ordinary one"
             : null;
         return reason is not null ? Diagnostic.Create(Descriptors.UnsuitableClass, attribute, model.Name, reason)
             : model.BaseType is { SpecialType: not SpecialType.System_Object, TypeKind: not TypeKind.Error } parent
-                && parent.ToDisplayString(Plain) != "Hmm.CategoricalHmm"
+                && FamilyOf(parent) is null
                     ? Diagnostic.Create(Descriptors.ForeignBase, attribute, model.Name, parent.Name)
             : null;
     }
@@ -135,34 +166,4 @@ internal static class DeclarationReader
         SyntaxFacts.GetKeywordKind(name) == SyntaxKind.None && SyntaxFacts.GetContextualKeywordKind(name) == SyntaxKind.None
             ? name
             : "@" + name;
-
-    private static Members DeclaredMembers(INamedTypeSymbol type)
-    {
-        // A member may not have the name of its class.
-        Members declared = Taken(type.Name);
-        foreach (ISymbol member in type.GetMembers().Where(member => !member.IsImplicitlyDeclared))
-        {
-            declared |= member is not IMethodSymbol method ? Taken(member.Name)
-                : (method.Name, string.Join(" ", method.Parameters.Select(p => p.Type.ToDisplayString(Plain)))) switch
-                {
-                    (".ctor", "") => Members.BySize,
-                    (".ctor", "double[] double[][] double[][] double[] string[] string[]") => Members.ByParameters,
-                    ("Parse", "string") => Members.Parse,
-                    ("Load", "string") => Members.LoadPath,
-                    ("Load", "System.IO.Stream") => Members.LoadStream,
-                    ("Clone", "") => Members.Clone,
-                    _ => Members.None,
-                };
-        }
-
-        return declared;
-
-        static Members Taken(string name) => name switch
-        {
-            "Parse" => Members.Parse,
-            "Load" => Members.LoadPath | Members.LoadStream,
-            "Clone" => Members.Clone,
-            _ => Members.None,
-        };
-    }
 }

@@ -15,7 +15,7 @@ internal static class EnumReader
     {
         IFieldSymbol[] members = [.. type.GetMembers().OfType<IFieldSymbol>().Where(field => field.HasConstantValue)
             .OrderBy(field => field.ConstantValue as int?)];
-        bool isNumbered = members.Length > 0
+        bool isNumbered = type is INamedTypeSymbol { IsFileLocal: false } && members.Length > 0
             && members.Select((field, index) => field.ConstantValue as int? == index).All(fits => fits);
         return new EnumSpec(type.ToDisplayString(SymbolDisplayFormat.FullyQualifiedFormat), isNumbered
             ? new(members.Select(field => field.Name))
@@ -23,7 +23,7 @@ internal static class EnumReader
     }
 
     /// <summary>2 if a type can be seen anywhere, 1 if in all of its assembly, and otherwise 0.</summary>
-    private static int Reach(ITypeSymbol? type) =>
+    public static int Reach(ISymbol? type) =>
         type is null ? 2 : Math.Min(Reach(type.ContainingType), type.DeclaredAccessibility switch
         {
             Accessibility.Public => 2,

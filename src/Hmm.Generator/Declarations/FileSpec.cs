@@ -13,7 +13,8 @@ internal sealed record FileSpec(int Matches, string Path = "")
     /// <exception cref="ModelFileException">It cannot be read, or is not Unicode.</exception>
     internal string Text => Content ?? throw new ModelFileException(Fault.Message, Fault.Line, Fault.Column);
 
-    private string? Content { get; init; }
+    /// <summary>The same, or <see langword="null"/>.</summary>
+    internal string? Content { get; private init; }
 
     private (string Message, int Line, int Column) Fault { get; init; } =
         ("The file cannot be read; check that it exists.", 1, 1);

@@ -1,11 +1,24 @@
 namespace Hmm.Generator.Declarations;
 
 /// <summary>A declaration as it was written. It compares by value, so an unrelated edit regenerates nothing.</summary>
-internal sealed record ModelSpec(TypeSpec Type, Members Declared, ValueList<TransitionsSpec> Transitions)
+internal sealed record ModelSpec(TypeSpec Type, DeclaredMembers Declared, ValueList<TransitionsSpec> Transitions)
 {
     public int? States { get; init; }
 
     public int? Symbols { get; init; }
+
+    public int? Dimensions { get; init; }
+
+    public int? Components { get; init; }
+
+    public int? Covariance { get; init; }
+
+    public int? Emission { get; init; }
+
+    public FamilySpec? Family { get; init; }
+
+    /// <summary>The family of the model class that the user wrote as the base class, if any.</summary>
+    public EmissionType? Base { get; init; }
 
     public int? Topology { get; init; }
 
@@ -23,6 +36,9 @@ internal sealed record ModelSpec(TypeSpec Type, Members Declared, ValueList<Tran
 
 internal sealed record TransitionsSpec(int From, ValueList<int> To);
 
+/// <summary>A custom emission family, and the type of its values if it can be used.</summary>
+internal sealed record FamilySpec(string Type, string? Value);
+
 /// <summary>The two enums of a typed model, and the accessibility that members which mention them can have.</summary>
 internal sealed record EnumsSpec(EnumSpec State, EnumSpec Symbol, string Accessibility);
 
@@ -39,17 +55,4 @@ internal sealed record EnumSpec(string Type, ValueList<string>? Names);
 internal sealed record TypeSpec(string Header, string Name, string Identifier, TypeSpec? Parent)
 {
     public string FullName => Parent is null ? Name : $"{Parent.FullName}.{Name}";
-}
-
-/// <summary>Members of a generated class that the user may have written, and that are then not emitted.</summary>
-[Flags]
-internal enum Members
-{
-    None = 0,
-    BySize = 1,
-    ByParameters = 2,
-    Parse = 4,
-    LoadPath = 8,
-    LoadStream = 16,
-    Clone = 32,
 }

@@ -8,7 +8,7 @@ using Microsoft.CodeAnalysis.Text;
 namespace Hmm.Generator.Declarations;
 
 /// <summary>The model that a declaration means, whether it came from sizes, enums or a file.</summary>
-internal sealed record Shape(int States, int Symbols, bool EndState)
+internal sealed record Shape(int States, EmissionShape Emission, bool EndState)
 {
     private const int LeftToRight = 1;
 
@@ -22,7 +22,13 @@ internal sealed record Shape(int States, int Symbols, bool EndState)
 
     public IReadOnlyList<string>? SymbolNames { get; init; }
 
-    public ModelFile? File { get; init; }
+    public ModelMembers? File { get; init; }
+
+    public FamilySpec? Family { get; init; }
+
+    /// <summary>Whether the density is unrolled. Past these sizes the runtime's loops are as fast, and much smaller.</summary>
+    public bool HasDensity => (Emission.IsGaussian || Emission.Type is EmissionType.Poisson or EmissionType.Bernoulli)
+        && Emission.Size <= (Emission.HasCorrelations ? 16 : 32);
 
     public long Edges => Enumerable.Range(0, States).Sum(from => (long)(Successors?[from].Length ?? Reach(from)));
 
@@ -34,8 +40,17 @@ internal sealed record Shape(int States, int Symbols, bool EndState)
     public static (Shape Shape, Fault[] Faults) Resolve(ModelSpec spec, FileSpec file)
     {
         (Shape? shape, Fault? error) = spec.ModelFile is null ? FromArguments(spec) : FromFile(spec, file);
-        return shape is null ? (new Shape(1, 1, false), [error!]) : (shape, [.. shape.Warnings()]);
+        EmissionType type = shape?.Emission.Type ?? (spec.ModelFile is null ? null : KindOf(file)) ?? EmissionArguments.TypeOf(spec);
+        error ??= (spec.Base ?? type) == type ? null : new Fault(Descriptors.ForeignBase, "", spec.Type.Identifier, $"{spec.Base}Hmm");
+        FamilySpec? family = spec.Family?.Value is null ? null : spec.Family;
+        return error is null
+            ? (shape! with { Family = family }, [.. shape.Warnings()])
+            : (new Shape(1, new EmissionShape(spec.Base ?? type, 1), false) { Family = family }, [error]);
     }
+
+    public static Fault? CheckSize(string name, int? size, int most) => size >= 1 && size <= most
+        ? null
+        : new Fault(Descriptors.BadSize, name, name, size?.ToString(CultureInfo.InvariantCulture) ?? "missing", most);
 
     public ImmutableArray<int> Targets(int from) =>
         [.. Successors?[from] ?? Enumerable.Range(MaxJump is null ? 0 : from, Reach(from))];
@@ -46,6 +61,10 @@ internal sealed record Shape(int States, int Symbols, bool EndState)
         {
             { States: not null } => "States",
             { Symbols: not null } => "Symbols",
+            { Dimensions: not null } => "Dimensions",
+            { Components: not null } => "Components",
+            { Covariance: not null } => "Covariance",
+            { Emission: not null } => "Emission",
             { Topology: not null } => "Topology",
             { MaxJump: not null } => "MaxJump",
             { EndState: not null } => "EndState",
@@ -61,37 +80,63 @@ internal sealed record Shape(int States, int Symbols, bool EndState)
 
         try
         {
-            ModelFile model = ModelFile.Read(
-                file.Text ?? throw new ModelFileException("The file cannot be read as Unicode; save it as UTF-8.", 1, 1));
-            return (new Shape(model.States, model.Symbols, model.Final is not null)
-            {
-                Successors = model.Successors(),
-                StateNames = model.StateNames,
-                SymbolNames = model.SymbolNames,
-                File = model,
-            }, null);
+            Shape shape = Read(ModelMembers.Read(file.Text));
+            return (shape, EmissionArguments.CheckChoices(spec) ?? (shape.Emission.Type == EmissionType.Custom == spec.Family is not null
+                ? null
+                : new Fault(Descriptors.BadArguments, "Family", "Give Family if the model file is a custom-hmm, and only then")));
         }
         catch (ModelFileException e)
         {
-            return (null, new Fault(
-                Descriptors.InvalidFile, "ModelFile", e.Message)
-            { InFile = new LinePosition(e.Line - 1, e.Column - 1) });
+            return (null, new Fault(Descriptors.InvalidFile, "ModelFile", e.Message)
+            {
+                InFile = new LinePosition(e.Line - 1, e.Column - 1),
+            });
         }
     }
 
+    /// <summary>The family that a file names, if it can be read that far.</summary>
+    private static EmissionType? KindOf(FileSpec file) => Enum.GetValues(typeof(EmissionType)).Cast<EmissionType?>()
+        .FirstOrDefault(type => file.Content?.IndexOf($"\"{EmissionShape.KindOf(type!.Value)}\"", StringComparison.OrdinalIgnoreCase) >= 0);
+
+    private static Shape Read(ModelMembers file)
+    {
+        try
+        {
+            (int states, EmissionShape emission) = HmmRules.Check(file, EmissionShape.TypeOf(file));
+            ILookup<int, double> learned = HmmRules.LearnedPairs(file).ToLookup(pair => (int)pair[0], pair => pair[1]);
+            return new Shape(states, emission, file.Has("final"))
+            {
+                Successors = [.. file.Source("transitions")!.Items.Select((row, from) => Support(row, learned[from]))],
+                StateNames = file.Has("stateNames") ? file.Names("stateNames") : null,
+                SymbolNames = emission.Type == EmissionType.Categorical && file.Has("symbolNames") ? file.Names("symbolNames") : null,
+                File = file,
+            };
+        }
+        catch (ArgumentException fault)
+        {
+            throw file.Locate(fault);
+        }
+    }
+
+    /// <summary>The entries of a row of probabilities that are not structural zeros, in ascending order.</summary>
+    private static int[] Support(JsonValue row, IEnumerable<double> learnedZeros) =>
+        [.. Enumerable.Range(0, row.Items.Count).Where(i => !row.Items[i].IsZero).Union(learnedZeros.Select(i => (int)i)).OrderBy(i => i)];
+
     private static (Shape?, Fault?) FromArguments(ModelSpec spec)
     {
-        int? states = spec.Enums?.State.Names?.Count ?? spec.States, symbols = spec.Enums?.Symbol.Names?.Count ?? spec.Symbols;
-        Fault? error = CheckEnum(spec.Enums?.State) ?? CheckEnum(spec.Enums?.Symbol)
-            ?? CheckSize("States", states, ModelLimits.MaxStates)
-                ?? CheckSize("Symbols", symbols, ModelLimits.MaxSymbols(states!.Value))
-            ?? CheckTopology(spec) ?? CheckTransitions(spec, states!.Value);
-        return error is not null ? (null, error) : (new Shape(states!.Value, symbols!.Value, spec.EndState == true)
+        int? given = spec.Enums?.State.Names?.Count ?? spec.States;
+        if ((CheckEnum(spec.Enums?.State) ?? CheckEnum(spec.Enums?.Symbol) ?? CheckSize("States", given, ModelLimits.MaxStates)) is { } first)
         {
-            MaxJump = spec.Topology == LeftToRight ? Math.Min(spec.MaxJump ?? 1, states.Value) : null,
-            Successors = spec.Transitions.Count == 0
-                ? null
-                : [.. Enumerable.Range(0, states.Value).Select(from => Listed(spec, from))],
+            return (null, first);
+        }
+
+        int states = given!.Value;
+        (EmissionShape emission, Fault? error) = EmissionArguments.Resolve(spec, states);
+        error ??= CheckTopology(spec) ?? CheckTransitions(spec, states);
+        return error is not null ? (null, error) : (new Shape(states, emission, spec.EndState == true)
+        {
+            MaxJump = spec.Topology == LeftToRight ? Math.Min(spec.MaxJump ?? 1, states) : null,
+            Successors = spec.Transitions.Count == 0 ? null : [.. Enumerable.Range(0, states).Select(from => Listed(spec, from))],
             StateNames = spec.Enums?.State.Names,
             SymbolNames = spec.Enums?.Symbol.Names,
         }, null);
@@ -102,11 +147,6 @@ internal sealed record Shape(int States, int Symbols, bool EndState)
 
     private static Fault? CheckEnum(EnumSpec? type) =>
         type is { Names: null } ? new Fault(Descriptors.UnsuitableEnum, "", type.Type.Replace("global::", "")) : null;
-
-    private static Fault? CheckSize(string name, int? size, int most) =>
-        size >= 1 && size <= most
-            ? null
-            : new Fault(Descriptors.BadSize, name, name, size?.ToString(CultureInfo.InvariantCulture) ?? "missing", most);
 
     private static Fault? CheckTopology(ModelSpec spec) => spec switch
     {
@@ -147,7 +187,9 @@ internal sealed record Shape(int States, int Symbols, bool EndState)
         // so.
         int[] unreachable = Successors is null
             ? []
-            : TopologyRules.Unreachable(Successors, File?.Starts() ?? [0, .. Successors.SelectMany(to => to)]);
+            : TopologyRules.Unreachable(Successors, File is null
+            ? [0, .. Successors.SelectMany((targets, from) => targets.Where(to => to != from))]
+            : Support(File.Source("initial")!, HmmRules.Learned(File, HmmRules.LearnedInitial)));
         if (unreachable.Length > 0)
         {
             // A file that the runtime accepts must not break a build that treats warnings as errors.

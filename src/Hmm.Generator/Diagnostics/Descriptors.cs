@@ -19,7 +19,7 @@ internal static class Descriptors
 
     public static readonly DiagnosticDescriptor ForeignBase = new(
         "HMM003", "A model cannot have another base class",
-        "'{0}' will derive from CategoricalHmm; remove its base class '{1}'",
+        "'{0}' will derive from the class of its emission family; remove its base class '{1}'",
         Category, DiagnosticSeverity.Error, isEnabledByDefault: true);
 
     public static readonly DiagnosticDescriptor BadSize = new(
@@ -56,6 +56,6 @@ internal static class Descriptors
 
     public static readonly DiagnosticDescriptor UnsuitableEnum = new(
         "HMM011", "An enum must be numbered from 0",
-        "Make '{0}' an int enum with at least one member, numbered 0, 1, 2 and so on without gaps or repeats",
+        "Make '{0}' an int enum that is not file-local, with at least one member, numbered 0, 1, 2 and so on without gaps or repeats",
         Category, DiagnosticSeverity.Error, isEnabledByDefault: true);
 }

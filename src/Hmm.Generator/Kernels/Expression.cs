@@ -11,7 +11,22 @@ internal abstract record Expression
     /// <summary>One entry of the transition matrix, the same in every lane.</summary>
     public sealed record Weight(int Offset) : Expression;
 
+    /// <summary>One value of an array, the same in every lane.</summary>
+    public sealed record Scalar(string Array, int Offset) : Expression;
+
+    public sealed record Literal(string Text) : Expression
+    {
+        public static Literal Zero { get; } = new("0.0");
+
+        public static Literal NegativeInfinity { get; } = new("double.NegativeInfinity");
+    }
+
+    /// <summary>In each lane, <c>Left &lt; Right ? Then : Otherwise</c>.</summary>
+    public sealed record IfLess(Expression Left, Expression Right, Expression Then, Expression Otherwise) : Expression;
+
     public sealed record Sum(Expression Left, Expression Right) : Expression;
+
+    public sealed record Difference(Expression Left, Expression Right) : Expression;
 
     public sealed record Product(Expression Left, Expression Right) : Expression;
 

@@ -23,7 +23,9 @@ internal static class KernelEmitter
             foreach (Recurrence recurrence in new[] { Recurrence.Forward, Recurrence.Backward, Recurrence.Expect,
                 Recurrence.Viterbi })
             {
-                WriteDispatch(writer, recurrence, printers);
+                writer.Line();
+                writer.Line($"// {recurrence.Formula}");
+                WriteDispatch(writer, recurrence.Name, "KernelBlock", printers);
                 foreach (Printer printer in printers)
                 {
                     writer.Line();
@@ -33,16 +35,15 @@ internal static class KernelEmitter
         }
     }
 
-    private static void WriteDispatch(SourceWriter writer, Recurrence recurrence, Printer[] printers)
+    /// <summary>Writes a method of the runtime's contract, which calls the one for the block's width.</summary>
+    public static void WriteDispatch(SourceWriter writer, string method, string block, IEnumerable<Printer> printers)
     {
-        writer.Line();
-        writer.Line($"// {recurrence.Formula}");
-        using (writer.Block($"public override void {recurrence.Name}(in KernelBlock block)"))
+        using (writer.Block($"public override void {method}(in {block} block)"))
         using (writer.Block("switch (block.Lanes)"))
         {
             foreach (Printer printer in printers)
             {
-                writer.Line($"case {printer.Lanes}: {KernelWriter.Name(recurrence, printer)}(in block); break;");
+                writer.Line($"case {printer.Lanes}: {method}X{printer.Lanes}(in block); break;");
             }
 
             writer.Line(

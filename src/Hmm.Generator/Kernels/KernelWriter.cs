@@ -18,7 +18,7 @@ internal sealed class KernelWriter(SourceWriter writer, TransitionGraph graph, R
     /// <summary>Whether the weights fit in registers beside the carry and its weighted copy.</summary>
     private bool HoistsWeights => graph.Edges.Length + (2 * graph.States) <= printer.Registers + 3;
 
-    public static string Name(Recurrence recurrence, Printer printer) => $"{recurrence.Name}X{printer.Lanes}";
+    private static string Name(Recurrence recurrence, Printer printer) => $"{recurrence.Name}X{printer.Lanes}";
 
     public void Write()
     {

@@ -24,6 +24,10 @@ internal abstract class Printer(int lanes)
         Local local => local.Name,
         Element element => Load(element.Row, element.State * lanes),
         Weight weight => Broadcast(At("transitions", weight.Offset)),
+        Scalar scalar => Broadcast(At(scalar.Array, scalar.Offset)),
+        Literal literal => Broadcast(literal.Text),
+        IfLess choice => Choose(Print(choice.Left), Print(choice.Right), Print(choice.Then), Print(choice.Otherwise)),
+        Difference difference => $"{Print(difference.Left)} - {(difference.Right is Product ? Print(difference.Right) : Factor(difference.Right))}",
         Sum sum => $"{Print(sum.Left)} + {Print(sum.Right)}",
         Product product => $"{Factor(product.Left)} * {Factor(product.Right)}",
         MultiplyAdd fused =>
@@ -50,9 +54,11 @@ internal abstract class Printer(int lanes)
     /// </summary>
     public abstract string Challenge(string winner, int state, string candidate, string best);
 
+    protected abstract string Choose(string left, string right, string then, string otherwise);
+
     protected abstract string Load(string row, int offset);
 
     protected abstract string Store(string row, int offset, Expression value);
 
-    private string Factor(Expression factor) => factor is Sum ? $"({Print(factor)})" : Print(factor);
+    private string Factor(Expression factor) => factor is Sum or Difference ? $"({Print(factor)})" : Print(factor);
 }

@@ -19,6 +19,9 @@ internal sealed class ScalarPrinter() : Printer(1)
     public override string Challenge(string winner, int state, string candidate, string best) =>
         $"{winner} ^= ({winner} ^ {state}) & unchecked(-({candidate} > {best} ? 1 : 0));";
 
+    protected override string Choose(string left, string right, string then, string otherwise) =>
+        $"({left} < {right} ? {then} : {otherwise})";
+
     protected override string Load(string row, int offset) => At(row, offset);
 
     protected override string Store(string row, int offset, Expression value) => $"{At(row, offset)} = {Print(value)};";

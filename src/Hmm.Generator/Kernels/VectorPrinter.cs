@@ -19,6 +19,9 @@ internal sealed class VectorPrinter(int lanes) : Printer(lanes)
         $"{winner} = {Operations}.ConditionalSelect("
         + $"{Operations}.GreaterThan({candidate}, {best}).AsInt64(), {Broadcast($"{state}L")}, {winner});";
 
+    protected override string Choose(string left, string right, string then, string otherwise) =>
+        $"{Operations}.ConditionalSelect({Operations}.LessThan({left}, {right}), {then}, {otherwise})";
+
     protected override string Load(string row, int offset) => $"{Operations}.LoadUnsafe(ref {row}, {offset})";
 
     protected override string Store(string row, int offset, Expression value) =>

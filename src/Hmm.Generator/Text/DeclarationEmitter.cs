@@ -12,7 +12,12 @@ internal static class DeclarationEmitter
         using (writer.Block("public static readonly ModelDeclaration Declaration = new()", "};"))
         {
             Set("States", $"{shape.States}");
-            Set("Symbols", $"{shape.Symbols}");
+            EmissionShape emission = shape.Emission;
+            Set("Emission", emission.Type == EmissionType.Categorical ? null : $"global::Hmm.EmissionType.{emission.Type}");
+            Set(emission.Type == EmissionType.Categorical ? "Symbols" : "Dimensions", emission.Type == EmissionType.Custom ? null : $"{emission.Size}");
+            Set("Components", emission.Type == EmissionType.GaussianMixture ? $"{emission.Components}" : null);
+            Set("Covariance", emission.IsGaussian ? $"global::Hmm.CovarianceType.{emission.Covariance}" : null);
+            Set("Family", shape.Family is null ? null : $"new {shape.Family.Type}()");
             Set("EndState", shape.EndState ? "true" : null);
             Set("Topology", shape.MaxJump is null ? null : "global::Hmm.Topology.LeftToRight");
             Set("MaxJump", shape.MaxJump is null ? null : $"{shape.MaxJump}");
@@ -20,21 +25,8 @@ internal static class DeclarationEmitter
             Set("StateNames", Names(shape.StateNames));
             Set("SymbolNames", Names(shape.SymbolNames));
             Set("Kernels", shape.IsSpecialized ? "new Kernels()" : null);
-            if (shape.File is not ModelFile file)
-            {
-                return;
-            }
-
-            using (writer.Block("Parameters = new()", "},"))
-            {
-                Set("Initial", Numbers(file.Initial));
-                Set("Transitions", Rows(file.Transitions.Select(Numbers)));
-                Set("Final", file.Final is null ? null : Numbers(file.Final));
-                Set("Emissions", Rows(file.Emissions.Select(Numbers)));
-                Set("LearnedInitialZeros", List(file.LearnedInitialZeros));
-                Set("LearnedTransitionZeros", List(file.LearnedTransitionZeros.Select(List)));
-                Set("LearnedFinalZeros", List(file.LearnedFinalZeros));
-            }
+            Set("Density", shape.HasDensity ? "new Density()" : null);
+            Set("Parameters", shape.File is null ? null : Document(shape.File));
         }
 
         void Set(string name, string? value)
@@ -46,13 +38,34 @@ internal static class DeclarationEmitter
         }
     }
 
+    /// <summary>An expression that builds the members which the rules have read from a file.</summary>
+    public static string Document(ModelMembers file) =>
+        $"new global::Hmm.ModelDocument({Quote(file.Model)})" + string.Concat(file.Values.Select(member =>
+            $"\n.Add({Quote(member.Name)}, {Cast(member.Value)}{Literal(file.Source(member.Name)!)})".Replace("\n", "\n    ")));
+
+    private static string Cast(object value) => value switch
+    {
+        double[] => "(double[])",
+        double[][] => "(double[][])",
+        string[] => "(string[])",
+        _ => "",
+    };
+
+    private static string Quote(string text) => SymbolDisplay.FormatLiteral(text, quote: true);
+
     private static string List<TItem>(IEnumerable<TItem> items) => $"[{string.Join(", ", items)}]";
 
     private static string Rows(IEnumerable<string> rows) => $"\n[\n{string.Concat(rows.Select(row => $"    {row},\n"))}]";
 
     /// <summary>Numbers pass to the C# compiler as they were written, so their bits do not depend on the host's parser.</summary>
-    private static string Numbers(IReadOnlyList<JsonValue> numbers) => List(numbers.Select(number => number.Text + "D"));
+    private static string Literal(JsonValue value) => value switch
+    {
+        { Kind: JsonKind.Number } => value.Text + "D",
+        { Kind: JsonKind.String } => Quote(value.Text),
+        { Items: [{ Kind: JsonKind.Array }, ..] } => Rows(value.Items.Select(Literal)),
+        _ => List(value.Items.Select(Literal)),
+    };
 
     private static string? Names(IReadOnlyList<string>? names) =>
-        names is null ? null : List(names.Select(name => SymbolDisplay.FormatLiteral(name, quote: true)));
+        names is null ? null : List(names.Select(Quote));
 }

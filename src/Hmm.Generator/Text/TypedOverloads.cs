@@ -10,7 +10,7 @@ internal static class TypedOverloads
     private const string Token = "global::System.Threading.CancellationToken cancellationToken = default";
     private const string Options = "global::Hmm.FitOptions? options = null";
 
-    public static void Emit(SourceWriter writer, EnumsSpec? enums)
+    public static void Emit(SourceWriter writer, EnumsSpec? enums, DeclaredMembers declared)
     {
         if (enums is null)
         {
@@ -38,27 +38,29 @@ internal static class TypedOverloads
         {
             Forward("void", "Initialize", data, Same(Options));
             Forward("global::Hmm.FitResult", "Fit", data, Same(Options), Same(Token));
+            Forward("global::Hmm.FitResult", "FitViterbi", data, Same(Options), Same(Token));
         }
 
-        writer.Line($$"""
-            /// <summary>Finds the most probable path of states, and its log-probability.</summary>
+        (string, string) labels = ($"global::Hmm.SequenceBatch<{state}> states", "global::Hmm.CompilerServices.EnumMarshal.AsInt32(states)");
+        Forward("global::Hmm.FitResult", "FitSupervised", one, States("states", "ReadOnlySpan"), Same(Options), Same(Token));
+        Forward("global::Hmm.FitResult", "FitSupervised", many, labels, Same(Options), Same(Token));
+
+        declared.Write(writer, "Viterbi", [one.Item1], "Finds the most probable path of states, and its log-probability.", $$"""
             {{enums.Accessibility}} ({{state}}[] Path, double LogProbability) Viterbi({{one.Item1}})
             {
                 var path = new {{state}}[sequence.Length];
-                return (path, this.Viterbi(sequence, path));
+                return (path, base.Viterbi({{one.Item2}}, {{States("path").Item2}}));
             }
-
             """);
 
-        (string, string) States(string name) => ($"global::System.Span<{state}> {name}", $"{Cast}<{state}, int>({name})");
+        (string, string) States(string name, string span = "Span") =>
+            ($"global::System.{span}<{state}> {name}", $"{Cast}<{state}, int>({name})");
 
         static (string, string) Same(string parameter) => (parameter, parameter.Split(' ')[1]);
 
-        void Forward(string result, string name, params (string Parameter, string Argument)[] parameters) => writer.Line($"""
-            /// <summary>Runs <c>{name}</c> on the model's enums.</summary>
-            {enums.Accessibility} {result} {name}({string.Join(", ", parameters.Select(each => each.Parameter))}) =>
-                base.{name}({string.Join(", ", parameters.Select(each => each.Argument))});
-
-            """);
+        void Forward(string result, string name, params (string Parameter, string Argument)[] parameters) => declared.Write(writer, name, parameters.Select(each => each.Parameter), $"Runs <c>{name}</c> on the model's enums.", $"""
+                {enums.Accessibility} {result} {name}({string.Join(", ", parameters.Select(each => each.Parameter))}) =>
+                    base.{name}({string.Join(", ", parameters.Select(each => each.Argument))});
+                """);
     }
 }

@@ -1,4 +1,5 @@
 using System.ComponentModel;
+using Hmm.Shared;
 
 namespace Hmm.CompilerServices;
 
@@ -9,8 +10,23 @@ public sealed class ModelDeclaration
     /// <summary>The number of hidden states.</summary>
     public int States { get; init; }
 
+    /// <summary>What the states emit.</summary>
+    public EmissionType Emission { get; init; }
+
     /// <summary>The number of symbols of a categorical model.</summary>
     public int Symbols { get; init; }
+
+    /// <summary>The values a step of any other model but a custom one.</summary>
+    public int Dimensions { get; init; }
+
+    /// <summary>The Gaussians that each state mixes.</summary>
+    public int Components { get; init; } = 1;
+
+    /// <summary>The form of the covariances of a Gaussian model.</summary>
+    public CovarianceType Covariance { get; init; }
+
+    /// <summary>The <see cref="IEmissionFamily{T}"/> of a custom model.</summary>
+    public object? Family { get; init; }
 
     /// <summary>Which transitions exist, unless <see cref="Successors"/> lists them.</summary>
     public Topology Topology { get; init; }
@@ -33,6 +49,12 @@ public sealed class ModelDeclaration
     /// <summary>The kernels of the declared transitions; <see langword="null"/> if the class uses the runtime's.</summary>
     public HmmKernels? Kernels { get; init; }
 
-    /// <summary>The parameters that the parameterless constructor gives the model, if any.</summary>
-    public ModelParameters? Parameters { get; init; }
+    /// <summary>The density in the declared dimensions; <see langword="null"/> if the class uses the runtime's.</summary>
+    public DensityKernels? Density { get; init; }
+
+    /// <summary>The parameters that the parameterless constructor gives the model, if any, as they were written.</summary>
+    public ModelDocument? Parameters { get; init; }
+
+    internal EmissionShape Shape =>
+        new(Emission, Emission == EmissionType.Categorical ? Symbols : Dimensions) { Components = Components, Covariance = Covariance };
 }

@@ -60,6 +60,31 @@ internal readonly unsafe struct Dataset<T>
 
     public double LargestWeight() => _batch.LargestWeight();
 
+    /// <summary>The steps of all sequences, each times its weight.</summary>
+    public double WeightedSteps()
+    {
+        double steps = _batch.Weights.IsEmpty ? TotalSteps : 0;
+        for (int sequence = 0; sequence < _batch.Weights.Length; sequence++)
+        {
+            steps += Weight(sequence) * Steps(sequence);
+        }
+
+        return steps;
+    }
+
+    /// <summary>Refuses data without a step, and what looks like the rows of one sequence passed as many.</summary>
+    public void RequireTrainable(bool learnsTransitions)
+    {
+        Shared.ParameterRules.Require(
+            WeightedSteps() == 0 ? "There is nothing to train on: no sequence has both a step and a weight."
+            : learnsTransitions && Longest == 1 && TotalSteps > 1
+                ? $"All {TotalSteps} sequences are one step long, so they show no transitions. If they are the rows of one "
+                    + "sequence, pass them end to end in one array: rows.SelectMany(row => row).ToArray(). If not, freeze "
+                    + "ParameterGroups.Transitions."
+            : null,
+            "sequences");
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ReadOnlySpan<T> Slice(int sequence, int start, int steps) =>
         _batch.Slice(sequence, _offsets[sequence] * _dimensions, start * _dimensions, steps * _dimensions);

@@ -1,41 +1,31 @@
 using Hmm.Data;
+using Hmm.Families;
 
 namespace Hmm.Emissions;
 
-/// <summary>The observed half of a model: what each state emits. It fills the rows that the recurrences read.</summary>
+/// <summary>Where a <see cref="Families.Family"/> meets sequences: it fills the rows that the recurrences read.</summary>
 /// <remarks>
 /// A pass first puts a piece of each lane's sequence on a <see cref="Stage"/>, in a layout of the family's choice, and then
 /// asks for its rows a block at a time. Rows are laid out as in <see cref="CompilerServices.KernelBlock"/>, and a family may
 /// write up to <see cref="Vectors.Lanes.Most"/> vectors past the last row that it is asked for.
 /// </remarks>
-internal abstract unsafe class Emission<T>(int states, int dimensions) : IValueCheck<T>
+internal abstract unsafe class Emission<T>(Family family) : IValueCheck<T>
     where T : unmanaged
 {
-    public int States { get; } = states;
+    public Family Family { get; } = family;
 
-    public int Dimensions { get; } = dimensions;
+    public int States { get; } = family.Count;
 
-    /// <summary>Names the family and its size. Statistics go only with a model of the same name.</summary>
-    public abstract string Family { get; }
-
-    /// <summary>The number of sums in the sufficient statistics.</summary>
-    public abstract int StatisticsLength { get; }
+    public int Dimensions { get; } = family.Dimensions;
 
     /// <summary>Roughly how many bits of probability a step costs, which says how long a block can be.</summary>
     public abstract double BitsPerStep { get; }
 
-    /// <summary>
-    /// The number of sums that <see cref="Tally"/> adds to. Tallies of the same parameters add element by element.
-    /// </summary>
+    /// <summary>The number of values that <see cref="Tally"/> adds to.</summary>
     public abstract int TallyLength { get; }
 
-    /// <summary>Brings the derived tables up to date. Call it after writing to the parameters.</summary>
-    public abstract void Refresh();
-
-    public abstract Emission<T> Clone();
-
-    /// <summary>Takes the parameters of an emission of the same shape.</summary>
-    public abstract void CopyFrom(Emission<T> other);
+    public static Emission<T> Of(Family family) =>
+        family is CategoricalFamily symbols ? (Emission<T>)(object)new SymbolEmission(symbols) : new PointEmission<T>((Density)family);
 
     public abstract void Validate(ReadOnlySpan<T> values, int sequence);
 
@@ -47,23 +37,32 @@ internal abstract unsafe class Emission<T>(int states, int dimensions) : IValueC
     /// <summary>Finishes a stage once every lane has been put.</summary>
     public abstract void Seal(in Stage stage);
 
-    /// <summary>Fills rows with emission probabilities, none above 1.</summary>
-    public abstract void Evaluate(in Stage stage, int start, int steps, double* rows, int stride);
+    /// <summary>Fills rows with emission probabilities, each row divided by a factor that keeps it at or below 1.</summary>
+    /// <returns>The logarithm of the factor for each step and lane, on the stage; <see langword="null"/> if all are 0.</returns>
+    public abstract double* Evaluate(in Stage stage, int start, int steps, double* rows, int stride);
 
     /// <summary>Fills rows with the logarithms of the emission probabilities.</summary>
     public abstract void EvaluateLogs(in Stage stage, int start, int steps, double* rows, int stride);
 
+    /// <summary>Fills the padded row of one step, with or without logarithms, and returns the logarithm of its factor.</summary>
+    public abstract double EvaluateOne(ReadOnlySpan<T> observation, double* row, bool logs);
+
     /// <summary>Adds the statistics of staged steps, given each state's weight at each of them.</summary>
     public abstract void Tally(in Stage stage, int start, int steps, double* gamma, int stride, double* tally);
+
+    /// <summary>Adds one tally to another.</summary>
+    public abstract void Merge(double* total, double* tally);
 
     /// <summary>Adds <paramref name="weight"/> times a tally to the statistics.</summary>
     public abstract void Commit(double* tally, double weight, Span<double> statistics);
 
-    /// <summary>The update of EM.</summary>
-    public abstract void Maximize(ReadOnlySpan<double> statistics, FitOptions options);
-
     /// <summary>Chooses parameters that suit the data and differ from state to state.</summary>
-    public abstract void Initialize(in Dataset<T> data, Random random);
+    /// <param name="data">The data.</param>
+    /// <param name="labels">A state or a missing value for each step of the data; or <see langword="null"/>.</param>
+    /// <param name="start">Which start this is.</param>
+    /// <param name="random">The source of randomness.</param>
+    /// <param name="options">Gives the frozen groups.</param>
+    public abstract void Initialize(in Dataset<T> data, int* labels, int start, Random random, FitOptions options);
 }
 
 /// <summary>Memory that holds <paramref name="Steps"/> steps of each of <paramref name="Lanes"/> sequences.</summary>

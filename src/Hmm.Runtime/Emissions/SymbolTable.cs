@@ -54,6 +54,9 @@ internal sealed unsafe class SymbolTable(int states, int symbols)
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void CopyRow(uint symbol, double* row) => Lanes.CopyRow(_bySymbol.Pointer + (symbol * (nint)Lanes.Pad(states)), row, states);
+
     [MethodImpl(Lanes.Hot)]
     private void CopyRows(uint* run, int steps, double* rows, nint stride)
     {
@@ -61,7 +64,7 @@ internal sealed unsafe class SymbolTable(int states, int symbols)
         nint pitch = Lanes.Pad(states);
         for (int t = 0; t < steps; t++, rows += stride)
         {
-            Lanes.Copy((Vector512<double>*)(table + (run[t] * pitch)), (Vector512<double>*)rows, (int)(pitch / Lanes.Most));
+            Lanes.CopyRow(table + (run[t] * pitch), rows, states);
         }
     }
 

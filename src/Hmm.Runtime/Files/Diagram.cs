@@ -13,8 +13,12 @@ internal sealed class Diagram(HiddenChain chain, bool hasParameters, Func<int, I
 {
     private const string Start = "start";
     private const string Stop = "stop";
+    private const int MostNumbers = 6;
 
-    public static string Probability(double value) => value.ToString("G4", CultureInfo.InvariantCulture);
+    public static string Number(double value) => value.ToString("G4", CultureInfo.InvariantCulture);
+
+    public static string Numbers(ReadOnlySpan<double> values) =>
+        string.Join(", ", values[..Math.Min(values.Length, MostNumbers)].ToArray().Select(Number)) + (values.Length > MostNumbers ? " ..." : "");
 
     public string ToMermaid() => Join(
     [
@@ -75,5 +79,5 @@ internal sealed class Diagram(HiddenChain chain, bool hasParameters, Func<int, I
         from i in Enumerable.Range(0, values.Length)
         where hasParameters ? values[i] > 0 : exists[i]
         let arrow = ends(i)
-        select (arrow.From, arrow.To, Probability(values[i]));
+        select (arrow.From, arrow.To, Number(values[i]));
 }

@@ -3,13 +3,12 @@ using System.Globalization;
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Unicode;
-using Hmm.Models;
 using Hmm.Shared;
 
 namespace Hmm.Files;
 
 /// <summary>Writes a model file with a matrix row to a line, and each number in the shortest form that keeps its bits.</summary>
-internal sealed class ModelWriter(Utf8JsonWriter json)
+internal static class ModelWriter
 {
     private static readonly JsonWriterOptions Options = new()
     {
@@ -19,74 +18,67 @@ internal sealed class ModelWriter(Utf8JsonWriter json)
     };
 
     /// <summary>Returns a whole file in UTF-8.</summary>
-    public static ReadOnlySpan<byte> Write(string model, Action<ModelWriter> writeMembers)
+    public static ReadOnlySpan<byte> Write(ModelMembers members)
     {
         var buffer = new ArrayBufferWriter<byte>();
         using (var json = new Utf8JsonWriter(buffer, Options))
         {
-            json.WriteStartObject();
-            json.WriteNumber("format", ModelFile.Format);
-            json.WriteString("model", model);
-            writeMembers(new ModelWriter(json));
-            json.WriteEndObject();
+            WriteValue(json, members.File ?? (object)Nest([("format", (double)ModelMembers.Format), ("model", members.Model), .. members.Values]));
         }
 
         buffer.Write("\n"u8);
         return buffer.WrittenSpan;
     }
 
-    public void Names(string member, IReadOnlyList<string>? names)
+    /// <summary>Gathers the members whose names have a dot into objects.</summary>
+    private static (string Name, object Value)[] Nest(IEnumerable<(string Name, object Value)> members) =>
+    [
+        .. members.GroupBy(member => member.Name.Split('.')[0]).Select(group => group.First().Name == group.Key
+            ? group.First()
+            : (group.Key, Nest(group.Select(member => (member.Name[(group.Key.Length + 1)..], member.Value))))),
+    ];
+
+    private static void WriteValue(Utf8JsonWriter json, object value)
     {
-        if (names is not null)
+        switch (value)
         {
-            Raw(member, List(names.Select(name => $"\"{JsonEncodedText.Encode(name, Options.Encoder)}\"")));
+            case JsonValue { Kind: JsonKind.Object } read:
+                WriteValue(json, read.Items.Select(member => (member.Name, (object)member)).ToArray());
+                break;
+            case (string Name, object Value)[] members:
+                json.WriteStartObject();
+                foreach ((string name, object member) in members)
+                {
+                    json.WritePropertyName(name);
+                    WriteValue(json, member);
+                }
+
+                json.WriteEndObject();
+                break;
+            case Array[] { Length: > 0 } rows:
+                json.WriteStartArray();
+                foreach (Array row in rows)
+                {
+                    json.WriteRawValue($"\n{new string(' ', 2 * json.CurrentDepth)}{Line(row)}", skipInputValidation: true);
+                }
+
+                json.WriteEndArray();
+                break;
+            default:
+                json.WriteRawValue(Line(value), skipInputValidation: true);
+                break;
         }
     }
 
-    public void Matrix(string member, double[] values, int columns)
+    private static string Line(object? value) => value switch
     {
-        json.WriteStartArray(member);
-        foreach (double[] row in values.Chunk(columns))
-        {
-            json.WriteRawValue($"\n    {Numbers(row)}", skipInputValidation: true);
-        }
-
-        json.WriteEndArray();
-    }
-
-    public void Chain(HiddenChain chain)
-    {
-        Raw("initial", Numbers(chain.Initial));
-        Matrix("transitions", chain.Transitions, chain.States);
-        if (chain.Final is not null)
-        {
-            Raw("final", Numbers(chain.Final));
-        }
-
-        int[] initial = LearnedZeros(chain.Initial, chain.Structure.Initial);
-        int[] transitions = LearnedZeros(chain.Transitions, chain.Structure.Transitions);
-        int[] final = LearnedZeros(chain.Final ?? [], chain.Structure.Final ?? []);
-        if (initial.Length + transitions.Length + final.Length > 0)
-        {
-            json.WriteStartObject("learnedZeros");
-            Raw("initial", Numbers(initial));
-            Raw("transitions", List(transitions.Select(cell => Numbers([cell / chain.States, cell % chain.States]))));
-            Raw("final", Numbers(final));
-            json.WriteEndObject();
-        }
-    }
-
-    private static int[] LearnedZeros(double[] values, bool[] exists) =>
-        [.. Enumerable.Range(0, values.Length).Where(i => exists[i] && values[i] == 0)];
-
-    private static string Numbers<TNumber>(TNumber[] numbers)
-        where TNumber : IFormattable => List(numbers.Select(number => number.ToString(null, CultureInfo.InvariantCulture)));
-
-    private static string List(IEnumerable<string> items) => $"[{string.Join(", ", items)}]";
-
-    private void Raw(string member, string value)
-    {
-        json.WritePropertyName(member);
-        json.WriteRawValue(value, skipInputValidation: true);
-    }
+        double number when double.IsFinite(number) => number.ToString(CultureInfo.InvariantCulture),
+        string text => $"\"{JsonEncodedText.Encode(text, Options.Encoder)}\"",
+        Array items => $"[{string.Join(", ", items.Cast<object>().Select(Line))}]",
+        JsonValue { Kind: JsonKind.Object } read =>
+            $"{{{string.Join(", ", read.Items.Select(member => $"{Line(member.Name)}: {Line(member)}"))}}}",
+        JsonValue { Kind: JsonKind.Array } read => Line(read.Items.ToArray()),
+        JsonValue read => read.Kind == JsonKind.String ? Line(read.Text) : read.Text,
+        _ => throw new InvalidOperationException($"A model file cannot hold the value {value ?? "null"}."),
+    };
 }

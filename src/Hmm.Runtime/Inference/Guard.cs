@@ -16,6 +16,11 @@ internal static class Guard
     /// <summary>An error this many times smaller than a value is part of that value's rounding.</summary>
     public const double Margin = 1e18;
 
+    /// <summary>
+    /// The same for a likelihood whose posteriors are counted. An update divides a state's counts by their sum, which can be tiny.
+    /// </summary>
+    public const double CountingMargin = 1e110;
+
     /// <summary>A state below this is dropped from its row, and only a bound on it, its doubt, is carried on.</summary>
     public const double Faint = Underflow * Margin;
 

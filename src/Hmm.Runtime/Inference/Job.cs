@@ -20,7 +20,16 @@ internal unsafe struct Job<T>
     /// <summary>Whether sequences of weight 0 are left out.</summary>
     public bool IsTraining;
 
+    /// <summary>The known state of each step of the batch, or a negative number; <see langword="null"/> if none is known.</summary>
+    public int* Labels;
+
+    /// <summary>Whether training takes each sequence's best path for its labels.</summary>
+    public bool FollowsBestPaths;
+
     public readonly int States => Chain.States;
+
+    /// <summary>How many times a total must exceed its doubt for posteriors to be taken from it.</summary>
+    public readonly double PosteriorMargin => IsTraining ? Guard.CountingMargin : Guard.Margin;
 
     /// <summary>
     /// The values from one row to the next. An odd number of vectors keeps rows out of each other's cache sets.
@@ -50,5 +59,34 @@ internal unsafe struct Job<T>
 
         Emission.Seal(stage);
         return stage;
+    }
+
+    /// <summary>Rules out every state but the known one, in the emission rows of labelled steps.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public readonly void ApplyLabels(Piece* pieces, int lanes, int start, int steps, double* rows, double impossible)
+    {
+        for (int lane = 0; Labels is not null && lane < lanes; lane++)
+        {
+            ApplyLabels(pieces[lane], start, Math.Min(steps, pieces[lane].Steps - start), rows + lane, lanes, impossible);
+        }
+    }
+
+    [MethodImpl(Lanes.Hot)]
+    private readonly void ApplyLabels(in Piece piece, int start, int steps, double* row, int lanes, double impossible)
+    {
+        int* labels = Labels + Data.Offset(piece.Sequence) + piece.Start + start;
+        for (int t = 0; t < steps; t++, row += Stride(lanes))
+        {
+            if (labels[t] >= 0)
+            {
+                double own = row[labels[t] * lanes];
+                for (int j = 0; j < States; j++)
+                {
+                    row[j * lanes] = impossible;
+                }
+
+                row[labels[t] * lanes] = own;
+            }
+        }
     }
 }

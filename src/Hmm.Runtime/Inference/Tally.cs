@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 namespace Hmm.Inference;
 
 /// <summary>
-/// The sums of an expectation step, in one flat run of native memory, so that two tallies add element by element.
+/// The sums of an expectation step, in one flat run of native memory.
 /// </summary>
 internal readonly unsafe struct Tally(double* values, int states)
 {

@@ -56,49 +56,8 @@ internal readonly unsafe struct LaneProduct<TLanes> : IProduct
         }
     }
 
-    [MethodImpl(Lanes.Hot)]
-    public static void Count(PackedMatrix matrix, double* alpha, double* weighted, nint stride, int steps, double* counts)
-    {
-        // Tiles of 4 sources by 2 targets. At the edges a tile reads into the next row, and those sums are dropped.
-        nint states = matrix.States;
-        double* sums = stackalloc double[8];
-        for (nint i = 0; i < states; i += 4)
-        {
-            for (nint j = 0; j < states; j += 2)
-            {
-                TLanes s00 = default, s01 = default, s10 = default, s11 = default;
-                TLanes s20 = default, s21 = default, s30 = default, s31 = default;
-                double* from = alpha + (i * TLanes.Count), to = weighted + (j * TLanes.Count);
-                for (int t = 0; t < steps; t++, from += stride, to += stride)
-                {
-                    TLanes w0 = ((TLanes*)to)[0], w1 = ((TLanes*)to)[1];
-                    AddPair(((TLanes*)from)[0], w0, w1, ref s00, ref s01);
-                    AddPair(((TLanes*)from)[1], w0, w1, ref s10, ref s11);
-                    AddPair(((TLanes*)from)[2], w0, w1, ref s20, ref s21);
-                    AddPair(((TLanes*)from)[3], w0, w1, ref s30, ref s31);
-                }
-
-                (sums[0], sums[1], sums[2], sums[3]) = (TLanes.Sum(s00), TLanes.Sum(s01), TLanes.Sum(s10), TLanes.Sum(s11));
-                (sums[4], sums[5], sums[6], sums[7]) = (TLanes.Sum(s20), TLanes.Sum(s21), TLanes.Sum(s30), TLanes.Sum(s31));
-                for (nint k = 0; k < 4 && i + k < states; k++)
-                {
-                    double* cell = counts + ((i + k) * states) + j;
-                    cell[0] += sums[2 * k];
-                    if (j + 1 < states)
-                    {
-                        cell[1] += sums[(2 * k) + 1];
-                    }
-                }
-            }
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void AddPair(TLanes factor, TLanes first, TLanes second, ref TLanes firstSum, ref TLanes secondSum)
-    {
-        firstSum = TLanes.MultiplyAdd(factor, first, firstSum);
-        secondSum = TLanes.MultiplyAdd(factor, second, secondSum);
-    }
+    public static void Count(PackedMatrix matrix, double* alpha, double* weighted, nint stride, int steps, double* counts) =>
+        Gram<TLanes>.Add(alpha, weighted, matrix.States, stride, steps, counts);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void SumPanel(TLanes* row, nint states, double* line, TLanes* result, bool whole)
@@ -107,12 +66,12 @@ internal readonly unsafe struct LaneProduct<TLanes> : IProduct
         for (nint i = 0; i < states; i++, line += Lanes.Most)
         {
             TLanes input = row[i];
-            AddPair(input, TLanes.Broadcast(line[0]), TLanes.Broadcast(line[1]), ref s0, ref s1);
-            AddPair(input, TLanes.Broadcast(line[2]), TLanes.Broadcast(line[3]), ref s2, ref s3);
+            Gram<TLanes>.AddPair(input, TLanes.Broadcast(line[0]), TLanes.Broadcast(line[1]), ref s0, ref s1);
+            Gram<TLanes>.AddPair(input, TLanes.Broadcast(line[2]), TLanes.Broadcast(line[3]), ref s2, ref s3);
             if (whole)
             {
-                AddPair(input, TLanes.Broadcast(line[4]), TLanes.Broadcast(line[5]), ref s4, ref s5);
-                AddPair(input, TLanes.Broadcast(line[6]), TLanes.Broadcast(line[7]), ref s6, ref s7);
+                Gram<TLanes>.AddPair(input, TLanes.Broadcast(line[4]), TLanes.Broadcast(line[5]), ref s4, ref s5);
+                Gram<TLanes>.AddPair(input, TLanes.Broadcast(line[6]), TLanes.Broadcast(line[7]), ref s6, ref s7);
             }
         }
 

@@ -1,12 +1,10 @@
 using System.ComponentModel;
-using Hmm.CompilerServices;
-using Hmm.Emissions;
 using Hmm.Models;
 
 namespace Hmm;
 
 /// <summary>A hidden Markov model in which each step emits one symbol, from 0 to <see cref="Symbols"/> − 1.</summary>
-public partial class CategoricalHmm : HiddenMarkovModel<int>
+public class CategoricalHmm : HiddenMarkovModel<int>
 {
     /// <summary>Creates a model that will take its parameters from data.</summary>
     /// <param name="states">The number of hidden states, at most 8,192.</param>
@@ -16,31 +14,18 @@ public partial class CategoricalHmm : HiddenMarkovModel<int>
     /// <param name="endState">Whether each state has a probability of ending the sequence.</param>
     /// <exception cref="ArgumentException">An argument is out of range.</exception>
     public CategoricalHmm(int states, int symbols, Topology topology = Topology.Dense, int maxJump = 1, bool endState = false)
-        : this(new ModelDeclaration
-        {
-            States = states,
-            Symbols = symbols,
-            Topology = topology,
-            MaxJump = maxJump,
-            EndState = endState
-        })
+        : base(ModelRecipe.BySize(new(EmissionType.Categorical, symbols), states, topology, maxJump, endState))
     {
     }
 
     /// <summary>Creates a model that has only the listed transitions, and will take its parameters from data.</summary>
     /// <param name="states">The number of hidden states, at most 8,192.</param>
-    /// <param name="symbols">The number of symbols.</param>
+    /// <param name="symbols">The number of symbols. Times the states, rounded up to a multiple of 8, it is at most 2^26.</param>
     /// <param name="successors">For each state, the states that can follow it.</param>
     /// <param name="endState">Whether each state has a probability of ending the sequence.</param>
     /// <exception cref="ArgumentException">An argument is out of range, or a state has no way out.</exception>
     public CategoricalHmm(int states, int symbols, int[][] successors, bool endState = false)
-        : this(new ModelDeclaration
-        {
-            States = states,
-            Symbols = symbols,
-            Successors = successors ?? throw new ArgumentNullException(nameof(successors)),
-            EndState = endState,
-        })
+        : base(ModelRecipe.BySize(new(EmissionType.Categorical, symbols), states, successors, endState))
     {
     }
 
@@ -51,7 +36,7 @@ public partial class CategoricalHmm : HiddenMarkovModel<int>
     /// <param name="final">The probability of stopping after each state, which with its transitions sums to 1.</param>
     /// <param name="stateNames">A name for each state.</param>
     /// <param name="symbolNames">A name for each symbol.</param>
-    /// <exception cref="ArgumentException">The sizes disagree, or a row is not a distribution to within 0.001.</exception>
+    /// <exception cref="ArgumentException">The sizes disagree, or a parameter is not valid. The message names it.</exception>
     public CategoricalHmm(
         double[] initial,
         double[][] transitions,
@@ -59,11 +44,9 @@ public partial class CategoricalHmm : HiddenMarkovModel<int>
         double[]? final = null,
         string[]? stateNames = null,
         string[]? symbolNames = null)
-        : base(declaration => CategoricalBuilder.ByParameters(
-            new ModelParameters { Initial = initial, Transitions = transitions, Emissions = emissions, Final = final },
-            stateNames,
-            symbolNames,
-            declaration))
+        : base(ModelRecipe.ByParameters(EmissionType.Categorical, initial, transitions, final, stateNames, document => document
+            .Add(nameof(emissions), emissions)
+            .Add(nameof(symbolNames), symbolNames)))
     {
     }
 
@@ -71,24 +54,46 @@ public partial class CategoricalHmm : HiddenMarkovModel<int>
     /// <exception cref="InvalidOperationException">The class is not a generated one.</exception>
     [EditorBrowsable(EditorBrowsableState.Never)]
     protected CategoricalHmm()
-        : base(CategoricalBuilder.AsDeclared)
+        : base(new ModelRecipe(EmissionType.Categorical))
     {
     }
 
-    private CategoricalHmm(ModelDeclaration shape)
-        : base(declaration => CategoricalBuilder.BySize(shape, declaration))
+    /// <summary>Creates a model from a file that has been read.</summary>
+    /// <param name="document">The file's content.</param>
+    /// <exception cref="InvalidDataException">The file is not valid, or does not fit the shape that the class declares.</exception>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    protected CategoricalHmm(ModelDocument document)
+        : base(ModelRecipe.From(EmissionType.Categorical, document))
     {
     }
 
     /// <summary>The number of symbols, M.</summary>
-    public int Symbols => ((CategoricalEmission)Emission).Symbols;
+    public int Symbols => Emission.Family.Recipe.Shape.Size;
 
     /// <summary>N×M, row-major: the probability that the row's state emits the column's symbol.</summary>
     /// <exception cref="InvalidOperationException">The model has no parameters.</exception>
-    public ReadOnlySpan<double> Emissions => Parameter(((CategoricalEmission)Emission).Probabilities);
+    public ReadOnlySpan<double> Emissions => Parameter("emissions");
 
     /// <summary>The names of the symbols, or <see langword="null"/> if they have none.</summary>
     public IReadOnlyList<string>? SymbolNames => ValueNames;
+
+    /// <summary>Reads a model from the text of a model file.</summary>
+    /// <param name="json">The text.</param>
+    /// <returns>The model.</returns>
+    /// <exception cref="InvalidDataException">It is not a valid file of this kind of model. The message gives the line.</exception>
+    public static CategoricalHmm Parse(string json) => new(ModelDocument.Parse(json));
+
+    /// <summary>Reads a model from a file.</summary>
+    /// <param name="path">Where it is.</param>
+    /// <returns>The model.</returns>
+    /// <exception cref="InvalidDataException">It is not a valid file of this kind of model. The message gives the line.</exception>
+    public static CategoricalHmm Load(string path) => new(ModelDocument.Load(path));
+
+    /// <summary>Reads a model from the rest of a stream.</summary>
+    /// <param name="stream">The stream, which stays open.</param>
+    /// <returns>The model.</returns>
+    /// <exception cref="InvalidDataException">It is not a valid file of this kind of model. The message gives the line.</exception>
+    public static CategoricalHmm Load(Stream stream) => new(ModelDocument.Load(stream));
 
     /// <inheritdoc/>
     public override CategoricalHmm Clone() => (CategoricalHmm)base.Clone();

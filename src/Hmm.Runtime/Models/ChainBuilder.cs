@@ -1,6 +1,7 @@
 using Hmm.CompilerServices;
 using Hmm.Shared;
 using static System.FormattableString;
+using static Hmm.Shared.ParameterRules;
 
 namespace Hmm.Models;
 
@@ -9,12 +10,6 @@ namespace Hmm.Models;
 /// </summary>
 internal static class ChainBuilder
 {
-    public static void RequireStates(int states, ModelDeclaration? declaration, string parameter)
-    {
-        Arguments.RequireInRange(ModelLimits.CheckStates(states), parameter);
-        Arguments.RequireDeclared(states, declaration?.States, "states", parameter);
-    }
-
     /// <summary>A chain without parameters. What the shape leaves at its default is as the class declares.</summary>
     public static HiddenChain BySize(ModelDeclaration shape, ModelDeclaration? declaration)
     {
@@ -30,30 +25,22 @@ internal static class ChainBuilder
         return Create(structure, declaration);
     }
 
-    public static HiddenChain ByParameters(ModelParameters parameters, ModelDeclaration? declaration)
+    /// <summary>A chain from members that <see cref="HmmRules"/> has checked.</summary>
+    public static HiddenChain ByParameters(ModelMembers members, ModelDeclaration? declaration)
     {
-        (double[] initial, double[][] transitions, double[]? final) =
-            (parameters.Initial, parameters.Transitions, parameters.Final);
+        (double[] initial, double[][] transitions) = (members.Vector("initial"), members.Matrix("transitions"));
+        double[]? final = members.Has("final") ? members.Vector("final") : null;
         int states = initial.Length;
-        Arguments.RequireMatrix(transitions, nameof(transitions), states, states, "state");
-        if (final is not null)
-        {
-            Arguments.Require(ParameterRules.CheckLength(nameof(final), final.Length, states, "state"), nameof(final));
-            Arguments.RequireProbabilities(final, nameof(final), nameof(final));
-        }
-
-        HiddenChain chain = Create(StructureOf(parameters, declaration), declaration);
-        Arguments.CopyDistribution(initial, chain.Initial, nameof(initial), nameof(initial));
+        var structure = new ChainStructure(
+            Support(initial, HmmRules.Learned(members, HmmRules.LearnedInitial)),
+            Support(transitions, HmmRules.LearnedPairs(members), declaration),
+            final is null ? null : Support(final, HmmRules.Learned(members, HmmRules.LearnedFinal)));
+        HiddenChain chain = Create(structure, declaration);
+        CopyDistribution(initial, chain.Initial);
         for (int i = 0; i < states; i++)
         {
             double stop = Math.Abs(final?[i] ?? 0);
-            double divisor = Arguments.CopyDistribution(
-                transitions[i],
-                chain.Transitions.AsSpan(i * states, states),
-                ParameterRules.Element(nameof(transitions), i),
-                nameof(transitions),
-                stop,
-                final is null ? null : ParameterRules.Element(nameof(final), i));
+            double divisor = CopyDistribution(transitions[i], chain.Transitions.AsSpan(i * states, states), stop);
             chain.Final?[i] = stop / divisor;
         }
 
@@ -61,27 +48,18 @@ internal static class ChainBuilder
         return chain;
     }
 
-    private static ChainStructure StructureOf(ModelParameters parameters, ModelDeclaration? declaration)
+    private static bool[] Support(double[][] transitions, double[][] learnedZeros, ModelDeclaration? declaration)
     {
-        int states = parameters.Initial.Length;
-        bool[] transitions = new bool[states * states];
+        bool[] support = [.. transitions.SelectMany(row => row).Select(probability => probability != 0)];
         bool[]? declared = declaration is null ? null : Mask(declaration, declaration.EndState);
-        foreach (int[] pair in parameters.LearnedTransitionZeros)
+        foreach (double[] pair in learnedZeros)
         {
             // A learned zero that the class does not declare becomes structural: the model is the same.
-            int cell = (pair[0] * states) + pair[1];
-            transitions[cell] = declared?[cell] ?? true;
+            int cell = (int)((pair[0] * transitions.Length) + pair[1]);
+            support[cell] |= declared?[cell] ?? true;
         }
 
-        for (int cell = 0; cell < transitions.Length; cell++)
-        {
-            transitions[cell] |= parameters.Transitions[cell / states][cell % states] != 0;
-        }
-
-        return new ChainStructure(
-            Support(parameters.Initial, parameters.LearnedInitialZeros),
-            transitions,
-            parameters.Final is null ? null : Support(parameters.Final, parameters.LearnedFinalZeros));
+        return support;
     }
 
     private static HiddenChain Create(ChainStructure structure, ModelDeclaration? declaration)
@@ -98,7 +76,7 @@ internal static class ChainBuilder
     {
         if (declaration.EndState != structure.Final is not null)
         {
-            Arguments.Require(
+            Require(
                 declaration.EndState
                     ? "final is missing, but the class declares an end state."
                     : "final is given, but the class declares no end state.",
@@ -111,7 +89,7 @@ internal static class ChainBuilder
             if (structure.Transitions[cell] && !declared[cell])
             {
                 (int from, int to) = Math.DivRem(cell, structure.States);
-                Arguments.Require(
+                Require(
                     Invariant($"transitions[{from}][{to}] must be 0: the class declares no transition from state {from} to {to}."),
                     "transitions");
             }
@@ -121,8 +99,8 @@ internal static class ChainBuilder
     private static bool[] Mask(ModelDeclaration graph, bool endState)
     {
         int states = graph.States;
-        Arguments.RequireInRange(Enum.IsDefined(graph.Topology) ? null : $"{graph.Topology} is not a topology.", "topology");
-        Arguments.RequireInRange(TopologyRules.CheckMaxJump(graph.MaxJump), "maxJump");
+        RequireInRange(Enum.IsDefined(graph.Topology) ? null : $"{graph.Topology} is not a topology.", "topology");
+        RequireInRange(TopologyRules.CheckMaxJump(graph.MaxJump), "maxJump");
         int[][]? successors = graph.Successors
             ?? (graph.Topology == Topology.LeftToRight ? TopologyRules.LeftToRight(states, graph.MaxJump) : null);
         if (successors is null)
@@ -130,12 +108,12 @@ internal static class ChainBuilder
             return Everywhere(states * states);
         }
 
-        Arguments.Require(ParameterRules.CheckLength(nameof(successors), successors.Length, states, "state"), nameof(successors));
+        RequireLength(successors, nameof(successors), states, "state");
         bool[] mask = new bool[states * states];
         for (int from = 0; from < states; from++)
         {
             int[] targets = successors[from] ?? [];
-            Arguments.Require(TopologyRules.CheckSuccessors(states, from, targets, endState), nameof(successors));
+            Require(TopologyRules.CheckSuccessors(states, from, targets, endState), nameof(successors));
             foreach (int to in targets)
             {
                 mask[(from * states) + to] = true;
@@ -145,12 +123,12 @@ internal static class ChainBuilder
         return mask;
     }
 
-    private static bool[] Support(double[] probabilities, int[] learnedZeros)
+    private static bool[] Support(double[] probabilities, double[] learnedZeros)
     {
         bool[] support = Array.ConvertAll(probabilities, probability => probability != 0);
-        foreach (int state in learnedZeros)
+        foreach (double state in learnedZeros)
         {
-            support[state] = true;
+            support[(int)state] = true;
         }
 
         return support;

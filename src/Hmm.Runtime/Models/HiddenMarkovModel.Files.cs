@@ -1,37 +1,25 @@
 using System.Globalization;
-using System.Text;
 using Hmm.Files;
+using Hmm.Shared;
 
 namespace Hmm;
 
 public abstract partial class HiddenMarkovModel<T>
 {
-    /// <summary>The value of <c>model</c> in a file.</summary>
-    private protected abstract string FileKind { get; }
-
     /// <summary>Returns the text of the model's file, which keeps every bit of the parameters.</summary>
     /// <returns>The JSON text.</returns>
     /// <exception cref="InvalidOperationException">The model has no parameters.</exception>
-    public string ToJson() => Encoding.UTF8.GetString(ToUtf8());
+    public string ToJson() => ToDocument().ToJson();
 
     /// <summary>Writes the model's file. It replaces an existing one atomically, so a crash leaves the old model whole.</summary>
     /// <param name="path">Where to write.</param>
     /// <exception cref="InvalidOperationException">The model has no parameters.</exception>
-    public void Save(string path)
-    {
-        ArgumentException.ThrowIfNullOrEmpty(path);
-        AtomicFile.Write(path, ToUtf8());
-    }
+    public void Save(string path) => ToDocument().Save(path);
 
     /// <summary>Writes the model's file to a stream, in UTF-8.</summary>
     /// <param name="stream">The stream, which is flushed and stays open.</param>
     /// <exception cref="InvalidOperationException">The model has no parameters.</exception>
-    public void Save(Stream stream)
-    {
-        ArgumentNullException.ThrowIfNull(stream);
-        stream.Write(ToUtf8());
-        stream.Flush();
-    }
+    public void Save(Stream stream) => ToDocument().Save(stream);
 
     /// <summary>Draws the states and transitions, with their names and any probabilities, as a Mermaid flowchart.</summary>
     /// <returns>The diagram's source.</returns>
@@ -41,25 +29,31 @@ public abstract partial class HiddenMarkovModel<T>
     /// <returns>The diagram's source, in the DOT language.</returns>
     public string ToDot() => new Diagram(Chain, HasParameters, DescribeState).ToDot();
 
-    private protected static string NameOf(int index, IReadOnlyList<string>? names) =>
-        names?[index] ?? index.ToString(CultureInfo.InvariantCulture);
-
-    private protected abstract void WriteEmission(ModelWriter writer);
-
-    /// <summary>A few lines on what a state emits, for a diagram.</summary>
-    private protected abstract IEnumerable<string> DescribeEmission(int state);
+    private static double[] LearnedZeros(double[]? values, bool[]? exists) =>
+        [.. Enumerable.Range(0, values?.Length ?? 0).Where(i => exists![i] && values![i] == 0).Select(i => (double)i)];
 
     private IEnumerable<string> DescribeState(int state) =>
-        [NameOf(state, StateNames), .. HasParameters ? DescribeEmission(state) : []];
+    [
+        StateNames?[state] ?? state.ToString(CultureInfo.InvariantCulture),
+        .. HasParameters ? Emission.Family.Describe(state, ValueNames) : [],
+    ];
 
-    private ReadOnlySpan<byte> ToUtf8()
+    private ModelDocument ToDocument()
     {
         RequireParameters();
-        return ModelWriter.Write(FileKind, writer =>
-        {
-            writer.Names("stateNames", StateNames);
-            writer.Chain(Chain);
-            WriteEmission(writer);
-        });
+        ModelDocument document = new ModelDocument(EmissionShape.KindOf(Emission.Family.Recipe.Shape.Type))
+            .Add("stateNames", StateNames?.ToArray())
+            .Add("symbolNames", ValueNames?.ToArray())
+            .Add("initial", Chain.Initial)
+            .Add("transitions", Chain.Transitions, States)
+            .Add("final", Chain.Final);
+        Emission.Family.Write(document);
+        double[] initial = LearnedZeros(Chain.Initial, Chain.Structure.Initial), final = LearnedZeros(Chain.Final, Chain.Structure.Final);
+        double[][] pairs = Array.ConvertAll(
+            LearnedZeros(Chain.Transitions, Chain.Structure.Transitions), cell => new[] { Math.Floor(cell / States), cell % States });
+        return document
+            .Add(HmmRules.LearnedInitial, initial is [] ? null : initial)
+            .Add(HmmRules.LearnedTransitions, pairs is [] ? null : pairs)
+            .Add(HmmRules.LearnedFinal, final is [] ? null : final);
     }
 }

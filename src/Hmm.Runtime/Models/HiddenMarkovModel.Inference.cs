@@ -16,7 +16,7 @@ public abstract unsafe partial class HiddenMarkovModel<T>
     internal Plan Plan
     {
         get => field ??= Plan.For(
-            States, Chain.Edges, Emission.BitsPerStep, Tally.EmissionsOffset(States) + Emission.TallyLength);
+            States, Chain.Edges, Dimensions, Emission.BitsPerStep, Tally.EmissionsOffset(States) + Emission.TallyLength);
         set;
     }
 

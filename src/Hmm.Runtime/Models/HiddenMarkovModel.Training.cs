@@ -1,29 +1,15 @@
+using Hmm.Data;
 using Hmm.Inference;
 using Hmm.Memory;
-using Hmm.Training;
 
 namespace Hmm;
 
 public abstract unsafe partial class HiddenMarkovModel<T>
 {
-    /// <summary>
-    /// The stickiness of successive starts. Slow regimes are found only from sticky ones, and alternation only from others.
-    /// </summary>
-    private static ReadOnlySpan<double> Stickiness => [2, 200, 0, 20];
-
-    private string StatisticsShape =>
-        field ??= $"{States} states and {Emission.Family}{(HasEndState ? ", with an end state" : "")}";
-
-    private int StatisticsLength => (States * (States + 2)) + Emission.StatisticsLength;
-
     /// <summary>Replaces the parameters with a seeded starting point that suits the data. Structural zeros stay 0.</summary>
     /// <param name="sequences">The data.</param>
     /// <param name="options">Gives the seed, and the frozen groups of a model that already has parameters.</param>
-    public void Initialize(SequenceBatch<T> sequences, FitOptions? options = null)
-    {
-        using Scratch offsets = OffsetsFor(sequences);
-        Initialize(CreateJob(sequences, offsets), options ?? FitOptions.Default, start: 0);
-    }
+    public void Initialize(SequenceBatch<T> sequences, FitOptions? options = null) => Em.Initialize(this, sequences, options);
 
     /// <inheritdoc cref="Initialize(SequenceBatch{T}, FitOptions?)"/>
     /// <param name="sequence">The data.</param>
@@ -44,32 +30,8 @@ public abstract unsafe partial class HiddenMarkovModel<T>
     /// <exception cref="ImpossibleSequenceException">The starting parameters give a sequence probability 0.</exception>
     public FitResult Fit(SequenceBatch<T> sequences, FitOptions? options = null, CancellationToken cancellationToken = default)
     {
-        options ??= FitOptions.Default;
         using Scratch offsets = OffsetsFor(sequences);
-        Job<T> job = CreateJob(sequences, offsets);
-        (job.Cancellation, job.Threads, job.IsTraining) = (cancellationToken, options.MaxDegreeOfParallelism, true);
-        if (job.Data.TotalSteps == 0 || job.Data.LargestWeight() == 0)
-        {
-            throw new ArgumentException(
-                "There is nothing to train on: no sequence has both a step and a weight.", nameof(sequences));
-        }
-
-        if (job.Data.Longest == 1 && job.Data.TotalSteps > 1 && (States > 1 || HasEndState)
-            && options.Updates(ParameterGroups.Transitions))
-        {
-            throw new ArgumentException(
-                $"All {job.Data.TotalSteps} sequences are one step long, so they show no transitions. If they are the rows of one " +
-                "sequence, pass them end to end in one array: rows.SelectMany(row => row).ToArray(). If not, freeze ParameterGroups.Transitions.",
-                nameof(sequences));
-        }
-
-        cancellationToken.ThrowIfCancellationRequested();
-        if (!HasParameters)
-        {
-            Initialize(job, options, start: 0);
-        }
-
-        return EmDriver.Fit(new BaumWelch(this, job, options), options, cancellationToken);
+        return Train(CreateJob(sequences, offsets), options, cancellationToken);
     }
 
     /// <inheritdoc cref="Fit(SequenceBatch{T}, FitOptions?, CancellationToken)"/>
@@ -84,89 +46,81 @@ public abstract unsafe partial class HiddenMarkovModel<T>
         }
     }
 
-    /// <summary>Creates empty statistics, for running Baum-Welch in parts.</summary>
-    /// <returns>Statistics for any model of this shape.</returns>
-    public SufficientStatistics CreateStatistics() => new(StatisticsShape, States, new double[StatisticsLength]);
-
-    /// <summary>
-    /// Adds the expected counts of some data to the statistics, on the calling thread. If it throws, it adds nothing.
-    /// </summary>
+    /// <summary>Trains the model in place on sequences whose states are known, at all steps or at some.</summary>
     /// <param name="sequences">The data.</param>
-    /// <param name="statistics">The statistics to add to.</param>
-    /// <param name="cancellationToken">Stops the work.</param>
-    /// <exception cref="ImpossibleSequenceException">A sequence has probability 0.</exception>
-    public void Expect(SequenceBatch<T> sequences, SufficientStatistics statistics, CancellationToken cancellationToken = default)
+    /// <param name="states">For each step of each sequence, its state, or <see cref="Observation.Missing"/> if it is hidden.</param>
+    /// <param name="options">How to train.</param>
+    /// <param name="cancellationToken">Stops training. The model then holds the last completed iteration.</param>
+    /// <returns>The result, whose log-likelihood is that of the data and the known states together.</returns>
+    /// <exception cref="ImpossibleSequenceException">The starting parameters give a sequence and its states probability 0.</exception>
+    public FitResult FitSupervised(
+        SequenceBatch<T> sequences, SequenceBatch<int> states, FitOptions? options = null, CancellationToken cancellationToken = default)
     {
-        RequireParameters();
-        RequireOwn(statistics);
         using Scratch offsets = OffsetsFor(sequences);
         Job<T> job = CreateJob(sequences, offsets);
-        (job.Cancellation, job.IsTraining) = (cancellationToken, true);
-        Expectation<T>.Run(job, statistics);
+        using Scratch labels = Scratch.Of<int>(job.Data.TotalSteps);
+        job.Labels = (int*)labels.Pointer;
+        StateCheck.CopyLabels(job.Data, states, States, job.Labels);
+        return Train(job, options, cancellationToken);
     }
 
-    /// <summary>Sets the parameters that make the statistics most likely. A state that got no data keeps its own.</summary>
-    /// <param name="statistics">Statistics from <see cref="Expect"/>.</param>
-    /// <param name="options">Gives the frozen groups.</param>
-    public void Maximize(SufficientStatistics statistics, FitOptions? options = null)
+    /// <inheritdoc cref="FitSupervised(SequenceBatch{T}, SequenceBatch{int}, FitOptions?, CancellationToken)"/>
+    /// <param name="sequence">The data.</param>
+    /// <param name="states">For each step, its state, or <see cref="Observation.Missing"/> if it is hidden.</param>
+    /// <param name="options">How to train.</param>
+    /// <param name="cancellationToken">Stops training. The model then holds the last completed iteration.</param>
+    public FitResult FitSupervised(
+        ReadOnlySpan<T> sequence, ReadOnlySpan<int> states, FitOptions? options = null, CancellationToken cancellationToken = default)
     {
-        RequireParameters();
-        RequireOwn(statistics);
-        if (!ChainEstimator.Respects(Chain.Structure, statistics.Chain))
+        fixed (T* values = sequence)
+        fixed (int* labels = states)
         {
-            throw new ArgumentException(
-                "The statistics count a start, transition or stop that this model does not have.", nameof(statistics));
+            return FitSupervised(
+                new SequenceBatch<T>(values, sequence.Length), new SequenceBatch<int>(labels, states.Length), options, cancellationToken);
         }
-
-        ChainEstimator.Maximize(Chain, statistics.Chain, options ?? FitOptions.Default);
-        Emission.Maximize(statistics.Emissions, options ?? FitOptions.Default);
     }
 
-    private void RequireOwn(SufficientStatistics statistics)
+    /// <summary>Trains the model in place on the best path of each sequence, rather than on all paths.</summary>
+    /// <param name="sequences">The data.</param>
+    /// <param name="options">How to train.</param>
+    /// <param name="cancellationToken">Stops training. The model then holds the last completed iteration.</param>
+    /// <returns>The result. Its objectives, like the reports of progress, are those of the data and their best paths together.</returns>
+    /// <exception cref="ImpossibleSequenceException">The starting parameters give a sequence probability 0.</exception>
+    public FitResult FitViterbi(SequenceBatch<T> sequences, FitOptions? options = null, CancellationToken cancellationToken = default)
     {
-        ArgumentNullException.ThrowIfNull(statistics);
-        statistics.RequireShape(StatisticsShape, States, StatisticsLength, nameof(statistics));
+        using Scratch offsets = OffsetsFor(sequences);
+        Job<T> job = CreateJob(sequences, offsets);
+        FitResult fit = Train(job with { FollowsBestPaths = true }, options, cancellationToken);
+        double logLikelihood = Score(job, (options ?? FitOptions.Default).MaxDegreeOfParallelism, cancellationToken);
+        return new FitResult(logLikelihood, fit.Iterations, fit.StopReason, fit.Objectives, fit.FreeParameters, fit.Observations);
     }
 
-    private void Initialize(in Job<T> job, FitOptions options, int start)
+    /// <inheritdoc cref="FitViterbi(SequenceBatch{T}, FitOptions?, CancellationToken)"/>
+    /// <param name="sequence">The data.</param>
+    /// <param name="options">How to train.</param>
+    /// <param name="cancellationToken">Stops training. The model then holds the last completed iteration.</param>
+    public FitResult FitViterbi(ReadOnlySpan<T> sequence, FitOptions? options = null, CancellationToken cancellationToken = default)
     {
-        // A model without parameters has nothing to freeze yet.
-        options = HasParameters ? options : options with { Frozen = ParameterGroups.None };
-        var random = new Random(unchecked((options.Seed * 7919) + start));
-        double meanSteps = (double)job.Data.TotalSteps / Math.Max(1, job.Data.Count);
-        ChainEstimator.Initialize(Chain, Stickiness[start % Stickiness.Length], meanSteps, random, options);
-        if (options.Updates(ParameterGroups.Emissions))
+        fixed (T* values = sequence)
         {
-            Emission.Initialize(job.Data, random);
+            return FitViterbi(new SequenceBatch<T>(values, sequence.Length), options, cancellationToken);
         }
-
-        HasParameters = true;
     }
 
-    private sealed class BaumWelch(HiddenMarkovModel<T> model, Job<T> job, FitOptions options) : IEmProblem
+    /// <summary>Trains the model in place by stepwise EM, with one update for each batch and only that batch in memory.</summary>
+    /// <param name="batches">The batches, in random order. Repeat them for more passes over the data.</param>
+    /// <param name="options">How to train. All batches are used, so the stopping rules and restarts do not apply.</param>
+    /// <param name="cancellationToken">Stops training. The model then holds the last completed update.</param>
+    /// <returns>The result, whose log-likelihood is that of the last batch.</returns>
+    public FitResult FitOnline(
+        IEnumerable<SequenceBatch<T>> batches, FitOptions? options = null, CancellationToken cancellationToken = default) =>
+        Em.FitOnline(this, batches, options, cancellationToken);
+
+    private FitResult Train(in Job<T> job, FitOptions? options, CancellationToken cancellation)
     {
-        private readonly SufficientStatistics _statistics = model.CreateStatistics();
-        private HiddenMarkovModel<T>? _kept;
-
-        public double Expect()
-        {
-            _statistics.Clear();
-            Expectation<T>.Run(job, _statistics);
-            return _statistics.LogLikelihood;
-        }
-
-        public double Objective() => Likelihood<T>.Total(job);
-
-        public void Maximize() => model.Maximize(_statistics, options);
-
-        public void Restart(int start) => model.Initialize(job, options, start);
-
-        public void Keep() => _kept = model.Clone();
-
-        public void Restore()
-        {
-            model.Chain.CopyFrom(_kept!.Chain);
-            model.Emission.CopyFrom(_kept.Emission);
-        }
+        options ??= FitOptions.Default;
+        RequireFit(options.Priors);
+        job.Data.RequireTrainable((States > 1 || HasEndState) && options.Updates(ParameterGroups.Transitions));
+        return Em.Fit(this, job, options, cancellation);
     }
 }

@@ -1,6 +1,7 @@
 using System.ComponentModel;
 using Hmm.CompilerServices;
 using Hmm.Emissions;
+using Hmm.Families;
 using Hmm.Models;
 
 namespace Hmm;
@@ -11,10 +12,11 @@ public abstract partial class HiddenMarkovModel<T>
     where T : unmanaged
 {
     /// <summary>Every constructor comes through here, so none can escape the declaration of a generated class.</summary>
-    private protected HiddenMarkovModel(Func<ModelDeclaration?, ModelParts<T>> build)
+    private protected HiddenMarkovModel(ModelRecipe recipe)
     {
         ModelDeclaration? declaration = CompiledDeclaration;
-        (Chain, Emission, HasParameters, StateNames, ValueNames) = build(declaration);
+        (Chain, Family family, HasParameters, StateNames, ValueNames) = new ModelBuilder<T>(recipe, declaration).Build();
+        Emission = Emission<T>.Of(family);
         IsSpecialized = declaration?.Kernels is not null;
     }
 
@@ -65,7 +67,7 @@ public abstract partial class HiddenMarkovModel<T>
     {
         var clone = (HiddenMarkovModel<T>)MemberwiseClone();
         clone.Chain = Chain.Clone();
-        clone.Emission = Emission.Clone();
+        clone.Emission = Emission<T>.Of(Emission.Family.Clone());
         return clone;
     }
 
@@ -78,7 +80,9 @@ public abstract partial class HiddenMarkovModel<T>
         }
     }
 
-    private protected ReadOnlySpan<double> Parameter(double[]? values)
+    private protected ReadOnlySpan<double> Parameter(string table) => Parameter(Emission.Family[table]);
+
+    private ReadOnlySpan<double> Parameter(double[]? values)
     {
         RequireParameters();
         return values;

@@ -4,26 +4,44 @@ namespace Hmm.Training;
 /// The stopping rule. A small gain is not enough, since gains are small on a plateau too. They must also be shrinking, at a rate
 /// r for which all that are still to come, gain × r / (1 − r), add up to less than the tolerance, several times in a row.
 /// </summary>
-internal struct Convergence(double tolerance)
+internal sealed class Convergence(FitOptions options)
 {
     private const int Streak = 4;
     private const double Rounding = 1e-14;
     private const double Accuracy = 1e-9;
 
+    /// <summary>Gains also shrink on the way down to a plateau, so they must do so for this long before a start is judged.</summary>
+    private const int Probation = 25;
+
     private double _objective = double.NaN;
     private double _gain = double.NaN;
-    private int _streak;
+    private int _iteration = -1;
+    private int _settled;
+    private int _still;
+    private int _shrinking;
+    private bool _fell;
 
-    /// <summary>Takes the objective of the next iteration, and returns the reason to stop, if there is one.</summary>
-    public StopReason? Observe(double objective)
+    /// <summary>What the remaining iterations would gain at today's pace, once the pace has long been falling.</summary>
+    public double MostToGain =>
+        _shrinking >= Probation ? Math.Max(_gain, 0) * (options.MaxIterations - _iteration) : double.PositiveInfinity;
+
+    /// <summary>Takes the next iteration, and returns the reason to stop, if there is one.</summary>
+    /// <param name="objective">Its objective.</param>
+    /// <param name="moved">The most that a parameter changed on the way there, or NaN if that is not known.</param>
+    public StopReason? Observe(double objective, double moved)
     {
         double gain = objective - _objective, rate = gain / _gain, size = Math.Max(1, Math.Abs(objective));
         (_objective, _gain) = (objective, gain);
-        bool settled = gain <= Rounding * size || (rate is >= 0 and < 1 && gain / (1 - rate) < tolerance);
-        _streak = settled ? _streak + 1 : 0;
-        return tolerance == 0 ? null
-            : gain < -Accuracy * size ? StopReason.ObjectiveFell
-            : _streak == Streak ? StopReason.Converged
+        _iteration++;
+        bool shrinks = rate is >= 0 and < 1, flat = gain <= Rounding * size;
+        _fell |= gain < -Accuracy * size || double.IsNegativeInfinity(gain) || double.IsNaN(objective);
+        _shrinking = shrinks || flat ? _shrinking + 1 : 0;
+        _settled = options.Tolerance > 0 && (flat || (shrinks && gain / (1 - rate) < options.Tolerance)) ? _settled + 1 : 0;
+        _still = moved < options.ParameterTolerance ? _still + 1 : 0;
+        bool isLast = _iteration == options.MaxIterations;
+        return _fell && (isLast || options.Tolerance > 0 || options.ParameterTolerance > 0) ? StopReason.ObjectiveFell
+            : _settled == Streak || _still == Streak ? StopReason.Converged
+            : isLast ? StopReason.MaxIterations
             : null;
     }
 }

@@ -12,13 +12,13 @@ public sealed record FitOptions
     /// Gets how much log-likelihood, in nats, may be left to gain when training stops. The default is 1e-4, and 0 runs exactly
     /// <see cref="MaxIterations"/>.
     /// </summary>
-    public double Tolerance
-    {
-        get;
-        init => field = value >= 0 && double.IsFinite(value)
-            ? value
-            : throw new ArgumentOutOfRangeException(nameof(Tolerance), value, "Tolerance must be finite and not negative.");
-    } = 1e-4;
+    public double Tolerance { get; init => field = NotNegative(value, nameof(Tolerance)); } = 1e-4;
+
+    /// <summary>
+    /// Gets a second rule of convergence: training also stops once no parameter moves this far in an update, several times in a
+    /// row. The default, 0, turns it off; to use it alone, set <see cref="Tolerance"/> to 0.
+    /// </summary>
+    public double ParameterTolerance { get; init => field = NotNegative(value, nameof(ParameterTolerance)); }
 
     /// <summary>Gets the number of further starts from fresh initialisations. The best of all starts is kept.</summary>
     public int Restarts { get; init => field = NotNegative(value, nameof(Restarts)); }
@@ -45,7 +45,30 @@ public sealed record FitOptions
     /// <summary>Gets the receiver of a report after each update. It is called on the thread that called <c>Fit</c>.</summary>
     public IProgress<FitProgress>? Progress { get; init; }
 
+    /// <summary>Gets the priors. By default there are none.</summary>
+    public Priors Priors { get; init => field = value ?? throw new ArgumentNullException(nameof(Priors)); } = new();
+
+    /// <summary>
+    /// Gets the share of a column's typical variance that an update will not take a variance below. The default, 1e-12, acts
+    /// only on a covariance that would collapse.
+    /// </summary>
+    public double CovarianceFloor { get; init => field = InRange(value, 0, 1, nameof(CovarianceFloor)); } = 1e-12;
+
+    /// <summary>
+    /// Gets how fast online training settles: batch k has weight k^−StepDecay in the running average. It is from 0, which keeps
+    /// only the last batch, to 1, which weighs all alike. Above 0.5 training converges; the default is 0.7.
+    /// </summary>
+    public double StepDecay { get; init => field = InRange(value, 0, 1, nameof(StepDecay)); } = 0.7;
+
+    internal static double NotNegative(double value, string name) => value >= 0 && double.IsFinite(value)
+        ? value
+        : throw new ArgumentOutOfRangeException(name, value, $"{name} must be finite and not negative.");
+
     internal bool Updates(ParameterGroups group) => (Frozen & group) == 0;
+
+    private static double InRange(double value, int least, int most, string name) => value >= least && value <= most
+        ? value
+        : throw new ArgumentOutOfRangeException(name, value, $"{name} must be from {least} to {most}.");
 
     private static int NotNegative(int value, string name)
     {

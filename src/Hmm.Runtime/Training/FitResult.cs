@@ -11,13 +11,32 @@ public enum StopReason
 
     /// <summary>An update lowered the objective by more than rounding.</summary>
     ObjectiveFell,
+
+    /// <summary>Online training used all of its batches.</summary>
+    EndOfData,
 }
 
 /// <summary>The outcome of training.</summary>
 public sealed class FitResult
 {
-    internal FitResult(double logLikelihood, int iterations, StopReason stopReason) =>
+    /// <summary>Creates the result of a fit, such as one in closed form.</summary>
+    /// <param name="logLikelihood">The log-likelihood of the data under the final parameters.</param>
+    /// <param name="iterations">The number of updates.</param>
+    /// <param name="stopReason">Why training stopped.</param>
+    /// <param name="objectives">The objective before the first update, and after each.</param>
+    /// <param name="freeParameters">The parameters that training could vary independently.</param>
+    /// <param name="observations">The steps or rows of the data, with their weights.</param>
+    public FitResult(
+        double logLikelihood,
+        int iterations,
+        StopReason stopReason,
+        IEnumerable<double> objectives,
+        long freeParameters,
+        double observations)
+    {
         (LogLikelihood, Iterations, StopReason) = (logLikelihood, iterations, stopReason);
+        (Objectives, FreeParameters, Observations) = ([.. objectives], freeParameters, observations);
+    }
 
     /// <summary>Gets the log-likelihood of the data, with its weights, under the parameters that the model now holds.</summary>
     public double LogLikelihood { get; }
@@ -27,6 +46,24 @@ public sealed class FitResult
 
     /// <summary>Gets why the start that was kept stopped.</summary>
     public StopReason StopReason { get; }
+
+    /// <summary>
+    /// Gets the objective of the start that was kept, before its first update and after each: the log-likelihood plus the
+    /// log-density of any priors. For online training, it is the log-likelihood of each batch after its update.
+    /// </summary>
+    public IReadOnlyList<double> Objectives { get; }
+
+    /// <summary>Gets the degrees of freedom. Frozen groups, structural zeros and what a sum to 1 fixes do not count.</summary>
+    public long FreeParameters { get; }
+
+    /// <summary>Gets the steps or rows that <see cref="LogLikelihood"/> is of, with their weights.</summary>
+    public double Observations { get; }
+
+    /// <summary>Gets Akaike's information criterion. Lower is better.</summary>
+    public double Aic => (2 * FreeParameters) - (2 * LogLikelihood);
+
+    /// <summary>Gets the Bayesian information criterion. Lower is better.</summary>
+    public double Bic => (FreeParameters * Math.Log(Observations)) - (2 * LogLikelihood);
 
     /// <inheritdoc/>
     public override string ToString() =>
@@ -44,4 +81,7 @@ public readonly record struct FitProgress
 
     /// <summary>Gets the log-likelihood after that many updates.</summary>
     public double LogLikelihood { get; init; }
+
+    /// <summary>Gets what training maximises: the log-likelihood plus the log-density of any priors.</summary>
+    public double Objective { get; init; }
 }

@@ -1,4 +1,5 @@
-using System.Text;
+using Hmm.Files;
+using Hmm.Training;
 
 namespace Hmm;
 
@@ -8,103 +9,130 @@ namespace Hmm;
 /// <remarks>An instance must not be changed from two threads at once: give each thread its own, and merge them.</remarks>
 public sealed class SufficientStatistics
 {
-    private const int Format = 1;
     private const int LongestShape = 256;
-    private const int MostSums = 1 << 28;
-    private static ReadOnlySpan<byte> Signature => "HMMSTATS"u8;
+    private const int MostValues = 1 << 28;
+    private const int MostRuns = 16;
 
-    private readonly string _shape;
-    private readonly int _states;
-    private readonly double[] _sums;
+    private static readonly BinaryFormat Format = new("HMMSTATS", "The statistics");
 
-    internal SufficientStatistics(string shape, int states, double[] sums) => (_shape, _states, _sums) = (shape, states, sums);
+    private readonly StatisticsLayout _layout;
+    private readonly double[] _values;
+
+    /// <summary>Creates empty statistics for a model of your own.</summary>
+    /// <param name="shape">Describes the model and its sizes, in at most 256 characters. Only equal shapes merge.</param>
+    /// <param name="length">The number of sums, at most 2^28.</param>
+    public SufficientStatistics(string shape, int length)
+    {
+        ArgumentException.ThrowIfNullOrEmpty(shape);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(shape.Length, LongestShape);
+        ArgumentOutOfRangeException.ThrowIfNegative(length);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(length, MostValues);
+        (Shape, _layout, _values) = (shape, new StatisticsLayout(length), new double[length]);
+    }
+
+    internal SufficientStatistics(string shape, StatisticsLayout layout, double[]? values = null) =>
+        (Shape, _layout, _values) = (shape, layout, values ?? new double[layout.Length]);
+
+    /// <summary>Gets a description of the models that these statistics fit.</summary>
+    public string Shape { get; }
 
     /// <summary>
-    /// Gets the log-likelihood of the data so far, with its weights, under the parameters that it was gathered with.
+    /// Gets or sets the log-likelihood of the data so far, with its weights, under the parameters that it was gathered with.
     /// </summary>
-    public double LogLikelihood { get; internal set; }
+    public double LogLikelihood { get; set; }
 
-    /// <summary>The expected starts, stops and transitions, one after another.</summary>
-    internal Span<double> Chain => _sums.AsSpan(0, _states * (_states + 2));
+    /// <summary>Gets or sets the number of steps or rows so far, with their weights.</summary>
+    public double Observations { get; set; }
 
-    internal Span<double> Emissions => _sums.AsSpan(Chain.Length);
+    /// <summary>Gets the sums of a model of your own. What they hold for the library's models is not documented.</summary>
+    public Span<double> Sums => _values.AsSpan(0, _layout.Sums);
+
+    /// <summary>The sums, followed by the moments.</summary>
+    internal Span<double> Values => _values;
 
     /// <summary>Reads statistics that <see cref="Save"/> wrote, and leaves the stream just after them.</summary>
     /// <param name="stream">The stream to read.</param>
     /// <returns>The statistics, bit for bit.</returns>
     /// <exception cref="InvalidDataException">The stream does not hold whole, valid statistics.</exception>
-    public static SufficientStatistics Load(Stream stream)
+    public static SufficientStatistics Load(Stream stream) => Format.Read(stream, (shape, reader) =>
     {
-        using var reader = new BinaryReader(stream, Encoding.UTF8, leaveOpen: true);
-        try
+        (int sums, int count) = (reader.ReadInt32(), reader.ReadInt32());
+        Format.Require(sums >= 0 && count is >= 0 and <= MostRuns, "the sizes are impossible");
+        (int Dimensions, int Count)[] runs = [.. Enumerable.Range(0, count).Select(_ => (reader.ReadInt32(), reader.ReadInt32()))];
+        Format.Require(
+            runs.All(run => run is ( > 0, > 0)) && sums + runs.Sum(run => run.Count * Math.Pow(run.Dimensions + 1.0, 2)) <= MostValues,
+            "the sizes are impossible");
+        var layout = new StatisticsLayout(sums, runs);
+        double[] totals = Format.ReadValues(reader, 2, double.IsFinite);
+        return new SufficientStatistics(shape, layout, Format.ReadValues(reader, layout.Length, double.IsFinite))
         {
-            Require(reader.ReadBytes(Signature.Length).AsSpan().SequenceEqual(Signature), "do not start with their signature");
-            Require(reader.ReadInt32() == Format, "are in a format that this version does not know");
-            (int shapeBytes, int states, int length) = (reader.ReadInt32(), reader.ReadInt32(), reader.ReadInt32());
-            Require(shapeBytes is > 0 and <= LongestShape && states > 0 && states * (states + 2L) <= length
-                && length <= MostSums, "have impossible sizes");
-            string shape = Encoding.UTF8.GetString(reader.ReadBytes(shapeBytes));
-            double logLikelihood = reader.ReadDouble();
-            Require(double.IsFinite(logLikelihood), "have a log-likelihood that is not finite");
-
-            // The list grows as values arrive, so a false length cannot claim memory.
-            List<double> sums = [];
-            while (sums.Count < length)
-            {
-                sums.Add(reader.ReadDouble());
-                Require(double.IsFinite(sums[^1]) && sums[^1] >= 0, "have a count that is negative or not finite");
-            }
-
-            return new SufficientStatistics(shape, states, [.. sums]) { LogLikelihood = logLikelihood };
-        }
-        catch (EndOfStreamException e)
-        {
-            throw new InvalidDataException("The statistics are cut short.", e);
-        }
-
-        static void Require(bool condition, string fault) =>
-            _ = condition ? 0 : throw new InvalidDataException($"The statistics {fault}.");
-    }
+            LogLikelihood = totals[0],
+            Observations = totals[1],
+        };
+    });
 
     /// <summary>Writes the statistics in a portable binary form.</summary>
     /// <param name="stream">The stream to write to, which stays open.</param>
-    public void Save(Stream stream)
+    public void Save(Stream stream) => Format.Write(stream, Shape, writer =>
     {
-        using var writer = new BinaryWriter(stream, Encoding.UTF8, leaveOpen: true);
-        byte[] shape = Encoding.UTF8.GetBytes(_shape);
-        writer.Write(Signature);
-        Array.ForEach([Format, shape.Length, _states, _sums.Length], writer.Write);
-        writer.Write(shape);
-        writer.Write(LogLikelihood);
-        Array.ForEach(_sums, writer.Write);
-    }
+        Array.ForEach(
+            [_layout.Sums, _layout.Runs.Length, .. _layout.Runs.SelectMany(run => new[] { run.Dimensions, run.Count })], writer.Write);
+        Array.ForEach([LogLikelihood, Observations], writer.Write);
+        Array.ForEach(_values, writer.Write);
+    });
 
     /// <summary>Forgets all data.</summary>
     public void Clear()
     {
-        Array.Clear(_sums);
-        LogLikelihood = 0;
+        Array.Clear(_values);
+        LogLikelihood = Observations = 0;
     }
 
     /// <summary>Adds the statistics of other data.</summary>
     /// <param name="other">Statistics of a model of the same shape.</param>
     public void Merge(SufficientStatistics other)
     {
-        ArgumentNullException.ThrowIfNull(other);
-        other.RequireShape(_shape, _states, _sums.Length, nameof(other));
-        for (int k = 0; k < _sums.Length; k++)
+        Require(other, Shape, _layout, nameof(other));
+        if (other == this)
         {
-            _sums[k] += other._sums[k];
+            Scale(2);
+            return;
         }
 
+        _layout.Add(_values, other._values);
         LogLikelihood += other.LogLikelihood;
+        Observations += other.Observations;
     }
 
-    internal void RequireShape(string shape, int states, int length, string parameter)
+    /// <summary>Multiplies the weight of all data so far, as forgetting old data does.</summary>
+    /// <param name="factor">A finite factor that is not negative.</param>
+    public void Scale(double factor)
     {
-        if (shape != _shape || states != _states || length != _sums.Length)
+        _layout.Scale(_values, FitOptions.NotNegative(factor, nameof(factor)));
+        LogLikelihood *= factor;
+        Observations *= factor;
+    }
+
+    /// <summary>Checks that an argument is statistics of this shape.</summary>
+    internal static void Require(SufficientStatistics statistics, string shape, StatisticsLayout layout, string parameter)
+    {
+        ArgumentNullException.ThrowIfNull(statistics, parameter);
+        if (statistics.Shape != shape || !statistics._layout.Matches(layout))
         {
-            throw new ArgumentException($"The statistics are for {_shape}, but those of {shape} are needed.", parameter);
+            throw new ArgumentException($"The statistics are for {statistics.Shape}, but those of {shape} are needed.", parameter);
+        }
+    }
+
+    /// <summary>Checks that an update can use the statistics, whose first values are counts.</summary>
+    internal void RequireUsable(int counts, string parameter)
+    {
+        for (int k = 0; k < _values.Length; k++)
+        {
+            if (!double.IsFinite(_values[k]) || (k < counts && _values[k] < 0))
+            {
+                throw new ArgumentException(
+                    "The statistics have overflowed, or hold a negative count. Scale down the data or its weights.", parameter);
+            }
         }
     }
 }

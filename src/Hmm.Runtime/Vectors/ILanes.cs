@@ -20,6 +20,8 @@ internal unsafe interface ILanes<TSelf>
 
     static abstract TSelf operator >>>(TSelf value, int bits);
 
+    static abstract TSelf operator <<(TSelf value, int bits);
+
     static abstract TSelf Broadcast(double value);
 
     /// <summary>Returns <c>left * right + addend</c>, fused where the hardware can.</summary>

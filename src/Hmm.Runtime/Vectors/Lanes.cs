@@ -69,6 +69,21 @@ internal static unsafe class Lanes
         }
     }
 
+    /// <summary>Copies a row of one sequence, with its padding.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void CopyRow(double* source, double* target, int states) =>
+        Copy((Vector512<double>*)source, (Vector512<double>*)target, Pad(states) / Most);
+
+    /// <summary>Adds an even number of values to as many others.</summary>
+    [MethodImpl(Hot)]
+    public static void Add(double* total, double* values, int count)
+    {
+        for (nint k = 0; k < count; k += Lanes2.Count)
+        {
+            *(Lanes2*)(total + k) += *(Lanes2*)(values + k);
+        }
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Fill<TLanes>(TLanes* row, TLanes value, int count)
         where TLanes : unmanaged

@@ -34,6 +34,9 @@ internal readonly unsafe struct Lanes2(Vector128<double> value) : ILanes<Lanes2>
     public static Lanes2 operator >>>(Lanes2 value, int bits) => new(value.Value >>> bits);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes2 operator <<(Lanes2 value, int bits) => new(value.Value << bits);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes2 Broadcast(double value) => new(Vector128.Create(value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -14,23 +14,27 @@ namespace Shop
 
         /// <summary>Creates the model from copies of its parameters, which must fit its declared shape.</summary>
         public Three(
-            double[] initial, double[][] transitions, double[][] emissions,
-            double[]? final = null, string[]? stateNames = null, string[]? symbolNames = null)
+            double[] initial,
+            double[][] transitions,
+            double[][] emissions,
+            double[]? final = null,
+            string[]? stateNames = null,
+            string[]? symbolNames = null)
             : base(initial, transitions, emissions, final, stateNames, symbolNames) { }
 
         /// <summary>Reads the model from the text of its file.</summary>
-        public static new global::Shop.Three Parse(string json) => new(global::Hmm.CompilerServices.ModelSource.Parse(json));
+        public static new global::Shop.Three Parse(string json) => new(global::Hmm.ModelDocument.Parse(json));
 
         /// <summary>Reads the model from its file.</summary>
-        public static new global::Shop.Three Load(string path) => new(global::Hmm.CompilerServices.ModelSource.Load(path));
+        public static new global::Shop.Three Load(string path) => new(global::Hmm.ModelDocument.Load(path));
 
         /// <summary>Reads the model from the rest of a stream.</summary>
-        public static new global::Shop.Three Load(global::System.IO.Stream stream) => new(global::Hmm.CompilerServices.ModelSource.Load(stream));
+        public static new global::Shop.Three Load(global::System.IO.Stream stream) => new(global::Hmm.ModelDocument.Load(stream));
 
         /// <summary>Returns a model with its own copy of the parameters.</summary>
         public override global::Shop.Three Clone() => (global::Shop.Three)base.Clone();
 
-        private Three(global::Hmm.CompilerServices.ModelSource source) : base(source) { }
+        private Three(global::Hmm.ModelDocument document) : base(document) { }
 
         /// <inheritdoc/>
         protected override global::Hmm.CompilerServices.ModelDeclaration CompiledDeclaration => global::Hmm.Generated.Compiled.Declaration;

@@ -63,6 +63,14 @@ public sealed class LongSequenceTests
     }
 
     [Theory]
+    [MemberData(nameof(Shapes.BothPaths), MemberType = typeof(Shapes))]
+    public void A_state_that_returns_only_part_of_the_way_is_updated_from_all_its_steps(Origin origin)
+    {
+        var parameters = new Parameters([0.5, 0.5], [[1, 0], [0, 1]], [[0.9, 0.1], [0.1, 0.9]]);
+        Agree.UnderEveryPlan(parameters, origin, [[.. Enumerable.Repeat(0, 310), .. Enumerable.Repeat(1, 280)]]);
+    }
+
+    [Theory]
     [MemberData(nameof(ExactnessTests.Families), MemberType = typeof(ExactnessTests))]
     public void Windows_cover_the_posterior_once_and_in_order(Origin origin, Family family)
     {

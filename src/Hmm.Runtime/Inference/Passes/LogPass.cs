@@ -1,9 +1,8 @@
-using System.Runtime.CompilerServices;
 using Hmm.Emissions;
 using Hmm.Kernels;
 using Hmm.Memory;
 using Hmm.Models;
-using Hmm.Vectors;
+using static Hmm.Inference.LogRows;
 
 namespace Hmm.Inference;
 
@@ -13,9 +12,6 @@ namespace Hmm.Inference;
 internal unsafe ref struct LogPass<T>
     where T : unmanaged
 {
-    /// <summary>A term this many nats below the largest is lost in the rounding of their sum.</summary>
-    private const double Negligible = -46;
-
     private readonly ref readonly Job<T> _job;
     private readonly Scratch _scratch;
     private readonly ChainLogs _logs;
@@ -140,15 +136,14 @@ internal unsafe ref struct LogPass<T>
         }
     }
 
-    /// <summary>After both recurrences, adds the piece's statistics.</summary>
+    /// <summary>After both recurrences, adds the piece's statistics. Beta gives way to the posterior.</summary>
     public readonly void Expect(Piece piece, double weight, Tally tally)
     {
-        Span<double> gamma = new(_carry, _states), weighted = new(_weighted, _states);
+        var weighted = new Span<double>(_weighted, _states);
         for (int t = 0; t < piece.Steps; t++)
         {
+            Span<double> gamma = Beta(t);
             Gamma(t, weight, gamma);
-            _job.Emission.Tally(_stage, t, 1, _carry, Stride, tally.Emissions);
-            tally.AddEnds(piece, t, 1, _carry, Stride, stateStride: 1);
 
             // xi[i, j] is gamma[j] times the share that state i had in the prediction of j.
             Span<double> before = Alpha(t - 1);
@@ -162,73 +157,15 @@ internal unsafe ref struct LogPass<T>
                 }
             }
         }
+
+        _job.Emission.Tally(_stage, 0, piece.Steps, _beta, Stride, tally.Emissions);
+        tally.AddEnds(piece, 0, piece.Steps, _beta, Stride, stateStride: 1);
     }
 
-    private static void Load(ReadOnlySpan<double> values, bool inLogs, Span<double> logs)
-    {
-        for (int j = 0; j < logs.Length; j++)
-        {
-            logs[j] = inLogs ? values[j] : Math.Log(values[j]);
-        }
-    }
-
-    private static void Add(ReadOnlySpan<double> left, ReadOnlySpan<double> right, Span<double> sum)
-    {
-        for (int j = 0; j < sum.Length; j++)
-        {
-            sum[j] = left[j] + right[j];
-        }
-    }
-
-    /// <summary>Scales a row to sum to 1, unless it is all zeros, and returns the logarithm of its sum.</summary>
-    private static double Normalize(Span<double> logs)
-    {
-        double largest = double.NegativeInfinity, sum = 0;
-        foreach (double value in logs)
-        {
-            largest = Math.Max(largest, value);
-        }
-
-        if (double.IsNegativeInfinity(largest))
-        {
-            return largest;
-        }
-
-        foreach (double value in logs)
-        {
-            sum += Share(value - largest);
-        }
-
-        double rest = Math.Log(sum);
-        foreach (ref double value in logs)
-        {
-            value = value - largest - rest;
-        }
-
-        return largest + rest;
-    }
-
-    private static double Share(double log) => log > Negligible ? Math.Exp(log) : 0;
-
-    [MethodImpl(Lanes.Hot)]
     private readonly void Multiply(Adjacency edges, ReadOnlySpan<double> row, Span<double> result)
     {
         _job.Cancellation.ThrowIfCancellationRequested();
-        for (int state = 0; state < result.Length; state++)
-        {
-            double largest = double.NegativeInfinity, sum = 0;
-            foreach (int other in edges[state])
-            {
-                largest = double.MaxNative(largest, row[other] + _logs.Transitions[edges.Cell(state, other)]);
-            }
-
-            foreach (int other in edges[state])
-            {
-                sum += Share(row[other] + _logs.Transitions[edges.Cell(state, other)] - largest);
-            }
-
-            result[state] = largest + Math.Log(sum);
-        }
+        LogRows.Multiply(edges, _logs.Transitions, row, result);
     }
 
     private readonly Span<double> Emissions(int step) => new(_emissions + ((long)step * Stride), _states);
@@ -237,6 +174,7 @@ internal unsafe ref struct LogPass<T>
     {
         _stage = _job.Stage(_stageMemory, &piece, lanes: 1);
         _job.Emission.EvaluateLogs(_stage, 0, piece.Steps, _emissions, Stride);
+        _job.ApplyLabels(&piece, lanes: 1, 0, piece.Steps, _emissions, double.NegativeInfinity);
     }
 
     private nuint LayOut(byte* memory, int mostSteps)

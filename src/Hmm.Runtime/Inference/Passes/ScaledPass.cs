@@ -81,7 +81,8 @@ internal unsafe ref struct ScaledPass<T, TLanes> : ISweep
             double* output = _keepsRows ? rows + Block.Stride : _backward || tracked ? _blockRows : emissions;
             Lanes.Copy(_row.Carry, _saved, _states);
             _job.Cancellation.ThrowIfCancellationRequested();
-            _job.Emission.Evaluate(Stage, start, steps, emissions, Block.Stride);
+            var offsets = (TLanes*)_job.Emission.Evaluate(Stage, start, steps, emissions, Block.Stride);
+            _job.ApplyLabels(pieces, TLanes.Count, start, steps, emissions, impossible: 0);
             Advance(_row.Carry, emissions, output, steps);
 
             TLanes* last = _backward ? _row.Carry : (TLanes*)(output + ((steps - 1) * Block.Stride));
@@ -106,8 +107,13 @@ internal unsafe ref struct ScaledPass<T, TLanes> : ISweep
 
             if (_keepsRows)
             {
-                Kept[KeptCount++] = new KeptBlock<TLanes>(_row.Exponent, emissions, output, start, steps);
+                Kept[KeptCount++] = new KeptBlock<TLanes>(_row.Exponent, emissions, offsets, output, start, steps);
                 rows = output + (steps * Block.Stride);
+            }
+
+            if (offsets is not null)
+            {
+                _row.Exponent += _row.Live * Lanes.Total(offsets, steps) / TLanes.Broadcast(KeptBlock<TLanes>.Ln2);
             }
 
             if (tracked)
@@ -144,7 +150,7 @@ internal unsafe ref struct ScaledPass<T, TLanes> : ISweep
             total += Lanes.At(_endLast + j, lane) * exit[j];
         }
 
-        return Held(lane) && total > Guard.Margin * (Lane(ref _endBound, lane) + Guard.Underflow) ? total : 0;
+        return Held(lane) && total > _job.PosteriorMargin * (Lane(ref _endBound, lane) + Guard.Underflow) ? total : 0;
     }
 
     /// <summary>For lanes that ran whole sequences, their log-likelihoods; NaN where <see cref="Close"/> would give 0.</summary>

@@ -82,7 +82,8 @@ internal readonly unsafe struct Band<T> : IWork
     private double Close(int first, int last)
     {
         double total = Dot(Forward[last].Last, _job.Chain.Exit), result = Math.Log(total);
-        bool held = total > Guard.Margin * (Forward[last].LastDoubt + Guard.Underflow);
+        double margin = Backward.IsNone ? Guard.Margin : _job.PosteriorMargin;
+        bool held = total > margin * (Forward[last].LastDoubt + Guard.Underflow);
         for (int k = first; k <= last; k++)
         {
             result += Forward[k].LogScale;
@@ -94,7 +95,7 @@ internal readonly unsafe struct Band<T> : IWork
         {
             Checkpoint beta = Backward[first + 1];
             double doubt = Training.Distribution.Total(beta.Doubt) + Guard.Underflow;
-            held &= Dot(Forward[first].Last, beta.Carry) > Guard.Margin * doubt;
+            held &= Dot(Forward[first].Last, beta.Carry) > margin * doubt;
         }
 
         return held ? result : double.NaN;

@@ -44,9 +44,10 @@ internal sealed record Plan
     /// <summary>Whether to skip scaled arithmetic altogether. Only tests ask for that.</summary>
     public bool LogDomain { get; init; }
 
-    public static Plan For(int states, int edges, double bitsPerStep, long tallyLength)
+    public static Plan For(int states, int edges, int dimensions, double bitsPerStep, long tallyLength)
     {
-        int lanes = Vectors.Lanes.Widest, rowBytes = states * lanes * sizeof(double);
+        int lanes = Vectors.Lanes.Widest, rowBytes = states * lanes * sizeof(double), work = edges + states;
+        int stepBytes = (states + dimensions - 1) * lanes * sizeof(double);
 
         // A dense kernel's arithmetic hides a slower cache, and its sums of counts want long blocks. A sparse one has no such
         // cover.
@@ -54,13 +55,12 @@ internal sealed record Plan
         return new Plan
         {
             Lanes = lanes,
-            BlockSteps = Math.Min(Math.Clamp((36 << 10) / rowBytes, shortestBlock, 128), (int)(Guard.BlockBits / (bitsPerStep
-                + 0.5))),
-            PieceSteps = Math.Clamp((320 << 10) / rowBytes, 128, 1024),
-            LongSteps = Math.Clamp((2 << 20) / rowBytes, 256, 4096),
+            BlockSteps = Math.Min(
+                Math.Clamp((36 << 10) / rowBytes, shortestBlock, 128), (int)(Guard.BlockBits / (bitsPerStep + 0.5))),
+            PieceSteps = Math.Clamp((320 << 10) / stepBytes, 128, 1024),
+            LongSteps = Math.Clamp((2 << 20) / stepBytes, 256, 4096),
             ChainSteps = 1 << 14,
-            UnitSteps = (int)Math.Max(Math.Clamp((1 << 20) / (edges + states), 2048, 1 << 14), 16 * tallyLength / (edges
-                + states)),
+            UnitSteps = (int)Math.Max(Math.Clamp((1 << 20) / work, 2048, 1 << 14), Math.Min(16 * tallyLength / work, 1 << 20)),
             LaneCost = PrefersSparseKernels(states, edges) ? 1.2 : Math.Clamp(states / 8.0, 1.2, Math.Max(1.2, lanes / 2.0)),
         };
     }

@@ -23,6 +23,14 @@ internal readonly unsafe struct Decoding<T>(int* paths, double* results) : IBatc
         }
     }
 
+    /// <summary>Returns the job with each sequence's best path for its labels.</summary>
+    public static Job<T> Label(in Job<T> job, int* paths)
+    {
+        using Scratch scores = Scratch.Of<double>(job.Data.Count);
+        Run(job, paths, (double*)scores.Pointer);
+        return job with { Labels = paths, FollowsBestPaths = false };
+    }
+
     public void Short(in Job<T> job, Piece* pieces, int count)
     {
         Decoding<T> task = this;

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Hmm.Memory;
+using Hmm.Training;
 using Hmm.Vectors;
 
 namespace Hmm.Inference;
@@ -19,6 +20,13 @@ internal readonly unsafe struct Expectation<T>(double* results, Tally total, int
     /// <summary>Adds to the statistics, which stay as they are if this throws.</summary>
     public static void Run(in Job<T> job, SufficientStatistics statistics)
     {
+        if (job.FollowsBestPaths)
+        {
+            using Scratch paths = Scratch.Of<int>(job.Data.TotalSteps);
+            Run(Decoding<T>.Label(job, (int*)paths.Pointer), statistics);
+            return;
+        }
+
         int length = Lanes.Pad(Tally.EmissionsOffset(job.States) + job.Emission.TallyLength);
         using Scratch results = Scratch.Of<double>(job.Data.Count), sums = Scratch.Of<double>(length);
         new Span<double>(results.Pointer, job.Data.Count).Clear();
@@ -29,13 +37,14 @@ internal readonly unsafe struct Expectation<T>(double* results, Tally total, int
         Traversal<T>.Run(job, ref task);
 
         statistics.LogLikelihood += Likelihood<T>.Total(job, (double*)results.Pointer);
-        Span<double> chain = statistics.Chain;
+        statistics.Observations += job.Data.WeightedSteps();
+        Span<double> chain = statistics.Values[..ChainEstimator.Length(job.States)];
         for (int k = 0; k < chain.Length; k++)
         {
             chain[k] += scale * total.Initial[k];
         }
 
-        job.Emission.Commit(total.Emissions, scale, statistics.Emissions);
+        job.Emission.Commit(total.Emissions, scale, statistics.Values[chain.Length..]);
     }
 
     public void Short(in Job<T> job, Piece* pieces, int count) => RunUnits(job, pieces, count, results);
@@ -70,17 +79,10 @@ internal readonly unsafe struct Expectation<T>(double* results, Tally total, int
             Scheduler.For(running, job.Threads, ref work);
             for (long unit = 0; unit < running; unit++)
             {
-                Add(work.Sums + (unit * tallyLength));
+                var tally = new Tally(work.Sums + (unit * tallyLength), job.States);
+                Lanes.Add(total.Initial, tally.Initial, Tally.EmissionsOffset(job.States));
+                job.Emission.Merge(total.Emissions, tally.Emissions);
             }
-        }
-    }
-
-    [MethodImpl(Lanes.Hot)]
-    private void Add(double* unit)
-    {
-        for (int k = 0; k < tallyLength; k += Lanes2.Count)
-        {
-            *(Lanes2*)(total.Initial + k) += *(Lanes2*)(unit + k);
         }
     }
 

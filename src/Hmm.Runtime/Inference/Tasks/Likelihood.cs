@@ -24,6 +24,12 @@ internal readonly unsafe struct Likelihood<T>(double* results) : IBatchTask<T>, 
     /// <summary>The sum over the batch, with its weights.</summary>
     public static double Total(in Job<T> job)
     {
+        if (job.FollowsBestPaths)
+        {
+            using Scratch paths = Scratch.Of<int>(job.Data.TotalSteps);
+            return Total(Decoding<T>.Label(job, (int*)paths.Pointer));
+        }
+
         using Scratch scratch = Scratch.Of<double>(job.Data.Count);
         Run(job, (double*)scratch.Pointer);
         return Total(job, (double*)scratch.Pointer);

@@ -12,8 +12,8 @@ internal enum RowKind
     Smoothed,
 }
 
-/// <summary>A row of state probabilities for each step of one sequence, into a table or window by window.</summary>
-internal unsafe ref struct StateRows<T>(RowKind kind, double* rows, double* logScales, PosteriorWindow? window)
+/// <summary>A row of state probabilities for each step of one sequence, into a table, or window by window; or each row's mode.</summary>
+internal unsafe ref struct StateRows<T>(RowKind kind, double* rows, double* logScales, PosteriorWindow? window, int* path = null)
     : IBatchTask<T>, IPieceTask<T>
     where T : unmanaged
 {
@@ -107,7 +107,7 @@ internal unsafe ref struct StateRows<T>(RowKind kind, double* rows, double* logS
 
     private void Write(in Job<T> job, Piece* pieces, int count)
     {
-        if (window is null)
+        if (window is null && path is null)
         {
             Traversal<T>.RunPieces(job, ref this, pieces, count);
             return;
@@ -120,7 +120,11 @@ internal unsafe ref struct StateRows<T>(RowKind kind, double* rows, double* logS
             using Scratch scratch = Scratch.Of<double>(values);
             _rows = (double*)scratch.Pointer - ((long)pieces->Start * job.States);
             Traversal<T>.RunPieces(job, ref this, pieces, taken);
-            window!(pieces->Start, new ReadOnlySpan<double>(scratch.Pointer, values));
+            window?.Invoke(pieces->Start, new ReadOnlySpan<double>(scratch.Pointer, values));
+            for (int t = 0; path is not null && t < values / job.States; t++)
+            {
+                path[pieces->Start + t] = Training.Distribution.Mode(new((double*)scratch.Pointer + (t * job.States), job.States));
+            }
         }
     }
 
@@ -145,6 +149,14 @@ internal unsafe ref struct StateRows<T>(RowKind kind, double* rows, double* logS
                     : TLanes.MultiplyAdd(block->Exponent, TLanes.Broadcast(KeptBlock<TLanes>.Ln2), TLanes.Log(total));
                 before = total;
             }
+        }
+
+        // A filtered row's scale has the offset of its own step, and beta's those of the steps after it.
+        TLanes later = default;
+        for (int t = block->Steps - 1; t >= 0 && logScales is not null && block->Offsets is not null; t--)
+        {
+            logs[t] += kind == RowKind.Filtered ? block->Offsets[t] : later;
+            later += block->Offsets[t];
         }
 
         for (int lane = 0; lane < TLanes.Count; lane++)

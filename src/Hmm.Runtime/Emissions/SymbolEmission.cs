@@ -3,68 +3,41 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using Hmm.Data;
+using Hmm.Families;
 using Hmm.Training;
 using Hmm.Vectors;
 
 namespace Hmm.Emissions;
 
-/// <summary>Each state draws one symbol from a distribution of its own.</summary>
-internal sealed unsafe class CategoricalEmission : Emission<int>
+/// <summary>The emissions of a <see cref="CategoricalFamily"/>, which are looked up in its tables.</summary>
+internal sealed unsafe class SymbolEmission : Emission<int>
 {
     private const int SmallTally = 512;
 
+    /// <summary>How many steps of the whole data's frequencies a start adds to a state's labelled steps.</summary>
+    private const double StartWeight = 5;
+
+    private readonly CategoricalFamily _family;
     private readonly SymbolTable _table;
-    private readonly Lock _gate = new();
 
     // A tally has a row for each symbol and one for missing values. If that is small each lane gets its own copy, since
     // lanes that see the same symbol would wait for each other's stores.
     private readonly int _tallyCopyLength;
     private readonly int _tallyCopies;
-    private SymbolTable? _logs;
-    private volatile bool _logsAreCurrent;
 
-    public CategoricalEmission(int states, int symbols)
-        : base(states, dimensions: 1)
+    public SymbolEmission(CategoricalFamily family)
+        : base(family)
     {
-        Symbols = symbols;
-        Probabilities = new double[states * symbols];
-        Family = $"{symbols} symbols";
-        _table = new SymbolTable(states, symbols);
-        _tallyCopyLength = (symbols + 1) * Lanes.Pad(states);
+        (_family, _table, Symbols) = (family, family.Table, family.Symbols);
+        _tallyCopyLength = (Symbols + 1) * Lanes.Pad(States);
         _tallyCopies = _tallyCopyLength <= SmallTally ? Lanes.Most : 1;
     }
-
-    public int Symbols { get; }
-
-    /// <summary>N×M, row-major.</summary>
-    public double[] Probabilities { get; }
-
-    public override string Family { get; }
 
     public override double BitsPerStep => Math.Log2(Symbols);
 
     public override int TallyLength => _tallyCopies * _tallyCopyLength;
 
-    public override int StatisticsLength => Probabilities.Length;
-
-    public override void Refresh()
-    {
-        _table.Fill(Probabilities, logs: false);
-        _logsAreCurrent = false;
-    }
-
-    public override Emission<int> Clone()
-    {
-        var clone = new CategoricalEmission(States, Symbols);
-        clone.CopyFrom(this);
-        return clone;
-    }
-
-    public override void CopyFrom(Emission<int> other)
-    {
-        ((CategoricalEmission)other).Probabilities.CopyTo(Probabilities, 0);
-        Refresh();
-    }
+    private int Symbols { get; }
 
     [MethodImpl(Lanes.Hot)]
     public override void Validate(ReadOnlySpan<int> values, int sequence)
@@ -99,12 +72,22 @@ internal sealed unsafe class CategoricalEmission : Emission<int>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void Evaluate(in Stage stage, int start, int steps, double* rows, int stride) =>
+    public override double* Evaluate(in Stage stage, int start, int steps, double* rows, int stride)
+    {
         _table.Look(stage, start, steps, rows, stride);
+        return null;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override double EvaluateOne(ReadOnlySpan<int> observation, double* row, bool logs)
+    {
+        (logs ? _family.Logs : _table).CopyRow(Math.Min((uint)observation[0], (uint)Symbols), row);
+        return 0;
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void EvaluateLogs(in Stage stage, int start, int steps, double* rows, int stride) =>
-        (_logsAreCurrent ? _logs! : TakeLogs()).Look(stage, start, steps, rows, stride);
+        _family.Logs.Look(stage, start, steps, rows, stride);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Tally(in Stage stage, int start, int steps, double* gamma, int stride, double* tally)
@@ -120,6 +103,8 @@ internal sealed unsafe class CategoricalEmission : Emission<int>
             default: Tally<Lanes8>(stage, start, steps, gamma, stride, tally); break;
         }
     }
+
+    public override void Merge(double* total, double* tally) => Lanes.Add(total, tally, TallyLength);
 
     public override void Commit(double* tally, double weight, Span<double> statistics)
     {
@@ -139,48 +124,35 @@ internal sealed unsafe class CategoricalEmission : Emission<int>
         }
     }
 
-    public override void Maximize(ReadOnlySpan<double> statistics, FitOptions options)
-    {
-        if (options.Updates(ParameterGroups.Emissions))
-        {
-            for (int row = 0; row < Probabilities.Length; row += Symbols)
-            {
-                Distribution.FromCounts(statistics.Slice(row, Symbols), Probabilities.AsSpan(row, Symbols));
-            }
-
-            Refresh();
-        }
-    }
-
-    /// <summary>Each state starts from the data's own frequencies, each multiplied by a random factor.</summary>
-    public override void Initialize(in Dataset<int> data, Random random)
+    /// <summary>Each state starts from the data's own frequencies, each multiplied by a random factor, and its labelled steps.</summary>
+    public override void Initialize(in Dataset<int> data, int* labels, int start, Random random, FitOptions options)
     {
         // Half a count each keeps every symbol possible, as data that comes later may need.
-        double[] frequencies = new double[Symbols];
+        double[] frequencies = new double[Symbols], counts = new double[States * Symbols];
         Array.Fill(frequencies, 0.5);
         for (int sequence = 0; sequence < data.Count; sequence++)
         {
-            foreach (int symbol in data.Slice(sequence, 0, data.Weight(sequence) > 0 ? data.Steps(sequence) : 0))
+            ReadOnlySpan<int> symbols = data.Slice(sequence, 0, data.Weight(sequence) > 0 ? data.Steps(sequence) : 0);
+            for (int t = 0; t < symbols.Length; t++)
             {
-                if (symbol != Observation.Missing)
+                if (symbols[t] != Observation.Missing)
                 {
-                    frequencies[symbol]++;
+                    frequencies[symbols[t]]++;
+                    if (labels is not null && labels[data.Offset(sequence) + t] is >= 0 and var state)
+                    {
+                        counts[(state * Symbols) + symbols[t]]++;
+                    }
                 }
             }
         }
 
-        for (int row = 0; row < Probabilities.Length; row += Symbols)
+        Distribution.FromCounts(frequencies, frequencies);
+        for (int cell = 0; cell < counts.Length; cell++)
         {
-            Span<double> state = Probabilities.AsSpan(row, Symbols);
-            for (int x = 0; x < Symbols; x++)
-            {
-                state[x] = frequencies[x] * Distribution.RandomFactor(random);
-            }
-
-            Distribution.FromCounts(state, state);
+            counts[cell] += StartWeight * frequencies[cell % Symbols] * Distribution.RandomFactor(random);
         }
 
-        Refresh();
+        _family.Maximize(counts, new FitOptions { Frozen = options.Frozen });
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -256,20 +228,5 @@ internal sealed unsafe class CategoricalEmission : Emission<int>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         static Vector512<double> AddWhere(Vector512<long> symbol, long value, Vector512<double> sum, Vector512<double> weight) =>
             Vector512.ConditionalSelect(Vector512.Equals(symbol, Vector512.Create(value)).AsDouble(), sum + weight, sum);
-    }
-
-    private SymbolTable TakeLogs()
-    {
-        lock (_gate)
-        {
-            _logs ??= new SymbolTable(States, Symbols);
-            if (!_logsAreCurrent)
-            {
-                _logs.Fill(Probabilities, logs: true);
-                _logsAreCurrent = true;
-            }
-
-            return _logs;
-        }
     }
 }

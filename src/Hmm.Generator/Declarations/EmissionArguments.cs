@@ -1,0 +1,69 @@
+using Hmm.Generator.Diagnostics;
+using Hmm.Shared;
+
+namespace Hmm.Generator.Declarations;
+
+/// <summary>Works out the emission family that a declaration's arguments mean.</summary>
+internal static class EmissionArguments
+{
+    /// <summary>The family that was meant, even if the arguments have a mistake.</summary>
+    public static EmissionType TypeOf(ModelSpec spec) => spec switch
+    {
+        { Family: not null } => EmissionType.Custom,
+        { Emission: (int)EmissionType.Gaussian, Components: not null } => EmissionType.GaussianMixture,
+        { Emission: >= 0 and < (int)EmissionType.Custom and var type } => (EmissionType)type,
+        { Symbols: not null } => EmissionType.Categorical,
+        { Components: not null } => EmissionType.GaussianMixture,
+        { Dimensions: not null } or { Covariance: not null } => EmissionType.Gaussian,
+        _ => EmissionType.Categorical,
+    };
+
+    public static (EmissionShape Shape, Fault? Error) Resolve(ModelSpec spec, int states)
+    {
+        EmissionType type = TypeOf(spec);
+        int? size = type switch
+        {
+            EmissionType.Categorical => spec.Enums?.Symbol.Names?.Count ?? spec.Symbols,
+            EmissionType.Gaussian or EmissionType.GaussianMixture => spec.Dimensions,
+            EmissionType.LogDensity => states,
+            _ => spec.Dimensions ?? 1,
+        };
+        var shape = new EmissionShape(type, size ?? 0)
+        {
+            Components = spec.Components ?? 1,
+            Covariance = (CovarianceType)(spec.Covariance ?? 0),
+        };
+        return (shape, CheckChoices(spec) ?? CheckFit(spec, shape)
+            ?? (type == EmissionType.GaussianMixture ? Shape.CheckSize("Components", spec.Components, ModelLimits.MaxComponents(states)) : null)
+            ?? Shape.CheckSize(type == EmissionType.Categorical ? "Symbols" : "Dimensions", size, ModelLimits.MaxSize(states, shape)));
+    }
+
+    public static Fault? CheckChoices(ModelSpec spec) => spec switch
+    {
+        { Emission: < 0 or > (int)EmissionType.Custom } => Bad("Emission", "Emission must be a member of EmissionType"),
+        { Covariance: < 0 or > (int)CovarianceType.Tied } => Bad("Covariance", "Covariance must be a member of CovarianceType"),
+        { Emission: (int)EmissionType.Custom, Family: null } => Bad("Emission", "A custom model needs Family = typeof(YourFamily)"),
+        { Emission: not (null or (int)EmissionType.Custom), Family: not null } =>
+            Bad("Emission", "Family gives the emission; remove Emission"),
+        { Family.Value: null } => Bad(
+            "Family", "Family must implement IEmissionFamily<double> or IEmissionFamily<int>, be at least internal, and have a "
+            + "parameterless constructor that is too"),
+        _ => null,
+    };
+
+    private static Fault? CheckFit(ModelSpec spec, EmissionShape shape)
+    {
+        string? stray = spec switch
+        {
+            { Symbols: not null } when shape.Type != EmissionType.Categorical => "Symbols",
+            { Dimensions: not null } when shape.Type is EmissionType.Categorical or EmissionType.LogDensity or EmissionType.Custom =>
+                "Dimensions",
+            { Components: not null } when shape.Type != EmissionType.GaussianMixture => "Components",
+            { Covariance: not null } when !shape.IsGaussian => "Covariance",
+            _ => null,
+        };
+        return stray is null ? null : Bad(stray, $"A {shape.Type}Hmm takes no {stray}; remove it, or choose another family");
+    }
+
+    private static Fault Bad(string argument, string message) => new(Descriptors.BadArguments, argument, message);
+}

@@ -1,0 +1,122 @@
+using Hmm.Generator.Text;
+using Hmm.Shared;
+using static Hmm.Generator.Kernels.Expression;
+
+namespace Hmm.Generator.Kernels;
+
+/// <summary>Writes the log-density of one distribution over tiles of points, unrolled for its dimensions, at one width.</summary>
+internal sealed class DensityEmitter(EmissionShape shape, VectorPrinter printer)
+{
+    private const int ConstantsPerDimension = 3;
+
+    private readonly SourceWriter _step = new();
+    private readonly List<string> _hoisted = [];
+    private readonly Local _log = new("log");
+
+    private IEnumerable<int> Dimensions => Enumerable.Range(0, shape.Size);
+
+    public static void Emit(SourceWriter writer, EmissionShape shape, string className)
+    {
+        VectorPrinter[] printers = [new(2), new(4), new(8)];
+        using (writer.Block($"file sealed class {className} : DensityKernels"))
+        {
+            KernelEmitter.WriteDispatch(writer, "LogDensity", "DensityBlock", printers);
+            foreach (VectorPrinter printer in printers)
+            {
+                writer.Line();
+                new DensityEmitter(shape, printer).Write(writer);
+            }
+        }
+    }
+
+    private static Local X(int dimension) => new($"x{dimension}");
+
+    private void Write(SourceWriter writer)
+    {
+        if (shape.HasCorrelations)
+        {
+            WriteQuadraticForm();
+        }
+        else
+        {
+            WriteTerms();
+        }
+
+        writer.Line("[MethodImpl(MethodImplOptions.AggressiveOptimization)]");
+        using (writer.Block($"private static void LogDensityX{printer.Lanes}(in DensityBlock block)"))
+        {
+            writer.Line("ref double constants = ref block.Constants, points = ref block.Points, outputs = ref block.Output;");
+            _hoisted.ForEach(writer.Line);
+            writer.Line();
+            using (writer.Block("for (nint tile = 0, tiles = block.Tiles, stride = block.Stride; tile < tiles; tile++)"))
+            {
+                writer.Line($"ref double point = ref Unsafe.Add(ref points, tile * {(shape.Size + 1) * printer.Lanes});");
+                writer.Line("ref double output = ref Unsafe.Add(ref outputs, tile * stride);");
+                writer.Line(_step + printer.Store(new Element("output", 0), _log));
+            }
+        }
+    }
+
+    /// <summary>A constant of the distribution. As many as leave some registers free are loaded before the loop.</summary>
+    private Expression Constant(string name, int offset)
+    {
+        var constant = new Scalar("constants", offset);
+        if (_hoisted.Count + shape.Size + 4 >= printer.Registers)
+        {
+            return constant;
+        }
+
+        _hoisted.Add(printer.Declare(new Local(name), constant));
+        return new Local(name);
+    }
+
+    private void WriteQuadraticForm()
+    {
+        int size = shape.Size;
+        _step.Line("// log = peak - |U (x - mean)|^2");
+        _step.Line(printer.Declare(_log, Constant("peak", 0)));
+        foreach (int i in Dimensions)
+        {
+            var z = new Local($"z{i}");
+            _step.Line(printer.Declare(X(i), new Difference(new Element("point", i), Constant($"mean{i}", 1 + i))));
+            _step.Line(printer.Declare(z, new Product(X(0), U(i, 0))));
+            foreach (int j in Enumerable.Range(1, i))
+            {
+                _step.Line(printer.Assign(z, new MultiplyAdd(X(j), U(i, j), z)));
+            }
+
+            _step.Line(printer.Assign(_log, new Difference(_log, new Product(z, z))));
+        }
+
+        _step.Line("// A distance that overflowed can be NaN. Its density is 0.");
+        _step.Line(printer.Assign(_log, new IfLess(Literal.NegativeInfinity, _log, _log, Literal.NegativeInfinity)));
+
+        Expression U(int i, int j) => Constant($"u{i}_{j}", 1 + size + (i * size) + j);
+    }
+
+    private void WriteTerms()
+    {
+        _step.Line("// A missing value is NaN, which fails every comparison and so adds nothing.");
+        _step.Line(printer.Declare(_log, new Element("point", shape.Size)));
+        foreach (int d in Dimensions)
+        {
+            var term = new Local($"term{d}");
+            _step.Line(printer.Declare(X(d), new Element("point", d)));
+            _step.Line(printer.Declare(term, shape.Type switch
+            {
+                EmissionType.Poisson => new Difference(
+                    new IfLess(Literal.Zero, X(d), new Product(X(d), Own("logRate", 0)), Literal.Zero), Own("rate", 1)),
+                EmissionType.Bernoulli => new IfLess(Literal.Zero, X(d), Own("logOne", 0), Own("logZero", 1)),
+                _ => new Product(new Difference(X(d), Own("mean", 0)), Own("scale", 1)),
+            }));
+            if (shape.IsGaussian)
+            {
+                _step.Line(printer.Assign(term, new Difference(Own("peak", 2), new Product(term, term))));
+            }
+
+            _step.Line(printer.Assign(_log, new Sum(_log, new IfLess(Literal.NegativeInfinity, X(d), term, Literal.Zero))));
+
+            Expression Own(string name, int index) => Constant($"{name}{d}", (ConstantsPerDimension * d) + index);
+        }
+    }
+}

@@ -1,0 +1,194 @@
+using System.Runtime.CompilerServices;
+using Hmm.Data;
+using Hmm.Families;
+using Hmm.Memory;
+using Hmm.Vectors;
+
+namespace Hmm.Emissions;
+
+/// <summary>The emissions of any <see cref="Density"/>.</summary>
+/// <remarks>
+/// A stage is <see cref="Tiles"/> in which point t × lanes + l is step t of lane l, followed by an offset for each point. With as
+/// many lanes as a tile has points, a tile is a step. With fewer it spans several steps, so even one sequence fills the vectors,
+/// and its rows are copied to where the recurrences want them.
+/// </remarks>
+internal sealed unsafe class PointEmission<T>(Density density) : Emission<T>(density)
+    where T : unmanaged
+{
+    /// <summary>The tiles whose rows are copied at a time.</summary>
+    private const int Chunk = 32;
+
+    private enum Transfer
+    {
+        Probabilities,
+        Logs,
+        Weights,
+    }
+
+    /// <summary>A row is relative to its largest value, so a step costs only the surprise at which state that is.</summary>
+    public override double BitsPerStep => Math.Min(Math.Log2(States), 3);
+
+    public override int TallyLength { get; } = density.Layout.Length;
+
+    private static int Width => Lanes.Widest;
+
+    public override void Validate(ReadOnlySpan<T> values, int sequence) => density.Validate(values, sequence);
+
+    public override long StageBytes(int lanes, int steps) =>
+        (long)Tiles.For(lanes * steps) * (Tiles.Length(Dimensions) + Width) * sizeof(double);
+
+    public override void Put(in Stage stage, int lane, ReadOnlySpan<T> values) =>
+        Tiles.Put(Tile(stage, 0), Dimensions, lane, stage.Lanes, stage.Steps, values);
+
+    public override void Seal(in Stage stage)
+    {
+        int points = stage.Lanes * stage.Steps, tiles = Tiles.For(points);
+        Tiles.Put<T>(Tile(stage, 0), Dimensions, points, gap: 1, (tiles * Width) - points, []);
+        density.Annotate(Tile(stage, 0), tiles);
+    }
+
+    public override double* Evaluate(in Stage stage, int start, int steps, double* rows, int stride)
+    {
+        Run(Transfer.Probabilities, stage, start, steps, rows, stride, null);
+        return Offsets(stage) + (start * stage.Lanes);
+    }
+
+    public override void EvaluateLogs(in Stage stage, int start, int steps, double* rows, int stride) =>
+        Run(Transfer.Logs, stage, start, steps, rows, stride, null);
+
+    public override double EvaluateOne(ReadOnlySpan<T> observation, double* row, bool logs)
+    {
+        using var memory = new Scratch((nuint)StageBytes(lanes: 1, steps: 1));
+        var stage = new Stage((nint)memory.Pointer, Lanes: 1, Steps: 1);
+        Put(stage, 0, observation);
+        Seal(stage);
+        Run(logs ? Transfer.Logs : Transfer.Probabilities, stage, 0, 1, row, Lanes.Pad(States), null);
+        return logs ? 0 : *Offsets(stage);
+    }
+
+    public override void Tally(in Stage stage, int start, int steps, double* gamma, int stride, double* tally) =>
+        Run(Transfer.Weights, stage, start, steps, gamma, stride, tally);
+
+    public override void Merge(double* total, double* tally) => Commit(tally, 1, new Span<double>(total, TallyLength));
+
+    public override void Commit(double* tally, double weight, Span<double> statistics) =>
+        density.Layout.Add(statistics, new Span<double>(tally, TallyLength), weight);
+
+    /// <summary>Each state starts from a cluster of the data. Without labels, clusters take the order in which they occur.</summary>
+    public override void Initialize(in Dataset<T> data, int* labels, int start, Random random, FitOptions options)
+    {
+        (int Sequence, int Step)[] steps = [.. Pick(data, null, random), .. labels is null ? [] : Pick(data, labels, random)];
+        double[] values = new double[steps.Length * Dimensions], times = new double[steps.Length];
+        int[] known = new int[steps.Length];
+        foreach ((int i, (int sequence, int step)) in steps.Index())
+        {
+            known[i] = labels is null ? Observation.Missing : labels[data.Offset(sequence) + step];
+            times[i] = (double)step / data.Steps(sequence);
+            for (int d = 0; d < Dimensions; d++)
+            {
+                values[(i * Dimensions) + d] = Tiles.ToDouble(data.Slice(sequence, step, 1)[d]);
+            }
+        }
+
+        var sample = new PointSample(values, Dimensions);
+        int[] clusters = KMeans.Cluster(sample, States, random, refine: start < 2 || labels is not null, known);
+        if (labels is null)
+        {
+            // That is the order which a left-to-right model needs, and any other does not mind.
+            int[] order = [.. clusters.Zip(times).GroupBy(p => p.First).OrderBy(g => g.Average(p => p.Second)).Select(g => g.Key)];
+            clusters = Array.ConvertAll(clusters, cluster => Array.IndexOf(order, cluster));
+        }
+
+        density.Initialize(sample, clusters, random, options);
+    }
+
+    /// <summary>Picks some of the steps that have a weight and, if there are labels, a label.</summary>
+    private List<(int, int)> Pick(in Dataset<T> data, int* labels, Random random)
+    {
+        List<(int, int)> picked = [];
+        long[]? picks = null;
+
+        // The first round counts the steps, and the second collects those that were picked.
+        for (int round = 0; round < 2; round++)
+        {
+            long seen = 0;
+            for (int sequence = 0; sequence < data.Count; sequence++)
+            {
+                for (int t = 0, steps = data.Weight(sequence) > 0 ? data.Steps(sequence) : 0; t < steps; t++)
+                {
+                    if ((labels is null || labels[data.Offset(sequence) + t] >= 0)
+                        && seen++ == (picked.Count < picks?.Length ? picks[picked.Count] : -1))
+                    {
+                        picked.Add((sequence, t));
+                    }
+                }
+            }
+
+            picks ??= PointSample.Pick(seen, density, random);
+        }
+
+        return picked;
+    }
+
+    private double* Tile(in Stage stage, int index) => (double*)stage.Memory + ((nint)index * Tiles.Length(Dimensions));
+
+    private double* Offsets(in Stage stage) => Tile(stage, Tiles.For(stage.Lanes * stage.Steps));
+
+    [MethodImpl(Lanes.Hot)]
+    private void Run(Transfer transfer, in Stage stage, int start, int steps, double* rows, int stride, double* tally)
+    {
+        if (stage.Lanes == Width)
+        {
+            RunTiles(transfer, stage, start, steps, rows, stride, tally);
+            return;
+        }
+
+        int lanes = stage.Lanes, first = start * lanes, end = (start + steps) * lanes, pitch = States * Width;
+        int shift = int.Log2(lanes), chunk = Math.Min(Chunk, Tiles.For(end) - (first / Width));
+        using Scratch scratch = Scratch.Of<double>(chunk * pitch);
+        var own = (double*)scratch.Pointer;
+        for (int tile = first / Width; tile < Tiles.For(end); tile += chunk)
+        {
+            int count = Math.Min(chunk, Tiles.For(end) - tile);
+            if (transfer == Transfer.Weights)
+            {
+                new Span<double>(own, count * pitch).Clear();
+            }
+            else
+            {
+                RunTiles(transfer, stage, tile, count, own, pitch, tally);
+            }
+
+            for (int point = Math.Max(first, tile * Width); point < Math.Min(end, (tile + count) * Width); point++)
+            {
+                double* inTile = own + (((point / Width) - tile) * pitch) + (point % Width);
+                double* inRow = rows + ((nint)((point >> shift) - start) * stride) + (point & (lanes - 1));
+                for (int j = 0; j < States; j++, inTile += Width, inRow += lanes)
+                {
+                    _ = transfer == Transfer.Weights ? *inTile = *inRow : *inRow = *inTile;
+                }
+            }
+
+            if (transfer == Transfer.Weights)
+            {
+                RunTiles(transfer, stage, tile, count, own, pitch, tally);
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void RunTiles(Transfer transfer, in Stage stage, int first, int count, double* rows, int stride, double* tally)
+    {
+        if (transfer == Transfer.Weights)
+        {
+            density.Tally(Tile(stage, first), count, rows, stride, new Span<double>(tally, TallyLength));
+            return;
+        }
+
+        density.Logs(Tile(stage, first), count, rows, stride);
+        if (transfer == Transfer.Probabilities)
+        {
+            density.Exponentiate(rows, count, stride, Offsets(stage) + (first * Width));
+        }
+    }
+}

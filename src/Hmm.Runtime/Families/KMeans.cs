@@ -1,0 +1,100 @@
+namespace Hmm.Families;
+
+/// <summary>Clusters a sample in units of each column's standard deviation, so that no column's own units matter.</summary>
+internal sealed class KMeans
+{
+    private const int MostIterations = 30;
+
+    // A missing value is at its column's mean.
+    private readonly double[][] _points;
+    private readonly int[] _labels;
+    private readonly double[] _distances;
+    private readonly int[] _known;
+
+    private KMeans(PointSample sample, int[] known)
+    {
+        _known = known;
+        double[] scales = Array.ConvertAll(sample.Variances, variance => 1 / Math.Sqrt(variance));
+        _points =
+        [
+            .. sample.Values.Select((x, i) => (x - sample.Means[i % scales.Length]) * scales[i % scales.Length])
+                .Select(z => double.IsFinite(z) ? z : 0).Chunk(sample.Dimensions),
+        ];
+        _labels = new int[sample.Count];
+        _distances = [.. _points.Select(_ => double.PositiveInfinity)];
+    }
+
+    /// <summary>Returns a cluster for each point.</summary>
+    /// <param name="sample">The points.</param>
+    /// <param name="clusters">How many clusters to make. With too few distinct points, some stay empty.</param>
+    /// <param name="random">The source of randomness.</param>
+    /// <param name="refine">Whether to run Lloyd's iterations after seeding. They give a better start, but often the same one.</param>
+    /// <param name="known">For each point, the cluster that it must be in, or a negative number.</param>
+    public static int[] Cluster(PointSample sample, int clusters, Random random, bool refine, int[]? known = null)
+    {
+        var means = new KMeans(sample, known ?? [.. Enumerable.Repeat(-1, sample.Count)]);
+        means.Reassign(means._known);
+        means.Seed(clusters, random, trials: refine ? 2 + (int)Math.Log(clusters) : 1);
+        for (int iteration = 0; refine && iteration < MostIterations; iteration++)
+        {
+            refine = means.Reassign([.. means._labels]);
+        }
+
+        return means._labels;
+    }
+
+    private static double Distance(double[] point, double[] centre)
+    {
+        double sum = 0;
+        for (int d = 0; d < point.Length; d++)
+        {
+            sum += (point[d] - centre[d]) * (point[d] - centre[d]);
+        }
+
+        return sum;
+    }
+
+    /// <summary>Greedy k-means++: each centre is the best of a few points, drawn by their squared distance from the others.</summary>
+    private void Seed(int clusters, Random random, int trials)
+    {
+        foreach (int k in Enumerable.Range(0, clusters).Except(_known).TakeWhile(_ => _distances.Any(distance => distance > 0)))
+        {
+            Offer(k, double.IsInfinity(_distances[0]) ? _points[random.Next(_points.Length)] : Enumerable.Range(0, trials)
+                .Select(_ => _points[Draws.Outcome(random, _distances)])
+                .MinBy(centre => _points.Select((point, i) => Math.Min(_distances[i], Distance(point, centre))).Sum())!);
+        }
+    }
+
+    /// <summary>Moves each centre to the mean of its points, and tells whether any point changed its cluster.</summary>
+    private bool Reassign(int[] before)
+    {
+        Array.Fill(_distances, double.PositiveInfinity);
+        foreach (IGrouping<int, double[]> cluster in before.Zip(_points).Where(pair => pair.First >= 0).ToLookup(pair => pair.First, pair => pair.Second))
+        {
+            double[] centre = new double[_points[0].Length];
+            double share = 1.0 / cluster.Count();
+            foreach (double[] point in cluster)
+            {
+                for (int d = 0; d < centre.Length; d++)
+                {
+                    centre[d] += share * point[d];
+                }
+            }
+
+            Offer(cluster.Key, centre);
+        }
+
+        return !before.AsSpan().SequenceEqual(_labels);
+    }
+
+    private void Offer(int cluster, double[] centre)
+    {
+        for (int i = 0; i < _points.Length; i++)
+        {
+            if (Distance(_points[i], centre) is var distance && distance < _distances[i])
+            {
+                (_labels[i], _distances[i]) = (_known[i] < 0 ? cluster : _known[i], distance);
+            }
+        }
+    }
+}

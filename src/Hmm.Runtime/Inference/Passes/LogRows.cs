@@ -1,0 +1,78 @@
+using System.Runtime.CompilerServices;
+using Hmm.Kernels;
+using Hmm.Vectors;
+
+namespace Hmm.Inference;
+
+/// <summary>Arithmetic on rows of logarithms of probabilities.</summary>
+internal static class LogRows
+{
+    /// <summary>A term this many nats below the largest is lost in the rounding of their sum.</summary>
+    private const double Negligible = -46;
+
+    public static void Load(ReadOnlySpan<double> values, bool inLogs, Span<double> logs)
+    {
+        for (int j = 0; j < logs.Length; j++)
+        {
+            logs[j] = inLogs ? values[j] : Math.Log(values[j]);
+        }
+    }
+
+    public static void Add(ReadOnlySpan<double> left, ReadOnlySpan<double> right, Span<double> sum)
+    {
+        for (int j = 0; j < sum.Length; j++)
+        {
+            sum[j] = left[j] + right[j];
+        }
+    }
+
+    /// <summary>Scales a row to sum to 1, unless it is all zeros, and returns the logarithm of its sum.</summary>
+    public static double Normalize(Span<double> logs)
+    {
+        double largest = double.NegativeInfinity, sum = 0;
+        foreach (double value in logs)
+        {
+            largest = Math.Max(largest, value);
+        }
+
+        if (double.IsNegativeInfinity(largest))
+        {
+            return largest;
+        }
+
+        foreach (double value in logs)
+        {
+            sum += Share(value - largest);
+        }
+
+        double rest = Math.Log(sum);
+        foreach (ref double value in logs)
+        {
+            value = value - largest - rest;
+        }
+
+        return largest + rest;
+    }
+
+    private static double Share(double log) => log > Negligible ? Math.Exp(log) : 0;
+
+    [MethodImpl(Lanes.Hot)]
+    public static void Multiply(Adjacency edges, double[] weights, ReadOnlySpan<double> row, Span<double> result)
+    {
+        for (int state = 0; state < result.Length; state++)
+        {
+            double largest = double.NegativeInfinity, sum = 0;
+            foreach (int other in edges[state])
+            {
+                largest = double.MaxNative(largest, row[other] + weights[edges.Cell(state, other)]);
+            }
+
+            foreach (int other in edges[state])
+            {
+                sum += Share(row[other] + weights[edges.Cell(state, other)] - largest);
+            }
+
+            result[state] = largest + Math.Log(sum);
+        }
+    }
+}

@@ -1,0 +1,96 @@
+using System.ComponentModel;
+using Hmm.Models;
+
+namespace Hmm;
+
+/// <summary>A hidden Markov model in which each state emits independent zeros and ones.</summary>
+public class BernoulliHmm : HiddenMarkovModel<int>
+{
+    /// <summary>Creates a model that will take its parameters from data.</summary>
+    /// <param name="states">The number of hidden states, at most 8,192.</param>
+    /// <param name="dimensions">The number of values in one step.</param>
+    /// <param name="topology">Which transitions exist.</param>
+    /// <param name="maxJump">How many states ahead a left-to-right model can move in one step.</param>
+    /// <param name="endState">Whether each state has a probability of ending the sequence.</param>
+    /// <exception cref="ArgumentException">An argument is out of range.</exception>
+    public BernoulliHmm(
+        int states,
+        int dimensions = 1,
+        Topology topology = Topology.Dense,
+        int maxJump = 1,
+        bool endState = false)
+        : base(ModelRecipe.BySize(new(EmissionType.Bernoulli, dimensions), states, topology, maxJump, endState))
+    {
+    }
+
+    /// <summary>Creates a model that has only the listed transitions, and will take its parameters from data.</summary>
+    /// <param name="states">The number of hidden states, at most 8,192.</param>
+    /// <param name="dimensions">The number of values in one step.</param>
+    /// <param name="successors">For each state, the states that can follow it.</param>
+    /// <param name="endState">Whether each state has a probability of ending the sequence.</param>
+    /// <exception cref="ArgumentException">An argument is out of range, or a state has no way out.</exception>
+    public BernoulliHmm(int states, int dimensions, int[][] successors, bool endState = false)
+        : base(ModelRecipe.BySize(new(EmissionType.Bernoulli, dimensions), states, successors, endState))
+    {
+    }
+
+    /// <summary>Creates a model from a copy of its parameters. Zeros outside the emissions stay 0 through training.</summary>
+    /// <param name="initial">The probability of starting in each state.</param>
+    /// <param name="transitions">For each state, the probability of moving to each state.</param>
+    /// <param name="probabilities">For each state, the probability of a 1 in each dimension.</param>
+    /// <param name="final">The probability of stopping after each state, which with its transitions sums to 1.</param>
+    /// <param name="stateNames">A name for each state.</param>
+    /// <exception cref="ArgumentException">The sizes disagree, or a parameter is not valid. The message names it.</exception>
+    public BernoulliHmm(
+        double[] initial,
+        double[][] transitions,
+        double[][] probabilities,
+        double[]? final = null,
+        string[]? stateNames = null)
+        : base(ModelRecipe.ByParameters(EmissionType.Bernoulli, initial, transitions, final, stateNames, document => document
+            .Add(nameof(probabilities), probabilities)))
+    {
+    }
+
+    /// <summary>Creates the model that a generated class declares.</summary>
+    /// <exception cref="InvalidOperationException">The class is not a generated one.</exception>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    protected BernoulliHmm()
+        : base(new ModelRecipe(EmissionType.Bernoulli))
+    {
+    }
+
+    /// <summary>Creates a model from a file that has been read.</summary>
+    /// <param name="document">The file's content.</param>
+    /// <exception cref="InvalidDataException">The file is not valid, or does not fit the shape that the class declares.</exception>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    protected BernoulliHmm(ModelDocument document)
+        : base(ModelRecipe.From(EmissionType.Bernoulli, document))
+    {
+    }
+
+    /// <summary>N×D, row-major: the probability of a 1, for each state in each dimension.</summary>
+    /// <exception cref="InvalidOperationException">The model has no parameters.</exception>
+    public ReadOnlySpan<double> Probabilities => Parameter("probabilities");
+
+    /// <summary>Reads a model from the text of a model file.</summary>
+    /// <param name="json">The text.</param>
+    /// <returns>The model.</returns>
+    /// <exception cref="InvalidDataException">It is not a valid file of this kind of model. The message gives the line.</exception>
+    public static BernoulliHmm Parse(string json) => new(ModelDocument.Parse(json));
+
+    /// <summary>Reads a model from a file.</summary>
+    /// <param name="path">Where it is.</param>
+    /// <returns>The model.</returns>
+    /// <exception cref="InvalidDataException">It is not a valid file of this kind of model. The message gives the line.</exception>
+    public static BernoulliHmm Load(string path) => new(ModelDocument.Load(path));
+
+    /// <summary>Reads a model from the rest of a stream.</summary>
+    /// <param name="stream">The stream, which stays open.</param>
+    /// <returns>The model.</returns>
+    /// <exception cref="InvalidDataException">It is not a valid file of this kind of model. The message gives the line.</exception>
+    public static BernoulliHmm Load(Stream stream) => new(ModelDocument.Load(stream));
+
+    /// <inheritdoc/>
+    public override BernoulliHmm Clone() => (BernoulliHmm)base.Clone();
+}

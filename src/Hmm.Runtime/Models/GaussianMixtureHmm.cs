@@ -1,0 +1,136 @@
+using System.ComponentModel;
+using Hmm.Models;
+using Hmm.Shared;
+
+namespace Hmm;
+
+/// <summary>A hidden Markov model in which each state emits real values from a mixture of Gaussians.</summary>
+public class GaussianMixtureHmm : HiddenMarkovModel<double>
+{
+    /// <summary>Creates a model that will take its parameters from data.</summary>
+    /// <param name="states">The number of hidden states, at most 8,192.</param>
+    /// <param name="dimensions">The number of values in one step.</param>
+    /// <param name="components">The number of Gaussians that each state mixes.</param>
+    /// <param name="covarianceType">The form of the covariances.</param>
+    /// <param name="topology">Which transitions exist.</param>
+    /// <param name="maxJump">How many states ahead a left-to-right model can move in one step.</param>
+    /// <param name="endState">Whether each state has a probability of ending the sequence.</param>
+    /// <exception cref="ArgumentException">An argument is out of range.</exception>
+    public GaussianMixtureHmm(
+        int states,
+        int dimensions,
+        int components,
+        CovarianceType covarianceType = CovarianceType.Full,
+        Topology topology = Topology.Dense,
+        int maxJump = 1,
+        bool endState = false)
+        : base(ModelRecipe.BySize(
+            new(EmissionType.GaussianMixture, dimensions) { Components = components, Covariance = covarianceType },
+            states, topology, maxJump, endState))
+    {
+    }
+
+    /// <summary>Creates a model that has only the listed transitions, and will take its parameters from data.</summary>
+    /// <param name="states">The number of hidden states, at most 8,192.</param>
+    /// <param name="dimensions">The number of values in one step.</param>
+    /// <param name="components">The number of Gaussians that each state mixes.</param>
+    /// <param name="successors">For each state, the states that can follow it.</param>
+    /// <param name="covarianceType">The form of the covariances.</param>
+    /// <param name="endState">Whether each state has a probability of ending the sequence.</param>
+    /// <exception cref="ArgumentException">An argument is out of range, or a state has no way out.</exception>
+    public GaussianMixtureHmm(
+        int states,
+        int dimensions,
+        int components,
+        int[][] successors,
+        CovarianceType covarianceType = CovarianceType.Full,
+        bool endState = false)
+        : base(ModelRecipe.BySize(
+            new(EmissionType.GaussianMixture, dimensions) { Components = components, Covariance = covarianceType },
+            states, successors, endState))
+    {
+    }
+
+    /// <summary>Creates a model from a copy of its parameters. Zeros outside the emissions stay 0 through training.</summary>
+    /// <param name="initial">The probability of starting in each state.</param>
+    /// <param name="transitions">For each state, the probability of moving to each state.</param>
+    /// <param name="weights">For each state, the probability of each of its K components.</param>
+    /// <param name="means">For each component of each state, a mean for each dimension.</param>
+    /// <param name="covarianceType">The form of the covariances.</param>
+    /// <param name="covariances">For each component of each state, D×D, D or 1 values; if they are tied, one row of D×D.</param>
+    /// <param name="final">The probability of stopping after each state, which with its transitions sums to 1.</param>
+    /// <param name="stateNames">A name for each state.</param>
+    /// <exception cref="ArgumentException">The sizes disagree, or a parameter is not valid. The message names it.</exception>
+    public GaussianMixtureHmm(
+        double[] initial,
+        double[][] transitions,
+        double[][] weights,
+        double[][] means,
+        CovarianceType covarianceType,
+        double[][] covariances,
+        double[]? final = null,
+        string[]? stateNames = null)
+        : base(ModelRecipe.ByParameters(EmissionType.GaussianMixture, initial, transitions, final, stateNames, document => document
+            .Add(nameof(weights), weights)
+            .Add(nameof(means), means)
+            .Add(nameof(covarianceType), EmissionShape.NameOf(covarianceType))
+            .Add(nameof(covariances), covariances)))
+    {
+    }
+
+    /// <summary>Creates the model that a generated class declares.</summary>
+    /// <exception cref="InvalidOperationException">The class is not a generated one.</exception>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    protected GaussianMixtureHmm()
+        : base(new ModelRecipe(EmissionType.GaussianMixture))
+    {
+    }
+
+    /// <summary>Creates a model from a file that has been read.</summary>
+    /// <param name="document">The file's content.</param>
+    /// <exception cref="InvalidDataException">The file is not valid, or does not fit the shape that the class declares.</exception>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    protected GaussianMixtureHmm(ModelDocument document)
+        : base(ModelRecipe.From(EmissionType.GaussianMixture, document))
+    {
+    }
+
+    /// <summary>The number of Gaussians that each state mixes, K.</summary>
+    public int Components => Emission.Family.Recipe.Shape.Components;
+
+    /// <summary>N×K, row-major: the probability of each component of each state.</summary>
+    /// <exception cref="InvalidOperationException">The model has no parameters.</exception>
+    public ReadOnlySpan<double> Weights => Parameter("weights");
+
+    /// <summary>N×K×D, row-major: the mean of each component of each state.</summary>
+    /// <exception cref="InvalidOperationException">The model has no parameters.</exception>
+    public ReadOnlySpan<double> Means => Parameter("means");
+
+    /// <summary>The form of the covariances.</summary>
+    public CovarianceType CovarianceType => Emission.Family.Recipe.Shape.Covariance;
+
+    /// <summary>D×D, D or 1 values for each component of each state; if they are tied, D×D in all.</summary>
+    /// <exception cref="InvalidOperationException">The model has no parameters.</exception>
+    public ReadOnlySpan<double> Covariances => Parameter("covariances");
+
+    /// <summary>Reads a model from the text of a model file.</summary>
+    /// <param name="json">The text.</param>
+    /// <returns>The model.</returns>
+    /// <exception cref="InvalidDataException">It is not a valid file of this kind of model. The message gives the line.</exception>
+    public static GaussianMixtureHmm Parse(string json) => new(ModelDocument.Parse(json));
+
+    /// <summary>Reads a model from a file.</summary>
+    /// <param name="path">Where it is.</param>
+    /// <returns>The model.</returns>
+    /// <exception cref="InvalidDataException">It is not a valid file of this kind of model. The message gives the line.</exception>
+    public static GaussianMixtureHmm Load(string path) => new(ModelDocument.Load(path));
+
+    /// <summary>Reads a model from the rest of a stream.</summary>
+    /// <param name="stream">The stream, which stays open.</param>
+    /// <returns>The model.</returns>
+    /// <exception cref="InvalidDataException">It is not a valid file of this kind of model. The message gives the line.</exception>
+    public static GaussianMixtureHmm Load(Stream stream) => new(ModelDocument.Load(stream));
+
+    /// <inheritdoc/>
+    public override GaussianMixtureHmm Clone() => (GaussianMixtureHmm)base.Clone();
+}

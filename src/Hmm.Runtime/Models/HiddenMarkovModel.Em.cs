@@ -1,0 +1,161 @@
+using Hmm.Inference;
+using Hmm.Memory;
+using Hmm.Training;
+
+namespace Hmm;
+
+// The steps of Baum-Welch. Our own training hands the driver a job, so that the data is checked only once.
+public abstract unsafe partial class HiddenMarkovModel<T> : IEmModel<SequenceBatch<T>>, IEmModel<Job<T>>
+{
+    /// <summary>
+    /// The stickiness of successive starts. Slow regimes are found only from sticky ones, and alternation only from others.
+    /// </summary>
+    private static ReadOnlySpan<double> Stickiness => [2, 200, 0, 20, 0, 1000, -0.75];
+
+    /// <summary>Names the sizes that statistics, or the saved state of a filter, must have been made for.</summary>
+    internal string Shape => field ??= $"{States} states and {Emission.Family.Name}{(HasEndState ? ", with an end state" : "")}";
+
+    private StatisticsLayout Layout => field ??= Emission.Family.Layout.After(ChainEstimator.Length(States));
+
+    /// <summary>Creates empty statistics, for running Baum-Welch in parts.</summary>
+    /// <returns>Statistics for any model of this shape.</returns>
+    public SufficientStatistics CreateStatistics() => new(Shape, Layout);
+
+    /// <summary>Adds the expected counts of some data to the statistics, on the calling thread. If it throws, it adds nothing.</summary>
+    /// <param name="sequences">The data.</param>
+    /// <param name="statistics">The statistics to add to.</param>
+    /// <param name="cancellationToken">Stops the work.</param>
+    /// <exception cref="ImpossibleSequenceException">A sequence has probability 0.</exception>
+    public void Expect(SequenceBatch<T> sequences, SufficientStatistics statistics, CancellationToken cancellationToken = default) =>
+        Expect(sequences, statistics, threads: 1, cancellationToken);
+
+    /// <summary>Sets the parameters that make the statistics most likely. A state that got no data keeps its own.</summary>
+    /// <param name="statistics">Statistics from <see cref="Expect(SequenceBatch{T}, SufficientStatistics, CancellationToken)"/>.</param>
+    /// <param name="options">Gives the frozen groups, the priors and the covariance floor.</param>
+    public void Maximize(SufficientStatistics statistics, FitOptions? options = null)
+    {
+        options ??= FitOptions.Default;
+        RequireReady(statistics);
+        RequireFit(options.Priors);
+        int chain = ChainEstimator.Length(States);
+        statistics.RequireUsable(chain + Emission.Family.Counts, nameof(statistics));
+        if (!ChainEstimator.Respects(Chain.Structure, statistics.Values))
+        {
+            throw new ArgumentException(
+                "The statistics count a start, transition or stop that this model does not have.", nameof(statistics));
+        }
+
+        // A user's family may throw, so it goes first.
+        Emission.Family.Maximize(statistics.Values[chain..], options);
+        ChainEstimator.Maximize(Chain, statistics.Values, options);
+    }
+
+    /// <summary>Counts the parameters that training can vary independently, which structural zeros are not.</summary>
+    /// <param name="frozen">The groups to leave out.</param>
+    /// <returns>The degrees of freedom.</returns>
+    public long CountFreeParameters(ParameterGroups frozen = ParameterGroups.None) =>
+        ChainEstimator.FreeParameters(Chain, frozen) + Emission.Family.FreeParameters(frozen);
+
+    void IEmModel<SequenceBatch<T>>.Initialize(SequenceBatch<T> data, FitOptions options, int start, Random random)
+    {
+        using Scratch offsets = OffsetsFor(data);
+        Initialize(CreateJob(data, offsets), options, start, random);
+    }
+
+    void IEmModel<Job<T>>.Initialize(Job<T> data, FitOptions options, int start, Random random) => Initialize(data, options, start, random);
+
+    void IEmModel<SequenceBatch<T>>.Expect(
+        SequenceBatch<T> data, SufficientStatistics statistics, int threads, CancellationToken cancellationToken) =>
+        Expect(data, statistics, threads, cancellationToken);
+
+    void IEmModel<Job<T>>.Expect(Job<T> data, SufficientStatistics statistics, int threads, CancellationToken cancellationToken) =>
+        Expectation<T>.Run(ForTraining(data, threads, cancellationToken), statistics);
+
+    double IEmModel<SequenceBatch<T>>.LogLikelihood(SequenceBatch<T> data, int threads, CancellationToken cancellationToken)
+    {
+        RequireParameters();
+        using Scratch offsets = OffsetsFor(data);
+        return Score(CreateJob(data, offsets), threads, cancellationToken);
+    }
+
+    double IEmModel<Job<T>>.LogLikelihood(Job<T> data, int threads, CancellationToken cancellationToken) =>
+        Score(data, threads, cancellationToken);
+
+    double IEmModel<SequenceBatch<T>>.LogPrior(FitOptions options) => LogPrior(options);
+
+    double IEmModel<Job<T>>.LogPrior(FitOptions options) => LogPrior(options);
+
+    double[] IEmModel<SequenceBatch<T>>.GetParameters() => AllParameters();
+
+    double[] IEmModel<Job<T>>.GetParameters() => AllParameters();
+
+    IEmModel<SequenceBatch<T>> IEmModel<SequenceBatch<T>>.Copy() => Clone();
+
+    IEmModel<Job<T>> IEmModel<Job<T>>.Copy() => Clone();
+
+    void IEmModel<SequenceBatch<T>>.CopyFrom(IEmModel<SequenceBatch<T>> other) => CopyFrom(other as HiddenMarkovModel<T>);
+
+    void IEmModel<Job<T>>.CopyFrom(IEmModel<Job<T>> other) => CopyFrom(other as HiddenMarkovModel<T>);
+
+    private void Expect(SequenceBatch<T> sequences, SufficientStatistics statistics, int threads, CancellationToken cancellation)
+    {
+        RequireReady(statistics);
+        using Scratch offsets = OffsetsFor(sequences);
+        Expectation<T>.Run(ForTraining(CreateJob(sequences, offsets), threads, cancellation), statistics);
+    }
+
+    private double Score(in Job<T> job, int threads, CancellationToken cancellation) =>
+        Likelihood<T>.Total(ForTraining(job, threads, cancellation));
+
+    /// <summary>A restart runs the same job on a copy of the model.</summary>
+    private Job<T> ForTraining(in Job<T> job, int threads, CancellationToken cancellation) =>
+        job with { Chain = Chain, Emission = Emission, Threads = Math.Max(threads, 1), Cancellation = cancellation, IsTraining = true };
+
+    private void Initialize(in Job<T> job, FitOptions options, int start, Random random)
+    {
+        job.Data.RequireTrainable(learnsTransitions: false);
+        if (!HasParameters && Emission.Family is { Tables.Length: > 0 } family && family.FreeParameters(default) == 0 && family.Recipe.Custom is not null)
+        {
+            throw new InvalidOperationException("The emission family has no statistics to train on, so the model needs parameters.");
+        }
+
+        Emission.Initialize(job.Data, job.Labels, start, random, options);
+        double meanSteps = (double)job.Data.TotalSteps / job.Data.Count;
+        ChainEstimator.Initialize(Chain, Stickiness[start % Stickiness.Length], meanSteps, random, options);
+        HasParameters = true;
+    }
+
+    private double LogPrior(FitOptions options)
+    {
+        RequireFit(options.Priors);
+        return ChainEstimator.LogPrior(Chain, options) + Emission.Family.LogPrior(options);
+    }
+
+    private double[] AllParameters() =>
+        [.. Initial, .. Transitions, .. Final, .. Emission.Family.Tables.SelectMany(table => table.Values)];
+
+    private void CopyFrom(HiddenMarkovModel<T>? other)
+    {
+        if (other?.Shape != Shape || other.Emission.Family.Recipe.Shape != Emission.Family.Recipe.Shape
+            || !ChainEstimator.Respects(Chain.Structure, [.. other.Initial, .. other.Chain.Final ?? new double[States], .. other.Transitions]))
+        {
+            throw new ArgumentException($"The other model must have {Shape}, and this one's structural zeros.", nameof(other));
+        }
+
+        Chain.CopyFrom(other.Chain);
+        Emission.Family.CopyFrom(other.Emission.Family);
+        HasParameters = true;
+    }
+
+    private void RequireReady(SufficientStatistics statistics)
+    {
+        RequireParameters();
+        SufficientStatistics.Require(statistics, Shape, Layout, nameof(statistics));
+    }
+
+    private void RequireFit(Priors priors)
+    {
+        ChainEstimator.RequireFit(priors, States);
+        Emission.Family.RequireFit(priors);
+    }
+}

@@ -1,0 +1,81 @@
+using System.ComponentModel;
+using Hmm.Models;
+
+namespace Hmm;
+
+/// <summary>
+/// A hidden Markov model over log-densities that the caller has computed, with a neural network for instance. A step of a sequence
+/// is N values, ln p(observation | state) for each state; −∞ rules a state out. Training fits the chain alone.
+/// </summary>
+public class LogDensityHmm : HiddenMarkovModel<double>
+{
+    /// <summary>Creates a model that will take its parameters from data.</summary>
+    /// <param name="states">The number of hidden states, at most 8,192.</param>
+    /// <param name="topology">Which transitions exist.</param>
+    /// <param name="maxJump">How many states ahead a left-to-right model can move in one step.</param>
+    /// <param name="endState">Whether each state has a probability of ending the sequence.</param>
+    /// <exception cref="ArgumentException">An argument is out of range.</exception>
+    public LogDensityHmm(int states, Topology topology = Topology.Dense, int maxJump = 1, bool endState = false)
+        : base(ModelRecipe.BySize(new(EmissionType.LogDensity, states), states, topology, maxJump, endState))
+    {
+    }
+
+    /// <summary>Creates a model that has only the listed transitions, and will take its parameters from data.</summary>
+    /// <param name="states">The number of hidden states, at most 8,192.</param>
+    /// <param name="successors">For each state, the states that can follow it.</param>
+    /// <param name="endState">Whether each state has a probability of ending the sequence.</param>
+    /// <exception cref="ArgumentException">An argument is out of range, or a state has no way out.</exception>
+    public LogDensityHmm(int states, int[][] successors, bool endState = false)
+        : base(ModelRecipe.BySize(new(EmissionType.LogDensity, states), states, successors, endState))
+    {
+    }
+
+    /// <summary>Creates a model from a copy of its parameters. Zeros outside the emissions stay 0 through training.</summary>
+    /// <param name="initial">The probability of starting in each state.</param>
+    /// <param name="transitions">For each state, the probability of moving to each state.</param>
+    /// <param name="final">The probability of stopping after each state, which with its transitions sums to 1.</param>
+    /// <param name="stateNames">A name for each state.</param>
+    /// <exception cref="ArgumentException">The sizes disagree, or a parameter is not valid. The message names it.</exception>
+    public LogDensityHmm(double[] initial, double[][] transitions, double[]? final = null, string[]? stateNames = null)
+        : base(ModelRecipe.ByParameters(EmissionType.LogDensity, initial, transitions, final, stateNames, _ => { }))
+    {
+    }
+
+    /// <summary>Creates the model that a generated class declares.</summary>
+    /// <exception cref="InvalidOperationException">The class is not a generated one.</exception>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    protected LogDensityHmm()
+        : base(new ModelRecipe(EmissionType.LogDensity))
+    {
+    }
+
+    /// <summary>Creates a model from a file that has been read.</summary>
+    /// <param name="document">The file's content.</param>
+    /// <exception cref="InvalidDataException">The file is not valid, or does not fit the shape that the class declares.</exception>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    protected LogDensityHmm(ModelDocument document)
+        : base(ModelRecipe.From(EmissionType.LogDensity, document))
+    {
+    }
+
+    /// <summary>Reads a model from the text of a model file.</summary>
+    /// <param name="json">The text.</param>
+    /// <returns>The model.</returns>
+    /// <exception cref="InvalidDataException">It is not a valid file of this kind of model. The message gives the line.</exception>
+    public static LogDensityHmm Parse(string json) => new(ModelDocument.Parse(json));
+
+    /// <summary>Reads a model from a file.</summary>
+    /// <param name="path">Where it is.</param>
+    /// <returns>The model.</returns>
+    /// <exception cref="InvalidDataException">It is not a valid file of this kind of model. The message gives the line.</exception>
+    public static LogDensityHmm Load(string path) => new(ModelDocument.Load(path));
+
+    /// <summary>Reads a model from the rest of a stream.</summary>
+    /// <param name="stream">The stream, which stays open.</param>
+    /// <returns>The model.</returns>
+    /// <exception cref="InvalidDataException">It is not a valid file of this kind of model. The message gives the line.</exception>
+    public static LogDensityHmm Load(Stream stream) => new(ModelDocument.Load(stream));
+
+    /// <inheritdoc/>
+    public override LogDensityHmm Clone() => (LogDensityHmm)base.Clone();
+}

@@ -1,0 +1,67 @@
+namespace Hmm;
+
+/// <summary>A model that <see cref="Em"/> can train: an expectation step, and an update that improves its objective.</summary>
+/// <typeparam name="TData">The data, in whatever form the model reads.</typeparam>
+/// <remarks>Restarts run on copies of the model, several at once, so the data must be safe to read from many threads.</remarks>
+public interface IEmModel<TData>
+{
+    /// <summary>Gets whether the model has parameters. If not, training calls <see cref="Initialize"/> first.</summary>
+    bool HasParameters { get; }
+
+    /// <summary>Takes fresh parameters that suit the data. A model that has parameters keeps its frozen groups.</summary>
+    /// <param name="data">The data.</param>
+    /// <param name="options">How the model is trained.</param>
+    /// <param name="start">Which start this is, from 0, for a model that has several kinds of start.</param>
+    /// <param name="random">Seeded from the options and the start.</param>
+    void Initialize(TData data, FitOptions options, int start, Random random);
+
+    /// <summary>Creates empty statistics.</summary>
+    /// <returns>Statistics for any model of this shape.</returns>
+    SufficientStatistics CreateStatistics();
+
+    /// <summary>Adds to the statistics, with their log-likelihood and their number of observations.</summary>
+    /// <param name="data">The data.</param>
+    /// <param name="statistics">The statistics to add to.</param>
+    /// <param name="threads">The most threads to use. The result must not depend on it.</param>
+    /// <param name="cancellationToken">Stops the work.</param>
+    void Expect(TData data, SufficientStatistics statistics, int threads, CancellationToken cancellationToken);
+
+    /// <summary>Updates the parameters that are not frozen. It need not maximise, but must not lower the objective.</summary>
+    /// <param name="statistics">Statistics from <see cref="Expect"/>.</param>
+    /// <param name="options">Gives the frozen groups and the priors.</param>
+    void Maximize(SufficientStatistics statistics, FitOptions options);
+
+    /// <summary>Returns the log-likelihood that <see cref="Expect"/> would add. Implement it where that is cheaper.</summary>
+    /// <param name="data">The data.</param>
+    /// <param name="threads">The most threads to use.</param>
+    /// <param name="cancellationToken">Stops the work.</param>
+    /// <returns>The log-likelihood of the data, with its weights.</returns>
+    double LogLikelihood(TData data, int threads, CancellationToken cancellationToken)
+    {
+        SufficientStatistics statistics = CreateStatistics();
+        Expect(data, statistics, threads, cancellationToken);
+        return statistics.LogLikelihood;
+    }
+
+    /// <summary>Returns the log-density of the priors, up to a constant. The objective is this plus the log-likelihood.</summary>
+    /// <param name="options">Gives the frozen groups and the priors.</param>
+    /// <returns>0 if there are no priors.</returns>
+    double LogPrior(FitOptions options) => 0;
+
+    /// <summary>Counts the parameters that training can vary independently, for information criteria.</summary>
+    /// <param name="frozen">The groups to leave out.</param>
+    /// <returns>The degrees of freedom.</returns>
+    long CountFreeParameters(ParameterGroups frozen);
+
+    /// <summary>Returns all parameters end to end, in any fixed order, to tell how much an update has moved them.</summary>
+    /// <returns>A new array.</returns>
+    double[] GetParameters();
+
+    /// <summary>Makes a model with its own copy of the parameters.</summary>
+    /// <returns>The copy.</returns>
+    IEmModel<TData> Copy();
+
+    /// <summary>Takes the parameters of another model.</summary>
+    /// <param name="other">A model of the same shape, such as one from <see cref="Copy"/>.</param>
+    void CopyFrom(IEmModel<TData> other);
+}

@@ -1,0 +1,65 @@
+using Hmm.Shared;
+using static System.FormattableString;
+
+namespace Hmm;
+
+/// <summary>
+/// A value for each cell of a table of parameters: one number for all, one row for all rows, or the whole table. A number, an
+/// array or an array of rows converts to it.
+/// </summary>
+public readonly record struct PriorValues
+{
+    private readonly double _all;
+    private readonly double[]? _cells;
+
+    private PriorValues(double all, double[]? cells)
+    {
+        ParameterRules.RequireFinite(cells ?? [all], "values");
+        ParameterRules.Require(cells is [] ? "values is empty." : null, "values");
+        (_all, _cells) = (all, cells);
+    }
+
+    /// <summary>Gets the number of values that were given.</summary>
+    public int Count => _cells?.Length ?? 1;
+
+    /// <summary>Gets the value for a cell of a flat, row-major table.</summary>
+    /// <param name="cell">The cell's index.</param>
+    public double this[int cell] => _cells is null ? _all : _cells[cell % _cells.Length];
+
+    internal bool IsZero => _cells is null && _all == 0;
+
+    /// <summary>Gives every cell the same value.</summary>
+    /// <param name="value">A finite number.</param>
+    public static implicit operator PriorValues(double value) => new(value, null);
+
+    /// <summary>Copies one row for all rows, or a whole flat table.</summary>
+    /// <param name="values">Finite numbers.</param>
+    public static implicit operator PriorValues(double[] values) => new(0, values.ToArray());
+
+    /// <summary>Copies a whole table.</summary>
+    /// <param name="rows">Rows of finite numbers.</param>
+    public static implicit operator PriorValues(double[][] rows) => new(0, [.. rows.SelectMany(row => row)]);
+
+    /// <summary>Checks that the values fit a table.</summary>
+    /// <param name="name">The name of the prior, for the message.</param>
+    /// <param name="rows">The rows of the table.</param>
+    /// <param name="columns">The columns of the table.</param>
+    /// <exception cref="ArgumentException">They do not.</exception>
+    public void RequireFit(string name, int rows, int columns)
+    {
+        if (Count != 1 && Count != columns && Count != (long)rows * columns)
+        {
+            throw new ArgumentException(
+                Invariant($"Priors.{name} has {Count} values; it must have 1, a row of {columns}, or {rows} such rows."));
+        }
+    }
+
+    internal PriorValues NotNegative(string name)
+    {
+        ParameterRules.RequireEach(
+            _cells ?? [_all], name, count => count >= 0, "a pseudo-count cannot be negative, as such a prior has no mode");
+        return this;
+    }
+
+    internal PriorValues AtLeast(double least) => new(Math.Max(_all, least), _cells?.Select(cell => Math.Max(cell, least)).ToArray());
+}
