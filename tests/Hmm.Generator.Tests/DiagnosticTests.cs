@@ -34,6 +34,18 @@ public sealed class DiagnosticTests
     [InlineData("enum A { X } enum B { X, Y = 2 } [HiddenMarkovModel<A, B>] partial class M;", "HMM011", "HiddenMarkovModel<A, B>")]
     [InlineData("enum A { X, Y = 0 } [HiddenMarkovModel<A, A>] partial class M;", "HMM011", "HiddenMarkovModel<A, A>")]
     [InlineData("enum A : byte { X } [HiddenMarkovModel<A, A>] partial class M;", "HMM011", "HiddenMarkovModel<A, A>")]
+    [InlineData("[HiddenMarkovModel(States = 2, Symbols = 2, Dimensions = 3)] partial class M;", "HMM006", "Dimensions = 3")]
+    [InlineData("[HiddenMarkovModel(States = 2, Emission = EmissionType.Poisson, Covariance = CovarianceType.Tied)] partial class M;", "HMM006", "Covariance = CovarianceType.Tied")]
+    [InlineData("[HiddenMarkovModel(States = 2, Dimensions = 2, Components = 0)] partial class M;", "HMM004", "Components = 0")]
+    [InlineData("[HiddenMarkovModel(States = 2, Dimensions = 1_000_000)] partial class M;", "HMM004", "Dimensions = 1_000_000")]
+    [InlineData("[HiddenMarkovModel(States = 2, Emission = EmissionType.Custom)] partial class M;", "HMM006", "Emission = EmissionType.Custom")]
+    [InlineData("[HiddenMarkovModel(States = 2, Family = typeof(string))] partial class M;", "HMM006", "Family = typeof(string)")]
+    [InlineData("[HiddenMarkovModel(States = 2, Family = typeof(Unknown))] partial class M;", "CS0246", "Unknown")]
+    [InlineData($"[{Attribute}] partial class M : PoissonHmm;", "HMM003", Attribute)]
+    [InlineData($"[{Attribute}] partial class M {{ public required int Id {{ get; init; }} }}", "HMM002", Attribute)]
+    [InlineData($"[{Attribute}, Transitions(0, To = [0]), Transitions(1, To = [0, 1])] partial class M;", "HMM008", Attribute)]
+    [InlineData("file enum A { X } [HiddenMarkovModel<A, A>] partial class M;", "HMM011", "HiddenMarkovModel<A, A>")]
+    [InlineData($"[{Attribute}] partial class M<T, T>;", "CS0692", "T")]
     public async Task One_mistake_gets_one_diagnostic_at_its_place(string source, string id, string place)
     {
         source = "using Hmm; " + source;

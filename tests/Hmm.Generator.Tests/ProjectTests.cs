@@ -53,6 +53,9 @@ public sealed class ProjectTests
         + "Hmm.Transitions(1, To = new[] { 0, 1 })] partial class M;")]
     [InlineData($"using Typed = Hmm.HiddenMarkovModelAttribute<S, X>; {Enums} [Typed] partial class M;")]
     [InlineData("[Hmm.HiddenMarkovModel(States = (byte)2, Symbols = 'c')] partial class M;")]
+    [InlineData($"{Enums} {Typed} partial class M {{ public double LogLikelihood(System.ReadOnlySpan<X> s) => s.Length; }}")]
+    [InlineData($"{Enums} {Typed} partial class Viterbi; {Typed} partial class Fit;")]
+    [InlineData($"[assembly: System.CLSCompliant(true)] /** <summary>M.</summary> */ {Model} public partial class M;")]
     public Task Any_neighbours_leave_the_model_whole(string source) => new UserProject(source).AssertRunsAsync();
 
     [Fact]

@@ -110,7 +110,7 @@ internal static class ModelEmitter
                 $"{factory} Load(global::System.IO.Stream stream) => new({Source}.Load(stream));");
             Member("Clone", [], "Returns a model with its own copy of the parameters.",
                 $"public override {type} Clone() => ({type})base.Clone();");
-            TypedOverloads.Emit(writer, spec.Enums, spec.Declared);
+            TypedOverloads.Emit(writer, spec.Enums is { State.Names: not null, Symbol.Names: not null } ? spec.Enums : null, spec.Declared);
             writer.Line($"private {constructor}({Source} document) : base(document) {{ }}\n");
             writer.Line("/// <inheritdoc/>");
             writer.Line(

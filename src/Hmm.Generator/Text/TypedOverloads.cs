@@ -49,7 +49,7 @@ internal static class TypedOverloads
             {{enums.Accessibility}} ({{state}}[] Path, double LogProbability) Viterbi({{one.Item1}})
             {
                 var path = new {{state}}[sequence.Length];
-                return (path, base.Viterbi({{one.Item2}}, {{States("path").Item2}}));
+                return (path, base.Viterbi({{one.Item2}}, {{Cast}}<{{state}}, int>(new global::System.Span<{{state}}>(path))));
             }
             """);
 

@@ -58,7 +58,7 @@ internal readonly unsafe struct Dataset<T>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Weight(int sequence) => _batch.Weights.IsEmpty ? 1 : _batch.Weights.Span[sequence];
 
-    public double LargestWeight() => _batch.LargestWeight();
+    public double LargestWeight() => SequenceBatch<T>.LargestWeight(_batch.Weights.Span);
 
     /// <summary>The steps of all sequences, each times its weight.</summary>
     public double WeightedSteps()

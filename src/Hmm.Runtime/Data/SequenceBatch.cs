@@ -68,7 +68,7 @@ public readonly unsafe struct SequenceBatch<T>
         }
 
         (_reader, _source, Count, Weights) = (reader, source, count, weights);
-        LargestWeight();
+        LargestWeight(weights.Span);
     }
 
     /// <summary>Gets the number of sequences.</summary>
@@ -89,9 +89,8 @@ public readonly unsafe struct SequenceBatch<T>
     public Enumerator GetEnumerator() => new(this, dimensions: 0);
 
     /// <summary>Checks the weights, and returns the largest.</summary>
-    internal double LargestWeight()
+    internal static double LargestWeight(ReadOnlySpan<double> weights)
     {
-        ReadOnlySpan<double> weights = Weights.Span;
         double largest = weights.IsEmpty ? 1 : 0;
         for (int i = 0; i < weights.Length; i++)
         {

@@ -91,7 +91,7 @@ internal sealed unsafe class PointEmission<T>(Density density) : Emission<T>(den
         }
 
         var sample = new PointSample(values, Dimensions);
-        int[] clusters = KMeans.Cluster(sample, States, random, refine: start < 2 || labels is not null, known);
+        int[] clusters = KMeans.Cluster(sample, States, random, start, known);
         if (labels is null)
         {
             // That is the order which a left-to-right model needs, and any other does not mind.

@@ -28,10 +28,13 @@ internal sealed class KMeans
     /// <param name="sample">The points.</param>
     /// <param name="clusters">How many clusters to make. With too few distinct points, some stay empty.</param>
     /// <param name="random">The source of randomness.</param>
-    /// <param name="refine">Whether to run Lloyd's iterations after seeding. They give a better start, but often the same one.</param>
+    /// <param name="start">
+    /// Which start this is. Lloyd's iterations give a better start, but often the same one, so every third start goes without.
+    /// </param>
     /// <param name="known">For each point, the cluster that it must be in, or a negative number.</param>
-    public static int[] Cluster(PointSample sample, int clusters, Random random, bool refine, int[]? known = null)
+    public static int[] Cluster(PointSample sample, int clusters, Random random, int start = 0, int[]? known = null)
     {
+        bool refine = start % 3 < 2;
         var means = new KMeans(sample, known ?? [.. Enumerable.Repeat(-1, sample.Count)]);
         means.Reassign(means._known);
         means.Seed(clusters, random, trials: refine ? 2 + (int)Math.Log(clusters) : 1);

@@ -128,7 +128,7 @@ internal sealed unsafe class MixtureDensity<TLanes> : Density<TLanes>, IMixture
         int[] parts = new int[labels.Length];
         foreach (int[] points in Enumerable.Range(0, labels.Length).GroupBy(point => labels[point]).Select(group => group.ToArray()))
         {
-            foreach ((int point, int component) in points.Zip(KMeans.Cluster(sample.Subset(points), _components, random, refine: true)))
+            foreach ((int point, int component) in points.Zip(KMeans.Cluster(sample.Subset(points), _components, random)))
             {
                 parts[point] = (labels[point] * _components) + component;
             }

@@ -62,6 +62,15 @@ internal static unsafe class Tiles
             : Unsafe.BitCast<T, int>(value) is not Observation.Missing and var count ? count
             : double.NaN;
 
+    public static void FromDoubles<T>(ReadOnlySpan<double> coordinates, Span<T> values)
+        where T : unmanaged
+    {
+        for (int d = 0; d < coordinates.Length; d++)
+        {
+            values[d] = FromDouble<T>(coordinates[d]);
+        }
+    }
+
     /// <exception cref="OverflowException">A count is too large for an <c>int</c>.</exception>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static T FromDouble<T>(double value)

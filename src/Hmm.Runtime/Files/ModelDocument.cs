@@ -82,9 +82,11 @@ public sealed class ModelDocument
     public ModelDocument Add(string name, double[]? value) => With(name, value);
 
     /// <inheritdoc cref="Add(string, double)"/>
+    [CLSCompliant(false)]
     public ModelDocument Add(string name, double[][]? value) => With(name, value);
 
     /// <inheritdoc cref="Add(string, double)"/>
+    [CLSCompliant(false)]
     public ModelDocument Add(string name, double[][][]? value) => With(name, value);
 
     /// <summary>Tells whether a member is present and not null.</summary>

@@ -64,17 +64,14 @@ public abstract partial class HiddenMarkovModel<T>
             values += sequence.Length;
         }
 
-        int[] paths = new int[Fitting(values / Dimensions, "decode fewer sequences at a time")];
+        int[] paths = Require.Array<int>(values / Dimensions, "decode fewer sequences at a time");
         double[] logProbabilities = new double[sequences.Count];
         Viterbi(sequences, paths, logProbabilities);
         return (paths, logProbabilities);
     }
 
-    private static int Fitting(long length, string advice) =>
-        length <= Array.MaxLength ? (int)length : throw new ArgumentException($"No array holds {length} values; {advice}.");
-
     private int StepsOf(ReadOnlySpan<T> sequence) => Dataset<T>.StepsOf(sequence, Dimensions, sequence: 0);
 
     private double[] NewRows(ReadOnlySpan<T> sequence) =>
-        new double[Fitting((long)StepsOf(sequence) * States, "use the Smooth that hands over windows")];
+        Require.Array<double>((long)StepsOf(sequence) * States, "use the Smooth that hands over windows");
 }

@@ -41,7 +41,7 @@ public abstract unsafe partial class HiddenMarkovModel<T>
     public void LogLikelihood(SequenceBatch<T> sequences, Span<double> results)
     {
         RequireParameters();
-        RequireRoom(results.Length, sequences.Count, nameof(results));
+        Require.Room(results.Length, sequences.Count, nameof(results));
         using Scratch offsets = OffsetsFor(sequences);
         fixed (double* output = results)
         {
@@ -111,7 +111,7 @@ public abstract unsafe partial class HiddenMarkovModel<T>
     /// <exception cref="ImpossibleSequenceException">A sequence has probability 0.</exception>
     public void Viterbi(SequenceBatch<T> sequences, Span<int> paths, Span<double> logProbabilities)
     {
-        RequireRoom(logProbabilities.Length, sequences.Count, nameof(logProbabilities));
+        Require.Room(logProbabilities.Length, sequences.Count, nameof(logProbabilities));
         using Scratch offsets = OffsetsFor(sequences);
         fixed (double* results = logProbabilities)
         {
@@ -120,14 +120,6 @@ public abstract unsafe partial class HiddenMarkovModel<T>
     }
 
     private static Scratch OffsetsFor(in SequenceBatch<T> sequences) => Scratch.Of<long>(sequences.Count + 1L);
-
-    private static void RequireRoom(int length, long needed, string name)
-    {
-        if (length < needed)
-        {
-            throw new ArgumentException($"{name} has room for {length} values, but {needed} are needed.", name);
-        }
-    }
 
     private Job<T> CreateJob(in SequenceBatch<T> sequences, in Scratch offsets) => CreateJob(sequences, (long*)offsets.Pointer);
 
@@ -146,7 +138,7 @@ public abstract unsafe partial class HiddenMarkovModel<T>
     private void Decode(in Job<T> job, Span<int> paths, string name, double* results)
     {
         RequireParameters();
-        RequireRoom(paths.Length, job.Data.TotalSteps, name);
+        Require.Room(paths.Length, job.Data.TotalSteps, name);
         fixed (int* states = paths)
         {
             Decoding<T>.Run(job, states, results);
@@ -162,8 +154,8 @@ public abstract unsafe partial class HiddenMarkovModel<T>
         {
             long* offsets = stackalloc long[2];
             Job<T> job = CreateJob(new SequenceBatch<T>(values, sequence.Length), offsets);
-            RequireRoom(rows.Length, window is null ? job.Data.TotalSteps * States : 0, name);
-            RequireRoom(logScales.Length, logScales.IsEmpty ? 0 : job.Data.TotalSteps, nameof(logScales));
+            Require.Room(rows.Length, window is null ? job.Data.TotalSteps * States : 0, name);
+            Require.Room(logScales.Length, logScales.IsEmpty ? 0 : job.Data.TotalSteps, nameof(logScales));
             return new StateRows<T>(kind, table, scales, window).Run(job);
         }
     }

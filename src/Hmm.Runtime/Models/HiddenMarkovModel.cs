@@ -1,5 +1,6 @@
 using System.ComponentModel;
 using Hmm.CompilerServices;
+using Hmm.Data;
 using Hmm.Emissions;
 using Hmm.Families;
 using Hmm.Models;
@@ -71,14 +72,7 @@ public abstract partial class HiddenMarkovModel<T>
         return clone;
     }
 
-    internal void RequireParameters()
-    {
-        if (!HasParameters)
-        {
-            throw new InvalidOperationException(
-                "The model has no parameters yet. Call Fit or Initialize, or construct it from parameters.");
-        }
-    }
+    internal void RequireParameters() => Require.Parameters(HasParameters);
 
     private protected ReadOnlySpan<double> Parameter(string table) => Parameter(Emission.Family[table]);
 

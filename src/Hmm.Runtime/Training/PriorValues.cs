@@ -38,6 +38,7 @@ public readonly record struct PriorValues
 
     /// <summary>Copies a whole table.</summary>
     /// <param name="rows">Rows of finite numbers.</param>
+    [CLSCompliant(false)]
     public static implicit operator PriorValues(double[][] rows) => new(0, [.. rows.SelectMany(row => row)]);
 
     /// <summary>Checks that the values fit a table.</summary>

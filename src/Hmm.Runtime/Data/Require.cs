@@ -1,0 +1,28 @@
+namespace Hmm.Data;
+
+/// <summary>Checks that many public methods make.</summary>
+internal static class Require
+{
+    /// <summary>Checks that an output is long enough.</summary>
+    public static void Room(int length, long needed, string name)
+    {
+        if (length < needed)
+        {
+            throw new ArgumentException($"{name} has room for {length} values, but {needed} are needed.", name);
+        }
+    }
+
+    public static void Parameters(bool hasParameters)
+    {
+        if (!hasParameters)
+        {
+            throw new InvalidOperationException(
+                "The model has no parameters yet. Call Fit or Initialize, or construct it from parameters.");
+        }
+    }
+
+    /// <summary>Allocates the result of a method's allocating twin.</summary>
+    public static TItem[] Array<TItem>(long length, string advice) => length <= System.Array.MaxLength
+        ? new TItem[length]
+        : throw new ArgumentException($"No array holds {length} values; {advice}.");
+}
