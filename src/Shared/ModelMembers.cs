@@ -35,7 +35,7 @@ internal sealed class ModelMembers(string model)
 
         JsonValue format = Required("format"), model = Required("model");
         return format is not { Kind: JsonKind.Number, Number: Format }
-            ? throw format.Fault(Invariant($"format is {format.Describe()}; this version of Hmm reads format {Format}."))
+            ? throw format.Fault(Invariant($"format is {format.Describe()}; this version of Hmm reads only the number {Format}."))
             : model.Kind != JsonKind.String ? throw model.Fault($"model is {model.Describe()}; it must be a string.")
             : new ModelMembers(model.Text) { File = file };
 

@@ -1,3 +1,4 @@
+using System.Text;
 using static System.FormattableString;
 
 namespace Hmm.Shared;
@@ -132,8 +133,8 @@ internal static class ParameterRules
         {
             string[] names = members.Names(member);
             RequireLength(names, member, length, unit);
-            int i = Array.IndexOf(names, null);
-            Require(i < 0 ? null : $"{Element(member, i)} is null.", member);
+            int i = Array.FindIndex(names, name => name is null || Encoding.UTF8.GetString(Encoding.UTF8.GetBytes(name)) != name);
+            Require(i < 0 ? null : $"{Element(member, i)} is null, or has half of a surrogate pair, which no file can hold.", member);
         }
     }
 }

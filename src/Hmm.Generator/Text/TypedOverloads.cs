@@ -33,6 +33,13 @@ internal static class TypedOverloads
         Forward("(double[] Smoothed, double LogLikelihood)", "Smooth", one);
         Forward("double", "Viterbi", one, States("path"));
         Forward("void", "Viterbi", many, States("paths"), Same($"{Doubles} logProbabilities"));
+        Forward("double", "LogProbability", one, States("path", "ReadOnlySpan"));
+        Forward("double", "DecodePosterior", one, States("path"));
+        Forward("double", "SmoothPairs", one, Same($"{Doubles} pairs"));
+        Forward("double", "SamplePaths", one, States("paths"), Same("global::System.Random random"));
+        Forward("global::Hmm.OnlineFilter<int>", "CreateFilterAfter", one, Same("int lag = 0"));
+        Forward("int", "Sample", ($"global::System.Span<{symbol}> observations", $"{Cast}<{symbol}, int>(observations)"),
+            States("states"), Same("global::System.Random random"));
         Forward("void", "Expect", many, Same("global::Hmm.SufficientStatistics statistics"), Same(Token));
         foreach ((string, string) data in new[] { one, many })
         {
@@ -50,6 +57,14 @@ internal static class TypedOverloads
             {
                 var path = new {{state}}[sequence.Length];
                 return (path, base.Viterbi({{one.Item2}}, {{Cast}}<{{state}}, int>(new global::System.Span<{{state}}>(path))));
+            }
+            """);
+
+        declared.Write(writer, "Viterbi", [many.Item1], "Finds the most probable path of each sequence, and its log-probability.", $$"""
+            {{enums.Accessibility}} ({{state}}[] Paths, double[] LogProbabilities) Viterbi({{many.Item1}})
+            {
+                var (paths, logProbabilities) = base.Viterbi({{many.Item2}});
+                return (global::System.Array.ConvertAll(paths, index => ({{state}})index), logProbabilities);
             }
             """);
 

@@ -75,7 +75,7 @@ public readonly unsafe struct SequenceBatch<T>
     public int Count { get; }
 
     /// <summary>Gets the weight of each sequence, or nothing if all are 1.</summary>
-    public ReadOnlyMemory<double> Weights { get; }
+    public ReadOnlyMemory<double> Weights { get; internal init; }
 
     /// <summary>Makes a batch of arrays.</summary>
     /// <param name="sequences">An array for each sequence.</param>

@@ -14,7 +14,9 @@ namespace Hmm;
 /// </remarks>
 public sealed class ModelDocument
 {
-    private readonly string _origin = "Model file";
+    private const string Unnamed = "Model file";
+
+    private readonly string _origin = Unnamed;
 
     /// <summary>Creates a document without members, to be filled and saved.</summary>
     /// <param name="model">The kind of model, such as <c>gaussian-hmm</c>.</param>
@@ -24,9 +26,9 @@ public sealed class ModelDocument
         Members = new ModelMembers(model);
     }
 
-    private ModelDocument(string json, string? path)
+    private ModelDocument(string json, string origin)
     {
-        _origin = path ?? _origin;
+        _origin = origin;
         Members = Guard(() => ModelMembers.Read(json));
     }
 
@@ -42,7 +44,7 @@ public sealed class ModelDocument
     public static ModelDocument Parse(string json)
     {
         ArgumentNullException.ThrowIfNull(json);
-        return new ModelDocument(json, path: null);
+        return new ModelDocument(json, Unnamed);
     }
 
     /// <summary>Reads a model file.</summary>
@@ -52,7 +54,7 @@ public sealed class ModelDocument
     public static ModelDocument Load(string path)
     {
         using FileStream stream = File.OpenRead(path);
-        return new ModelDocument(TextDecoder.ReadToEnd(stream), path);
+        return new ModelDocument(TextDecoder.ReadToEnd(stream, path), path);
     }
 
     /// <summary>Reads the rest of a stream as a model file.</summary>
@@ -62,7 +64,7 @@ public sealed class ModelDocument
     public static ModelDocument Load(Stream stream)
     {
         ArgumentNullException.ThrowIfNull(stream);
-        return Parse(TextDecoder.ReadToEnd(stream));
+        return Parse(TextDecoder.ReadToEnd(stream, Unnamed));
     }
 
     /// <summary>Adds a member to a new document. Arrays are not copied, and <see langword="null"/> adds nothing.</summary>

@@ -6,7 +6,7 @@ namespace Hmm.Files;
 internal static class TextDecoder
 {
     /// <exception cref="InvalidDataException">The bytes are not Unicode.</exception>
-    public static string ReadToEnd(Stream stream)
+    public static string ReadToEnd(Stream stream, string origin)
     {
         using var buffer = new MemoryStream();
         stream.CopyTo(buffer);
@@ -16,7 +16,7 @@ internal static class TextDecoder
         }
         catch (ModelFileException fault)
         {
-            throw new InvalidDataException(FormattableString.Invariant($"Model file, line {fault.Line}: {fault.Message}"));
+            throw new InvalidDataException(FormattableString.Invariant($"{origin}, line {fault.Line}: {fault.Message}"));
         }
     }
 }

@@ -53,6 +53,9 @@ internal sealed class HiddenChain
     /// <summary>For each state, a superset of the states that lead to it.</summary>
     public Adjacency Sources => _dynamic.Sources;
 
+    /// <summary>For each state, every state.</summary>
+    public Adjacency AllSources => field ??= new Adjacency(States, exists: null, incoming: true);
+
     /// <summary>For each state, a superset of the states that it leads to.</summary>
     public Adjacency Targets => _dynamic.Targets;
 

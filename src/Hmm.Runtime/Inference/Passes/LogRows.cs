@@ -54,10 +54,22 @@ internal static class LogRows
         return largest + rest;
     }
 
+    /// <summary>Turns a row into probabilities that sum to 1, or into zeros, and tells which.</summary>
+    public static bool Exponentiate(Span<double> logs)
+    {
+        bool any = double.IsFinite(Normalize(logs));
+        foreach (ref double value in logs)
+        {
+            value = Math.Exp(value);
+        }
+
+        return any;
+    }
+
     private static double Share(double log) => log > Negligible ? Math.Exp(log) : 0;
 
     [MethodImpl(Lanes.Hot)]
-    public static void Multiply(Adjacency edges, double[] weights, ReadOnlySpan<double> row, Span<double> result)
+    public static void Multiply(Adjacency edges, ReadOnlySpan<double> weights, ReadOnlySpan<double> row, Span<double> result)
     {
         for (int state = 0; state < result.Length; state++)
         {

@@ -45,7 +45,9 @@ internal readonly unsafe struct Band<T> : IWork
     public bool EndsSequence(int piece) => piece + 1 == Count || Pieces[piece + 1].Start == 0;
 
     /// <summary>Fills the checkpoints, exactly, and gives each sequence's log-likelihood.</summary>
-    public void Sweep(double* results)
+    /// <param name="results">Where the log-likelihoods go.</param>
+    /// <param name="forBeta">Whether beta must be exact on its own, and not only where alpha gives it weight.</param>
+    public void Sweep(double* results, bool forBeta = false)
     {
         Band<T> band = this;
         Scheduler.For(_job.Plan.LogDomain ? 0 : Backward.IsNone ? 1 : 2, _job.Threads, ref band);
@@ -56,7 +58,7 @@ internal readonly unsafe struct Band<T> : IWork
                 last++;
             }
 
-            double result = _job.Plan.LogDomain ? double.NaN : Close(first, last);
+            double result = _job.Plan.LogDomain ? double.NaN : Close(first, last, forBeta);
             results[Pieces[first].Sequence] = double.IsNaN(result) ? SweepInLogs(first, last) : result;
         }
     }
@@ -79,7 +81,7 @@ internal readonly unsafe struct Band<T> : IWork
     /// <summary>
     /// The log-likelihood of a sequence from its scaled checkpoints, or NaN if the guard did not hold both ways.
     /// </summary>
-    private double Close(int first, int last)
+    private double Close(int first, int last, bool forBeta)
     {
         double total = Dot(Forward[last].Last, _job.Chain.Exit), result = Math.Log(total);
         double margin = Backward.IsNone ? Guard.Margin : _job.PosteriorMargin;
@@ -87,7 +89,7 @@ internal readonly unsafe struct Band<T> : IWork
         for (int k = first; k <= last; k++)
         {
             result += Forward[k].LogScale;
-            held &= Backward.IsNone || k == first || !double.IsNaN(Backward[k].LogScale);
+            held &= Backward.IsNone || (k == first && !forBeta) || !double.IsNaN(Backward[k].LogScale);
         }
 
         // What the backward sweep has lost is weighed where it meets the forward one.

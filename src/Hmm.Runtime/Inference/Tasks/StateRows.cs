@@ -47,7 +47,7 @@ internal unsafe ref struct StateRows<T>(RowKind kind, double* rows, double* logS
 
     public void Long(in Job<T> job, in Band<T> band)
     {
-        band.Sweep(_result);
+        band.Sweep(_result, forBeta: kind == RowKind.Beta);
         Likelihood<T>.Possible(job, 0, *_result);
         _result = null;
 

@@ -1,0 +1,103 @@
+using Hmm.Data;
+using Hmm.Families;
+using Hmm.Memory;
+using Hmm.Models;
+
+namespace Hmm.Inference;
+
+/// <summary>Predictions from a filtered row, given that the sequence has not ended by then.</summary>
+internal static unsafe class Forecast
+{
+    /// <summary>Gives the probability of each state some steps on.</summary>
+    /// <param name="stepper">The model.</param>
+    /// <param name="now">The row of the last step.</param>
+    /// <param name="next">The row of the step after it.</param>
+    /// <param name="steps">How far to look.</param>
+    /// <param name="states">Receives N values.</param>
+    public static void States<T>(Stepper<T> stepper, StateRow now, StateRow next, int steps, Span<double> states)
+        where T : unmanaged
+    {
+        HiddenChain chain = stepper.Chain;
+        int count = chain.States;
+        ArgumentOutOfRangeException.ThrowIfNegative(steps);
+        Require.Room(states.Length, count, nameof(states));
+        using Scratch scratch = Scratch.Of<double>(3 * StateRow.Length(count));
+        StateRow row = new((double*)scratch.Pointer, count), other = row[1], alpha = row[2];
+        (steps == 0 ? now : next).CopyTo(row);
+        if (steps > 1 && (double)steps * (chain.Edges + count) > 8 * Math.Pow(count, 3) * Math.Log2(steps) + 1e4)
+        {
+            Leap(chain, row, other, steps - 1);
+        }
+        else
+        {
+            for (int t = 1; t < steps; t++, (row, other) = (other, row))
+            {
+                stepper.Step([], row, alpha, other);
+            }
+        }
+
+        if (!row.Normalized(alpha.Values))
+        {
+            throw new InvalidOperationException($"Every path has reached the end state within {steps} steps, so there is nothing to predict.");
+        }
+
+        alpha.Values.CopyTo(states);
+    }
+
+    /// <summary>Gives the mean of an observation and, unless that is empty, its covariance, from those of the states.</summary>
+    public static void Observation(Family family, ReadOnlySpan<double> states, Span<double> mean, Span<double> covariance)
+    {
+        int size = family.Recipe.Shape.Size;
+        Require.Room(mean.Length, size, nameof(mean));
+        Require.Room(covariance.Length, covariance.IsEmpty ? 0 : (long)size * size, nameof(covariance));
+        mean = mean[..size];
+        covariance = covariance.IsEmpty ? default : covariance[..(size * size)];
+        using Scratch scratch = Scratch.Of<double>(size);
+        var unused = new Span<double>(scratch.Pointer, size);
+        mean.Clear();
+        covariance.Clear();
+
+        // The spread is taken about the mean, in a second round, so that nothing cancels.
+        for (int round = 0; round < (covariance.IsEmpty ? 1 : 2); round++)
+        {
+            for (int j = 0; j < states.Length; j++)
+            {
+                if (states[j] > 0)
+                {
+                    family.AddMoments(j, states[j], mean, round == 0 ? mean : unused, round == 0 ? default : covariance);
+                }
+            }
+        }
+    }
+
+    /// <summary>Multiplies a row by a power of the transition matrix, by repeated squaring in logarithms.</summary>
+    private static void Leap(HiddenChain chain, StateRow row, StateRow spare, int steps)
+    {
+        int count = chain.States, cells = count * count;
+        using Scratch scratch = Scratch.Of<double>(2L * cells);
+        Span<double> power = new(scratch.Pointer, cells), square = new((double*)scratch.Pointer + cells, cells);
+        chain.Logs.Transitions.CopyTo(power);
+        LogRows.Load(row.Values, row.InLogs, row.Values);
+        row.InLogs = true;
+        for (; steps > 0; steps >>= 1)
+        {
+            if (int.IsOddInteger(steps))
+            {
+                LogRows.Multiply(chain.AllSources, power, row.Values, spare.Values);
+                spare.Values.CopyTo(row.Values);
+                LogRows.Normalize(row.Values);
+            }
+
+            for (int first = 0; first < cells; first += count)
+            {
+                LogRows.Multiply(chain.AllSources, power, power.Slice(first, count), square.Slice(first, count));
+
+                // Rounding in a row's sum would be raised to the power too.
+                LogRows.Normalize(chain.Final is null ? square.Slice(first, count) : default);
+            }
+
+            LogRows.Normalize(square);
+            square.CopyTo(power);
+        }
+    }
+}

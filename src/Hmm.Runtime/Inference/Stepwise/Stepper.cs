@@ -1,0 +1,194 @@
+using System.Runtime.CompilerServices;
+using Hmm.CompilerServices;
+using Hmm.Emissions;
+using Hmm.Kernels;
+using Hmm.Memory;
+using Hmm.Models;
+using Hmm.Vectors;
+
+namespace Hmm.Inference;
+
+/// <summary>The forward recurrence a step at a time, and the ways back through its rows.</summary>
+/// <remarks>
+/// A stream cannot be run again, so this carries no doubt as a <see cref="ScaledPass{T, TLanes}"/> does. A step runs on the
+/// kernel, and if any way on from it comes out faint, it is redone in logarithms, which the rows keep until none is.
+/// </remarks>
+internal readonly unsafe struct Stepper<T>(HiddenChain chain, Emission<T> emission)
+    where T : unmanaged
+{
+    /// <summary>Beside a probability above this, all that a step can lose to underflow is far below rounding.</summary>
+    private const double Faint = 1e-250;
+    private const double LogFaint = -575;
+
+    public HiddenChain Chain => chain;
+
+    /// <summary>Takes one step, and returns ln p(observation | past). If that is −∞, the rows that it fills are rubbish.</summary>
+    /// <param name="observation">The step's values, which have been checked; none if it is missing.</param>
+    /// <param name="before">The probability of each state before the observation.</param>
+    /// <param name="alpha">Receives the probability of each state after it.</param>
+    /// <param name="after">Receives the probability of going on to each state.</param>
+    [MethodImpl(Lanes.Hot)]
+    public double Step(ReadOnlySpan<T> observation, StateRow before, StateRow alpha, StateRow after)
+    {
+        if (before.InLogs)
+        {
+            return StepInLogs(observation, before, alpha, after);
+        }
+
+        int states = chain.States;
+        double offset = Emit(observation, alpha, logs: false);
+        Lanes.CopyRow(before.Pointer, after.Pointer, states);
+        chain.Kernels(lanes: 1).Forward(new KernelBlock
+        {
+            Weights = ref chain.Transitions[0],
+            Lanes = 1,
+            Steps = 1,
+            Stride = Lanes.Pad(states),
+            CarryRow = after.Pointer,
+            EmissionRows = alpha.Pointer,
+            OutputRows = alpha.Pointer,
+        });
+
+        double total = 0, stop = 0, least = 1;
+        double[] exit = chain.Exit;
+        for (int j = 0; j < exit.Length; j++)
+        {
+            total += alpha.Pointer[j];
+            stop += alpha.Pointer[j] * exit[j];
+            least = double.MinNative(least, after.Pointer[j]);
+        }
+
+        if (!(least > Faint && stop > Faint))
+        {
+            return StepInLogs(observation, before, alpha, after);
+        }
+
+        double factor = 1 / total;
+        for (int j = 0; j < states; j++)
+        {
+            alpha.Pointer[j] *= factor;
+            after.Pointer[j] *= factor;
+        }
+
+        alpha.InLogs = after.InLogs = false;
+        return Math.Log(total) + offset;
+    }
+
+    /// <summary>Runs over a sequence whose values have been checked, and returns its log-likelihood without the stop.</summary>
+    /// <param name="sequence">The values.</param>
+    /// <param name="alpha">Receives the filtered row of each step.</param>
+    /// <param name="next">Receives the probability of going on to each state.</param>
+    public double Run(ReadOnlySpan<T> sequence, StateRow alpha,  StateRow next)
+    {
+        using Scratch spare = Scratch.Of<double>(StateRow.Length(chain.States));
+        var before = new StateRow((double*)spare.Pointer, chain.States);
+        int dimensions = emission.Dimensions, steps = sequence.Length / dimensions;
+        double total = 0;
+        next.Set(chain.Initial);
+        for (int t = 0; t < steps; t++)
+        {
+            next.CopyTo(before);
+            total += Step(sequence.Slice(t * dimensions, dimensions), before, alpha[t], next);
+            if (double.IsNegativeInfinity(total))
+            {
+                throw new ImpossibleSequenceException(0, t, steps);
+            }
+        }
+
+        return total;
+    }
+
+    /// <summary>Gives p(state | all steps) at the last step, and returns the logarithm of the probability of stopping there.</summary>
+    public double Stop(StateRow alpha, Span<double> gamma)
+    {
+        double[] exit = chain.Logs.Exit;
+        for (int j = 0; j < exit.Length; j++)
+        {
+            gamma[j] = exit[j] + (alpha.InLogs ? alpha.Values[j] : Math.Log(alpha.Values[j]));
+        }
+
+        double log = LogRows.Normalize(gamma);
+        LogRows.Exponentiate(gamma);
+        return chain.Final is null ? 0 : log;
+    }
+
+    /// <summary>
+    /// Gives the probability that each of the chain's sources of <paramref name="state"/> came before it, given a step's row.
+    /// </summary>
+    public Span<double> Sources(StateRow alpha, int state, Span<double> room)
+    {
+        Adjacency edges = chain.Sources;
+        ReadOnlySpan<int> sources = edges[state];
+        Span<double> shares = room[..sources.Length], row = alpha.Values;
+        bool inLogs = alpha.InLogs;
+        double[] weights = inLogs ? chain.Logs.Transitions : chain.Transitions;
+        for (int k = 0; k < sources.Length; k++)
+        {
+            double weight = weights[edges.Cell(state, sources[k])];
+            shares[k] = inLogs ? row[sources[k]] + weight : row[sources[k]] * weight;
+        }
+
+        _ = inLogs ? LogRows.Exponentiate(shares) : Training.Distribution.FromCounts(shares, shares) > 0;
+        return shares;
+    }
+
+    /// <summary>Turns the posterior of the step after <paramref name="alpha"/>'s into that of its own step.</summary>
+    /// <param name="alpha">The step's filtered row.</param>
+    /// <param name="gamma">The posterior.</param>
+    /// <param name="pairs">If not empty, N×N zeros that receive the posterior of both steps together.</param>
+    public void StepBack(StateRow alpha, Span<double> gamma, Span<double> pairs = default)
+    {
+        int states = chain.States;
+        using Scratch scratch = Scratch.Of<double>(2 * states);
+        Span<double> later = new(scratch.Pointer, states), room = new((double*)scratch.Pointer + states, states);
+        gamma.CopyTo(later);
+        gamma.Clear();
+        for (int j = 0; j < states; j++)
+        {
+            Span<double> shares = later[j] > 0 ? Sources(alpha, j, room) : default;
+            ReadOnlySpan<int> sources = chain.Sources[j];
+            for (int k = 0; k < shares.Length; k++)
+            {
+                gamma[sources[k]] += later[j] * shares[k];
+                if (!pairs.IsEmpty)
+                {
+                    pairs[(sources[k] * states) + j] = later[j] * shares[k];
+                }
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double Emit(ReadOnlySpan<T> observation, StateRow row, bool logs)
+    {
+        if (observation.IsEmpty)
+        {
+            row.Values.Fill(logs ? 0 : 1);
+            return 0;
+        }
+
+        return emission.EvaluateOne(observation, row.Pointer, logs);
+    }
+
+    private double StepInLogs(ReadOnlySpan<T> observation, StateRow before, StateRow alpha, StateRow after)
+    {
+        Emit(observation, alpha, logs: true);
+        LogRows.Load(before.Values, before.InLogs, after.Values);
+        LogRows.Add(after.Values, alpha.Values, alpha.Values);
+        double total = LogRows.Normalize(alpha.Values);
+        LogRows.Multiply(chain.Sources, chain.Logs.Transitions, alpha.Values, after.Values);
+        alpha.InLogs = true;
+        after.InLogs = false;
+        foreach (double log in after.Values)
+        {
+            after.InLogs |= log < LogFaint;
+        }
+
+        foreach (ref double value in after.InLogs ? default : after.Values)
+        {
+            value = Math.Exp(value);
+        }
+
+        return total;
+    }
+}

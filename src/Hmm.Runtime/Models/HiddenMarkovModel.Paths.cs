@@ -1,0 +1,125 @@
+using Hmm.Data;
+using Hmm.Inference;
+using Hmm.Memory;
+using Hmm.Vectors;
+
+namespace Hmm;
+
+// What can be asked about paths of states, besides the best one.
+public abstract unsafe partial class HiddenMarkovModel<T>
+{
+    /// <summary>Returns ln p(sequence, path), which is −∞ if they cannot occur together.</summary>
+    /// <param name="sequence">The observations, step after step.</param>
+    /// <param name="path">A state for each step.</param>
+    /// <returns>The joint log-probability.</returns>
+    public double LogProbability(ReadOnlySpan<T> sequence, ReadOnlySpan<int> path)
+    {
+        StateCheck.Require(path, Check(sequence), States, sequence: 0, mayBeMissing: false, nameof(path));
+        using Scratch row = Scratch.Of<double>(Lanes.Pad(States));
+        Models.ChainLogs logs = Chain.Logs;
+        double total = path.IsEmpty ? LogLikelihood(sequence) : logs.Initial[path[0]] + logs.Exit[path[^1]];
+        for (int t = 0; t < path.Length; t++)
+        {
+            Emission.EvaluateOne(sequence.Slice(t * Dimensions, Dimensions), (double*)row.Pointer, logs: true);
+            total += ((double*)row.Pointer)[path[t]] + (t == 0 ? 0 : logs.Transitions[(path[t - 1] * States) + path[t]]);
+        }
+
+        return total;
+    }
+
+    /// <summary>
+    /// Finds the most probable state at each step. That makes the fewest mistakes on average, but unlike Viterbi's the path as a
+    /// whole may be impossible.
+    /// </summary>
+    /// <param name="sequence">The observations, step after step.</param>
+    /// <param name="path">Receives a state for each step.</param>
+    /// <returns>ln p(sequence).</returns>
+    /// <exception cref="ImpossibleSequenceException">The sequence has probability 0.</exception>
+    public double DecodePosterior(ReadOnlySpan<T> sequence, Span<int> path)
+    {
+        RequireParameters();
+        fixed (T* values = sequence)
+        fixed (int* states = path)
+        {
+            long* offsets = stackalloc long[2];
+            Job<T> job = CreateJob(new SequenceBatch<T>(values, sequence.Length), offsets);
+            Require.Room(path.Length, job.Data.TotalSteps, nameof(path));
+            return new StateRows<T>(RowKind.Smoothed, null, null, null, states).Run(job);
+        }
+    }
+
+    /// <summary>Runs <see cref="DecodePosterior(ReadOnlySpan{T}, Span{int})"/> into a new array.</summary>
+    /// <param name="sequence">The observations, step after step.</param>
+    /// <returns>A state for each step, and ln p(sequence).</returns>
+    public (int[] Path, double LogLikelihood) DecodePosterior(ReadOnlySpan<T> sequence)
+    {
+        int[] path = new int[StepsOf(sequence)];
+        return (path, DecodePosterior(sequence, path));
+    }
+
+    /// <summary>Gives the posterior of the states of each two neighbouring steps together.</summary>
+    /// <param name="sequence">The observations, step after step.</param>
+    /// <param name="pairs">Receives (T − 1)×N×N values; [t][i][j] is p(z_t = i, z_t+1 = j | all steps).</param>
+    /// <returns>ln p(sequence).</returns>
+    /// <exception cref="ImpossibleSequenceException">The sequence has probability 0.</exception>
+    public double SmoothPairs(ReadOnlySpan<T> sequence, Span<double> pairs)
+    {
+        int steps = Check(sequence), cells = States * States;
+        Require.Room(pairs.Length, (steps - 1L) * cells, nameof(pairs));
+        using Scratch scratch = RowsFor(steps);
+        double logLikelihood = FilterAndStop(sequence, scratch, out StateRow alpha, out Span<double> gamma);
+        for (int t = steps - 2; t >= 0; t--)
+        {
+            pairs.Slice(t * cells, cells).Clear();
+            Stepper.StepBack(alpha[t], gamma, pairs.Slice(t * cells, cells));
+        }
+
+        return logLikelihood;
+    }
+
+    /// <summary>Runs <see cref="SmoothPairs(ReadOnlySpan{T}, Span{double})"/> into a new array.</summary>
+    /// <param name="sequence">The observations, step after step.</param>
+    /// <returns>The (T − 1)×N×N posteriors, and ln p(sequence).</returns>
+    public (double[] Pairs, double LogLikelihood) SmoothPairs(ReadOnlySpan<T> sequence)
+    {
+        double[] pairs = Require.Array<double>(Math.Max(StepsOf(sequence) - 1L, 0) * States * States, "use Expect for their sums");
+        return (pairs, SmoothPairs(sequence, pairs));
+    }
+
+    /// <summary>Finds the most probable paths of states.</summary>
+    /// <param name="sequence">The observations, step after step.</param>
+    /// <param name="count">How many paths to find. Times the steps and the states, it is at most 2^28.</param>
+    /// <returns>Each path and ln p(sequence, path), the best first; fewer if no more are possible.</returns>
+    /// <exception cref="ImpossibleSequenceException">The sequence has probability 0.</exception>
+    public (int[] Path, double LogProbability)[] BestPaths(ReadOnlySpan<T> sequence, int count)
+    {
+        int steps = Check(sequence);
+        ArgumentOutOfRangeException.ThrowIfLessThan(count, 1);
+        count = (int)Math.Min(count, Math.Pow(States, steps) + 0.5);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(count, BestPaths<T>.MostPointers / States / Math.Max(steps, 1), nameof(count));
+        (int[] Path, double LogProbability) best = Viterbi(sequence);
+        return count == 1 ? [best] : new BestPaths<T>(Chain, Emission, count).Find(sequence);
+    }
+
+    /// <summary>Checks the model and one sequence, and returns its steps.</summary>
+    private int Check(ReadOnlySpan<T> sequence)
+    {
+        RequireParameters();
+        int steps = StepsOf(sequence);
+        Emission.Validate(sequence, sequence: 0);
+        return steps;
+    }
+
+    private Scratch RowsFor(int steps) => Scratch.Of<double>((steps + 1L) * StateRow.Length(States));
+
+    /// <summary>Gives every filtered row and the posterior of the last step, and returns the log-likelihood.</summary>
+    private double FilterAndStop(ReadOnlySpan<T> sequence, Scratch rows, out StateRow alpha, out Span<double> gamma)
+    {
+        int steps = StepsOf(sequence);
+        var spare = new StateRow((double*)rows.Pointer, States);
+        alpha = spare[1];
+        gamma = spare.Values;
+        double total = steps == 0 ? LogLikelihood(sequence) : Stepper.Run(sequence, alpha, spare) + Stepper.Stop(alpha[steps - 1], gamma);
+        return double.IsNegativeInfinity(total) ? throw new ImpossibleSequenceException(0, steps, steps) : total;
+    }
+}

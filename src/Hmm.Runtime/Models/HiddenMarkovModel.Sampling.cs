@@ -1,0 +1,84 @@
+using Hmm.Data;
+using Hmm.Families;
+using Hmm.Inference;
+using Hmm.Memory;
+
+namespace Hmm;
+
+public abstract unsafe partial class HiddenMarkovModel<T>
+{
+    /// <summary>Draws a sequence and its states. With an end state it may stop early; if it has not by the last step, it is cut off.</summary>
+    /// <param name="observations">Receives D values for each step.</param>
+    /// <param name="states">Receives a state for each step. Its length is the most steps to draw.</param>
+    /// <param name="random">The source of randomness.</param>
+    /// <returns>The number of steps that were drawn.</returns>
+    public int Sample(Span<T> observations, Span<int> states, Random random)
+    {
+        RequireParameters();
+        ArgumentNullException.ThrowIfNull(random);
+        Require.Room(observations.Length, (long)states.Length * Dimensions, nameof(observations));
+        using Scratch scratch = Scratch.Of<double>(Dimensions);
+        var values = new Span<double>(scratch.Pointer, Dimensions);
+        int steps = 0;
+        for (int state = Draws.Outcome(random, Chain.Initial); steps < states.Length && state < States; steps++)
+        {
+            Emission.Family.Sample(states[steps] = state, random, values);
+            Tiles.FromDoubles(values, observations[(steps * Dimensions)..]);
+            state = Draws.Outcome(random, Chain.Transitions.AsSpan(state * States, States), rest: Chain.Final?[state] ?? 0);
+        }
+
+        return steps;
+    }
+
+    /// <summary>Runs <see cref="Sample(Span{T}, Span{int}, Random)"/> into new arrays.</summary>
+    /// <param name="steps">The number of steps; with an end state, the most.</param>
+    /// <param name="seed">The same seed gives the same sequence.</param>
+    /// <returns>The observations, step after step, and their states.</returns>
+    public (T[] Observations, int[] States) Sample(int steps, int seed)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(steps);
+        (T[] observations, int[] states) = (Require.Array<T>((long)steps * Dimensions, "draw fewer steps"), new int[steps]);
+        int drawn = Sample(observations, states, new SeededRandom(seed));
+        return drawn == steps ? (observations, states) : (observations[..(drawn * Dimensions)], states[..drawn]);
+    }
+
+    /// <summary>Draws paths of states from their posterior, given a sequence.</summary>
+    /// <param name="sequence">The observations, step after step.</param>
+    /// <param name="paths">Receives as many independent paths as it has room for, end to end.</param>
+    /// <param name="random">The source of randomness.</param>
+    /// <returns>ln p(sequence).</returns>
+    /// <exception cref="ImpossibleSequenceException">The sequence has probability 0.</exception>
+    public double SamplePaths(ReadOnlySpan<T> sequence, Span<int> paths, Random random)
+    {
+        int steps = Check(sequence);
+        ArgumentNullException.ThrowIfNull(random);
+        Require.Room(paths.Length, steps, nameof(paths));
+        using Scratch scratch = RowsFor(steps), shares = Scratch.Of<double>(States);
+        double logLikelihood = FilterAndStop(sequence, scratch, out StateRow alpha, out Span<double> gamma);
+        for (; steps > 0 && paths.Length >= steps; paths = paths[steps..])
+        {
+            int state = paths[steps - 1] = Draws.Outcome(random, gamma);
+            for (int t = steps - 2; t >= 0; t--)
+            {
+                int source = Draws.Outcome(random, Stepper.Sources(alpha[t], state, new Span<double>(shares.Pointer, States)));
+                state = paths[t] = Chain.Sources[state][source];
+            }
+        }
+
+        return logLikelihood;
+    }
+
+    /// <summary>Runs <see cref="SamplePaths(ReadOnlySpan{T}, Span{int}, Random)"/> into new arrays.</summary>
+    /// <param name="sequence">The observations, step after step.</param>
+    /// <param name="count">How many paths to draw.</param>
+    /// <param name="seed">The same seed gives the same paths.</param>
+    /// <returns>The paths.</returns>
+    public int[][] SamplePaths(ReadOnlySpan<T> sequence, int count, int seed)
+    {
+        ArgumentOutOfRangeException.ThrowIfLessThan(count, 1);
+        int steps = StepsOf(sequence);
+        int[] paths = Require.Array<int>((long)count * steps, "draw fewer paths");
+        SamplePaths(sequence, paths, new SeededRandom(seed));
+        return [.. Enumerable.Range(0, count).Select(i => paths[(i * steps)..((i + 1) * steps)])];
+    }
+}

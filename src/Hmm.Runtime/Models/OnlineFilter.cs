@@ -1,0 +1,251 @@
+using System.Runtime.CompilerServices;
+using Hmm.Data;
+using Hmm.Files;
+using Hmm.Inference;
+using Hmm.Memory;
+using Hmm.Shared;
+using Hmm.Vectors;
+
+namespace Hmm;
+
+/// <summary>Follows one stream of observations as they arrive, exactly, in constant memory and without allocating.</summary>
+/// <typeparam name="T">The type of an observed value.</typeparam>
+/// <remarks>
+/// A filter is for one thread at a time. Any number of them can share a model, whose current parameters each update uses.
+/// </remarks>
+public sealed unsafe class OnlineFilter<T>
+    where T : unmanaged
+{
+    private const int MostValues = 1 << 27;
+
+    private static readonly BinaryFormat Format = new("HMMFILTR", "The filter's state");
+
+    private readonly HiddenMarkovModel<T> _model;
+    private readonly Stepper<T> _stepper;
+    private readonly int _states;
+
+    // Two rows that take turns as the prediction of the next step, and then a ring of filtered rows. The ring has one to
+    // spare, so an update overwrites nothing that is in use, and one that fails has changed nothing.
+    private readonly double[] _rows;
+    private readonly double[] _belief;
+    private readonly double[] _smoothed;
+    private int _newest;
+
+    internal OnlineFilter(HiddenMarkovModel<T> model, int lag)
+    {
+        (_model, _stepper, _states, Lag) = (model, model.Stepper, model.States, lag);
+        ArgumentOutOfRangeException.ThrowIfNegative(lag);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(lag, (MostValues / StateRow.Length(_states)) - 4);
+        (_rows, _belief, _smoothed) = (new double[(lag + 4) * StateRow.Length(_states)], new double[_states], new double[_states]);
+        Reset();
+    }
+
+    /// <summary>Gets how many steps behind the last one <see cref="Smoothed"/> is.</summary>
+    public int Lag { get; }
+
+    /// <summary>Gets the number of observations so far.</summary>
+    public long Steps { get; private set; }
+
+    /// <summary>Gets ln p(observations so far), which leaves out <see cref="StopLogProbability"/>.</summary>
+    public double LogLikelihood { get; private set; }
+
+    /// <summary>Gets ln p(the sequence ends here | observations so far); 0 for a model without an end state.</summary>
+    public double StopLogProbability
+    {
+        get
+        {
+            using Scratch scratch = Scratch.Of<double>(_states);
+            fixed (double* rows = _rows)
+            {
+                return Steps == 0 && _model.HasEndState
+                    ? double.NegativeInfinity
+                    : _stepper.Stop(Filtered(rows, 0), new Span<double>(scratch.Pointer, _states));
+            }
+        }
+    }
+
+    /// <summary>
+    /// Gets p(state at the last step | observations so far); before any, that of the first state. It holds until the next update.
+    /// </summary>
+    public ReadOnlySpan<double> Belief => Smooth(0, _belief);
+
+    /// <summary>
+    /// Gets p(state <see cref="Lag"/> steps before the last | observations so far); until there is such a step, that of the first.
+    /// It is worked out when it is read, and holds until the next update.
+    /// </summary>
+    public ReadOnlySpan<double> Smoothed => Smooth((int)Math.Clamp(Steps - 1, 0, Lag), _smoothed);
+
+    /// <summary>Takes the next observation. If it throws, the filter is as it was.</summary>
+    /// <param name="observation">The values of one step.</param>
+    /// <returns>ln p(observation | those before it).</returns>
+    /// <exception cref="ArgumentException">A value, or their number, is wrong.</exception>
+    /// <exception cref="ImpossibleSequenceException">The observation has probability 0.</exception>
+    [MethodImpl(Lanes.Hot)]
+    public double Update(ReadOnlySpan<T> observation)
+    {
+        if (observation.Length != _model.Dimensions)
+        {
+            throw NotOneStep(observation.Length);
+        }
+
+        _model.Emission.Validate(observation, sequence: 0);
+        int slot = _newest == Lag + 1 ? 0 : _newest + 1;
+        fixed (double* memory = _rows)
+        {
+            var rows = new StateRow(memory, _states);
+            double log = _stepper.Step(observation, rows[Steps & 1], rows[2 + slot], rows[~Steps & 1]);
+            if (double.IsNegativeInfinity(log))
+            {
+                throw new ImpossibleSequenceException(0, (int)Math.Min(Steps, int.MaxValue - 1), int.MaxValue);
+            }
+
+            (_newest, Steps, LogLikelihood) = (slot, Steps + 1, LogLikelihood + log);
+            return log;
+        }
+    }
+
+    /// <inheritdoc cref="Update(ReadOnlySpan{T})"/>
+    /// <param name="value">The one value of a step.</param>
+    public double Update(T value) => Update(new ReadOnlySpan<T>(in value));
+
+    /// <summary>Predicts the state, given that the sequence has not ended by then.</summary>
+    /// <param name="steps">How many steps after the last observation; 0 gives <see cref="Belief"/>.</param>
+    /// <param name="states">Receives a probability for each state.</param>
+    /// <exception cref="InvalidOperationException">The sequence must have ended by then.</exception>
+    public void Predict(int steps, Span<double> states)
+    {
+        fixed (double* rows = _rows)
+        {
+            Forecast.States(_stepper, Filtered(rows, 0), new StateRow(rows, _states)[Steps & 1], steps, states);
+        }
+    }
+
+    /// <summary>Predicts the state, as <see cref="Predict(int, Span{double})"/> does, into a new array.</summary>
+    /// <param name="steps">How many steps after the last observation.</param>
+    /// <returns>A probability for each state.</returns>
+    public double[] Predict(int steps)
+    {
+        double[] states = new double[_states];
+        Predict(steps, states);
+        return states;
+    }
+
+    /// <summary>Predicts the observation, given that the sequence has not ended by then.</summary>
+    /// <param name="steps">How many steps after the last observation.</param>
+    /// <param name="mean">Receives the D means; for a categorical model, the probability of each of the M symbols.</param>
+    /// <param name="covariance">If not empty, receives the D×D covariance; for a categorical model, that of the M indicators.</param>
+    /// <exception cref="InvalidOperationException">The sequence must have ended by then.</exception>
+    public void PredictObservation(int steps, Span<double> mean, Span<double> covariance = default)
+    {
+        using Scratch scratch = Scratch.Of<double>(_states);
+        var states = new Span<double>(scratch.Pointer, _states);
+        Predict(steps, states);
+        Forecast.Observation(_model.Emission.Family, states, mean, covariance);
+    }
+
+    /// <summary>Predicts the observation, as <see cref="PredictObservation(int, Span{double}, Span{double})"/> does, into new arrays.</summary>
+    /// <param name="steps">How many steps after the last observation.</param>
+    /// <returns>The mean and covariance; for a categorical model, the probability of each symbol and no covariance.</returns>
+    public (double[] Mean, double[] Covariance) PredictObservation(int steps)
+    {
+        EmissionShape shape = _model.Emission.Family.Recipe.Shape;
+        long cells = shape.Type == EmissionType.Categorical ? 0 : (long)shape.Size * shape.Size;
+        (double[] mean, double[] covariance) = (new double[shape.Size], Require.Array<double>(cells, "pass a span for the mean alone"));
+        PredictObservation(steps, mean, covariance);
+        return (mean, covariance);
+    }
+
+    /// <summary>Forgets all observations, to follow a new sequence.</summary>
+    public void Reset() => Start(_model.Initial);
+
+    /// <summary>Forgets all observations, and starts from what is known of the state in place of the model's own start.</summary>
+    /// <param name="initial">The probability of each state at the next observation.</param>
+    /// <exception cref="ArgumentException">It is not a distribution over the states.</exception>
+    public void Reset(ReadOnlySpan<double> initial)
+    {
+        double[] start = initial.ToArray();
+        ParameterRules.RequireLength(start, nameof(initial), _states, "state");
+        ParameterRules.RequireDistribution(start, nameof(initial));
+        ParameterRules.CopyDistribution(start, start);
+        Start(start);
+    }
+
+    /// <summary>Writes the filter's state, without its model, in a portable binary form.</summary>
+    /// <param name="stream">The stream to write to, which stays open.</param>
+    public void Save(Stream stream) => Format.Write(stream, _model.Shape, writer =>
+    {
+        writer.Write(Lag);
+        writer.Write(Steps);
+        writer.Write(LogLikelihood);
+        fixed (double* memory = _rows)
+        {
+            foreach (StateRow row in RowsInUse(memory, Steps))
+            {
+                writer.Write(row.InLogs);
+                Array.ForEach(row.Values.ToArray(), writer.Write);
+            }
+        }
+    });
+
+    /// <summary>Takes a state that <see cref="Save"/> wrote, and goes on bit for bit. If it throws, the filter is as it was.</summary>
+    /// <param name="stream">The stream to read, which is left just after the state.</param>
+    /// <exception cref="InvalidDataException">It does not hold the state of a filter with this lag and shape of model.</exception>
+    public void Restore(Stream stream) => (Steps, LogLikelihood) = Format.Read(stream, (shape, reader) =>
+    {
+        Format.Require(shape == _model.Shape, $"it is for {shape}, and this model has {_model.Shape}");
+        (int lag, long steps, double logLikelihood) = (reader.ReadInt32(), reader.ReadInt64(), reader.ReadDouble());
+        Format.Require(lag == Lag, $"it has a lag of {lag}, and this filter has {Lag}");
+        Format.Require(steps is >= 0 and < 1L << 62 && double.IsFinite(logLikelihood), "a value is out of range");
+        double[] restored = new double[_rows.Length];
+        fixed (double* memory = restored)
+        {
+            foreach ((int index, StateRow row) in RowsInUse(memory, steps).Index())
+            {
+                // Only the prediction, which comes first, can be all zeros: the sequence may have had to end.
+                bool inLogs = reader.ReadBoolean();
+                row.Set(Format.ReadValues(reader, _states, value => inLogs ? value <= 1e-6 : value is >= 0 and <= 1 + 1e-6));
+                row.InLogs = inLogs;
+                Format.Require(index == 0 || row.Normalized(new double[_states]), "a step has no possible state");
+            }
+        }
+
+        restored.CopyTo(_rows, 0);
+        return (steps, logLikelihood);
+    });
+
+    private void Start(ReadOnlySpan<double> initial)
+    {
+        (Steps, LogLikelihood) = (0, 0);
+        fixed (double* rows = _rows)
+        {
+            new StateRow(rows, _states).Set(initial);
+            Filtered(rows, 0).Set(initial);
+        }
+    }
+
+    /// <summary>The filtered row this many steps before the last.</summary>
+    private StateRow Filtered(double* rows, int age) => new StateRow(rows, _states)[2 + ((_newest - age + Lag + 2) % (Lag + 2))];
+
+    private StateRow[] RowsInUse(double* rows, long steps) =>
+    [
+        new StateRow(rows, _states)[steps & 1],
+        .. Enumerable.Range(0, (int)Math.Clamp(steps, 1, Lag + 1)).Select(age => Filtered(rows, age)),
+    ];
+
+    private double[] Smooth(int lag, double[] result)
+    {
+        fixed (double* rows = _rows)
+        {
+            Filtered(rows, 0).Normalized(result);
+            for (int age = 1; age <= lag; age++)
+            {
+                _stepper.StepBack(Filtered(rows, age), result);
+            }
+        }
+
+        return result;
+    }
+
+    private ArgumentException NotOneStep(int length) =>
+        new($"The observation has {length} values; it must have the {_model.Dimensions} of one step.");
+}

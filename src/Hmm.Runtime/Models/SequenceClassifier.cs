@@ -1,0 +1,165 @@
+using Hmm.Data;
+using Hmm.Inference;
+using Hmm.Memory;
+using Hmm.Shared;
+using Hmm.Training;
+using static System.FormattableString;
+
+namespace Hmm;
+
+/// <summary>Tells which of several classes a sequence belongs to, with a hidden Markov model and a prior for each.</summary>
+/// <typeparam name="T">The type of an observed value.</typeparam>
+/// <remarks>To keep a classifier, save its models and its priors, and construct it from them again.</remarks>
+public sealed unsafe class SequenceClassifier<T>
+    where T : unmanaged
+{
+    private readonly HiddenMarkovModel<T>[] _models;
+    private readonly double[] _priors;
+    private readonly bool _learnsPriors;
+
+    /// <summary>Creates a classifier from its models, which it shares with the caller.</summary>
+    /// <param name="models">A model for each class. They may differ in all but their dimensions.</param>
+    /// <param name="priors">The probability of each class. Without them, all are equal until <see cref="Fit"/> counts them.</param>
+    /// <exception cref="ArgumentException">A model is null or repeated, or the priors are not a distribution over the models.</exception>
+    public SequenceClassifier(IEnumerable<HiddenMarkovModel<T>> models, double[]? priors = null)
+    {
+        ArgumentNullException.ThrowIfNull(models);
+        _models = [.. models];
+        ParameterRules.Require(
+            _models is [] || _models.Contains(null) ? "models must have a model for each class, and at least one."
+            : _models.Distinct(ReferenceEqualityComparer.Instance).Count() < _models.Length ? "models has one model twice; clone it."
+            : _models.Any(model => model.Dimensions != _models[0].Dimensions) ? "models must all have the same dimensions."
+            : null,
+            nameof(models));
+        (_learnsPriors, _priors) = (priors is null, new double[_models.Length]);
+        priors ??= [.. _models.Select(_ => 1.0 / _models.Length)];
+        ParameterRules.RequireLength(priors, nameof(priors), _models.Length, "model");
+        ParameterRules.RequireDistribution(priors, nameof(priors));
+        ParameterRules.CopyDistribution(priors, _priors);
+        Models = Array.AsReadOnly(_models);
+    }
+
+    /// <summary>Gets the model of each class.</summary>
+    public IReadOnlyList<HiddenMarkovModel<T>> Models { get; }
+
+    /// <summary>Gets the probability of each class before a sequence is seen.</summary>
+    public ReadOnlySpan<double> Priors => _priors;
+
+    /// <summary>Trains each model in place on the sequences of its class. If it throws, no model has changed.</summary>
+    /// <param name="sequences">The data.</param>
+    /// <param name="classes">The class of each sequence. Every class needs at least one.</param>
+    /// <param name="options">How to train. A prior on emissions keeps possible what a class's examples happen to lack.</param>
+    /// <param name="cancellationToken">Stops training.</param>
+    /// <returns>The result for each class.</returns>
+    public FitResult[] Fit(
+        SequenceBatch<T> sequences, ReadOnlySpan<int> classes, FitOptions? options = null, CancellationToken cancellationToken = default)
+    {
+        int[] labels = classes.ToArray();
+        ParameterRules.RequireLength(labels, nameof(classes), sequences.Count, "sequence");
+        int bad = Array.FindIndex(labels, label => (uint)label >= _models.Length);
+        ParameterRules.Require(
+            bad < 0 ? null : Invariant($"classes[{bad}] is {labels[bad]}; it must be from 0 to {_models.Length - 1}."), nameof(classes));
+
+        // Sequences of other classes get a weight of 0, so nothing is copied and an error gives the caller's own index.
+        double[] counts = new double[_models.Length];
+        HiddenMarkovModel<T>[] trained = Array.ConvertAll(_models, model => model.Clone());
+        var results = new FitResult[trained.Length];
+        for (int k = 0; k < trained.Length; k++)
+        {
+            double[] weights = [.. labels.Select((label, i) => label != k ? 0 : sequences.Weights.IsEmpty ? 1 : sequences.Weights.Span[i])];
+            counts[k] = weights.Sum();
+            ParameterRules.Require(counts[k] > 0 ? null : $"Class {k} has no sequence to train on.", nameof(classes));
+            results[k] = trained[k].Fit(sequences with { Weights = weights }, options, cancellationToken);
+        }
+
+        foreach ((IEmModel<SequenceBatch<T>> model, HiddenMarkovModel<T> copy) in _models.Zip(trained))
+        {
+            model.CopyFrom(copy);
+        }
+
+        Distribution.FromCounts(_learnsPriors ? counts : [], _priors);
+        return results;
+    }
+
+    /// <summary>Finds the most probable class of a sequence.</summary>
+    /// <param name="sequence">The observations, step after step.</param>
+    /// <param name="probabilities">If not empty, receives p(class | sequence) for each class.</param>
+    /// <returns>The class.</returns>
+    /// <exception cref="ImpossibleSequenceException">Every class gives the sequence probability 0.</exception>
+    public int Classify(ReadOnlySpan<T> sequence, Span<double> probabilities = default)
+    {
+        int best;
+        fixed (T* values = sequence)
+        {
+            Classify(new SequenceBatch<T>(values, sequence.Length), new Span<int>(&best, 1), probabilities);
+        }
+
+        return best;
+    }
+
+    /// <summary>Finds the most probable class of each sequence.</summary>
+    /// <param name="sequences">The sequences.</param>
+    /// <param name="classes">Receives a class for each sequence.</param>
+    /// <param name="probabilities">If not empty, receives a row of p(class | sequence) for each sequence.</param>
+    /// <exception cref="ImpossibleSequenceException">Every class gives some sequence probability 0.</exception>
+    public void Classify(SequenceBatch<T> sequences, Span<int> classes, Span<double> probabilities = default)
+    {
+        int count = sequences.Count, width = _models.Length;
+        Require.Room(classes.Length, count, nameof(classes));
+        Require.Room(probabilities.Length, probabilities.IsEmpty ? 0 : (long)count * width, nameof(probabilities));
+        using Scratch scratch = Scratch.Of<double>((count + 1L) * width);
+        var row = new Span<double>(scratch.Pointer, width);
+        double* scores = (double*)scratch.Pointer + width;
+        for (int k = 0; k < width; k++)
+        {
+            _models[k].LogLikelihood(sequences, new Span<double>(scores + ((long)k * count), count));
+        }
+
+        for (int i = 0; i < count; i++)
+        {
+            for (int k = 0; k < width; k++)
+            {
+                row[k] = scores[((long)k * count) + i] + Math.Log(_priors[k]);
+            }
+
+            classes[i] = LogRows.Exponentiate(row) ? Distribution.Mode(row) : throw Impossible(sequences, i);
+            row[..(probabilities.IsEmpty ? 0 : width)].CopyTo(probabilities.IsEmpty ? default : probabilities[(i * width)..]);
+        }
+    }
+
+    /// <summary>Runs <see cref="Classify(SequenceBatch{T}, Span{int}, Span{double})"/> into new arrays.</summary>
+    /// <param name="sequences">The sequences.</param>
+    /// <returns>A class for each sequence, and a row of p(class | sequence) for each.</returns>
+    public (int[] Classes, double[] Probabilities) Classify(SequenceBatch<T> sequences)
+    {
+        int[] classes = new int[sequences.Count];
+        double[] probabilities = Require.Array<double>((long)classes.Length * _models.Length, "classify fewer sequences at a time");
+        Classify(sequences, classes, probabilities);
+        return (classes, probabilities);
+    }
+
+    /// <summary>Names the step at which the last class is ruled out.</summary>
+    private ImpossibleSequenceException Impossible(SequenceBatch<T> sequences, int index)
+    {
+        SequenceBatch<T>.Enumerator each = sequences.GetEnumerator();
+        for (int i = 0; i <= index; i++)
+        {
+            each.MoveNext();
+        }
+
+        int step = 0;
+        foreach (HiddenMarkovModel<T> model in _models.Where((_, k) => _priors[k] > 0))
+        {
+            try
+            {
+                model.Viterbi(each.Current);
+            }
+            catch (ImpossibleSequenceException fault)
+            {
+                step = Math.Max(step, fault.Step);
+            }
+        }
+
+        return new ImpossibleSequenceException(index, step, each.Current.Length / _models[0].Dimensions);
+    }
+}
