@@ -28,7 +28,7 @@ internal abstract unsafe class Gaussians<TLanes> : Density<TLanes>
         Covariances = new ParameterTable("covariances", shape.Covariance == CovarianceType.Tied ? 1 : Count, shape.CovarianceLength);
         Tables = [Means, Covariances];
         Blocks = new GaussianBlocks(shape, Means.Values, Covariances.Values);
-        Layout = new StatisticsLayout(0, (Blocks.Size, Blocks.Count));
+        Layout = new StatisticsLayout(0, new MomentRun(Blocks.Size, Blocks.Count));
         _estimator = new GaussianEstimator(Blocks);
     }
 

@@ -1,13 +1,22 @@
 namespace Hmm.Training;
 
+/// <summary>Equal blocks of <see cref="Moments"/>, whose first <paramref name="Thin"/> rows keep only their diagonal.</summary>
+internal readonly record struct MomentRun(int Dimensions, int Count, int Thin = 0)
+{
+    public bool IsValid => Count > 0 && Dimensions > 0 && Thin >= 0 && Thin <= Dimensions;
+
+    /// <summary>The number of values, which cannot overflow.</summary>
+    public double Size => Count * (1.0 + Thin + ((2.0 + Dimensions - Thin) * Dimensions));
+}
+
 /// <summary>How a flat run of statistics adds up: first plain sums, and then runs of equal blocks of <see cref="Moments"/>.</summary>
-internal sealed class StatisticsLayout(int sums, params (int Dimensions, int Count)[] runs)
+internal sealed class StatisticsLayout(int sums, params MomentRun[] runs)
 {
     public int Sums { get; } = sums;
 
-    public (int Dimensions, int Count)[] Runs { get; } = runs;
+    public MomentRun[] Runs { get; } = runs;
 
-    public int Length { get; } = sums + runs.Sum(run => run.Count * Moments.Length(run.Dimensions));
+    public int Length { get; } = sums + runs.Sum(run => run.Count * Moments.Length(run.Dimensions, run.Thin));
 
     /// <summary>The same, with more sums in front.</summary>
     public StatisticsLayout After(int sums) => new(sums + Sums, Runs);
@@ -23,11 +32,11 @@ internal sealed class StatisticsLayout(int sums, params (int Dimensions, int Cou
             target[at] += factor * source[at];
         }
 
-        foreach ((int dimensions, int count) in Runs)
+        foreach ((int dimensions, int count, int thin) in Runs)
         {
-            for (int k = 0; k < count; k++, at += Moments.Length(dimensions))
+            for (int k = 0; k < count; k++, at += Moments.Length(dimensions, thin))
             {
-                new Moments(target[at..], dimensions).Add(new Moments(source[at..], dimensions), factor);
+                new Moments(target[at..], dimensions, thin).Add(new Moments(source[at..], dimensions, thin), factor);
             }
         }
     }
@@ -40,11 +49,11 @@ internal sealed class StatisticsLayout(int sums, params (int Dimensions, int Cou
             values[at] *= factor;
         }
 
-        foreach ((int dimensions, int count) in Runs)
+        foreach ((int dimensions, int count, int thin) in Runs)
         {
-            for (int k = 0; k < count; k++, at += Moments.Length(dimensions))
+            for (int k = 0; k < count; k++, at += Moments.Length(dimensions, thin))
             {
-                new Moments(values[at..], dimensions).Scale(factor);
+                new Moments(values[at..], dimensions, thin).Scale(factor);
             }
         }
     }

@@ -30,6 +30,27 @@ public sealed class SufficientStatistics
         (Shape, _layout, _values) = (shape, new StatisticsLayout(length), new double[length]);
     }
 
+    /// <summary>Creates empty statistics that also have blocks of <see cref="Moments"/>, for means and covariances.</summary>
+    /// <param name="shape">Describes the model and its sizes, in at most 256 characters. Only equal shapes merge.</param>
+    /// <param name="length">The number of plain sums.</param>
+    /// <param name="blocks">The number of blocks. All values together are at most 2^28.</param>
+    /// <param name="dimensions">The length of the vectors in a block.</param>
+    /// <param name="rows">How many rows of their outer products to keep, counted from the last.</param>
+    public SufficientStatistics(string shape, int length, int blocks, int dimensions, int rows)
+        : this(shape, length)
+    {
+        var run = new MomentRun(dimensions, blocks, dimensions - rows);
+        if (!run.IsValid || length + run.Size > MostValues)
+        {
+            throw new ArgumentException(
+                $"There are {blocks} blocks of {dimensions} dimensions that keep {rows} rows; there must be at least one block "
+                + $"and one dimension, from 0 rows to as many as dimensions, and at most {MostValues} values.");
+        }
+
+        _layout = new StatisticsLayout(length, run);
+        _values = new double[_layout.Length];
+    }
+
     internal SufficientStatistics(string shape, StatisticsLayout layout, double[]? values = null) =>
         (Shape, _layout, _values) = (shape, layout, values ?? new double[layout.Length]);
 
@@ -58,10 +79,10 @@ public sealed class SufficientStatistics
     {
         (int sums, int count) = (reader.ReadInt32(), reader.ReadInt32());
         Format.Require(sums >= 0 && count is >= 0 and <= MostRuns, "the sizes are impossible");
-        (int Dimensions, int Count)[] runs = [.. Enumerable.Range(0, count).Select(_ => (reader.ReadInt32(), reader.ReadInt32()))];
+        MomentRun[] runs = [.. Enumerable.Range(0, count)
+            .Select(_ => new MomentRun(reader.ReadInt32(), reader.ReadInt32(), reader.ReadInt32()))];
         Format.Require(
-            runs.All(run => run is ( > 0, > 0)) && sums + runs.Sum(run => run.Count * Math.Pow(run.Dimensions + 1.0, 2)) <= MostValues,
-            "the sizes are impossible");
+            runs.All(run => run.IsValid) && sums + runs.Sum(run => run.Size) <= MostValues, "the sizes are impossible");
         var layout = new StatisticsLayout(sums, runs);
         double[] totals = Format.ReadValues(reader, 2, double.IsFinite);
         return new SufficientStatistics(shape, layout, Format.ReadValues(reader, layout.Length, double.IsFinite))
@@ -76,10 +97,22 @@ public sealed class SufficientStatistics
     public void Save(Stream stream) => Format.Write(stream, Shape, writer =>
     {
         Array.ForEach(
-            [_layout.Sums, _layout.Runs.Length, .. _layout.Runs.SelectMany(run => new[] { run.Dimensions, run.Count })], writer.Write);
+            [_layout.Sums, _layout.Runs.Length, .. _layout.Runs.SelectMany(run => new[] { run.Dimensions, run.Count, run.Thin })],
+            writer.Write);
         Array.ForEach([LogLikelihood, Observations], writer.Write);
         Array.ForEach(_values, writer.Write);
     });
+
+    /// <summary>Gets a block of moments of a model of your own.</summary>
+    /// <param name="block">Its index.</param>
+    /// <returns>A view, through which the block can be read and added to.</returns>
+    public Moments GetMoments(int block)
+    {
+        MomentRun run = _layout.Runs is [var first, ..] ? first : default;
+        ArgumentOutOfRangeException.ThrowIfNegative(block);
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(block, run.Count);
+        return Moments.At(_values.AsSpan(_layout.Sums), run.Dimensions, block, run.Thin);
+    }
 
     /// <summary>Forgets all data.</summary>
     public void Clear()
