@@ -33,7 +33,7 @@ public sealed class BadInputTests
         Strategies.ForEach(() => Model.Build(origin), model =>
         {
             int[][] batch = Batch(length, step, 2);
-            double other = new Trellis(Model, batch[0]).LogLikelihood;
+            double other = Trellis.Of(Model, batch[0]).LogLikelihood;
             double[] expected = [.. batch.Select((_, s) => s == 5 ? double.NegativeInfinity : other)];
             Agree.Logs(expected, model.LogLikelihood(batch), "batch");
             Assert.Equal(double.NegativeInfinity, model.LogLikelihood(batch[5]));

@@ -33,7 +33,7 @@ public sealed class ExactnessTests
             var random = new Random(seed);
             var parameters = random.Model(family, states, symbols);
             int[] sequence = random.Unlikely(parameters, length, missing: 0.15);
-            var (expected, trellis) = (Enumeration.Of(parameters, sequence), new Trellis(parameters, sequence));
+            var (expected, trellis) = (Enumeration.Of(parameters, sequence), Trellis.Of(parameters, sequence));
 
             Agree.Logs([expected.LogLikelihood, expected.BestScore], [trellis.LogLikelihood, trellis.BestScore], "the oracles");
             Agree.Probabilities(expected.Smoothed, trellis.Smoothed, "the oracles");

@@ -18,8 +18,8 @@ public sealed class LongSequenceTests
         var random = new Random(1);
         var parameters = random.Model(family, 3, 7);
         int[][] sequences = [random.Sample(parameters, 200_000, missing: 0.05)];
-        var trellis = new Trellis(parameters, sequences[0]);
-        var counts = new ExpectedCounts(parameters, [trellis]);
+        var trellis = Trellis.Of(parameters, sequences[0]);
+        var counts = ExpectedCounts.Of(parameters, [trellis]);
 
         Assert.All([parameters.Build(Origin.Dynamic), parameters.Build(Origin.Generated)], model =>
         {
@@ -87,7 +87,7 @@ public sealed class LongSequenceTests
         var parameters = random.Model(family, 3, 7);
         foreach (int[] sequence in random.Mixed(parameters, 1, 41, 40, 5000, 600))
         {
-            var expected = new Trellis(parameters, sequence);
+            var expected = Trellis.Of(parameters, sequence);
             Strategies.ForEach(() => parameters.Build(origin), model =>
             {
                 List<double> seen = [];

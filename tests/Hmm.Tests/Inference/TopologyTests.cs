@@ -51,9 +51,9 @@ public sealed partial class TopologyTests
     {
         var random = new Random(name.Length);
         Parameters parameters = Graphs[name].Draw(random);
-        Trellis[] trellises = [.. Strategies.Lengths.Select(length => new Trellis(parameters, Observe(random, length)))];
+        Trellis<int>[] trellises = [.. Strategies.Lengths.Select(length => Trellis.Of(parameters, Observe(random, length)))];
         int[][] sequences = [.. trellises.Select(trellis => trellis.Sequence)];
-        var counts = new ExpectedCounts(parameters, trellises);
+        var counts = ExpectedCounts.Of(parameters, trellises);
 
         Strategies.ForEach(() => Graphs[name].Build(parameters, origin), model =>
         {
@@ -83,7 +83,7 @@ public sealed partial class TopologyTests
         Assert.Equal(
             Enumerable.Range(0, graph.MaxJump is null ? states : 1).Where(state => graph.Successors[state].Length > 0),
             Support(trained.Initial));
-        Agree.Log(sequences.Sum(sequence => new Trellis(trained, sequence).LogLikelihood), fit.LogLikelihood);
+        Agree.Log(sequences.Sum(sequence => Trellis.Of(trained, sequence).LogLikelihood), fit.LogLikelihood);
 
         static int[] Support(double[] row) => [.. Enumerable.Range(0, row.Length).Where(i => row[i] > 0)];
     }

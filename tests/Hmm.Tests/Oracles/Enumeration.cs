@@ -3,17 +3,19 @@ namespace Hmm.Tests.Oracles;
 /// <summary>Inference by definition: every one of the N^T paths is scored on its own.</summary>
 internal sealed record Enumeration(double LogLikelihood, double BestScore, double[] Smoothed)
 {
-    public static Enumeration Of(Parameters model, int[] sequence)
+    public static Enumeration Of<T>(Parameters<T> model, T[] sequence)
+        where T : unmanaged
     {
+        int steps = sequence.Length / model.Dimensions;
         int[][] paths = [[]];
-        for (int t = 0; t < sequence.Length; t++)
+        for (int t = 0; t < steps; t++)
         {
             paths = [.. paths.SelectMany(path => Enumerable.Range(0, model.States).Select(state => (int[])[.. path, state]))];
         }
 
         double[] scores = [.. paths.Select(path => model.Score(sequence, path))];
         double total = LogMath.Sum(scores);
-        var smoothed = new double[sequence.Length * model.States];
+        var smoothed = new double[steps * model.States];
         foreach (var (path, score) in paths.Zip(scores))
         {
             for (int t = 0; t < path.Length; t++)

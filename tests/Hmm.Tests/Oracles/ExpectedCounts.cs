@@ -1,45 +1,37 @@
 namespace Hmm.Tests.Oracles;
 
-/// <summary>The expectation step of Baum-Welch. Each row, divided by its sum, is the next iteration's.</summary>
-internal sealed class ExpectedCounts
+/// <summary>The expectation step of Baum-Welch. Each row of counts, divided by its sum, is the next iteration's.</summary>
+/// <param name="LogLikelihood">The weighted sum over the sequences.</param>
+/// <param name="Initial">How often each state comes first.</param>
+/// <param name="Departures">Laid out as <see cref="Parameters{T}.Departures"/>.</param>
+/// <param name="Emissions">What <see cref="Parameters{T}.Reestimate"/> gives.</param>
+internal sealed record ExpectedCounts(double LogLikelihood, double[] Initial, double[][] Departures, double[] Emissions)
 {
-    public ExpectedCounts(Parameters model, IReadOnlyList<Trellis> trellises, double[]? weights = null)
+    public static ExpectedCounts Of<T>(Parameters<T> model, IReadOnlyList<Trellis<T>> trellises, double[]? weights = null)
+        where T : unmanaged
     {
         int n = model.States;
-        Initial = new double[n];
-        Departures = [.. Enumerable.Range(0, n).Select(i => new double[model.Departures(i).Length])];
-        Emissions = [.. Enumerable.Range(0, n).Select(_ => new double[model.Symbols])];
+        double logLikelihood = 0;
+        var initial = new double[n];
+        double[][] departures = [.. Enumerable.Range(0, n).Select(i => new double[model.Departures(i).Length])];
+        List<WeightedStep<T>> steps = [];
         foreach (var (s, trellis) in trellises.Index())
         {
             double weight = weights?[s] ?? 1;
-            LogLikelihood += weight * trellis.LogLikelihood;
-            trellis.CountTransitions(Departures, weight);
-            foreach (var (t, symbol) in trellis.Sequence.Index())
+            double[][] shares = [.. trellis.Smoothed.Select(p => weight * p).Chunk(n)];
+            logLikelihood += weight * trellis.LogLikelihood;
+            trellis.CountTransitions(departures, weight);
+            steps.AddRange(trellis.Sequence.Chunk(model.Dimensions).Zip(shares, (values, row) => new WeightedStep<T>(values, row)));
+            for (int i = 0; i < n; i++)
             {
-                for (int i = 0; i < n; i++)
+                initial[i] += shares[0][i];
+                if (model.Final is not null)
                 {
-                    double share = weight * trellis.Smoothed[(t * n) + i];
-                    Initial[i] += t == 0 ? share : 0;
-                    if (symbol != Observation.Missing)
-                    {
-                        Emissions[i][symbol] += share;
-                    }
-
-                    if (model.Final is not null && t == trellis.Sequence.Length - 1)
-                    {
-                        Departures[i][n] += share;
-                    }
+                    departures[i][n] += shares[^1][i];
                 }
             }
         }
+
+        return new ExpectedCounts(logLikelihood, initial, departures, model.Reestimate(steps));
     }
-
-    public double LogLikelihood { get; }
-
-    public double[] Initial { get; }
-
-    /// <summary>Laid out as <see cref="Parameters.Departures"/>.</summary>
-    public double[][] Departures { get; }
-
-    public double[][] Emissions { get; }
 }

@@ -1,11 +1,12 @@
 namespace Hmm.Tests.Oracles;
 
-/// <summary>The parameters of a categorical model, in plain arrays that share no code with the library.</summary>
+/// <summary>The parameters of a categorical model.</summary>
 internal sealed record Parameters(double[] Initial, double[][] Transitions, double[][] Emissions, double[]? Final = null)
+    : Parameters<int>(Initial, Transitions, Final)
 {
-    public int States => Initial.Length;
-
     public int Symbols => Emissions[0].Length;
+
+    public override int Dimensions => 1;
 
     public static Parameters Of(CategoricalHmm model) => new(
         model.Initial.ToArray(),
@@ -13,22 +14,23 @@ internal sealed record Parameters(double[] Initial, double[][] Transitions, doub
         [.. model.Emissions.ToArray().Chunk(model.Emissions.Length / model.States)],
         model.Final.IsEmpty ? null : model.Final.ToArray());
 
-    public double LogEmission(int state, int symbol) => symbol == Observation.Missing ? 0 : Math.Log(Emissions[state][symbol]);
+    public override double LogEmission(int state, int[] step) =>
+        step[0] == Observation.Missing ? 0 : Math.Log(Emissions[state][step[0]]);
 
-    public double LogExit(int state) => Final is null ? 0 : Math.Log(Final[state]);
+    public override int[] Draw(int state, Random random) => [random.Pick(Emissions[state])];
 
-    /// <summary>All the ways out of a state: its transitions, and then its stop if there is an end state.</summary>
-    public double[] Departures(int state) => Final is null ? Transitions[state] : [.. Transitions[state], Final[state]];
-
-    /// <summary>ln p(sequence, path).</summary>
-    public double Score(ReadOnlySpan<int> sequence, ReadOnlySpan<int> path)
-    {
-        double score = LogExit(path[^1]);
-        for (int t = 0; t < sequence.Length; t++)
+    public override double[] Reestimate(IReadOnlyList<WeightedStep<int>> steps) =>
+    [
+        .. Emissions.SelectMany((row, i) =>
         {
-            score += Math.Log(t == 0 ? Initial[path[0]] : Transitions[path[t - 1]][path[t]]) + LogEmission(path[t], sequence[t]);
-        }
+            var counts = new double[Symbols];
+            foreach (var (values, shares) in steps.Where(step => step.Values[0] != Observation.Missing))
+            {
+                counts[values[0]] += shares[i];
+            }
 
-        return score;
-    }
+            double total = counts.Sum();
+            return counts.Zip(row, (count, old) => Ratio(count, total, old));
+        }),
+    ];
 }

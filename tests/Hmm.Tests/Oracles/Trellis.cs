@@ -1,37 +1,45 @@
 namespace Hmm.Tests.Oracles;
 
+internal static class Trellis
+{
+    public static Trellis<T> Of<T>(Parameters<T> model, T[] sequence)
+        where T : unmanaged => new(model, sequence);
+}
+
 /// <summary>The textbook recurrences on one sequence that is not empty, wholly in logarithms.</summary>
 /// <remarks>Each row is shifted to sum to 1, so that a long sequence costs the rows no digits.</remarks>
-internal sealed class Trellis
+internal sealed class Trellis<T>
+    where T : unmanaged
 {
-    private readonly Parameters _model;
+    private readonly double[][] _emissions;
     private readonly (int From, int To, double Log)[] _edges;
     private readonly double[][] _alpha;
     private readonly double[][] _beta;
 
-    public Trellis(Parameters model, int[] sequence)
+    public Trellis(Parameters<T> model, T[] sequence)
     {
-        (_model, Sequence) = (model, sequence);
+        Sequence = sequence;
         var states = Enumerable.Range(0, model.States).ToArray();
+        _emissions = [.. sequence.Chunk(model.Dimensions).Select(x => Array.ConvertAll(states, i => model.LogEmission(i, x)))];
         _edges = [.. from i in states from j in states where model.Transitions[i][j] > 0
                      select (i, j, Math.Log(model.Transitions[i][j]))];
-        _alpha = new double[sequence.Length][];
-        _beta = new double[sequence.Length][];
-        ForwardScales = new double[sequence.Length];
-        BackwardScales = new double[sequence.Length];
+        _alpha = new double[Steps][];
+        _beta = new double[Steps][];
+        ForwardScales = new double[Steps];
+        BackwardScales = new double[Steps];
         double[] exit = [.. states.Select(model.LogExit)];
 
         double[] predicted = [.. model.Initial.Select(p => Math.Log(p))], best = predicted;
-        for (int t = 0; t < sequence.Length; t++)
+        for (int t = 0; t < Steps; t++)
         {
             _alpha[t] = Emit(t == 0 ? predicted : Move(_alpha[t - 1], Add, forward: true), t);
             best = Emit(t == 0 ? best : Move(best, Math.Max, forward: true), t);
             ForwardScales[t] = LogMath.Normalize(_alpha[t]);
         }
 
-        for (int t = sequence.Length - 1; t >= 0; t--)
+        for (int t = Steps - 1; t >= 0; t--)
         {
-            bool last = t == sequence.Length - 1;
+            bool last = t == Steps - 1;
             _beta[t] = last ? [.. exit] : Move(Emit(_beta[t + 1], t + 1), Add, forward: false);
             BackwardScales[t] = LogMath.Normalize(_beta[t]) + (last ? 0 : BackwardScales[t + 1]);
         }
@@ -43,7 +51,9 @@ internal sealed class Trellis
         Smoothed = [.. _alpha.Zip(_beta, Product).SelectMany(Probabilities)];
     }
 
-    public int[] Sequence { get; }
+    public T[] Sequence { get; }
+
+    public int Steps => _emissions.Length;
 
     public double LogLikelihood { get; }
 
@@ -62,7 +72,7 @@ internal sealed class Trellis
     /// <summary>Adds weight × p(z_t = i, z_t+1 = j | all) to counts[i][j], for every t.</summary>
     public void CountTransitions(double[][] counts, double weight)
     {
-        for (int t = 0; t + 1 < Sequence.Length; t++)
+        for (int t = 0; t + 1 < Steps; t++)
         {
             double[] behind = _alpha[t], ahead = Emit(_beta[t + 1], t + 1);
             double[] shares = Probabilities(Array.ConvertAll(_edges, edge => behind[edge.From] + edge.Log + ahead[edge.To]));
@@ -84,7 +94,7 @@ internal sealed class Trellis
         return Array.ConvertAll(logs, Math.Exp);
     }
 
-    private double[] Emit(double[] row, int t) => [.. row.Select((value, i) => value + _model.LogEmission(i, Sequence[t]))];
+    private double[] Emit(double[] row, int t) => Product(row, _emissions[t]);
 
     private double[] Move(double[] row, Func<double, double, double> combine, bool forward)
     {

@@ -5,9 +5,6 @@ namespace Hmm.Tests.Support;
 /// <summary>Comparisons at the precision that the library promises.</summary>
 internal static class Agree
 {
-    /// <summary>A row with a smaller expected count rests on posteriors far below the promised precision.</summary>
-    private const double NegligibleCount = 1e-100;
-
     public static void Log(double expected, double actual, string what = "log-likelihood") => Logs([expected], [actual], what);
 
     public static void Logs(ReadOnlySpan<double> expected, ReadOnlySpan<double> actual, string what) =>
@@ -31,35 +28,50 @@ internal static class Agree
         }
     }
 
-    public static void Bits(CategoricalHmm expected, CategoricalHmm actual) =>
-        Assert.Equal(
+    public static void Bits<T>(HiddenMarkovModel<T> expected, HiddenMarkovModel<T> actual)
+        where T : unmanaged => Assert.Equal(
             Flatten(expected).Select(BitConverter.DoubleToInt64Bits), Flatten(actual).Select(BitConverter.DoubleToInt64Bits));
 
-    public static double[] Flatten(CategoricalHmm model) =>
-        [.. model.Initial, .. model.Transitions, .. model.Emissions, .. model.Final];
+    public static double[] Flatten<T>(HiddenMarkovModel<T> model)
+        where T : unmanaged => [.. model.Initial, .. model.Transitions, .. EmissionsOf(model), .. model.Final];
+
+    /// <summary>The emission parameters, in the model file's order.</summary>
+    public static double[] EmissionsOf<T>(HiddenMarkovModel<T> model)
+        where T : unmanaged => model switch
+        {
+            CategoricalHmm m => [.. m.Emissions],
+            GaussianHmm m => [.. m.Means, .. m.Covariances],
+            GaussianMixtureHmm m => [.. m.Weights, .. m.Means, .. m.Covariances],
+            PoissonHmm m => [.. m.Rates],
+            BernoulliHmm m => [.. m.Probabilities],
+            CustomHmm<T> m => [.. m.Parameters],
+            _ => [],
+        };
 
     /// <summary>Checks every call on one sequence, then the batch calls, and then one update, which changes the model.</summary>
-    public static void UnderEveryPlan(Parameters parameters, Origin origin, int[][] sequences, double[]? weights = null)
+    public static void UnderEveryPlan<T>(Parameters<T> parameters, Origin origin, T[][] sequences, double[]? weights = null)
+        where T : unmanaged
     {
-        Trellis[] trellises = [.. sequences.Select(sequence => new Trellis(parameters, sequence))];
-        var counts = new ExpectedCounts(parameters, trellises, weights);
+        Trellis<T>[] trellises = [.. sequences.Select(sequence => Trellis.Of(parameters, sequence))];
+        var counts = ExpectedCounts.Of(parameters, trellises, weights);
         Strategies.ForEach(() => parameters.Build(origin), model =>
         {
             Array.ForEach(trellises, trellis => OnSequence(parameters, trellis, model));
             OnBatch(parameters, trellises, model);
             var statistics = model.CreateStatistics();
-            model.Expect(new SequenceBatch<int>(sequences, weights), statistics);
+            model.Expect(new SequenceBatch<T>(sequences, weights), statistics);
             Log(counts.LogLikelihood, statistics.LogLikelihood, "Expect");
             model.Maximize(statistics);
             OnUpdate(parameters, counts, model);
         });
     }
 
-    public static void OnSequence(Parameters parameters, Trellis expected, CategoricalHmm model)
+    public static void OnSequence<T>(Parameters<T> parameters, Trellis<T> expected, HiddenMarkovModel<T> model)
+        where T : unmanaged
     {
-        int[] sequence = expected.Sequence, path = new int[sequence.Length];
-        double[] rows = new double[expected.Smoothed.Length], scales = new double[sequence.Length];
-        string length = $" of {sequence.Length} steps";
+        var (sequence, path) = (expected.Sequence, new int[expected.Steps]);
+        double[] rows = new double[expected.Smoothed.Length], scales = new double[expected.Steps];
+        string length = $" of {expected.Steps} steps";
 
         Log(expected.LogLikelihood, model.LogLikelihood(sequence), "LogLikelihood" + length);
         Log(expected.LogLikelihood, model.Forward(sequence, Spoiled(rows), Spoiled(scales)), "Forward" + length);
@@ -74,38 +86,57 @@ internal static class Agree
         Log(expected.BestScore, parameters.Score(sequence, path), "path" + length);
     }
 
-    public static void OnBatch(Parameters parameters, Trellis[] expected, CategoricalHmm model)
+    public static void OnBatch<T>(Parameters<T> parameters, Trellis<T>[] expected, HiddenMarkovModel<T> model)
+        where T : unmanaged
     {
-        int[][] sequences = [.. expected.Select(trellis => trellis.Sequence)];
+        T[][] sequences = [.. expected.Select(trellis => trellis.Sequence)];
         var results = new double[sequences.Length];
-        var paths = new int[sequences.Sum(sequence => sequence.Length)];
+        var paths = new int[expected.Sum(trellis => trellis.Steps)];
 
         model.LogLikelihood(sequences, Spoiled(results));
         Logs([.. expected.Select(trellis => trellis.LogLikelihood)], results, "batch LogLikelihood");
         model.Viterbi(sequences, paths, Spoiled(results));
         Logs([.. expected.Select(trellis => trellis.BestScore)], results, "batch Viterbi");
-        for (int s = 0, start = 0; s < sequences.Length; start += sequences[s++].Length)
+        for (int s = 0, start = 0; s < sequences.Length; start += expected[s++].Steps)
         {
-            Log(results[s], parameters.Score(sequences[s], paths.AsSpan(start, sequences[s].Length)), $"batch path {s}");
+            Log(results[s], parameters.Score(sequences[s], paths.AsSpan(start, expected[s].Steps)), $"batch path {s}");
         }
     }
 
-    public static void OnUpdate(Parameters before, ExpectedCounts counts, CategoricalHmm model)
+    public static void OnUpdate<T>(Parameters<T> before, ExpectedCounts counts, HiddenMarkovModel<T> model)
+        where T : unmanaged
     {
-        var after = Parameters.Of(model);
+        var after = before with
+        {
+            Initial = [.. model.Initial],
+            Transitions = [.. model.Transitions.ToArray().Chunk(model.States)],
+            Final = model.HasEndState ? [.. model.Final] : null,
+        };
         Row(before.Initial, counts.Initial, after.Initial, "initial");
         for (int i = 0; i < before.States; i++)
         {
             Row(before.Departures(i), counts.Departures[i], after.Departures(i), $"transitions[{i}]");
-            Row(before.Emissions[i], counts.Emissions[i], after.Emissions[i], $"emissions[{i}]");
+        }
+
+        double[] emissions = EmissionsOf(model);
+        double[] expected = [.. counts.Emissions.Select((value, i) => double.IsNaN(value) ? emissions[i] : value)];
+        Within(expected, emissions, "emissions", value => 1e-7 * Math.Max(1, Math.Abs(value)));
+        if (before is Parameters categorical)
+        {
+            Array.ForEach([.. categorical.Emissions.Zip(emissions.Chunk(categorical.Symbols))], x => Valid(x.First, x.Second));
+        }
+
+        static void Valid(double[] old, double[] actual)
+        {
+            Assert.Equal(1, actual.Sum(), 1e-9);
+            Assert.DoesNotContain(old.Zip(actual), pair => pair.Second < 0 || (pair.First == 0 && pair.Second != 0));
         }
 
         static void Row(double[] old, double[] counts, double[] actual, string what)
         {
             double total = counts.Sum();
-            Assert.Equal(1, actual.Sum(), 1e-9);
-            Assert.DoesNotContain(old.Zip(actual), pair => pair.Second < 0 || (pair.First == 0 && pair.Second != 0));
-            if (total is 0 or > NegligibleCount)
+            Valid(old, actual);
+            if (total is 0 or > Parameters<T>.NegligibleCount)
             {
                 Probabilities(total == 0 ? old : Array.ConvertAll(counts, count => count / total), actual, $"{what}, of {total}");
             }

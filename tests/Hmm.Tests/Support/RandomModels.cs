@@ -63,34 +63,33 @@ internal static class RandomModels
     }
 
     /// <summary>Draws a sequence of a given length from a model.</summary>
-    public static int[] Sample(this Random random, Parameters model, int length, double missing = 0) =>
-        random.Walk(model, length, missing, p => p);
+    public static T[] Sample<T>(this Random random, Parameters<T> model, int length, double missing = 0)
+        where T : unmanaged => random.Walk(model, length, missing, row => row);
 
     /// <summary>Draws a possible but unlikely sequence: whatever the model allows is taken as equally probable.</summary>
-    public static int[] Unlikely(this Random random, Parameters model, int length, double missing = 0) =>
-        random.Walk(model, length, missing, p => Math.Sign(p));
+    public static T[] Unlikely<T>(this Random random, Parameters<T> model, int length, double missing = 0)
+        where T : unmanaged => random.Walk(model, length, missing, row => Array.ConvertAll(row, p => (double)Math.Sign(p)));
 
     /// <summary>Draws a sequence of each length, by turns typical, unlikely, and typical with missing values.</summary>
-    public static int[][] Mixed(this Random random, Parameters model, params IEnumerable<int> lengths) =>
+    public static T[][] Mixed<T>(this Random random, Parameters<T> model, params IEnumerable<int> lengths)
+        where T : unmanaged =>
         [.. lengths.Select((length, s) =>
             s % 3 == 1 ? random.Unlikely(model, length) : random.Sample(model, length, s % 3 * 0.1))];
 
-    private static int[] Walk(this Random random, Parameters model, int length, double missing, Func<double, double> weigh)
+    private static T[] Walk<T>(this Random random, Parameters<T> model, int length, double missing, Func<double[], double[]> weigh)
+        where T : unmanaged
     {
-        var sequence = new int[length];
+        var absent = (T)(typeof(T) == typeof(int) ? (object)Observation.Missing : double.NaN);
+        model = model is Parameters p ? (Parameters<T>)(object)(p with { Emissions = [.. p.Emissions.Select(weigh)] }) : model;
+        List<T> sequence = [];
         for (int t = 0, state = 0; t < length; t++)
         {
-            state = Draw(t == 0 ? model.Initial : model.Transitions[state]);
-            sequence[t] = random.NextDouble() < missing ? Observation.Missing : Draw(model.Emissions[state]);
+            state = random.Pick(weigh(t == 0 ? model.Initial : model.Transitions[state]));
+            bool[] gaps = [.. Enumerable.Range(0, model.Dimensions).Select(_ => random.NextDouble() < missing)];
+            T[] values = gaps.Contains(false) ? model.Draw(state, random) : new T[gaps.Length];
+            sequence.AddRange(values.Zip(gaps, (value, gap) => gap ? absent : value));
         }
 
-        return sequence;
-
-        int Draw(double[] row)
-        {
-            double left = random.NextDouble() * row.Sum(weigh);
-            int index = Array.FindIndex(row, p => (left -= weigh(p)) < 0);
-            return index >= 0 ? index : Array.FindLastIndex(row, p => p > 0);
-        }
+        return [.. sequence];
     }
 }

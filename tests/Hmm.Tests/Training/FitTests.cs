@@ -63,7 +63,7 @@ public sealed class FitTests
         statistics.Merge(SufficientStatistics.Load(stream));
         model.Maximize(statistics);
 
-        var counts = new ExpectedCounts(Start, [.. Data.Select(sequence => new Trellis(Start, sequence))]);
+        var counts = ExpectedCounts.Of(Start, [.. Data.Select(sequence => Trellis.Of(Start, sequence))]);
         Agree.Log(counts.LogLikelihood, statistics.LogLikelihood);
         Agree.OnUpdate(Start, counts, model);
         Assert.ThrowsAny<ArgumentException>(() => statistics.Merge(new Shapes.Dense2x4().CreateStatistics()));
@@ -80,7 +80,7 @@ public sealed class FitTests
         var result = model.Fit(sequence);
 
         Assert.Equal(StopReason.Converged, result.StopReason);
-        Assert.InRange(result.LogLikelihood, new Trellis(source, sequence).LogLikelihood, 0);
+        Assert.InRange(result.LogLikelihood, Trellis.Of(source, sequence).LogLikelihood, 0);
     }
 
     [Theory]
@@ -89,7 +89,7 @@ public sealed class FitTests
     {
         var model = Start.Build(origin);
 
-        Parallel.ForEach(Data, sequence => Agree.OnSequence(Start, new Trellis(Start, sequence), model));
+        Parallel.ForEach(Data, sequence => Agree.OnSequence(Start, Trellis.Of(Start, sequence), model));
     }
 
     [Theory]
