@@ -1,3 +1,5 @@
+using Hmm.LinearSystems;
+
 namespace Hmm.Training;
 
 /// <summary>Equal blocks of <see cref="Moments"/>, whose first <paramref name="Thin"/> rows keep only their diagonal.</summary>
@@ -9,19 +11,27 @@ internal readonly record struct MomentRun(int Dimensions, int Count, int Thin = 
     public double Size => Count * (1.0 + Thin + ((2.0 + Dimensions - Thin) * Dimensions));
 }
 
-/// <summary>How a flat run of statistics adds up: first plain sums, and then runs of equal blocks of <see cref="Moments"/>.</summary>
+/// <summary>How a flat run of statistics adds up: plain sums, then runs of <see cref="Moments"/>, and then roots.</summary>
 internal sealed class StatisticsLayout(int sums, params MomentRun[] runs)
 {
     public int Sums { get; } = sums;
 
     public MomentRun[] Runs { get; } = runs;
 
-    public int Length { get; } = sums + runs.Sum(run => run.Count * Moments.Length(run.Dimensions, run.Thin));
+    /// <summary>The size of each <see cref="ScatterRoot"/>.</summary>
+    public int[] Roots
+    {
+        get;
+        init => (field, Length) = (value, Length + value.Sum(size => size * size));
+    } = [];
+
+    public int Length { get; private init; } = sums + runs.Sum(run => run.Count * Moments.Length(run.Dimensions, run.Thin));
 
     /// <summary>The same, with more sums in front.</summary>
-    public StatisticsLayout After(int sums) => new(sums + Sums, Runs);
+    public StatisticsLayout After(int sums) => new(sums + Sums, Runs) { Roots = Roots };
 
-    public bool Matches(StatisticsLayout other) => Sums == other.Sums && Runs.AsSpan().SequenceEqual(other.Runs);
+    public bool Matches(StatisticsLayout other) =>
+        Sums == other.Sums && Runs.AsSpan().SequenceEqual(other.Runs) && Roots.AsSpan().SequenceEqual(other.Roots);
 
     /// <summary>Adds <paramref name="factor"/> times <paramref name="source"/> to <paramref name="target"/>.</summary>
     public void Add(Span<double> target, Span<double> source, double factor = 1)
@@ -39,6 +49,12 @@ internal sealed class StatisticsLayout(int sums, params MomentRun[] runs)
                 new Moments(target[at..], dimensions, thin).Add(new Moments(source[at..], dimensions, thin), factor);
             }
         }
+
+        foreach (int size in Roots)
+        {
+            ScatterRoot.Add(target[at..], source[at..], size, factor);
+            at += size * size;
+        }
     }
 
     public void Scale(Span<double> values, double factor)
@@ -55,6 +71,11 @@ internal sealed class StatisticsLayout(int sums, params MomentRun[] runs)
             {
                 new Moments(values[at..], dimensions, thin).Scale(factor);
             }
+        }
+
+        for (; at < Length; at++)
+        {
+            values[at] *= Math.Sqrt(factor);
         }
     }
 }

@@ -68,7 +68,7 @@ public sealed class SufficientStatistics
     /// <summary>Gets the sums of a model of your own. What they hold for the library's models is not documented.</summary>
     public Span<double> Sums => _values.AsSpan(0, _layout.Sums);
 
-    /// <summary>The sums, followed by the moments.</summary>
+    /// <summary>The sums, followed by the moments and the roots.</summary>
     internal Span<double> Values => _values;
 
     /// <summary>Reads statistics that <see cref="Save"/> wrote, and leaves the stream just after them.</summary>
@@ -77,13 +77,15 @@ public sealed class SufficientStatistics
     /// <exception cref="InvalidDataException">The stream does not hold whole, valid statistics.</exception>
     public static SufficientStatistics Load(Stream stream) => Format.Read(stream, (shape, reader) =>
     {
-        (int sums, int count) = (reader.ReadInt32(), reader.ReadInt32());
-        Format.Require(sums >= 0 && count is >= 0 and <= MostRuns, "the sizes are impossible");
+        (int sums, int count, int rootCount) = (reader.ReadInt32(), reader.ReadInt32(), reader.ReadInt32());
+        Format.Require(sums >= 0 && (uint)count <= MostRuns && (uint)rootCount <= MostRuns, "the sizes are impossible");
         MomentRun[] runs = [.. Enumerable.Range(0, count)
             .Select(_ => new MomentRun(reader.ReadInt32(), reader.ReadInt32(), reader.ReadInt32()))];
+        int[] roots = [.. Enumerable.Range(0, rootCount).Select(_ => reader.ReadInt32())];
+        double length = sums + runs.Sum(run => run.Size) + roots.Sum(size => Math.Pow(size, 2));
         Format.Require(
-            runs.All(run => run.IsValid) && sums + runs.Sum(run => run.Size) <= MostValues, "the sizes are impossible");
-        var layout = new StatisticsLayout(sums, runs);
+            runs.All(run => run.IsValid) && roots.All(size => size > 0) && length <= MostValues, "the sizes are impossible");
+        var layout = new StatisticsLayout(sums, runs) { Roots = roots };
         double[] totals = Format.ReadValues(reader, 2, double.IsFinite);
         return new SufficientStatistics(shape, layout, Format.ReadValues(reader, layout.Length, double.IsFinite))
         {
@@ -96,9 +98,9 @@ public sealed class SufficientStatistics
     /// <param name="stream">The stream to write to, which stays open.</param>
     public void Save(Stream stream) => Format.Write(stream, Shape, writer =>
     {
-        Array.ForEach(
-            [_layout.Sums, _layout.Runs.Length, .. _layout.Runs.SelectMany(run => new[] { run.Dimensions, run.Count, run.Thin })],
-            writer.Write);
+        Array.ForEach([_layout.Sums, _layout.Runs.Length, _layout.Roots.Length], writer.Write);
+        Array.ForEach([.. _layout.Runs.SelectMany(run => new[] { run.Dimensions, run.Count, run.Thin })], writer.Write);
+        Array.ForEach(_layout.Roots, writer.Write);
         Array.ForEach([LogLikelihood, Observations], writer.Write);
         Array.ForEach(_values, writer.Write);
     });

@@ -1,0 +1,22 @@
+using Hmm.Data;
+
+namespace Hmm.LinearSystems;
+
+/// <summary>The checks on spans that a call fills, and the arrays of the twins that allocate.</summary>
+internal static class Destinations
+{
+    /// <summary>Checks that a span has room and is not the input, and returns the part of it that will be written.</summary>
+    public static Span<double> Required(Span<double> span, long needed, string name, ReadOnlySpan<double> input = default)
+    {
+        Require.Room(span.Length, needed, name);
+        return span[..(int)needed].Overlaps(input)
+            ? throw new ArgumentException($"{name} overlaps the input; give it memory of its own.", name)
+            : span[..(int)needed];
+    }
+
+    /// <summary>The same for a span that the caller may leave empty.</summary>
+    public static Span<double> Optional(Span<double> span, long needed, string name, ReadOnlySpan<double> input = default) =>
+        span.IsEmpty ? span : Required(span, needed, name, input);
+
+    public static double[] New(int steps, int size) => Require.Array<double>((long)steps * size, "ask for fewer steps at a time");
+}

@@ -1,0 +1,55 @@
+using Hmm.CompilerServices;
+
+namespace Hmm.LinearSystems;
+
+/// <summary>
+/// An observation without noise leaves a variance that should be 0 as a speck of rounding. A later step would take the speck for
+/// a real variance, and report an enormous likelihood where the innovation is in fact singular.
+/// </summary>
+internal static unsafe class ExactObservations
+{
+    /// <summary>Sets to 0 the precisions and the rows of the next root that come from nothing but cancellation.</summary>
+    public static void RemoveRounding(in KalmanSystem system, in KalmanStep step, double* values)
+    {
+        Panel root = step.Root, next = step.NextRoot;
+        double* variances = step.Work;
+        for (int i = 0; i < root.Rows; i++)
+        {
+            variances[i] = root.Squares(i);
+        }
+
+        for (int j = 0; j < system.Observation.Rows; j++)
+        {
+            double deviation = step.InnovationRoot[j, j];
+            double whole = Uncancelled(system.Observation, j, variances) + system.ObservationRoot.Squares(j);
+            if (!double.IsNaN(values[j]) && system.ObservationRoot[j, j] == 0 && deviation * deviation < Roots.Least(whole))
+            {
+                step.Precisions[j, 0] = 0;
+            }
+        }
+
+        for (int i = 0; i < root.Rows; i++)
+        {
+            if (system.TransitionRoot.Squares(i) == 0
+                && next.Squares(i) < Roots.Least(Uncancelled(system.Transition, i, variances)))
+            {
+                for (int j = 0; j <= i; j++)
+                {
+                    next[i, j] = 0;
+                }
+            }
+        }
+    }
+
+    /// <summary>The variance that a row of a matrix times the state would have, if the states were independent.</summary>
+    private static double Uncancelled(Panel matrix, int row, double* variances)
+    {
+        double sum = 0;
+        for (int j = 0; j < matrix.Columns; j++)
+        {
+            sum += matrix[row, j] * matrix[row, j] * variances[j];
+        }
+
+        return sum;
+    }
+}

@@ -1,0 +1,96 @@
+using Hmm.CompilerServices;
+using Hmm.Memory;
+using Hmm.Shared;
+using static System.FormattableString;
+
+namespace Hmm.LinearSystems;
+
+/// <summary>Looks ahead by filtering steps whose observations are all missing.</summary>
+internal unsafe ref struct Forecaster : IDisposable
+{
+    private readonly SystemParameters _model;
+    private readonly Scratch _passMemory;
+    private readonly Scratch _memory;
+    private readonly ReadOnlySpan<double> _controls;
+    private readonly double* _step;
+    private readonly Panel _mean;
+    private readonly Panel _expected;
+    private readonly Panel _spread;
+    private readonly Panel _covariance;
+    private ForwardPass _pass;
+    private int _taken;
+
+    /// <summary>Starts where a pass has stopped, and leaves that one as it is.</summary>
+    public Forecaster(SystemParameters model, in ForwardPass from, ReadOnlySpan<double> controls)
+    {
+        (_model, int n, int d) = (model, model.Shape.States, model.Shape.Dimensions);
+        _controls = controls;
+        _passMemory = ForwardPass.Rent(model, KalmanOutputs.Covariance, out _pass);
+        _pass.Resume(from.Time, from.Carry, from.Root);
+        _memory = Scratch.Of<double>(SystemShape.Pad(n) + (SystemShape.Pad(d) * (1 + n + d + d)) + model.Shape.StepLength);
+        _mean = new Panel((double*)_memory.Pointer, n, 1);
+        _expected = new Panel(_mean.Column(1), d, 1);
+        _spread = new Panel(_expected.Column(1), d, n + d);
+        _covariance = new Panel(_spread.Column(n + d), d, d);
+        _step = _covariance.Column(d);
+        new Span<double>(_step, d).Fill(double.NaN);
+    }
+
+    /// <summary>Checks that there are finite controls for each of some steps.</summary>
+    public static void RequireControls(in SystemShape shape, int steps, ReadOnlySpan<double> controls)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(steps);
+        if (controls.Length != (long)steps * shape.Controls)
+        {
+            throw new ArgumentException(
+                Invariant($"controls has {controls.Length} values; it must have {shape.Controls} for each of the {steps} steps."),
+                nameof(controls));
+        }
+
+        for (int i = 0; i < controls.Length; i++)
+        {
+            ParameterRules.Require(
+                double.IsFinite(controls[i]) ? null : Invariant($"controls[{i}] is {controls[i]}; it must be finite."),
+                nameof(controls));
+        }
+    }
+
+    /// <summary>Moves further ahead.</summary>
+    public void Advance(int steps)
+    {
+        (int d, int controls) = (_model.Shape.Dimensions, _model.Shape.Controls);
+        for (int end = _taken + steps; _taken < end; _taken++)
+        {
+            _controls.Slice(_taken * controls, controls).CopyTo(new Span<double>(_step + d, controls));
+            _pass.Next(_step, 1, _mean.Values, null, out _);
+        }
+    }
+
+    /// <summary>Writes the state's forecast as one row of each span. An empty span is not wanted.</summary>
+    public readonly void WriteState(Span<double> means, Span<double> covariances, int row)
+    {
+        StateWriter.Repeat(_mean, means, row, 1);
+        StateWriter.Repeat(_pass.Step.Covariance, covariances, row, 1);
+    }
+
+    /// <summary>Likewise for the observation: <c>C mean + d</c>, and the root <c>[C S, √R]</c> times its transpose.</summary>
+    public readonly void WriteObservation(Span<double> means, Span<double> covariances, int row)
+    {
+        ref readonly KalmanSystem system = ref _model.System;
+        Algebra.Apply(system.Observation, _mean.Values, system.ObservationOffset.Values, _expected.Values);
+        StateWriter.Repeat(_expected, means, row, 1);
+        if (!covariances.IsEmpty)
+        {
+            Algebra.Multiply(system.Observation, _pass.Step.Root, _spread);
+            system.ObservationRoot.CopyTo(_spread.ColumnsFrom(_mean.Rows, _spread.Rows));
+            Algebra.MultiplyTransposed(_spread, _spread, _covariance);
+            StateWriter.Repeat(_covariance, covariances, row, 1);
+        }
+    }
+
+    public readonly void Dispose()
+    {
+        _memory.Dispose();
+        _passMemory.Dispose();
+    }
+}

@@ -1,0 +1,168 @@
+using System.Runtime.CompilerServices;
+using Hmm.CompilerServices;
+using Hmm.Memory;
+using Hmm.Shared;
+using Hmm.Vectors;
+using static Hmm.LinearSystems.ScatterRoot;
+
+namespace Hmm.LinearSystems;
+
+/// <summary>
+/// Gathers <see cref="SystemStatistics"/> from smoothed steps. E[y yᵀ] is the outer product of the mean plus those of the columns
+/// of the covariance's root, and the steps of a stretch share the latter.
+/// </summary>
+internal unsafe struct Gatherer : IStretchReader
+{
+    private readonly SystemShape _shape;
+    private readonly Imputation _imputation;
+    private readonly Panel _spread;
+    private readonly Panel _laterSpread;
+    private ScatterRoot _initial;
+    private ScatterRoot _transition;
+    private ScatterRoot _observation;
+    private double* _values;
+    private int _steps;
+    private double _scale;
+
+    public Gatherer(SystemParameters parameters, ref Carver carver)
+    {
+        (_shape, int n) = (parameters.Shape, parameters.Shape.States);
+        (int initial, int transition, int observation) = SystemStatistics.Sizes(_shape);
+        _imputation = new Imputation(parameters, ref carver);
+        (_spread, _laterSpread) = (Panel.Take(ref carver, n, (3 * n) + _shape.Dimensions), Panel.Take(ref carver, n, n));
+        (_initial, _transition, _observation) =
+            (new(initial, ref carver), new(transition, ref carver), new(observation, ref carver));
+    }
+
+    public readonly bool NeedsCovariances => true;
+
+    /// <summary>Starts on a sequence, and adds its changes from step to step to the statistics.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public void Begin(double* values, int steps, double weight, SystemStatistics statistics)
+    {
+        _values = values;
+        (_steps, _scale) = (steps, Math.Sqrt(weight));
+        nint width = _shape.StepLength;
+        for (int j = 0; j < _shape.Dimensions; j++)
+        {
+            (double sum, int pairs) = (0, 0);
+            for (nint at = width + j; at < steps * width; at += width)
+            {
+                double change = values[at] - values[at - width];
+                (sum, pairs) = double.IsNaN(change) ? (sum, pairs) : (sum + (change * change), pairs + 1);
+            }
+
+            statistics.Pairs[j] += weight * pairs;
+            statistics.Changes[j] += weight * sum;
+        }
+    }
+
+    [MethodImpl(Lanes.Hot)]
+    public void Read(in Stretch stretch)
+    {
+        int n = _shape.States;
+        double* values = _values + ((nint)stretch.Start * _shape.StepLength);
+        Panel spread = _spread.ColumnsFrom(0, n);
+        Algebra.Multiply(stretch.Step.Root, stretch.Root, spread);
+        if (stretch.Start == 0)
+        {
+            Put(One(_initial.Next()), stretch.Means, n, _scale);
+            for (int j = 0; j < n; j++)
+            {
+                Put(_initial.Next() + 1, spread.Column(j), n, _scale);
+            }
+        }
+
+        ReadObservations(stretch, values, spread);
+
+        // The last step is a stretch of its own, and has no step after it.
+        if (stretch.Start < _steps - 1)
+        {
+            ReadTransitions(stretch, values);
+        }
+    }
+
+    /// <summary>Writes the roots of all that has been read.</summary>
+    public void Store(SystemStatistics statistics)
+    {
+        _initial.Store(statistics.Initial);
+        _transition.Store(statistics.Transition);
+        _observation.Store(statistics.Observation);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private readonly double* One(double* vector)
+    {
+        *vector = _scale;
+        return vector + 1;
+    }
+
+    [MethodImpl(Lanes.Hot)]
+    private void ReadObservations(in Stretch stretch, double* values, Panel spread)
+    {
+        (int n, int d, int observed) = (_shape.States, _shape.Dimensions, 0);
+        for (int j = 0; j < d; j++)
+        {
+            observed += double.IsNaN(values[j]) ? 0 : 1;
+        }
+
+        if (observed == 0)
+        {
+            return;
+        }
+
+        if (observed < d)
+        {
+            _imputation.Prepare(values, observed);
+        }
+
+        for (int t = 0; t < stretch.Steps; t++, values += _shape.StepLength)
+        {
+            double* mean = stretch.Means + (t * n), target = Put(One(_observation.Next()), mean, n, _scale);
+            if (observed < d)
+            {
+                _imputation.Complete(mean, values, observed, _scale, target);
+            }
+            else
+            {
+                Put(target, values, d, _scale);
+            }
+        }
+
+        double scale = _scale * Math.Sqrt(stretch.Steps);
+        for (int j = 0; j < n; j++)
+        {
+            double* target = Put(_observation.Next() + 1, spread.Column(j), n, scale);
+            if (observed < d)
+            {
+                _imputation.Complete(spread.Column(j), null, observed, scale, target);
+            }
+        }
+
+        for (int j = 0; j < d && observed < d; j++)
+        {
+            _imputation.Noise(j, observed, scale, _observation.Next() + 1 + n);
+        }
+    }
+
+    [MethodImpl(Lanes.Hot)]
+    private void ReadTransitions(in Stretch stretch, double* values)
+    {
+        (int n, int controls) = (_shape.States, _shape.Controls);
+        for (int t = 0; t < stretch.Steps; t++)
+        {
+            double* mean = stretch.Means + (t * n), inputs = values + ((t + 1) * _shape.StepLength) + _shape.Dimensions;
+            Put(Put(Put(One(_transition.Next()), mean, n, _scale), inputs, controls, _scale), mean + n, n, _scale);
+        }
+
+        // z = S H B′ ξ + S E η, and z′ = S′ B′ ξ.
+        stretch.Link(_spread.ColumnsFrom(0, n), _laterSpread);
+        Algebra.Multiply(stretch.Step.Root, stretch.Step.SourceRest, _spread.ColumnsFrom(n, _spread.Columns - n));
+        double scale = _scale * Math.Sqrt(stretch.Steps);
+        for (int j = 0; j < _spread.Columns; j++)
+        {
+            double* later = Put(_transition.Next() + 1, _spread.Column(j), n, scale) + controls;
+            Put(later, _laterSpread.Column(j), j < n ? n : 0, scale);
+        }
+    }
+}

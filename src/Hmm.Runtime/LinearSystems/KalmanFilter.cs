@@ -1,0 +1,274 @@
+using Hmm.CompilerServices;
+using Hmm.Files;
+using Hmm.LinearSystems;
+using Hmm.Memory;
+using Hmm.Shared;
+using static System.FormattableString;
+
+namespace Hmm;
+
+/// <summary>
+/// Filters a <see cref="LinearDynamicalSystem"/> one step at a time, in constant memory and without allocating.
+/// </summary>
+/// <remarks>
+/// A filter is for one thread at a time, and a call that throws leaves it as it was. Each update uses the model's current
+/// parameters.
+/// </remarks>
+public sealed unsafe class KalmanFilter
+{
+    /// <summary>The last step's matrices, those that hold its root, and room for an update that fails.</summary>
+    private const int Slots = 3;
+
+    private static readonly BinaryFormat Format = new("HMMKALMN", "The filter's state");
+
+    private readonly SystemParameters _model;
+    private readonly StepCheck _check;
+    private readonly AlignedArray _memory;
+    private readonly double[] _mean;
+    private readonly double[] _covariance;
+
+    /// <summary>The step that is being filtered.</summary>
+    private Panel _values;
+    private Panel _nextMean;
+    private Panel _carryBefore;
+
+    /// <summary>The root that the filter was reset or restored to.</summary>
+    private Panel _givenRoot;
+    private ForwardPass _pass;
+    private int _version;
+
+    internal KalmanFilter(SystemParameters model, StepCheck check)
+    {
+        (_model, _check) = (model, check);
+        (_mean, _covariance) = (new double[model.InitialMean.Length], new double[model.InitialCovariance.Length]);
+        _memory = new AlignedArray((int)(LayOut(null) / sizeof(double)));
+        LayOut((byte*)_memory.Pointer);
+        Reset();
+    }
+
+    /// <summary>The N means of the state, given all updates so far. Before the first, those of the first state.</summary>
+    public ReadOnlySpan<double> Mean => _mean;
+
+    /// <summary>The N×N covariance that goes with <see cref="Mean"/>.</summary>
+    public ReadOnlySpan<double> Covariance => _covariance;
+
+    /// <summary>The number of updates since the filter was created or reset.</summary>
+    public long Steps => _pass.Time;
+
+    /// <summary>The log-likelihood of those updates.</summary>
+    public double LogLikelihood => _pass.LogLikelihood;
+
+    private bool IsSettled => _pass.IsSettled && _version == _model.Version;
+
+    /// <summary>Takes the next step.</summary>
+    /// <param name="observation">D values, which are NaN where missing, and then the step's U controls.</param>
+    /// <returns>ln p(observation | past).</returns>
+    /// <exception cref="ArithmeticException">The innovation covariance is singular, or the state overflows.</exception>
+    public double Update(ReadOnlySpan<double> observation)
+    {
+        if (observation.Length != _values.Rows)
+        {
+            throw new ArgumentException(
+                Invariant($"observation has {observation.Length} values, but a step has {_values.Rows}."), nameof(observation));
+        }
+
+        _check.Validate(observation, 0, Steps);
+        observation.CopyTo(_values.ColumnSpan());
+        _pass.Carry.CopyTo(_carryBefore);
+        ForwardPass pass = _pass;
+        (pass.LogLikelihood, pass.IsSettled) = (0, IsSettled);
+        bool isNew;
+        try
+        {
+            pass.Next(_values.Values, 1, _nextMean.Values, null, out isNew);
+        }
+        catch (ArithmeticException)
+        {
+            _carryBefore.CopyTo(_pass.Carry);
+            throw;
+        }
+
+        double logLikelihood = pass.LogLikelihood;
+        pass.LogLikelihood += _pass.LogLikelihood;
+        (_pass, _version) = (pass, _model.Version);
+        _nextMean.StoreColumns(_mean);
+        if (isNew)
+        {
+            _pass.Step.Covariance.StoreColumns(_covariance);
+        }
+
+        return logLikelihood;
+    }
+
+    /// <summary>Takes the next step of a model that has one dimension and no controls.</summary>
+    /// <param name="value">The observation, or NaN if it is missing.</param>
+    /// <inheritdoc cref="Update(ReadOnlySpan{double})"/>
+    public double Update(double value) => Update(new ReadOnlySpan<double>(in value));
+
+    /// <summary>Predicts the state some steps after the last update. Before any update, step 1 is the first state.</summary>
+    /// <param name="steps">How far ahead; 0 gives <see cref="Mean"/> and <see cref="Covariance"/>.</param>
+    /// <param name="mean">Receives N values.</param>
+    /// <param name="covariance">Receives N×N values, unless it is empty.</param>
+    /// <param name="controls">U controls for each of the steps, if the model has any.</param>
+    public void Predict(int steps, Span<double> mean, Span<double> covariance = default, ReadOnlySpan<double> controls = default)
+    {
+        mean = Destinations.Required(mean, _mean.Length, nameof(mean));
+        covariance = Destinations.Optional(covariance, _covariance.Length, nameof(covariance));
+        Forecaster.RequireControls(_model.Shape, steps, controls);
+        using var forecaster = new Forecaster(_model, _pass, controls);
+        forecaster.Advance(steps);
+        if (steps > 0)
+        {
+            forecaster.WriteState(mean, covariance, 0);
+        }
+        else
+        {
+            Mean.CopyTo(mean);
+            Covariance[..covariance.Length].CopyTo(covariance);
+        }
+
+        GC.KeepAlive(this);
+    }
+
+    /// <summary>Predicts the state some steps after the last update, into new arrays.</summary>
+    /// <param name="steps">How far ahead.</param>
+    /// <returns>N means, and their N×N covariance.</returns>
+    public (double[] Mean, double[] Covariance) Predict(int steps)
+    {
+        double[] mean = new double[_mean.Length], covariance = new double[_covariance.Length];
+        Predict(steps, mean, covariance);
+        return (mean, covariance);
+    }
+
+    /// <summary>Predicts the observation some steps after the last update.</summary>
+    /// <param name="steps">How far ahead; 1 is the next observation.</param>
+    /// <param name="mean">Receives D values.</param>
+    /// <param name="covariance">Receives D×D values, which include the observation noise, unless it is empty.</param>
+    /// <param name="controls">U controls for each of the steps, if the model has any.</param>
+    public void PredictObservation(
+        int steps, Span<double> mean, Span<double> covariance = default, ReadOnlySpan<double> controls = default)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(steps);
+        mean = Destinations.Required(mean, _model.Shape.Dimensions, nameof(mean));
+        covariance = Destinations.Optional(covariance, _model.ObservationCovariance.Length, nameof(covariance));
+        Forecaster.RequireControls(_model.Shape, steps, controls);
+        using var forecaster = new Forecaster(_model, _pass, controls);
+        forecaster.Advance(steps);
+        forecaster.WriteObservation(mean, covariance, 0);
+        GC.KeepAlive(this);
+    }
+
+    /// <summary>Predicts the observation some steps after the last update, into new arrays.</summary>
+    /// <param name="steps">How far ahead; 1 is the next observation.</param>
+    /// <returns>D means, and their D×D covariance.</returns>
+    public (double[] Mean, double[] Covariance) PredictObservation(int steps)
+    {
+        double[] mean = new double[_model.Shape.Dimensions], covariance = new double[_model.ObservationCovariance.Length];
+        PredictObservation(steps, mean, covariance);
+        return (mean, covariance);
+    }
+
+    /// <summary>Forgets all updates.</summary>
+    public void Reset()
+    {
+        _model.InitialRoot.CopyTo(_givenRoot);
+        Resume(0, 0, _model.InitialMean, _model.InitialCovariance, _model.InitialMean);
+    }
+
+    /// <summary>Forgets all updates, and starts from another distribution than the model's initial one.</summary>
+    /// <param name="mean">The N means of the state at the next observation.</param>
+    /// <param name="covariance">Their N×N covariance, which may be singular.</param>
+    public void Reset(ReadOnlySpan<double> mean, ReadOnlySpan<double> covariance)
+    {
+        double[] means = mean.ToArray(), cells = covariance.ToArray();
+        ParameterRules.RequireLength(means, nameof(mean), _mean.Length, "state");
+        ParameterRules.RequireFinite(means, nameof(mean));
+        ParameterRules.RequireLength(cells, nameof(covariance), _covariance.Length, "pair of states");
+        SystemRules.RequireSemidefinite(cells, nameof(covariance), _mean.Length);
+        Roots.Factor(cells, _givenRoot);
+        Resume(0, 0, means, cells, means);
+    }
+
+    /// <summary>Writes the filter's state in a portable binary form. The model is not part of it.</summary>
+    /// <param name="stream">The stream to write to, which stays open.</param>
+    public void Save(Stream stream) => Format.Write(stream, _model.Shape.ToString(), writer =>
+    {
+        // Matrices that later steps will share are saved as the root and the gaps that gave them.
+        double[] root = new double[_covariance.Length];
+        (IsSettled ? _pass.Step.Root : _pass.Root).StoreColumns(root);
+        double[] precisions = IsSettled ? _pass.Step.Precisions.ColumnSpan().ToArray() : new double[_model.Shape.Dimensions];
+        writer.Write(Steps);
+        writer.Write(IsSettled);
+        Array.ForEach(
+            [LogLikelihood, .. _mean, .. _covariance, .. _pass.Carry.ColumnSpan(), .. root, .. precisions], writer.Write);
+    });
+
+    /// <summary>Takes a state that <see cref="Save"/> wrote for the same model, and leaves the stream just after it.</summary>
+    /// <param name="stream">The stream to read.</param>
+    /// <exception cref="InvalidDataException">The stream does not hold a whole, valid state of a model of this shape.</exception>
+    public void Restore(Stream stream)
+    {
+        SavedState saved = Format.Read(stream, (shape, reader) =>
+        {
+            Format.Require(shape == _model.Shape.ToString(), $"it is for {shape}, not for {_model.Shape}");
+            (long steps, bool isSettled, int n) = (reader.ReadInt64(), reader.ReadBoolean(), _mean.Length);
+            Format.Require(steps >= 0, "the number of steps is negative");
+            double total = Format.ReadValues(reader, 1, value => value < double.PositiveInfinity)[0];
+            return new SavedState(
+                steps, isSettled, total, Read(n), Read(n * n), Read(n), Read(n * n), Read(_model.Shape.Dimensions));
+
+            double[] Read(int length) => Format.ReadValues(reader, length, double.IsFinite);
+        });
+
+        try
+        {
+            // The state of a model with other parameters can fail, so another filter tries it first.
+            new KalmanFilter(_model, _check).Load(saved);
+        }
+        catch (ArithmeticException fault)
+        {
+            throw new InvalidDataException($"The filter's state does not suit this model. {fault.Message}", fault);
+        }
+
+        Load(saved);
+    }
+
+    private void Load(SavedState saved)
+    {
+        _givenRoot.Clear();
+        for (int j = 0, n = _mean.Length; j < n; j++)
+        {
+            saved.Root.AsSpan(j * (n + 1), n - j).CopyTo(_givenRoot.ColumnSpan(j)[j..]);
+        }
+
+        Resume(saved.Steps, saved.LogLikelihood, saved.Mean, saved.Covariance, saved.Carry);
+        if (saved.IsSettled)
+        {
+            Array.ConvertAll(saved.Precisions, precision => precision == 0 ? double.NaN : 0).CopyTo(_values.ColumnSpan());
+            _pass.Advance(_values.Values);
+        }
+    }
+
+    private void Resume(long steps, double logLikelihood, double[] mean, double[] covariance, double[] carry)
+    {
+        _carryBefore.LoadRows(carry);
+        _pass.Resume(steps, _carryBefore, _givenRoot);
+        (_pass.LogLikelihood, _version) = (logLikelihood, _model.Version);
+        mean.CopyTo(_mean, 0);
+        covariance.CopyTo(_covariance, 0);
+    }
+
+    private nuint LayOut(byte* memory)
+    {
+        var carver = new Carver(memory);
+        int n = _mean.Length;
+        _pass = new ForwardPass(_model, KalmanOutputs.Covariance, ref carver, Slots, longestRun: 1);
+        (_values, _givenRoot) = (Panel.Take(ref carver, _model.Shape.StepLength), Panel.Take(ref carver, n, n));
+        (_nextMean, _carryBefore) = (Panel.Take(ref carver, n), Panel.Take(ref carver, n));
+        return carver.Bytes;
+    }
+
+    private sealed record SavedState(
+        long Steps, bool IsSettled, double LogLikelihood, double[] Mean, double[] Covariance, double[] Carry, double[] Root,
+        double[] Precisions);
+}

@@ -1,0 +1,148 @@
+using Hmm.CompilerServices;
+using Hmm.Data;
+using Hmm.LinearSystems;
+using Hmm.Memory;
+
+namespace Hmm;
+
+public unsafe partial class LinearDynamicalSystem
+{
+    /// <summary>Returns ln p(sequence), given its controls.</summary>
+    /// <param name="sequence">The steps, one after another.</param>
+    /// <returns>The log-likelihood.</returns>
+    /// <exception cref="ArithmeticException">
+    /// An innovation covariance is singular, or the state overflows. It names the step.
+    /// </exception>
+    public double LogLikelihood(ReadOnlySpan<double> sequence)
+    {
+        StepsOf(sequence);
+        using Scratch scratch = ForwardPass.Rent(Parameters, KalmanOutputs.None, out ForwardPass pass);
+        return pass.Score(sequence, 0);
+    }
+
+    /// <summary>Writes ln p(sequence) for each sequence.</summary>
+    /// <param name="sequences">The sequences.</param>
+    /// <param name="results">Receives a value for each sequence.</param>
+    /// <inheritdoc cref="LogLikelihood(ReadOnlySpan{double})" path="/exception"/>
+    public void LogLikelihood(SequenceBatch<double> sequences, Span<double> results)
+    {
+        results = Destinations.Required(results, sequences.Count, nameof(results));
+        using Scratch offsets = OffsetsFor(sequences);
+        Dataset<double> data = Checked(sequences, offsets);
+        using Scratch scratch = ForwardPass.Rent(Parameters, KalmanOutputs.None, out ForwardPass pass);
+        for (int i = 0; i < results.Length; i++)
+        {
+            results[i] = pass.Score(data.Slice(i, 0, data.Steps(i)), i);
+        }
+    }
+
+    /// <summary>Returns ln p(sequence) for each sequence.</summary>
+    /// <param name="sequences">The sequences.</param>
+    /// <returns>A value for each sequence.</returns>
+    /// <inheritdoc cref="LogLikelihood(ReadOnlySpan{double})" path="/exception"/>
+    public double[] LogLikelihood(SequenceBatch<double> sequences)
+    {
+        double[] results = new double[sequences.Count];
+        LogLikelihood(sequences, results);
+        return results;
+    }
+
+    /// <summary>
+    /// Runs the Kalman filter: estimates each state from the observations up to its own, as was possible at the time.
+    /// </summary>
+    /// <param name="sequence">The steps, one after another.</param>
+    /// <param name="means">Receives T×N means.</param>
+    /// <param name="covariances">Receives T×N×N covariances, unless it is empty.</param>
+    /// <returns>ln p(sequence).</returns>
+    /// <inheritdoc cref="LogLikelihood(ReadOnlySpan{double})" path="/exception"/>
+    public double Filter(ReadOnlySpan<double> sequence, Span<double> means, Span<double> covariances = default)
+    {
+        int steps = StepsOf(sequence), n = States;
+        means = Destinations.Required(means, (long)steps * n, nameof(means), sequence);
+        covariances = Destinations.Optional(covariances, (long)steps * n * n, nameof(covariances), sequence);
+        KalmanOutputs outputs = covariances.IsEmpty ? KalmanOutputs.None : KalmanOutputs.Covariance;
+        using Scratch scratch = ForwardPass.Rent(Parameters, outputs, out ForwardPass pass);
+        fixed (double* values = sequence, rows = means)
+        {
+            for (int t = 0, taken; t < steps; t += taken)
+            {
+                taken = pass.Next(values + (t * Check.Dimensions), steps - t, rows + (t * n), null, out _);
+                StateWriter.Repeat(pass.Step.Covariance, covariances, t, taken);
+            }
+        }
+
+        return pass.LogLikelihood;
+    }
+
+    /// <summary>
+    /// Filters, as <see cref="Filter(ReadOnlySpan{double}, Span{double}, Span{double})"/> does, into new arrays.
+    /// </summary>
+    /// <param name="sequence">The steps, one after another.</param>
+    /// <returns>The T×N means, the T×N×N covariances, and ln p(sequence).</returns>
+    /// <inheritdoc cref="LogLikelihood(ReadOnlySpan{double})" path="/exception"/>
+    public (double[] Means, double[] Covariances, double LogLikelihood) Filter(ReadOnlySpan<double> sequence)
+    {
+        (double[] means, double[] covariances) = NewEstimates(StepsOf(sequence), States);
+        return (means, covariances, Filter(sequence, means, covariances));
+    }
+
+    /// <summary>Runs the Rauch-Tung-Striebel smoother: estimates each state from all observations, later ones included.</summary>
+    /// <inheritdoc cref="Filter(ReadOnlySpan{double}, Span{double}, Span{double})"/>
+    public double Smooth(ReadOnlySpan<double> sequence, Span<double> means, Span<double> covariances = default) =>
+        Smooth(sequence, means, covariances, lagOneCovariances: default);
+
+    /// <summary>Smooths, and also finds how each state varies with the one before it.</summary>
+    /// <param name="sequence">The steps, one after another.</param>
+    /// <param name="means">Receives T×N means.</param>
+    /// <param name="covariances">Receives T×N×N covariances, unless it is empty.</param>
+    /// <param name="lagOneCovariances">Receives (T−1)×N×N values: at [t][i][j], Cov(z_t+1[i], z_t[j] | all).</param>
+    /// <returns>ln p(sequence).</returns>
+    /// <inheritdoc cref="LogLikelihood(ReadOnlySpan{double})" path="/exception"/>
+    public double Smooth(
+        ReadOnlySpan<double> sequence, Span<double> means, Span<double> covariances, Span<double> lagOneCovariances)
+    {
+        int steps = StepsOf(sequence), n = States;
+        var writer = new StateWriter(
+            n,
+            steps,
+            Destinations.Required(means, (long)steps * n, nameof(means), sequence),
+            Destinations.Optional(covariances, (long)steps * n * n, nameof(covariances), sequence),
+            Destinations.Optional(lagOneCovariances, Math.Max(0, steps - 1L) * n * n, nameof(lagOneCovariances), sequence));
+        using Scratch scratch = Smoother.Rent(Parameters, steps, out Smoother smoother);
+        fixed (double* values = sequence)
+        {
+            return smoother.Smooth(values, steps, 0, ref writer, CancellationToken.None);
+        }
+    }
+
+    /// <summary>
+    /// Smooths, as <see cref="Smooth(ReadOnlySpan{double}, Span{double}, Span{double})"/> does, into new arrays.
+    /// </summary>
+    /// <inheritdoc cref="Filter(ReadOnlySpan{double})"/>
+    public (double[] Means, double[] Covariances, double LogLikelihood) Smooth(ReadOnlySpan<double> sequence)
+    {
+        (double[] means, double[] covariances) = NewEstimates(StepsOf(sequence), States);
+        return (means, covariances, Smooth(sequence, means, covariances));
+    }
+
+    /// <summary>Creates a filter that takes one step at a time. Any number of them can share the model.</summary>
+    /// <returns>A filter that has seen nothing.</returns>
+    /// <exception cref="InvalidOperationException">The model has no parameters.</exception>
+    public KalmanFilter CreateFilter() => new(Parameters, Check);
+
+    private static (double[] Means, double[] Covariances) NewEstimates(int steps, int size) =>
+        (Destinations.New(steps, size), Destinations.New(steps, size * size));
+
+    private static Scratch OffsetsFor(in SequenceBatch<double> sequences) => Scratch.Of<long>(sequences.Count + 1L);
+
+    private Dataset<double> Checked(in SequenceBatch<double> sequences, in Scratch offsets) =>
+        new(sequences, Check, (long*)offsets.Pointer);
+
+    /// <summary>Checks a sequence, and returns its number of steps.</summary>
+    private int StepsOf(ReadOnlySpan<double> sequence)
+    {
+        int steps = Dataset<double>.StepsOf(sequence, Check.Dimensions, 0);
+        Check.Validate(sequence, 0);
+        return steps;
+    }
+}

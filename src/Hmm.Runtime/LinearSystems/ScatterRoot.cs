@@ -1,0 +1,101 @@
+using System.Runtime.CompilerServices;
+using Hmm.CompilerServices;
+using Hmm.Memory;
+using Hmm.Vectors;
+
+namespace Hmm.LinearSystems;
+
+/// <summary>
+/// A sum of outer products, Σ y yᵀ, kept as its triangular root. A state that wanders 1e8 times as far as it moves in a step
+/// would leave no digit of the noise in the sum itself, but leaves eight in the root.
+/// </summary>
+internal unsafe struct ScatterRoot
+{
+    private const int Waiting = 96;
+
+    /// <summary>The root so far, and then the vectors that have been added since.</summary>
+    private readonly Panel _array;
+    private readonly Panel _root;
+    private int _used;
+
+    public ScatterRoot(int size, ref Carver carver) =>
+        (_array, _root) = (Panel.Take(ref carver, size, size + Math.Max(size, Waiting)), Panel.Take(ref carver, size, size));
+
+    /// <summary>Starts a sum in scratch memory, which the caller must dispose of.</summary>
+    public static Scratch Rent(int size, out ScatterRoot sum)
+    {
+        var carver = new Carver(null);
+        sum = new ScatterRoot(size, ref carver);
+        var scratch = new Scratch(carver.Bytes);
+        carver = new Carver(scratch.Pointer);
+        sum = new ScatterRoot(size, ref carver);
+        return scratch;
+    }
+
+    /// <summary>Adds <paramref name="factor"/> times one sum to another. Each is its root's columns, end to end.</summary>
+    public static void Add(Span<double> target, ReadOnlySpan<double> source, int size, double factor)
+    {
+        using Scratch scratch = Rent(size, out ScatterRoot sum);
+        sum.AddRoot(target, 1);
+        sum.AddRoot(source, Math.Sqrt(factor));
+        sum.Store(target);
+    }
+
+    /// <summary>Adds a vector of zeros, for the caller to fill before adding another.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double* Next()
+    {
+        if (_used == _array.Columns)
+        {
+            Reduce();
+        }
+
+        Panel vector = _array.ColumnsFrom(_used++, 1);
+        vector.Clear();
+        return vector.Values;
+    }
+
+    public void Store(Span<double> target)
+    {
+        // As many vectors as there are rows are a root already, and keep their bits.
+        if (_used != _root.Columns)
+        {
+            Reduce();
+        }
+
+        _array.ColumnsFrom(0, _used).StoreColumns(target);
+    }
+
+    /// <summary>Sets <c>target = scale × source</c>, and returns the end of the target.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double* Put(double* target, double* source, int count, double scale)
+    {
+        for (nint i = 0; i < count; i++)
+        {
+            target[i] = scale * source[i];
+        }
+
+        return target + count;
+    }
+
+    private void AddRoot(ReadOnlySpan<double> root, double scale)
+    {
+        int size = _root.Rows;
+        bool isEmpty = !root[..(size * size)].ContainsAnyExcept(0);
+        fixed (double* columns = root)
+        {
+            for (int j = 0; j < size && !isEmpty; j++)
+            {
+                Put(Next(), columns + (j * size), size, scale);
+            }
+        }
+    }
+
+    [MethodImpl(Lanes.Hot)]
+    private void Reduce()
+    {
+        Roots.Triangularize(_array.ColumnsFrom(0, _used), _root);
+        _root.CopyTo(_array);
+        _used = _root.Columns;
+    }
+}

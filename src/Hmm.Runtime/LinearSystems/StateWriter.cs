@@ -1,0 +1,56 @@
+using System.Runtime.CompilerServices;
+using Hmm.CompilerServices;
+using Hmm.Vectors;
+
+namespace Hmm.LinearSystems;
+
+/// <summary>Writes the estimates of the state into the caller's spans. An empty one is not wanted.</summary>
+internal readonly unsafe ref struct StateWriter(
+    int states, int steps, Span<double> means, Span<double> covariances, Span<double> lagOne)
+    : IStretchReader
+{
+    private readonly Span<double> _means = means;
+    private readonly Span<double> _covariances = covariances;
+    private readonly Span<double> _lagOne = lagOne;
+
+    public bool NeedsCovariances => !_covariances.IsEmpty || !_lagOne.IsEmpty;
+
+    /// <summary>Gives some consecutive steps the same matrix, unless the span is empty.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public static void Repeat(in Panel matrix, Span<double> all, int start, int count)
+    {
+        if (all.IsEmpty)
+        {
+            return;
+        }
+
+        int size = matrix.Rows * matrix.Columns;
+        Span<double> target = all.Slice(start * size, count * size);
+        matrix.StoreColumns(target);
+        for (int filled = size, more; filled < target.Length; filled += more)
+        {
+            more = Math.Min(filled, target.Length - filled);
+            target[..more].CopyTo(target[filled..]);
+        }
+    }
+
+    [MethodImpl(Lanes.Hot)]
+    public void Read(in Stretch stretch)
+    {
+        new Span<double>(stretch.Means, stretch.Steps * states).CopyTo(_means[(stretch.Start * states)..]);
+        Repeat(stretch.Step.Covariance, _covariances, stretch.Start, stretch.Steps);
+
+        // The last step is a stretch of its own, and has no step after it.
+        if (!_lagOne.IsEmpty && stretch.Start < steps - 1)
+        {
+            var work = new Panel(stretch.Step.Work, states, 3 * states);
+            Panel earlier = work.ColumnsFrom(0, states), later = work.ColumnsFrom(states, states);
+            Panel product = work.ColumnsFrom(2 * states, states);
+            stretch.Link(earlier, later);
+
+            // The columns of Cov(z_t, z_t+1) are the rows of Cov(z_t+1, z_t).
+            Algebra.MultiplyTransposed(earlier, later, product);
+            Repeat(product, _lagOne, stretch.Start, stretch.Steps);
+        }
+    }
+}

@@ -1,0 +1,55 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using Hmm.Data;
+using Hmm.Shared;
+using Hmm.Vectors;
+using static System.FormattableString;
+
+namespace Hmm.LinearSystems;
+
+/// <summary>What a system accepts: observations that are finite or missing, and controls that are finite.</summary>
+internal sealed unsafe class StepCheck(SystemShape shape) : IValueCheck<double>
+{
+    public int Dimensions { get; } = shape.StepLength;
+
+    /// <summary>Returns the index of the first value that is NaN or infinite, or the length if there is none.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public static int CountFinite(double* values, int length)
+    {
+        int i = 0;
+        var largest = new Vector<double>(double.MaxValue);
+        while (i <= length - Vector<double>.Count && Vector.LessThanOrEqualAll(Vector.Abs(Vector.Load(values + i)), largest))
+        {
+            i += Vector<double>.Count;
+        }
+
+        while (i < length && double.IsFinite(values[i]))
+        {
+            i++;
+        }
+
+        return i;
+    }
+
+    public void Validate(ReadOnlySpan<double> values, int sequence) => Validate(values, sequence, firstStep: 0);
+
+    [MethodImpl(Lanes.Hot)]
+    public void Validate(ReadOnlySpan<double> values, int sequence, long firstStep)
+    {
+        fixed (double* first = values)
+        {
+            for (int i = 0; (i += CountFinite(first + i, values.Length - i)) < values.Length; i++)
+            {
+                if (!double.IsNaN(first[i]) || (shape.Controls > 0 && i % Dimensions >= shape.Dimensions))
+                {
+                    throw Fault(first[i], sequence, firstStep + (i / Dimensions), i % Dimensions);
+                }
+            }
+        }
+    }
+
+    private ArgumentException Fault(double value, int sequence, long step, int column) => new(
+        Invariant($"Sequence {sequence} has {value} at step {step}, ") + (column < shape.Dimensions
+            ? Invariant($"dimension {column}; a value must be finite, or NaN if it is missing.")
+            : Invariant($"control {column - shape.Dimensions}; a control must be known and finite.")));
+}

@@ -1,0 +1,127 @@
+using Hmm.Data;
+using Hmm.Families;
+using Hmm.Memory;
+using Hmm.Shared;
+
+namespace Hmm.LinearSystems;
+
+/// <summary>Finds parameters for EM to start from.</summary>
+internal static unsafe class SystemInitializer
+{
+    /// <summary>How far a guessed state is doubted, as a share of its squared change from step to step.</summary>
+    private const double Doubt = 0.1;
+
+    public static void Initialize(SystemParameters model, in Dataset<double> data, FitOptions options, int start, Random random)
+    {
+        // A frozen group fixes what the states mean, which states guessed from the data would not respect.
+        if (options.Frozen is not (ParameterGroups.None or ParameterGroups.MixtureWeights))
+        {
+            Shake(model, options, random);
+            return;
+        }
+
+        SystemShape shape = model.Shape;
+        double[] statistics = new double[SystemStatistics.Layout(shape).Length];
+        Gather(new DelayEmbedding(data, shape, isRough: start > 0, random), shape, new SystemStatistics(statistics, shape));
+        if (!Array.TrueForAll(statistics, double.IsFinite))
+        {
+            throw new OverflowException("The squares of the data overflow. Scale it down.");
+        }
+
+        // An equation that the data says nothing about is left with no coefficients and unit noise.
+        var fresh = new SystemParameters(shape, []);
+        SetIdentity(fresh.InitialCovariance, shape.States);
+        SetIdentity(fresh.TransitionCovariance, shape.States);
+        SetIdentity(fresh.ObservationCovariance, shape.Dimensions);
+        fresh.Refresh();
+        SystemEstimator.Maximize(fresh, new SystemStatistics(statistics, shape), FitOptions.Default);
+        model.CopyFrom(fresh);
+    }
+
+    private static void SetIdentity(double[] matrix, int size)
+    {
+        for (int i = 0; i < size; i++)
+        {
+            matrix[i * (size + 1)] = 1;
+        }
+    }
+
+    /// <summary>Takes the guessed states for smoothed ones, with some doubt so that no covariance starts out singular.</summary>
+    private static void Gather(DelayEmbedding embedding, SystemShape shape, SystemStatistics statistics)
+    {
+        List<double[]> initial = [], transitions = [], observations = [];
+        List<double[][]> paths = embedding.Pieces.ConvertAll(piece => embedding.States(piece.Rows));
+        foreach (((double[][] rows, bool isStart), double[][] states) in embedding.Pieces.Zip(paths))
+        {
+            initial.AddRange(isStart ? [[1, .. states[0]]] : []);
+            observations.AddRange(rows.Select((row, t) => (double[])[1, .. states[t], .. row[..shape.Dimensions]]));
+            transitions.AddRange(
+                rows.Skip(1).Select((row, t) => (double[])[1, .. states[t], .. row[shape.Dimensions..], .. states[t + 1]]));
+        }
+
+        double[] stateSteps = TypicalSteps(paths, shape.States);
+        double[] valueSteps = TypicalSteps(embedding.Pieces.ConvertAll(piece => piece.Rows), shape.Dimensions);
+        double[] stateDoubts = Array.ConvertAll(stateSteps, step => Doubt * step);
+        Store(initial, [0, .. stateSteps], statistics.Initial);
+        Store(transitions, [0, .. stateDoubts, .. new double[shape.Controls], .. stateDoubts], statistics.Transition);
+        Store(observations, [0, .. stateDoubts, .. valueSteps.Select(step => Doubt * step)], statistics.Observation);
+    }
+
+    /// <summary>The mean squared change of each column; for a constant one, a small share of its square, or else 1.</summary>
+    private static double[] TypicalSteps(List<double[][]> paths, int columns) =>
+    [
+        .. Enumerable.Range(0, columns).Select(j =>
+        {
+            double square = paths.SelectMany(path => path).Average(row => row[j] * row[j]);
+            double change = paths.SelectMany(path => path.Skip(1).Select((row, t) => Math.Pow(row[j] - path[t][j], 2)))
+                .DefaultIfEmpty(0).Average();
+            return change > 1e-24 * square ? change : square > 0 ? 0.01 * square : 1;
+        }),
+    ];
+
+    /// <summary>Writes the root of some vectors' scatter, as if each cell had independent noise of the given variance.</summary>
+    private static void Store(List<double[]> vectors, double[] variances, Span<double> root)
+    {
+        int size = variances.Length;
+        using Scratch scratch = ScatterRoot.Rent(size, out ScatterRoot scatter);
+        foreach (double[] vector in vectors)
+        {
+            vector.CopyTo(new Span<double>(scatter.Next(), size));
+        }
+
+        for (int i = 0; i < size; i++)
+        {
+            scatter.Next()[i] = Math.Sqrt(vectors.Count * variances[i]);
+        }
+
+        scatter.Store(root);
+    }
+
+    /// <summary>Scales the groups that are not frozen at random: a covariance as a whole, other values one by one.</summary>
+    private static void Shake(SystemParameters model, FitOptions options, Random random)
+    {
+        Scale(ParameterGroups.Initial, model.InitialCovariance);
+        Scale(ParameterGroups.TransitionNoise, model.TransitionCovariance);
+        Scale(ParameterGroups.EmissionNoise, model.ObservationCovariance);
+        Shrink(ParameterGroups.Transitions, model.Transition);
+        Shrink(ParameterGroups.Emissions, model.Observation);
+        model.Refresh();
+
+        void Scale(ParameterGroups group, double[] covariance)
+        {
+            double factor = options.Updates(group) ? Math.Exp(2 * Draws.Normal(random)) : 1;
+            for (int cell = 0; cell < covariance.Length; cell++)
+            {
+                covariance[cell] *= factor;
+            }
+        }
+
+        void Shrink(ParameterGroups group, double[] matrix)
+        {
+            for (int cell = 0; cell < matrix.Length && options.Updates(group); cell++)
+            {
+                matrix[cell] *= 1 - (random.NextDouble() / 2);
+            }
+        }
+    }
+}

@@ -1,0 +1,182 @@
+using Hmm.CompilerServices;
+using Hmm.Memory;
+using Hmm.Shared;
+
+namespace Hmm.LinearSystems;
+
+/// <summary>The parameters of a system as the user sees them, flat and row-major, and again as the kernels read them.</summary>
+internal sealed unsafe class SystemParameters
+{
+    public readonly SystemShape Shape;
+
+    /// <summary>The members of a file, in its order, with the columns of each matrix. An absent one has no values.</summary>
+    private readonly (string Name, double[] Values, int? Columns)[] _members;
+    private readonly IReadOnlyList<KalmanKernels> _candidates;
+    private readonly AlignedArray _panels;
+    private KalmanSystem _system;
+
+    /// <param name="shape">The sizes.</param>
+    /// <param name="candidates">Generated kernels, the most specialised first.</param>
+    public SystemParameters(SystemShape shape, IReadOnlyList<KalmanKernels> candidates)
+    {
+        (int n, int d) = (shape.States, shape.Dimensions);
+        (Shape, _candidates) = (shape, candidates);
+        _members =
+        [
+            (SystemRules.InitialMean, InitialMean = new double[n], null),
+            (SystemRules.InitialCovariance, InitialCovariance = new double[n * n], n),
+            (SystemRules.Transition, Transition = new double[n * n], n),
+            (SystemRules.TransitionCovariance, TransitionCovariance = new double[n * n], n),
+            (SystemRules.Observation, Observation = new double[d * n], n),
+            (SystemRules.ObservationCovariance, ObservationCovariance = new double[d * d], d),
+            (SystemRules.TransitionOffset, TransitionOffset = new double[shape.HasTransitionOffset ? n : 0], null),
+            (SystemRules.ObservationOffset, ObservationOffset = new double[shape.HasObservationOffset ? d : 0], null),
+            (SystemRules.Control, Control = new double[n * shape.Controls], shape.Controls),
+        ];
+        _panels = new AlignedArray((int)(LayOut(null) / sizeof(double)));
+        LayOut((byte*)_panels.Pointer);
+    }
+
+    public double[] InitialMean { get; }
+
+    public double[] InitialCovariance { get; }
+
+    public double[] Transition { get; }
+
+    public double[] TransitionCovariance { get; }
+
+    public double[] Observation { get; }
+
+    public double[] ObservationCovariance { get; }
+
+    public double[] TransitionOffset { get; }
+
+    public double[] ObservationOffset { get; }
+
+    public double[] Control { get; }
+
+    public ref readonly KalmanSystem System => ref _system;
+
+    public KalmanKernels Kernels { get; private set; } = KalmanKernels.Dynamic;
+
+    /// <summary>Changes whenever the parameters do.</summary>
+    public int Version { get; private set; }
+
+    public Panel Start { get; private set; }
+
+    public Panel InitialRoot { get; private set; }
+
+    /// <summary>The transition offset, or zeros.</summary>
+    public Panel Drift { get; private set; }
+
+    public Panel ControlGain { get; private set; }
+
+    /// <summary>A column of zeros.</summary>
+    public Panel NoDrift { get; private set; }
+
+    /// <summary>Whether some combination of values is observed without noise. Only then can an innovation be singular.</summary>
+    public bool HasExactObservations { get; private set; }
+
+    /// <summary>Takes the values of members that have been checked.</summary>
+    public void Load(ModelMembers members)
+    {
+        foreach ((string name, double[] values, int? columns) in _members.Where(member => member.Values.Length > 0))
+        {
+            double[] given = columns is null ? members.Vector(name) : [.. members.Matrix(name).SelectMany(row => row)];
+            given.CopyTo(values, 0);
+        }
+
+        Refresh();
+    }
+
+    public ModelDocument ToDocument()
+    {
+        var document = new ModelDocument(SystemRules.Kind);
+        foreach ((string name, double[] values, int? columns) in _members.Where(member => member.Values.Length > 0))
+        {
+            _ = columns is int count ? document.Add(name, values, count) : document.Add(name, values);
+        }
+
+        return document;
+    }
+
+    public double[] ToArray() => [.. _members.SelectMany(member => member.Values)];
+
+    /// <summary>The degrees of freedom. A singular covariance varies only within its rank.</summary>
+    public long CountFree(ParameterGroups frozen, bool hasValues)
+    {
+        long count = Free(ParameterGroups.Initial, InitialMean.Length + Triangle(InitialRoot))
+            + Free(ParameterGroups.Transitions, Transition.Length + TransitionOffset.Length + Control.Length)
+            + Free(ParameterGroups.TransitionNoise, Triangle(_system.TransitionRoot))
+            + Free(ParameterGroups.Emissions, Observation.Length + ObservationOffset.Length)
+            + Free(ParameterGroups.EmissionNoise, Triangle(_system.ObservationRoot));
+
+        // With everything about the state free, any change of its basis gives the same model; with both offsets, any shift too.
+        bool isBasisFree = (frozen & ~(ParameterGroups.EmissionNoise | ParameterGroups.MixtureWeights)) == 0
+            && Rank(InitialRoot) == Shape.States && Rank(_system.TransitionRoot) == Shape.States;
+        bool isOriginFree = Shape is { HasTransitionOffset: true, HasObservationOffset: true }
+            && (frozen & (ParameterGroups.Initial | ParameterGroups.Transitions | ParameterGroups.Emissions)) == 0;
+        return count - (isBasisFree ? Transition.Length : 0) - (isOriginFree ? Shape.States : 0);
+
+        long Free(ParameterGroups group, long values) => frozen.HasFlag(group) ? 0 : values;
+
+        long Rank(Panel root) => hasValues ? Roots.Rank(root) : root.Rows;
+
+        long Triangle(Panel root) => Rank(root) * (Rank(root) + 1) / 2;
+    }
+
+    public SystemParameters Clone()
+    {
+        var clone = new SystemParameters(Shape, _candidates);
+        clone.CopyFrom(this);
+        return clone;
+    }
+
+    public void CopyFrom(SystemParameters other)
+    {
+        for (int i = 0; i < _members.Length; i++)
+        {
+            other._members[i].Values.CopyTo(_members[i].Values, 0);
+        }
+
+        Refresh();
+    }
+
+    /// <summary>Brings the panels and the choice of kernels up to date, after the arrays have changed.</summary>
+    public void Refresh()
+    {
+        Version++;
+        Start.LoadRows(InitialMean);
+        Drift.LoadRows(TransitionOffset);
+        ControlGain.LoadRows(Control);
+        _system.Transition.LoadRows(Transition);
+        _system.Observation.LoadRows(Observation);
+        _system.ObservationOffset.LoadRows(ObservationOffset);
+        Roots.Factor(InitialCovariance, InitialRoot);
+        Roots.Factor(TransitionCovariance, _system.TransitionRoot);
+        Roots.Factor(ObservationCovariance, _system.ObservationRoot);
+        HasExactObservations = Roots.Rank(_system.ObservationRoot) < Shape.Dimensions;
+        Kernels = KalmanKernels.Dynamic;
+        for (int i = _candidates.Count - 1; i >= 0; i--)
+        {
+            Kernels = _candidates[i].Accepts(_system) ? _candidates[i] : Kernels;
+        }
+    }
+
+    private nuint LayOut(byte* memory)
+    {
+        (int n, int d) = (Shape.States, Shape.Dimensions);
+        var carver = new Carver(memory);
+        _system = new KalmanSystem
+        {
+            Transition = Panel.Take(ref carver, n, n),
+            TransitionRoot = Panel.Take(ref carver, n, n),
+            Observation = Panel.Take(ref carver, d, n),
+            ObservationRoot = Panel.Take(ref carver, d, d),
+            ObservationOffset = Panel.Take(ref carver, d),
+        };
+        (Start, Drift, NoDrift) = (Panel.Take(ref carver, n), Panel.Take(ref carver, n), Panel.Take(ref carver, n));
+        (InitialRoot, ControlGain) = (Panel.Take(ref carver, n, n), Panel.Take(ref carver, n, Shape.Controls));
+        return carver.Bytes;
+    }
+}

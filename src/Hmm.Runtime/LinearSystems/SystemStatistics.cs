@@ -1,0 +1,52 @@
+using Hmm.Shared;
+using Hmm.Training;
+
+namespace Hmm.LinearSystems;
+
+/// <summary>
+/// A view of a system's sufficient statistics. Each of the three equations is a regression, and has the <see cref="ScatterRoot"/>
+/// of a constant 1, its regressors and its targets.
+/// </summary>
+internal readonly ref struct SystemStatistics
+{
+    public SystemStatistics(Span<double> values, in SystemShape shape)
+    {
+        (int initial, int transition, int observation) = Sizes(shape);
+        Pairs = Take(ref values, shape.Dimensions);
+        Changes = Take(ref values, shape.Dimensions);
+        Initial = Take(ref values, initial * initial);
+        Transition = Take(ref values, transition * transition);
+        Observation = Take(ref values, observation * observation);
+    }
+
+    /// <summary>For each dimension, the weight of the consecutive steps that both have it.</summary>
+    public Span<double> Pairs { get; }
+
+    /// <summary>For each dimension, Σ (x_t − x_t−1)² over those: a scale that neither an offset nor a trend inflates.</summary>
+    public Span<double> Changes { get; }
+
+    /// <summary>Of (1, z_0).</summary>
+    public Span<double> Initial { get; }
+
+    /// <summary>Of (1, z_t−1, u_t, z_t).</summary>
+    public Span<double> Transition { get; }
+
+    /// <summary>Of (1, z_t, x_t).</summary>
+    public Span<double> Observation { get; }
+
+    public static (int Initial, int Transition, int Observation) Sizes(in SystemShape shape) =>
+        (1 + shape.States, 1 + (2 * shape.States) + shape.Controls, 1 + shape.States + shape.Dimensions);
+
+    public static StatisticsLayout Layout(in SystemShape shape)
+    {
+        (int initial, int transition, int observation) = Sizes(shape);
+        return new StatisticsLayout(2 * shape.Dimensions) { Roots = [initial, transition, observation] };
+    }
+
+    private static Span<double> Take(scoped ref Span<double> values, int length)
+    {
+        Span<double> taken = values[..length];
+        values = values[length..];
+        return taken;
+    }
+}
