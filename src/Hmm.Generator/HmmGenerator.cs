@@ -1,18 +1,19 @@
 using Hmm.Generator.Declarations;
+using Hmm.Generator.LinearSystems;
 using Hmm.Generator.Text;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.CSharp.Syntax;
 
 namespace Hmm.Generator;
 
-/// <summary>Generates constructors and kernels for each class with a <c>[HiddenMarkovModel]</c> attribute.</summary>
+/// <summary>Generates constructors and kernels for each class with the attribute of a model.</summary>
 [Generator(LanguageNames.CSharp)]
 public sealed class HmmGenerator : IIncrementalGenerator
 {
     /// <inheritdoc/>
     public void Initialize(IncrementalGeneratorInitializationContext context)
     {
-        foreach (string attribute in new[] { DeclarationReader.AttributeName, DeclarationReader.GenericAttributeName })
+        foreach (string attribute in DeclarationReader.AttributeNames)
         {
             IncrementalValuesProvider<(ModelSpec Spec, FileSpec File)> models = context.SyntaxProvider
                 .ForAttributeWithMetadataName(
@@ -22,8 +23,9 @@ public sealed class HmmGenerator : IIncrementalGenerator
                 .Select(
                     static (pair, cancellation) => (pair.Left!, FileSpec.Find(pair.Left!.ModelFile, pair.Right, cancellation)));
             context.RegisterSourceOutput(models, static (output, model) =>
-                output.AddSource(FileName(model.Spec.Type.FullName),
-                    ModelEmitter.Emit(model.Spec, Shape.Resolve(model.Spec, model.File).Shape)));
+                output.AddSource(FileName(model.Spec.Type.FullName), model.Spec.IsSystem
+                    ? SystemEmitter.Emit(model.Spec, DeclaredSystem.Resolve(model.Spec, model.File).System)
+                    : ModelEmitter.Emit(model.Spec, Shape.Resolve(model.Spec, model.File).Shape)));
         }
     }
 

@@ -8,15 +8,17 @@ namespace Hmm.Generator.Declarations;
 /// <summary>Turns an attributed class into a <see cref="ModelSpec"/>, or finds why the class cannot be a model.</summary>
 internal static class DeclarationReader
 {
-    public const string AttributeName = "Hmm.HiddenMarkovModelAttribute";
-    public const string GenericAttributeName = AttributeName + "`2";
+    private const string HmmAttribute = "HiddenMarkovModelAttribute";
+    private const string SystemAttribute = "LinearDynamicalSystemAttribute";
+
+    public static readonly string[] AttributeNames = [$"Hmm.{HmmAttribute}", $"Hmm.{HmmAttribute}`2", $"Hmm.{SystemAttribute}"];
 
     private static readonly SymbolDisplayFormat Plain = new(
         typeQualificationStyle: SymbolDisplayTypeQualificationStyle.NameAndContainingTypesAndNamespaces,
         miscellaneousOptions: SymbolDisplayMiscellaneousOptions.UseSpecialTypes | SymbolDisplayMiscellaneousOptions.EscapeKeywordIdentifiers);
 
     /// <summary>The attribute that makes a class a model. If there are several, the first counts.</summary>
-    public static AttributeData? AttributeOf(ISymbol symbol) => Attributes(symbol, "HiddenMarkovModelAttribute").FirstOrDefault();
+    public static AttributeData? AttributeOf(ISymbol symbol) => Attributes(symbol, HmmAttribute, SystemAttribute).FirstOrDefault();
 
     public static IEnumerable<AttributeData> TransitionsOf(ISymbol symbol) => Attributes(symbol, "TransitionsAttribute");
 
@@ -28,22 +30,24 @@ internal static class DeclarationReader
             return default;
         }
 
-        if (CheckClass(type, syntax.GetLocation()) is { } unsuitable)
+        bool isSystem = attribute.AttributeClass!.Name == SystemAttribute;
+        if (CheckClass(type, syntax.GetLocation(), isSystem) is { } unsuitable)
         {
             return (null, unsuitable);
         }
 
-        if (Attributes(type, "HiddenMarkovModelAttribute")
-            .Any(other => other.AttributeClass!.Arity != attribute.AttributeClass!.Arity))
+        if (Attributes(type, HmmAttribute, SystemAttribute)
+            .Any(other => other.AttributeClass!.MetadataName != attribute.AttributeClass!.MetadataName))
         {
             return (null, Diagnostic.Create(
-                Descriptors.BadArguments, syntax.GetLocation(), "The class has two [HiddenMarkovModel] attributes; keep one"));
+                Descriptors.BadArguments, syntax.GetLocation(), "The class has the attributes of two models; keep one"));
         }
 
         ITypeSymbol[] enums = [.. attribute.AttributeClass!.TypeArguments];
         ValueList<TransitionsSpec> transitions = new(TransitionsOf(type).Select(ReadTransitions));
         return (new ModelSpec(Describe(type), DeclaredMembers.Of(type), transitions)
         {
+            IsSystem = isSystem,
             States = Argument("States") as int?,
             Symbols = Argument("Symbols") as int?,
             Dimensions = Argument("Dimensions") as int?,
@@ -55,6 +59,9 @@ internal static class DeclarationReader
             Topology = Argument("Topology") as int?,
             MaxJump = Argument("MaxJump") as int?,
             EndState = Argument("EndState") as bool?,
+            Controls = Argument("Controls") as int?,
+            TransitionOffset = Argument("TransitionOffset") as bool?,
+            ObservationOffset = Argument("ObservationOffset") as bool?,
             ModelFile = Argument("ModelFile") as string,
             Enums = enums.Length == 2 && enums.All(IsEnum) ? EnumReader.Read(type, enums[0], enums[1]) : null,
             IsHalfTyped = !enums.All(IsEnum) || TransitionsOf(type).Append(attribute).Any(IsHalfTyped),
@@ -66,7 +73,7 @@ internal static class DeclarationReader
             Named(attribute, name) is { Kind: TypedConstantKind.Primitive or TypedConstantKind.Enum } given ? given.Value : null;
     }
 
-    private static IEnumerable<AttributeData> Attributes(ISymbol symbol, string name) => symbol.GetAttributes().Where(
+    private static IEnumerable<AttributeData> Attributes(ISymbol symbol, params string[] names) => symbol.GetAttributes().Where(
         attribute => attribute.AttributeClass is
         {
             ContainingNamespace:
@@ -74,7 +81,7 @@ internal static class DeclarationReader
                 Name: "Hmm",
                 ContainingNamespace.IsGlobalNamespace: true
             }
-        } type && type.Name == name);
+        } type && names.Contains(type.Name));
 
     private static TypedConstant Named(AttributeData attribute, string name) =>
         attribute.NamedArguments.FirstOrDefault(argument => argument.Key == name).Value;
@@ -114,7 +121,7 @@ internal static class DeclarationReader
         && (type.Name == "" || type.TypeParameters.GroupBy(p => p.Name).Any(same => same.Key == "" || same.Count() > 1)
             || IsUnnamed(type.ContainingType));
 
-    private static Diagnostic? CheckClass(INamedTypeSymbol model, Location attribute)
+    private static Diagnostic? CheckClass(INamedTypeSymbol model, Location attribute, bool isSystem)
     {
         bool isFileLocal = false;
         for (INamedTypeSymbol? type = model; type is not null; type = type.ContainingType)
@@ -136,7 +143,7 @@ internal static class DeclarationReader
             : null;
         return reason is not null ? Diagnostic.Create(Descriptors.UnsuitableClass, attribute, model.Name, reason)
             : model.BaseType is { SpecialType: not SpecialType.System_Object, TypeKind: not TypeKind.Error } parent
-                && FamilyOf(parent) is null
+                && (isSystem ? parent.ToDisplayString(Plain) != "Hmm.LinearDynamicalSystem" : FamilyOf(parent) is null)
                     ? Diagnostic.Create(Descriptors.ForeignBase, attribute, model.Name, parent.Name)
             : null;
     }

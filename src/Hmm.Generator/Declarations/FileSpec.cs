@@ -1,5 +1,6 @@
 using System.Collections.Immutable;
 using System.Text;
+using Hmm.Generator.Diagnostics;
 using Hmm.Shared;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.Text;
@@ -11,12 +12,12 @@ internal sealed record FileSpec(int Matches, string Path = "")
 {
     /// <summary>The text of the one file.</summary>
     /// <exception cref="ModelFileException">It cannot be read, or is not Unicode.</exception>
-    internal string Text => Content ?? throw new ModelFileException(Fault.Message, Fault.Line, Fault.Column);
+    private string Text => Content ?? throw new ModelFileException(Problem.Message, Problem.Line, Problem.Column);
 
     /// <summary>The same, or <see langword="null"/>.</summary>
     internal string? Content { get; private init; }
 
-    private (string Message, int Line, int Column) Fault { get; init; } =
+    private (string Message, int Line, int Column) Problem { get; init; } =
         ("The file cannot be read; check that it exists.", 1, 1);
 
     public static FileSpec Find(string? name, ImmutableArray<AdditionalText> files, CancellationToken cancellation)
@@ -35,7 +36,39 @@ internal sealed record FileSpec(int Matches, string Path = "")
         }
         catch (ModelFileException fault)
         {
-            return new FileSpec(1, file.Path) { Fault = (fault.Message, fault.Line, fault.Column) };
+            return new FileSpec(1, file.Path) { Problem = (fault.Message, fault.Line, fault.Column) };
+        }
+    }
+
+    /// <summary>Reads the model that the file holds, or finds why it cannot be read.</summary>
+    /// <param name="spec">The declaration that names the file.</param>
+    /// <param name="other">An argument that was given as well, although the file decides it.</param>
+    /// <param name="read">Checks the members, and makes the result.</param>
+    public (TModel? Model, Fault? Error) Read<TModel>(ModelSpec spec, string? other, Func<ModelMembers, TModel> read)
+        where TModel : class
+    {
+        if (other is not null || Matches != 1)
+        {
+            return (null, other is not null
+                ? new Fault(Descriptors.BadArguments, other, $"The model file gives the whole shape; remove {other}")
+                : new Fault(Descriptors.MissingFile, "ModelFile", spec.ModelFile!, Matches));
+        }
+
+        try
+        {
+            ModelMembers members = ModelMembers.Read(Text);
+            try
+            {
+                return (read(members), null);
+            }
+            catch (ArgumentException fault)
+            {
+                throw members.Locate(fault);
+            }
+        }
+        catch (ModelFileException e)
+        {
+            return (null, new Fault(Descriptors.InvalidFile, "ModelFile", e.Message) { InFile = new LinePosition(e.Line - 1, e.Column - 1) });
         }
     }
 

@@ -3,6 +3,9 @@ namespace Hmm.Generator.Declarations;
 /// <summary>A declaration as it was written. It compares by value, so an unrelated edit regenerates nothing.</summary>
 internal sealed record ModelSpec(TypeSpec Type, DeclaredMembers Declared, ValueList<TransitionsSpec> Transitions)
 {
+    /// <summary>Whether it is a linear dynamical system, rather than a hidden Markov model.</summary>
+    public bool IsSystem { get; init; }
+
     public int? States { get; init; }
 
     public int? Symbols { get; init; }
@@ -25,6 +28,12 @@ internal sealed record ModelSpec(TypeSpec Type, DeclaredMembers Declared, ValueL
     public int? MaxJump { get; init; }
 
     public bool? EndState { get; init; }
+
+    public int? Controls { get; init; }
+
+    public bool? TransitionOffset { get; init; }
+
+    public bool? ObservationOffset { get; init; }
 
     public string? ModelFile { get; init; }
 

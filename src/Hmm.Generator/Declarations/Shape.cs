@@ -3,7 +3,6 @@ using System.Globalization;
 using Hmm.Generator.Diagnostics;
 using Hmm.Generator.Kernels;
 using Hmm.Shared;
-using Microsoft.CodeAnalysis.Text;
 
 namespace Hmm.Generator.Declarations;
 
@@ -71,27 +70,10 @@ internal sealed record Shape(int States, EmissionShape Emission, bool EndState)
             { Transitions.Count: > 0 } => "[Transitions]",
             _ => null,
         };
-        if (other is not null || file.Matches != 1)
-        {
-            return (null, other is not null
-                ? new Fault(Descriptors.BadArguments, other, $"The model file gives the whole shape; remove {other}")
-                : new Fault(Descriptors.MissingFile, "ModelFile", spec.ModelFile!, file.Matches));
-        }
-
-        try
-        {
-            Shape shape = Read(ModelMembers.Read(file.Text));
-            return (shape, EmissionArguments.CheckChoices(spec) ?? (shape.Emission.Type == EmissionType.Custom == spec.Family is not null
-                ? null
-                : new Fault(Descriptors.BadArguments, "Family", "Give Family if the model file is a custom-hmm, and only then")));
-        }
-        catch (ModelFileException e)
-        {
-            return (null, new Fault(Descriptors.InvalidFile, "ModelFile", e.Message)
-            {
-                InFile = new LinePosition(e.Line - 1, e.Column - 1),
-            });
-        }
+        (Shape? shape, Fault? error) = file.Read(spec, other, Read);
+        return (shape, error ?? EmissionArguments.CheckChoices(spec) ?? (shape!.Emission.Type == EmissionType.Custom == spec.Family is not null
+            ? null
+            : new Fault(Descriptors.BadArguments, "Family", "Give Family if the model file is a custom-hmm, and only then")));
     }
 
     /// <summary>The family that a file names, if it can be read that far.</summary>
@@ -100,22 +82,15 @@ internal sealed record Shape(int States, EmissionShape Emission, bool EndState)
 
     private static Shape Read(ModelMembers file)
     {
-        try
+        (int states, EmissionShape emission) = HmmRules.Check(file, EmissionShape.TypeOf(file));
+        ILookup<int, double> learned = HmmRules.LearnedPairs(file).ToLookup(pair => (int)pair[0], pair => pair[1]);
+        return new Shape(states, emission, file.Has("final"))
         {
-            (int states, EmissionShape emission) = HmmRules.Check(file, EmissionShape.TypeOf(file));
-            ILookup<int, double> learned = HmmRules.LearnedPairs(file).ToLookup(pair => (int)pair[0], pair => pair[1]);
-            return new Shape(states, emission, file.Has("final"))
-            {
-                Successors = [.. file.Source("transitions")!.Items.Select((row, from) => Support(row, learned[from]))],
-                StateNames = file.Has("stateNames") ? file.Names("stateNames") : null,
-                SymbolNames = emission.Type == EmissionType.Categorical && file.Has("symbolNames") ? file.Names("symbolNames") : null,
-                File = file,
-            };
-        }
-        catch (ArgumentException fault)
-        {
-            throw file.Locate(fault);
-        }
+            Successors = [.. file.Source("transitions")!.Items.Select((row, from) => Support(row, learned[from]))],
+            StateNames = file.Has("stateNames") ? file.Names("stateNames") : null,
+            SymbolNames = emission.Type == EmissionType.Categorical && file.Has("symbolNames") ? file.Names("symbolNames") : null,
+            File = file,
+        };
     }
 
     /// <summary>The entries of a row of probabilities that are not structural zeros, in ascending order.</summary>
@@ -198,7 +173,7 @@ internal sealed record Shape(int States, EmissionShape Emission, bool EndState)
 
         if (!IsSpecialized)
         {
-            yield return new Fault(Descriptors.FallsBack, "States", KernelLimits.MaxStates, KernelLimits.MaxTransitions);
+            yield return new Fault(Descriptors.FallsBack, "States", KernelLimits.MaxStates, KernelLimits.MaxTransitions, "transitions");
         }
     }
 }

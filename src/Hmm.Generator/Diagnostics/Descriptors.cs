@@ -19,7 +19,7 @@ internal static class Descriptors
 
     public static readonly DiagnosticDescriptor ForeignBase = new(
         "HMM003", "A model cannot have another base class",
-        "'{0}' will derive from the class of its emission family; remove its base class '{1}'",
+        "'{0}' will derive from the class of its kind of model; remove its base class '{1}'",
         Category, DiagnosticSeverity.Error, isEnabledByDefault: true);
 
     public static readonly DiagnosticDescriptor BadSize = new(
@@ -29,7 +29,7 @@ internal static class Descriptors
 
     public static readonly DiagnosticDescriptor FallsBack = new(
         "HMM005", "A large model uses the dynamic kernels",
-        "Kernels are generated for at most {0} states and {1} transitions, so this model uses the dynamic ones; suppress this warning to accept that",
+        "Kernels are generated for at most {0} states and {1} {2}, so this model uses the dynamic ones; suppress this warning to accept that",
         Category, DiagnosticSeverity.Warning, isEnabledByDefault: true);
 
     public static readonly DiagnosticDescriptor BadArguments = new(

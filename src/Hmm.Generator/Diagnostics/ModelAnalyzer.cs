@@ -1,5 +1,6 @@
 using System.Collections.Immutable;
 using Hmm.Generator.Declarations;
+using Hmm.Generator.LinearSystems;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.CSharp.Syntax;
 using Microsoft.CodeAnalysis.Diagnostics;
@@ -44,7 +45,7 @@ public sealed class ModelAnalyzer : DiagnosticAnalyzer
         else if (spec is { IsHalfTyped: false })
         {
             FileSpec file = FileSpec.Find(spec.ModelFile, context.Options.AdditionalFiles, context.CancellationToken);
-            foreach (Fault fault in Shape.Resolve(spec, file).Faults)
+            foreach (Fault fault in spec.IsSystem ? DeclaredSystem.Resolve(spec, file).Faults : Shape.Resolve(spec, file).Faults)
             {
                 AttributeData owner = fault.Transitions is int index
                     ? DeclarationReader.TransitionsOf(context.Symbol).ElementAt(index)

@@ -24,6 +24,9 @@ internal abstract record Expression
     /// <summary>In each lane, <c>Left &lt; Right ? Then : Otherwise</c>.</summary>
     public sealed record IfLess(Expression Left, Expression Right, Expression Then, Expression Otherwise) : Expression;
 
+    /// <summary>Scalar C# with holes for its arguments, for what no vector kernel needs.</summary>
+    public sealed record Formula(string Format, params Expression[] Arguments) : Expression;
+
     public sealed record Sum(Expression Left, Expression Right) : Expression;
 
     public sealed record Difference(Expression Left, Expression Right) : Expression;

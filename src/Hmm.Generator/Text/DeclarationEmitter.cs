@@ -4,38 +4,30 @@ using Microsoft.CodeAnalysis.CSharp;
 
 namespace Hmm.Generator.Text;
 
-/// <summary>Writes the <c>ModelDeclaration</c> that tells the runtime what a class was compiled for.</summary>
+/// <summary>Spells the <c>ModelDeclaration</c> that tells the runtime what a class was compiled for.</summary>
 internal static class DeclarationEmitter
 {
-    public static void Emit(SourceWriter writer, Shape shape)
+    public static IEnumerable<(string Name, string? Value)> Members(Shape shape)
     {
-        using (writer.Block("public static readonly ModelDeclaration Declaration = new()", "};"))
-        {
-            Set("States", $"{shape.States}");
-            EmissionShape emission = shape.Emission;
-            Set("Emission", emission.Type == EmissionType.Categorical ? null : $"global::Hmm.EmissionType.{emission.Type}");
-            Set(emission.Type == EmissionType.Categorical ? "Symbols" : "Dimensions", emission.Type == EmissionType.Custom ? null : $"{emission.Size}");
-            Set("Components", emission.Type == EmissionType.GaussianMixture ? $"{emission.Components}" : null);
-            Set("Covariance", emission.IsGaussian ? $"global::Hmm.CovarianceType.{emission.Covariance}" : null);
-            Set("Family", shape.Family is null ? null : $"new {shape.Family.Type}()");
-            Set("EndState", shape.EndState ? "true" : null);
-            Set("Topology", shape.MaxJump is null ? null : "global::Hmm.Topology.LeftToRight");
-            Set("MaxJump", shape.MaxJump is null ? null : $"{shape.MaxJump}");
-            Set("Successors", shape.Successors is null ? null : Rows(shape.Successors.Select(List)));
-            Set("StateNames", Names(shape.StateNames));
-            Set("SymbolNames", Names(shape.SymbolNames));
-            Set("Kernels", shape.IsSpecialized ? "new Kernels()" : null);
-            Set("Density", shape.HasDensity ? "new Density()" : null);
-            Set("Parameters", shape.File is null ? null : Document(shape.File));
-        }
-
-        void Set(string name, string? value)
-        {
-            if (value is not (null or "[]"))
-            {
-                writer.Line($"{name} ={(value[0] == '\n' ? "" : " ")}{value},");
-            }
-        }
+        EmissionShape emission = shape.Emission;
+        return
+        [
+            ("States", $"{shape.States}"),
+            ("Emission", emission.Type == EmissionType.Categorical ? null : $"global::Hmm.EmissionType.{emission.Type}"),
+            (emission.Type == EmissionType.Categorical ? "Symbols" : "Dimensions", emission.Type == EmissionType.Custom ? null : $"{emission.Size}"),
+            ("Components", emission.Type == EmissionType.GaussianMixture ? $"{emission.Components}" : null),
+            ("Covariance", emission.IsGaussian ? $"global::Hmm.CovarianceType.{emission.Covariance}" : null),
+            ("Family", shape.Family is null ? null : $"new {shape.Family.Type}()"),
+            ("EndState", shape.EndState ? "true" : null),
+            ("Topology", shape.MaxJump is null ? null : "global::Hmm.Topology.LeftToRight"),
+            ("MaxJump", shape.MaxJump is null ? null : $"{shape.MaxJump}"),
+            ("Successors", shape.Successors is null ? null : Rows(shape.Successors.Select(List))),
+            ("StateNames", Names(shape.StateNames)),
+            ("SymbolNames", Names(shape.SymbolNames)),
+            ("Kernels", shape.IsSpecialized ? "new Kernels()" : null),
+            ("Density", shape.HasDensity ? "new Density()" : null),
+            ("Parameters", shape.File is null ? null : Document(shape.File)),
+        ];
     }
 
     /// <summary>An expression that builds the members which the rules have read from a file.</summary>

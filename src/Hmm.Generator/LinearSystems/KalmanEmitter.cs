@@ -1,0 +1,158 @@
+using Hmm.Generator.Kernels;
+using Hmm.Generator.Text;
+
+namespace Hmm.Generator.LinearSystems;
+
+/// <summary>Writes the class that holds the unrolled recurrences of one pattern.</summary>
+internal sealed class KalmanEmitter(SourceWriter writer, SystemPattern pattern)
+{
+    /// <summary>
+    /// The most states, and the most dimensions. The measurements behind the limits are in docs/performance.md.
+    /// </summary>
+    public const int MaxSize = 12;
+
+    /// <summary>The JIT stops optimising a method at 8,000 uses of locals, and a statement has up to four.</summary>
+    private const int MaxStatements = 1900;
+
+    private const string Optimized = "[MethodImpl(MethodImplOptions.AggressiveOptimization)]";
+
+    private static readonly string[] SystemPanels =
+        ["Transition", "TransitionRoot", "Observation", "ObservationRoot", "ObservationOffset"];
+
+    private static readonly string[] StepPanels =
+        ["Root", "Precisions", "InnovationRoot", "Gain", "NextRoot", "Covariance", "SourceGain", "SourceLink", "SourceRest"];
+
+    private static readonly string[] RunPanels = ["Observations", "Drifts", "Means", "Innovations"];
+
+    private readonly KalmanRecurrences _recurrences = new(pattern);
+
+    public void Emit(string className)
+    {
+        using (writer.Block($"file sealed class {className} : KalmanKernels"))
+        {
+            string[] zeros =
+                [.. pattern.Zeros().Select(zero => $"system.{zero.Panel}.IsZeroAt([{string.Join(", ", zero.Offsets)}])")];
+            if (zeros.Length > 0)
+            {
+                writer.Line($"{Optimized}\npublic override bool Accepts(in KalmanSystem system) =>");
+                writer.Line($"    {string.Join("\n    && ", zeros)};\n");
+            }
+
+            WriteLoop(
+                "double FilterMeans(in KalmanSystem system, in KalmanStep matrices, in KalmanRun run)",
+                "for (nint t = 0, steps = run.Steps; t < steps; t++)",
+                _recurrences.FilterMeans(),
+                total: "squares");
+            writer.Line();
+            WriteLoop(
+                "void SmoothMeans(in KalmanStep matrices, in KalmanRun run)",
+                "for (nint t = run.Steps - 1; t >= 0; t--)",
+                _recurrences.SmoothMeans(),
+                total: null);
+            WriteAdvance();
+            WriteRetreat();
+        }
+    }
+
+    private static string ReferenceTo(string panel) => char.ToLowerInvariant(panel[0]) + panel.Substring(1);
+
+    /// <summary>All variants are unrolled or none is, since they must round alike.</summary>
+    private void WriteAdvance()
+    {
+        (string Outputs, Listing Code)[] variants =
+        [
+            ("None", _recurrences.Advance(covariance: false, sources: false)),
+            ("Covariance", _recurrences.Advance(covariance: true, sources: false)),
+            ("Sources", _recurrences.Advance(covariance: false, sources: true)),
+        ];
+        if (variants.Any(variant => variant.Code.Length > MaxStatements))
+        {
+            return;
+        }
+
+        const string Parameters = "in KalmanSystem system, in KalmanStep matrices, ref double";
+        writer.Line();
+        using (writer.Block($"{Optimized}\npublic override void Advance({Parameters} observation, KalmanOutputs outputs)"))
+        using (writer.Block("switch (outputs)"))
+        {
+            foreach ((string outputs, _) in variants)
+            {
+                writer.Line(
+                    $"case KalmanOutputs.{outputs}: AdvanceWith{outputs}(in system, in matrices, ref observation); break;");
+            }
+
+            writer.Line("default: base.Advance(in system, in matrices, ref observation, outputs); break;");
+        }
+
+        foreach ((string outputs, Listing code) in variants)
+        {
+            writer.Line();
+            using (writer.Block($"{Optimized}\nprivate static void AdvanceWith{outputs}({Parameters} values)"))
+            {
+                WriteReferences(code);
+                code.Write(writer);
+            }
+        }
+    }
+
+    private void WriteRetreat()
+    {
+        Listing code = _recurrences.Retreat();
+        if (code.Length > MaxStatements)
+        {
+            return;
+        }
+
+        writer.Line();
+        using (writer.Block($"{Optimized}\npublic override void Retreat(in KalmanStep matrices, Panel later, Panel smoothed)"))
+        {
+            writer.Line("ref double laterRoot = ref later.First;\nref double smoothedRoot = ref smoothed.First;");
+            WriteReferences(code);
+            code.Write(writer);
+        }
+    }
+
+    private void WriteLoop(string signature, string loop, Listing body, string? total)
+    {
+        string[] carry = _recurrences.Carry, carried = total is null ? carry : [.. carry, total];
+        using (writer.Block($"{Optimized}\npublic override {signature}"))
+        {
+            WriteReferences(body, carried);
+            writer.Line("ref double carry = ref run.Carry.First;");
+            writer.Line(string.Join("\n", carry.Select((local, i) => $"double {local} = {Printer.At("carry", i)};")));
+            if (total is not null)
+            {
+                writer.Line($"double {total} = 0.0;");
+            }
+
+            using (writer.Block(loop))
+            {
+                foreach (string panel in RunPanels.Where(panel => body.Uses(ReferenceTo(panel), carried)))
+                {
+                    writer.Line(
+                        $"ref double {ReferenceTo(panel)} = ref Unsafe.Add(ref run.{panel}.First, t * run.{panel}.Stride);");
+                }
+
+                body.Write(writer, carried);
+            }
+
+            writer.Line("\n" + string.Join("\n", carry.Select((local, i) => $"{Printer.At("carry", i)} = {local};")));
+            if (total is not null)
+            {
+                writer.Line($"return {total};");
+            }
+        }
+    }
+
+    private void WriteReferences(Listing code, params string[] carried)
+    {
+        foreach ((string owner, string panel)
+            in SystemPanels.Select(panel => ("system", panel)).Concat(StepPanels.Select(panel => ("matrices", panel))))
+        {
+            if (code.Uses(ReferenceTo(panel), carried))
+            {
+                writer.Line($"ref double {ReferenceTo(panel)} = ref {owner}.{panel}.First;");
+            }
+        }
+    }
+}
