@@ -23,6 +23,9 @@ internal sealed class CountWriter(TransitionGraph graph, Printer printer, TileMe
         }
     }
 
+    public static void WriteCount(SourceWriter writer, Printer printer, int offset, Local sums) =>
+        writer.Line($"{Printer.At("counts", offset)} += {printer.SumOfLanes(sums.Name)};");
+
     // A tile's sums, one value for each of its columns and one for the current row fill the registers.
     private List<Tile> Tiles()
     {
@@ -71,7 +74,7 @@ internal sealed class CountWriter(TransitionGraph graph, Printer printer, TileMe
         body.Line();
         foreach ((int from, int to) in tile)
         {
-            body.Line($"{Printer.At("counts", (from * graph.States) + to)} += {printer.SumOfLanes(Xi((from, to)).Name)};");
+            WriteCount(body, printer, (from * graph.States) + to, Xi((from, to)));
         }
 
         return body;

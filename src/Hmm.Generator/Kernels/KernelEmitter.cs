@@ -18,6 +18,11 @@ internal static class KernelEmitter
         Printer[] printers = KernelLimits.HasScalarKernels(graph) ? [new ScalarPrinter(), .. vectors] : vectors;
         using (writer.Block($"file sealed class {className} : HmmKernels"))
         {
+            if (StripWriter.Suits(graph))
+            {
+                writer.Line("public override bool ExpectsInPlace => true;\n");
+            }
+
             writer.Line(
                 $"public override bool Supports(int lanes) => lanes is {string.Join(" or ", printers.Select(p => p.Lanes))};");
             foreach (Recurrence recurrence in new[] { Recurrence.Forward, Recurrence.Backward, Recurrence.Expect,

@@ -25,20 +25,13 @@ internal sealed class KernelWriter(SourceWriter writer, TransitionGraph graph, R
         writer.Line("[MethodImpl(MethodImplOptions.AggressiveOptimization)]");
         using (writer.Block($"private static void {Name(recurrence, printer)}(in KernelBlock block)"))
         {
-            WriteBuffers();
-            if (KernelLimits.KeepsCarryInLocals(graph))
+            if (recurrence.CountsTransitions && StripWriter.Suits(graph))
             {
-                WriteLoopInLocals();
+                new StripWriter(graph, printer, _tiles).Write(writer);
             }
             else
             {
-                WriteLoopInTiles();
-            }
-
-            if (recurrence.CountsTransitions)
-            {
-                writer.Line();
-                new CountWriter(graph, printer, _tiles).Write(writer);
+                WriteWholeSteps();
             }
         }
 
@@ -52,6 +45,25 @@ internal sealed class KernelWriter(SourceWriter writer, TransitionGraph graph, R
     private static Local Next(int state) => new($"next{state}");
 
     private Local Hoisted(int offset) => new($"a{offset / graph.States}_{offset % graph.States}");
+
+    private void WriteWholeSteps()
+    {
+        WriteBuffers();
+        if (KernelLimits.KeepsCarryInLocals(graph))
+        {
+            WriteLoopInLocals();
+        }
+        else
+        {
+            WriteLoopInTiles();
+        }
+
+        if (recurrence.CountsTransitions)
+        {
+            writer.Line();
+            new CountWriter(graph, printer, _tiles).Write(writer);
+        }
+    }
 
     private void WriteBuffers()
     {
@@ -165,17 +177,7 @@ internal sealed class KernelWriter(SourceWriter writer, TransitionGraph graph, R
                let offset = recurrence.Offset(graph, source, target)
                select new Semiring.Term(source, Weighted(source), HoistsWeights ? Hoisted(offset) : new Weight(offset)),
         ];
-        if (terms.Length == 0)
-        {
-            _semiring.Empty(writer, printer, total);
-            return;
-        }
-
-        _semiring.Start(writer, printer, total, terms[0]);
-        foreach (Semiring.Term term in terms.Skip(1))
-        {
-            _semiring.Add(writer, printer, total, term);
-        }
+        _semiring.Total(writer, printer, total, terms);
     }
 
     private void WriteLoopInTiles()

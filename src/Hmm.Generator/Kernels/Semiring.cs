@@ -25,6 +25,22 @@ internal abstract class Semiring
     /// <summary>Adds a term to <paramref name="total"/>. Terms come in ascending order of state.</summary>
     public abstract void Add(SourceWriter writer, Printer printer, Local total, Term term);
 
+    /// <summary>Declares <paramref name="total"/> as the ⊕ of some terms.</summary>
+    public void Total(SourceWriter writer, Printer printer, Local total, Term[] terms)
+    {
+        if (terms.Length == 0)
+        {
+            Empty(writer, printer, total);
+            return;
+        }
+
+        Start(writer, printer, total, terms[0]);
+        foreach (Term term in terms.Skip(1))
+        {
+            Add(writer, printer, total, term);
+        }
+    }
+
     /// <summary>Records what there is to know of a complete total besides its value.</summary>
     public virtual void Finish(SourceWriter writer, Printer printer, Local total, int state)
     {

@@ -12,6 +12,9 @@ namespace Hmm.CompilerServices;
 [EditorBrowsable(EditorBrowsableState.Never)]
 public abstract class HmmKernels
 {
+    /// <summary>Gets whether the output of <see cref="Expect"/> may be the same memory as the steps' own forward rows.</summary>
+    public virtual bool ExpectsInPlace => false;
+
     /// <summary>Tells whether there are kernels for blocks of this many lanes: 1, 2, 4 or 8.</summary>
     /// <param name="lanes">The number of sequences that advance together.</param>
     /// <returns><see langword="false"/> to have the runtime use its own kernels at this width.</returns>

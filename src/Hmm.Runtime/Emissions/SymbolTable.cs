@@ -49,7 +49,9 @@ internal sealed unsafe class SymbolTable(int states, int symbols)
             case 1: CopyRows(run, steps, rows, stride); break;
             case 2: TransposeRows<Lanes2>(run, SymbolStage.Pitch(stage.Steps), steps, rows, stride); break;
             case 4: TransposeRows<Lanes4>(run, SymbolStage.Pitch(stage.Steps), steps, rows, stride); break;
-            case 8 when UsesPermutes(8): Permute(SymbolStage.Vectors(stage) + start, steps, rows, stride); break;
+            case 8 when UsesPermutes(8) && symbols < Lanes.Most: Permute<OneVector>(stage, start, steps, rows, stride); break;
+            case 8 when UsesPermutes(8) && symbols < PermuteEntries: Permute<TwoVectors>(stage, start, steps, rows, stride); break;
+            case 8 when UsesPermutes(8): Permute<FullVectors>(stage, start, steps, rows, stride); break;
             default: TransposeRows<Lanes8>(run, SymbolStage.Pitch(stage.Steps), steps, rows, stride); break;
         }
     }
@@ -86,53 +88,77 @@ internal sealed unsafe class SymbolTable(int states, int symbols)
     }
 
     [MethodImpl(Lanes.Hot)]
-    private void Permute(Lanes8* indices, int steps, double* rows, nint stride)
+    private void Permute<TChoice>(in Stage stage, int start, int steps, double* rows, nint stride)
+        where TChoice : struct, IChoice
     {
         var table = (Vector512<double>*)_byState.Pointer;
         Vector512<double> missing = Vector512.Create(_missing);
-        Lanes8* end = indices + steps;
-        for (int j = 0; j < states; j++, table += 2, rows += Lanes.Most)
+        Vector512<long>* first = (Vector512<long>*)SymbolStage.Vectors(stage) + start, end = first + steps;
+        int left = states;
+        for (; left >= 4; left -= 4, table += 8, rows += 4 * Lanes.Most)
         {
-            Vector512<double> low = table[0], high = table[1];
+            Vector512<double> a0 = table[0], a1 = table[1], b0 = table[2], b1 = table[3];
+            Vector512<double> c0 = table[4], c1 = table[5], d0 = table[6], d1 = table[7];
             double* cell = rows;
-            if (symbols < Lanes.Most)
+            for (Vector512<long>* step = first; step < end; step++, cell += stride)
             {
-                Lanes8* step = indices;
-                for (; step + 4 <= end; step += 4, cell += 4 * stride)
-                {
-                    Avx512F.PermuteVar8x64(low, step[0].Value.AsInt64()).Store(cell);
-                    Avx512F.PermuteVar8x64(low, step[1].Value.AsInt64()).Store(cell + stride);
-                    Avx512F.PermuteVar8x64(low, step[2].Value.AsInt64()).Store(cell + (2 * stride));
-                    Avx512F.PermuteVar8x64(low, step[3].Value.AsInt64()).Store(cell + (3 * stride));
-                }
-
-                for (; step < end; step++, cell += stride)
-                {
-                    Avx512F.PermuteVar8x64(low, step->Value.AsInt64()).Store(cell);
-                }
-
-                continue;
-            }
-
-            if (symbols < PermuteEntries)
-            {
-                for (Lanes8* index = indices; index < end; index++, cell += stride)
-                {
-                    Avx512F.PermuteVar8x64x2(low, index->Value.AsInt64(), high).Store(cell);
-                }
-
-                continue;
-            }
-
-            // With 16 symbols, the row number of a missing value is one past what the permute can reach.
-            for (Lanes8* index = indices; index < end; index++, cell += stride)
-            {
-                Vector512<long> row = index->Value.AsInt64();
-                Vector512<double> inRange =
-                    Vector512.Equals(row & Vector512.Create((long)PermuteEntries), Vector512<long>.Zero).AsDouble();
-                Vector512.ConditionalSelect(inRange, Avx512F.PermuteVar8x64x2(low, row, high), missing).Store(cell);
+                Vector512<long> symbol = *step;
+                TChoice.Of(a0, a1, symbol, missing).Store(cell);
+                TChoice.Of(b0, b1, symbol, missing).Store(cell + Lanes.Most);
+                TChoice.Of(c0, c1, symbol, missing).Store(cell + (2 * Lanes.Most));
+                TChoice.Of(d0, d1, symbol, missing).Store(cell + (3 * Lanes.Most));
             }
         }
+
+        for (; left > 0; left--, table += 2, rows += Lanes.Most)
+        {
+            Vector512<double> low = table[0], high = table[1];
+            Vector512<long>* step = first;
+            double* cell = rows;
+            for (; step + 4 <= end; step += 4, cell += 4 * stride)
+            {
+                TChoice.Of(low, high, step[0], missing).Store(cell);
+                TChoice.Of(low, high, step[1], missing).Store(cell + stride);
+                TChoice.Of(low, high, step[2], missing).Store(cell + (2 * stride));
+                TChoice.Of(low, high, step[3], missing).Store(cell + (3 * stride));
+            }
+
+            for (; step < end; step++, cell += stride)
+            {
+                TChoice.Of(low, high, *step, missing).Store(cell);
+            }
+        }
+    }
+
+    /// <summary>Chooses, in each lane, among a state's 16 entries.</summary>
+    private interface IChoice
+    {
+        static abstract Vector512<double> Of(Vector512<double> low, Vector512<double> high, Vector512<long> symbol, Vector512<double> missing);
+    }
+
+    private readonly struct OneVector : IChoice
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public static Vector512<double> Of(Vector512<double> low, Vector512<double> high, Vector512<long> symbol, Vector512<double> missing) =>
+            Avx512F.PermuteVar8x64(low, symbol);
+    }
+
+    private readonly struct TwoVectors : IChoice
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public static Vector512<double> Of(Vector512<double> low, Vector512<double> high, Vector512<long> symbol, Vector512<double> missing) =>
+            Avx512F.PermuteVar8x64x2(low, symbol, high);
+    }
+
+    /// <summary>With 16 symbols, the row number of a missing value is one past what the permute can reach.</summary>
+    private readonly struct FullVectors : IChoice
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public static Vector512<double> Of(Vector512<double> low, Vector512<double> high, Vector512<long> symbol, Vector512<double> missing) =>
+            Vector512.ConditionalSelect(
+                Vector512.Equals(symbol & Vector512.Create((long)PermuteEntries), Vector512<long>.Zero).AsDouble(),
+                Avx512F.PermuteVar8x64x2(low, symbol, high),
+                missing);
     }
 }
 

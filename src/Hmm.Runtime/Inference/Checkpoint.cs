@@ -12,6 +12,9 @@ internal readonly unsafe struct Checkpoint(double* values, int states)
     /// <summary>For each state, a bound on what <see cref="Carry"/> has lost to underflow.</summary>
     public Span<double> Doubt => new(values + states, states);
 
+    /// <summary>For Viterbi, which has no doubt, the row that the piece was run from.</summary>
+    public Span<double> Entered => Doubt;
+
     /// <summary>Going forward, the row of the piece's last step.</summary>
     public Span<double> Last => new(values + (2 * states), states);
 

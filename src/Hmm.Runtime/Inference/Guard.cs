@@ -46,4 +46,7 @@ internal static class Guard
 
     /// <summary>The difference, in nats, within which two of Viterbi's checkpoints are the same.</summary>
     public const double ScoreAgreement = 1e-11;
+
+    /// <summary>A state this many nats behind the best is taken to be off the best path, which is then checked.</summary>
+    public const double FarBehind = -50;
 }

@@ -28,13 +28,16 @@ internal static unsafe class Lanes
     public static TLanes Total<TLanes>(TLanes* row, int count)
         where TLanes : unmanaged, ILanes<TLanes>
     {
-        TLanes total = row[0];
-        for (nint j = 1; j < count; j++)
+        // Two sums, because each addition waits for the one before it.
+        TLanes total = row[0], other = default;
+        nint j = 1;
+        for (; j + 1 < count; j += 2)
         {
             total += row[j];
+            other += row[j + 1];
         }
 
-        return total;
+        return total + (j < count ? other + row[j] : other);
     }
 
     /// <summary>Sets <c>product[j] = left[j] * right[j]</c>.</summary>

@@ -27,7 +27,7 @@ internal static unsafe class PosteriorPass<T, TLanes>
         return total > 0;
     }
 
-    /// <summary>Runs the block's kernel: gamma is then in <see cref="ScaledPass{T, TLanes}.BlockRows"/>.</summary>
+    /// <summary>Runs the block's kernel, and returns its rows of gamma.</summary>
     /// <param name="job">The call.</param>
     /// <param name="pass">A forward pass that kept its rows. Its blocks must be taken from the last to the first.</param>
     /// <param name="pieces">What it ran on.</param>
@@ -35,7 +35,7 @@ internal static unsafe class PosteriorPass<T, TLanes>
     /// <param name="weights">What the posterior of each lane sums to, at most 1; 0 leaves a lane out.</param>
     /// <param name="counts">Where to add the transition counts, or <see langword="null"/>.</param>
     [MethodImpl(Lanes.Hot)]
-    public static void Step(
+    public static double* Step(
         in Job<T> job, ref ScaledPass<T, TLanes> pass, Piece* pieces, int index, TLanes weights, double* counts)
     {
         job.Cancellation.ThrowIfCancellationRequested();
@@ -75,13 +75,13 @@ internal static unsafe class PosteriorPass<T, TLanes>
 
         block.Steps = kept->Steps;
         block.EmissionRows = kept->Emissions;
-        block.OutputRows = pass.BlockRows;
+        block.OutputRows = counts is not null && pass.Kernels.ExpectsInPlace ? kept->Rows : pass.BlockRows;
         block.AlphaRows = kept->Rows - block.Stride;
         block.CountMatrix = counts;
         if (counts is not null)
         {
             pass.Kernels.Expect(block);
-            return;
+            return block.OutputRows;
         }
 
         pass.Kernels.Backward(block);
@@ -89,6 +89,8 @@ internal static unsafe class PosteriorPass<T, TLanes>
         {
             Lanes.Multiply((TLanes*)(kept->Rows + at), (TLanes*)(pass.BlockRows + at), (TLanes*)(pass.BlockRows + at), states);
         }
+
+        return pass.BlockRows;
     }
 
     /// <summary>Beta at the last step of a piece.</summary>

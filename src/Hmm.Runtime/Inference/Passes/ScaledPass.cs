@@ -24,6 +24,7 @@ internal unsafe ref struct ScaledPass<T, TLanes> : ISweep
     private readonly bool _backward;
     private readonly bool _keepsRows;
     private readonly int _states;
+    private readonly int _blockSteps;
     private ScaledRow<TLanes> _row;
 
     // For each lane, as they were at the end of its piece. A lane that failed has a total of 0.
@@ -43,6 +44,7 @@ internal unsafe ref struct ScaledPass<T, TLanes> : ISweep
         _job = ref job;
         _kernels = job.Chain.Kernels(TLanes.Count);
         (_backward, _keepsRows, _states) = (backward, keepRows, job.States);
+        _blockSteps = keepRows && job.IsTraining && _kernels.ExpectsInPlace ? job.Plan.StripSteps : job.Plan.BlockSteps;
         _row.States = _states;
         Block.Weights = ref job.Chain.Transitions[0];
         (Block.Lanes, Block.Stride) = (TLanes.Count, job.Stride(TLanes.Count));
@@ -66,7 +68,7 @@ internal unsafe ref struct ScaledPass<T, TLanes> : ISweep
     {
         Stage = _job.Stage(_stageMemory, pieces, TLanes.Count);
         Begin(pieces);
-        int limit = _job.Plan.BlockSteps, edge = _backward ? Stage.Steps : 0, cut = edge;
+        int limit = _blockSteps, edge = _backward ? Stage.Steps : 0, cut = edge;
         double* rows = _rows;
         while (edge != (_backward ? 0 : Stage.Steps))
         {
@@ -100,9 +102,9 @@ internal unsafe ref struct ScaledPass<T, TLanes> : ISweep
                 _row.Live = TLanes.IfLess(total, needed, default, _row.Live);
                 total = TLanes.IfLess(total, needed, one, total);
             }
-            else if (limit < _job.Plan.BlockSteps && !TLanes.AnyLess(total, TLanes.Broadcast(Guard.ShallowFall)))
+            else if (limit < _blockSteps && !TLanes.AnyLess(total, TLanes.Broadcast(Guard.ShallowFall)))
             {
-                limit = Math.Min(2 * limit, _job.Plan.BlockSteps);
+                limit = Math.Min(2 * limit, _blockSteps);
             }
 
             if (_keepsRows)
@@ -226,7 +228,7 @@ internal unsafe ref struct ScaledPass<T, TLanes> : ISweep
     private nuint LayOut(byte* memory, int mostSteps)
     {
         var carver = new Carver(memory);
-        int row = Lanes.Pad(_states), blockSteps = Math.Min(mostSteps, _job.Plan.BlockSteps);
+        int row = Lanes.Pad(_states), blockSteps = Math.Min(mostSteps, _blockSteps);
         _row.Carry = carver.Take<TLanes>(7 * row);
         _row.Doubt = _row.Carry + row;
         _saved = _row.Doubt + row;

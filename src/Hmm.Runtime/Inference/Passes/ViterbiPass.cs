@@ -20,6 +20,7 @@ internal unsafe ref struct ViterbiPass<T, TLanes> : ISweep
     private readonly nint _advance;
     private KernelBlock _block;
     private byte* _winners, _stageMemory;
+    private Piece* _pieces;
     private TLanes* _endCarry, _endLast, _endScore;
 
     /// <param name="job">The call.</param>
@@ -45,7 +46,7 @@ internal unsafe ref struct ViterbiPass<T, TLanes> : ISweep
     [MethodImpl(Lanes.Hot)]
     public void Run(Piece* pieces)
     {
-        Stage stage = _job.Stage(_stageMemory, pieces, TLanes.Count);
+        Stage stage = _job.Stage(_stageMemory, _pieces = pieces, TLanes.Count);
         int states = _job.States, stepBytes = WinnerLayout.StepBytes(states, TLanes.Count);
         var carry = (TLanes*)_block.CarryRow;
         for (int j = 0; j < states; j++)
@@ -108,17 +109,23 @@ internal unsafe ref struct ViterbiPass<T, TLanes> : ISweep
         }
 
         checkpoint.LogScale = Lanes.At(_endScore, lane);
+        (_pieces[lane].Before.IsNone ? _logs.Initial : _pieces[lane].Before.Carry).CopyTo(checkpoint.Entered);
     }
 
     public static void Guess(Checkpoint checkpoint) => checkpoint.Clear();
 
+    /// <summary>
+    /// A state that nothing leads back to falls further behind for ever, so no two runs agree on it. A score that is too high will
+    /// do there: all that follows is then an upper bound, which is exact if the best path does not use that score.
+    /// </summary>
     [MethodImpl(Lanes.Hot)]
     public static bool Agree(Checkpoint truth, Checkpoint used)
     {
         for (int j = 0; j < truth.Carry.Length; j++)
         {
             // Two scores of −∞ differ by NaN, which is not greater than anything.
-            if (Math.Abs(truth.Carry[j] - used.Carry[j]) > Guard.ScoreAgreement)
+            double excess = used.Carry[j] - truth.Carry[j];
+            if (excess < -Guard.ScoreAgreement || (excess > Guard.ScoreAgreement && used.Carry[j] > Guard.FarBehind))
             {
                 return false;
             }

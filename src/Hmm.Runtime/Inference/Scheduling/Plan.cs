@@ -24,6 +24,9 @@ internal sealed record Plan
     /// <summary>The most steps between two rescalings. A block's rows should stay in the first-level cache.</summary>
     public required int BlockSteps { get; init; }
 
+    /// <summary>The same for a kernel that works in place on a strip of states at a time, which needs no cache.</summary>
+    public required int StripSteps { get; init; }
+
     /// <summary>The usual steps between two checkpoints. A piece's rows should stay in the second-level cache.</summary>
     public required int PieceSteps { get; init; }
 
@@ -52,15 +55,16 @@ internal sealed record Plan
         // A dense kernel's arithmetic hides a slower cache, and its sums of counts want long blocks. A sparse one has no such
         // cover.
         int shortestBlock = PrefersSparseKernels(states, edges) ? 16 : 32;
+        int safeSteps = (int)(Guard.BlockBits / (bitsPerStep + 0.5));
         return new Plan
         {
             Lanes = lanes,
-            BlockSteps = Math.Min(
-                Math.Clamp((36 << 10) / rowBytes, shortestBlock, 128), (int)(Guard.BlockBits / (bitsPerStep + 0.5))),
+            BlockSteps = Math.Min(Math.Clamp((36 << 10) / rowBytes, shortestBlock, 128), safeSteps),
+            StripSteps = Math.Min(64, safeSteps),
             PieceSteps = Math.Clamp((320 << 10) / stepBytes, 128, 1024),
             LongSteps = Math.Clamp((2 << 20) / stepBytes, 256, 4096),
             ChainSteps = 1 << 14,
-            UnitSteps = (int)Math.Max(Math.Clamp((1 << 20) / work, 2048, 1 << 14), Math.Min(16 * tallyLength / work, 1 << 20)),
+            UnitSteps = (int)Math.Max(Math.Clamp((1 << 20) / work, 2048, 1 << 14), Math.Min(64 * tallyLength / work, 1 << 20)),
             LaneCost = PrefersSparseKernels(states, edges) ? 1.2 : Math.Clamp(states / 8.0, 1.2, Math.Max(1.2, lanes / 2.0)),
         };
     }

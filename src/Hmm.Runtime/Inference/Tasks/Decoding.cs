@@ -70,17 +70,11 @@ internal readonly unsafe struct Decoding<T>(int* paths, double* results) : IBatc
         using Scratch winners = Scratch.Of<byte>(sweep.WinnerBytes);
         sweep.Winners = winners.Pointer;
         sweep.Run(threads: 1);
-        switch (sweep.Lanes)
+        Trace(job, band, sweep);
+        if (!UsesOnlyTrueScores(job, band))
         {
-            case 1: TraceChains<Lanes1>(job, band, sweep); break;
-            case 2: TraceChains<Lanes2>(job, band, sweep); break;
-            case 4: TraceChains<Lanes4>(job, band, sweep); break;
-            default: TraceChains<Lanes8>(job, band, sweep); break;
-        }
-
-        for (int chain = (band.Count - 1) / sweep.ChainPieces; chain > 0; chain--)
-        {
-            Repair(job, band, sweep, chain - 1);
+            sweep.Run(threads: 1, inOrder: true);
+            Trace(job, band, sweep);
         }
 
         double score = 0;
@@ -96,6 +90,37 @@ internal readonly unsafe struct Decoding<T>(int* paths, double* results) : IBatc
     }
 
     private int* PathOf(in Job<T> job, in Piece piece) => paths + job.Data.Offset(piece.Sequence) + piece.Start;
+
+    /// <summary>Whether the path enters each piece with the score that it left the one before with.</summary>
+    private bool UsesOnlyTrueScores(in Job<T> job, in Band<T> band)
+    {
+        for (int k = 1; k < band.Count; k++)
+        {
+            int state = *PathOf(job, band.Pieces[k]);
+            if (band.Pieces[k].Start > 0 && band.Forward[k].Entered[state] - band.Forward[k - 1].Carry[state] > Guard.ScoreAgreement)
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    private void Trace(in Job<T> job, in Band<T> band, in Relaxation<T> sweep)
+    {
+        switch (sweep.Lanes)
+        {
+            case 1: TraceChains<Lanes1>(job, band, sweep); break;
+            case 2: TraceChains<Lanes2>(job, band, sweep); break;
+            case 4: TraceChains<Lanes4>(job, band, sweep); break;
+            default: TraceChains<Lanes8>(job, band, sweep); break;
+        }
+
+        for (int chain = (band.Count - 1) / sweep.ChainPieces; chain > 0; chain--)
+        {
+            Repair(job, band, sweep, chain - 1);
+        }
+    }
 
     /// <summary>Traces all chains at once. One that ends in the middle of a sequence starts from a guess.</summary>
     [MethodImpl(Lanes.Hot)]

@@ -133,12 +133,12 @@ internal readonly unsafe struct Expectation<T>(double* results, Tally total, int
 
                     for (int index = pass.KeptCount - 1; index >= 0; index--)
                     {
-                        PosteriorPass<T, TLanes>.Step(job, ref pass, group, index, weights, counts);
+                        double* gamma = PosteriorPass<T, TLanes>.Step(job, ref pass, group, index, weights, counts);
                         (int start, int steps, int stride) = (pass.Kept[index].Start, pass.Kept[index].Steps, pass.Block.Stride);
-                        job.Emission.Tally(pass.Stage, start, steps, pass.BlockRows, stride, tally.Emissions);
+                        job.Emission.Tally(pass.Stage, start, steps, gamma, stride, tally.Emissions);
                         for (int lane = 0; lane < TLanes.Count; lane++)
                         {
-                            tally.AddEnds(group[lane], start, steps, pass.BlockRows + lane, stride, TLanes.Count);
+                            tally.AddEnds(group[lane], start, steps, gamma + lane, stride, TLanes.Count);
                         }
                     }
                 }

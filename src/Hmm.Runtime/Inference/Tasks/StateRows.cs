@@ -74,14 +74,10 @@ internal unsafe ref struct StateRows<T>(RowKind kind, double* rows, double* logS
                 pass.Run(group);
                 for (int index = pass.KeptCount - 1; index >= 0; index--)
                 {
-                    if (kind == RowKind.Smoothed)
-                    {
-                        PosteriorPass<T, TLanes>.Step(job, ref pass, group, index, TLanes.Broadcast(1), counts: null);
-                    }
-
-                    WriteBlock(job.States, group, pass.Kept + index, kind == RowKind.Smoothed
-                        ? pass.BlockRows
-                        : pass.Kept[index].Rows, pass.Block.Stride);
+                    double* source = kind == RowKind.Smoothed
+                        ? PosteriorPass<T, TLanes>.Step(job, ref pass, group, index, TLanes.Broadcast(1), counts: null)
+                        : pass.Kept[index].Rows;
+                    WriteBlock(job.States, group, pass.Kept + index, source, pass.Block.Stride);
                 }
 
                 // A lane that failed has written rubbish, which the log domain replaces.
