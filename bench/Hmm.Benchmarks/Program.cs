@@ -3,6 +3,8 @@ using Hmm.Benchmarks;
 Dictionary<string, Action> suites = new()
 {
     ["data"] = DataSuite.Run,
+    ["gaussian"] = FamilySuite.RunGaussian,
+    ["families"] = FamilySuite.Run,
     ["calls"] = CallSuite.Run,
     ["scale"] = ScaleSuite.Run,
     ["large"] = ScaleSuite.RunLarge,

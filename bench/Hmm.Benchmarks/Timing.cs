@@ -46,6 +46,8 @@ public class Timing
         return BenchmarkRunner.Run<Timing>(Config).Reports.Single().ResultStatistics!.Median / steps;
     }
 
+    internal static string Format(double time) => time.ToString(time < 99.5 ? "G3" : "F0", null);
+
     internal static void Header(params string[] cells)
     {
         Console.WriteLine();

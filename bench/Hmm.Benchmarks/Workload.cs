@@ -26,6 +26,10 @@ internal static class Workload
 
     public static Operation[] Operations { get; } = Enum.GetValues<Operation>();
 
+    /// <summary>The headings of <see cref="Times"/> on long and many.</summary>
+    public static string[] Columns { get; } =
+        ["Likelihood, long", "Likelihood, many", "Viterbi, long", "Viterbi, many", "Baum-Welch, long", "Baum-Welch, many"];
+
     public static CategoricalHmm Dense(int states, int symbols)
     {
         var random = new Random(1);
@@ -48,48 +52,32 @@ internal static class Workload
         _ => Model16x16.Parse(model.ToJson()),
     };
 
-    public static int[][] Long(CategoricalHmm model, int steps = Steps) => Draw(model, [steps]);
+    public static T[][] Long<T>(HiddenMarkovModel<T> model, int steps = Steps)
+        where T : unmanaged => Draw(model, [steps]);
 
-    public static int[][] Many(CategoricalHmm model, int steps = Steps) => Draw(model, Enumerable.Repeat(100, steps / 100));
+    public static T[][] Many<T>(HiddenMarkovModel<T> model, int steps = Steps)
+        where T : unmanaged => Draw(model, Enumerable.Repeat(100, steps / 100));
 
     /// <summary>Draws sequences from a model.</summary>
-    public static int[][] Draw(CategoricalHmm model, IEnumerable<int> lengths)
-    {
-        var random = new Random(2);
-        return [.. lengths.Select(length =>
-        {
-            int[] symbols = new int[length];
-            for (int t = 0, state = Pick(model.Initial); t < length; t++,
-                state = Pick(model.Transitions.Slice(state * model.States, model.States)))
-            {
-                symbols[t] = Pick(model.Emissions.Slice(state * model.Symbols, model.Symbols));
-            }
+    public static T[][] Draw<T>(HiddenMarkovModel<T> model, IEnumerable<int> lengths)
+        where T : unmanaged => [.. lengths.Select((length, seed) => model.Sample(length, seed).Observations)];
 
-            return symbols;
-        })];
+    public static long StepsOf<T>(HiddenMarkovModel<T> model, T[][] data)
+        where T : unmanaged => data.Sum(sequence => (long)sequence.Length) / model.Dimensions;
 
-        int Pick(ReadOnlySpan<double> probabilities)
-        {
-            int i = 0;
-            for (double left = random.NextDouble() - probabilities[0]; left >= 0 && i + 1 < probabilities.Length;)
-            {
-                left -= probabilities[++i];
-            }
-
-            return i;
-        }
-    }
-
-    public static long StepsOf(int[][] data) => data.Sum(sequence => (long)sequence.Length);
+    /// <summary>Nanoseconds a step for each operation, on each set of data in turn.</summary>
+    public static double[] Times<T>(HiddenMarkovModel<T> model, params T[][][] data)
+        where T : unmanaged => [.. Operations.SelectMany(operation => data.Select(batch => Time(model, operation, batch)))];
 
     /// <summary>
     /// Nanoseconds a step through the public API, on one thread. Baum-Welch updates a copy, so that every call is alike.
     /// </summary>
-    public static double Time(CategoricalHmm model, Operation operation, int[][] data)
+    public static double Time<T>(HiddenMarkovModel<T> model, Operation operation, T[][] data)
+        where T : unmanaged
     {
         double[] results = new double[data.Length];
-        int[] paths = new int[StepsOf(data)];
-        (SufficientStatistics statistics, CategoricalHmm updated) = (model.CreateStatistics(), model.Clone());
+        int[] paths = new int[StepsOf(model, data)];
+        (SufficientStatistics statistics, HiddenMarkovModel<T> updated) = (model.CreateStatistics(), model.Clone());
         return Timing.PerStep(operation switch
         {
             Operation.Likelihood => () => model.LogLikelihood(data, results),

@@ -3,7 +3,7 @@ using System.Runtime.InteropServices;
 namespace Hmm.Benchmarks;
 
 /// <summary>GHMM 0.9, the fastest other library. Its model and data are built once and live until the process ends.</summary>
-internal sealed unsafe partial class Ghmm : Peer
+internal sealed unsafe partial class Ghmm : Peer<int>
 {
     public const string HowToGet =
         "GHMM was not found, so there are no ratios to it. On Debian or Ubuntu: apt-get install libghmm-dev libatlas3-base";
@@ -73,13 +73,13 @@ internal sealed unsafe partial class Ghmm : Peer
 
     private void SetParameters()
     {
-        int n = Model.States;
-        ReadOnlySpan<double> transitions = Model.Transitions;
+        (int n, int m) = (Model.States, ((CategoricalHmm)Model).Symbols);
+        ReadOnlySpan<double> transitions = Model.Transitions, emissions = ((CategoricalHmm)Model).Emissions;
         for (int i = 0; i < n; i++)
         {
             NativeState* state = _model->States + i;
             (state->Initial, state->TargetCount, state->SourceCount) = (Model.Initial[i], n, n);
-            Model.Emissions.Slice(i * Model.Symbols, Model.Symbols).CopyTo(new Span<double>(state->Emissions, Model.Symbols));
+            emissions.Slice(i * m, m).CopyTo(new Span<double>(state->Emissions, m));
             for (int j = 0; j < n; j++)
             {
                 (state->Targets[j], state->Outgoing[j]) = (j, transitions[(i * n) + j]);

@@ -1,14 +1,22 @@
 namespace Hmm.Benchmarks;
 
 /// <summary>Another implementation, set up on one model and its data.</summary>
-internal abstract class Peer(CategoricalHmm model, int[][] data)
+internal abstract class Peer<T>(HiddenMarkovModel<T> model, T[][] data)
+    where T : unmanaged
 {
-    protected CategoricalHmm Model { get; } = model;
+    protected HiddenMarkovModel<T> Model { get; } = model;
 
-    protected int[][] Data { get; } = data;
+    protected T[][] Data { get; } = data;
+
+    /// <summary>Nanoseconds a step for each operation, on each set of data in turn.</summary>
+    public static double[] Times(T[][][] data, Func<T[][], Peer<T>> create)
+    {
+        Peer<T>[] peers = [.. data.Select(create)];
+        return [.. Workload.Operations.SelectMany(operation => peers.Select(peer => peer.Time(operation)))];
+    }
 
     /// <summary>Nanoseconds a step, after checking that the peer computes what we do.</summary>
-    public double Time(Operation operation)
+    private double Time(Operation operation)
     {
         (Func<double> call, double ours) = operation switch
         {
@@ -18,7 +26,7 @@ internal abstract class Peer(CategoricalHmm model, int[][] data)
         };
         double theirs = call();
         return Math.Abs(theirs - ours) <= 1e-7 * Math.Abs(ours)
-            ? Timing.PerStep(() => call(), Workload.StepsOf(Data))
+            ? Timing.PerStep(() => call(), Workload.StepsOf(Model, Data))
             : throw new InvalidOperationException($"{GetType().Name} gives {theirs} for {operation}, and Hmm gives {ours}.");
     }
 
@@ -33,7 +41,7 @@ internal abstract class Peer(CategoricalHmm model, int[][] data)
 
     private double AfterOneIteration()
     {
-        CategoricalHmm updated = Model.Clone();
+        HiddenMarkovModel<T> updated = Model.Clone();
         updated.Fit(Data, new FitOptions { MaxIterations = 1 });
         return updated.Transitions[0];
     }

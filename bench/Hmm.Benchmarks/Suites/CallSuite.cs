@@ -24,6 +24,25 @@ internal static class CallSuite
             Row(name, many.Length, () => model.Forward(many, rows), () => model.Backward(many, rows), () =>
                 model.Smooth(many, rows));
         }
+
+        Timing.Header("5×5, long, nanoseconds a step", "Time");
+        foreach ((string name, CategoricalHmm model) in models)
+        {
+            OnlineFilter<int> filter = model.CreateFilter();
+            Row($"OnlineFilter.Update, {name}", many.Length, () =>
+            {
+                foreach (int symbol in many)
+                {
+                    filter.Update(symbol);
+                }
+            });
+        }
+
+        if (Ghmm.IsInstalled)
+        {
+            var ghmm = new Ghmm(dynamic, [many]);
+            Row("GHMM's batch likelihood", many.Length, () => ghmm.Likelihood());
+        }
     }
 
     private static void Row(string name, int steps, params Action[] calls) =>

@@ -12,7 +12,7 @@ internal static class DataSuite
         trained.Fit(Workload.Long(five, 300), new FitOptions { MaxIterations = 500, Tolerance = 0 });
         var random = new Random(3);
         int[][] ragged = Workload.Draw(five, [.. Enumerable.Range(0, 2000).Select(_ => random.Next(10, 1001))]);
-        double[] fiveLong = Times(five, Workload.Long(five)), fiveMany = Times(five, Workload.Many(five));
+        double[] fiveLong = Workload.Times(five, Workload.Long(five)), fiveMany = Workload.Times(five, Workload.Many(five));
 
         Console.WriteLine(
             $"The smallest parameter after 500 iterations, zeros aside: {trained.Transitions.ToArray().Concat(trained.Emissions.ToArray()).Where(p => p > 0).Min():G2}");
@@ -22,15 +22,12 @@ internal static class DataSuite
         Compare("5% missing, many", five, WithGaps(Workload.Many(five)), fiveMany);
         Compare("5×5 after 500 iterations, long", trained, Workload.Long(trained), fiveLong);
         Compare("5×5 after 500 iterations, many", trained, Workload.Many(trained), fiveMany);
-        Compare("lambda phage model, long", lambda, Workload.Long(lambda), Times(two, Workload.Long(two)));
+        Compare("lambda phage model, long", lambda, Workload.Long(lambda), Workload.Times(two, Workload.Long(two)));
 
         int[][] WithGaps(int[][] data) =>
             [.. data.Select(sequence => Array.ConvertAll(sequence, x => random.Next(20) == 0 ? Observation.Missing : x))];
     }
 
-    private static double[] Times(CategoricalHmm model, int[][] data) =>
-        [.. Workload.Operations.Select(operation => Workload.Time(model, operation, data))];
-
     private static void Compare(string name, CategoricalHmm model, int[][] data, double[] plain) =>
-        Timing.Row([name, .. Times(model, data).Zip(plain, (time, baseline) => $"{time / baseline:F2}×")]);
+        Timing.Row([name, .. Workload.Times(model, data).Zip(plain, (time, baseline) => $"{time / baseline:F2}×")]);
 }

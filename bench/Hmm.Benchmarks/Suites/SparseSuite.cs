@@ -29,7 +29,7 @@ internal static class SparseSuite
         foreach (int states in new[] { 100, 300, 1000 })
         {
             CategoricalHmm model = Banded(states, wraps: true);
-            int[][] data = Workload.Many(model, 32_000);
+            int[][] data = Workload.Many(model, Steps);
             Timing.Row([$"{states:N0} states",
                 .. Workload.Operations.Select(operation => $"{Workload.Time(model, operation, data) / states:F2}")]);
         }

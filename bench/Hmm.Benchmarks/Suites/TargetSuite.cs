@@ -17,14 +17,12 @@ internal static class TargetSuite
 
     public static void Run(string filter)
     {
-        string[] operations = ["Likelihood", "Viterbi", "Baum-Welch"];
-        string[] columns = [.. operations.SelectMany(operation => new[] { $"{operation}, long", $"{operation}, many" })];
         List<(string Name, double[] Times)> times = [];
         Dictionary<int, double[]> references = [];
         Console.WriteLine(Ghmm.IsInstalled
             ? "Times faster than GHMM's better figure of long and many, with the target in brackets."
             : Ghmm.HowToGet);
-        Timing.Header(["Model", .. columns]);
+        Timing.Header(["Model", .. Workload.Columns]);
         foreach ((string name, int states, int symbols, double[] targets) in Models.Where(
             model => model.Name.Contains(filter, StringComparison.Ordinal)))
         {
@@ -32,8 +30,7 @@ internal static class TargetSuite
                 ? Workload.Generated(dynamic)
                 : dynamic;
             int[][][] data = [Workload.Long(model), Workload.Many(model)];
-            double[] ours =
-                [.. Workload.Operations.SelectMany(operation => data.Select(batch => Workload.Time(model, operation, batch)))];
+            double[] ours = Workload.Times(model, data);
             times.Add((name, ours));
             if (!references.TryGetValue(states, out double[]? ghmm))
             {
@@ -43,11 +40,9 @@ internal static class TargetSuite
                 references[states] = ghmm = Ghmm.IsInstalled ? TimePeer("GHMM", batch => new Ghmm(dynamic, batch)) : [];
                 TimePeer("textbook loop", batch => new Textbook(dynamic, batch));
 
-                double[] TimePeer(string peer, Func<int[][], Peer> create)
+                double[] TimePeer(string peer, Func<int[][], Peer<int>> create)
                 {
-                    Peer[] peers = [.. start.Select(create)];
-                    times.Add(($"{peer} {states}×{symbols}",
-                        [.. Workload.Operations.SelectMany(operation => peers.Select(each => each.Time(operation)))]));
+                    times.Add(($"{peer} {states}×{symbols}", Peer<int>.Times(start, create)));
                     return times[^1].Times;
                 }
             }
@@ -56,8 +51,8 @@ internal static class TargetSuite
                 [name, .. ours.Select((time, k) => ghmm is [] ? "–" : Cell(Math.Min(ghmm[k], ghmm[k ^ 1]) / time, targets[k]))]);
         }
 
-        Timing.Header(["Nanoseconds a step", .. columns]);
-        times.ForEach(row => Timing.Row([row.Name, .. row.Times.Select(time => time.ToString(time < 100 ? "G3" : "F0", null))]));
+        Timing.Header(["Nanoseconds a step", .. Workload.Columns]);
+        times.ForEach(row => Timing.Row([row.Name, .. row.Times.Select(Timing.Format)]));
     }
 
     private static string Cell(double ratio, double widestTarget)

@@ -65,8 +65,9 @@ internal abstract unsafe class Density(FamilyRecipe recipe) : Family(recipe)
             Tiles.Load<double>(this, (double*)tile.Pointer, sample.Values.AsSpan(first * Dimensions, points * Dimensions));
             for (int cell = 0; cell < stride; cell++)
             {
-                (int k, int lane) = Math.DivRem(cell, width);
-                gamma[cell] = lane >= points ? 0 : (labels[first + lane] == k ? 1 : 0) + (Spread / Count * (0.5 + random.NextDouble()));
+                // Points draw in their own order, so that a seed gives the same start at any vector width.
+                (int lane, int k) = Math.DivRem(cell, Count);
+                gamma[(k * width) + lane] = lane >= points ? 0 : (labels[first + lane] == k ? 1 : 0) + (Spread / Count * (0.5 + random.NextDouble()));
             }
 
             Tally((double*)tile.Pointer, 1, gamma, stride, statistics);
