@@ -131,10 +131,14 @@ internal static class ParameterRules
     {
         if (members.Has(member))
         {
-            string[] names = members.Names(member);
-            RequireLength(names, member, length, unit);
-            int i = Array.FindIndex(names, name => name is null || Encoding.UTF8.GetString(Encoding.UTF8.GetBytes(name)) != name);
-            Require(i < 0 ? null : $"{Element(member, i)} is null, or has half of a surrogate pair, which no file can hold.", member);
+            RequireNames(members.Names(member), member, length, unit);
         }
+    }
+
+    public static void RequireNames(string[] names, string member, int length, string unit)
+    {
+        RequireLength(names, member, length, unit);
+        int i = Array.FindIndex(names, name => name is null || Encoding.UTF8.GetString(Encoding.UTF8.GetBytes(name)) != name);
+        Require(i < 0 ? null : $"{Element(member, i)} is null, or has half of a surrogate pair, which no file can hold.", member);
     }
 }

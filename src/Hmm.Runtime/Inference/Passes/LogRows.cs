@@ -26,6 +26,13 @@ internal static class LogRows
         }
     }
 
+    /// <summary>ln(e^a + e^b).</summary>
+    public static double Sum(double a, double b)
+    {
+        (double low, double high) = a < b ? (a, b) : (b, a);
+        return low - high > Negligible ? high + Math.Log(1 + Math.Exp(low - high)) : high;
+    }
+
     /// <summary>Scales a row to sum to 1, unless it is all zeros, and returns the logarithm of its sum.</summary>
     public static double Normalize(Span<double> logs)
     {
