@@ -49,6 +49,25 @@ internal static class Cholesky
         }
     }
 
+    /// <summary>xᵀ Σ⁻¹ x, by forward substitution, which overwrites <paramref name="x"/>.</summary>
+    public static double Distance(ReadOnlySpan<double> factor, Span<double> x)
+    {
+        double sum = 0;
+        for (int i = 0; i < x.Length; i++)
+        {
+            ReadOnlySpan<double> row = factor.Slice(i * x.Length, i + 1);
+            for (int j = 0; j < i; j++)
+            {
+                x[i] -= row[j] * x[j];
+            }
+
+            x[i] /= row[i];
+            sum += x[i] * x[i];
+        }
+
+        return sum;
+    }
+
     /// <summary>Inverts a factor. The inverse turns deviations from the mean into independent standard normals.</summary>
     public static void Invert(ReadOnlySpan<double> factor, Span<double> inverse, int size)
     {

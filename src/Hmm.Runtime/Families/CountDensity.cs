@@ -103,6 +103,10 @@ internal abstract unsafe class CountDensity<TLanes> : Density<TLanes>
         Refresh();
     }
 
+    /// <summary>The variance of a count is at most its mean.</summary>
+    protected sealed override double Overdispersion(PointSample sample) =>
+        Math.Sqrt(sample.Variances.Zip(sample.Means, (variance, mean) => mean > 0 ? variance / mean : 1).Append(1).Max());
+
     /// <summary>Sets each point's last value to a sum over its counts.</summary>
     [MethodImpl(Lanes.Hot)]
     protected void Annotate(double* tiles, int count, delegate*<double, double, double> term, double trials)

@@ -83,7 +83,7 @@ internal sealed unsafe class CustomDensity<T, TLanes> : Density<TLanes>
         for (int k = 0; k < Count && options.Updates(ParameterGroups.Emissions); k++)
         {
             Span<double> row = updated.Slice(k * _parameters.Columns, _parameters.Columns);
-            if (statistics[k] > 0)
+            if (statistics[k] > NoWeight)
             {
                 _family.Update(statistics.Slice(Count + (k * _sums), _sums), row);
             }

@@ -14,6 +14,9 @@ internal abstract unsafe class Density(FamilyRecipe recipe) : Family(recipe)
     /// <summary>The share of a point that a start spreads over all distributions, so that none starts out degenerate.</summary>
     private const double Spread = 0.02;
 
+    /// <summary>Sums with less weight than this have lost their digits to underflow, and count as no data.</summary>
+    public const double NoWeight = 1e-280;
+
     /// <summary>Finishes a sentence on a value that was refused.</summary>
     public virtual string Expected => "a value must be finite, or NaN if it is missing";
 
@@ -55,6 +58,7 @@ internal abstract unsafe class Density(FamilyRecipe recipe) : Family(recipe)
     public virtual void Initialize(PointSample sample, int[] labels, Random random, FitOptions options)
     {
         int width = Lanes.Widest, stride = Count * width;
+        double spread = Spread / Count / Overdispersion(sample);
         double[] statistics = new double[Layout.Length];
         using Scratch tile = Scratch.Of<double>(Tiles.Length(Dimensions)), weights = Scratch.Of<double>(stride);
         var gamma = (double*)weights.Pointer;
@@ -65,9 +69,10 @@ internal abstract unsafe class Density(FamilyRecipe recipe) : Family(recipe)
             Tiles.Load<double>(this, (double*)tile.Pointer, sample.Values.AsSpan(first * Dimensions, points * Dimensions));
             for (int cell = 0; cell < stride; cell++)
             {
-                // Points draw in their own order, so that a seed gives the same start at any vector width.
+                // Drawn point by point, so that a seed means the same at any vector width.
                 (int lane, int k) = Math.DivRem(cell, Count);
-                gamma[(k * width) + lane] = lane >= points ? 0 : (labels[first + lane] == k ? 1 : 0) + (Spread / Count * (0.5 + random.NextDouble()));
+                gamma[(k * width) + lane] =
+                    lane >= points ? 0 : (labels[first + lane] == k ? 1 : 0) + (spread * (0.5 + random.NextDouble()));
             }
 
             Tally((double*)tile.Pointer, 1, gamma, stride, statistics);
@@ -78,7 +83,7 @@ internal abstract unsafe class Density(FamilyRecipe recipe) : Family(recipe)
         {
             Frozen = options.Frozen,
             CovarianceFloor = options.CovarianceFloor,
-            Priors = new Priors { Emissions = Spread },
+            Priors = new Priors { Emissions = spread * Count },
         });
     }
 
@@ -89,6 +94,12 @@ internal abstract unsafe class Density(FamilyRecipe recipe) : Family(recipe)
     protected virtual void Reset(PointSample sample, FitOptions options)
     {
     }
+
+    /// <summary>
+    /// How many times wider the sample is than one distribution can be. A start spreads that much less of each point, or far
+    /// clusters would pull a distribution clear off its own.
+    /// </summary>
+    protected virtual double Overdispersion(PointSample sample) => 1;
 
     /// <summary>Runs the generated density for each distribution, if there is one.</summary>
     protected bool RunGenerated(double* tiles, int count, double* rows, int stride, double* constants, int pitch)

@@ -7,9 +7,6 @@ namespace Hmm.Families;
 /// <summary>The update of Gaussians, with a normal-inverse-Wishart prior and a <see cref="CovarianceFloor"/>.</summary>
 internal sealed unsafe class GaussianEstimator(GaussianBlocks blocks)
 {
-    /// <summary>Sums with less weight than this have lost their digits to underflow, and count as no data.</summary>
-    private const double NoWeight = 1e-280;
-
     private readonly int _size = blocks.Size;
     private readonly int _dimensions = blocks.Dimensions;
 
@@ -33,54 +30,14 @@ internal sealed unsafe class GaussianEstimator(GaussianBlocks blocks)
 
     public void Maximize(Span<double> statistics, FitOptions options)
     {
-        Priors priors = options.Priors;
-        for (int cell = 0; cell < blocks.Means.Length && options.Updates(ParameterGroups.Emissions); cell++)
+        for (int block = 0; block < blocks.Count && options.Updates(ParameterGroups.Emissions); block++)
         {
-            Moments moments = Moments.At(statistics, _size, cell / _size);
-            double mean = moments.Weight > NoWeight ? moments.Shift[cell % _size] + (moments.Sums[cell % _size] / moments.Weight)
-                : priors.MeanWeight > 0 ? priors.Mean[cell]
-                : blocks.Means[cell];
-            double pull = priors.MeanWeight > 0 ? priors.MeanWeight / (moments.Weight + priors.MeanWeight) : 0;
-            blocks.Means[cell] = mean + (pull * (priors.Mean[cell] - mean));
+            UpdateMean(Moments.At(statistics, _size, block), block, options.Priors);
         }
 
-        if (!options.Updates(ParameterGroups.EmissionNoise))
+        if (options.Updates(ParameterGroups.EmissionNoise))
         {
-            return;
-        }
-
-        using Scratch scratch = Scratch.Of<double>((_size * _size) + _dimensions);
-        Span<double> floors = new(scratch.Pointer, _dimensions), scatter = new((double*)scratch.Pointer + _dimensions, _size * _size);
-        for (int d = 0; d < _dimensions; d++)
-        {
-            floors[d] = FloorOf(statistics, d, options.CovarianceFloor);
-        }
-
-        for (int first = 0; first < blocks.Count; first += blocks.RunLength)
-        {
-            double weight = 0;
-            scatter.Clear();
-            for (int block = first; block < first + blocks.RunLength; block++)
-            {
-                weight += AddScatter(Moments.At(statistics, _size, block), block, scatter) + AddPrior(priors, block, scatter);
-            }
-
-            if (weight > 0)
-            {
-                foreach (ref double cell in scatter)
-                {
-                    cell /= weight;
-                }
-
-                // A spherical variance collapses only when all of its columns do.
-                double least = floors[first * _size % _dimensions];
-                for (int d = 0; d < _dimensions && _size == 1 && blocks.RunLength > 1; d++)
-                {
-                    least = Math.Min(least, floors[d]);
-                }
-
-                CovarianceFloor.Update(blocks.CovarianceOf(first), blocks.FactorOf(first), scatter, _size > 1 ? floors : [least]);
-            }
+            UpdateCovariances(statistics, options);
         }
     }
 
@@ -104,20 +61,97 @@ internal sealed unsafe class GaussianEstimator(GaussianBlocks blocks)
         return total;
     }
 
+    /// <summary>
+    /// Rounding a mean can move it off the thin plane of nearly collinear data, so the old one stays if it is nearer to the exact
+    /// estimate, as the old covariance measures distance.
+    /// </summary>
+    private void UpdateMean(Moments moments, int block, Priors priors)
+    {
+        double weight = moments.Weight > Density.NoWeight ? moments.Weight : 0;
+        if (weight + priors.MeanWeight == 0)
+        {
+            return;
+        }
+
+        using Scratch scratch = Scratch.Of<double>(3 * _size);
+        var memory = new Span<double>(scratch.Pointer, 3 * _size);
+        Span<double> mean = blocks.Means.AsSpan(block * _size, _size), estimate = memory[.._size];
+        Span<double> error = memory.Slice(_size, _size), oldError = memory[(2 * _size)..];
+        double pull = priors.MeanWeight / (weight + priors.MeanWeight);
+        for (int i = 0; i < _size; i++)
+        {
+            double prior = priors.Mean[(block * _size) + i], origin = weight > 0 ? moments.Shift[i] : prior;
+            double own = weight > 0 ? moments.Sums[i] / weight : 0, offset = own + (pull * (prior - origin - own));
+            estimate[i] = origin + offset;
+            (error[i], oldError[i]) = (origin - estimate[i] + offset, origin - mean[i] + offset);
+        }
+
+        if (double.IsFinite(Distribution.Total(estimate))
+            && !(Cholesky.Distance(blocks.FactorOf(block), oldError) < Cholesky.Distance(blocks.FactorOf(block), error)))
+        {
+            estimate.CopyTo(mean);
+        }
+    }
+
+    private void UpdateCovariances(Span<double> statistics, FitOptions options)
+    {
+        using Scratch scratch = Scratch.Of<double>((_size * _size) + _dimensions);
+        var floors = new Span<double>(scratch.Pointer, _dimensions);
+        var scatter = new Span<double>((double*)scratch.Pointer + _dimensions, _size * _size);
+        double lowest = double.PositiveInfinity;
+        for (int d = 0; d < _dimensions; d++)
+        {
+            floors[d] = ColumnScale.Floor(blocks, statistics, d, options.CovarianceFloor);
+            lowest = Math.Min(lowest, floors[d]);
+        }
+
+        for (int first = 0; first < blocks.Count; first += blocks.RunLength)
+        {
+            double weight = 0;
+            scatter.Clear();
+            for (int block = first; block < first + blocks.RunLength; block++)
+            {
+                weight += AddScatter(Moments.At(statistics, _size, block), block, scatter);
+                weight += AddPrior(options.Priors, block, scatter);
+            }
+
+            if (weight > 0)
+            {
+                foreach (ref double cell in scatter)
+                {
+                    cell /= weight;
+                }
+
+                // A spherical variance collapses only when all of its columns do.
+                double least = blocks.RunLength > 1 ? lowest : floors[first % _dimensions];
+                CovarianceFloor.Update(blocks.CovarianceOf(first), blocks.FactorOf(first), scatter, _size > 1 ? floors : [least]);
+            }
+        }
+    }
+
     /// <summary>Adds a block's scatter about its new mean, and returns its weight.</summary>
     private double AddScatter(Moments moments, int block, Span<double> scatter)
     {
-        ReadOnlySpan<double> mean = blocks.Means.AsSpan(block * _size, _size);
-        for (int i = 0; i < _size && moments.Weight > NoWeight; i++)
+        if (!(moments.Weight > Density.NoWeight))
         {
-            double gap = moments.Weight * moments.MeanFrom(i, mean[i]);
-            for (int j = 0; j <= i; j++)
+            return 0;
+        }
+
+        ReadOnlySpan<double> mean = blocks.Means.AsSpan(block * _size, _size);
+        using Scratch scratch = Scratch.Of<bool>(_size);
+        var varies = (bool*)scratch.Pointer;
+        for (int i = 0; i < _size; i++)
+        {
+            double gap = moments.MeanFrom(i, mean[i]);
+            varies[i] = !ColumnScale.IsRounding((moments.Scatter(i, i) / moments.Weight) + (gap * gap), mean[i]);
+            for (int j = 0; j <= i && varies[i]; j++)
             {
-                scatter[(i * _size) + j] += moments.Scatter(i, j) + (gap * moments.MeanFrom(j, mean[j]));
+                scatter[(i * _size) + j] +=
+                    varies[j] ? moments.Scatter(i, j) + (moments.Weight * gap * moments.MeanFrom(j, mean[j])) : 0;
             }
         }
 
-        return moments.Weight > NoWeight ? moments.Weight : 0;
+        return moments.Weight;
     }
 
     /// <summary>Adds the scatter of a block's imaginary data, and returns its weight. A tied covariance has one prior in all.</summary>
@@ -148,35 +182,5 @@ internal sealed unsafe class GaussianEstimator(GaussianBlocks blocks)
                 scatter[(i * _size) + j] += weight * value;
             }
         }
-    }
-
-    /// <summary>
-    /// The floor of one column, as a share of its typical variance within a Gaussian. That is a geometric mean, so neither an
-    /// outlier nor the distance between Gaussians inflates it.
-    /// </summary>
-    private double FloorOf(Span<double> statistics, int column, double share)
-    {
-        // What a collapsed Gaussian counts as, in shares of the column's whole variance; and the rounding of a value.
-        const double Collapsed = 1e-6, Rounding = 4e-16;
-        int i = column % _size, step = _dimensions / _size;
-        Span<double> whole = stackalloc double[4], part = stackalloc double[4];
-        var all = new Moments(whole, 1);
-        for (int block = column / _size; block < blocks.Count; block += step)
-        {
-            Moments moments = Moments.At(statistics, _size, block);
-            (part[0], part[1], part[2], part[3]) = (moments.Weight, moments.Shift[i], moments.Sums[i], moments.Squares[i * (_size + 1)]);
-            all.Add(new Moments(part, 1));
-        }
-
-        double variance = all.Scatter(0, 0) / all.Weight, noise = Math.Pow(Rounding * all.Shift[0], 2), logs = 0;
-        for (int block = column / _size; block < blocks.Count && variance > noise; block += step)
-        {
-            if (Moments.At(statistics, _size, block) is { Weight: > NoWeight } moments)
-            {
-                logs += moments.Weight / all.Weight * Math.Log(Math.Max(moments.Scatter(i, i) / moments.Weight, Collapsed * variance));
-            }
-        }
-
-        return Math.Max(Math.Max(share, Rounding * Rounding) * Math.Exp(logs), Math.Max(noise, 1e-300));
     }
 }

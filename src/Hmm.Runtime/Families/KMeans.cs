@@ -5,20 +5,21 @@ internal sealed class KMeans
 {
     private const int MostIterations = 30;
 
-    // A missing value is at its column's mean.
+    // A missing value is NaN, and adds nothing to a distance or a centre. A centre that lacks a value has its column's mean, 0.
     private readonly double[][] _points;
     private readonly int[] _labels;
     private readonly double[] _distances;
     private readonly int[] _known;
+    private readonly int _dimensions;
 
     private KMeans(PointSample sample, int[] known)
     {
-        _known = known;
+        (_known, _dimensions) = (known, sample.Dimensions);
         double[] scales = Array.ConvertAll(sample.Variances, variance => 1 / Math.Sqrt(variance));
         _points =
         [
             .. sample.Values.Select((x, i) => (x - sample.Means[i % scales.Length]) * scales[i % scales.Length])
-                .Select(z => double.IsFinite(z) ? z : 0).Chunk(sample.Dimensions),
+                .Select(z => double.IsFinite(z) ? z : double.NaN).Chunk(sample.Dimensions),
         ];
         _labels = new int[sample.Count];
         _distances = [.. _points.Select(_ => double.PositiveInfinity)];
@@ -51,19 +52,38 @@ internal sealed class KMeans
         double sum = 0;
         for (int d = 0; d < point.Length; d++)
         {
-            sum += (point[d] - centre[d]) * (point[d] - centre[d]);
+            sum += double.IsNaN(point[d]) ? 0 : (point[d] - centre[d]) * (point[d] - centre[d]);
         }
 
         return sum;
     }
 
+    private static double[] Centre(IEnumerable<double[]> points, int dimensions)
+    {
+        double[] sums = new double[dimensions], counts = new double[dimensions];
+        foreach (double[] point in points)
+        {
+            for (int d = 0; d < dimensions; d++)
+            {
+                sums[d] += double.IsNaN(point[d]) ? 0 : point[d];
+                counts[d] += double.IsNaN(point[d]) ? 0 : 1;
+            }
+        }
+
+        return [.. sums.Zip(counts, (sum, count) => sum / Math.Max(count, 1))];
+    }
+
     /// <summary>Greedy k-means++: each centre is the best of a few points, drawn by their squared distance from the others.</summary>
     private void Seed(int clusters, Random random, int trials)
     {
+        // A point with gaps makes a poor centre: with half of its values, it is 256 times less likely to be drawn.
+        double[] fullness = [.. _points.Select(point => 1e-12 + Math.Pow(point.Average(z => double.IsNaN(z) ? 0.0 : 1), 8))];
         foreach (int k in Enumerable.Range(0, clusters).Except(_known).TakeWhile(_ => _distances.Any(distance => distance > 0)))
         {
-            Offer(k, double.IsInfinity(_distances[0]) ? _points[random.Next(_points.Length)] : Enumerable.Range(0, trials)
-                .Select(_ => _points[Draws.Outcome(random, _distances)])
+            bool isFirst = double.IsInfinity(_distances[0]);
+            double[] chances = [.. _distances.Zip(fullness, (distance, full) => (isFirst ? 1 : distance) * full)];
+            Offer(k, Enumerable.Range(0, isFirst ? 1 : trials)
+                .Select(_ => Centre([_points[Draws.Outcome(random, chances)]], _dimensions))
                 .MinBy(centre => _points.Select((point, i) => Math.Min(_distances[i], Distance(point, centre))).Sum())!);
         }
     }
@@ -72,19 +92,9 @@ internal sealed class KMeans
     private bool Reassign(int[] before)
     {
         Array.Fill(_distances, double.PositiveInfinity);
-        foreach (IGrouping<int, double[]> cluster in before.Zip(_points).Where(pair => pair.First >= 0).ToLookup(pair => pair.First, pair => pair.Second))
+        foreach (var cluster in before.Zip(_points).Where(pair => pair.First >= 0).ToLookup(pair => pair.First, pair => pair.Second))
         {
-            double[] centre = new double[_points[0].Length];
-            double share = 1.0 / cluster.Count();
-            foreach (double[] point in cluster)
-            {
-                for (int d = 0; d < centre.Length; d++)
-                {
-                    centre[d] += share * point[d];
-                }
-            }
-
-            Offer(cluster.Key, centre);
+            Offer(cluster.Key, Centre(cluster, _dimensions));
         }
 
         return !before.AsSpan().SequenceEqual(_labels);
