@@ -20,7 +20,7 @@ public sealed class FastPathTests
         var parameters = random.Model(family, states, symbols);
         int[] lengths = [.. Enumerable.Repeat(200, 16), 1000, 20_000];
 
-        AssertScaled(parameters.Build(origin), [.. lengths.Select(length => random.Sample(parameters, length))]);
+        Agree.StaysScaled(parameters.Build(origin), [.. lengths.Select(length => random.Sample(parameters, length))]);
     }
 
     [Theory]
@@ -34,27 +34,7 @@ public sealed class FastPathTests
 
         model.Fit(sequences, new FitOptions { MaxIterations = 500, Tolerance = 0 });
 
-        AssertScaled(model, sequences);
+        Agree.StaysScaled(model, sequences);
         Agree.UnderEveryPlan(Parameters.Of(model), origin, sequences);
-    }
-
-    private static void AssertScaled(CategoricalHmm model, int[][] sequences)
-    {
-        Scaled("earlier work");
-        model.LogLikelihood(sequences, new double[sequences.Length]);
-        Scaled("batch LogLikelihood");
-        model.Expect(sequences, model.CreateStatistics());
-        Scaled("Expect");
-        foreach (int[] sequence in sequences)
-        {
-            var rows = new double[sequence.Length * model.States];
-            model.LogLikelihood(sequence);
-            model.Forward(sequence, rows);
-            model.Smooth(sequence, rows);
-            Scaled($"a call on {sequence.Length} steps");
-        }
-
-        void Scaled(string work) =>
-            Assert.True(model.Chain.LogDomainRuns == 0, $"{model.Chain.LogDomainRuns} log-domain runs after {work}.");
     }
 }

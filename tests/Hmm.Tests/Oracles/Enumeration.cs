@@ -13,7 +13,8 @@ internal sealed record Enumeration(double LogLikelihood, double BestScore, doubl
             paths = [.. paths.SelectMany(path => Enumerable.Range(0, model.States).Select(state => (int[])[.. path, state]))];
         }
 
-        double[] scores = [.. paths.Select(path => model.Score(sequence, path))];
+        double[][] emissions = model.LogEmissions(sequence);
+        double[] scores = [.. paths.Select(path => model.Score(emissions, path))];
         double total = LogMath.Sum(scores);
         var smoothed = new double[steps * model.States];
         foreach (var (path, score) in paths.Zip(scores))

@@ -14,6 +14,26 @@ internal sealed record GaussianParameters(
 
     public int Components => Means.Length / States;
 
+    public static GaussianParameters Of(HiddenMarkovModel<double> model)
+    {
+        var (weights, means, type, covariances) = model switch
+        {
+            GaussianHmm m => (null, m.Means.ToArray(), m.CovarianceType, m.Covariances.ToArray()),
+            GaussianMixtureHmm m =>
+                ((double[][]?)[.. m.Weights.ToArray().Chunk(m.Components)], m.Means.ToArray(), m.CovarianceType, m.Covariances.ToArray()),
+            _ => throw new ArgumentException("The model is not Gaussian.", nameof(model)),
+        };
+        int rows = type == CovarianceType.Tied ? 1 : means.Length / model.Dimensions;
+        return new(
+            [.. model.Initial],
+            [.. model.Transitions.ToArray().Chunk(model.States)],
+            [.. means.Chunk(model.Dimensions)],
+            type,
+            [.. covariances.Chunk(covariances.Length / rows)],
+            model.HasEndState ? [.. model.Final] : null,
+            weights);
+    }
+
     public Normal Gaussian(int g) => new(Means[g], Square((a, b) => CovarianceType switch
     {
         CovarianceType.Full => Covariances[g][(a * Dimensions) + b],
@@ -28,15 +48,15 @@ internal sealed record GaussianParameters(
         Gaussian((state * Components) + (Weights is null ? 0 : random.Pick(Weights[state]))).Draw(random);
 
     /// <summary>
-    /// A step without values is left out. Of the rest, a correlated Gaussian takes each gap as its conditional distribution; any
-    /// other takes each column's values alone.
+    /// A step without values counts only towards the weights. In the rest, a correlated Gaussian takes each gap as its conditional
+    /// distribution; any other takes each column's values alone.
     /// </summary>
     public override double[] Reestimate(IReadOnlyList<WeightedStep<double>> steps)
     {
         bool correlated = CovarianceType is CovarianceType.Full or CovarianceType.Tied;
         int[] columns = [.. Enumerable.Range(0, Dimensions)], gaussians = [.. Enumerable.Range(0, Means.Length)];
         var points = Array.ConvertAll(gaussians, _ => new List<(double Weight, double[] Values, Normal Point)>());
-        foreach (var (values, shares) in steps.Where(step => !step.Values.All(double.IsNaN)))
+        foreach (var (values, shares) in steps)
         {
             for (int state = 0; state < States; state++)
             {
@@ -55,8 +75,8 @@ internal sealed record GaussianParameters(
             Total((state * Components) + k), gaussians.Where(g => g / Components == state).Sum(Total), old)));
         var covariances = Covariances.SelectMany((row, g) => row.Select((old, cell) => CovarianceType switch
         {
-            CovarianceType.Full => Ratio(Entry(g, cell), Total(g), old),
-            CovarianceType.Tied => Ratio(gaussians.Sum(h => Entry(h, cell)), gaussians.Sum(Total), old),
+            CovarianceType.Full => Ratio(Entry(g, cell), Count(g, 0), old),
+            CovarianceType.Tied => Ratio(gaussians.Sum(h => Entry(h, cell)), gaussians.Sum(h => Count(h, 0)), old),
             CovarianceType.Diagonal => Ratio(Scatter(g, cell, cell), Count(g, cell), old),
             _ => Ratio(columns.Sum(d => Scatter(g, d, d)), columns.Sum(d => Count(g, d)), old),
         }));
@@ -68,7 +88,8 @@ internal sealed record GaussianParameters(
         double Scatter(int g, int a, int b) =>
             Sum(g, a, x => x.Covariance[a][b] + ((x.Mean[a] - means[g][a]) * (x.Mean[b] - means[g][b])));
         double Sum(int g, int d, Func<Normal, double> term) =>
-            points[g].Where(x => correlated || !double.IsNaN(x.Values[d])).Sum(x => x.Weight * term(x.Point));
+            points[g].Where(x => correlated ? !x.Values.All(double.IsNaN) : !double.IsNaN(x.Values[d]))
+                .Sum(x => x.Weight * term(x.Point));
     }
 
     /// <summary>ln p(step, component | state) for each component.</summary>

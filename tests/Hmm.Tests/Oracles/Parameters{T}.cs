@@ -14,6 +14,9 @@ internal abstract record Parameters<T>(double[] Initial, double[][] Transitions,
 
     public abstract int Dimensions { get; }
 
+    /// <summary>Whether a step must have all of its values or none.</summary>
+    public virtual bool IsMissingByStep => false;
+
     /// <summary>ln p(step | state), with the missing values marginalised.</summary>
     public abstract double LogEmission(int state, T[] step);
 
@@ -28,14 +31,20 @@ internal abstract record Parameters<T>(double[] Initial, double[][] Transitions,
     /// <summary>All the ways out of a state: its transitions, and then its stop if there is an end state.</summary>
     public double[] Departures(int state) => Final is null ? Transitions[state] : [.. Transitions[state], Final[state]];
 
+    /// <summary>ln p(step | state), for each step and state.</summary>
+    public double[][] LogEmissions(T[] sequence) =>
+        [.. sequence.Chunk(Dimensions).Select(step => Enumerable.Range(0, States).Select(i => LogEmission(i, step)).ToArray())];
+
     /// <summary>ln p(sequence, path).</summary>
-    public double Score(ReadOnlySpan<T> sequence, ReadOnlySpan<int> path)
+    public double Score(ReadOnlySpan<T> sequence, ReadOnlySpan<int> path) => Score(LogEmissions(sequence.ToArray()), path);
+
+    /// <summary>ln p(sequence, path), from the sequence's <see cref="LogEmissions"/>.</summary>
+    public double Score(double[][] emissions, ReadOnlySpan<int> path)
     {
         double score = LogExit(path[^1]);
         for (int t = 0; t < path.Length; t++)
         {
-            score += Math.Log(t == 0 ? Initial[path[0]] : Transitions[path[t - 1]][path[t]]);
-            score += LogEmission(path[t], sequence.Slice(t * Dimensions, Dimensions).ToArray());
+            score += Math.Log(t == 0 ? Initial[path[0]] : Transitions[path[t - 1]][path[t]]) + emissions[t][path[t]];
         }
 
         return score;

@@ -11,16 +11,14 @@ internal static class Trellis
 internal sealed class Trellis<T>
     where T : unmanaged
 {
-    private readonly double[][] _emissions;
     private readonly (int From, int To, double Log)[] _edges;
     private readonly double[][] _alpha;
     private readonly double[][] _beta;
 
     public Trellis(Parameters<T> model, T[] sequence)
     {
-        Sequence = sequence;
+        (Sequence, Emissions) = (sequence, model.LogEmissions(sequence));
         var states = Enumerable.Range(0, model.States).ToArray();
-        _emissions = [.. sequence.Chunk(model.Dimensions).Select(x => Array.ConvertAll(states, i => model.LogEmission(i, x)))];
         _edges = [.. from i in states from j in states where model.Transitions[i][j] > 0
                      select (i, j, Math.Log(model.Transitions[i][j]))];
         _alpha = new double[Steps][];
@@ -53,7 +51,9 @@ internal sealed class Trellis<T>
 
     public T[] Sequence { get; }
 
-    public int Steps => _emissions.Length;
+    public double[][] Emissions { get; }
+
+    public int Steps => Emissions.Length;
 
     public double LogLikelihood { get; }
 
@@ -94,7 +94,7 @@ internal sealed class Trellis<T>
         return Array.ConvertAll(logs, Math.Exp);
     }
 
-    private double[] Emit(double[] row, int t) => Product(row, _emissions[t]);
+    private double[] Emit(double[] row, int t) => Product(row, Emissions[t]);
 
     private double[] Move(double[] row, Func<double, double, double> combine, bool forward)
     {

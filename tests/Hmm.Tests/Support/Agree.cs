@@ -83,7 +83,7 @@ internal static class Agree
         Log(expected.LogLikelihood, model.Smooth(sequence, Spoiled(rows)), "Smooth" + length);
         Probabilities(expected.Smoothed, rows, "smoothed" + length);
         Log(expected.BestScore, model.Viterbi(sequence, path), "Viterbi" + length);
-        Log(expected.BestScore, parameters.Score(sequence, path), "path" + length);
+        Log(expected.BestScore, parameters.Score(expected.Emissions, path), "path" + length);
     }
 
     public static void OnBatch<T>(Parameters<T> parameters, Trellis<T>[] expected, HiddenMarkovModel<T> model)
@@ -99,7 +99,7 @@ internal static class Agree
         Logs([.. expected.Select(trellis => trellis.BestScore)], results, "batch Viterbi");
         for (int s = 0, start = 0; s < sequences.Length; start += expected[s++].Steps)
         {
-            Log(results[s], parameters.Score(sequences[s], paths.AsSpan(start, expected[s].Steps)), $"batch path {s}");
+            Log(results[s], parameters.Score(expected[s].Emissions, paths.AsSpan(start, expected[s].Steps)), $"batch path {s}");
         }
     }
 
@@ -141,6 +141,47 @@ internal static class Agree
                 Probabilities(total == 0 ? old : Array.ConvertAll(counts, count => count / total), actual, $"{what}, of {total}");
             }
         }
+    }
+
+    /// <summary>Checks that no work on the sequences, nor any before, has needed the log domain.</summary>
+    public static void StaysScaled<T>(HiddenMarkovModel<T> model, T[][] sequences)
+        where T : unmanaged
+    {
+        Scaled("earlier work");
+        model.LogLikelihood(sequences, new double[sequences.Length]);
+        Scaled("batch LogLikelihood");
+        model.Expect(sequences, model.CreateStatistics());
+        Scaled("Expect");
+        foreach (T[] sequence in sequences)
+        {
+            var rows = new double[sequence.Length / model.Dimensions * model.States];
+            model.LogLikelihood(sequence);
+            model.Forward(sequence, rows);
+            model.Smooth(sequence, rows);
+            Scaled($"a call on {sequence.Length} values");
+        }
+
+        void Scaled(string work) =>
+            Assert.True(model.Chain.LogDomainRuns == 0, $"{model.Chain.LogDomainRuns} log-domain runs after {work}.");
+    }
+
+    /// <summary>Checks that each objective is finite, and no lower than the one before but for rounding.</summary>
+    public static void NeverFalls(FitResult fit, string what = "the fit")
+    {
+        Assert.All(fit.Objectives, objective => Assert.True(double.IsFinite(objective), $"An objective of {what} is {objective}."));
+        foreach (var (i, (before, after)) in fit.Objectives.Zip(fit.Objectives.Skip(1)).Index())
+        {
+            Assert.True(
+                after >= before - (1e-9 * Math.Max(1, Math.Abs(before))), $"Update {i + 1} of {what} fell from {before} to {after}.");
+        }
+    }
+
+    /// <summary>Checks that a call throws, with all of the words in its message.</summary>
+    public static void Refuses<TException>(Action call, params string[] words)
+        where TException : Exception
+    {
+        string message = Assert.ThrowsAny<TException>(call).Message;
+        Assert.All(words, word => Assert.True(message.Contains(word, StringComparison.Ordinal), $"No '{word}' in: {message}"));
     }
 
     /// <summary>Fills an output with NaN, so that a value which a call leaves unwritten is noticed.</summary>

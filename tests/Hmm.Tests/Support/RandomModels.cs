@@ -86,6 +86,7 @@ internal static class RandomModels
         {
             state = random.Pick(weigh(t == 0 ? model.Initial : model.Transitions[state]));
             bool[] gaps = [.. Enumerable.Range(0, model.Dimensions).Select(_ => random.NextDouble() < missing)];
+            gaps = model.IsMissingByStep ? Array.ConvertAll(gaps, _ => gaps[0]) : gaps;
             T[] values = gaps.Contains(false) ? model.Draw(state, random) : new T[gaps.Length];
             sequence.AddRange(values.Zip(gaps, (value, gap) => gap ? absent : value));
         }
