@@ -10,6 +10,7 @@ public sealed class HalfTypedTests
     [Theory]
     [InlineData("[HiddenMarkovModel(States = 2, Symbols = 3, Topology = Topology.LeftToRight, MaxJump = 2)]")]
     [InlineData("[HiddenMarkovModel<S, X>(EndState = true), Transitions(0, To = [0, 1])]")]
+    [InlineData("[HiddenMarkovModel(States = 2, Dimensions = 2, Components = 2, Covariance = CovarianceType.Tied)]")]
     [InlineData("""[HiddenMarkovModel(ModelFile = "m.hmm.json")]""")]
     public async Task No_missing_part_of_an_attribute_throws_or_floods(string attribute)
     {
@@ -21,6 +22,9 @@ public sealed class HalfTypedTests
     }
 
     [Theory]
+    [InlineData("partial class")]
+    [InlineData("partial class M<")]
+    [InlineData("partial class M<T, T>;")]
     [InlineData("partial class M : { }")]
     [InlineData("partial class M : Categor { }")]
     [InlineData("partial class M { public M( }")]
