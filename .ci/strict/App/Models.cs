@@ -21,3 +21,6 @@ internal sealed partial class Points;
 
 [HiddenMarkovModel(States = 2, Dimensions = 2, Components = 2, Covariance = CovarianceType.Diagonal)]
 internal sealed partial class Clusters;
+
+[LinearDynamicalSystem(States = 2, Dimensions = 2)]
+internal sealed partial class Drift;

@@ -26,6 +26,12 @@ Report(reals, GaussianHmm.Parse, new Points(), new GaussianHmm(3, 2, CovarianceT
 Report(reals, GaussianMixtureHmm.Parse, new Clusters(), new GaussianMixtureHmm(2, 2, 2));
 Console.WriteLine(string.Join(' ', Diary.Parse(diary.ToJson()).Viterbi([Outing.Walk, Outing.None, Outing.Drive]).Path));
 
+foreach (LinearDynamicalSystem system in new[] { new Drift(), new LinearDynamicalSystem(2, 2) })
+{
+    FitResult fit = system.Fit(reals, new FitOptions { MaxIterations = 3, Tolerance = 0 });
+    Console.WriteLine($"{system.GetType().Name} {fit.LogLikelihood} {Drift.Parse(system.ToJson()).LogLikelihood(reals[30])}");
+}
+
 static void Report<T>(T[][] data, Func<string, HiddenMarkovModel<T>> parse, params HiddenMarkovModel<T>[] models)
     where T : unmanaged
 {
