@@ -34,16 +34,33 @@ internal sealed unsafe class PointEmission<T>(Density density) : Emission<T>(den
 
     public override void Validate(ReadOnlySpan<T> values, int sequence) => density.Validate(values, sequence);
 
-    public override long StageBytes(int lanes, int steps) =>
-        (long)Tiles.For(lanes * steps) * (Tiles.Length(Dimensions) + Width) * sizeof(double);
+    public override long StageBytes(int lanes, int steps) => sizeof(double)
+        * (((long)Tiles.For(lanes * steps) * (Tiles.Length(Dimensions) + Width)) + (lanes == Width ? lanes * RunLength(steps) : 0));
 
-    public override void Put(in Stage stage, int lane, ReadOnlySpan<T> values) =>
-        Tiles.Put(Tile(stage, 0), Dimensions, lane, stage.Lanes, stage.Steps, values);
+    public override void Put(in Stage stage, int lane, ReadOnlySpan<T> values)
+    {
+        if (stage.Lanes == Width)
+        {
+            Tiles.ToDoubles(values, new Span<double>(Runs(stage) + (lane * RunLength(stage.Steps)), stage.Steps * Dimensions));
+        }
+        else
+        {
+            Tiles.Put(Tile(stage, 0), Dimensions, lane, stage.Lanes, stage.Steps, values);
+        }
+    }
 
     public override void Seal(in Stage stage)
     {
         int points = stage.Lanes * stage.Steps, tiles = Tiles.For(points);
-        Tiles.Put<T>(Tile(stage, 0), Dimensions, points, gap: 1, (tiles * Width) - points, []);
+        if (stage.Lanes == Width)
+        {
+            density.Interleave(Runs(stage), (nint)RunLength(stage.Steps), tiles, Tile(stage, 0));
+        }
+        else
+        {
+            Tiles.Put<T>(Tile(stage, 0), Dimensions, points, gap: 1, (tiles * Width) - points, []);
+        }
+
         density.Annotate(Tile(stage, 0), tiles);
     }
 
@@ -133,6 +150,12 @@ internal sealed unsafe class PointEmission<T>(Density density) : Emission<T>(den
     private double* Tile(in Stage stage, int index) => (double*)stage.Memory + ((nint)index * Tiles.Length(Dimensions));
 
     private double* Offsets(in Stage stage) => Tile(stage, Tiles.For(stage.Lanes * stage.Steps));
+
+    /// <summary>Where each lane's values lie as they came, before they are turned into tiles that are steps.</summary>
+    private double* Runs(in Stage stage) => Offsets(stage) + (stage.Steps * Width);
+
+    /// <summary>An odd number of cache lines keeps the lanes' runs out of each other's cache sets.</summary>
+    private long RunLength(int steps) => ((((long)steps * Dimensions) + Lanes.Most - 1) & -Lanes.Most) | Lanes.Most;
 
     [MethodImpl(Lanes.Hot)]
     private void Run(Transfer transfer, in Stage stage, int start, int steps, double* rows, int stride, double* tally)

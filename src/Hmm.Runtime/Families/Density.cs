@@ -39,6 +39,9 @@ internal abstract unsafe class Density(FamilyRecipe recipe) : Family(recipe)
         }
     }
 
+    /// <summary>Fills tiles from a run of points for each lane. The runs are <paramref name="pitch"/> apart, and padded.</summary>
+    public abstract void Interleave(double* runs, nint pitch, int count, double* tiles);
+
     /// <summary>Fills the last vector of each tile, with whatever about its points is the same for all distributions.</summary>
     public abstract void Annotate(double* tiles, int count);
 
@@ -147,6 +150,25 @@ internal abstract unsafe class Density(FamilyRecipe recipe) : Family(recipe)
 internal abstract unsafe class Density<TLanes>(FamilyRecipe recipe) : Density(recipe)
     where TLanes : unmanaged, ILanes<TLanes>
 {
+    [MethodImpl(Lanes.Hot)]
+    public sealed override void Interleave(double* runs, nint pitch, int count, double* tiles)
+    {
+        TLanes* turned = stackalloc TLanes[TLanes.Count], next = (TLanes*)tiles;
+        for (nint at = 0, size = Dimensions, end = count * size, left = size; at < end; at += TLanes.Count)
+        {
+            TLanes.Transpose(new StridedRows<TLanes>(runs + at, pitch), new StridedRows<TLanes>((double*)turned, TLanes.Count));
+            for (nint i = 0; i < TLanes.Count && at + i < end; i++)
+            {
+                *next++ = turned[i];
+                if (--left == 0)
+                {
+                    left = size;
+                    next++;
+                }
+            }
+        }
+    }
+
     /// <summary>Zeroes the last vector.</summary>
     [MethodImpl(Lanes.Hot)]
     public override void Annotate(double* tiles, int count)

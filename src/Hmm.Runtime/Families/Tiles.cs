@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Hmm.Vectors;
 
 namespace Hmm.Families;
@@ -61,6 +62,27 @@ internal static unsafe class Tiles
         where T : unmanaged => typeof(T) == typeof(double) ? Unsafe.BitCast<T, double>(value)
             : Unsafe.BitCast<T, int>(value) is not Observation.Missing and var count ? count
             : double.NaN;
+
+    /// <summary>Fills coordinates from values, and with missing ones after those.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public static void ToDoubles<T>(ReadOnlySpan<T> values, Span<double> coordinates)
+        where T : unmanaged
+    {
+        if (typeof(T) == typeof(double))
+        {
+            MemoryMarshal.Cast<T, double>(values).CopyTo(coordinates);
+        }
+
+        for (int i = 0; typeof(T) != typeof(double) && i < values.Length; i++)
+        {
+            coordinates[i] = ToDouble(values[i]);
+        }
+
+        if (values.Length < coordinates.Length)
+        {
+            coordinates[values.Length..].Fill(double.NaN);
+        }
+    }
 
     public static void FromDoubles<T>(ReadOnlySpan<double> coordinates, Span<T> values)
         where T : unmanaged

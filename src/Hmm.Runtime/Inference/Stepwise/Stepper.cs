@@ -37,7 +37,9 @@ internal readonly unsafe struct Stepper<T>(HiddenChain chain, Emission<T> emissi
 
         int states = chain.States;
         double offset = Emit(observation, alpha, logs: false);
-        Lanes.CopyRow(before.Pointer, after.Pointer, states);
+
+        // Value by value, as they were stored a step ago: a vector load would have to wait for them all to reach the cache.
+        Lanes.Copy(before.Pointer, after.Pointer, states);
         chain.Kernels(lanes: 1).Forward(new KernelBlock
         {
             Weights = ref chain.Transitions[0],
