@@ -91,7 +91,9 @@ internal sealed unsafe class PointEmission<T>(Density density) : Emission<T>(den
     public override void Commit(double* tally, double weight, Span<double> statistics) =>
         density.Layout.Add(statistics, new Span<double>(tally, TallyLength), weight);
 
-    /// <summary>Each state starts from a cluster of the data. Without labels, clusters take the order in which they occur.</summary>
+    /// <summary>
+    /// Each state starts from a cluster of the data. Without labels, clusters take the order in which they occur.
+    /// </summary>
     public override void Initialize(in Dataset<T> data, int* labels, int start, Random random, FitOptions options)
     {
         (int Sequence, int Step)[] steps = [.. Pick(data, null, random), .. labels is null ? [] : Pick(data, labels, random)];
@@ -112,7 +114,8 @@ internal sealed unsafe class PointEmission<T>(Density density) : Emission<T>(den
         if (labels is null)
         {
             // That is the order which a left-to-right model needs, and any other does not mind.
-            int[] order = [.. clusters.Zip(times).GroupBy(p => p.First).OrderBy(g => g.Average(p => p.Second)).Select(g => g.Key)];
+            int[] order =
+                [.. clusters.Zip(times).GroupBy(p => p.First).OrderBy(g => g.Average(p => p.Second)).Select(g => g.Key)];
             clusters = Array.ConvertAll(clusters, cluster => Array.IndexOf(order, cluster));
         }
 

@@ -29,7 +29,8 @@ internal sealed unsafe class BinomialDensity<TLanes>(FamilyRecipe recipe) : Coun
 
         Annotate(tiles, count, _trials > CountMath.Small ? &Large : (delegate*<double, double, double>)&Small, _trials);
 
-        static double Small(double x, double n) => CountMath.LogFactorial(n) - CountMath.LogFactorial(x) - CountMath.LogFactorial(n - x);
+        static double Small(double x, double n) =>
+            CountMath.LogFactorial(n) - CountMath.LogFactorial(x) - CountMath.LogFactorial(n - x);
         static double Large(double x, double n) => CountMath.AtOwnRate(x) + CountMath.AtOwnRate(n - x) - CountMath.AtOwnRate(n);
     }
 
@@ -105,6 +106,7 @@ internal sealed unsafe class BinomialDensity<TLanes>(FamilyRecipe recipe) : Coun
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public TLanes Log(TLanes x, double* constants) => default(TLanes)
-            - CountMath.Deviance(x, trials * constants[2]) - CountMath.Deviance(TLanes.Broadcast(trials) - x, trials * (1 - constants[2]));
+            - CountMath.Deviance(x, trials * constants[2])
+            - CountMath.Deviance(TLanes.Broadcast(trials) - x, trials * (1 - constants[2]));
     }
 }

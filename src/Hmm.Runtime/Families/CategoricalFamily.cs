@@ -58,12 +58,14 @@ internal sealed class CategoricalFamily : Family
         ? Distribution.LogPrior(Probabilities.Values, new PseudoCounts(options.Priors.Emissions))
         : 0;
 
-    public override long FreeParameters(ParameterGroups frozen) => frozen.HasFlag(ParameterGroups.Emissions) ? 0 : Count * (Symbols - 1);
+    public override long FreeParameters(ParameterGroups frozen) =>
+        frozen.HasFlag(ParameterGroups.Emissions) ? 0 : Count * (Symbols - 1);
 
     public override void Sample(int index, Random random, Span<double> observation) =>
         observation[0] = Draws.Outcome(random, Probabilities[index]);
 
-    public override void AddMoments(int index, double weight, ReadOnlySpan<double> centre, Span<double> mean, Span<double> covariance)
+    public override void AddMoments(
+        int index, double weight, ReadOnlySpan<double> centre, Span<double> mean, Span<double> covariance)
     {
         Span<double> row = Probabilities[index];
         AddMean(row, weight, centre, mean, covariance);

@@ -3,21 +3,27 @@ using Hmm.Training;
 
 namespace Hmm.Families;
 
-/// <summary>Finds the scale of one column of the data in the statistics of Gaussians, and from it the floor of its variances.</summary>
+/// <summary>
+/// Finds the scale of one column of the data in the statistics of Gaussians, and from it the floor of its variances.
+/// </summary>
 internal static unsafe class ColumnScale
 {
     /// <summary>The widest Gaussians may be holding outliers, until together they have this share of the weight.</summary>
     private const double Outliers = 0.05;
 
-    /// <summary>A floor below this only guards against collapse, and so is slower to take a narrow Gaussian for a collapsed one.</summary>
+    /// <summary>
+    /// A floor below this only guards against collapse, and so is slower to take a narrow Gaussian for a collapsed one.
+    /// </summary>
     private const double Guard = 1e-6;
 
-    /// <summary>Whether a variance is so far below the last bit of its mean that it is what summing equal values left behind.</summary>
+    /// <summary>
+    /// Whether a variance is so far below the last bit of its mean that it is what summing equal values left behind.
+    /// </summary>
     public static bool IsRounding(double variance, double mean) => variance <= 1e-20 * mean * (1e-20 * mean);
 
     /// <summary>
-    /// A share of the column's typical variance within a Gaussian. If no Gaussian has any, it is of the column's whole variance; and
-    /// if the column is constant, of 1.
+    /// A share of the column's typical variance within a Gaussian. If no Gaussian has any, it is of the column's whole variance;
+    /// and if the column is constant, of 1.
     /// </summary>
     public static double Floor(GaussianBlocks blocks, Span<double> statistics, int column, double share)
     {

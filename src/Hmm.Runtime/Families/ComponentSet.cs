@@ -35,7 +35,8 @@ public static class ComponentSet
     /// <param name="parameters">The members, which are checked and copied.</param>
     /// <param name="trials">The draws whose successes each value counts; 1 for Bernoulli values.</param>
     /// <returns>The set.</returns>
-    public static ComponentSet<int> Binomial(ModelDocument parameters, int trials) => Read<int>(parameters, EmissionType.Bernoulli, trials);
+    public static ComponentSet<int> Binomial(ModelDocument parameters, int trials) =>
+        Read<int>(parameters, EmissionType.Bernoulli, trials);
 
     private static ComponentSet<T> Read<T>(ModelDocument parameters, EmissionType type, int trials)
         where T : unmanaged
@@ -58,7 +59,8 @@ public static class ComponentSet
         ParameterRules.RequireInRange(ModelLimits.CheckComponents(1, shape.Components), "components");
         ParameterRules.RequireInRange(ModelLimits.CheckSize(1, shape), "dimensions");
         ParameterRules.RequireInRange(
-            shape.Trials >= 1 ? null : FormattableString.Invariant($"trials is {shape.Trials}; it must be at least 1."), "trials");
+            shape.Trials >= 1 ? null : FormattableString.Invariant($"trials is {shape.Trials}; it must be at least 1."),
+            "trials");
         return (Density)new FamilyRecipe(shape, Count: 1) { IsMixture = true }.Create();
     }
 }

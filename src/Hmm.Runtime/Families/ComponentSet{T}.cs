@@ -60,9 +60,11 @@ public sealed unsafe class ComponentSet<T>
     {
         (int count, int rest) = Math.DivRem(rows.Length, Dimensions);
         ParameterRules.Require(
-            rest == 0 ? null : $"The data has {rows.Length} values, which is not a multiple of the {Dimensions} of a row.", nameof(rows));
+            rest == 0 ? null : $"The data has {rows.Length} values, which is not a multiple of the {Dimensions} of a row.",
+            nameof(rows));
         ParameterRules.Require(
-            weights.IsEmpty || weights.Length == count ? null : $"There are {weights.Length} weights for {count} rows.", nameof(weights));
+            weights.IsEmpty || weights.Length == count ? null : $"There are {weights.Length} weights for {count} rows.",
+            nameof(weights));
         _density.Validate(rows, sequence: -1);
         SequenceBatch<T>.LargestWeight(weights);
         return count;
@@ -190,12 +192,14 @@ public sealed unsafe class ComponentSet<T>
     /// <summary>Returns the weighted sum of the log-densities, and fills whichever outputs there are.</summary>
     [MethodImpl(Lanes.Hot)]
     private double Run(
-        ReadOnlySpan<T> rows, ReadOnlySpan<double> weights, Span<double> shares, Span<double> logDensities, SufficientStatistics? statistics)
+        ReadOnlySpan<T> rows, ReadOnlySpan<double> weights, Span<double> shares, Span<double> logDensities,
+        SufficientStatistics? statistics)
     {
         int width = Lanes.Widest, count = rows.Length / Ready.Dimensions, components = Components;
         int chunk = Math.Min(Math.Min(_mixture.Chunk, Math.Max(4, 4096 / Dimensions)), Tiles.For(count)) * width;
         using Scratch scratch = Scratch.Of<double>((long)chunk * (Dimensions + 3 + components));
-        double* logs = (double*)scratch.Pointer, gamma = logs + chunk, split = gamma + chunk, points = split + (chunk * components);
+        double* logs = (double*)scratch.Pointer, gamma = logs + chunk, split = gamma + chunk;
+        double* points = split + (chunk * components);
         double total = 0;
         for (int first = 0, taken; first < count; first += taken)
         {

@@ -112,7 +112,8 @@ internal sealed unsafe class CorrelatedGaussians<TLanes> : Gaussians<TLanes>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool HasPartialPoints(TLanes* x) => TLanes.AnyLess(default, x[Dimensions] * (TLanes.Broadcast(Dimensions) - x[Dimensions]));
+    private bool HasPartialPoints(TLanes* x) =>
+        TLanes.AnyLess(default, x[Dimensions] * (TLanes.Broadcast(Dimensions) - x[Dimensions]));
 
     /// <summary>The runtime's own <see cref="DensityKernels"/>.</summary>
     [MethodImpl(Lanes.Hot)]

@@ -51,10 +51,12 @@ internal abstract unsafe class CountDensity<TLanes> : Density<TLanes>
         Refresh();
     }
 
-    public sealed override double LogPrior(FitOptions options) =>
-        options.Updates(ParameterGroups.Emissions) ? Values.Select((value, cell) => LogPrior(value, options.Priors, cell)).Sum() : 0;
+    public sealed override double LogPrior(FitOptions options) => options.Updates(ParameterGroups.Emissions)
+        ? Values.Select((value, cell) => LogPrior(value, options.Priors, cell)).Sum()
+        : 0;
 
-    public sealed override long FreeParameters(ParameterGroups frozen) => frozen.HasFlag(ParameterGroups.Emissions) ? 0 : Values.Length;
+    public sealed override long FreeParameters(ParameterGroups frozen) =>
+        frozen.HasFlag(ParameterGroups.Emissions) ? 0 : Values.Length;
 
     public sealed override void Sample(int index, Random random, Span<double> observation)
     {

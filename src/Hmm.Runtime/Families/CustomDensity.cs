@@ -5,7 +5,9 @@ using static System.FormattableString;
 
 namespace Hmm.Families;
 
-/// <summary>Runs a user's family, a point at a time. Its statistics are each state's weight, and then each state's own sums.</summary>
+/// <summary>
+/// Runs a user's family, a point at a time. Its statistics are each state's weight, and then each state's own sums.
+/// </summary>
 internal sealed unsafe class CustomDensity<T, TLanes> : Density<TLanes>
     where T : unmanaged
     where TLanes : unmanaged, ILanes<TLanes>
@@ -117,7 +119,8 @@ internal sealed unsafe class CustomDensity<T, TLanes> : Density<TLanes>
         }
     }
 
-    public override void AddMoments(int index, double weight, ReadOnlySpan<double> centre, Span<double> mean, Span<double> covariance)
+    public override void AddMoments(
+        int index, double weight, ReadOnlySpan<double> centre, Span<double> mean, Span<double> covariance)
     {
         int length = checked(Dimensions * (Dimensions + 1));
         using Scratch scratch = Scratch.Of<double>(length);

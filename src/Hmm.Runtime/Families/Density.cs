@@ -7,7 +7,9 @@ using Hmm.Vectors;
 
 namespace Hmm.Families;
 
-/// <summary>A family whose observations are points with coordinates, which it takes a <see cref="Tiles">tile</see> at a time.</summary>
+/// <summary>
+/// A family whose observations are points with coordinates, which it takes a <see cref="Tiles">tile</see> at a time.
+/// </summary>
 /// <remarks>A row holds a vector for each distribution, and belongs to one tile; rows are <c>stride</c> values apart.</remarks>
 internal abstract unsafe class Density(FamilyRecipe recipe) : Family(recipe)
 {
@@ -27,12 +29,16 @@ internal abstract unsafe class Density(FamilyRecipe recipe) : Family(recipe)
     public virtual int FirstBad(ReadOnlySpan<double> values) => MemoryMarshal.Cast<double, long>(values).IndexOfAny(
         BitConverter.DoubleToInt64Bits(double.PositiveInfinity), BitConverter.DoubleToInt64Bits(double.NegativeInfinity));
 
-    /// <summary>Throws an <see cref="ArgumentException"/> for the first bad value; a sequence of −1 means rows of a table.</summary>
+    /// <summary>
+    /// Throws an <see cref="ArgumentException"/> for the first bad value; a sequence of −1 means rows of a table.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Validate<T>(ReadOnlySpan<T> values, int sequence)
         where T : unmanaged
     {
-        int bad = typeof(T) == typeof(int) ? FirstBad(MemoryMarshal.Cast<T, int>(values)) : FirstBad(MemoryMarshal.Cast<T, double>(values));
+        int bad = typeof(T) == typeof(int)
+            ? FirstBad(MemoryMarshal.Cast<T, int>(values))
+            : FirstBad(MemoryMarshal.Cast<T, double>(values));
         if (bad >= 0)
         {
             throw Refusal(Tiles.ToDouble(values[bad]), bad, sequence);
@@ -93,7 +99,9 @@ internal abstract unsafe class Density(FamilyRecipe recipe) : Family(recipe)
     public override IEnumerable<string> Describe(int index, IReadOnlyList<string>? symbolNames) =>
         Tables.Take(1).Select(table => $"{table.Name}: {Diagram.Numbers(table[index])}");
 
-    /// <summary>Gives every distribution parameters that suit the sample as a whole, and owe nothing to its earlier ones.</summary>
+    /// <summary>
+    /// Gives every distribution parameters that suit the sample as a whole, and owe nothing to its earlier ones.
+    /// </summary>
     protected virtual void Reset(PointSample sample, FitOptions options)
     {
     }

@@ -78,7 +78,8 @@ internal abstract class Family(FamilyRecipe recipe)
     /// Adds <paramref name="weight"/> times the mean of one distribution to <paramref name="mean"/> and, unless that is empty, as
     /// much of its second moment about <paramref name="centre"/> to <paramref name="covariance"/>.
     /// </summary>
-    public abstract void AddMoments(int index, double weight, ReadOnlySpan<double> centre, Span<double> mean, Span<double> covariance);
+    public abstract void AddMoments(
+        int index, double weight, ReadOnlySpan<double> centre, Span<double> mean, Span<double> covariance);
 
     /// <summary>A few lines on one distribution, for a diagram.</summary>
     public abstract IEnumerable<string> Describe(int index, IReadOnlyList<string>? symbolNames);

@@ -28,7 +28,8 @@ internal sealed record FamilyRecipe(EmissionShape Shape, int Count)
         where TLanes : unmanaged, ILanes<TLanes> => this switch
         {
             { IsMixture: true } =>
-                new MixtureDensity<TLanes>(this, (this with { IsMixture = false, Count = Count * Shape.Components }).Create<TLanes>()),
+                new MixtureDensity<TLanes>(
+                    this, (this with { IsMixture = false, Count = Count * Shape.Components }).Create<TLanes>()),
             { Shape.HasCorrelations: true } => new CorrelatedGaussians<TLanes>(this),
             { Shape.IsGaussian: true } => new IndependentGaussians<TLanes>(this),
             { Shape.Type: EmissionType.Poisson } => new PoissonDensity<TLanes>(this),

@@ -11,7 +11,8 @@ internal sealed class GaussianBlocks
     public GaussianBlocks(EmissionShape shape, double[] means, double[] covariances)
     {
         (Means, _covariances, _factors) = (means, covariances, new double[covariances.Length]);
-        (Dimensions, Size, IsTied) = (shape.Size, shape.HasCorrelations ? shape.Size : 1, shape.Covariance == CovarianceType.Tied);
+        (Dimensions, Size, IsTied) =
+            (shape.Size, shape.HasCorrelations ? shape.Size : 1, shape.Covariance == CovarianceType.Tied);
         (Count, Runs) = (means.Length / Size, covariances.Length / Size / Size);
         RunLength = Count / Runs;
     }

@@ -17,7 +17,8 @@ internal sealed unsafe class GaussianEstimator(GaussianBlocks blocks)
         if (priors.CovarianceWeight > 0)
         {
             using Scratch scratch = Scratch.Of<double>(2 * _size * _size);
-            Span<double> matrix = new(scratch.Pointer, _size * _size), factor = new((double*)scratch.Pointer + matrix.Length, matrix.Length);
+            var matrix = new Span<double>(scratch.Pointer, _size * _size);
+            var factor = new Span<double>((double*)scratch.Pointer + matrix.Length, matrix.Length);
             for (int block = 0; block < _dimensions / _size; block++)
             {
                 matrix.Clear();
@@ -154,7 +155,9 @@ internal sealed unsafe class GaussianEstimator(GaussianBlocks blocks)
         return moments.Weight;
     }
 
-    /// <summary>Adds the scatter of a block's imaginary data, and returns its weight. A tied covariance has one prior in all.</summary>
+    /// <summary>
+    /// Adds the scatter of a block's imaginary data, and returns its weight. A tied covariance has one prior in all.
+    /// </summary>
     private double AddPrior(Priors priors, int block, Span<double> scatter)
     {
         for (int i = 0, first = block * _size; i < _size && priors.MeanWeight > 0; i++)
@@ -178,7 +181,8 @@ internal sealed unsafe class GaussianEstimator(GaussianBlocks blocks)
         {
             for (int j = 0; j <= i; j++)
             {
-                double value = prior.Count > _dimensions ? prior[((first + i) * _dimensions) + first + j] : i == j ? prior[first + i] : 0;
+                double value =
+                    prior.Count > _dimensions ? prior[((first + i) * _dimensions) + first + j] : i == j ? prior[first + i] : 0;
                 scatter[(i * _size) + j] += weight * value;
             }
         }

@@ -25,7 +25,8 @@ internal abstract unsafe class Gaussians<TLanes> : Density<TLanes>
     {
         EmissionShape shape = recipe.Shape;
         Means = new ParameterTable("means", Count, Dimensions);
-        Covariances = new ParameterTable("covariances", shape.Covariance == CovarianceType.Tied ? 1 : Count, shape.CovarianceLength);
+        Covariances =
+            new ParameterTable("covariances", shape.Covariance == CovarianceType.Tied ? 1 : Count, shape.CovarianceLength);
         Tables = [Means, Covariances];
         Blocks = new GaussianBlocks(shape, Means.Values, Covariances.Values);
         Layout = new StatisticsLayout(0, new MomentRun(Blocks.Size, Blocks.Count));
@@ -90,7 +91,8 @@ internal abstract unsafe class Gaussians<TLanes> : Density<TLanes>
 
     public sealed override IEnumerable<string> Describe(int index, IReadOnlyList<string>? symbolNames)
     {
-        double[] deviations = [.. Enumerable.Range(index * Dimensions, Dimensions).Select(cell => Math.Sqrt(Blocks.Variance(cell)))];
+        double[] deviations =
+            [.. Enumerable.Range(index * Dimensions, Dimensions).Select(cell => Math.Sqrt(Blocks.Variance(cell)))];
         return [$"mean: {Diagram.Numbers(Means[index])}", $"deviation: {Diagram.Numbers(deviations)}"];
     }
 
@@ -120,7 +122,9 @@ internal abstract unsafe class Gaussians<TLanes> : Density<TLanes>
 
     /// <summary>Adds the moments of a few tiles of one block, about their own mean.</summary>
     /// <param name="total">The moments to add to.</param>
-    /// <param name="values">For each tile, a vector for each of the block's dimensions and then its weights. It is overwritten.</param>
+    /// <param name="values">
+    /// For each tile, a vector for each of the block's dimensions and then its weights. It is overwritten.
+    /// </param>
     /// <param name="count">The number of tiles.</param>
     /// <param name="spread">More to add to the squares, D×D; or <see langword="null"/>.</param>
     [MethodImpl(Lanes.Hot)]

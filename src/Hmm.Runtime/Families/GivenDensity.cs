@@ -60,7 +60,8 @@ internal sealed unsafe class GivenDensity<TLanes>(FamilyRecipe recipe) : Density
 
     public override void Sample(int index, Random random, Span<double> observation) => throw NoDistribution();
 
-    public override void AddMoments(int index, double weight, ReadOnlySpan<double> centre, Span<double> mean, Span<double> covariance) =>
+    public override void AddMoments(
+        int index, double weight, ReadOnlySpan<double> centre, Span<double> mean, Span<double> covariance) =>
         throw NoDistribution();
 
     private static NotSupportedException NoDistribution() =>

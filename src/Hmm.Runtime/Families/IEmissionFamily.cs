@@ -3,8 +3,8 @@ namespace Hmm;
 /// <summary>An emission family of your own, for a <see cref="CustomHmm{T}"/>.</summary>
 /// <typeparam name="T">The type of an observed value: <see cref="double"/> or <see cref="int"/>.</typeparam>
 /// <remarks>
-/// The model keeps each state's parameters, so a family has no state of its own, and is called from many threads at once. It never
-/// sees a step whose values are all missing; with several dimensions, it must marginalise those that are.
+/// The model keeps each state's parameters, so a family has no state of its own, and is called from many threads at once. It
+/// never sees a step whose values are all missing; with several dimensions, it must marginalise those that are.
 /// </remarks>
 public interface IEmissionFamily<T>
     where T : unmanaged
@@ -18,7 +18,9 @@ public interface IEmissionFamily<T>
     /// <summary>Gets the number of parameters of one state.</summary>
     int ParameterCount { get; }
 
-    /// <summary>Gets the number of sums in one state's statistics. With the default of 0, training leaves the family alone.</summary>
+    /// <summary>
+    /// Gets the number of sums in one state's statistics. With the default of 0, training leaves the family alone.
+    /// </summary>
     int StatisticsCount => 0;
 
     /// <summary>Returns ln p(observation | parameters), which may be −∞ but not NaN or +∞.</summary>
@@ -27,7 +29,9 @@ public interface IEmissionFamily<T>
     /// <returns>The log-density.</returns>
     double LogDensity(ReadOnlySpan<double> parameters, ReadOnlySpan<T> observation);
 
-    /// <summary>Adds one observation to a state's statistics, which must be plain sums that grow in proportion to the weight.</summary>
+    /// <summary>
+    /// Adds one observation to a state's statistics, which must be plain sums that grow in proportion to the weight.
+    /// </summary>
     /// <param name="parameters">The state's current parameters.</param>
     /// <param name="observation">One step's values.</param>
     /// <param name="weight">How much the step counts for this state.</param>
@@ -35,7 +39,9 @@ public interface IEmissionFamily<T>
     void Accumulate(ReadOnlySpan<double> parameters, ReadOnlySpan<T> observation, double weight, Span<double> statistics) =>
         throw Lacks(nameof(Accumulate));
 
-    /// <summary>Sets the parameters that make the statistics most likely, or at least more so. A state without data is skipped.</summary>
+    /// <summary>
+    /// Sets the parameters that make the statistics most likely, or at least more so. A state without data is skipped.
+    /// </summary>
     /// <param name="statistics">One state's sums.</param>
     /// <param name="parameters">Its parameters, which must end up finite.</param>
     void Update(ReadOnlySpan<double> statistics, Span<double> parameters) => throw Lacks(nameof(Update));

@@ -73,7 +73,9 @@ internal sealed class KMeans
         return [.. sums.Zip(counts, (sum, count) => sum / Math.Max(count, 1))];
     }
 
-    /// <summary>Greedy k-means++: each centre is the best of a few points, drawn by their squared distance from the others.</summary>
+    /// <summary>
+    /// Greedy k-means++: each centre is the best of a few points, drawn by their squared distance from the others.
+    /// </summary>
     private void Seed(int clusters, Random random, int trials)
     {
         // A point with gaps makes a poor centre: with half of its values, it is 256 times less likely to be drawn.
@@ -92,7 +94,8 @@ internal sealed class KMeans
     private bool Reassign(int[] before)
     {
         Array.Fill(_distances, double.PositiveInfinity);
-        foreach (var cluster in before.Zip(_points).Where(pair => pair.First >= 0).ToLookup(pair => pair.First, pair => pair.Second))
+        foreach (var cluster in
+            before.Zip(_points).Where(pair => pair.First >= 0).ToLookup(pair => pair.First, pair => pair.Second))
         {
             Offer(cluster.Key, Centre(cluster, _dimensions));
         }

@@ -6,7 +6,9 @@ using Hmm.Vectors;
 
 namespace Hmm.Families;
 
-/// <summary>What a mixture can tell besides its density. A row of shares has a vector for each component of each mixture.</summary>
+/// <summary>
+/// What a mixture can tell besides its density. A row of shares has a vector for each component of each mixture.
+/// </summary>
 internal unsafe interface IMixture
 {
     /// <summary>The most tiles to take at a time.</summary>
@@ -111,7 +113,8 @@ internal sealed unsafe class MixtureDensity<TLanes> : Density<TLanes>, IMixture
         {
             TLanes total = default;
             double* weight = gamma + (part / _components * TLanes.Count);
-            for (TLanes* share = (TLanes*)shares + part, end = share + (count * parts); share < end; share += parts, weight += stride)
+            TLanes* share = (TLanes*)shares + part;
+            for (TLanes* end = share + (count * parts); share < end; share += parts, weight += stride)
             {
                 total += *share *= *(TLanes*)weight;
             }
@@ -126,7 +129,8 @@ internal sealed unsafe class MixtureDensity<TLanes> : Density<TLanes>, IMixture
     public override void Initialize(PointSample sample, int[] labels, Random random, FitOptions options)
     {
         int[] parts = new int[labels.Length];
-        foreach (int[] points in Enumerable.Range(0, labels.Length).GroupBy(point => labels[point]).Select(group => group.ToArray()))
+        foreach (int[] points in
+            Enumerable.Range(0, labels.Length).GroupBy(point => labels[point]).Select(group => group.ToArray()))
         {
             foreach ((int point, int component) in points.Zip(KMeans.Cluster(sample.Subset(points), _components, random)))
             {
@@ -154,9 +158,10 @@ internal sealed unsafe class MixtureDensity<TLanes> : Density<TLanes>, IMixture
         _parts.Maximize(statistics[_parts.Count..], options);
     }
 
-    public override double LogPrior(FitOptions options) => _parts.LogPrior(options) + (options.Updates(ParameterGroups.MixtureWeights)
-        ? Distribution.LogPrior(_weights.Values, new PseudoCounts(options.Priors.MixtureWeights))
-        : 0);
+    public override double LogPrior(FitOptions options) => _parts.LogPrior(options)
+        + (options.Updates(ParameterGroups.MixtureWeights)
+            ? Distribution.LogPrior(_weights.Values, new PseudoCounts(options.Priors.MixtureWeights))
+            : 0);
 
     public override long FreeParameters(ParameterGroups frozen) =>
         _parts.FreeParameters(frozen) + (frozen.HasFlag(ParameterGroups.MixtureWeights) ? 0 : _parts.Count - Count);
@@ -183,7 +188,8 @@ internal sealed unsafe class MixtureDensity<TLanes> : Density<TLanes>, IMixture
         _parts.Initialize(sample, parts, random, options);
     }
 
-    public override void AddMoments(int index, double weight, ReadOnlySpan<double> centre, Span<double> mean, Span<double> covariance)
+    public override void AddMoments(
+        int index, double weight, ReadOnlySpan<double> centre, Span<double> mean, Span<double> covariance)
     {
         for (int c = 0; c < _components; c++)
         {

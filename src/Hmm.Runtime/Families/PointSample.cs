@@ -31,7 +31,9 @@ internal sealed class PointSample
     /// <summary>The variance of each column, or 1 if it has none.</summary>
     public double[] Variances { get; }
 
-    /// <summary>Picks points in ascending order, one at random from each of some equal stretches; or all, if they are few.</summary>
+    /// <summary>
+    /// Picks points in ascending order, one at random from each of some equal stretches; or all, if they are few.
+    /// </summary>
     public static long[] Pick(long points, Family family, Random random)
     {
         int distributions = family.Count * family.Recipe.Shape.Components;

@@ -20,7 +20,8 @@ internal sealed unsafe class PoissonDensity<TLanes>(FamilyRecipe recipe) : Count
         priors.Mean.RequireFit(nameof(priors.Mean), Count, Dimensions);
         for (int cell = 0; cell < priors.Mean.Count; cell++)
         {
-            Shared.ParameterRules.Require(priors.Mean[cell] < 0 ? "Priors.Mean is negative, which a rate cannot be." : null, "options");
+            Shared.ParameterRules.Require(
+                priors.Mean[cell] < 0 ? "Priors.Mean is negative, which a rate cannot be." : null, "options");
         }
     }
 
@@ -67,7 +68,8 @@ internal sealed unsafe class PoissonDensity<TLanes>(FamilyRecipe recipe) : Count
 
     protected override (double Mean, double Variance) MomentsOf(double value) => (value, value);
 
-    private static double PriorEvents(Priors priors, int cell) => priors.Emissions[cell] + (priors.MeanWeight * priors.Mean[cell]);
+    private static double PriorEvents(Priors priors, int cell) =>
+        priors.Emissions[cell] + (priors.MeanWeight * priors.Mean[cell]);
 
     private readonly struct SmallTerm : ITerm<TLanes>
     {

@@ -19,7 +19,8 @@ internal static unsafe class Terms<TLanes>
 
     /// <summary>The runtime's own <see cref="DensityKernels"/>.</summary>
     [MethodImpl(Lanes.Hot)]
-    public static void Logs<TTerm>(Density density, TTerm term, double* constants, double* tiles, int count, double* rows, nint stride)
+    public static void Logs<TTerm>(
+        Density density, TTerm term, double* constants, double* tiles, int count, double* rows, nint stride)
         where TTerm : struct, ITerm<TLanes>
     {
         nint size = density.Dimensions;

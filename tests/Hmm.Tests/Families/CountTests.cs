@@ -13,7 +13,8 @@ public sealed class CountTests
     [MemberData(nameof(Paths))]
     public void Any_count_has_its_exact_probability_at_any_rate(Origin origin)
     {
-        foreach (double rate in (double[])[0, 1e-300, 1e-3, 0.999, 1, 17.5, 255.5, 1e4, 10_000.5, 1e6, 123_456_789.25, 2e9, 1e15, 1e300])
+        foreach (double rate in
+            (double[])[0, 1e-300, 1e-3, 0.999, 1, 17.5, 255.5, 1e4, 10_000.5, 1e6, 123_456_789.25, 2e9, 1e15, 1e300])
         {
             // A large rate in any state changes the formula of all.
             foreach (double other in (double[])[1, 1e9])
@@ -35,7 +36,8 @@ public sealed class CountTests
     {
         double[][] chain = [Even, Even, Even], means = [[0.1, 0.2], [0.3, 0.4], [0.5, 0.6]];
         int[] data = [0, 1, 0, 0, 0, 1, 0, 1, 0, 0];
-        foreach (var shape in (CountParameters[])[new PoissonParameters(Even, chain, means), new BernoulliParameters(Even, chain, means)])
+        foreach (var shape in
+            (CountParameters[])[new PoissonParameters(Even, chain, means), new BernoulliParameters(Even, chain, means)])
         {
             var (plain, smoothed) = (shape.Blank(origin), shape.Blank(origin));
 

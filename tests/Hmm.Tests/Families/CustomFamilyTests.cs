@@ -90,7 +90,8 @@ public sealed class CustomFamilyTests
         string json = Source.Build(Origin.Dynamic).ToJson();
 
         Agree.Refuses<InvalidDataException>(() => CustomHmm.Parse(new Rate(), json), "WaitingTime", "Rate", "line");
-        Agree.Refuses<ArgumentException>(() => _ = new Traffic(Source.Initial, Source.Transitions, [[1, 2], [3, 4]]), "parameters");
+        Agree.Refuses<ArgumentException>(
+            () => _ = new Traffic(Source.Initial, Source.Transitions, [[1, 2], [3, 4]]), "parameters");
         Agree.Refuses<ArgumentException>(
             () => _ = new Traffic(Source.Initial, Source.Transitions, [[1], [double.NaN]]), "parameters[1][0]");
     }

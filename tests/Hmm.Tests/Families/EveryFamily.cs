@@ -12,7 +12,8 @@ public abstract class RealFamily : FamilyContract<double>
 
 public abstract class GaussianFamily(CovarianceType type, int components) : RealFamily
 {
-    private protected override Parameters<double> On(Parameters chain, Random random) => random.Gaussians(chain, 2, type, components);
+    private protected override Parameters<double> On(Parameters chain, Random random) =>
+        random.Gaussians(chain, 2, type, components);
 }
 
 public sealed class FullGaussians() : GaussianFamily(CovarianceType.Full, 1);

@@ -10,7 +10,8 @@ public abstract class FamilyContract
 
     public static IEnumerable<object[]> Chains =>
         from origin in (Origin[])[Origin.Dynamic, Origin.Generated]
-        from chain in (Family[])[Family.Dense, Family.Zeros, Family.LeftToRight, Family.EndState, Family.Tiniest, Family.NeverMixing]
+        from chain in (Family[])
+            [Family.Dense, Family.Zeros, Family.LeftToRight, Family.EndState, Family.Tiniest, Family.NeverMixing]
         select new object[] { origin, chain };
 }
 
@@ -126,7 +127,12 @@ public abstract class FamilyContract<T> : FamilyContract
         var parameters = Model(Family.Dense);
         var priors = new Priors
         {
-            Emissions = 0.3, MixtureWeights = 0.5, Mean = 1, MeanWeight = 0.5, Covariance = 2, CovarianceWeight = 0.7,
+            Emissions = 0.3,
+            MixtureWeights = 0.5,
+            Mean = 1,
+            MeanWeight = 0.5,
+            Covariance = 2,
+            CovarianceWeight = 0.7,
         };
         var options = new FitOptions { MaxIterations = 60, Tolerance = 0, Priors = priors };
 

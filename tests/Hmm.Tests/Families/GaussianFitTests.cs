@@ -6,7 +6,8 @@ namespace Hmm.Tests.Families;
 /// <summary>Starts, units, shifts, priors and frozen groups.</summary>
 public sealed class GaussianFitTests
 {
-    private static readonly Parameters Slow = new([0.4, 0.3, 0.3], [[0.95, 0.03, 0.02], [0.02, 0.95, 0.03], [0.03, 0.02, 0.95]], []);
+    private static readonly Parameters Slow =
+        new([0.4, 0.3, 0.3], [[0.95, 0.03, 0.02], [0.02, 0.95, 0.03], [0.03, 0.02, 0.95]], []);
 
     private readonly Random _random = new(7);
 
@@ -71,7 +72,8 @@ public sealed class GaussianFitTests
         Agree.Bits(starts[0], starts[1]);
         Assert.NotEqual(Agree.EmissionsOf(starts[0]), Agree.EmissionsOf(starts[2]));
         double[][] means = GaussianParameters.Of(starts[0]).Means;
-        Assert.All(from a in means from b in means where a != b select double.Hypot(a[0] - b[0], a[1] - b[1]), gap => Assert.True(gap > 0.1));
+        var gaps = from a in means from b in means where a != b select double.Hypot(a[0] - b[0], a[1] - b[1]);
+        Assert.InRange(gaps.Min(), 0.1, 10);
     }
 
     [Theory]
@@ -82,7 +84,8 @@ public sealed class GaussianFitTests
     public void One_start_finds_regimes_that_are_far_apart(int steps, double missing, double outlier)
     {
         double[][] means = [[0, 0], [8, 8], [100, -100]];
-        var source = new GaussianParameters(Slow.Initial, Slow.Transitions, means, CovarianceType.Diagonal, [[1, 1], [1, 1], [1, 1]]);
+        var source =
+            new GaussianParameters(Slow.Initial, Slow.Transitions, means, CovarianceType.Diagonal, [[1, 1], [1, 1], [1, 1]]);
         double[] data = _random.Sample(source, steps, missing);
         data[500] += outlier;
         for (int seed = 0; seed < 5; seed++)
@@ -144,7 +147,8 @@ public sealed class GaussianFitTests
     {
         var start = _random.Gaussians(Slow, 2, type, components);
         double[] data = _random.Sample(_random.Gaussians(Slow, 2, type, components), 200, missing: 0.1);
-        foreach (var frozen in (ParameterGroups[])[ParameterGroups.Emissions, ParameterGroups.EmissionNoise, ParameterGroups.MixtureWeights])
+        foreach (var frozen in
+            (ParameterGroups[])[ParameterGroups.Emissions, ParameterGroups.EmissionNoise, ParameterGroups.MixtureWeights])
         {
             var model = start.Build(origin);
 
@@ -153,7 +157,8 @@ public sealed class GaussianFitTests
             var end = GaussianParameters.Of(model);
             Assert.Equal(frozen == ParameterGroups.Emissions, Same(start.Means, end.Means));
             Assert.Equal(frozen == ParameterGroups.EmissionNoise, Same(start.Covariances, end.Covariances));
-            Assert.Equal(frozen == ParameterGroups.MixtureWeights || components == 1, Same(start.Weights ?? [], end.Weights ?? []));
+            Assert.Equal(
+                frozen == ParameterGroups.MixtureWeights || components == 1, Same(start.Weights ?? [], end.Weights ?? []));
         }
 
         static bool Same(double[][] a, double[][] b) => a.SelectMany(row => row).SequenceEqual(b.SelectMany(row => row));

@@ -47,7 +47,8 @@ internal sealed record PoissonParameters(double[] Initial, double[][] Transition
 
         // ln k! = k ln k − k + rest, by Stirling's series.
         double k = count;
-        double rest = (0.5 * Math.Log(2 * Math.PI * k)) + (1 / (12 * k)) - (1 / (360 * k * k * k)) + (1 / (1260 * Math.Pow(k, 5)));
+        double rest =
+            (0.5 * Math.Log(2 * Math.PI * k)) + (1 / (12 * k)) - (1 / (360 * k * k * k)) + (1 / (1260 * Math.Pow(k, 5)));
         if (mean < k / 2 || mean > 2 * k)
         {
             return (k * (Math.Log(mean) - Math.Log(k))) + k - mean - rest;

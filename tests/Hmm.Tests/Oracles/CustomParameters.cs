@@ -38,7 +38,9 @@ internal sealed record TableParameters(double[] Initial, double[][] Transitions,
 
     public override double LogEmission(int state, double[] step) => double.IsNaN(step[state]) ? 0 : step[state];
 
-    /// <summary>A row of either sign that favours the state, and now and then rules out another, though never the first.</summary>
+    /// <summary>
+    /// A row of either sign that favours the state, and now and then rules out another, though never the first.
+    /// </summary>
     public override double[] Draw(int state, Random random)
     {
         double level = 500 * random.Normal();

@@ -21,7 +21,8 @@ internal sealed record ExpectedCounts(double LogLikelihood, double[] Initial, do
             double[][] shares = [.. trellis.Smoothed.Select(p => weight * p).Chunk(n)];
             logLikelihood += weight * trellis.LogLikelihood;
             trellis.CountTransitions(departures, weight);
-            steps.AddRange(trellis.Sequence.Chunk(model.Dimensions).Zip(shares, (values, row) => new WeightedStep<T>(values, row)));
+            steps.AddRange(
+                trellis.Sequence.Chunk(model.Dimensions).Zip(shares, (values, row) => new WeightedStep<T>(values, row)));
             for (int i = 0; i < n; i++)
             {
                 initial[i] += shares[0][i];

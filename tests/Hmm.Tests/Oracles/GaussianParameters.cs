@@ -18,9 +18,9 @@ internal sealed record GaussianParameters(
     {
         var (weights, means, type, covariances) = model switch
         {
-            GaussianHmm m => (null, m.Means.ToArray(), m.CovarianceType, m.Covariances.ToArray()),
-            GaussianMixtureHmm m =>
-                ((double[][]?)[.. m.Weights.ToArray().Chunk(m.Components)], m.Means.ToArray(), m.CovarianceType, m.Covariances.ToArray()),
+            GaussianHmm m => ((double[][]?)null, m.Means.ToArray(), m.CovarianceType, m.Covariances.ToArray()),
+            GaussianMixtureHmm m => (m.Weights.ToArray().Chunk(m.Components).ToArray(),
+                m.Means.ToArray(), m.CovarianceType, m.Covariances.ToArray()),
             _ => throw new ArgumentException("The model is not Gaussian.", nameof(model)),
         };
         int rows = type == CovarianceType.Tied ? 1 : means.Length / model.Dimensions;
@@ -48,8 +48,8 @@ internal sealed record GaussianParameters(
         Gaussian((state * Components) + (Weights is null ? 0 : random.Pick(Weights[state]))).Draw(random);
 
     /// <summary>
-    /// A step without values counts only towards the weights. In the rest, a correlated Gaussian takes each gap as its conditional
-    /// distribution; any other takes each column's values alone.
+    /// A step without values counts only towards the weights. In the rest, a correlated Gaussian takes each gap as its
+    /// conditional distribution; any other takes each column's values alone.
     /// </summary>
     public override double[] Reestimate(IReadOnlyList<WeightedStep<double>> steps)
     {

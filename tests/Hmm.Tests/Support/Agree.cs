@@ -168,11 +168,13 @@ internal static class Agree
     /// <summary>Checks that each objective is finite, and no lower than the one before but for rounding.</summary>
     public static void NeverFalls(FitResult fit, string what = "the fit")
     {
-        Assert.All(fit.Objectives, objective => Assert.True(double.IsFinite(objective), $"An objective of {what} is {objective}."));
+        Assert.All(
+            fit.Objectives, objective => Assert.True(double.IsFinite(objective), $"An objective of {what} is {objective}."));
         foreach (var (i, (before, after)) in fit.Objectives.Zip(fit.Objectives.Skip(1)).Index())
         {
             Assert.True(
-                after >= before - (1e-9 * Math.Max(1, Math.Abs(before))), $"Update {i + 1} of {what} fell from {before} to {after}.");
+                after >= before - (1e-9 * Math.Max(1, Math.Abs(before))),
+                $"Update {i + 1} of {what} fell from {before} to {after}.");
         }
     }
 

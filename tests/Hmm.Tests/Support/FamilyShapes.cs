@@ -84,6 +84,6 @@ internal static partial class FamilyShapes
             orderby shape.Topology == Topology.Dense
             select type;
         return fitting.FirstOrDefault()
-            ?? throw new ArgumentException($"No {family.Name} is declared for {p.States}×{p.Dimensions} of this form.", nameof(p));
+            ?? throw new ArgumentException($"No {family.Name} is declared for {p.States}×{p.Dimensions} like this.", nameof(p));
     }
 }

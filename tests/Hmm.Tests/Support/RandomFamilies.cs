@@ -5,7 +5,9 @@ namespace Hmm.Tests.Support;
 /// <summary>Seeded emissions, on the chains of <see cref="RandomModels"/>.</summary>
 internal static class RandomFamilies
 {
-    /// <summary>Gaussians with variances near 1, whose means are scattered with a deviation of <paramref name="spread"/>.</summary>
+    /// <summary>
+    /// Gaussians with variances near 1, whose means are scattered with a deviation of <paramref name="spread"/>.
+    /// </summary>
     public static GaussianParameters Gaussians(
         this Random random, Parameters chain, int dimensions, CovarianceType type, int components = 1, double spread = 2)
     {

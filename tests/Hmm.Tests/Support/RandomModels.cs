@@ -76,7 +76,8 @@ internal static class RandomModels
         [.. lengths.Select((length, s) =>
             s % 3 == 1 ? random.Unlikely(model, length) : random.Sample(model, length, s % 3 * 0.1))];
 
-    private static T[] Walk<T>(this Random random, Parameters<T> model, int length, double missing, Func<double[], double[]> weigh)
+    private static T[] Walk<T>(
+        this Random random, Parameters<T> model, int length, double missing, Func<double[], double[]> weigh)
         where T : unmanaged
     {
         var absent = (T)(typeof(T) == typeof(int) ? (object)Observation.Missing : double.NaN);
