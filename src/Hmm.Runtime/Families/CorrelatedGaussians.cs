@@ -84,7 +84,11 @@ internal sealed unsafe class CorrelatedGaussians<TLanes> : Gaussians<TLanes>
     public override void Tally(double* tiles, int count, double* gamma, int stride, Span<double> statistics)
     {
         int size = Dimensions, pitch = size + 1, chunk = Math.Clamp(2048 / pitch, 16, 128);
-        using Scratch scratch = Scratch.Of<TLanes>((chunk * pitch) + Lanes.Most), spreads = Scratch.Of<TLanes>(size * size);
+        using Scratch scratch = Scratch.Of<TLanes>((chunk * pitch) + Lanes.Most);
+
+        // Only gaps need these, so they are cleared at the first.
+        using Scratch extras = Scratch.Of<TLanes>((size * size) + (chunk * pitch));
+        TLanes* remainders = (TLanes*)extras.Pointer + (size * size);
         for (int first = 0; first < count; first += chunk)
         {
             for (int k = 0, taken = Math.Min(chunk, count - first); k < Count; k++)
@@ -101,12 +105,13 @@ internal sealed unsafe class CorrelatedGaussians<TLanes> : Gaussians<TLanes>
 
                     if (HasPartialPoints(x))
                     {
-                        Lanes.Fill((TLanes*)spreads.Pointer, default, spread is null ? size * size : 0);
-                        Impute(k, x, filled, spread = (TLanes*)spreads.Pointer);
+                        Lanes.Fill((TLanes*)extras.Pointer, default, spread is null ? (size * size) + (taken * pitch) : 0);
+                        Impute(k, x, filled, remainders + ((tile - first) * pitch), spread = (TLanes*)extras.Pointer);
                     }
                 }
 
-                AddTiles(Moments.At(statistics, size, k), (TLanes*)scratch.Pointer, taken, spread);
+                AddTiles(
+                    Moments.At(statistics, size, k), (TLanes*)scratch.Pointer, taken, spread, spread is null ? null : remainders);
             }
         }
     }
@@ -172,8 +177,9 @@ internal sealed unsafe class CorrelatedGaussians<TLanes> : Gaussians<TLanes>
     }
 
     /// <summary>Fills gaps with their conditional means, and adds their weighted conditional covariance to the spread.</summary>
+    /// <remarks>Far from 0, rounding can exceed a conditional deviation, so what it takes is kept as a remainder.</remarks>
     [MethodImpl(Lanes.Hot)]
-    private void Impute(int k, TLanes* x, TLanes* filled, TLanes* spread)
+    private void Impute(int k, TLanes* x, TLanes* filled, TLanes* remainder, TLanes* spread)
     {
         int size = Dimensions;
         using Scratch scratch = Scratch.Of<TLanes>(size * (size + 2));
@@ -181,8 +187,9 @@ internal sealed unsafe class CorrelatedGaussians<TLanes> : Gaussians<TLanes>
         Condition(k, x, residual, imputing: true);
         for (int i = 0; i < size; i++)
         {
-            TLanes weight = IfPresent(x[i], default, filled[size]);
-            filled[i] = TLanes.IfLess(default, weight, TLanes.Broadcast(Means[k][i]) - residual[i], filled[i]);
+            TLanes weight = IfPresent(x[i], default, filled[size]), mean = TLanes.Broadcast(Means[k][i]);
+            filled[i] = TLanes.IfLess(default, weight, mean - residual[i], filled[i]);
+            remainder[i] = TLanes.IfLess(default, weight, mean - filled[i] - residual[i], default);
             for (int j = 0, cell = i * size; j <= i; j++, cell++)
             {
                 spread[cell] += IfPresent(x[j], default, weight * matrix[cell]);

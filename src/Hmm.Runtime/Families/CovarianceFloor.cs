@@ -20,28 +20,19 @@ internal static unsafe class CovarianceFloor
         int size = floors.Length, cells = size * size;
         using Scratch scratch = Scratch.Of<double>(2 * cells);
         Span<double> raised = new(scratch.Pointer, cells), factor = new((double*)scratch.Pointer + cells, cells);
-        estimate.CopyTo(raised);
-        double condition = 0;
-        for (int i = 0; i < size; i++)
-        {
-            // A floor never rises above the old value, which therefore stays among those that the update could choose.
-            ref double variance = ref raised[i * (size + 1)];
-            double floor = Math.Min(Math.Max(floors[i], Collinear * variance), Math.Pow(oldFactor[i * (size + 1)], 2));
-            floor = Math.Max(floor, 100 * Cholesky.Singular * variance);
-            double pivot = Cholesky.Row(raised, factor, size, i);
-            if (pivot < floor)
-            {
-                variance = variance - pivot + floor;
-                pivot = Cholesky.Row(raised, factor, size, i);
-                condition = Math.Max(condition, variance / floor);
-            }
+        bool isRaised = Raise(estimate, oldFactor, floors, ridge: 0, raised, factor);
 
-            factor[i * (size + 1)] = Math.Sqrt(pivot);
+        // Columns can each keep their share and still be singular together, when one is explained by the gap between two others.
+        if (!(Condition(factor, size) * Collinear < 10))
+        {
+            Raise(estimate, oldFactor, floors, Collinear, raised, factor);
+            isRaised = true;
         }
 
         // A raised estimate is not quite the best one, so it must beat the old covariance by more than the rounding of the test.
         if (Cholesky.Factor(raised, factor, size) >= 0
-            || (condition > 0 && !(Cost(factor, estimate, size) < Cost(oldFactor, estimate, size) - (1e-15 * size * condition))))
+            || (isRaised && !(Cost(oldFactor, estimate, size) - Cost(factor, estimate, size)
+                > 1e-15 * size * (Condition(factor, size) + Condition(oldFactor, size)))))
         {
             return;
         }
@@ -79,5 +70,60 @@ internal static unsafe class CovarianceFloor
         }
 
         return cost;
+    }
+
+    /// <summary>
+    /// Copies the estimate with a share added to each variance, then lifts it to the floors, and tells if it had to.
+    /// </summary>
+    private static bool Raise(
+        ReadOnlySpan<double> estimate, ReadOnlySpan<double> oldFactor, ReadOnlySpan<double> floors, double ridge,
+        Span<double> raised, Span<double> factor)
+    {
+        bool isRaised = false;
+        estimate.CopyTo(raised);
+        for (int i = 0, size = floors.Length; i < size; i++)
+        {
+            ref double variance = ref raised[i * (size + 1)];
+            variance += ridge * variance;
+
+            // A floor never rises above the old value, which therefore stays among those that the update could choose.
+            double floor = Math.Min(Math.Max(floors[i], Collinear * variance), Math.Pow(oldFactor[i * (size + 1)], 2));
+            floor = Math.Max(floor, 100 * Cholesky.Singular * variance);
+            double pivot = Cholesky.Row(raised, factor, size, i);
+            if (pivot < floor)
+            {
+                variance = variance - pivot + floor;
+                pivot = Cholesky.Row(raised, factor, size, i);
+                isRaised = true;
+            }
+
+            factor[i * (size + 1)] = Math.Sqrt(pivot);
+        }
+
+        return isRaised;
+    }
+
+    /// <summary>
+    /// The largest Σᵢᵢ (Σ⁻¹)ᵢᵢ: a column's variance over its variance given all others. Rounding grows by as much.
+    /// </summary>
+    private static double Condition(ReadOnlySpan<double> factor, int size)
+    {
+        using Scratch scratch = Scratch.Of<double>(size * size);
+        var inverse = new Span<double>(scratch.Pointer, size * size);
+        Cholesky.Invert(factor, inverse, size);
+        double largest = 1;
+        for (int i = 0; i < size; i++)
+        {
+            double variance = 0, precision = 0;
+            for (int j = 0; j < size; j++)
+            {
+                variance += j <= i ? factor[(i * size) + j] * factor[(i * size) + j] : 0;
+                precision += inverse[(j * size) + i] * inverse[(j * size) + i];
+            }
+
+            largest = Math.Max(largest, variance * precision);
+        }
+
+        return largest;
     }
 }

@@ -127,8 +127,9 @@ internal abstract unsafe class Gaussians<TLanes> : Density<TLanes>
     /// </param>
     /// <param name="count">The number of tiles.</param>
     /// <param name="spread">More to add to the squares, D×D; or <see langword="null"/>.</param>
+    /// <param name="remainders">What rounding took from each value, in the same layout; or <see langword="null"/>.</param>
     [MethodImpl(Lanes.Hot)]
-    protected void AddTiles(Moments total, TLanes* values, int count, TLanes* spread)
+    protected void AddTiles(Moments total, TLanes* values, int count, TLanes* spread = null, TLanes* remainders = null)
     {
         nint size = Blocks.Size, pitch = size + 1, end = count * pitch;
         TLanes weights = default;
@@ -159,7 +160,8 @@ internal abstract unsafe class Gaussians<TLanes> : Density<TLanes>
             TLanes shift = TLanes.Broadcast(part.Shift[d] = TLanes.Sum(sum) / weight);
             for (nint at = 0; at < end; at += pitch)
             {
-                TLanes centred = values[at + d] -= shift;
+                TLanes centred = values[at + d] - shift;
+                values[at + d] = centred = remainders is null ? centred : centred + remainders[at + d];
                 rest += weighted[at + d] = centred * values[at + size];
             }
 

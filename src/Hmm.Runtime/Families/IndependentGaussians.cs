@@ -44,7 +44,7 @@ internal sealed unsafe class IndependentGaussians<TLanes>(FamilyRecipe recipe) :
                 pair[1] = IfPresent(*x, ((TLanes*)(gamma + (tile * stride)))[k]);
             }
 
-            AddTiles(Moments.At(statistics, 1, cell), (TLanes*)scratch.Pointer, count, spread: null);
+            AddTiles(Moments.At(statistics, 1, cell), (TLanes*)scratch.Pointer, count);
         }
     }
 

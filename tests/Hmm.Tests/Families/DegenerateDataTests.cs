@@ -58,6 +58,27 @@ public sealed class DegenerateDataTests
         static double[] Values((double X, double Y) row) => [row.X, row.Y];
     }
 
+    [Fact]
+    public void The_objective_never_falls_on_random_mixes_of_such_columns()
+    {
+        for (int seed = 0; seed < 1000; seed++)
+        {
+            var random = new Random(seed);
+            var (states, size, components) = (1 + random.Next(5), 1 + random.Next(6), 1 + random.Next(2));
+            int steps = random.Next(3) == 0 ? 1 + random.Next(8) : 20 + random.Next(150);
+            var type = (CovarianceType)random.Next(4);
+            double[][] data = [Awkward(random, steps, size)];
+            HiddenMarkovModel<double> model =
+                components == 1 ? new GaussianHmm(states, size, type) : new GaussianMixtureHmm(states, size, components, type);
+            double floor = random.Next(5) switch { 0 => 1e-3, 1 => 0, _ => 1e-12 };
+            double[] weights = [random.Next(2) == 0 ? 1 : 0.37];
+            var options = new FitOptions { MaxIterations = 50, Tolerance = 0, Seed = seed, CovarianceFloor = floor };
+
+            Agree.NeverFalls(model.Fit(new SequenceBatch<double>(data, weights), options), $"seed {seed}");
+            Agree.Bits(model, model.ParseLike(model.ToJson()));
+        }
+    }
+
     [Theory]
     [MemberData(nameof(Paths))]
     public void Fewer_rows_than_dimensions_give_a_usable_model(Origin origin)
@@ -100,6 +121,43 @@ public sealed class DegenerateDataTests
             model.Fit(data, options);
             return model.Covariances.ToArray().Min();
         }
+    }
+
+    /// <summary>
+    /// Columns that are constant, discrete or functions of the ones before, in any units, with gaps and outliers.
+    /// </summary>
+    private static double[] Awkward(Random random, int steps, int size)
+    {
+        int[] kinds = [.. Enumerable.Range(0, size).Select(_ => random.Next(7))];
+        double missing = random.Next(3) == 0 ? 0.15 : 0;
+        int outliers = random.Next(4) == 0 ? 1 + random.Next(3) : 0;
+        double[] units = Array.ConvertAll(kinds, _ => random.Next(3) == 0 ? Math.Pow(10, random.Next(-9, 9)) : 1);
+        double[] shifts = Array.ConvertAll(units, unit => random.Next(4) == 0 ? unit * Math.Pow(10, random.Next(13)) : 0);
+        var data = new double[steps * size];
+        for (int t = 0; t < steps; t++)
+        {
+            double last = random.Normal(), earlier = 0;
+            for (int d = 0; d < size; d++)
+            {
+                (earlier, last) = (last, kinds[d] switch
+                {
+                    0 => 0.3,
+                    1 => random.Next(3),
+                    2 => (last * 0.7) + earlier,
+                    3 => t < steps / 2 ? 0 : random.Normal(),
+                    4 => last + (1e-4 * random.Normal()),
+                    _ => random.Normal() + (t / 10 % 2 * 3),
+                });
+                data[(t * size) + d] = random.NextDouble() < missing ? double.NaN : (last * units[d]) + shifts[d];
+            }
+        }
+
+        while (outliers-- > 0)
+        {
+            data[random.Next(data.Length)] = Math.Pow(10, random.Next(3, 30));
+        }
+
+        return data;
     }
 
     private static double Regime(int t, Random random) => (t / 15 % 2 * 4) + random.Normal();
