@@ -59,10 +59,12 @@ internal abstract unsafe class Emission<T>(Family family) : IValueCheck<T>
     /// <summary>Chooses parameters that suit the data and differ from state to state.</summary>
     /// <param name="data">The data.</param>
     /// <param name="labels">A state or a missing value for each step of the data; or <see langword="null"/>.</param>
+    /// <param name="isOrdered">Whether every sequence goes through the states in their order.</param>
     /// <param name="start">Which start this is.</param>
     /// <param name="random">The source of randomness.</param>
     /// <param name="options">Gives the frozen groups.</param>
-    public abstract void Initialize(in Dataset<T> data, int* labels, int start, Random random, FitOptions options);
+    public abstract void Initialize(
+        in Dataset<T> data, int* labels, bool isOrdered, int start, Random random, FitOptions options);
 }
 
 /// <summary>Memory that holds <paramref name="Steps"/> steps of each of <paramref name="Lanes"/> sequences.</summary>

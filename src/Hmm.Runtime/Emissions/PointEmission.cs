@@ -94,7 +94,8 @@ internal sealed unsafe class PointEmission<T>(Density density) : Emission<T>(den
     /// <summary>
     /// Each state starts from a cluster of the data. Without labels, clusters take the order in which they occur.
     /// </summary>
-    public override void Initialize(in Dataset<T> data, int* labels, int start, Random random, FitOptions options)
+    public override void Initialize(
+        in Dataset<T> data, int* labels, bool isOrdered, int start, Random random, FitOptions options)
     {
         (int Sequence, int Step)[] steps = [.. Pick(data, null, random), .. labels is null ? [] : Pick(data, labels, random)];
         double[] values = new double[steps.Length * Dimensions], times = new double[steps.Length];
@@ -109,8 +110,9 @@ internal sealed unsafe class PointEmission<T>(Density density) : Emission<T>(den
             }
         }
 
+        // States in order may emit alike, so there a step's place in its sequence counts as much as its values.
         var sample = new PointSample(values, Dimensions);
-        int[] clusters = KMeans.Cluster(sample, States, random, start, known);
+        int[] clusters = KMeans.Cluster(isOrdered ? sample.Beside(times) : sample, States, random, start, known);
         if (labels is null)
         {
             // That is the order which a left-to-right model needs, and any other does not mind.

@@ -125,7 +125,8 @@ internal sealed unsafe class SymbolEmission : Emission<int>
     }
 
     /// <summary>Each state starts from the data's own frequencies, each multiplied by a random factor, and its labelled steps.</summary>
-    public override void Initialize(in Dataset<int> data, int* labels, int start, Random random, FitOptions options)
+    public override void Initialize(
+        in Dataset<int> data, int* labels, bool isOrdered, int start, Random random, FitOptions options)
     {
         // Half a count each keeps every symbol possible, as data that comes later may need.
         double[] frequencies = new double[Symbols], counts = new double[States * Symbols];

@@ -43,6 +43,11 @@ internal sealed class PointSample
         long Edge(int i) => (long)((Int128)points * i / count);
     }
 
+    /// <summary>Gives each point one more value, repeated so as to weigh as much as all of its others.</summary>
+    public PointSample Beside(double[] column) => new(
+        [.. Values.Chunk(Dimensions).SelectMany((point, i) => point.Concat(Enumerable.Repeat(column[i], Dimensions)))],
+        2 * Dimensions);
+
     public PointSample Subset(int[] points) =>
         new([.. points.SelectMany(point => new ArraySegment<double>(Values, point * Dimensions, Dimensions))], Dimensions);
 }

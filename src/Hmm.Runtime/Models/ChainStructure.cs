@@ -7,4 +7,8 @@ namespace Hmm.Models;
 internal sealed record ChainStructure(bool[] Initial, bool[] Transitions, bool[]? Final)
 {
     public int States => Initial.Length;
+
+    /// <summary>Whether every sequence starts in the first state, and never goes back.</summary>
+    public bool IsLeftToRight() => !Initial.AsSpan(1).Contains(true)
+        && !Enumerable.Range(0, States).Any(i => Transitions.AsSpan(i * States, i).Contains(true));
 }

@@ -119,7 +119,7 @@ public abstract unsafe partial class HiddenMarkovModel<T> : IEmModel<SequenceBat
             throw new InvalidOperationException("The emission family has no statistics to train on, so the model needs parameters.");
         }
 
-        Emission.Initialize(job.Data, job.Labels, start, random, options);
+        Emission.Initialize(job.Data, job.Labels, Chain.Structure.IsLeftToRight(), start, random, options);
         double meanSteps = (double)job.Data.TotalSteps / job.Data.Count;
         ChainEstimator.Initialize(Chain, Stickiness[start % Stickiness.Length], meanSteps, random, options);
         HasParameters = true;

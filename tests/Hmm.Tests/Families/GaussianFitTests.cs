@@ -101,10 +101,12 @@ public sealed class GaussianFitTests
 
     [Theory]
     [MemberData(nameof(Paths))]
-    public void A_left_to_right_model_starts_with_its_states_in_order(Origin origin)
+    public void A_left_to_right_model_finds_its_states_in_order_though_two_emit_alike(Origin origin)
     {
         var chain = new Parameters([1, 0, 0, 0], [[0.9, 0.1, 0, 0], [0, 0.9, 0.1, 0], [0, 0, 0.9, 0.1], [0, 0, 0, 1]], []);
         var source = _random.Gaussians(chain, 3, CovarianceType.Full, spread: 5);
+        source.Means[3] = source.Means[0];
+        source.Covariances[3] = source.Covariances[0];
         double[][] data = [.. Enumerable.Range(0, 30).Select(_ => _random.Sample(source, 50))];
 
         var fit = source.Blank(origin).Fit(data);
