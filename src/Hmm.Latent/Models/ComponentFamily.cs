@@ -1,0 +1,48 @@
+namespace Hmm.Latent.Models;
+
+/// <summary>A mixture of one of the runtime's emission families, which does all of the arithmetic.</summary>
+internal sealed class ComponentFamily<T>(ComponentSet<T> set) : MixtureFamily<T>
+    where T : unmanaged
+{
+    public ComponentSet<T> Set => set;
+
+    public override int Count => set.Components;
+
+    public override int Dimensions => set.Dimensions;
+
+    public override ReadOnlySpan<double> Weights => set.Parameter("weights");
+
+    public override void Validate(ReadOnlySpan<T> data) => set.Validate(data);
+
+    public override void Evaluate(ReadOnlySpan<T> rows, Span<double> logDensities, Span<double> responsibilities) =>
+        set.Evaluate(rows, responsibilities, logDensities);
+
+    public override void Expect(ReadOnlySpan<T> rows, ReadOnlySpan<double> weights, SufficientStatistics statistics) =>
+        set.Expect(rows, weights, statistics);
+
+    public override void Initialize(RowBatch<T> data, FitOptions options, int start, Random random) =>
+        set.Initialize(data.Values.Span, data.Weights.Span, options, start, random);
+
+    public override SufficientStatistics CreateStatistics() => set.CreateStatistics();
+
+    public override void Maximize(SufficientStatistics statistics, FitOptions options) => set.Maximize(statistics, options);
+
+    public override double LogPrior(FitOptions options) => set.LogPrior(options);
+
+    public override long CountFreeParameters(ParameterGroups frozen) => set.CountFreeParameters(frozen);
+
+    public override double[] GetParameters() => set.GetParameters();
+
+    public override Family<T> Clone() => new ComponentFamily<T>(set.Clone());
+
+    public override void CopyFrom(Family<T> other) => set.CopyFrom(((ComponentFamily<T>)other).Set);
+
+    public override int Sample(Span<T> row, Random random) => set.Sample(row, random);
+
+    /// <summary>Adds the parameters to a document, and returns it.</summary>
+    public ModelDocument Write(ModelDocument document)
+    {
+        set.Write(document);
+        return document;
+    }
+}

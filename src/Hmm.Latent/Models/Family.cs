@@ -1,0 +1,76 @@
+using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
+
+namespace Hmm.Latent.Models;
+
+/// <summary>
+/// The parameters and arithmetic of one kind of model. Its arguments have been checked, and rows come in chunks.
+/// </summary>
+internal abstract class Family<T>
+    where T : unmanaged
+{
+    public abstract int Dimensions { get; }
+
+    /// <summary>
+    /// Enough rows to repay a merge of statistics. It fixes the order of all sums, so it depends only on the shape.
+    /// </summary>
+    public virtual int ChunkRows => Math.Clamp((1 << 14) / Dimensions, 128, 4096);
+
+    /// <summary>Throws for the first value that the model cannot take.</summary>
+    public virtual void Validate(ReadOnlySpan<T> data)
+    {
+        ReadOnlySpan<double> reals = typeof(T) == typeof(double) ? MemoryMarshal.Cast<T, double>(data) : default;
+        if (TensorPrimitives.IsInfinityAny(reals))
+        {
+            int index = reals.IndexOfAny(double.PositiveInfinity, double.NegativeInfinity);
+            throw Refusal(data, index, "finite, or NaN if it is missing");
+        }
+    }
+
+    /// <summary>Gives the log-density of each row.</summary>
+    public abstract void Evaluate(ReadOnlySpan<T> rows, Span<double> logDensities);
+
+    /// <summary>Adds rows to the statistics, with their log-likelihood. Weights may be empty.</summary>
+    public abstract void Expect(ReadOnlySpan<T> rows, ReadOnlySpan<double> weights, SufficientStatistics statistics);
+
+    public abstract void Initialize(RowBatch<T> data, FitOptions options, int start, Random random);
+
+    public abstract SufficientStatistics CreateStatistics();
+
+    public abstract void Maximize(SufficientStatistics statistics, FitOptions options);
+
+    public abstract double LogPrior(FitOptions options);
+
+    public abstract long CountFreeParameters(ParameterGroups frozen);
+
+    public abstract double[] GetParameters();
+
+    public abstract Family<T> Clone();
+
+    /// <summary>Tells the family which model holds it, and returns it.</summary>
+    public virtual Family<T> AttachedTo(LatentModel<T> model) => this;
+
+    public abstract void CopyFrom(Family<T> other);
+
+    protected ArgumentException Refusal(ReadOnlySpan<T> data, int index, string expected) => Checks.Fault(
+        FormattableString.Invariant($"data[{index}]"),
+        $"(row {index / Dimensions}, column {index % Dimensions}) is {data[index]}; it must be {expected}");
+}
+
+/// <summary>A family whose rows each come from one of several components.</summary>
+internal abstract class MixtureFamily<T> : Family<T>
+    where T : unmanaged
+{
+    public abstract int Count { get; }
+
+    public abstract ReadOnlySpan<double> Weights { get; }
+
+    public sealed override void Evaluate(ReadOnlySpan<T> rows, Span<double> logDensities) =>
+        Evaluate(rows, logDensities, default);
+
+    /// <summary>Gives the log-density of each row and, unless that span is empty, its responsibilities.</summary>
+    public abstract void Evaluate(ReadOnlySpan<T> rows, Span<double> logDensities, Span<double> responsibilities);
+
+    /// <summary>Draws a row, and returns its component.</summary>
+    public abstract int Sample(Span<T> row, Random random);
+}

@@ -1,0 +1,126 @@
+using Hmm.Latent.Data;
+using Hmm.Latent.Training;
+
+namespace Hmm;
+
+public abstract partial class LatentModel<T> : IEmModel<RowBatch<T>>
+{
+    private readonly Pass<T> _gathering;
+
+    /// <summary>Replaces the parameters with the seeded starting point that training would take.</summary>
+    /// <param name="data">The rows.</param>
+    /// <param name="options">Gives the seed, and the frozen groups of a model that already has parameters.</param>
+    public void Initialize(RowBatch<T> data, FitOptions? options = null) => Em.Initialize(this, data, options);
+
+    /// <inheritdoc cref="Initialize(RowBatch{T}, FitOptions?)"/>
+    public void Initialize(ReadOnlySpan<T> data, FitOptions? options = null) => PinnedMemory<T>.Lend(data, rows =>
+    {
+        Initialize(rows, options);
+        return this;
+    });
+
+    /// <summary>Trains the model in place by EM, from its parameters if it has any.</summary>
+    /// <param name="data">The rows.</param>
+    /// <param name="options">How to train.</param>
+    /// <param name="cancellationToken">Stops training. The model then holds the last completed iteration.</param>
+    /// <returns>The log-likelihood reached, the information criteria, and why training stopped.</returns>
+    /// <exception cref="ArgumentException">The data is invalid, or the starting parameters give a row probability 0.</exception>
+    public FitResult Fit(RowBatch<T> data, FitOptions? options = null, CancellationToken cancellationToken = default) =>
+        Em.Fit(this, CheckForTraining(data), options, cancellationToken);
+
+    /// <inheritdoc cref="Fit(RowBatch{T}, FitOptions?, CancellationToken)"/>
+    public FitResult Fit(ReadOnlySpan<T> data, FitOptions? options = null, CancellationToken cancellationToken = default) =>
+        PinnedMemory<T>.Lend(data, rows => Fit(rows, options, cancellationToken));
+
+    /// <summary>Trains the model in place by online EM: one update for each batch, none of which is kept.</summary>
+    /// <param name="batches">Batches of rows, in random order. A model without parameters takes them from the first.</param>
+    /// <param name="options">How to train. All batches are used, so the stopping rules and restarts do not apply.</param>
+    /// <param name="cancellationToken">Stops training. The model then holds the last completed update.</param>
+    /// <returns>The result, whose log-likelihood is that of the last batch.</returns>
+    public FitResult FitOnline(
+        IEnumerable<RowBatch<T>> batches, FitOptions? options = null, CancellationToken cancellationToken = default) =>
+        Em.FitOnline(this, batches.Select(Check).Where(batch => batch.HasWeight), options, cancellationToken);
+
+    /// <inheritdoc cref="FitOnline(IEnumerable{RowBatch{T}}, FitOptions?, CancellationToken)"/>
+    public FitResult FitOnline(
+        IEnumerable<T[]> batches, FitOptions? options = null, CancellationToken cancellationToken = default) =>
+        FitOnline(batches.Select(batch => new RowBatch<T>(batch)), options, cancellationToken);
+
+    /// <summary>Creates empty statistics, for running EM in parts.</summary>
+    /// <returns>Statistics for any model of this shape.</returns>
+    public SufficientStatistics CreateStatistics() => Family.CreateStatistics();
+
+    /// <summary>Adds rows to the statistics, on the calling thread. If it throws, it adds nothing.</summary>
+    /// <param name="data">The rows.</param>
+    /// <param name="statistics">The statistics to add to.</param>
+    /// <param name="cancellationToken">Stops the work.</param>
+    public void Expect(RowBatch<T> data, SufficientStatistics statistics, CancellationToken cancellationToken = default) =>
+        ((IEmModel<RowBatch<T>>)this).Expect(data, statistics, 1, cancellationToken);
+
+    /// <inheritdoc cref="Expect(RowBatch{T}, SufficientStatistics, CancellationToken)"/>
+    public void Expect(ReadOnlySpan<T> data, SufficientStatistics statistics, CancellationToken cancellationToken = default)
+    {
+        RequireOwn(statistics);
+        CheckValues(data);
+        _gathering.Run(Family, data, weights: default, statistics, cancellationToken);
+    }
+
+    /// <summary>Updates the parameters from the statistics. A component that got no data keeps its own.</summary>
+    /// <param name="statistics">The statistics of some rows.</param>
+    /// <param name="options">Gives the frozen groups, the priors and the covariance floor.</param>
+    public void Maximize(SufficientStatistics statistics, FitOptions? options = null)
+    {
+        RequireOwn(statistics);
+        Family.Maximize(statistics, options ?? DefaultOptions);
+    }
+
+    void IEmModel<RowBatch<T>>.Initialize(RowBatch<T> data, FitOptions options, int start, Random random)
+    {
+        Family.Initialize(CheckForTraining(data), options, start, random);
+        HasParameters = true;
+    }
+
+    void IEmModel<RowBatch<T>>.Expect(
+        RowBatch<T> data, SufficientStatistics statistics, int threads, CancellationToken cancellationToken)
+    {
+        RequireOwn(statistics);
+        _gathering.Run(Family, Check(data), statistics, threads, cancellationToken);
+    }
+
+    double IEmModel<RowBatch<T>>.LogLikelihood(RowBatch<T> data, int threads, CancellationToken cancellationToken)
+    {
+        RequireParameters();
+        return Scoring.Run(Family, Check(data), result: null, threads, cancellationToken);
+    }
+
+    double IEmModel<RowBatch<T>>.LogPrior(FitOptions options) => Family.LogPrior(options);
+
+    long IEmModel<RowBatch<T>>.CountFreeParameters(ParameterGroups frozen) => Family.CountFreeParameters(frozen);
+
+    double[] IEmModel<RowBatch<T>>.GetParameters() => Family.GetParameters();
+
+    IEmModel<RowBatch<T>> IEmModel<RowBatch<T>>.Copy() => Clone();
+
+    void IEmModel<RowBatch<T>>.CopyFrom(IEmModel<RowBatch<T>> other)
+    {
+        if (other is not LatentModel<T> model || model._gathering.Shape != _gathering.Shape)
+        {
+            throw new ArgumentException(
+                $"Parameters can be copied only from another model of {_gathering.Shape}.", nameof(other));
+        }
+
+        Family.CopyFrom(model.Family);
+        HasParameters = model.HasParameters;
+    }
+
+    private void RequireOwn(SufficientStatistics statistics)
+    {
+        RequireParameters();
+        ArgumentNullException.ThrowIfNull(statistics);
+        if (statistics.Shape != _gathering.Shape)
+        {
+            throw new ArgumentException(
+                $"The statistics are for {statistics.Shape}, but those of {_gathering.Shape} are needed.", nameof(statistics));
+        }
+    }
+}

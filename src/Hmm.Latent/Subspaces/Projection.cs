@@ -1,0 +1,105 @@
+using Hmm.Latent.Algebra;
+using Hmm.Latent.Models;
+
+namespace Hmm.Latent.Subspaces;
+
+/// <summary>Maps rows to their latents and back.</summary>
+internal static class Projection
+{
+    /// <summary>Gives the mean and, unless that span is empty, the covariance of z for each row and component.</summary>
+    public static void Transform(SubspaceSet set, ReadOnlySpan<double> data, Span<double> means, Span<double> covariances)
+    {
+        int rows = data.Length / set.Dimensions, q = set.Latents;
+        Checks.RequireRoom(means.Length, nameof(means), rows, set.Count * q);
+        Checks.RequireApart(data, means, nameof(means));
+        if (!covariances.IsEmpty)
+        {
+            Checks.RequireRoom(covariances.Length, nameof(covariances), rows, set.Count * q * q);
+            Checks.RequireApart(data, covariances, nameof(covariances));
+            Checks.RequireApart(means, covariances, nameof(covariances));
+        }
+
+        using var sweep = new Sweep(set, data);
+        while (sweep.MoveNext())
+        {
+            Checks.RequirePossible(sweep.LogDensities, sweep.First);
+            for (int k = 0; k < set.Count; k++)
+            {
+                Posteriors posteriors = sweep.PosteriorsOf(k);
+                for (int i = 0; i < sweep.Tile.Rows; i++)
+                {
+                    int at = (((sweep.First + i) * set.Count) + k) * q;
+                    posteriors.Means[i].CopyTo(means[at..]);
+                    if (!covariances.IsEmpty)
+                    {
+                        Factors.Square(set[k].RootOf(sweep.Tile, posteriors, i), new Matrix(covariances.Slice(at * q, q * q), q));
+                    }
+                }
+            }
+        }
+    }
+
+    /// <summary>Gives E[μ + W z | x] for each row, in all its coordinates or only in those that it misses.</summary>
+    public static void Reconstruct(SubspaceSet set, ReadOnlySpan<double> data, Span<double> result, bool keepObserved)
+    {
+        Checks.RequireRoom(result.Length, nameof(result), data.Length / set.Dimensions, set.Dimensions);
+        if (data != result)
+        {
+            Checks.RequireApart(data, result, nameof(result));
+        }
+
+        using var sweep = new Sweep(set, data);
+        while (sweep.MoveNext())
+        {
+            Checks.RequirePossible(sweep.LogDensities, sweep.First);
+            Span<double> point = sweep.Tile.Work[..set.Dimensions];
+            for (int i = 0; i < sweep.Tile.Rows; i++)
+            {
+                point.Clear();
+                for (int k = 0; k < set.Count; k++)
+                {
+                    if (sweep.Responsibilities[i, k] > 0)
+                    {
+                        set[k].AddPoint(sweep.Responsibilities[i, k], sweep.PosteriorsOf(k).Means[i], point);
+                    }
+                }
+
+                ReadOnlySpan<double> row = sweep.Tile[i];
+                Span<double> target = result.Slice((sweep.First + i) * row.Length, row.Length);
+                for (int d = 0; d < row.Length; d++)
+                {
+                    target[d] = keepObserved && !double.IsNaN(row[d]) ? row[d] : point[d];
+                }
+            }
+        }
+    }
+
+    /// <summary>Gives μ + W z for each z.</summary>
+    public static void Embed(in Subspace subspace, ReadOnlySpan<double> latents, Span<double> result)
+    {
+        (int d, int q) = (subspace.Dimensions, subspace.Latents);
+        Checks.RequireWholeRows(latents.Length, nameof(latents), q);
+        Checks.RequireFinite(latents, nameof(latents));
+        Checks.RequireRoom(result.Length, nameof(result), latents.Length / q, d);
+        Checks.RequireApart(latents, result, nameof(result));
+        result.Clear();
+        for (int i = 0; i < latents.Length / q; i++)
+        {
+            subspace.AddPoint(1, latents.Slice(i * q, q), result.Slice(i * d, d));
+        }
+    }
+
+    public static double[] Reconstruct(SubspaceSet set, ReadOnlySpan<double> data, bool keepObserved)
+    {
+        double[] result = new double[data.Length];
+        Reconstruct(set, data, result, keepObserved);
+        return result;
+    }
+
+    public static double[] Transform(SubspaceSet set, ReadOnlySpan<double> data)
+    {
+        double[] means = Checks.Allocate<double>(data.Length / set.Dimensions, set.Count * set.Latents);
+        Transform(set, data, means, covariances: default);
+        return means;
+    }
+}

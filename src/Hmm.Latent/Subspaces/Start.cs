@@ -1,0 +1,60 @@
+using System.Numerics.Tensors;
+using Hmm.Latent.Training;
+
+namespace Hmm.Latent.Subspaces;
+
+/// <summary>
+/// Where EM starts: the rows are clustered, and each subspace takes the approximate principal axes of one cluster.
+/// </summary>
+internal static class Start
+{
+    public static void Run(SubspaceSet set, RowBatch<double> data, FitOptions options, int start, Random random)
+    {
+        int[] rows = data.WeightedRows(set.Dimensions);
+        var fresh = new SubspaceSet(set.Count, set.Dimensions, set.Latents);
+        ILookup<int, int> clusters = Cluster(set, data, rows, start, random);
+        for (int k = 0; k < set.Count; k++)
+        {
+            var own = new CenteredRows(data, set.Dimensions, clusters.Contains(k) ? [.. clusters[k]] : rows);
+            PrincipalAxes.Approximate(own, fresh[k], options, random);
+            fresh.Shares[k] = (clusters[k].Count() + 1.0) / (rows.Length + set.Count);
+        }
+
+        // All start with the same noise, so that a small cluster does not start out collapsed.
+        double noise = TensorPrimitives.Dot<double>(fresh.Weights, fresh.NoiseVariances);
+        if (options.Updates(ParameterGroups.MixtureWeights))
+        {
+            fresh.Weights.CopyTo(set.Shares);
+        }
+
+        for (int k = 0; k < set.Count; k++)
+        {
+            Subspace subspace = set[k];
+            if (options.Updates(ParameterGroups.Emissions))
+            {
+                fresh[k].Mean.CopyTo(subspace.Mean);
+                fresh[k].Axes.Values.CopyTo(subspace.Axes.Values);
+            }
+
+            subspace.NoiseVariance = options.Updates(ParameterGroups.EmissionNoise) ? noise : subspace.NoiseVariance;
+            subspace.Refresh();
+        }
+    }
+
+    private static ILookup<int, int> Cluster(SubspaceSet set, RowBatch<double> data, int[] rows, int start, Random random)
+    {
+        if (set.Count == 1)
+        {
+            return rows.ToLookup(_ => 0);
+        }
+
+        ComponentSet<double> spheres = ComponentSet.Gaussian(set.Count, set.Dimensions, CovarianceType.Spherical);
+        spheres.Initialize(data.Values.Span, data.Weights.Span, new FitOptions(), start, random);
+        double[] responsibilities = new double[set.Count];
+        return rows.ToLookup(row =>
+        {
+            spheres.Evaluate(data.Values.Span.Slice(row * set.Dimensions, set.Dimensions), responsibilities);
+            return TensorPrimitives.IndexOfMax<double>(responsibilities);
+        });
+    }
+}

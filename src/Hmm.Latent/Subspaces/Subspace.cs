@@ -1,0 +1,151 @@
+using System.Numerics.Tensors;
+using Hmm.Latent.Algebra;
+using MathNet.Numerics.Distributions;
+
+namespace Hmm.Latent.Subspaces;
+
+/// <summary>
+/// A view of one density x = μ + W z + ε, where z ~ N(0, I) has Q values and ε ~ N(0, σ² I) has D. Nothing here is D×D.
+/// </summary>
+internal readonly ref struct Subspace(
+    Span<double> mean, Matrix loadings, ref double noiseVariance, Matrix axes, Matrix root, ref double logDeterminant)
+{
+    private static readonly double LogTwoPi = Math.Log(2 * Math.PI);
+
+    private readonly ref double _noiseVariance = ref noiseVariance;
+    private readonly ref double _logDeterminant = ref logDeterminant;
+
+    public int Dimensions => Mean.Length;
+
+    public int Latents => Axes.Rows;
+
+    /// <summary>μ.</summary>
+    public Span<double> Mean { get; } = mean;
+
+    /// <summary>W, which is D×Q.</summary>
+    public Matrix Loadings { get; } = loadings;
+
+    /// <summary>Wᵀ, whose long rows suit vector code.</summary>
+    public Matrix Axes { get; } = axes;
+
+    /// <summary>The lower triangular U for which Uᵀ U is the covariance of z given a row that misses nothing.</summary>
+    public Matrix Root { get; } = root;
+
+    /// <summary>σ².</summary>
+    public ref double NoiseVariance => ref _noiseVariance;
+
+    /// <summary>Whether nothing overflowed in the last <see cref="Refresh"/>.</summary>
+    public bool IsFinite => double.IsFinite(_logDeterminant) && double.IsFinite(NoiseVariance);
+
+    /// <summary>Brings the loadings and the root up to date with the axes and the noise.</summary>
+    public void Refresh()
+    {
+        Axes.TransposeTo(Loadings);
+        using var scratch = new Scratch(Latents * (Dimensions + Latents));
+        _logDeterminant = Factor(Mean, Dimensions, scratch.Take(Latents * (Dimensions + Latents)), Root);
+    }
+
+    /// <summary>Finds p(x) and p(z | x) for each row of a tile, from the values that it has.</summary>
+    public void Infer(in Tile tile, in Posteriors posteriors)
+    {
+        Matrix residuals = new(tile.Work[..tile.Values.Length], Dimensions), means = posteriors.Means;
+        for (int i = 0; i < tile.Rows; i++)
+        {
+            TensorPrimitives.Subtract(tile[i], Mean, residuals[i]);
+            tile.ClearMissing(i, residuals[i]);
+        }
+
+        // E[z | x] = Uᵀ U Wᵀ (x − μ) / σ².
+        Products.Inner(residuals, Axes, means);
+        TensorPrimitives.Divide(means.Values, NoiseVariance, means.Values);
+        double logScale = LogTwoPi + Math.Log(NoiseVariance);
+        for (int i = 0; i < tile.Rows; i++)
+        {
+            Matrix root = RootOf(tile, posteriors, i);
+            double logDeterminant = tile.IsComplete(i) ? _logDeterminant : Factor(tile[i], tile.Observed(i), tile.Stack, root);
+            posteriors.LogDensities[i] = -logDeterminant - (0.5 * tile.Observed(i) * logScale);
+            Factors.MultiplyBySquare(root, means[i]);
+        }
+
+        // The Mahalanobis distance is |x − μ − W E[z]|² / σ² + |E[z]|². Woodbury's form of it is a difference, which cancels.
+        Products.Add(-1, means, Axes, residuals);
+        for (int i = 0; i < tile.Rows; i++)
+        {
+            tile.ClearMissing(i, residuals[i]);
+            double distance = (TensorPrimitives.SumOfSquares<double>(residuals[i]) / NoiseVariance)
+                + TensorPrimitives.SumOfSquares<double>(means[i]);
+
+            // Only overflow makes a NaN here.
+            posteriors.LogDensities[i] = double.IsNaN(distance)
+                ? double.NegativeInfinity
+                : posteriors.LogDensities[i] - (0.5 * distance);
+        }
+    }
+
+    public Matrix RootOf(in Tile tile, in Posteriors posteriors, int row) => tile.IsComplete(row) ? Root : posteriors.Root(row);
+
+    /// <summary>One coordinate of μ + W z.</summary>
+    public double Predict(int dimension, ReadOnlySpan<double> z) =>
+        Mean[dimension] + TensorPrimitives.Dot(Loadings[dimension], z);
+
+    /// <summary>Adds <paramref name="scale"/> × (μ + W z) to x.</summary>
+    public void AddPoint(double scale, ReadOnlySpan<double> z, Span<double> x)
+    {
+        Products.AddCombination(scale, z, Axes, x);
+        Products.AddScaled(scale, Mean, x);
+    }
+
+    /// <summary>Draws latents, and a row from them.</summary>
+    public void Sample(Random random, Span<double> z, Span<double> x)
+    {
+        Draw(z, 1);
+        Draw(x, Math.Sqrt(NoiseVariance));
+        AddPoint(1, z, x);
+
+        void Draw(Span<double> values, double deviation)
+        {
+            foreach (ref double value in values)
+            {
+                value = Normal.Sample(random, 0, deviation);
+            }
+        }
+    }
+
+    /// <summary>
+    /// Finds the root for the coordinates that <paramref name="row"/> has, and returns −ln det U. The rows of [Wᵀ/σ, I] have the
+    /// posterior precision as their Gram matrix, so making them orthonormal turns that I into U. A Cholesky factor of the
+    /// precision would lose twice the digits when σ is small.
+    /// </summary>
+    private double Factor(ReadOnlySpan<double> row, int observed, Span<double> memory, Matrix root)
+    {
+        var stack = new Matrix(memory[..(Latents * (observed + Latents))], observed + Latents);
+        double scale = 1 / Math.Sqrt(NoiseVariance);
+        for (int d = 0, column = 0; d < row.Length; d++)
+        {
+            if (!double.IsNaN(row[d]))
+            {
+                Span<double> loadings = Loadings[d];
+                for (int j = 0; j < loadings.Length; j++)
+                {
+                    stack[j, column] = scale * loadings[j];
+                }
+
+                column++;
+            }
+        }
+
+        for (int j = 0; j < Latents; j++)
+        {
+            stack[j][observed..].Clear();
+            stack[j, observed + j] = 1;
+        }
+
+        double logDeterminant = Factors.Orthonormalize(stack);
+        for (int j = 0; j < Latents; j++)
+        {
+            stack[j][observed..].CopyTo(root[j]);
+        }
+
+        return logDeterminant;
+    }
+}

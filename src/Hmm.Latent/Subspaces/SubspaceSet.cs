@@ -1,0 +1,158 @@
+using Hmm.Latent.Algebra;
+using Hmm.Latent.Models;
+using static System.FormattableString;
+
+namespace Hmm.Latent.Subspaces;
+
+/// <summary>The parameters of K weighted subspaces, and what is derived from them. Probabilistic PCA is the case K = 1.</summary>
+internal sealed class SubspaceSet : MixtureFamily<double>
+{
+    /// <summary>The most values in K matrices of Q × (D + Q).</summary>
+    private const int MaxCells = 1 << 24;
+
+    private const int MaxComponents = 1 << 16;
+
+    /// <summary>A mixture starts from spherical Gaussians, and so has their limit.</summary>
+    private const int MaxMixedDimensions = 1 << 16;
+
+    private readonly double[] _values;
+
+    public SubspaceSet(int components, int dimensions, int latents)
+    {
+        Checks.RequireSize(components, nameof(components), MaxComponents);
+        int cells = MaxCells / components;
+        Checks.RequireSize(dimensions, nameof(dimensions), Math.Min(components > 1 ? MaxMixedDimensions : cells, cells - 1));
+        int fitting = (int)((Math.Sqrt(Math.Pow(dimensions, 2) + (4.0 * cells)) - dimensions) / 2);
+        Checks.RequireSize(latents, nameof(latents), Math.Min(dimensions, fitting));
+        (Count, Dimensions, Latents) = (components, dimensions, latents);
+        _values = new double[ParameterCount + (components * ((latents * (dimensions + latents)) + 1))];
+        Shares.Fill(1.0 / components);
+    }
+
+    public override int Count { get; }
+
+    public override int Dimensions { get; }
+
+    public int Latents { get; }
+
+    public override ReadOnlySpan<double> Weights => Shares;
+
+    /// <summary>The weights, for writing.</summary>
+    public Span<double> Shares => _values.AsSpan(0, Count);
+
+    public Span<double> NoiseVariances => _values.AsSpan(Count, Count);
+
+    public Span<double> Means => _values.AsSpan(2 * Count, Count * Dimensions);
+
+    public Span<double> Loadings => _values.AsSpan((Count * (2 + Dimensions))..ParameterCount);
+
+    private int ParameterCount => Count * (2 + Dimensions + (Dimensions * Latents));
+
+    public Subspace this[int k]
+    {
+        get
+        {
+            int cells = Dimensions * Latents, length = cells + (Latents * Latents) + 1;
+            Span<double> derived = _values.AsSpan(ParameterCount + (k * length), length);
+            return new Subspace(
+                Means.Slice(k * Dimensions, Dimensions),
+                new Matrix(Loadings.Slice(k * cells, cells), Latents),
+                ref NoiseVariances[k],
+                new Matrix(derived[..cells], Dimensions),
+                new Matrix(derived[cells..^1], Latents),
+                ref derived[^1]);
+        }
+    }
+
+    /// <summary>Checks and copies the parameters of one subspace. The names are those of its members in messages.</summary>
+    public void Set(
+        int k, double[] mean, double[][] loadings, double noiseVariance, (string Mean, string Loadings, string Noise) names)
+    {
+        Checks.RequireVector(mean, names.Mean, Dimensions, "dimension");
+        Checks.RequireLength(loadings, names.Loadings, Dimensions, "dimension");
+        if (!(double.IsNormal(noiseVariance) && noiseVariance > 0))
+        {
+            throw Checks.Fault(names.Noise, $"is {noiseVariance}; a variance must be finite and positive");
+        }
+
+        Subspace subspace = this[k];
+        for (int d = 0; d < Dimensions; d++)
+        {
+            Checks.RequireVector(loadings[d], Invariant($"{names.Loadings}[{d}]"), Latents, "latent");
+            loadings[d].CopyTo(subspace.Loadings[d]);
+        }
+
+        mean.CopyTo(subspace.Mean);
+        subspace.NoiseVariance = noiseVariance;
+        subspace.Loadings.TransposeTo(subspace.Axes);
+        subspace.Refresh();
+        if (!subspace.IsFinite)
+        {
+            throw Checks.Fault(names.Noise, $"is {noiseVariance}, which is too small beside {names.Loadings} to compute with");
+        }
+    }
+
+    /// <summary>A rotation of the latents changes nothing, and takes Q(Q − 1)/2 parameters from the loadings.</summary>
+    public override long CountFreeParameters(ParameterGroups frozen) =>
+        (frozen.HasFlag(ParameterGroups.MixtureWeights) ? 0 : Count - 1)
+        + (frozen.HasFlag(ParameterGroups.EmissionNoise) ? 0 : Count)
+        + (frozen.HasFlag(ParameterGroups.Emissions)
+            ? 0
+            : Count * ((Dimensions * (Latents + 1)) - (Latents * (Latents - 1) / 2)));
+
+    /// <summary>The moments of each component are those of (x, z): the rows of z in full, and the diagonal for x.</summary>
+    public override SufficientStatistics CreateStatistics() => new(
+        Invariant($"{Count} PPCA components of {Dimensions} dimensions and {Latents} latents"),
+        length: 0,
+        blocks: Count,
+        dimensions: Dimensions + Latents,
+        rows: Latents);
+
+    public override SubspaceSet Clone()
+    {
+        var clone = new SubspaceSet(Count, Dimensions, Latents);
+        clone.CopyFrom(this);
+        return clone;
+    }
+
+    public override void CopyFrom(Family<double> other) => ((SubspaceSet)other)._values.CopyTo(_values);
+
+    public override double[] GetParameters() => _values[..ParameterCount];
+
+    public override void Evaluate(ReadOnlySpan<double> rows, Span<double> logDensities, Span<double> responsibilities)
+    {
+        using var sweep = new Sweep(this, rows);
+        while (sweep.MoveNext())
+        {
+            sweep.LogDensities.CopyTo(logDensities[sweep.First..]);
+            if (!responsibilities.IsEmpty)
+            {
+                sweep.Responsibilities.Values.CopyTo(responsibilities[(sweep.First * Count)..]);
+            }
+        }
+    }
+
+    public override void Expect(ReadOnlySpan<double> rows, ReadOnlySpan<double> weights, SufficientStatistics statistics) =>
+        Expectation.Run(this, rows, weights, statistics);
+
+    public override void Initialize(RowBatch<double> data, FitOptions options, int start, Random random) =>
+        Start.Run(this, data, options, start, random);
+
+    public override void Maximize(SufficientStatistics statistics, FitOptions options) => Update.Run(this, statistics, options);
+
+    public override double LogPrior(FitOptions options) => SubspacePriors.LogDensity(this, options);
+
+    public override int Sample(Span<double> row, Random random)
+    {
+        // Rounding may leave a little over at the end, which goes to the last component that has any weight.
+        int k = 0, last = Weights.LastIndexOfAnyExcept(0.0);
+        for (double rest = random.NextDouble(); k < last && rest >= Weights[k]; k++)
+        {
+            rest -= Weights[k];
+        }
+
+        using var scratch = new Scratch(Latents);
+        this[k].Sample(random, scratch.Take(Latents), row);
+        return k;
+    }
+}

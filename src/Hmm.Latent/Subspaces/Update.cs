@@ -1,0 +1,151 @@
+using System.Numerics.Tensors;
+using Hmm.Latent.Algebra;
+using Hmm.Latent.Training;
+
+namespace Hmm.Latent.Subspaces;
+
+/// <summary>
+/// The maximisation step, with parameter expansion (Liu, Rubin and Wu): it also fits the mean and covariance of z, and folds them
+/// into μ and W. Without that, the lengths of the loadings converge at a rate that tends to 1 as the noise gets small.
+/// </summary>
+internal static class Update
+{
+    public static void Run(SubspaceSet set, SufficientStatistics statistics, FitOptions options)
+    {
+        Priors priors = options.Priors;
+        SubspacePriors.RequireFit(set, priors);
+        double floor = Floor(set, statistics, options);
+        if (options.Updates(ParameterGroups.MixtureWeights))
+        {
+            UpdateWeights(set.Shares, statistics, priors.MixtureWeights);
+        }
+
+        statistics = SubspacePriors.WithImaginaryRows(set, statistics, priors);
+        for (int k = 0; k < set.Count; k++)
+        {
+            Subspace subspace = set[k];
+            Moments moments = statistics.GetMoments(k);
+            if (moments.Weight > 0)
+            {
+                double noise = options.Updates(ParameterGroups.Emissions)
+                    ? Regress(subspace, moments)
+                    : Misfit(subspace, moments);
+                if (options.Updates(ParameterGroups.EmissionNoise))
+                {
+                    noise += (SubspacePriors.Variance(set, priors) - noise) * priors.CovarianceWeight
+                        / (priors.CovarianceWeight + moments.Weight);
+
+                    // The floor never raises the variance, since that could lower the objective.
+                    subspace.NoiseVariance = Math.Max(noise, Math.Min(floor, subspace.NoiseVariance));
+                }
+
+                subspace.Refresh();
+            }
+        }
+    }
+
+    /// <summary>The least noise variance, given the mean variance and the mean squared mean of the columns.</summary>
+    public static double Floor(double variance, double square, double share)
+    {
+        // Whatever the options say, less than these is rounding: in the sums, in the data, or on the way to underflow.
+        double scale = variance > 0 ? variance : square > 0 ? square : 1;
+        return Math.Max(Math.Max(share, 1e-14) * scale, Math.Max(1e-28 * square, 1e-280));
+    }
+
+    /// <summary>Takes the scale from the spread within components, so that their distance apart does not count.</summary>
+    private static double Floor(SubspaceSet set, SufficientStatistics statistics, FitOptions options)
+    {
+        (double weight, double scatter, double square) = (0, 0, 0);
+        for (int k = 0; k < set.Count; k++)
+        {
+            Moments moments = statistics.GetMoments(k);
+            weight += moments.Weight;
+            scatter += TensorPrimitives.Sum<double>(moments.Diagonal);
+            square += moments.Weight * TensorPrimitives.SumOfSquares<double>(moments.Shift[..set.Dimensions]);
+            if (!double.IsFinite(weight + scatter + square) || !TensorPrimitives.IsFiniteAll<double>(moments.Squares))
+            {
+                throw new ArgumentException(
+                    "The statistics have overflowed. Scale down the data or its weights.", nameof(statistics));
+            }
+        }
+
+        return Floor(scatter / weight / set.Dimensions, square / weight / set.Dimensions, options.CovarianceFloor);
+    }
+
+    private static void UpdateWeights(Span<double> weights, SufficientStatistics statistics, PriorValues counts)
+    {
+        double total = 0;
+        for (int k = 0; k < weights.Length; k++)
+        {
+            total += statistics.GetMoments(k).Weight + counts[k];
+        }
+
+        for (int k = 0; k < weights.Length && total > 0; k++)
+        {
+            weights[k] = (statistics.GetMoments(k).Weight + counts[k]) / total;
+        }
+    }
+
+    /// <summary>Sets μ = E[x] and Wᵀ = L⁻¹ Cov(z, x), where L Lᵀ = Cov(z), and returns the mean variance that is left.</summary>
+    private static double Regress(in Subspace subspace, Moments moments)
+    {
+        using var scratch = new Scratch(subspace.Latents * subspace.Latents);
+        var lower = new Matrix(scratch.Take(subspace.Latents * subspace.Latents), subspace.Latents);
+        double total = Covariances(moments, subspace.Axes, lower);
+        Factors.Cholesky(lower);
+        Factors.Solve(lower, subspace.Axes);
+        for (int d = 0; d < subspace.Dimensions; d++)
+        {
+            subspace.Mean[d] = moments.MeanFrom(d, 0);
+        }
+
+        return (total - TensorPrimitives.SumOfSquares<double>(subspace.Axes.Values)) / subspace.Dimensions;
+    }
+
+    /// <summary>E|x − μ − W z|² / D = (tr Cov(x) − 2 tr W Cov(z, x) + tr W Cov(z) Wᵀ + |E[x − μ − W z]|²) / D.</summary>
+    private static double Misfit(in Subspace subspace, Moments moments)
+    {
+        (int dimensions, int latents) = (subspace.Dimensions, subspace.Latents);
+        using var scratch = new Scratch((latents + 1) * (dimensions + latents));
+        Matrix cross = new(scratch.Take(latents * dimensions), dimensions);
+        Matrix latent = new(scratch.Take(latents * latents), latents);
+        double total = Covariances(moments, cross, latent);
+        Products.Add(-0.5, latent, subspace.Axes, cross);
+        Span<double> bias = scratch.Take(dimensions + latents);
+        for (int i = 0; i < bias.Length; i++)
+        {
+            bias[i] = moments.MeanFrom(i, i < dimensions ? subspace.Mean[i] : 0);
+        }
+
+        Products.AddCombination(-1, bias[dimensions..], subspace.Axes, bias[..dimensions]);
+        return (total - (2 * TensorPrimitives.Dot<double>(cross.Values, subspace.Axes.Values))
+            + TensorPrimitives.SumOfSquares<double>(bias[..dimensions])) / dimensions;
+    }
+
+    /// <summary>Fills Cov(z, x) and Cov(z), and returns tr Cov(x).</summary>
+    private static double Covariances(Moments moments, Matrix cross, Matrix latent)
+    {
+        int dimensions = cross.Columns;
+        double total = 0;
+        for (int d = 0; d < dimensions; d++)
+        {
+            total += moments.Scatter(d, d);
+        }
+
+        for (int j = 0; j < latent.Rows; j++)
+        {
+            Span<double> row = cross[j];
+            for (int d = 0; d < dimensions; d++)
+            {
+                row[d] = moments.Scatter(dimensions + j, d) / moments.Weight;
+            }
+
+            for (int i = 0; i <= j; i++)
+            {
+                latent[j, i] = latent[i, j] = moments.Scatter(dimensions + j, dimensions + i) / moments.Weight;
+            }
+        }
+
+        return total / moments.Weight;
+    }
+}

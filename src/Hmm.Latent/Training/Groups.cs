@@ -1,0 +1,7 @@
+namespace Hmm.Latent.Training;
+
+internal static class Groups
+{
+    /// <summary>Whether a group is free to change. <see cref="Enum.HasFlag"/> would allocate until it is optimised.</summary>
+    public static bool Updates(this FitOptions options, ParameterGroups group) => (options.Frozen & group) == 0;
+}
