@@ -36,6 +36,12 @@ internal sealed class CommandLine
     /// <summary>The last value that an option was given.</summary>
     public string? this[string name] => _options.FindLast(option => option.Name == name).Value;
 
+    /// <summary>Where to write a file of this name. It makes the folder.</summary>
+    public string OutputPath(string name) => Path.Combine(Directory.CreateDirectory(OutputFolder).FullName, name);
+
+    /// <summary>Refuses an input file, for a sample that has only its own data.</summary>
+    public void RequireNoInput() => _ = Input is null ? 0 : throw new UsageException("This sample reads no file.");
+
     /// <summary>Runs a tool, and returns its exit code: 1 for a bad file and 2 for bad arguments.</summary>
     /// <param name="args">The program's arguments.</param>
     /// <param name="usage">The help text. The options that it names are the ones that exist.</param>
