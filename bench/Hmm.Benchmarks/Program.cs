@@ -11,6 +11,8 @@ Dictionary<string, Action> suites = new()
     ["sparse"] = SparseSuite.Run,
     ["build"] = BuildSuite.Run,
     ["process"] = ProcessSuite.Run,
+    ["mixtures"] = LatentSuite.Run,
+    ["ppca"] = LatentSuite.RunWide,
 };
 
 switch (args)
