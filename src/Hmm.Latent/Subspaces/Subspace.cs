@@ -8,12 +8,16 @@ namespace Hmm.Latent.Subspaces;
 /// A view of one density x = μ + W z + ε, where z ~ N(0, I) has Q values and ε ~ N(0, σ² I) has D. Nothing here is D×D.
 /// </summary>
 internal readonly ref struct Subspace(
-    Span<double> mean, Matrix loadings, ref double noiseVariance, Matrix axes, Matrix root, ref double logDeterminant)
+    Span<double> mean, Matrix loadings, ref double noiseVariance, Matrix axes, Matrix root, Span<double> summary)
 {
+    /// <summary>Past this ratio of signal to noise, a first solve for E[z | x] can be off by 1e-10.</summary>
+    private const double IllConditioned = 1e6;
+
     private static readonly double LogTwoPi = Math.Log(2 * Math.PI);
 
     private readonly ref double _noiseVariance = ref noiseVariance;
-    private readonly ref double _logDeterminant = ref logDeterminant;
+    private readonly ref double _logDeterminant = ref summary[0];
+    private readonly ref double _signalToNoise = ref summary[1];
 
     public int Dimensions => Mean.Length;
 
@@ -43,6 +47,7 @@ internal readonly ref struct Subspace(
         Axes.TransposeTo(Loadings);
         using var scratch = new Scratch(Latents * (Dimensions + Latents));
         _logDeterminant = Factor(Mean, Dimensions, scratch.Take(Latents * (Dimensions + Latents)), Root);
+        _signalToNoise = TensorPrimitives.SumOfSquares<double>(Axes.Values) / NoiseVariance;
     }
 
     /// <summary>Finds p(x) and p(z | x) for each row of a tile, from the values that it has.</summary>
@@ -67,11 +72,15 @@ internal readonly ref struct Subspace(
             Factors.MultiplyBySquare(root, means[i]);
         }
 
+        Subtract(tile, means, residuals);
+        if (_signalToNoise > IllConditioned)
+        {
+            Refine(tile, posteriors, residuals);
+        }
+
         // The Mahalanobis distance is |x − μ − W E[z]|² / σ² + |E[z]|². Woodbury's form of it is a difference, which cancels.
-        Products.Add(-1, means, Axes, residuals);
         for (int i = 0; i < tile.Rows; i++)
         {
-            tile.ClearMissing(i, residuals[i]);
             double distance = (TensorPrimitives.SumOfSquares<double>(residuals[i]) / NoiseVariance)
                 + TensorPrimitives.SumOfSquares<double>(means[i]);
 
@@ -109,6 +118,34 @@ internal readonly ref struct Subspace(
                 value = Normal.Sample(random, 0, deviation);
             }
         }
+    }
+
+    /// <summary>Takes W z from the values that each row has.</summary>
+    private void Subtract(in Tile tile, Matrix z, Matrix residuals)
+    {
+        Products.Add(-1, z, Axes, residuals);
+        for (int i = 0; i < tile.Rows; i++)
+        {
+            tile.ClearMissing(i, residuals[i]);
+        }
+    }
+
+    /// <summary>One step of iterative refinement: E[z] gains Uᵀ U (Wᵀ residual / σ² − E[z]), which should be 0.</summary>
+    private void Refine(in Tile tile, in Posteriors posteriors, Matrix residuals)
+    {
+        Span<double> means = posteriors.Means.Values;
+        using var scratch = new Scratch(means.Length);
+        var steps = new Matrix(scratch.Take(means.Length), Latents);
+        Products.Inner(residuals, Axes, steps);
+        TensorPrimitives.Divide(steps.Values, NoiseVariance, steps.Values);
+        TensorPrimitives.Subtract(steps.Values, means, steps.Values);
+        for (int i = 0; i < tile.Rows; i++)
+        {
+            Factors.MultiplyBySquare(RootOf(tile, posteriors, i), steps[i]);
+        }
+
+        TensorPrimitives.Add(means, steps.Values, means);
+        Subtract(tile, steps, residuals);
     }
 
     /// <summary>

@@ -25,7 +25,7 @@ internal sealed class SubspaceSet : MixtureFamily<double>
         int fitting = (int)((Math.Sqrt(Math.Pow(dimensions, 2) + (4.0 * cells)) - dimensions) / 2);
         Checks.RequireSize(latents, nameof(latents), Math.Min(dimensions, fitting));
         (Count, Dimensions, Latents) = (components, dimensions, latents);
-        _values = new double[ParameterCount + (components * ((latents * (dimensions + latents)) + 1))];
+        _values = new double[ParameterCount + (components * ((latents * (dimensions + latents)) + 2))];
         Shares.Fill(1.0 / components);
     }
 
@@ -52,15 +52,15 @@ internal sealed class SubspaceSet : MixtureFamily<double>
     {
         get
         {
-            int cells = Dimensions * Latents, length = cells + (Latents * Latents) + 1;
+            int cells = Dimensions * Latents, length = cells + (Latents * Latents) + 2;
             Span<double> derived = _values.AsSpan(ParameterCount + (k * length), length);
             return new Subspace(
                 Means.Slice(k * Dimensions, Dimensions),
                 new Matrix(Loadings.Slice(k * cells, cells), Latents),
                 ref NoiseVariances[k],
                 new Matrix(derived[..cells], Dimensions),
-                new Matrix(derived[cells..^1], Latents),
-                ref derived[^1]);
+                new Matrix(derived[cells..^2], Latents),
+                derived[^2..]);
         }
     }
 

@@ -78,6 +78,20 @@ public class SubspaceInferenceTests
         Agree.LogLikelihood(expected, model.LogLikelihood([3 / Math.Sqrt(2), 3 / Math.Sqrt(2), 1e-7]));
     }
 
+    [Theory]
+    [InlineData(1e-5)]
+    [InlineData(1e-9)]
+    [InlineData(1e-14)]
+    public void Tiny_noise_with_fewer_values_than_latents_is_exact(double noise)
+    {
+        // One value x with loadings w has variance |w|² + σ², and E[z] = w x / that.
+        ProbabilisticPca model = Draw.Pca(new Random(9), 4, 3, noise);
+        double[] row = [5, double.NaN, double.NaN, double.NaN], w = [.. model.Loadings[..3]];
+        double gap = 5 - model.Mean[0], variance = w.Sum(value => value * value) + noise;
+        Agree.LogLikelihood(-0.5 * (Math.Log(2 * Math.PI * variance) + (gap * gap / variance)), model.LogLikelihood(row));
+        Agree.Values([.. w.Select(value => value * gap / variance)], model.Transform(row));
+    }
+
     [Fact]
     public void An_outlier_has_a_finite_and_exact_density()
     {
