@@ -53,7 +53,8 @@ public class CustomHmm<T> : HiddenMarkovModel<T>
         string[]? stateNames = null)
         : base(ModelRecipe.ByParameters(EmissionType.Custom, initial, transitions, final, stateNames, document => document
             .Add(nameof(family), family?.Name ?? throw new ArgumentNullException(nameof(family)))
-            .Add(nameof(parameters), parameters)) with { Family = family })
+            .Add(nameof(parameters), parameters)) with
+        { Family = family })
     {
     }
 

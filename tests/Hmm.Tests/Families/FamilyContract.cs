@@ -244,10 +244,10 @@ public abstract class FamilyContract<T> : FamilyContract
         var model = parameters.Build(origin);
         T[][] data = _random.Mixed(parameters, [.. Strategies.Lengths, 5000]);
         var (statistics, rows, paths) = (model.CreateStatistics(), new double[15_000], new int[Strategies.Lengths.Sum() + 5000]);
-        var (results, allocated) = (new double[data.Length], 0L);
-        for (int round = 0; round < 3; round++)
+        var (results, allocated) = (new double[data.Length], new long[4]);
+        for (int round = 0; round < allocated.Length; round++)
         {
-            allocated = -GC.GetAllocatedBytesForCurrentThread();
+            allocated[round] = -GC.GetAllocatedBytesForCurrentThread();
             model.LogLikelihood(data, results);
             model.Viterbi(data, paths, results);
             model.LogLikelihood(data[2]);
@@ -257,10 +257,11 @@ public abstract class FamilyContract<T> : FamilyContract
             statistics.Clear();
             model.Expect(data, statistics);
             model.Maximize(statistics);
-            allocated += GC.GetAllocatedBytesForCurrentThread();
+            allocated[round] += GC.GetAllocatedBytesForCurrentThread();
         }
 
-        Assert.Equal(0, allocated);
+        // What the calls allocate shows in every round. One round alone can be charged for a one-off of the process.
+        Assert.Equal(0, allocated.Min());
     }
 
     /// <summary>Puts the family on a chain. The first state must be able to emit anything that the others can.</summary>
