@@ -51,6 +51,16 @@ internal abstract unsafe class CountDensity<TLanes> : Density<TLanes>
         Refresh();
     }
 
+    public sealed override void AddOwnStatistics(Span<double> statistics, double weight)
+    {
+        for (int cell = 0; cell < Values.Length; cell++)
+        {
+            double events = MomentsOf(Values[cell]).Mean;
+            statistics[2 * cell] += weight * events;
+            statistics[(2 * cell) + 1] += weight * (Recipe.Shape.Type == EmissionType.Poisson ? 1 : Recipe.Shape.Trials - events);
+        }
+    }
+
     public sealed override double LogPrior(FitOptions options) => options.Updates(ParameterGroups.Emissions)
         ? Values.Select((value, cell) => LogPrior(value, options.Priors, cell)).Sum()
         : 0;

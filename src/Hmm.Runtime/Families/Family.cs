@@ -67,6 +67,15 @@ internal abstract class Family(FamilyRecipe recipe)
     /// <summary>The update of EM. A distribution without data or a prior keeps its parameters.</summary>
     public abstract void Maximize(Span<double> statistics, FitOptions options);
 
+    /// <summary>Adds what <paramref name="weight"/> draws from each distribution would, on average, if that is known.</summary>
+    public virtual void AddOwnStatistics(Span<double> statistics, double weight)
+    {
+        foreach ((int cell, double probability) in (Tables is [{ IsDistribution: true } table, ..] ? table.Values : []).Index())
+        {
+            statistics[cell] += weight * probability;
+        }
+    }
+
     public virtual double LogPrior(FitOptions options) => 0;
 
     public abstract long FreeParameters(ParameterGroups frozen);

@@ -53,6 +53,17 @@ internal abstract unsafe class Gaussians<TLanes> : Density<TLanes>
         Refresh();
     }
 
+    public sealed override void AddOwnStatistics(Span<double> statistics, double weight)
+    {
+        var own = new Moments(new double[Moments.Length(Blocks.Size)], Blocks.Size) { Weight = 1 };
+        for (int block = 0; block < Blocks.Count; block++)
+        {
+            Blocks.Means.AsSpan(block * Blocks.Size, Blocks.Size).CopyTo(own.Shift);
+            Blocks.CovarianceOf(block).CopyTo(own.Squares);
+            Moments.At(statistics, Blocks.Size, block).Add(own, weight);
+        }
+    }
+
     public sealed override double LogPrior(FitOptions options) => _estimator.LogPrior(options);
 
     public sealed override long FreeParameters(ParameterGroups frozen) =>

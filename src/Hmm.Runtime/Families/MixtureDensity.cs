@@ -158,6 +158,12 @@ internal sealed unsafe class MixtureDensity<TLanes> : Density<TLanes>, IMixture
         _parts.Maximize(statistics[_parts.Count..], options);
     }
 
+    public override void AddOwnStatistics(Span<double> statistics, double weight)
+    {
+        base.AddOwnStatistics(statistics, weight);
+        _parts.AddOwnStatistics(statistics[_parts.Count..], weight);
+    }
+
     public override double LogPrior(FitOptions options) => _parts.LogPrior(options)
         + (options.Updates(ParameterGroups.MixtureWeights)
             ? Distribution.LogPrior(_weights.Values, new PseudoCounts(options.Priors.MixtureWeights))

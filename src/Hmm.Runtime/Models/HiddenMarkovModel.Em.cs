@@ -5,7 +5,7 @@ using Hmm.Training;
 namespace Hmm;
 
 // The steps of Baum-Welch. Our own training hands the driver a job, so that the data is checked only once.
-public abstract unsafe partial class HiddenMarkovModel<T> : IEmModel<SequenceBatch<T>>, IEmModel<Job<T>>
+public abstract unsafe partial class HiddenMarkovModel<T> : IEmModel<SequenceBatch<T>>, IEmModel<Job<T>>, IAnchored
 {
     /// <summary>
     /// The stickiness of successive starts. Slow regimes are found only from sticky ones, and alternation only from others.
@@ -21,16 +21,21 @@ public abstract unsafe partial class HiddenMarkovModel<T> : IEmModel<SequenceBat
     /// <returns>Statistics for any model of this shape.</returns>
     public SufficientStatistics CreateStatistics() => new(Shape, Layout);
 
-    /// <summary>Adds the expected counts of some data to the statistics, on the calling thread. If it throws, it adds nothing.</summary>
+    /// <summary>
+    /// Adds the expected counts of some data to the statistics, on the calling thread. If it throws, it adds nothing.
+    /// </summary>
     /// <param name="sequences">The data.</param>
     /// <param name="statistics">The statistics to add to.</param>
     /// <param name="cancellationToken">Stops the work.</param>
     /// <exception cref="ImpossibleSequenceException">A sequence has probability 0.</exception>
-    public void Expect(SequenceBatch<T> sequences, SufficientStatistics statistics, CancellationToken cancellationToken = default) =>
+    public void Expect(
+        SequenceBatch<T> sequences, SufficientStatistics statistics, CancellationToken cancellationToken = default) =>
         Expect(sequences, statistics, threads: 1, cancellationToken);
 
     /// <summary>Sets the parameters that make the statistics most likely. A state that got no data keeps its own.</summary>
-    /// <param name="statistics">Statistics from <see cref="Expect(SequenceBatch{T}, SufficientStatistics, CancellationToken)"/>.</param>
+    /// <param name="statistics">
+    /// Statistics from <see cref="Expect(SequenceBatch{T}, SufficientStatistics, CancellationToken)"/>.
+    /// </param>
     /// <param name="options">Gives the frozen groups, the priors and the covariance floor.</param>
     public void Maximize(SufficientStatistics statistics, FitOptions? options = null)
     {
@@ -62,13 +67,15 @@ public abstract unsafe partial class HiddenMarkovModel<T> : IEmModel<SequenceBat
         Initialize(CreateJob(data, offsets), options, start, random);
     }
 
-    void IEmModel<Job<T>>.Initialize(Job<T> data, FitOptions options, int start, Random random) => Initialize(data, options, start, random);
+    void IEmModel<Job<T>>.Initialize(Job<T> data, FitOptions options, int start, Random random) =>
+        Initialize(data, options, start, random);
 
     void IEmModel<SequenceBatch<T>>.Expect(
         SequenceBatch<T> data, SufficientStatistics statistics, int threads, CancellationToken cancellationToken) =>
         Expect(data, statistics, threads, cancellationToken);
 
-    void IEmModel<Job<T>>.Expect(Job<T> data, SufficientStatistics statistics, int threads, CancellationToken cancellationToken) =>
+    void IEmModel<Job<T>>.Expect(
+        Job<T> data, SufficientStatistics statistics, int threads, CancellationToken cancellationToken) =>
         Expectation<T>.Run(ForTraining(data, threads, cancellationToken), statistics);
 
     double IEmModel<SequenceBatch<T>>.LogLikelihood(SequenceBatch<T> data, int threads, CancellationToken cancellationToken)
@@ -97,6 +104,17 @@ public abstract unsafe partial class HiddenMarkovModel<T> : IEmModel<SequenceBat
 
     void IEmModel<Job<T>>.CopyFrom(IEmModel<Job<T>> other) => CopyFrom(other as HiddenMarkovModel<T>);
 
+    void IAnchored.AddOwnStatistics(SufficientStatistics statistics, double weight)
+    {
+        double[] own = ChainAsCounts();
+        for (int k = 0; k < own.Length; k++)
+        {
+            statistics.Values[k] += weight * own[k];
+        }
+
+        Emission.Family.AddOwnStatistics(statistics.Values[own.Length..], weight);
+    }
+
     private void Expect(SequenceBatch<T> sequences, SufficientStatistics statistics, int threads, CancellationToken cancellation)
     {
         RequireReady(statistics);
@@ -108,15 +126,23 @@ public abstract unsafe partial class HiddenMarkovModel<T> : IEmModel<SequenceBat
         Likelihood<T>.Total(ForTraining(job, threads, cancellation));
 
     /// <summary>A restart runs the same job on a copy of the model.</summary>
-    private Job<T> ForTraining(in Job<T> job, int threads, CancellationToken cancellation) =>
-        job with { Chain = Chain, Emission = Emission, Threads = Math.Max(threads, 1), Cancellation = cancellation, IsTraining = true };
+    private Job<T> ForTraining(in Job<T> job, int threads, CancellationToken cancellation) => job with
+    {
+        Chain = Chain,
+        Emission = Emission,
+        Threads = Math.Max(threads, 1),
+        Cancellation = cancellation,
+        IsTraining = true,
+    };
 
     private void Initialize(in Job<T> job, FitOptions options, int start, Random random)
     {
         job.Data.RequireTrainable(learnsTransitions: false);
-        if (!HasParameters && Emission.Family is { Tables.Length: > 0 } family && family.FreeParameters(default) == 0 && family.Recipe.Custom is not null)
+        if (!HasParameters && Emission.Family is { Tables.Length: > 0, Recipe.Custom: not null } family
+            && family.FreeParameters(default) == 0)
         {
-            throw new InvalidOperationException("The emission family has no statistics to train on, so the model needs parameters.");
+            throw new InvalidOperationException(
+                "The emission family has no statistics to train on, so the model needs parameters.");
         }
 
         Emission.Initialize(job.Data, job.Labels, Chain.Structure.IsLeftToRight(), start, random, options);
@@ -134,10 +160,13 @@ public abstract unsafe partial class HiddenMarkovModel<T> : IEmModel<SequenceBat
     private double[] AllParameters() =>
         [.. Initial, .. Transitions, .. Final, .. Emission.Family.Tables.SelectMany(table => table.Values)];
 
+    /// <summary>The chain's parameters, laid out as its statistics are.</summary>
+    private double[] ChainAsCounts() => [.. Initial, .. Chain.Final ?? new double[States], .. Transitions];
+
     private void CopyFrom(HiddenMarkovModel<T>? other)
     {
         if (other?.Shape != Shape || other.Emission.Family.Recipe.Shape != Emission.Family.Recipe.Shape
-            || !ChainEstimator.Respects(Chain.Structure, [.. other.Initial, .. other.Chain.Final ?? new double[States], .. other.Transitions]))
+            || !ChainEstimator.Respects(Chain.Structure, other.ChainAsCounts()))
         {
             throw new ArgumentException($"The other model must have {Shape}, and this one's structural zeros.", nameof(other));
         }

@@ -17,14 +17,14 @@ public abstract unsafe partial class HiddenMarkovModel<T>
         StateCheck.Require(path, Check(sequence), States, sequence: 0, mayBeMissing: false, nameof(path));
         using Scratch row = Scratch.Of<double>(Lanes.Pad(States));
         Models.ChainLogs logs = Chain.Logs;
-        double total = path.IsEmpty ? LogLikelihood(sequence) : logs.Initial[path[0]] + logs.Exit[path[^1]];
+        RunningSum total = new(path.IsEmpty ? LogLikelihood(sequence) : logs.Initial[path[0]] + logs.Exit[path[^1]], 0);
         for (int t = 0; t < path.Length; t++)
         {
             Emission.EvaluateOne(sequence.Slice(t * Dimensions, Dimensions), (double*)row.Pointer, logs: true);
             total += ((double*)row.Pointer)[path[t]] + (t == 0 ? 0 : logs.Transitions[(path[t - 1] * States) + path[t]]);
         }
 
-        return total;
+        return total.Value;
     }
 
     /// <summary>
@@ -82,7 +82,7 @@ public abstract unsafe partial class HiddenMarkovModel<T>
     /// <returns>The (T − 1)×N×N posteriors, and ln p(sequence).</returns>
     public (double[] Pairs, double LogLikelihood) SmoothPairs(ReadOnlySpan<T> sequence)
     {
-        double[] pairs = Require.Array<double>(Math.Max(StepsOf(sequence) - 1L, 0) * States * States, "use Expect for their sums");
+        double[] pairs = Require.Array<double>(Math.Max(StepsOf(sequence) - 1L, 0) * States * States, "pass a shorter sequence");
         return (pairs, SmoothPairs(sequence, pairs));
     }
 
@@ -96,7 +96,7 @@ public abstract unsafe partial class HiddenMarkovModel<T>
         int steps = Check(sequence);
         ArgumentOutOfRangeException.ThrowIfLessThan(count, 1);
         count = (int)Math.Min(count, Math.Pow(States, steps) + 0.5);
-        ArgumentOutOfRangeException.ThrowIfGreaterThan(count, BestPaths<T>.MostPointers / States / Math.Max(steps, 1), nameof(count));
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(count, BestPaths<T>.MostPointers / States / Math.Max(steps, 1));
         (int[] Path, double LogProbability) best = Viterbi(sequence);
         return count == 1 ? [best] : new BestPaths<T>(Chain, Emission, count).Find(sequence);
     }
@@ -119,7 +119,9 @@ public abstract unsafe partial class HiddenMarkovModel<T>
         var spare = new StateRow((double*)rows.Pointer, States);
         alpha = spare[1];
         gamma = spare.Values;
-        double total = steps == 0 ? LogLikelihood(sequence) : Stepper.Run(sequence, alpha, spare) + Stepper.Stop(alpha[steps - 1], gamma);
+        double total = steps == 0
+            ? LogLikelihood(sequence)
+            : Stepper.Run(sequence, alpha, spare) + Stepper.Stop(alpha[steps - 1], gamma);
         return double.IsNegativeInfinity(total) ? throw new ImpossibleSequenceException(0, steps, steps) : total;
     }
 }

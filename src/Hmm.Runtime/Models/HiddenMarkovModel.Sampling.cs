@@ -7,7 +7,9 @@ namespace Hmm;
 
 public abstract unsafe partial class HiddenMarkovModel<T>
 {
-    /// <summary>Draws a sequence and its states. With an end state it may stop early; if it has not by the last step, it is cut off.</summary>
+    /// <summary>
+    /// Draws a sequence and its states. With an end state it may stop early; if it has not by the last step, it is cut off.
+    /// </summary>
     /// <param name="observations">Receives D values for each step.</param>
     /// <param name="states">Receives a state for each step. Its length is the most steps to draw.</param>
     /// <param name="random">The source of randomness.</param>

@@ -7,7 +7,9 @@ public abstract partial class HiddenMarkovModel<T>
     internal Stepper<T> Stepper => new(Chain, Emission);
 
     /// <summary>Creates a filter, which takes observations one at a time and predicts those to come.</summary>
-    /// <param name="lag">How many steps behind the last one its smoothed probabilities are. Times the states, it is below 2^27.</param>
+    /// <param name="lag">
+    /// How many steps behind the last one its smoothed probabilities are. Times the states, it is below 2^27.
+    /// </param>
     /// <returns>A filter at the start of a sequence.</returns>
     /// <exception cref="InvalidOperationException">The model has no parameters.</exception>
     public OnlineFilter<T> CreateFilter(int lag = 0) => new(this, lag);

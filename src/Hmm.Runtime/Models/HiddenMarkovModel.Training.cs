@@ -48,13 +48,20 @@ public abstract unsafe partial class HiddenMarkovModel<T>
 
     /// <summary>Trains the model in place on sequences whose states are known, at all steps or at some.</summary>
     /// <param name="sequences">The data.</param>
-    /// <param name="states">For each step of each sequence, its state, or <see cref="Observation.Missing"/> if it is hidden.</param>
+    /// <param name="states">
+    /// For each step of each sequence, its state, or <see cref="Observation.Missing"/> if it is hidden.
+    /// </param>
     /// <param name="options">How to train.</param>
     /// <param name="cancellationToken">Stops training. The model then holds the last completed iteration.</param>
     /// <returns>The result, whose log-likelihood is that of the data and the known states together.</returns>
-    /// <exception cref="ImpossibleSequenceException">The starting parameters give a sequence and its states probability 0.</exception>
+    /// <exception cref="ImpossibleSequenceException">
+    /// The starting parameters give a sequence and its states probability 0.
+    /// </exception>
     public FitResult FitSupervised(
-        SequenceBatch<T> sequences, SequenceBatch<int> states, FitOptions? options = null, CancellationToken cancellationToken = default)
+        SequenceBatch<T> sequences,
+        SequenceBatch<int> states,
+        FitOptions? options = null,
+        CancellationToken cancellationToken = default)
     {
         using Scratch offsets = OffsetsFor(sequences);
         Job<T> job = CreateJob(sequences, offsets);
@@ -70,13 +77,16 @@ public abstract unsafe partial class HiddenMarkovModel<T>
     /// <param name="options">How to train.</param>
     /// <param name="cancellationToken">Stops training. The model then holds the last completed iteration.</param>
     public FitResult FitSupervised(
-        ReadOnlySpan<T> sequence, ReadOnlySpan<int> states, FitOptions? options = null, CancellationToken cancellationToken = default)
+        ReadOnlySpan<T> sequence,
+        ReadOnlySpan<int> states,
+        FitOptions? options = null,
+        CancellationToken cancellationToken = default)
     {
         fixed (T* values = sequence)
         fixed (int* labels = states)
         {
-            return FitSupervised(
-                new SequenceBatch<T>(values, sequence.Length), new SequenceBatch<int>(labels, states.Length), options, cancellationToken);
+            var batch = new SequenceBatch<T>(values, sequence.Length);
+            return FitSupervised(batch, new SequenceBatch<int>(labels, states.Length), options, cancellationToken);
         }
     }
 
@@ -84,9 +94,12 @@ public abstract unsafe partial class HiddenMarkovModel<T>
     /// <param name="sequences">The data.</param>
     /// <param name="options">How to train.</param>
     /// <param name="cancellationToken">Stops training. The model then holds the last completed iteration.</param>
-    /// <returns>The result. Its objectives, like the reports of progress, are those of the data and their best paths together.</returns>
+    /// <returns>
+    /// The result. Its objectives, like the reports of progress, are those of the data and their best paths together.
+    /// </returns>
     /// <exception cref="ImpossibleSequenceException">The starting parameters give a sequence probability 0.</exception>
-    public FitResult FitViterbi(SequenceBatch<T> sequences, FitOptions? options = null, CancellationToken cancellationToken = default)
+    public FitResult FitViterbi(
+        SequenceBatch<T> sequences, FitOptions? options = null, CancellationToken cancellationToken = default)
     {
         using Scratch offsets = OffsetsFor(sequences);
         Job<T> job = CreateJob(sequences, offsets);
@@ -99,7 +112,8 @@ public abstract unsafe partial class HiddenMarkovModel<T>
     /// <param name="sequence">The data.</param>
     /// <param name="options">How to train.</param>
     /// <param name="cancellationToken">Stops training. The model then holds the last completed iteration.</param>
-    public FitResult FitViterbi(ReadOnlySpan<T> sequence, FitOptions? options = null, CancellationToken cancellationToken = default)
+    public FitResult FitViterbi(
+        ReadOnlySpan<T> sequence, FitOptions? options = null, CancellationToken cancellationToken = default)
     {
         fixed (T* values = sequence)
         {
@@ -113,8 +127,20 @@ public abstract unsafe partial class HiddenMarkovModel<T>
     /// <param name="cancellationToken">Stops training. The model then holds the last completed update.</param>
     /// <returns>The result, whose log-likelihood is that of the last batch.</returns>
     public FitResult FitOnline(
-        IEnumerable<SequenceBatch<T>> batches, FitOptions? options = null, CancellationToken cancellationToken = default) =>
-        Em.FitOnline(this, batches, options, cancellationToken);
+        IEnumerable<SequenceBatch<T>> batches, FitOptions? options = null, CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(batches);
+        RequireFit((options ?? FitOptions.Default).Priors);
+
+        // A model without parameters takes them from the first batch, which must therefore have a step.
+        return Em.FitOnline(this, batches.SkipWhile(IsBlank), options, cancellationToken);
+    }
+
+    private bool IsBlank(SequenceBatch<T> batch)
+    {
+        using Scratch offsets = OffsetsFor(batch);
+        return CreateJob(batch, offsets).Data.WeightedSteps() == 0;
+    }
 
     private FitResult Train(in Job<T> job, FitOptions? options, CancellationToken cancellation)
     {

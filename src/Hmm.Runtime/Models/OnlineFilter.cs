@@ -12,6 +12,7 @@ namespace Hmm;
 /// <typeparam name="T">The type of an observed value.</typeparam>
 /// <remarks>
 /// A filter is for one thread at a time. Any number of them can share a model, whose current parameters each update uses.
+/// An update also takes the transition to the next step, so new transition probabilities act from the step after that.
 /// </remarks>
 public sealed unsafe class OnlineFilter<T>
     where T : unmanaged
@@ -30,13 +31,15 @@ public sealed unsafe class OnlineFilter<T>
     private readonly double[] _belief;
     private readonly double[] _smoothed;
     private int _newest;
+    private RunningSum _logLikelihood;
 
     internal OnlineFilter(HiddenMarkovModel<T> model, int lag)
     {
         (_model, _stepper, _states, Lag) = (model, model.Stepper, model.States, lag);
         ArgumentOutOfRangeException.ThrowIfNegative(lag);
         ArgumentOutOfRangeException.ThrowIfGreaterThan(lag, (MostValues / StateRow.Length(_states)) - 4);
-        (_rows, _belief, _smoothed) = (new double[(lag + 4) * StateRow.Length(_states)], new double[_states], new double[_states]);
+        _rows = new double[(lag + 4) * StateRow.Length(_states)];
+        (_belief, _smoothed) = (new double[_states], new double[_states]);
         Reset();
     }
 
@@ -47,7 +50,7 @@ public sealed unsafe class OnlineFilter<T>
     public long Steps { get; private set; }
 
     /// <summary>Gets ln p(observations so far), which leaves out <see cref="StopLogProbability"/>.</summary>
-    public double LogLikelihood { get; private set; }
+    public double LogLikelihood => _logLikelihood.Value;
 
     /// <summary>Gets ln p(the sequence ends here | observations so far); 0 for a model without an end state.</summary>
     public double StopLogProbability
@@ -70,8 +73,8 @@ public sealed unsafe class OnlineFilter<T>
     public ReadOnlySpan<double> Belief => Smooth(0, _belief);
 
     /// <summary>
-    /// Gets p(state <see cref="Lag"/> steps before the last | observations so far); until there is such a step, that of the first.
-    /// It is worked out when it is read, and holds until the next update.
+    /// Gets p(state <see cref="Lag"/> steps before the last | observations so far); until there is such a step, that of the
+    /// first. It is worked out when it is read, and holds until the next update.
     /// </summary>
     public ReadOnlySpan<double> Smoothed => Smooth((int)Math.Clamp(Steps - 1, 0, Lag), _smoothed);
 
@@ -99,7 +102,7 @@ public sealed unsafe class OnlineFilter<T>
                 throw new ImpossibleSequenceException(0, (int)Math.Min(Steps, int.MaxValue - 1), int.MaxValue);
             }
 
-            (_newest, Steps, LogLikelihood) = (slot, Steps + 1, LogLikelihood + log);
+            (_newest, Steps, _logLikelihood) = (slot, Steps + 1, _logLikelihood + log);
             return log;
         }
     }
@@ -133,7 +136,9 @@ public sealed unsafe class OnlineFilter<T>
     /// <summary>Predicts the observation, given that the sequence has not ended by then.</summary>
     /// <param name="steps">How many steps after the last observation.</param>
     /// <param name="mean">Receives the D means; for a categorical model, the probability of each of the M symbols.</param>
-    /// <param name="covariance">If not empty, receives the D×D covariance; for a categorical model, that of the M indicators.</param>
+    /// <param name="covariance">
+    /// If not empty, receives the D×D covariance; for a categorical model, that of the M indicators.
+    /// </param>
     /// <exception cref="InvalidOperationException">The sequence must have ended by then.</exception>
     public void PredictObservation(int steps, Span<double> mean, Span<double> covariance = default)
     {
@@ -143,14 +148,16 @@ public sealed unsafe class OnlineFilter<T>
         Forecast.Observation(_model.Emission.Family, states, mean, covariance);
     }
 
-    /// <summary>Predicts the observation, as <see cref="PredictObservation(int, Span{double}, Span{double})"/> does, into new arrays.</summary>
+    /// <summary>
+    /// Predicts the observation, as <see cref="PredictObservation(int, Span{double}, Span{double})"/> does, into new arrays.
+    /// </summary>
     /// <param name="steps">How many steps after the last observation.</param>
     /// <returns>The mean and covariance; for a categorical model, the probability of each symbol and no covariance.</returns>
     public (double[] Mean, double[] Covariance) PredictObservation(int steps)
     {
         EmissionShape shape = _model.Emission.Family.Recipe.Shape;
         long cells = shape.Type == EmissionType.Categorical ? 0 : (long)shape.Size * shape.Size;
-        (double[] mean, double[] covariance) = (new double[shape.Size], Require.Array<double>(cells, "pass a span for the mean alone"));
+        double[] mean = new double[shape.Size], covariance = Require.Array<double>(cells, "pass a span for the mean alone");
         PredictObservation(steps, mean, covariance);
         return (mean, covariance);
     }
@@ -176,7 +183,8 @@ public sealed unsafe class OnlineFilter<T>
     {
         writer.Write(Lag);
         writer.Write(Steps);
-        writer.Write(LogLikelihood);
+        writer.Write(_logLikelihood.Rounded);
+        writer.Write(_logLikelihood.Lost);
         fixed (double* memory = _rows)
         {
             foreach (StateRow row in RowsInUse(memory, Steps))
@@ -187,15 +195,20 @@ public sealed unsafe class OnlineFilter<T>
         }
     });
 
-    /// <summary>Takes a state that <see cref="Save"/> wrote, and goes on bit for bit. If it throws, the filter is as it was.</summary>
+    /// <summary>
+    /// Takes a state that <see cref="Save"/> wrote, and goes on bit for bit. If it throws, the filter is as it was.
+    /// </summary>
     /// <param name="stream">The stream to read, which is left just after the state.</param>
-    /// <exception cref="InvalidDataException">It does not hold the state of a filter with this lag and shape of model.</exception>
-    public void Restore(Stream stream) => (Steps, LogLikelihood) = Format.Read(stream, (shape, reader) =>
+    /// <exception cref="InvalidDataException">
+    /// It does not hold the state of a filter with this lag and shape of model.
+    /// </exception>
+    public void Restore(Stream stream) => (Steps, _logLikelihood) = Format.Read(stream, (shape, reader) =>
     {
         Format.Require(shape == _model.Shape, $"it is for {shape}, and this model has {_model.Shape}");
-        (int lag, long steps, double logLikelihood) = (reader.ReadInt32(), reader.ReadInt64(), reader.ReadDouble());
+        (int lag, long steps) = (reader.ReadInt32(), reader.ReadInt64());
+        var logLikelihood = new RunningSum(reader.ReadDouble(), reader.ReadDouble());
         Format.Require(lag == Lag, $"it has a lag of {lag}, and this filter has {Lag}");
-        Format.Require(steps is >= 0 and < 1L << 62 && double.IsFinite(logLikelihood), "a value is out of range");
+        Format.Require(steps is >= 0 and < 1L << 62 && logLikelihood.Value < double.PositiveInfinity, "a value is out of range");
         double[] restored = new double[_rows.Length];
         fixed (double* memory = restored)
         {
@@ -215,7 +228,7 @@ public sealed unsafe class OnlineFilter<T>
 
     private void Start(ReadOnlySpan<double> initial)
     {
-        (Steps, LogLikelihood) = (0, 0);
+        (Steps, _logLikelihood) = (0, default);
         fixed (double* rows = _rows)
         {
             new StateRow(rows, _states).Set(initial);

@@ -19,15 +19,19 @@ public sealed unsafe class SequenceClassifier<T>
 
     /// <summary>Creates a classifier from its models, which it shares with the caller.</summary>
     /// <param name="models">A model for each class. They may differ in all but their dimensions.</param>
-    /// <param name="priors">The probability of each class. Without them, all are equal until <see cref="Fit"/> counts them.</param>
-    /// <exception cref="ArgumentException">A model is null or repeated, or the priors are not a distribution over the models.</exception>
+    /// <param name="priors">
+    /// The probability of each class. Without them, all are equal until <see cref="Fit"/> counts them.
+    /// </param>
+    /// <exception cref="ArgumentException">
+    /// A model is null or repeated, or the priors are not a distribution over the models.
+    /// </exception>
     public SequenceClassifier(IEnumerable<HiddenMarkovModel<T>> models, double[]? priors = null)
     {
         ArgumentNullException.ThrowIfNull(models);
         _models = [.. models];
         ParameterRules.Require(
             _models is [] || _models.Contains(null) ? "models must have a model for each class, and at least one."
-            : _models.Distinct(ReferenceEqualityComparer.Instance).Count() < _models.Length ? "models has one model twice; clone it."
+            : _models.Distinct(ReferenceEqualityComparer.Instance).Count() < _models.Length ? "models has one twice; clone it."
             : _models.Any(model => model.Dimensions != _models[0].Dimensions) ? "models must all have the same dimensions."
             : null,
             nameof(models));
@@ -52,13 +56,17 @@ public sealed unsafe class SequenceClassifier<T>
     /// <param name="cancellationToken">Stops training.</param>
     /// <returns>The result for each class.</returns>
     public FitResult[] Fit(
-        SequenceBatch<T> sequences, ReadOnlySpan<int> classes, FitOptions? options = null, CancellationToken cancellationToken = default)
+        SequenceBatch<T> sequences,
+        ReadOnlySpan<int> classes,
+        FitOptions? options = null,
+        CancellationToken cancellationToken = default)
     {
         int[] labels = classes.ToArray();
         ParameterRules.RequireLength(labels, nameof(classes), sequences.Count, "sequence");
         int bad = Array.FindIndex(labels, label => (uint)label >= _models.Length);
         ParameterRules.Require(
-            bad < 0 ? null : Invariant($"classes[{bad}] is {labels[bad]}; it must be from 0 to {_models.Length - 1}."), nameof(classes));
+            bad < 0 ? null : Invariant($"classes[{bad}] is {labels[bad]}; it must be from 0 to {_models.Length - 1}."),
+            nameof(classes));
 
         // Sequences of other classes get a weight of 0, so nothing is copied and an error gives the caller's own index.
         double[] counts = new double[_models.Length];
@@ -66,7 +74,8 @@ public sealed unsafe class SequenceClassifier<T>
         var results = new FitResult[trained.Length];
         for (int k = 0; k < trained.Length; k++)
         {
-            double[] weights = [.. labels.Select((label, i) => label != k ? 0 : sequences.Weights.IsEmpty ? 1 : sequences.Weights.Span[i])];
+            double[] weights =
+                [.. labels.Select((label, i) => label != k ? 0 : sequences.Weights.IsEmpty ? 1 : sequences.Weights.Span[i])];
             counts[k] = weights.Sum();
             ParameterRules.Require(counts[k] > 0 ? null : $"Class {k} has no sequence to train on.", nameof(classes));
             results[k] = trained[k].Fit(sequences with { Weights = weights }, options, cancellationToken);
@@ -133,7 +142,7 @@ public sealed unsafe class SequenceClassifier<T>
     public (int[] Classes, double[] Probabilities) Classify(SequenceBatch<T> sequences)
     {
         int[] classes = new int[sequences.Count];
-        double[] probabilities = Require.Array<double>((long)classes.Length * _models.Length, "classify fewer sequences at a time");
+        double[] probabilities = Require.Array<double>((long)classes.Length * _models.Length, "classify fewer at a time");
         Classify(sequences, classes, probabilities);
         return (classes, probabilities);
     }

@@ -20,7 +20,8 @@ internal static class ChainEstimator
         (int states, ChainStructure structure, Priors priors) = (chain.States, chain.Structure, options.Priors);
         if (options.Updates(ParameterGroups.Initial))
         {
-            Distribution.FromCounts(counts[..states], chain.Initial, prior: new PseudoCounts(priors.Initial, 0, structure.Initial));
+            var prior = new PseudoCounts(priors.Initial, 0, structure.Initial);
+            Distribution.FromCounts(counts[..states], chain.Initial, prior: prior);
         }
 
         for (int i = 0; i < states && options.Updates(ParameterGroups.Transitions); i++)
@@ -63,7 +64,9 @@ internal static class ChainEstimator
 
     public static long FreeParameters(HiddenChain chain, ParameterGroups frozen) =>
         (frozen.HasFlag(ParameterGroups.Initial) ? 0 : chain.Structure.Initial.AsSpan().Count(true) - 1)
-        + (frozen.HasFlag(ParameterGroups.Transitions) ? 0 : chain.Edges + chain.Structure.Final.AsSpan().Count(true) - chain.States);
+        + (frozen.HasFlag(ParameterGroups.Transitions)
+            ? 0
+            : chain.Edges + chain.Structure.Final.AsSpan().Count(true) - chain.States);
 
     /// <summary>Whether counts give nothing to a structural zero, as those of a model with other zeros might.</summary>
     public static bool Respects(ChainStructure structure, ReadOnlySpan<double> counts) =>
@@ -97,15 +100,18 @@ internal static class ChainEstimator
         Maximize(chain, counts, new FitOptions { Frozen = options.Frozen });
     }
 
+    /// <summary>
+    /// The smallest pseudo-count of the transitions that a state has. Without any, its stop is certain already.
+    /// </summary>
     private static double StopCount(ChainStructure structure, Priors priors, int state)
     {
-        double least = structure.Final![state] ? double.PositiveInfinity : 0;
-        for (int j = 0; j < structure.States && least > 0; j++)
+        double least = double.PositiveInfinity;
+        for (int cell = state * structure.States; cell < (state + 1) * structure.States && least > 0; cell++)
         {
-            least = Math.Min(least, priors.Transitions[(state * structure.States) + j]);
+            least = structure.Transitions[cell] ? Math.Min(least, priors.Transitions[cell]) : least;
         }
 
-        return least;
+        return structure.Final![state] && double.IsFinite(least) ? least : 0;
     }
 
     private static bool Respects(bool[]? allowed, ReadOnlySpan<double> counts)

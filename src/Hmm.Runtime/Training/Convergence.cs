@@ -10,7 +10,9 @@ internal sealed class Convergence(FitOptions options)
     private const double Rounding = 1e-14;
     private const double Accuracy = 1e-9;
 
-    /// <summary>Gains also shrink on the way down to a plateau, so they must do so for this long before a start is judged.</summary>
+    /// <summary>
+    /// Gains also shrink on the way down to a plateau, so they must do so for this long before a start is judged.
+    /// </summary>
     private const int Probation = 25;
 
     private double _objective = double.NaN;

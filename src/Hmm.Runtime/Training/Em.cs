@@ -8,12 +8,17 @@ public static class Em
     /// <summary>What online training adds to every count, so that no batch rules out what only a later one shows.</summary>
     private const double OnlinePseudoCount = 1e-6;
 
+    /// <summary>What online training adds to the data is at most one observation, and at most this share of them all.</summary>
+    private const double MostAdded = 1e-3;
+
     /// <summary>Trains a model in place on all of its data, from its parameters if it has any.</summary>
     /// <typeparam name="TData">The data, in whatever form the model reads.</typeparam>
     /// <param name="model">The model.</param>
     /// <param name="data">The data.</param>
     /// <param name="options">How to train.</param>
-    /// <param name="cancellationToken">Stops training. The model then holds the last completed iteration of the best start.</param>
+    /// <param name="cancellationToken">
+    /// Stops training. The model then holds the last completed iteration of the best start.
+    /// </param>
     /// <returns>The log-likelihood reached, and why training stopped.</returns>
     public static FitResult Fit<TData>(
         IEmModel<TData> model, TData data, FitOptions? options = null, CancellationToken cancellationToken = default)
@@ -29,7 +34,9 @@ public static class Em
         return Race<TData>.Run(model, data, options, cancellationToken);
     }
 
-    /// <summary>Trains a model in place by stepwise EM: one update for each batch, from a running average of statistics.</summary>
+    /// <summary>
+    /// Trains a model in place by stepwise EM: one update for each batch, from a running average of statistics.
+    /// </summary>
     /// <typeparam name="TData">A batch, in whatever form the model reads.</typeparam>
     /// <param name="model">The model. Without parameters, it takes them from the first batch.</param>
     /// <param name="batches">The batches, in random order. Each is finished with before the next is asked for.</param>
@@ -37,12 +44,14 @@ public static class Em
     /// <param name="cancellationToken">Stops training. The model then holds the last completed update.</param>
     /// <returns>The result, whose log-likelihood is that of the last batch.</returns>
     public static FitResult FitOnline<TData>(
-        IEmModel<TData> model, IEnumerable<TData> batches, FitOptions? options = null, CancellationToken cancellationToken = default)
+        IEmModel<TData> model,
+        IEnumerable<TData> batches,
+        FitOptions? options = null,
+        CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(model);
         ArgumentNullException.ThrowIfNull(batches);
         options ??= FitOptions.Default;
-        options = options with { Priors = options.Priors.AtLeast(OnlinePseudoCount) };
         SufficientStatistics average = model.CreateStatistics(), fresh = model.CreateStatistics();
         List<double> objectives = [];
         (double seen, double last) = (0, 0);
@@ -71,16 +80,19 @@ public static class Em
             fresh.Clear();
             fresh.Merge(average);
             fresh.Scale(seen / average.Observations);
-            model.Maximize(fresh, options);
+            double added = Math.Min(1, MostAdded * seen);
+            (model as IAnchored)?.AddOwnStatistics(fresh, added);
+            model.Maximize(fresh, options with { Priors = options.Priors.AtLeast(added * OnlinePseudoCount) });
             double reached = model.LogLikelihood(batch, options.MaxDegreeOfParallelism, cancellationToken);
             objectives.Add(reached);
-            options.Progress?.Report(new FitProgress { Iteration = objectives.Count, LogLikelihood = reached, Objective = reached });
+            options.Progress?.Report(
+                new FitProgress { Iteration = objectives.Count, LogLikelihood = reached, Objective = reached });
         }
 
+        long free = model.CountFreeParameters(options.Frozen);
         return objectives.Count == 0
             ? throw new ArgumentException("There is nothing to train on: no batch has an observation.", nameof(batches))
-            : new FitResult(
-                objectives[^1], objectives.Count, StopReason.EndOfData, objectives, model.CountFreeParameters(options.Frozen), last);
+            : new FitResult(objectives[^1], objectives.Count, StopReason.EndOfData, objectives, free, last);
     }
 
     /// <summary>Gives a model the seeded starting point that <see cref="Fit"/> would.</summary>

@@ -34,7 +34,9 @@ public readonly ref struct Moments
     /// <summary>Gets Σw(x − c)² for the leading coordinates, whose rows are not kept.</summary>
     public Span<double> Diagonal => _values.Slice(1 + (2 * _dimensions), _thin);
 
-    /// <summary>Gets the rows of Σw(x − c)(x − c)ᵀ that are kept, of D values each. Only those up to the diagonal count.</summary>
+    /// <summary>
+    /// Gets the rows of Σw(x − c)(x − c)ᵀ that are kept, of D values each. Only those up to the diagonal count.
+    /// </summary>
     public Span<double> Squares => _values[(1 + (2 * _dimensions) + _thin)..];
 
     /// <summary>Returns one coordinate of the mean less an origin, without rounding the mean first.</summary>

@@ -39,7 +39,13 @@ public readonly record struct PriorValues
     /// <summary>Copies a whole table.</summary>
     /// <param name="rows">Rows of finite numbers.</param>
     [CLSCompliant(false)]
-    public static implicit operator PriorValues(double[][] rows) => new(0, [.. rows.SelectMany(row => row)]);
+    public static implicit operator PriorValues(double[][] rows)
+    {
+        ArgumentNullException.ThrowIfNull(rows);
+        int odd = Array.FindIndex(rows, row => row is null || row.Length != rows[0].Length);
+        ParameterRules.Require(odd < 0 ? null : $"rows[{odd}] is null, or differs in length from the first.", nameof(rows));
+        return new(0, [.. rows.SelectMany(row => row)]);
+    }
 
     /// <summary>Checks that the values fit a table.</summary>
     /// <param name="name">The name of the prior, for the message.</param>
@@ -62,5 +68,6 @@ public readonly record struct PriorValues
         return this;
     }
 
-    internal PriorValues AtLeast(double least) => new(Math.Max(_all, least), _cells?.Select(cell => Math.Max(cell, least)).ToArray());
+    internal PriorValues AtLeast(double least) =>
+        new(Math.Max(_all, least), _cells?.Select(cell => Math.Max(cell, least)).ToArray());
 }

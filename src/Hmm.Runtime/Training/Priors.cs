@@ -24,7 +24,9 @@ public sealed record Priors
     /// <summary>Gets what Gaussian means and Poisson rates are drawn towards.</summary>
     public PriorValues Mean { get; init; }
 
-    /// <summary>Gets how many observations <see cref="Mean"/> counts as: a normal prior on means, a gamma prior on rates.</summary>
+    /// <summary>
+    /// Gets how many observations <see cref="Mean"/> counts as: a normal prior on means, a gamma prior on rates.
+    /// </summary>
     public double MeanWeight { get; init => field = FitOptions.NotNegative(value, nameof(MeanWeight)); }
 
     /// <summary>Gets what covariances are drawn towards: one variance, one for each dimension, or a D×D matrix.</summary>

@@ -154,7 +154,8 @@ public sealed class SufficientStatistics
         ArgumentNullException.ThrowIfNull(statistics, parameter);
         if (statistics.Shape != shape || !statistics._layout.Matches(layout))
         {
-            throw new ArgumentException($"The statistics are for {statistics.Shape}, but those of {shape} are needed.", parameter);
+            throw new ArgumentException(
+                $"The statistics are for {statistics.Shape}, but those of {shape} are needed.", parameter);
         }
     }
 

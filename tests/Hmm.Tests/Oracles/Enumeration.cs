@@ -1,7 +1,8 @@
 namespace Hmm.Tests.Oracles;
 
 /// <summary>Inference by definition: every one of the N^T paths is scored on its own.</summary>
-internal sealed record Enumeration(double LogLikelihood, double BestScore, double[] Smoothed)
+internal sealed record Enumeration(
+    double LogLikelihood, double BestScore, double[] Smoothed, (int[] States, double Score)[] Paths)
 {
     public static Enumeration Of<T>(Parameters<T> model, T[] sequence)
         where T : unmanaged
@@ -25,6 +26,6 @@ internal sealed record Enumeration(double LogLikelihood, double BestScore, doubl
             }
         }
 
-        return new Enumeration(total, scores.Max(), smoothed);
+        return new Enumeration(total, scores.Max(), smoothed, [.. paths.Zip(scores)]);
     }
 }

@@ -31,7 +31,8 @@ internal sealed unsafe class BestPaths<T>(HiddenChain chain, Emission<T> emissio
             for (int j = 0; j < states; j++)
             {
                 Span<double> list = next.AsSpan(j * count, count);
-                Merge(t == 0 ? [] : chain.Sources[j], logs.Transitions.AsSpan(j), states, list, back[((t * slots) + (j * count))..]);
+                Span<int> origins = back[((t * slots) + (j * count))..];
+                Merge(t == 0 ? [] : chain.Sources[j], logs.Transitions.AsSpan(j), states, list, origins);
                 list[0] = t == 0 ? logs.Initial[j] : list[0];
                 foreach (ref double score in list)
                 {
@@ -55,7 +56,9 @@ internal sealed unsafe class BestPaths<T>(HiddenChain chain, Emission<T> emissio
         return paths;
     }
 
-    /// <summary>Merges the lists of some states, each with <c>weights[state × stride]</c> added, and records each entry's slot.</summary>
+    /// <summary>
+    /// Merges the lists of some states, each with <c>weights[state × stride]</c> added, and records each entry's slot.
+    /// </summary>
     private void Merge(ReadOnlySpan<int> sources, ReadOnlySpan<double> weights, int stride, Span<double> list, Span<int> slots)
     {
         _heads.Clear();

@@ -2,6 +2,7 @@ using Hmm.Data;
 using Hmm.Families;
 using Hmm.Memory;
 using Hmm.Models;
+using Hmm.Training;
 
 namespace Hmm.Inference;
 
@@ -26,7 +27,7 @@ internal static unsafe class Forecast
         (steps == 0 ? now : next).CopyTo(row);
         if (steps > 1 && (double)steps * (chain.Edges + count) > 8 * Math.Pow(count, 3) * Math.Log2(steps) + 1e4)
         {
-            Leap(chain, row, other, steps - 1);
+            Leap(chain, row, steps - 1);
         }
         else
         {
@@ -38,7 +39,8 @@ internal static unsafe class Forecast
 
         if (!row.Normalized(alpha.Values))
         {
-            throw new InvalidOperationException($"Every path has reached the end state within {steps} steps, so there is nothing to predict.");
+            throw new InvalidOperationException(
+                $"Every path has reached the end state within {steps} steps, so there is nothing to predict.");
         }
 
         alpha.Values.CopyTo(states);
@@ -71,33 +73,59 @@ internal static unsafe class Forecast
     }
 
     /// <summary>Multiplies a row by a power of the transition matrix, by repeated squaring in logarithms.</summary>
-    private static void Leap(HiddenChain chain, StateRow row, StateRow spare, int steps)
+    /// <remarks>
+    /// Each row of a power sums to 1, and its chance of not having ended is kept beside it. That logarithm grows with the steps,
+    /// and inside the row it would round the differences between states away.
+    /// </remarks>
+    private static void Leap(HiddenChain chain, StateRow row, int steps)
     {
-        int count = chain.States, cells = count * count;
-        using Scratch scratch = Scratch.Of<double>(2L * cells);
-        Span<double> power = new(scratch.Pointer, cells), square = new((double*)scratch.Pointer + cells, cells);
+        int count = chain.States, cells = count * count, length = cells + count;
+        using Scratch scratch = Scratch.Of<double>((2L * length) + count);
+        Span<double> power = new(scratch.Pointer, length), square = new((double*)scratch.Pointer + length, length);
+        var weights = new Span<double>((double*)scratch.Pointer + (2L * length), count);
         chain.Logs.Transitions.CopyTo(power);
+        for (int i = 0; i < count; i++)
+        {
+            // Without an end state the sum is 1, and its rounding must not be raised to the power.
+            double sum = LogRows.Normalize(power.Slice(i * count, count));
+            power[cells + i] = chain.Final is null ? 0 : sum;
+        }
+
         LogRows.Load(row.Values, row.InLogs, row.Values);
         row.InLogs = true;
         for (; steps > 0; steps >>= 1)
         {
             if (int.IsOddInteger(steps))
             {
-                LogRows.Multiply(chain.AllSources, power, row.Values, spare.Values);
-                spare.Values.CopyTo(row.Values);
-                LogRows.Normalize(row.Values);
+                Advance(chain, row.Values, power, weights, row.Values);
             }
 
-            for (int first = 0; first < cells; first += count)
+            for (int i = 0; i < count && steps > 1; i++)
             {
-                LogRows.Multiply(chain.AllSources, power, power.Slice(first, count), square.Slice(first, count));
-
-                // Rounding in a row's sum would be raised to the power too.
-                LogRows.Normalize(chain.Final is null ? square.Slice(first, count) : default);
+                double further = Advance(chain, power.Slice(i * count, count), power, weights, square.Slice(i * count, count));
+                square[cells + i] = chain.Final is null ? 0 : power[cells + i] + further;
             }
 
-            LogRows.Normalize(square);
             square.CopyTo(power);
         }
+    }
+
+    /// <summary>
+    /// Takes a row through a power, given that it does not end there, and returns the logarithm of that chance.
+    /// </summary>
+    private static double Advance(
+        HiddenChain chain, ReadOnlySpan<double> row, ReadOnlySpan<double> power, Span<double> weights, Span<double> result)
+    {
+        ReadOnlySpan<double> survival = power[^row.Length..];
+        LogRows.Add(row, survival, weights);
+        int heaviest = Distribution.Mode(weights);
+        double origin = double.IsFinite(weights[heaviest]) ? survival[heaviest] : 0;
+        for (int k = 0; k < row.Length; k++)
+        {
+            weights[k] = row[k] + (survival[k] - origin);
+        }
+
+        LogRows.Multiply(chain.AllSources, power, weights, result);
+        return origin + LogRows.Normalize(result);
     }
 }

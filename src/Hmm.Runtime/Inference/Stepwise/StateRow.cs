@@ -29,7 +29,8 @@ internal readonly unsafe struct StateRow(double* values, int states)
         probabilities.CopyTo(Values);
     }
 
-    public void CopyTo(StateRow other) => new Span<double>(values, Length(states)).CopyTo(new Span<double>(other.Pointer, Length(states)));
+    public void CopyTo(StateRow other) =>
+        new Span<double>(values, Length(states)).CopyTo(new Span<double>(other.Pointer, Length(states)));
 
     /// <summary>Gives the probabilities, scaled to sum to 1, and tells whether any is above 0.</summary>
     public bool Normalized(Span<double> probabilities)

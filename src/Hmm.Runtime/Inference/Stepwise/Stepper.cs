@@ -22,7 +22,9 @@ internal readonly unsafe struct Stepper<T>(HiddenChain chain, Emission<T> emissi
 
     public HiddenChain Chain => chain;
 
-    /// <summary>Takes one step, and returns ln p(observation | past). If that is −∞, the rows that it fills are rubbish.</summary>
+    /// <summary>
+    /// Takes one step, and returns ln p(observation | past). If that is −∞, the rows that it fills are rubbish.
+    /// </summary>
     /// <param name="observation">The step's values, which have been checked; none if it is missing.</param>
     /// <param name="before">The probability of each state before the observation.</param>
     /// <param name="alpha">Receives the probability of each state after it.</param>
@@ -80,27 +82,29 @@ internal readonly unsafe struct Stepper<T>(HiddenChain chain, Emission<T> emissi
     /// <param name="sequence">The values.</param>
     /// <param name="alpha">Receives the filtered row of each step.</param>
     /// <param name="next">Receives the probability of going on to each state.</param>
-    public double Run(ReadOnlySpan<T> sequence, StateRow alpha,  StateRow next)
+    public double Run(ReadOnlySpan<T> sequence, StateRow alpha, StateRow next)
     {
         using Scratch spare = Scratch.Of<double>(StateRow.Length(chain.States));
         var before = new StateRow((double*)spare.Pointer, chain.States);
         int dimensions = emission.Dimensions, steps = sequence.Length / dimensions;
-        double total = 0;
+        RunningSum total = default;
         next.Set(chain.Initial);
         for (int t = 0; t < steps; t++)
         {
             next.CopyTo(before);
             total += Step(sequence.Slice(t * dimensions, dimensions), before, alpha[t], next);
-            if (double.IsNegativeInfinity(total))
+            if (double.IsNegativeInfinity(total.Rounded))
             {
                 throw new ImpossibleSequenceException(0, t, steps);
             }
         }
 
-        return total;
+        return total.Value;
     }
 
-    /// <summary>Gives p(state | all steps) at the last step, and returns the logarithm of the probability of stopping there.</summary>
+    /// <summary>
+    /// Gives p(state | all steps) at the last step, and returns the logarithm of the probability of stopping there.
+    /// </summary>
     public double Stop(StateRow alpha, Span<double> gamma)
     {
         double[] exit = chain.Logs.Exit;
