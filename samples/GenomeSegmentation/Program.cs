@@ -20,11 +20,11 @@ internal static class Program
     {
         List<FastaRecord> records = Read(input);
         Directory.CreateDirectory(folder);
-        Composition model = Composition.Start();
+        var model = new Composition();
         long bases = records.Sum(record => (long)record.Bases.Length);
 
         // A large genome has a large log-likelihood, whose last digits change no segment.
-        var options = new FitOptions { MaxIterations = 200, Tolerance = Math.Max(1e-4, 1e-9 * bases) };
+        var options = new FitOptions { Restarts = 10, MaxIterations = 200, Tolerance = Math.Max(1e-4, 1e-9 * bases) };
         var clock = Stopwatch.StartNew();
         FitResult fit = console.Train(model, records.ConvertAll(record => record.Bases), options);
         TimeSpan training = clock.Elapsed;
@@ -47,6 +47,11 @@ internal static class Program
         console.Write(table);
         console.WriteLine(
             $"{segments.Count:N0} segments{(segments.Count > MostRows ? $", of which the first {MostRows} are shown" : "")}.");
+        if (model.Flickers)
+        {
+            console.WriteLine("The best model changes state every few bases: it has found a local pattern, not regions.");
+        }
+
         console.WriteFit(model, fit, $"{bases:N0} bases");
         console.WriteLine(
             $"Training took {training.TotalMilliseconds:N0} ms and decoding {decoding.TotalMilliseconds:N0} ms, with JIT compilation.");

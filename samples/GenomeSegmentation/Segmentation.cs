@@ -10,9 +10,10 @@ internal sealed partial class Composition
     /// <summary>The state that emits more C and G.</summary>
     public int GcRich => Emissions[5] + Emissions[6] >= Emissions[1] + Emissions[2] ? 1 : 0;
 
-    /// <summary>Segments are thousands of bases long, so training starts from states that are seldom left.</summary>
-    public static Composition Start() =>
-        new([0.5, 0.5], [[0.999, 0.001], [0.001, 0.999]], [[0.3, 0.2, 0.2, 0.3], [0.2, 0.3, 0.3, 0.2]]);
+    /// <summary>
+    /// Whether both states last a few bases, as they do when a local pattern explains more than composition does.
+    /// </summary>
+    public bool Flickers => Math.Max(Transitions[0], Transitions[3]) < 0.9;
 
     /// <summary>The runs of one state in the most probable path.</summary>
     public IEnumerable<Segment> Segments(FastaRecord record) => Runs.Of(Viterbi(record.Bases).Path).Select(run =>

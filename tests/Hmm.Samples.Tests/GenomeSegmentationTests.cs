@@ -66,13 +66,21 @@ public sealed class GenomeSegmentationTests() : ToolTests(Program.Run, "genome.f
     [Fact]
     public void Segments_are_found_in_each_record_and_names_stay_text()
     {
-        string at = string.Concat(Enumerable.Repeat("AT", 500)), gc = string.Concat(Enumerable.Repeat("GC", 500));
+        var random = new Random(1);
+        string at = random.GetString("AT", 1000), gc = random.GetString("GC", 1000);
         (int code, string output, _) = Run(Write(Encoding.UTF8.GetBytes($">[red]a\n{at}{gc}\n>empty\n>b\n{gc}NN")));
         Assert.Equal(0, code);
         Assert.Contains("[red]a", output, StringComparison.Ordinal);
         Assert.Equal(
             ["[red]a\t0\t1000\tAT-rich\t0", "[red]a\t1000\t2000\tGC-rich\t1000", "b\t0\t1002\tGC-rich\t1000"],
             File.ReadLines(PathOf("genome.bed")));
+    }
+
+    [Fact]
+    public void A_local_pattern_is_not_passed_off_as_regions()
+    {
+        string output = Run(Write(Encoding.UTF8.GetBytes(">repeat\n" + string.Concat(Enumerable.Repeat("AG", 30))))).Output;
+        Assert.Contains("changes state every few bases", output, StringComparison.Ordinal);
     }
 
     private static byte[] Gzip(byte[] bytes)
