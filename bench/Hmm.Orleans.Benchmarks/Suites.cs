@@ -1,0 +1,67 @@
+using Cluster.Local;
+
+namespace Hmm.Orleans.Benchmarks;
+
+/// <summary>Measurements on single-threaded silos, each in a process of its own, with this process as their client.</summary>
+internal static class Suites
+{
+    /// <summary>Each shard is one sequence, so nearly all the time goes on messages, model files and merging.</summary>
+    public static async Task OverheadAsync()
+    {
+        using SiloProcesses silos = await SiloProcesses.StartAsync(2, _ => []);
+        await using Node node = await Node.StartClientAsync(silos.Ports);
+        await WarmUpAsync(node, seconds: 12);
+
+        Console.WriteLine("| Model | Shards | Iteration, ms | Client's CPU a shard, µs | Bytes sent | Received a shard |");
+        Console.WriteLine("|---|---|---|---|---|---|");
+        (int, int)[] cases = [(5, 2), (5, 16), (5, 100), (5, 1000), (32, 2), (32, 100), (128, 2), (128, 100)];
+        foreach ((int states, int shards) in cases)
+        {
+            CategoricalHmm model = states == 5 ? new Five() : new CategoricalHmm(states, symbols: states);
+            Cost cost = await MeasureAsync(node, model, Workload.Keys(shards, sequences: 1), seconds: 1.5);
+            Console.WriteLine(
+                $"| {states}×{states} | {shards:N0} | {cost.Milliseconds:F2} | {1000 * cost.ProcessorMilliseconds / shards:N0} " +
+                $"| {cost.BytesSent:N0} | {cost.BytesReceived / shards:N0} |");
+        }
+    }
+
+    /// <summary>The same eight shards on one thread of this process, on one silo and on two.</summary>
+    public static async Task SpeedUpAsync()
+    {
+        string[][] sizes = Array.ConvertAll([125, 1250, 12_500, 125_000], sequences => Workload.Keys(shards: 8, sequences));
+        double[] one = await OnSilosAsync(1, sizes), two = await OnSilosAsync(2, sizes);
+
+        Console.WriteLine("| Steps in all | Local, ms | One silo, ms | Two silos, ms | Speed-up from one to two |");
+        Console.WriteLine("|---|---|---|---|---|");
+        foreach ((int i, string[] keys) in sizes.Index())
+        {
+            int[][] data = [.. keys.SelectMany(Workload.Load)];
+            Cost local = await Iterations.MeasureAsync(
+                seconds: 1, (options, token) => Task.FromResult(new Five().Fit(data, options, token)));
+            Console.WriteLine(
+                $"| {data.Length * Workload.Steps:N0} | {local.Milliseconds:F2} " +
+                $"| {one[i]:F2} | {two[i]:F2} | {one[i] / two[i]:F2} |");
+        }
+    }
+
+    private static async Task<double[]> OnSilosAsync(int count, string[][] sizes)
+    {
+        using SiloProcesses silos = await SiloProcesses.StartAsync(count, _ => []);
+        await using Node node = await Node.StartClientAsync(silos.Ports);
+        await WarmUpAsync(node, seconds: 5);
+        List<double> times = [];
+        foreach (string[] keys in sizes)
+        {
+            times.Add((await MeasureAsync(node, new Five(), keys, seconds: 1)).Milliseconds);
+        }
+
+        return [.. times];
+    }
+
+    /// <summary>Gives the JIT compiler of every process time to optimise.</summary>
+    private static Task<Cost> WarmUpAsync(Node node, double seconds) =>
+        MeasureAsync(node, new Five(), Workload.Keys(2, 16), seconds);
+
+    private static Task<Cost> MeasureAsync(Node node, CategoricalHmm model, string[] keys, double seconds) =>
+        Iterations.MeasureAsync(seconds, (options, token) => node.Client.FitAsync(model, keys, options, token));
+}

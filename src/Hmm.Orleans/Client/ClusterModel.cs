@@ -1,0 +1,119 @@
+using System.Buffers.Binary;
+using System.Text;
+using Hmm.Protocol;
+
+namespace Hmm.Client;
+
+/// <summary>
+/// A model whose data is on a cluster, for <see cref="Em"/> to train like any other. What reads data runs on the silos and blocks
+/// the driver's thread; the rest is the model's own.
+/// </summary>
+internal sealed class ClusterModel<T>(
+    IEmModel<SequenceBatch<T>> model, ModelType type, ParameterGroups frozen, CancellationToken cancellation)
+    : IEmModel<ClusterJob>
+    where T : unmanaged
+{
+    public bool HasParameters => model.HasParameters;
+
+    private IEmModel<SequenceBatch<T>> Model => model;
+
+    private int Dimensions => type.Size(model, "Dimensions") ?? 1;
+
+    private bool LearnsTransitions =>
+        !frozen.HasFlag(ParameterGroups.Transitions) && type.Size(model, "States") is not null
+        && model is not HiddenMarkovModel<T> { States: 1, HasEndState: false };
+
+    /// <summary>
+    /// Starts from the first shard that has data, where it lies. The silo seeds its generator as the driver does.
+    /// </summary>
+    public void Initialize(ClusterJob job, FitOptions options, int start, Random random)
+    {
+        var request = new ShardRequest(
+            Operation.Initialize, type.Name, type.ToJson(HasParameters ? model : Template(random)),
+            new StartOptions(start, options.Seed, options.Frozen, options.CovarianceFloor));
+        byte[] file = job.Shards
+            .Select(shard => job.RunAsync(shard, request, cancellation).GetAwaiter().GetResult())
+            .FirstOrDefault(result => result.Length > 0) ?? throw NoData();
+        model.CopyFrom(type.Parse<T>(Encoding.UTF8.GetString(file)));
+    }
+
+    /// <summary>Merges in shard order, so the bits do not depend on which silo answered, or when.</summary>
+    public void Expect(ClusterJob job, SufficientStatistics statistics, int threads, CancellationToken cancellationToken)
+    {
+        foreach ((RemoteShard shard, byte[] result) in job.Shards.Zip(Run(job, Operation.Expect, cancellationToken)))
+        {
+            try
+            {
+                statistics.Merge(SufficientStatistics.Load(new MemoryStream(result)));
+            }
+            catch (Exception e) when (e is InvalidDataException or ArgumentException)
+            {
+                throw new ShardException(shard.Key, $"gave statistics that cannot be used. {e.Message}", e);
+            }
+        }
+
+        RequireTrainable([.. job.Shards.Select(shard => shard.Summary)]);
+    }
+
+    public double LogLikelihood(ClusterJob job, int threads, CancellationToken cancellationToken) =>
+        Run(job, Operation.LogLikelihood, cancellationToken).Sum(result => BinaryPrimitives.ReadDoubleLittleEndian(result));
+
+    public SufficientStatistics CreateStatistics() => model.CreateStatistics();
+
+    public void Maximize(SufficientStatistics statistics, FitOptions options) => model.Maximize(statistics, options);
+
+    public double LogPrior(FitOptions options) => model.LogPrior(options);
+
+    public long CountFreeParameters(ParameterGroups frozen) => model.CountFreeParameters(frozen);
+
+    public double[] GetParameters() => model.GetParameters();
+
+    public IEmModel<ClusterJob> Copy() => new ClusterModel<T>(model.Copy(), type, frozen, cancellation);
+
+    public void CopyFrom(IEmModel<ClusterJob> other) => model.CopyFrom(((ClusterModel<T>)other).Model);
+
+    private static ArgumentException NoData() =>
+        new("There is nothing to train on: no shard has a sequence with both a step and a weight.");
+
+    private byte[][] Run(ClusterJob job, Operation operation, CancellationToken cancellationToken)
+    {
+        var request = new ShardRequest(operation, type.Name, type.ToJson(model), Start: null);
+        return job.RunAsync(request, cancellationToken).GetAwaiter().GetResult();
+    }
+
+    /// <summary>
+    /// A model without parameters has no file. A copy that is started on two made-up steps has one, with the same sizes, names
+    /// and structural zeros, and the silo replaces all its parameters.
+    /// </summary>
+    private IEmModel<SequenceBatch<T>> Template(Random random)
+    {
+        IEmModel<SequenceBatch<T>> copy = model.Copy();
+        var steps = new T[2 * Dimensions];
+        if (model is HiddenMarkovModel<T>)
+        {
+            // A user's emission family need not allow 0, but it never sees a missing step.
+            (steps as int[]).AsSpan().Fill(Observation.Missing);
+            (steps as double[]).AsSpan().Fill(double.NaN);
+        }
+
+        copy.Initialize(new[] { steps }, new FitOptions(), start: 0, random);
+        return copy;
+    }
+
+    /// <summary>Refuses what a local fit refuses, which no one shard can tell.</summary>
+    private void RequireTrainable(ShardSummary[] shards)
+    {
+        if (!shards.Any(shard => shard.HasData))
+        {
+            throw NoData();
+        }
+
+        int longest = shards.Max(shard => shard.Longest);
+        if (longest == Dimensions && shards.Sum(shard => shard.Values) > longest && LearnsTransitions)
+        {
+            throw new ArgumentException(
+                "All sequences of all shards are one step long, so they show no transitions. If they are the rows of longer " +
+                "sequences, load those end to end, as ShardLayout.StepPerLine does. If not, freeze ParameterGroups.Transitions.");
+        }
+    }
+}

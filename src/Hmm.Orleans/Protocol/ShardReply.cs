@@ -1,0 +1,18 @@
+namespace Hmm.Protocol;
+
+/// <summary>A silo's answer about one request. A fault is text, so the client need not know the loader's exceptions.</summary>
+[GenerateSerializer, Immutable, Alias("Hmm.ShardReply")]
+internal sealed record ShardReply(
+    SiloAddress Silo, ReplyStatus Status, ShardSummary? Summary = null, byte[]? Result = null, string? Fault = null);
+
+internal enum ReplyStatus
+{
+    /// <summary>The work is queued or running.</summary>
+    Pending,
+
+    /// <summary>The silo does not have the request, or has dropped it, so it must be sent.</summary>
+    Lost,
+
+    Done,
+    Failed,
+}

@@ -1,0 +1,154 @@
+using System.IO.Compression;
+using System.Text;
+
+namespace Hmm.Orleans.Tests.Files;
+
+public sealed class FileShardLoaderTests : IDisposable
+{
+    private const int Missing = Observation.Missing;
+
+    private readonly DirectoryInfo _temporary = Directory.CreateTempSubdirectory("hmm-shards");
+
+    public FileShardLoaderTests() => Directory.CreateDirectory(Folder);
+
+    private string Folder => Path.Join(_temporary.FullName, "shards");
+
+    public void Dispose() => _temporary.Delete(recursive: true);
+
+    [Theory]
+    [InlineData("0 1 2\n3 4\n")]
+    [InlineData("  0   1 2 \r\n\r\n3 4")]
+    [InlineData("0,1,2\r3, 4,\r,,\r")]
+    [InlineData("# visits\n0;1;2\n3;4;\n")]
+    [InlineData("0\t1\t2\n3\t4\t\n")]
+    [InlineData("\"0\",\"1\",\"2\"\n3.0,+4,\"\"\n")]
+    public void Sequences_are_read_however_they_are_separated(string text) =>
+        Assert.Equal([[0, 1, 2], [3, 4]], Sequences(Loader(text).LoadIntegers("a")));
+
+    [Theory]
+    [InlineData("utf-8")]
+    [InlineData("utf-16")]
+    [InlineData("utf-16BE")]
+    [InlineData("utf-32")]
+    public void A_byte_order_mark_gives_the_encoding(string name)
+    {
+        var encoding = Encoding.GetEncoding(name);
+        Assert.Equal([[7, 8]], Sequences(Loader([.. encoding.Preamble, .. encoding.GetBytes("7 8\r\n")]).LoadIntegers("a")));
+    }
+
+    [Fact]
+    public void Missing_values_are_read_in_both_types()
+    {
+        FileShardLoader loader = Loader("1,NA,,nan,?,-2");
+        Assert.Equal([[1, Missing, Missing, Missing, Missing, -2]], Sequences(loader.LoadIntegers("a")));
+        Assert.Equal([[1, double.NaN, double.NaN, double.NaN, double.NaN, -2]], Sequences(loader.LoadReals("a")));
+    }
+
+    [Fact]
+    public void With_a_step_to_a_line_a_blank_line_ends_a_sequence() => Assert.Equal(
+        [[0.1, 2e-300, 3, double.NaN], [5, 6]],
+        Sequences(Loader("# x,y\n0.1,2e-300\n3,\n\n\n5,6\n", ShardLayout.StepPerLine).LoadReals("a")));
+
+    [Theory]
+    [InlineData("x,y\n1,2", ShardLayout.StepPerLine, "Line 1: value 1 is 'x', which is not a finite number; if this line is a")]
+    [InlineData("1 2\n3 four", ShardLayout.SequencePerLine, "Line 2: value 2 is 'four'")]
+    [InlineData("1,2\n#DIV/0!,4", ShardLayout.StepPerLine, "Line 2: value 1 is '#DIV/0!'")]
+    [InlineData("1,\"1,200\"", ShardLayout.SequencePerLine, "do not group digits")]
+    [InlineData("1 1e999", ShardLayout.SequencePerLine, "value 2 is '1e999', which is not a finite number")]
+    [InlineData("1,5;2,5", ShardLayout.SequencePerLine, "value 1 is '1,5', which is not a finite number; write a decimal point")]
+    [InlineData("1,5 2,5", ShardLayout.SequencePerLine, "value 2 is '5 2'")]
+    [InlineData("1,2\n3", ShardLayout.StepPerLine, "Line 2: there are 1 values, but earlier lines have 2")]
+    [InlineData("1,2\n,\n3,4", ShardLayout.StepPerLine, "Line 2: every field is empty")]
+    [InlineData("1\0 \02\0", ShardLayout.SequencePerLine, "save the file as UTF-8")]
+    [InlineData("# nothing\n\n", ShardLayout.SequencePerLine, "The file has no values")]
+    public void A_bad_file_is_refused_with_its_line_and_value(string text, ShardLayout layout, string message) =>
+        Assert.Contains(message, Assert.Throws<InvalidDataException>(() => Loader(text, layout).LoadReals("a")).Message);
+
+    [Theory]
+    [InlineData("1.5")]
+    [InlineData("3000000000")]
+    public void An_integer_is_never_rounded(string value) => Assert.Contains(
+        $"'{value}', which is not a 32-bit whole number",
+        Assert.Throws<InvalidDataException>(() => Loader($"1 {value}").LoadIntegers("a")).Message);
+
+    [Fact]
+    public void A_gzip_file_is_read_whole_or_refused()
+    {
+        byte[] packed = Pack("0 1 2\n3 4\n");
+        Assert.Equal([[0, 1, 2], [3, 4], [5]], Sequences(Loader([.. packed, .. Pack("5")]).LoadIntegers("a")));
+        for (int length = 2; length < packed.Length; length++)
+        {
+            FileShardLoader loader = Loader(packed[..length]);
+            Assert.Contains("cut short", Assert.Throws<InvalidDataException>(() => loader.LoadIntegers("a")).Message);
+        }
+    }
+
+    [Fact]
+    public void No_key_leads_out_of_the_folder()
+    {
+        FileShardLoader loader = Loader("1 2");
+        string sibling = Directory.CreateDirectory(Folder + "-other").FullName;
+        File.WriteAllText(Path.Join(sibling, "b"), "3 4");
+        File.CreateSymbolicLink(Path.Join(Folder, "file-link"), Path.Join(sibling, "b"));
+        Directory.CreateSymbolicLink(Path.Join(Folder, "folder-link"), "../shards-other");
+
+        string[] keys =
+        [
+            "../shards-other/b", "x/../../shards-other/b", "../absent", Path.Join(sibling, "b"), ".",
+            "file-link", "folder-link/b",
+        ];
+        Assert.All(keys, key => Assert.Contains(
+            $"'{key}' does not lead below", Assert.Throws<ArgumentException>(() => loader.LoadIntegers(key)).Message));
+    }
+
+    [Fact]
+    public void Links_that_stay_within_the_folder_are_followed()
+    {
+        Loader("1 2");
+        File.CreateSymbolicLink(Path.Join(Directory.CreateDirectory(Path.Join(Folder, "2026")).FullName, "latest"), "../a");
+        File.CreateSymbolicLink(Path.Join(Folder, "circle"), "circle");
+        var loader = new FileShardLoader(Directory.CreateSymbolicLink(Folder + "-mount", Folder).FullName + "/");
+
+        Assert.Equal([[1, 2]], Sequences(loader.LoadIntegers("2026/latest")));
+        Assert.Contains("circle", Assert.Throws<IOException>(() => loader.LoadIntegers("circle")).Message);
+    }
+
+    [Fact]
+    public void What_is_absent_is_named()
+    {
+        Assert.Contains("'b'", Assert.Throws<FileNotFoundException>(() => Loader("1").LoadIntegers("b")).Message);
+        Assert.Contains(
+            "nowhere", Assert.Throws<DirectoryNotFoundException>(() => new FileShardLoader(Folder + "/nowhere")).Message);
+    }
+
+    private static List<T[]> Sequences<T>(SequenceBatch<T> batch)
+        where T : unmanaged
+    {
+        List<T[]> sequences = [];
+        foreach (ReadOnlySpan<T> sequence in batch)
+        {
+            sequences.Add(sequence.ToArray());
+        }
+
+        return sequences;
+    }
+
+    private static byte[] Pack(string text)
+    {
+        var packed = new MemoryStream();
+        using (var gzip = new GZipStream(packed, CompressionLevel.Optimal))
+        {
+            gzip.Write(Encoding.UTF8.GetBytes(text));
+        }
+
+        return packed.ToArray();
+    }
+
+    private FileShardLoader Loader(string text, ShardLayout layout = default) => Loader(Encoding.UTF8.GetBytes(text), layout);
+
+    private FileShardLoader Loader(byte[] content, ShardLayout layout = default)
+    {
+        File.WriteAllBytes(Path.Join(Folder, "a"), content);
+        return new FileShardLoader(Folder, layout);
+    }
+}
