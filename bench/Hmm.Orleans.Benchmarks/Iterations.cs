@@ -28,7 +28,6 @@ internal sealed class Iterations(TimeSpan duration) : IProgress<FitProgress>, ID
         {
             MaxIterations = int.MaxValue,
             Tolerance = 0,
-            MaxDegreeOfParallelism = 1,
             Priors = new Priors { Initial = 1, Transitions = 1, Emissions = 1 },
             Progress = run,
         };

@@ -25,30 +25,33 @@ internal static class Suites
         }
     }
 
-    /// <summary>The same eight shards on one thread of this process, on one silo and on two.</summary>
+    /// <summary>The same eight shards on one silo and on two, and on one and two threads of this process.</summary>
     public static async Task SpeedUpAsync()
     {
-        string[][] sizes = Array.ConvertAll([125, 1250, 12_500, 125_000], sequences => Workload.Keys(shards: 8, sequences));
+        string[][] sizes = Array.ConvertAll([1250, 12_500, 125_000], sequences => Workload.Keys(shards: 8, sequences));
         double[] one = await OnSilosAsync(1, sizes), two = await OnSilosAsync(2, sizes);
 
-        Console.WriteLine("| Steps in all | Local, ms | One silo, ms | Two silos, ms | Speed-up from one to two |");
-        Console.WriteLine("|---|---|---|---|---|");
+        Console.WriteLine("| Steps in all | One silo, ms | Two silos, ms | Speed-up | One thread, ms | Two threads, ms |");
+        Console.WriteLine("|---|---|---|---|---|---|");
         foreach ((int i, string[] keys) in sizes.Index())
         {
             int[][] data = [.. keys.SelectMany(Workload.Load)];
-            Cost local = await Iterations.MeasureAsync(
-                seconds: 1, (options, token) => Task.FromResult(new Five().Fit(data, options, token)));
+            Cost single = await LocallyAsync(data, threads: 1), both = await LocallyAsync(data, threads: 2);
             Console.WriteLine(
-                $"| {data.Length * Workload.Steps:N0} | {local.Milliseconds:F2} " +
-                $"| {one[i]:F2} | {two[i]:F2} | {one[i] / two[i]:F2} |");
+                $"| {data.Length * Workload.Steps:N0} | {one[i]:F1} | {two[i]:F1} | {one[i] / two[i]:F2} " +
+                $"| {single.Milliseconds:F1} | {both.Milliseconds:F1} |");
         }
     }
+
+    private static Task<Cost> LocallyAsync(int[][] data, int threads) => Iterations.MeasureAsync(
+        seconds: 0.7,
+        (options, token) => Task.FromResult(new Five().Fit(data, options with { MaxDegreeOfParallelism = threads }, token)));
 
     private static async Task<double[]> OnSilosAsync(int count, string[][] sizes)
     {
         using SiloProcesses silos = await SiloProcesses.StartAsync(count, _ => []);
         await using Node node = await Node.StartClientAsync(silos.Ports);
-        await WarmUpAsync(node, seconds: 5);
+        await WarmUpAsync(node, seconds: 4);
         List<double> times = [];
         foreach (string[] keys in sizes)
         {

@@ -17,7 +17,7 @@ internal sealed class ClusterModel<T>(
 
     private IEmModel<SequenceBatch<T>> Model => model;
 
-    private int Dimensions => type.Size(model, "Dimensions") ?? 1;
+    private int ValuesPerStep => (type.Size(model, "Dimensions") ?? 1) + (type.Size(model, "Controls") ?? 0);
 
     private bool LearnsTransitions =>
         !frozen.HasFlag(ParameterGroups.Transitions) && type.Size(model, "States") is not null
@@ -88,7 +88,7 @@ internal sealed class ClusterModel<T>(
     private IEmModel<SequenceBatch<T>> Template(Random random)
     {
         IEmModel<SequenceBatch<T>> copy = model.Copy();
-        var steps = new T[2 * Dimensions];
+        var steps = new T[2 * ValuesPerStep];
         if (model is HiddenMarkovModel<T>)
         {
             // A user's emission family need not allow 0, but it never sees a missing step.
@@ -109,7 +109,7 @@ internal sealed class ClusterModel<T>(
         }
 
         int longest = shards.Max(shard => shard.Longest);
-        if (longest == Dimensions && shards.Sum(shard => shard.Values) > longest && LearnsTransitions)
+        if (longest == ValuesPerStep && shards.Sum(shard => shard.Values) > longest && LearnsTransitions)
         {
             throw new ArgumentException(
                 "All sequences of all shards are one step long, so they show no transitions. If they are the rows of longer " +

@@ -21,7 +21,10 @@ internal static class Kinds
         ["Bernoulli, generated"] = Of(() => new Switches(), Seeded.Bits),
         ["custom"] = Of(() => new CustomHmm<double>(new LogNormal(), states: 3), Seeded.Positives),
         ["custom, generated"] = Of(() => new Durations(), Seeded.Positives),
-        ["given log-densities"] = Of(() => new LogDensityHmm(states: 3), Seeded.LogDensities),
+        ["given log-densities"] = Of(() => new LogDensityHmm(states: 3), Seeded.Triples),
+        ["linear system"] = Of(() => new LinearDynamicalSystem(states: 2, dimensions: 2, observationOffset: true), Seeded.Points),
+        ["linear system, generated"] = Of(() => new Drift(), Seeded.Points),
+        ["linear system with controls"] = Of(() => new LinearDynamicalSystem(1, dimensions: 1, controls: 2), Seeded.Triples),
     };
 
     /// <summary>A test body that runs on any type of value.</summary>
@@ -42,7 +45,8 @@ internal static class Kinds
         .AddModel<CategoricalHmm>().AddModel<Dice>().AddModel<Stages>().AddModel<Witness>()
         .AddModel<GaussianHmm>().AddModel<Regimes>().AddModel<GaussianMixtureHmm>().AddModel<Blends>()
         .AddModel<PoissonHmm>().AddModel<Arrivals>().AddModel<BernoulliHmm>().AddModel<Switches>()
-        .AddModel(new LogNormal()).AddModel<Durations>().AddModel<LogDensityHmm>();
+        .AddModel(new LogNormal()).AddModel<Durations>().AddModel<LogDensityHmm>()
+        .AddModel<LinearDynamicalSystem>().AddModel<Drift>();
 
     public static Task RunAsync(string name, ICheck check) => All[name].RunAsync(check);
 

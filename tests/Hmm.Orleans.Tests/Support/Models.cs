@@ -23,6 +23,9 @@ public partial class Switches;
 [HiddenMarkovModel(States = 3, Family = typeof(LogNormal))]
 public partial class Durations;
 
+[LinearDynamicalSystem(States = 2, Dimensions = 2, ObservationOffset = true)]
+public partial class Drift;
+
 [HiddenMarkovModel(States = 2, Symbols = 4)]
 public partial class Unregistered;
 

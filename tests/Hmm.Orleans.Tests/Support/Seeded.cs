@@ -21,7 +21,7 @@ internal static class Seeded
     public static double[][] Positives(int shard) =>
         Draw(shard, 1, double.NaN, (regime, random) => Math.Exp(2 * (regime + random.NextDouble())));
 
-    public static double[][] LogDensities(int shard) => Draw(shard, 3, -1.0, (_, random) => -4 * random.NextDouble());
+    public static double[][] Triples(int shard) => Draw(shard, 3, -1.0, (_, random) => -4 * random.NextDouble());
 
     public static T[][] Draw<T>(int shard, int dimensions, T missing, Func<int, Random, T> emit)
     {
