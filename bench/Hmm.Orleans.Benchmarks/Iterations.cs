@@ -6,7 +6,9 @@ namespace Hmm.Orleans.Benchmarks;
 /// <summary>What an iteration costs: the median time, and the mean processor time and message bytes of this process.</summary>
 internal readonly record struct Cost(double Milliseconds, double ProcessorMilliseconds, double BytesSent, double BytesReceived);
 
-/// <summary>Trains for a set time, and measures the iterations after the first few, which load the data.</summary>
+/// <summary>
+/// Trains for a set time, and measures the iterations after the first few, which load the data and compile the code.
+/// </summary>
 internal sealed class Iterations(TimeSpan duration) : IProgress<FitProgress>, IDisposable
 {
     private const int Skipped = 2;

@@ -10,7 +10,6 @@ internal static class Suites
     {
         using SiloProcesses silos = await SiloProcesses.StartAsync(2, _ => []);
         await using Node node = await Node.StartClientAsync(silos.Ports);
-        await WarmUpAsync(node, seconds: 12);
 
         Console.WriteLine("| Model | Shards | Iteration, ms | Client's CPU a shard, µs | Bytes sent | Received a shard |");
         Console.WriteLine("|---|---|---|---|---|---|");
@@ -18,7 +17,7 @@ internal static class Suites
         foreach ((int states, int shards) in cases)
         {
             CategoricalHmm model = states == 5 ? new Five() : new CategoricalHmm(states, symbols: states);
-            Cost cost = await MeasureAsync(node, model, Workload.Keys(shards, sequences: 1), seconds: 1.5);
+            Cost cost = await MeasureAsync(node, model, Workload.Keys(shards, sequences: 1), seconds: 2);
             Console.WriteLine(
                 $"| {states}×{states} | {shards:N0} | {cost.Milliseconds:F2} | {1000 * cost.ProcessorMilliseconds / shards:N0} " +
                 $"| {cost.BytesSent:N0} | {cost.BytesReceived / shards:N0} |");
@@ -28,7 +27,7 @@ internal static class Suites
     /// <summary>The same eight shards on one silo and on two, and on one and two threads of this process.</summary>
     public static async Task SpeedUpAsync()
     {
-        string[][] sizes = Array.ConvertAll([1250, 12_500, 125_000], sequences => Workload.Keys(shards: 8, sequences));
+        string[][] sizes = Array.ConvertAll([1250, 12_500, 50_000], sequences => Workload.Keys(shards: 8, sequences));
         double[] one = await OnSilosAsync(1, sizes), two = await OnSilosAsync(2, sizes);
 
         Console.WriteLine("| Steps in all | One silo, ms | Two silos, ms | Speed-up | One thread, ms | Two threads, ms |");
@@ -51,19 +50,14 @@ internal static class Suites
     {
         using SiloProcesses silos = await SiloProcesses.StartAsync(count, _ => []);
         await using Node node = await Node.StartClientAsync(silos.Ports);
-        await WarmUpAsync(node, seconds: 4);
         List<double> times = [];
         foreach (string[] keys in sizes)
         {
-            times.Add((await MeasureAsync(node, new Five(), keys, seconds: 1)).Milliseconds);
+            times.Add((await MeasureAsync(node, new Five(), keys, seconds: 1.5)).Milliseconds);
         }
 
         return [.. times];
     }
-
-    /// <summary>Gives the JIT compiler of every process time to optimise.</summary>
-    private static Task<Cost> WarmUpAsync(Node node, double seconds) =>
-        MeasureAsync(node, new Five(), Workload.Keys(2, 16), seconds);
 
     private static Task<Cost> MeasureAsync(Node node, CategoricalHmm model, string[] keys, double seconds) =>
         Iterations.MeasureAsync(seconds, (options, token) => node.Client.FitAsync(model, keys, options, token));
