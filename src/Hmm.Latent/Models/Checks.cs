@@ -25,6 +25,12 @@ internal static class Checks
     public static int WidthOf(double[][]? rows, string member) =>
         LengthOf(rows, member) == 0 ? 0 : LengthOf(rows![0], $"{member}[0]");
 
+    /// <summary>The width of a matrix of loadings.</summary>
+    public static int LatentsOf(double[][]? loadings, string member, int dimensions) =>
+        WidthOf(loadings, member) is var latents && dimensions > 0 && (latents < 1 || latents > dimensions)
+            ? throw Fault(member, $"has {latents} columns, one for each latent; it must have from 1 to {dimensions}")
+            : latents;
+
     public static void RequireLength(Array? values, string member, int length, string unit)
     {
         if (LengthOf(values, member) != length)

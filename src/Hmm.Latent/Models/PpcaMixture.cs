@@ -120,7 +120,8 @@ public sealed class PpcaMixture : MixtureModel<double>
         Checks.RequireLength(means, nameof(means), count, "component");
         Checks.RequireLength(loadings, nameof(loadings), count, "component");
         Checks.RequireLength(noiseVariances, nameof(noiseVariances), count, "component");
-        var set = new SubspaceSet(count, Checks.WidthOf(means, nameof(means)), Checks.WidthOf(loadings[0], "loadings[0]"));
+        int dimensions = Checks.WidthOf(means, nameof(means));
+        var set = new SubspaceSet(count, dimensions, Checks.LatentsOf(loadings[0], "loadings[0]", dimensions));
         normalized.CopyTo(set.Shares);
         for (int k = 0; k < count; k++)
         {

@@ -184,7 +184,8 @@ public sealed class ProbabilisticPca : LatentModel<double>
 
     private static SubspaceSet Build(double[] mean, double[][] loadings, double noiseVariance)
     {
-        var set = new SubspaceSet(1, Checks.LengthOf(mean, nameof(mean)), Checks.WidthOf(loadings, nameof(loadings)));
+        int dimensions = Checks.LengthOf(mean, nameof(mean));
+        var set = new SubspaceSet(1, dimensions, Checks.LatentsOf(loadings, nameof(loadings), dimensions));
         set.Set(0, mean, loadings, noiseVariance, (nameof(mean), nameof(loadings), nameof(noiseVariance)));
         return set;
     }

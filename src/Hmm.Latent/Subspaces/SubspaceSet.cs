@@ -92,10 +92,15 @@ internal sealed class SubspaceSet : MixtureFamily<double>
         }
     }
 
-    /// <summary>A rotation of the latents changes nothing, and takes Q(Q − 1)/2 parameters from the loadings.</summary>
+    /// <summary>
+    /// A rotation of the latents changes nothing, and takes Q(Q − 1)/2 parameters from the loadings. When Q is D, free loadings
+    /// reach every covariance, and the noise adds nothing to them.
+    /// </summary>
     public override long CountFreeParameters(ParameterGroups frozen) =>
         (frozen.HasFlag(ParameterGroups.MixtureWeights) ? 0 : Count - 1)
-        + (frozen.HasFlag(ParameterGroups.EmissionNoise) ? 0 : Count)
+        + (frozen.HasFlag(ParameterGroups.EmissionNoise) || (Latents == Dimensions && !frozen.HasFlag(ParameterGroups.Emissions))
+            ? 0
+            : Count)
         + (frozen.HasFlag(ParameterGroups.Emissions)
             ? 0
             : Count * ((Dimensions * (Latents + 1)) - (Latents * (Latents - 1) / 2)));

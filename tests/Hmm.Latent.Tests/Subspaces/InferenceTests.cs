@@ -165,4 +165,24 @@ public class SubspaceInferenceTests
         Assert.Contains("line 3", message, StringComparison.Ordinal);
         Assert.Contains("loadings[0][1] has length 2", message, StringComparison.Ordinal);
     }
+
+    [Fact]
+    public void A_file_with_too_many_latents_gives_the_line_of_its_loadings()
+    {
+        string message = Assert.Throws<InvalidDataException>(() => ProbabilisticPca.Parse("""
+            { "format": 1, "model": "ppca", "mean": [0], "noiseVariance": 1,
+              "loadings": [[1, 2]] }
+            """)).Message;
+        Assert.Contains("line 2", message, StringComparison.Ordinal);
+        Assert.Contains("loadings has 2 columns", message, StringComparison.Ordinal);
+    }
+
+    [Theory]
+    [InlineData(3)]
+    [InlineData(4)]
+    public void Enough_latents_have_the_freedom_of_a_full_covariance(int latents)
+    {
+        Assert.Equal(4 + 10, new ProbabilisticPca(4, latents).FreeParameters);
+        Assert.Equal(new GaussianMixture(3, 4).FreeParameters, new PpcaMixture(3, 4, latents).FreeParameters);
+    }
 }
