@@ -1,3 +1,5 @@
+using Hmm.Latent.Data;
+
 namespace Hmm.Latent.Models;
 
 /// <summary>A mixture of one of the runtime's emission families, which does all of the arithmetic.</summary>
@@ -21,7 +23,7 @@ internal sealed class ComponentFamily<T>(ComponentSet<T> set) : MixtureFamily<T>
         set.Expect(rows, weights, statistics);
 
     public override void Initialize(RowBatch<T> data, FitOptions options, int start, Random random) =>
-        set.Initialize(data.Values.Span, data.Weights.Span, options, start, random);
+        set.Initialize(Resampling.ByWeight(data, Dimensions, Count, random), weights: default, options, start, random);
 
     public override SufficientStatistics CreateStatistics() => set.CreateStatistics();
 

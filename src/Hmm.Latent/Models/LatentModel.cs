@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using Hmm.Latent.Models;
 using Hmm.Latent.Training;
 using static System.FormattableString;
@@ -158,6 +159,8 @@ public abstract partial class LatentModel<T>
             }
         }
 
-        return data with { IsChecked = true };
+        return double.IsFinite(TensorPrimitives.Sum(weights))
+            ? data with { IsChecked = true }
+            : throw Checks.Fault(nameof(weights), $"has a sum that overflows. Scale down the weights");
     }
 }

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using Hmm.Latent.Data;
 using Hmm.Latent.Training;
 
 namespace Hmm.Latent.Subspaces;
@@ -13,11 +14,12 @@ internal static class Start
         int[] rows = data.WeightedRows(set.Dimensions);
         var fresh = new SubspaceSet(set.Count, set.Dimensions, set.Latents);
         ILookup<int, int> clusters = Cluster(set, data, rows, start, random);
+        double total = rows.Sum(data.WeightOf);
         for (int k = 0; k < set.Count; k++)
         {
             var own = new CenteredRows(data, set.Dimensions, clusters.Contains(k) ? [.. clusters[k]] : rows);
             PrincipalAxes.Approximate(own, fresh[k], options, random);
-            fresh.Shares[k] = (clusters[k].Count() + 1.0) / (rows.Length + set.Count);
+            fresh.Shares[k] = ((clusters[k].Sum(data.WeightOf) / total * rows.Length) + 1) / (rows.Length + set.Count);
         }
 
         // All start with the same noise, so that a small cluster does not start out collapsed.
@@ -49,7 +51,8 @@ internal static class Start
         }
 
         ComponentSet<double> spheres = ComponentSet.Gaussian(set.Count, set.Dimensions, CovarianceType.Spherical);
-        spheres.Initialize(data.Values.Span, data.Weights.Span, new FitOptions(), start, random);
+        ReadOnlySpan<double> sample = Resampling.ByWeight(data, set.Dimensions, set.Count, random);
+        spheres.Initialize(sample, weights: default, new FitOptions(), start, random);
         double[] responsibilities = new double[set.Count];
         return rows.ToLookup(row =>
         {

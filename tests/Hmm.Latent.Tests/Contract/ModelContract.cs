@@ -144,6 +144,7 @@ public abstract class ModelContract<T>
         Agree.Refuses("weights has length 2", () => model.Fit(new RowBatch<T>(data, new double[2])));
         Agree.Refuses("weights[1] is -1", () => model.Fit(new RowBatch<T>(data, new double[] { 1, -1, 1 })));
         Agree.Refuses("weights[2] is NaN", () => model.LogLikelihood(new RowBatch<T>(data, new[] { 1, 1, double.NaN })));
+        Agree.Refuses("weights has a sum that overflows", () => model.Fit(new RowBatch<T>(data, new[] { 1e308, 1e308, 1 })));
         Agree.Refuses("logDensities has length 4", () => model.LogDensities(data, new double[4]));
         Agree.Refuses("The statistics are for others", () => model.Maximize(new SufficientStatistics("others", 4)));
         data[model.Dimensions + 1] = (T)(typeof(T) == typeof(int) ? (object)-1 : double.NegativeInfinity);

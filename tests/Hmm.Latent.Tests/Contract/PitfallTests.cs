@@ -65,6 +65,16 @@ public class PitfallTests
 
     [Theory]
     [MemberData(nameof(Kinds))]
+    public void Far_rows_of_little_weight_do_not_capture_the_start(string kind)
+    {
+        double[] far = Draw.Normals(new Random(4), 6 * Width, deviation: 1000);
+        double[] weights = [.. Enumerable.Repeat(1.0, Plain.Length / Width), .. Enumerable.Repeat(1e-15, 6)];
+        var rows = new RowBatch<double>((double[])[.. Plain, .. far], weights);
+        Assert.Equal(Models[kind]().Fit(Plain).LogLikelihood, Models[kind]().Fit(rows).LogLikelihood, 1e-2);
+    }
+
+    [Theory]
+    [MemberData(nameof(Kinds))]
     public void Online_training_is_as_good_far_from_zero(string kind)
     {
         Assert.Equal(Fit(shift: 0), Fit(shift: 1e9), 1e-2);
