@@ -165,7 +165,8 @@ internal abstract unsafe class Gaussians<TLanes> : Density<TLanes>
             TLanes sum = default, rest = default;
             for (nint at = 0; at < end; at += pitch)
             {
-                sum = TLanes.MultiplyAdd(values[at + size], values[at + d], sum);
+                // Not fused: each round waits for the one before, and an addition alone takes half as long.
+                sum += values[at + size] * values[at + d];
             }
 
             TLanes shift = TLanes.Broadcast(part.Shift[d] = TLanes.Sum(sum) / weight);

@@ -189,7 +189,7 @@ public sealed unsafe class OnlineFilter<T>
         {
             foreach (StateRow row in RowsInUse(memory, Steps))
             {
-                writer.Write(row.InLogs);
+                writer.Write(row.Scale);
                 Array.ForEach(row.Values.ToArray(), writer.Write);
             }
         }
@@ -215,9 +215,9 @@ public sealed unsafe class OnlineFilter<T>
             foreach ((int index, StateRow row) in RowsInUse(memory, steps).Index())
             {
                 // Only the prediction, which comes first, can be all zeros: the sequence may have had to end.
-                bool inLogs = reader.ReadBoolean();
-                row.Set(Format.ReadValues(reader, _states, value => inLogs ? value <= 1e-6 : value is >= 0 and <= 1 + 1e-6));
-                row.InLogs = inLogs;
+                double scale = Format.ReadValues(reader, 1, value => value is 0 or (> 1e-100 and <= 1))[0];
+                row.Set(Format.ReadValues(reader, _states, value => scale == 0 ? value <= 1e-6 : value is >= 0 and <= 1 + 1e-6));
+                row.Scale = scale;
                 Format.Require(index == 0 || row.Normalized(new double[_states]), "a step has no possible state");
             }
         }

@@ -91,8 +91,8 @@ internal static unsafe class Forecast
             power[cells + i] = chain.Final is null ? 0 : sum;
         }
 
-        LogRows.Load(row.Values, row.InLogs, row.Values);
-        row.InLogs = true;
+        row.Logs(row.Values);
+        row.Scale = 0;
         for (; steps > 0; steps >>= 1)
         {
             if (int.IsOddInteger(steps))

@@ -3,23 +3,22 @@ using Hmm.Vectors;
 
 namespace Hmm.Inference;
 
-/// <summary>A probability for each state, held as it is or, if one of them is too small for that, as logarithms.</summary>
+/// <summary>A probability for each state, held to scale or, if one of them is too small for that, as logarithms.</summary>
 internal readonly unsafe struct StateRow(double* values, int states)
 {
     public double* Pointer => values;
 
     public Span<double> Values => new(values, states);
 
-    public bool InLogs
-    {
-        get => values[Lanes.Pad(states)] != 0;
-        set => values[Lanes.Pad(states)] = value ? 1 : 0;
-    }
+    /// <summary>The factor that the probabilities have been multiplied by, or 0 for logarithms.</summary>
+    public ref double Scale => ref values[Lanes.Pad(states)];
+
+    public bool InLogs => Scale == 0;
 
     /// <summary>The row this many places further on in a table.</summary>
     public StateRow this[long index] => new(values + (index * Length(states)), states);
 
-    /// <summary>Kernels write whole vectors, so the flag comes after the padding.</summary>
+    /// <summary>Kernels write whole vectors, so the scale comes after the padding.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int Length(int states) => Lanes.Pad(states) + 1;
 
@@ -27,6 +26,16 @@ internal readonly unsafe struct StateRow(double* values, int states)
     {
         new Span<double>(values, Length(states)).Clear();
         probabilities.CopyTo(Values);
+        Scale = 1;
+    }
+
+    /// <summary>Gives the logarithms of the probabilities, which may replace the row's own values.</summary>
+    public void Logs(Span<double> logs)
+    {
+        for (int j = 0; j < states; j++)
+        {
+            logs[j] = InLogs ? values[j] : Math.Log(values[j] / Scale);
+        }
     }
 
     public void CopyTo(StateRow other) =>

@@ -19,6 +19,7 @@ internal readonly unsafe struct Stepper<T>(HiddenChain chain, Emission<T> emissi
     /// <summary>Beside a probability above this, all that a step can lose to underflow is far below rounding.</summary>
     private const double Faint = 1e-250;
     private const double LogFaint = -575;
+    private const double SmallestScale = 1e-30;
 
     public HiddenChain Chain => chain;
 
@@ -67,15 +68,16 @@ internal readonly unsafe struct Stepper<T>(HiddenChain chain, Emission<T> emissi
             return StepInLogs(observation, before, alpha, after);
         }
 
-        double factor = 1 / total;
-        for (int j = 0; j < states; j++)
+        // Rows are rescaled only now and then, or each step would wait for the division of the one before.
+        alpha.Scale = after.Scale = total;
+        if (total is < SmallestScale or > 1)
         {
-            alpha.Pointer[j] *= factor;
-            after.Pointer[j] *= factor;
+            Lanes.Scale((Lanes1*)alpha.Pointer, new Lanes1(1 / total), (Lanes1*)alpha.Pointer, states);
+            Lanes.Scale((Lanes1*)after.Pointer, new Lanes1(1 / total), (Lanes1*)after.Pointer, states);
+            alpha.Scale = after.Scale = 1;
         }
 
-        alpha.InLogs = after.InLogs = false;
-        return Math.Log(total) + offset;
+        return Math.Log(total / before.Scale) + offset;
     }
 
     /// <summary>Runs over a sequence whose values have been checked, and returns its log-likelihood without the stop.</summary>
@@ -107,12 +109,8 @@ internal readonly unsafe struct Stepper<T>(HiddenChain chain, Emission<T> emissi
     /// </summary>
     public double Stop(StateRow alpha, Span<double> gamma)
     {
-        double[] exit = chain.Logs.Exit;
-        for (int j = 0; j < exit.Length; j++)
-        {
-            gamma[j] = exit[j] + (alpha.InLogs ? alpha.Values[j] : Math.Log(alpha.Values[j]));
-        }
-
+        alpha.Logs(gamma);
+        LogRows.Add(gamma, chain.Logs.Exit, gamma);
         double log = LogRows.Normalize(gamma);
         LogRows.Exponentiate(gamma);
         return chain.Final is null ? 0 : log;
@@ -179,15 +177,15 @@ internal readonly unsafe struct Stepper<T>(HiddenChain chain, Emission<T> emissi
     private double StepInLogs(ReadOnlySpan<T> observation, StateRow before, StateRow alpha, StateRow after)
     {
         Emit(observation, alpha, logs: true);
-        LogRows.Load(before.Values, before.InLogs, after.Values);
+        before.Logs(after.Values);
         LogRows.Add(after.Values, alpha.Values, alpha.Values);
         double total = LogRows.Normalize(alpha.Values);
         LogRows.Multiply(chain.Sources, chain.Logs.Transitions, alpha.Values, after.Values);
-        alpha.InLogs = true;
-        after.InLogs = false;
+        alpha.Scale = 0;
+        after.Scale = 1;
         foreach (double log in after.Values)
         {
-            after.InLogs |= log < LogFaint;
+            after.Scale = log < LogFaint ? 0 : after.Scale;
         }
 
         foreach (ref double value in after.InLogs ? default : after.Values)
