@@ -25,6 +25,11 @@ internal static class KernelEmitter
 
             writer.Line(
                 $"public override bool Supports(int lanes) => lanes is {string.Join(" or ", printers.Select(p => p.Lanes))};");
+            if (KernelLimits.HasScalarKernels(graph))
+            {
+                AdvanceWriter.Write(writer, graph);
+            }
+
             foreach (Recurrence recurrence in new[] { Recurrence.Forward, Recurrence.Backward, Recurrence.Expect,
                 Recurrence.Viterbi })
             {

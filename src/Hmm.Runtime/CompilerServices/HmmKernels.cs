@@ -15,6 +15,20 @@ public abstract class HmmKernels
     /// <summary>Gets whether the output of <see cref="Expect"/> may be the same memory as the steps' own forward rows.</summary>
     public virtual bool ExpectsInPlace => false;
 
+    /// <summary>Gets whether <see cref="Advance"/> is implemented.</summary>
+    public virtual bool CanAdvance => false;
+
+    /// <summary>Runs one step of <see cref="Forward"/> on one sequence, without the cost of a block.</summary>
+    /// <param name="transitions">The N×N transition probabilities, row-major.</param>
+    /// <param name="carry">The row that enters the step.</param>
+    /// <param name="emission">The emission probabilities.</param>
+    /// <param name="output">Receives the step's row. It may be the same memory as the emissions.</param>
+    /// <param name="following">Receives the row that leaves the step.</param>
+    /// <returns>The sum of the output, and the smallest value of the row that leaves.</returns>
+    public virtual (double Total, double Least) Advance(
+        ref double transitions, ref double carry, ref double emission, ref double output, ref double following) =>
+        throw new NotSupportedException("These kernels run only whole blocks.");
+
     /// <summary>Tells whether there are kernels for blocks of this many lanes: 1, 2, 4 or 8.</summary>
     /// <param name="lanes">The number of sequences that advance together.</param>
     /// <returns><see langword="false"/> to have the runtime use its own kernels at this width.</returns>

@@ -47,6 +47,13 @@ internal abstract unsafe class Emission<T>(Family family) : IValueCheck<T>
     /// <summary>Fills the padded row of one step, with or without logarithms, and returns the logarithm of its factor.</summary>
     public abstract double EvaluateOne(ReadOnlySpan<T> observation, double* row, bool logs);
 
+    /// <summary>Returns the probabilities of one step, in <paramref name="room"/> unless the family has them ready.</summary>
+    public virtual double* Probabilities(ReadOnlySpan<T> observation, double* room, out double offset)
+    {
+        offset = EvaluateOne(observation, room, logs: false);
+        return room;
+    }
+
     /// <summary>Adds the statistics of staged steps, given each state's weight at each of them.</summary>
     public abstract void Tally(in Stage stage, int start, int steps, double* gamma, int stride, double* tally);
 

@@ -81,8 +81,15 @@ internal sealed unsafe class SymbolEmission : Emission<int>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override double EvaluateOne(ReadOnlySpan<int> observation, double* row, bool logs)
     {
-        (logs ? _family.Logs : _table).CopyRow(Math.Min((uint)observation[0], (uint)Symbols), row);
+        Lanes.CopyRow((logs ? _family.Logs : _table).Row(observation[0]), row, States);
         return 0;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override double* Probabilities(ReadOnlySpan<int> observation, double* room, out double offset)
+    {
+        offset = 0;
+        return _table.Row(observation[0]);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

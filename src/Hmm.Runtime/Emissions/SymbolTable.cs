@@ -57,7 +57,7 @@ internal sealed unsafe class SymbolTable(int states, int symbols)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void CopyRow(uint symbol, double* row) => Lanes.CopyRow(_bySymbol.Pointer + (symbol * (nint)Lanes.Pad(states)), row, states);
+    public double* Row(int symbol) => _bySymbol.Pointer + (Math.Min((uint)symbol, (uint)symbols) * (nint)Lanes.Pad(states));
 
     [MethodImpl(Lanes.Hot)]
     private void CopyRows(uint* run, int steps, double* rows, nint stride)

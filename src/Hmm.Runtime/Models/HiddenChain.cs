@@ -28,6 +28,7 @@ internal sealed class HiddenChain
         _compiled = compiled;
         _dynamic = new DynamicKernels(States, IsSparse ? structure.Transitions : null);
         _single = compiled?.Supports(1) == true ? compiled : _dynamic;
+        StepKernels = compiled?.CanAdvance == true ? compiled : null;
     }
 
     public ChainStructure Structure { get; }
@@ -38,6 +39,9 @@ internal sealed class HiddenChain
     public int Edges { get; }
 
     public bool IsSparse { get; }
+
+    /// <summary>The generated kernels, if they have one for a single step.</summary>
+    public HmmKernels? StepKernels { get; }
 
     public double[] Initial { get; }
 

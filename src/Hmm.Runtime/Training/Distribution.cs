@@ -14,6 +14,17 @@ internal static class Distribution
         return total;
     }
 
+    public static double Dot(ReadOnlySpan<double> left, ReadOnlySpan<double> right)
+    {
+        double sum = 0;
+        for (int j = 0; j < left.Length; j++)
+        {
+            sum += left[j] * right[j];
+        }
+
+        return sum;
+    }
+
     /// <summary>The lowest index of the largest value.</summary>
     public static int Mode(ReadOnlySpan<double> values)
     {

@@ -1,4 +1,5 @@
 using Hmm.Memory;
+using Hmm.Training;
 
 namespace Hmm.Inference;
 
@@ -67,23 +68,12 @@ internal readonly unsafe struct Band<T> : IWork
         new Relaxation<T>(_job, this, index == 0 ? SweepKind.Forward : SweepKind.Backward)
             .Run(Backward.IsNone ? _job.Threads : (_job.Threads + 1) / 2);
 
-    private static double Dot(ReadOnlySpan<double> left, ReadOnlySpan<double> right)
-    {
-        double sum = 0;
-        for (int j = 0; j < left.Length; j++)
-        {
-            sum += left[j] * right[j];
-        }
-
-        return sum;
-    }
-
     /// <summary>
     /// The log-likelihood of a sequence from its scaled checkpoints, or NaN if the guard did not hold both ways.
     /// </summary>
     private double Close(int first, int last, bool forBeta)
     {
-        double total = Dot(Forward[last].Last, _job.Chain.Exit), result = Math.Log(total);
+        double total = Distribution.Dot(Forward[last].Last, _job.Chain.Exit), result = Math.Log(total);
         double margin = Backward.IsNone ? Guard.Margin : _job.PosteriorMargin;
         bool held = total > margin * (Forward[last].LastDoubt + Guard.Underflow);
         for (int k = first; k <= last; k++)
@@ -96,8 +86,8 @@ internal readonly unsafe struct Band<T> : IWork
         if (!Backward.IsNone && last > first)
         {
             Checkpoint beta = Backward[first + 1];
-            double doubt = Training.Distribution.Total(beta.Doubt) + Guard.Underflow;
-            held &= Dot(Forward[first].Last, beta.Carry) > margin * doubt;
+            double doubt = Distribution.Total(beta.Doubt) + Guard.Underflow;
+            held &= Distribution.Dot(Forward[first].Last, beta.Carry) > margin * doubt;
         }
 
         return held ? result : double.NaN;

@@ -4,6 +4,7 @@ using Hmm.Emissions;
 using Hmm.Kernels;
 using Hmm.Memory;
 using Hmm.Models;
+using Hmm.Training;
 using Hmm.Vectors;
 
 namespace Hmm.Inference;
@@ -38,32 +39,12 @@ internal readonly unsafe struct Stepper<T>(HiddenChain chain, Emission<T> emissi
             return StepInLogs(observation, before, alpha, after);
         }
 
-        int states = chain.States;
-        double offset = Emit(observation, alpha, logs: false);
-
-        // Value by value, as they were stored a step ago: a vector load would have to wait for them all to reach the cache.
-        Lanes.Copy(before.Pointer, after.Pointer, states);
-        chain.Kernels(lanes: 1).Forward(new KernelBlock
-        {
-            Weights = ref chain.Transitions[0],
-            Lanes = 1,
-            Steps = 1,
-            Stride = Lanes.Pad(states),
-            CarryRow = after.Pointer,
-            EmissionRows = alpha.Pointer,
-            OutputRows = alpha.Pointer,
-        });
-
-        double total = 0, stop = 0, least = 1;
-        double[] exit = chain.Exit;
-        for (int j = 0; j < exit.Length; j++)
-        {
-            total += alpha.Pointer[j];
-            stop += alpha.Pointer[j] * exit[j];
-            least = double.MinNative(least, after.Pointer[j]);
-        }
-
-        if (!(least > Faint && stop > Faint))
+        double offset = 0;
+        double* emitted = observation.IsEmpty ? Missing(alpha, 1) : emission.Probabilities(observation, alpha.Pointer, out offset);
+        (double total, double least) = chain.StepKernels is { } kernels
+            ? kernels.Advance(ref chain.Transitions[0], ref *before.Pointer, ref *emitted, ref *alpha.Pointer, ref *after.Pointer)
+            : AdvanceAsBlock(before, emitted, alpha, after);
+        if (!(least > Faint) || (chain.Final is { } final && !(Distribution.Dot(alpha.Values, final) > Faint)))
         {
             return StepInLogs(observation, before, alpha, after);
         }
@@ -72,6 +53,7 @@ internal readonly unsafe struct Stepper<T>(HiddenChain chain, Emission<T> emissi
         alpha.Scale = after.Scale = total;
         if (total is < SmallestScale or > 1)
         {
+            int states = chain.States;
             Lanes.Scale((Lanes1*)alpha.Pointer, new Lanes1(1 / total), (Lanes1*)alpha.Pointer, states);
             Lanes.Scale((Lanes1*)after.Pointer, new Lanes1(1 / total), (Lanes1*)after.Pointer, states);
             alpha.Scale = after.Scale = 1;
@@ -132,7 +114,7 @@ internal readonly unsafe struct Stepper<T>(HiddenChain chain, Emission<T> emissi
             shares[k] = inLogs ? row[sources[k]] + weight : row[sources[k]] * weight;
         }
 
-        _ = inLogs ? LogRows.Exponentiate(shares) : Training.Distribution.FromCounts(shares, shares) > 0;
+        _ = inLogs ? LogRows.Exponentiate(shares) : Distribution.FromCounts(shares, shares) > 0;
         return shares;
     }
 
@@ -162,21 +144,49 @@ internal readonly unsafe struct Stepper<T>(HiddenChain chain, Emission<T> emissi
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private double Emit(ReadOnlySpan<T> observation, StateRow row, bool logs)
+    private static double* Missing(StateRow row, double value)
     {
-        if (observation.IsEmpty)
+        row.Values.Fill(value);
+        return row.Pointer;
+    }
+
+    [MethodImpl(Lanes.Hot)]
+    private (double Total, double Least) AdvanceAsBlock(StateRow before, double* emitted, StateRow alpha, StateRow after)
+    {
+        int states = chain.States;
+        Lanes.CopyRow(before.Pointer, after.Pointer, states);
+        chain.Kernels(lanes: 1).Forward(new KernelBlock
         {
-            row.Values.Fill(logs ? 0 : 1);
-            return 0;
+            Weights = ref chain.Transitions[0],
+            Lanes = 1,
+            Steps = 1,
+            Stride = Lanes.Pad(states),
+            CarryRow = after.Pointer,
+            EmissionRows = emitted,
+            OutputRows = alpha.Pointer,
+        });
+
+        double total = 0, least = 1;
+        for (int j = 0; j < states; j++)
+        {
+            total += alpha.Pointer[j];
+            least = double.MinNative(least, after.Pointer[j]);
         }
 
-        return emission.EvaluateOne(observation, row.Pointer, logs);
+        return (total, least);
     }
 
     private double StepInLogs(ReadOnlySpan<T> observation, StateRow before, StateRow alpha, StateRow after)
     {
-        Emit(observation, alpha, logs: true);
+        if (observation.IsEmpty)
+        {
+            Missing(alpha, 0);
+        }
+        else
+        {
+            emission.EvaluateOne(observation, alpha.Pointer, logs: true);
+        }
+
         before.Logs(after.Values);
         LogRows.Add(after.Values, alpha.Values, alpha.Values);
         double total = LogRows.Normalize(alpha.Values);
