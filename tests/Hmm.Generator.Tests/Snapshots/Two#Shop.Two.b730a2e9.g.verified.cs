@@ -61,6 +61,30 @@ namespace Hmm.Generated
     {
         public override bool Supports(int lanes) => lanes is 1 or 2 or 4 or 8;
 
+        public override bool CanAdvance => true;
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public override (double Total, double Least) Advance(
+            ref double transitions, ref double carry, ref double emission, ref double output, ref double following)
+        {
+            double x0 = carry * emission;
+            output = x0;
+            double x1 = Unsafe.Add(ref carry, 1) * Unsafe.Add(ref emission, 1);
+            Unsafe.Add(ref output, 1) = x1;
+
+            double next0 = x0 * transitions;
+            next0 = double.MultiplyAddEstimate(x1, Unsafe.Add(ref transitions, 2), next0);
+            following = next0;
+            double least = next0;
+
+            double next1 = x0 * Unsafe.Add(ref transitions, 1);
+            next1 = double.MultiplyAddEstimate(x1, Unsafe.Add(ref transitions, 3), next1);
+            Unsafe.Add(ref following, 1) = next1;
+            least = double.MinNative(least, next1);
+
+            return (x0 + x1, least);
+        }
+
         // alpha[j] = emission[j] * sum over i of alpha[i] * a[i, j]
         public override void Forward(in KernelBlock block)
         {
