@@ -80,7 +80,7 @@ internal readonly unsafe struct Dataset<T>
             : learnsTransitions && Longest == 1 && TotalSteps > 1
                 ? $"All {TotalSteps} sequences are one step long, so they show no transitions. If they are the rows of one "
                     + "sequence, pass them end to end in one array: rows.SelectMany(row => row).ToArray(). If not, freeze "
-                    + "ParameterGroups.Transitions."
+                    + "ParameterGroups.Transitions, and any TransitionNoise."
             : null,
             "sequences");
     }

@@ -18,5 +18,14 @@ internal static class Destinations
     public static Span<double> Optional(Span<double> span, long needed, string name, ReadOnlySpan<double> input = default) =>
         span.IsEmpty ? span : Required(span, needed, name, input);
 
+    /// <summary>Checks that the outputs of one call, cut to what will be written, do not overlap each other.</summary>
+    public static void RequireApart(Span<double> a, Span<double> b, Span<double> c = default, Span<double> d = default)
+    {
+        if (a.Overlaps(b) || a.Overlaps(c) || a.Overlaps(d) || b.Overlaps(c) || b.Overlaps(d) || c.Overlaps(d))
+        {
+            throw new ArgumentException("Two of the outputs overlap; give each memory of its own.");
+        }
+    }
+
     public static double[] New(int steps, int size) => Require.Array<double>((long)steps * size, "ask for fewer steps at a time");
 }

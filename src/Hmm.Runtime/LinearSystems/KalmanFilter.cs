@@ -114,6 +114,7 @@ public sealed unsafe class KalmanFilter
     {
         mean = Destinations.Required(mean, _mean.Length, nameof(mean));
         covariance = Destinations.Optional(covariance, _covariance.Length, nameof(covariance));
+        Destinations.RequireApart(mean, covariance);
         Forecaster.RequireControls(_model.Shape, steps, controls);
         using var forecaster = new Forecaster(_model, _pass, controls);
         forecaster.Advance(steps);
@@ -151,6 +152,7 @@ public sealed unsafe class KalmanFilter
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(steps);
         mean = Destinations.Required(mean, _model.Shape.Dimensions, nameof(mean));
         covariance = Destinations.Optional(covariance, _model.ObservationCovariance.Length, nameof(covariance));
+        Destinations.RequireApart(mean, covariance);
         Forecaster.RequireControls(_model.Shape, steps, controls);
         using var forecaster = new Forecaster(_model, _pass, controls);
         forecaster.Advance(steps);

@@ -60,6 +60,7 @@ public unsafe partial class LinearDynamicalSystem
         int steps = StepsOf(sequence), n = States;
         means = Destinations.Required(means, (long)steps * n, nameof(means), sequence);
         covariances = Destinations.Optional(covariances, (long)steps * n * n, nameof(covariances), sequence);
+        Destinations.RequireApart(means, covariances);
         KalmanOutputs outputs = covariances.IsEmpty ? KalmanOutputs.None : KalmanOutputs.Covariance;
         using Scratch scratch = ForwardPass.Rent(Parameters, outputs, out ForwardPass pass);
         fixed (double* values = sequence, rows = means)
@@ -102,12 +103,12 @@ public unsafe partial class LinearDynamicalSystem
         ReadOnlySpan<double> sequence, Span<double> means, Span<double> covariances, Span<double> lagOneCovariances)
     {
         int steps = StepsOf(sequence), n = States;
-        var writer = new StateWriter(
-            n,
-            steps,
-            Destinations.Required(means, (long)steps * n, nameof(means), sequence),
-            Destinations.Optional(covariances, (long)steps * n * n, nameof(covariances), sequence),
-            Destinations.Optional(lagOneCovariances, Math.Max(0, steps - 1L) * n * n, nameof(lagOneCovariances), sequence));
+        means = Destinations.Required(means, (long)steps * n, nameof(means), sequence);
+        covariances = Destinations.Optional(covariances, (long)steps * n * n, nameof(covariances), sequence);
+        lagOneCovariances =
+            Destinations.Optional(lagOneCovariances, Math.Max(0, steps - 1L) * n * n, nameof(lagOneCovariances), sequence);
+        Destinations.RequireApart(means, covariances, lagOneCovariances);
+        var writer = new StateWriter(n, steps, means, covariances, lagOneCovariances);
         using Scratch scratch = Smoother.Rent(Parameters, steps, out Smoother smoother);
         fixed (double* values = sequence)
         {
@@ -123,6 +124,19 @@ public unsafe partial class LinearDynamicalSystem
     {
         (double[] means, double[] covariances) = NewEstimates(StepsOf(sequence), States);
         return (means, covariances, Smooth(sequence, means, covariances));
+    }
+
+    /// <summary>Smooths into new arrays, and also finds how each state varies with the one before it.</summary>
+    /// <param name="sequence">The steps, one after another.</param>
+    /// <returns>The T×N means, the T×N×N covariances, the (T−1)×N×N lag-one covariances, and ln p(sequence).</returns>
+    /// <inheritdoc cref="LogLikelihood(ReadOnlySpan{double})" path="/exception"/>
+    public (double[] Means, double[] Covariances, double[] LagOneCovariances, double LogLikelihood) SmoothPairs(
+        ReadOnlySpan<double> sequence)
+    {
+        int steps = StepsOf(sequence);
+        (double[] means, double[] covariances) = NewEstimates(steps, States);
+        double[] lagOne = Destinations.New(Math.Max(0, steps - 1), States * States);
+        return (means, covariances, lagOne, Smooth(sequence, means, covariances, lagOne));
     }
 
     /// <summary>Creates a filter that takes one step at a time. Any number of them can share the model.</summary>

@@ -34,6 +34,7 @@ public unsafe partial class LinearDynamicalSystem
         observationMeans = Destinations.Optional(observationMeans, steps * d, nameof(observationMeans), controls);
         observationCovariances =
             Destinations.Optional(observationCovariances, steps * d * d, nameof(observationCovariances), controls);
+        Destinations.RequireApart(stateMeans, stateCovariances, observationMeans, observationCovariances);
         using Scratch scratch = ForwardPass.Rent(Parameters, KalmanOutputs.None, out ForwardPass pass);
         pass.Score(sequence, 0);
         using var forecaster = new Forecaster(Parameters, pass, controls);
@@ -87,6 +88,7 @@ public unsafe partial class LinearDynamicalSystem
         Forecaster.RequireControls(model.Shape, steps, controls);
         observations = Destinations.Required(observations, (long)steps * (d + u), nameof(observations), controls);
         states = Destinations.Optional(states, (long)steps * n, nameof(states), controls);
+        Destinations.RequireApart(observations, states);
         int rows = Math.Max(n, d);
         using Scratch scratch = Scratch.Of<double>(4 * (rows + 3));
         var work = new Panel((double*)scratch.Pointer, rows, 4);
@@ -105,6 +107,12 @@ public unsafe partial class LinearDynamicalSystem
                 Draw(t == 0 ? model.InitialRoot : model.System.TransitionRoot, state);
                 Algebra.Apply(model.System.Observation, state, model.System.ObservationOffset.Values, mean);
                 Draw(model.System.ObservationRoot, value);
+                for (int i = 0; i < d; i++)
+                {
+                    // A state that has overflowed leaves no observed value finite, since even 0 × ∞ is NaN.
+                    _ = double.IsFinite(value[i]) ? 0 : throw new OverflowException($"The sample overflows at step {t}.");
+                }
+
                 StateWriter.Repeat(new Panel(state, n, 1), states, t, 1);
                 new Span<double>(value, d).CopyTo(observations[(t * (d + u))..]);
                 controls.Slice(t * u, u).CopyTo(observations[((t * (d + u)) + d)..]);

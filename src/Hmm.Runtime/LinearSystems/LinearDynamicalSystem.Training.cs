@@ -40,7 +40,8 @@ public unsafe partial class LinearDynamicalSystem : IEmModel<SequenceBatch<doubl
         options ??= FitOptions.Default;
         using (Scratch offsets = OffsetsFor(sequences))
         {
-            Checked(sequences, offsets).RequireTrainable(options.Updates(ParameterGroups.Transitions));
+            Checked(sequences, offsets).RequireTrainable(
+                options.Updates(ParameterGroups.Transitions) || options.Updates(ParameterGroups.TransitionNoise));
         }
 
         return Em.Fit(this, sequences, options, cancellationToken);
