@@ -1,6 +1,8 @@
 namespace Hmm.Shared;
 
-/// <summary>The factor L of a covariance L Lᵀ. Matrices are flat and row-major, and only their lower triangles are read.</summary>
+/// <summary>
+/// The factor L of a covariance L Lᵀ. Matrices are flat and row-major, and only their lower triangles are read.
+/// </summary>
 internal static class Cholesky
 {
     /// <summary>A conditional variance below this share of its variance is rounding, and the matrix is singular.</summary>

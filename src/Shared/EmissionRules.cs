@@ -87,7 +87,8 @@ internal static class EmissionRules
         string entry = shape.HasCorrelations ? "pair of dimensions"
             : shape.Covariance == CovarianceType.Diagonal ? "dimension"
             : "spherical Gaussian";
-        RequireMatrix(covariances, "covariances", tied ? 1 : gaussians, tied ? "tied model" : unit, shape.CovarianceLength, entry);
+        RequireMatrix(
+            covariances, "covariances", tied ? 1 : gaussians, tied ? "tied model" : unit, shape.CovarianceLength, entry);
         EachRow(covariances, "covariances", (row, name) =>
         {
             if (shape.HasCorrelations)
@@ -96,7 +97,8 @@ internal static class EmissionRules
             }
             else
             {
-                RequireEach(row, name, variance => variance is > 0 and <= double.MaxValue, "a variance must be finite and positive");
+                RequireEach(
+                    row, name, variance => variance is > 0 and <= double.MaxValue, "a variance must be finite and positive");
             }
         });
     }

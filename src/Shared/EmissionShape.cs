@@ -9,7 +9,8 @@ internal sealed record EmissionShape(EmissionType Type, int Size)
 {
     private static readonly string[] Kinds =
     [
-        "categorical-hmm", "gaussian-hmm", "gaussian-mixture-hmm", "poisson-hmm", "bernoulli-hmm", "log-density-hmm", "custom-hmm",
+        "categorical-hmm", "gaussian-hmm", "gaussian-mixture-hmm", "poisson-hmm", "bernoulli-hmm", "log-density-hmm",
+        "custom-hmm",
     ];
 
     public int Components { get; init; } = 1;

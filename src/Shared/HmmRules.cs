@@ -30,7 +30,8 @@ internal static class HmmRules
         RequireMatrix(transitions, "transitions", states, "state", states, "state");
         for (int i = 0; i < states; i++)
         {
-            RequireDistribution(transitions[i], Element("transitions", i), final?[i] ?? 0, final is null ? null : Element("final", i));
+            RequireDistribution(
+                transitions[i], Element("transitions", i), final?[i] ?? 0, final is null ? null : Element("final", i));
         }
 
         RequireNames(members, "stateNames", states, "state");

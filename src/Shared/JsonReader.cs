@@ -45,7 +45,8 @@ internal sealed class JsonReader
             _ when Take("true") => new JsonValue(JsonKind.Boolean, line, column) { Text = "true" },
             _ when Take("false") => new JsonValue(JsonKind.Boolean, line, column) { Text = "false" },
             _ when AtEnd && depth == 0 => throw new ModelFileException("The file is empty.", line, column),
-            _ when Take("NaN") || Take("Infinity") => throw new ModelFileException("A parameter must be a finite number.", line, column),
+            _ when Take("NaN") || Take("Infinity") =>
+                throw new ModelFileException("A parameter must be a finite number.", line, column),
             _ => throw Expected("a number, a string in double quotes, '[' or '{'"),
         };
     }

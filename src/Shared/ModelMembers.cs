@@ -63,7 +63,9 @@ internal sealed class ModelMembers(string model)
         JsonValue? value = File;
         foreach (string part in name.Split('.'))
         {
-            value = value is null or { Kind: JsonKind.Object } ? value?.Member(part) : throw Mismatch(value, value.Name, "an object");
+            value = value is null or { Kind: JsonKind.Object }
+                ? value?.Member(part)
+                : throw Mismatch(value, value.Name, "an object");
         }
 
         return value;

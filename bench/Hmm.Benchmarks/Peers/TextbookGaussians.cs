@@ -1,6 +1,8 @@
 namespace Hmm.Benchmarks;
 
-/// <summary>The textbook loops for full-covariance Gaussians: a triangular solve and an exponential for each step and state.</summary>
+/// <summary>
+/// The textbook loops for full-covariance Gaussians: a triangular solve and an exponential for each step and state.
+/// </summary>
 internal sealed class TextbookGaussians : Peer<double>
 {
     private readonly int _n, _d, _longest;
@@ -13,7 +15,8 @@ internal sealed class TextbookGaussians : Peer<double>
     {
         (_n, _d, _means, _factors) = (model.States, model.Dimensions, model.Means.ToArray(), model.Covariances.ToArray());
         _longest = data.Max(sequence => sequence.Length) / _d;
-        (_peaks, _table, _z, _steps) = (new double[_n], new double[_n * _longest], new double[_d], [.. Enumerable.Range(0, _longest)]);
+        (_peaks, _table, _z, _steps) =
+            (new double[_n], new double[_n * _longest], new double[_d], [.. Enumerable.Range(0, _longest)]);
         _chain = new TextbookChain(model.Initial, model.Transitions, _longest);
         for (int k = 0; k < _n; k++)
         {

@@ -26,20 +26,25 @@ internal static class FamilySuite
         GaussianHmm dynamic = Gaussian();
         double[][][] data = [Workload.Long(dynamic), Workload.Many(dynamic)];
         (string Name, double[] Times)[] ours =
-            [("generated", Workload.Times(Gaussian4x3.Parse(dynamic.ToJson()), data)), ("dynamic", Workload.Times(dynamic, data))];
-        List<(string Name, double[] Times)> peers = [("textbook loop", Peer<double>.Times(data, x => new TextbookGaussians(dynamic, x)))];
+            [("generated", Workload.Times(Gaussian4x3.Parse(dynamic.ToJson()), data)),
+                ("dynamic", Workload.Times(dynamic, data))];
+        List<(string Name, double[] Times)> peers =
+            [("textbook loop", Peer<double>.Times(data, x => new TextbookGaussians(dynamic, x)))];
         if (Ghmm.IsInstalled)
         {
             CategoricalHmm five = Workload.Dense(5, 5);
-            peers.Add(("GHMM, categorical 5×5", Peer<int>.Times([Workload.Long(five), Workload.Many(five)], x => new Ghmm(five, x))));
+            peers.Add(
+                ("GHMM, categorical 5×5", Peer<int>.Times([Workload.Long(five), Workload.Many(five)], x => new Ghmm(five, x))));
         }
 
         Timing.Header(["Nanoseconds a step", .. Workload.Columns]);
         Array.ForEach([.. ours, .. peers], row => Timing.Row([row.Name, .. row.Times.Select(Timing.Format)]));
         Timing.Header(["Times faster than the peer's better figure", .. Workload.Columns]);
-        foreach (((string name, double[] times), (string peer, double[] theirs)) in peers.SelectMany(peer => ours.Select(row => (row, peer))))
+        foreach (((string name, double[] times), (string peer, double[] theirs)) in peers.SelectMany(
+            peer => ours.Select(row => (row, peer))))
         {
-            Timing.Row([$"{name}, against {peer}", .. times.Select((time, k) => $"{Math.Min(theirs[k], theirs[k ^ 1]) / time:F1}")]);
+            Timing.Row(
+                [$"{name}, against {peer}", .. times.Select((time, k) => $"{Math.Min(theirs[k], theirs[k ^ 1]) / time:F1}")]);
         }
     }
 
@@ -48,17 +53,21 @@ internal static class FamilySuite
         var random = new Random(1);
         GaussianHmm full = Gaussian4x3.Parse(Gaussian().ToJson());
         (double[] initial, double[][] transitions) = Chain();
-        double[][] gaps = [.. Workload.Many(full).Select(x => Array.ConvertAll(x, value => random.Next(20) == 0 ? double.NaN : value))];
+        double[][] weights = [.. initial.Select(p => new[] { p, 1 - p })];
+        double[][] gaps =
+            [.. Workload.Many(full).Select(x => Array.ConvertAll(x, value => random.Next(20) == 0 ? double.NaN : value))];
         Timing.Header("Generated, many, nanoseconds a step", "Likelihood", "Viterbi", "Baum-Welch");
         Row("full covariances, 5% of values missing", full, gaps);
-        Row("diagonal covariances", new Diagonal4x3(initial, transitions, Table(States, 4), CovarianceType.Diagonal, Table(States, 1)));
+        Row("diagonal covariances",
+            new Diagonal4x3(initial, transitions, Table(States, 4), CovarianceType.Diagonal, Table(States, 1)));
         Row("mixtures of 2, full covariances", new Mixture4x3(
-            initial, transitions, [.. initial.Select(p => new[] { p, 1 - p })], Table(2 * States, 4), CovarianceType.Full, Covariances(2 * States)));
+            initial, transitions, weights, Table(2 * States, 4), CovarianceType.Full, Covariances(2 * States)));
         Row("Poisson", new Poisson4x3(initial, transitions, Table(States, 10)));
         Row("Bernoulli", new Bernoulli4x3(initial, transitions, Table(States, 0.85)));
 
         static void Row<T>(string name, HiddenMarkovModel<T> model, T[][]? data = null)
-            where T : unmanaged => Timing.Row([name, .. Workload.Times(model, data ?? Workload.Many(model)).Select(Timing.Format)]);
+            where T : unmanaged =>
+                Timing.Row([name, .. Workload.Times(model, data ?? Workload.Many(model)).Select(Timing.Format)]);
     }
 
     private static (double[] Initial, double[][] Transitions) Chain()

@@ -26,7 +26,9 @@ internal static class ProcessSuite
 
         // Longer data is made of short draws, whose states would otherwise set the peak.
         int[] draw = model.Sample(task[0] == '0' ? 20 : 100_000, seed: 1).Observations;
-        int[][] data = task[0] == '0' ? [draw] : task[0] == '2' ? Workload.Draw(model, Enumerable.Repeat(15_000, 900)) : [new int[20_000_000]];
+        int[][] data = task[0] == '0' ? [draw]
+            : task[0] == '2' ? Workload.Draw(model, Enumerable.Repeat(15_000, 900))
+            : [new int[20_000_000]];
         for (int at = 0; at < data[0].Length && task[0] is '1' or '3'; at += draw.Length)
         {
             model.Sample(draw.Length, seed: at).Observations.CopyTo(data[0], at);

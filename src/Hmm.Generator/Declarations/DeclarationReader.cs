@@ -18,7 +18,8 @@ internal static class DeclarationReader
         miscellaneousOptions: SymbolDisplayMiscellaneousOptions.UseSpecialTypes | SymbolDisplayMiscellaneousOptions.EscapeKeywordIdentifiers);
 
     /// <summary>The attribute that makes a class a model. If there are several, the first counts.</summary>
-    public static AttributeData? AttributeOf(ISymbol symbol) => Attributes(symbol, HmmAttribute, SystemAttribute).FirstOrDefault();
+    public static AttributeData? AttributeOf(ISymbol symbol) =>
+        Attributes(symbol, HmmAttribute, SystemAttribute).FirstOrDefault();
 
     public static IEnumerable<AttributeData> TransitionsOf(ISymbol symbol) => Attributes(symbol, "TransitionsAttribute");
 
@@ -54,7 +55,9 @@ internal static class DeclarationReader
             Components = Argument("Components") as int?,
             Covariance = Argument("Covariance") as int?,
             Emission = Argument("Emission") as int?,
-            Family = Named(attribute, "Family") is { Kind: TypedConstantKind.Type, Value: ITypeSymbol family } ? ReadFamily(family) : null,
+            Family = Named(attribute, "Family") is { Kind: TypedConstantKind.Type, Value: ITypeSymbol family }
+                ? ReadFamily(family)
+                : null,
             Base = FamilyOf(type.BaseType),
             Topology = Argument("Topology") as int?,
             MaxJump = Argument("MaxJump") as int?,
@@ -100,7 +103,8 @@ internal static class DeclarationReader
         bool canCreate = family is INamedTypeSymbol { IsAbstract: false, IsUnboundGenericType: false, IsFileLocal: false } named
             && named.InstanceConstructors.Any(constructor => constructor.Parameters.IsEmpty && EnumReader.Reach(constructor) > 0);
         return new FamilySpec(
-            family.ToDisplayString(SymbolDisplayFormat.FullyQualifiedFormat), canCreate && values is ["double" or "int"] ? values[0] : null);
+            family.ToDisplayString(SymbolDisplayFormat.FullyQualifiedFormat),
+            canCreate && values is ["double" or "int"] ? values[0] : null);
     }
 
     private static TransitionsSpec ReadTransitions(AttributeData attribute) => new(
@@ -136,7 +140,8 @@ internal static class DeclarationReader
         string? reason = model.IsStatic ? "is static; remove 'static'"
             : model.IsAbstract ? "is abstract; remove 'abstract'"
             : model.IsRecord ? "is a record; make it a class"
-            : model.GetMembers().Any(member => member is IPropertySymbol { IsRequired: true } or IFieldSymbol { IsRequired: true })
+            : model.GetMembers()
+                .Any(member => member is IPropertySymbol { IsRequired: true } or IFieldSymbol { IsRequired: true })
                 ? "has a required member, which a model file could not set; remove 'required'"
             : isFileLocal ? "is file-local; remove 'file'"
             : Parts(model).Any(part => part.ParameterList is not null) ? "has a primary constructor; write an ordinary one"

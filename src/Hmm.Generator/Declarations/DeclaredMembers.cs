@@ -12,7 +12,8 @@ internal sealed record DeclaredMembers(ValueList<string> Signatures)
     public static DeclaredMembers Of(INamedTypeSymbol type) => new(new ValueList<string>(
         type.GetMembers().Where(member => !member.IsImplicitlyDeclared)
             .Select(member => member is IMethodSymbol method
-                ? Signature(method.Name, method.Parameters.Select(p => p.Type.ToDisplayString(SymbolDisplayFormat.FullyQualifiedFormat)))
+                ? Signature(
+                    method.Name, method.Parameters.Select(p => p.Type.ToDisplayString(SymbolDisplayFormat.FullyQualifiedFormat)))
                 : member.Name)
             .Append(type.Name)));
 
@@ -33,5 +34,6 @@ internal sealed record DeclaredMembers(ValueList<string> Signatures)
     public bool Has(string name, IEnumerable<string> parameters) =>
         Signatures.Contains(name) || Signatures.Contains(Signature(name, parameters.Select(each => each.Split(' ')[0])));
 
-    private static string Signature(string name, IEnumerable<string> types) => $"{name}({string.Join(",", types).Replace("?", "")})";
+    private static string Signature(string name, IEnumerable<string> types) =>
+        $"{name}({string.Join(",", types).Replace("?", "")})";
 }

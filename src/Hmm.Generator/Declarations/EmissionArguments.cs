@@ -34,15 +34,19 @@ internal static class EmissionArguments
             Covariance = (CovarianceType)(spec.Covariance ?? 0),
         };
         return (shape, CheckChoices(spec) ?? CheckFit(spec, shape)
-            ?? (type == EmissionType.GaussianMixture ? Shape.CheckSize("Components", spec.Components, ModelLimits.MaxComponents(states)) : null)
-            ?? Shape.CheckSize(type == EmissionType.Categorical ? "Symbols" : "Dimensions", size, ModelLimits.MaxSize(states, shape)));
+            ?? (type == EmissionType.GaussianMixture
+                ? Shape.CheckSize("Components", spec.Components, ModelLimits.MaxComponents(states))
+                : null)
+            ?? Shape.CheckSize(
+                type == EmissionType.Categorical ? "Symbols" : "Dimensions", size, ModelLimits.MaxSize(states, shape)));
     }
 
     public static Fault? CheckChoices(ModelSpec spec) => spec switch
     {
         { Emission: < 0 or > (int)EmissionType.Custom } => Bad("Emission", "Emission must be a member of EmissionType"),
         { Covariance: < 0 or > (int)CovarianceType.Tied } => Bad("Covariance", "Covariance must be a member of CovarianceType"),
-        { Emission: (int)EmissionType.Custom, Family: null } => Bad("Emission", "A custom model needs Family = typeof(YourFamily)"),
+        { Emission: (int)EmissionType.Custom, Family: null } =>
+            Bad("Emission", "A custom model needs Family = typeof(YourFamily)"),
         { Emission: not (null or (int)EmissionType.Custom), Family: not null } =>
             Bad("Emission", "Family gives the emission; remove Emission"),
         { Family.Value: null } => Bad(

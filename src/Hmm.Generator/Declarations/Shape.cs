@@ -39,8 +39,11 @@ internal sealed record Shape(int States, EmissionShape Emission, bool EndState)
     public static (Shape Shape, Fault[] Faults) Resolve(ModelSpec spec, FileSpec file)
     {
         (Shape? shape, Fault? error) = spec.ModelFile is null ? FromArguments(spec) : FromFile(spec, file);
-        EmissionType type = shape?.Emission.Type ?? (spec.ModelFile is null ? null : KindOf(file)) ?? EmissionArguments.TypeOf(spec);
-        error ??= (spec.Base ?? type) == type ? null : new Fault(Descriptors.ForeignBase, "", spec.Type.Identifier, $"{spec.Base}Hmm");
+        EmissionType type = shape?.Emission.Type ?? (spec.ModelFile is null ? null : KindOf(file))
+            ?? EmissionArguments.TypeOf(spec);
+        error ??= (spec.Base ?? type) == type
+            ? null
+            : new Fault(Descriptors.ForeignBase, "", spec.Type.Identifier, $"{spec.Base}Hmm");
         FamilySpec? family = spec.Family?.Value is null ? null : spec.Family;
         return error is null
             ? (shape! with { Family = family }, [.. shape.Warnings()])
@@ -71,14 +74,16 @@ internal sealed record Shape(int States, EmissionShape Emission, bool EndState)
             _ => null,
         };
         (Shape? shape, Fault? error) = file.Read(spec, other, Read);
-        return (shape, error ?? EmissionArguments.CheckChoices(spec) ?? (shape!.Emission.Type == EmissionType.Custom == spec.Family is not null
+        return (shape, error ?? EmissionArguments.CheckChoices(spec)
+            ?? (shape!.Emission.Type == EmissionType.Custom == spec.Family is not null
             ? null
             : new Fault(Descriptors.BadArguments, "Family", "Give Family if the model file is a custom-hmm, and only then")));
     }
 
     /// <summary>The family that a file names, if it can be read that far.</summary>
     private static EmissionType? KindOf(FileSpec file) => Enum.GetValues(typeof(EmissionType)).Cast<EmissionType?>()
-        .FirstOrDefault(type => file.Content?.IndexOf($"\"{EmissionShape.KindOf(type!.Value)}\"", StringComparison.OrdinalIgnoreCase) >= 0);
+        .FirstOrDefault(
+            type => file.Content?.IndexOf($"\"{EmissionShape.KindOf(type!.Value)}\"", StringComparison.OrdinalIgnoreCase) >= 0);
 
     private static Shape Read(ModelMembers file)
     {
@@ -95,12 +100,14 @@ internal sealed record Shape(int States, EmissionShape Emission, bool EndState)
 
     /// <summary>The entries of a row of probabilities that are not structural zeros, in ascending order.</summary>
     private static int[] Support(JsonValue row, IEnumerable<double> learnedZeros) =>
-        [.. Enumerable.Range(0, row.Items.Count).Where(i => !row.Items[i].IsZero).Union(learnedZeros.Select(i => (int)i)).OrderBy(i => i)];
+        [.. Enumerable.Range(0, row.Items.Count).Where(i => !row.Items[i].IsZero).Union(learnedZeros.Select(i => (int)i))
+            .OrderBy(i => i)];
 
     private static (Shape?, Fault?) FromArguments(ModelSpec spec)
     {
         int? given = spec.Enums?.State.Names?.Count ?? spec.States;
-        if ((CheckEnum(spec.Enums?.State) ?? CheckEnum(spec.Enums?.Symbol) ?? CheckSize("States", given, ModelLimits.MaxStates)) is { } first)
+        if ((CheckEnum(spec.Enums?.State) ?? CheckEnum(spec.Enums?.Symbol)
+            ?? CheckSize("States", given, ModelLimits.MaxStates)) is { } first)
         {
             return (null, first);
         }
@@ -173,7 +180,8 @@ internal sealed record Shape(int States, EmissionShape Emission, bool EndState)
 
         if (!IsSpecialized)
         {
-            yield return new Fault(Descriptors.FallsBack, "States", KernelLimits.MaxStates, KernelLimits.MaxTransitions, "transitions");
+            yield return new Fault(
+                Descriptors.FallsBack, "States", KernelLimits.MaxStates, KernelLimits.MaxTransitions, "transitions");
         }
     }
 }

@@ -3,7 +3,9 @@ using static Hmm.Generator.Kernels.Expression;
 
 namespace Hmm.Generator.Kernels;
 
-/// <summary>Writes one scalar step of <see cref="Recurrence.Forward"/>, with the two numbers that an online filter checks.</summary>
+/// <summary>
+/// Writes one scalar step of <see cref="Recurrence.Forward"/>, with the two numbers that an online filter checks.
+/// </summary>
 internal static class AdvanceWriter
 {
     public static void Write(SourceWriter writer, TransitionGraph graph)
@@ -18,14 +20,16 @@ internal static class AdvanceWriter
         {
             foreach (int state in states)
             {
-                writer.Line(printer.Declare(X(state), semiring.Times(new Element("carry", state), new Element("emission", state))));
+                writer.Line(
+                    printer.Declare(X(state), semiring.Times(new Element("carry", state), new Element("emission", state))));
                 writer.Line(printer.Store(new Element("output", state), X(state)));
             }
 
             foreach (int to in states)
             {
                 Semiring.Term[] terms =
-                    [.. graph.Predecessors[to].Select(from => new Semiring.Term(from, X(from), new Weight((from * graph.States) + to)))];
+                    [.. graph.Predecessors[to].Select(from =>
+                        new Semiring.Term(from, X(from), new Weight((from * graph.States) + to)))];
                 writer.Line();
                 semiring.Total(writer, printer, Next(to), terms);
                 writer.Line(printer.Store(new Element("following", to), Next(to)));

@@ -27,7 +27,8 @@ internal abstract class Printer(int lanes)
         Scalar scalar => Broadcast(At(scalar.Array, scalar.Offset)),
         Literal literal => Broadcast(literal.Text),
         IfLess choice => Choose(Print(choice.Left), Print(choice.Right), Print(choice.Then), Print(choice.Otherwise)),
-        Difference difference => $"{Print(difference.Left)} - {(difference.Right is Product ? Print(difference.Right) : Factor(difference.Right))}",
+        Difference difference =>
+            $"{Print(difference.Left)} - {(difference.Right is Product ? Print(difference.Right) : Factor(difference.Right))}",
         Formula formula => string.Format(null, formula.Format, [.. formula.Arguments.Select(Factor)]),
         Sum sum => $"{Print(sum.Left)} + {Print(sum.Right)}",
         Product product => $"{Factor(product.Left)} * {Factor(product.Right)}",

@@ -43,10 +43,12 @@ internal sealed class StripWriter(TransitionGraph graph, Printer printer, TileMe
     private SourceWriter Body(int first, int count)
     {
         int[] states = [.. Enumerable.Range(0, count)];
-        (int From, int To)[] edges = [.. states.SelectMany(from => graph.Successors[first + from].Select(to => (from, to - first)))];
+        (int From, int To)[] edges =
+            [.. states.SelectMany(from => graph.Successors[first + from].Select(to => (from, to - first)))];
         SourceWriter body = new();
         body.Line("ref double carry = ref Unsafe.Add(ref block.Carry, first), alphas = ref Unsafe.Add(ref block.Alpha, first);");
-        body.Line("ref double emissions = ref Unsafe.Add(ref block.Emissions, first), outputs = ref Unsafe.Add(ref block.Output, first);");
+        body.Line(
+            "ref double emissions = ref Unsafe.Add(ref block.Emissions, first), outputs = ref Unsafe.Add(ref block.Output, first);");
         Array.ForEach(states, state => body.Line(printer.Declare(Beta(state), new Element("carry", state))));
         Array.ForEach(edges, edge => Semiring.Empty(body, printer, Xi(edge.From, edge.To)));
         body.Line();
@@ -66,7 +68,8 @@ internal sealed class StripWriter(TransitionGraph graph, Printer printer, TileMe
 
                 Local before = new($"earlier{from}"), next = new($"next{from}");
                 body.Line(printer.Declare(before, new Element("earlier", from)));
-                Semiring.Total(body, printer, next, [.. targets.Select(to => new Semiring.Term(to, X(to), new Weight((from * graph.States) + to)))]);
+                Semiring.Total(body, printer, next,
+                    [.. targets.Select(to => new Semiring.Term(to, X(to), new Weight((from * graph.States) + to)))]);
                 body.Line(printer.Assign(Beta(from), next));
                 Array.ForEach(targets, to => Semiring.Add(body, printer, Xi(from, to), new(from, before, X(to))));
             }
@@ -74,11 +77,14 @@ internal sealed class StripWriter(TransitionGraph graph, Printer printer, TileMe
 
         body.Line();
         Array.ForEach(states, state => body.Line(printer.Store(new Element("carry", state), Beta(state))));
-        Array.ForEach(edges, edge => CountWriter.WriteCount(body, printer, (edge.From * graph.States) + edge.To, Xi(edge.From, edge.To)));
+        Array.ForEach(
+            edges, edge => CountWriter.WriteCount(body, printer, (edge.From * graph.States) + edge.To, Xi(edge.From, edge.To)));
         return body;
     }
 
-    /// <summary>A state that an earlier strip leads to leaves its <c>x</c> in place of its emission, for that strip to read.</summary>
+    /// <summary>
+    /// A state that an earlier strip leads to leaves its <c>x</c> in place of its emission, for that strip to read.
+    /// </summary>
     private void WriteWeighting(SourceWriter body, int first, int count, int state)
     {
         var emission = new Element("emission", state);

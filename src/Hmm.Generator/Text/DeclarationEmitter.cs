@@ -14,7 +14,8 @@ internal static class DeclarationEmitter
         [
             ("States", $"{shape.States}"),
             ("Emission", emission.Type == EmissionType.Categorical ? null : $"global::Hmm.EmissionType.{emission.Type}"),
-            (emission.Type == EmissionType.Categorical ? "Symbols" : "Dimensions", emission.Type == EmissionType.Custom ? null : $"{emission.Size}"),
+            (emission.Type == EmissionType.Categorical ? "Symbols" : "Dimensions",
+                emission.Type == EmissionType.Custom ? null : $"{emission.Size}"),
             ("Components", emission.Type == EmissionType.GaussianMixture ? $"{emission.Components}" : null),
             ("Covariance", emission.IsGaussian ? $"global::Hmm.CovarianceType.{emission.Covariance}" : null),
             ("Family", shape.Family is null ? null : $"new {shape.Family.Type}()"),

@@ -53,6 +53,7 @@ internal static class ModelEmitter
             _ => [$"double[][] {EmissionRules.FirstTable(type)}"],
         };
         string[] names = type == EmissionType.Categorical ? ["string[]? symbolNames = null"] : [];
-        return ["double[] initial", "double[][] transitions", .. own, "double[]? final = null", "string[]? stateNames = null", .. names];
+        return ["double[] initial", "double[][] transitions", .. own, "double[]? final = null", "string[]? stateNames = null",
+            .. names];
     }
 }

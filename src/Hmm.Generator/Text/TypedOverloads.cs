@@ -48,7 +48,8 @@ internal static class TypedOverloads
             Forward("global::Hmm.FitResult", "FitViterbi", data, Same(Options), Same(Token));
         }
 
-        (string, string) labels = ($"global::Hmm.SequenceBatch<{state}> states", "global::Hmm.CompilerServices.EnumMarshal.AsInt32(states)");
+        (string, string) labels =
+            ($"global::Hmm.SequenceBatch<{state}> states", "global::Hmm.CompilerServices.EnumMarshal.AsInt32(states)");
         Forward("global::Hmm.FitResult", "FitSupervised", one, States("states", "ReadOnlySpan"), Same(Options), Same(Token));
         Forward("global::Hmm.FitResult", "FitSupervised", many, labels, Same(Options), Same(Token));
 

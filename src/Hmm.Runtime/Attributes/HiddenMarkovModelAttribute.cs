@@ -10,7 +10,9 @@ public sealed class HiddenMarkovModelAttribute : Attribute
     /// <summary>The number of symbols that a state can emit.</summary>
     public int Symbols { get; set; }
 
-    /// <summary>The number of values in one step. Alone, it makes the model Gaussian; with another family, the default is 1.</summary>
+    /// <summary>
+    /// The number of values in one step. Alone, it makes the model Gaussian; with another family, the default is 1.
+    /// </summary>
     public int Dimensions { get; set; }
 
     /// <summary>The form of a Gaussian model's covariances. The default is <see cref="CovarianceType.Full"/>.</summary>
@@ -22,7 +24,9 @@ public sealed class HiddenMarkovModelAttribute : Attribute
     /// <summary>What the states emit, where the other arguments do not already say.</summary>
     public EmissionType Emission { get; set; }
 
-    /// <summary>An <see cref="IEmissionFamily{T}"/> with a parameterless constructor. It makes the model a <see cref="CustomHmm{T}"/>.</summary>
+    /// <summary>
+    /// An <see cref="IEmissionFamily{T}"/> with a parameterless constructor. It makes the model a <see cref="CustomHmm{T}"/>.
+    /// </summary>
     public Type? Family { get; set; }
 
     /// <summary>Which transitions exist. For any other graph, use <see cref="TransitionsAttribute"/>.</summary>

@@ -2,7 +2,9 @@ using System.ComponentModel;
 
 namespace Hmm.CompilerServices;
 
-/// <summary>The log-density of one family and dimension. Generated code implements this class; applications do not use it.</summary>
+/// <summary>
+/// The log-density of one family and dimension. Generated code implements this class; applications do not use it.
+/// </summary>
 [EditorBrowsable(EditorBrowsableState.Never)]
 public abstract class DensityKernels
 {

@@ -55,6 +55,9 @@ public sealed class ModelDeclaration
     /// <summary>The parameters that the parameterless constructor gives the model, if any, as they were written.</summary>
     public ModelDocument? Parameters { get; init; }
 
-    internal EmissionShape Shape =>
-        new(Emission, Emission == EmissionType.Categorical ? Symbols : Dimensions) { Components = Components, Covariance = Covariance };
+    internal EmissionShape Shape => new(Emission, Emission == EmissionType.Categorical ? Symbols : Dimensions)
+    {
+        Components = Components,
+        Covariance = Covariance,
+    };
 }

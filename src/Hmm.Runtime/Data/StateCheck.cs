@@ -10,7 +10,8 @@ internal static unsafe class StateCheck
     {
         if (path.Length != steps)
         {
-            throw new ArgumentException($"Sequence {sequence} has {steps} steps, but {path.Length} states are given for it.", parameter);
+            throw new ArgumentException(
+                $"Sequence {sequence} has {steps} steps, but {path.Length} states are given for it.", parameter);
         }
 
         for (int t = 0; t < path.Length; t++)

@@ -25,7 +25,9 @@ internal abstract unsafe class Emission<T>(Family family) : IValueCheck<T>
     public abstract int TallyLength { get; }
 
     public static Emission<T> Of(Family family) =>
-        family is CategoricalFamily symbols ? (Emission<T>)(object)new SymbolEmission(symbols) : new PointEmission<T>((Density)family);
+        family is CategoricalFamily symbols
+            ? (Emission<T>)(object)new SymbolEmission(symbols)
+            : new PointEmission<T>((Density)family);
 
     public abstract void Validate(ReadOnlySpan<T> values, int sequence);
 

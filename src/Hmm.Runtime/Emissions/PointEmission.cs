@@ -35,7 +35,8 @@ internal sealed unsafe class PointEmission<T>(Density density) : Emission<T>(den
     public override void Validate(ReadOnlySpan<T> values, int sequence) => density.Validate(values, sequence);
 
     public override long StageBytes(int lanes, int steps) => sizeof(double)
-        * (((long)Tiles.For(lanes * steps) * (Tiles.Length(Dimensions) + Width)) + (lanes == Width ? lanes * RunLength(steps) : 0));
+        * (((long)Tiles.For(lanes * steps) * (Tiles.Length(Dimensions) + Width))
+            + (lanes == Width ? lanes * RunLength(steps) : 0));
 
     public override void Put(in Stage stage, int lane, ReadOnlySpan<T> values)
     {

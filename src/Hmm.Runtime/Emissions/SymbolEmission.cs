@@ -131,7 +131,9 @@ internal sealed unsafe class SymbolEmission : Emission<int>
         }
     }
 
-    /// <summary>Each state starts from the data's own frequencies, each multiplied by a random factor, and its labelled steps.</summary>
+    /// <summary>
+    /// Each state starts from the data's own frequencies, each multiplied by a random factor, and its labelled steps.
+    /// </summary>
     public override void Initialize(
         in Dataset<int> data, int* labels, bool isOrdered, int start, Random random, FitOptions options)
     {

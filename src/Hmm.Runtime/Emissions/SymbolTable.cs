@@ -50,7 +50,9 @@ internal sealed unsafe class SymbolTable(int states, int symbols)
             case 2: TransposeRows<Lanes2>(run, SymbolStage.Pitch(stage.Steps), steps, rows, stride); break;
             case 4: TransposeRows<Lanes4>(run, SymbolStage.Pitch(stage.Steps), steps, rows, stride); break;
             case 8 when UsesPermutes(8) && symbols < Lanes.Most: Permute<OneVector>(stage, start, steps, rows, stride); break;
-            case 8 when UsesPermutes(8) && symbols < PermuteEntries: Permute<TwoVectors>(stage, start, steps, rows, stride); break;
+            case 8 when UsesPermutes(8) && symbols < PermuteEntries:
+                Permute<TwoVectors>(stage, start, steps, rows, stride);
+                break;
             case 8 when UsesPermutes(8): Permute<FullVectors>(stage, start, steps, rows, stride); break;
             default: TransposeRows<Lanes8>(run, SymbolStage.Pitch(stage.Steps), steps, rows, stride); break;
         }
@@ -133,20 +135,23 @@ internal sealed unsafe class SymbolTable(int states, int symbols)
     /// <summary>Chooses, in each lane, among a state's 16 entries.</summary>
     private interface IChoice
     {
-        static abstract Vector512<double> Of(Vector512<double> low, Vector512<double> high, Vector512<long> symbol, Vector512<double> missing);
+        static abstract Vector512<double> Of(
+            Vector512<double> low, Vector512<double> high, Vector512<long> symbol, Vector512<double> missing);
     }
 
     private readonly struct OneVector : IChoice
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public static Vector512<double> Of(Vector512<double> low, Vector512<double> high, Vector512<long> symbol, Vector512<double> missing) =>
+        public static Vector512<double> Of(
+            Vector512<double> low, Vector512<double> high, Vector512<long> symbol, Vector512<double> missing) =>
             Avx512F.PermuteVar8x64(low, symbol);
     }
 
     private readonly struct TwoVectors : IChoice
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public static Vector512<double> Of(Vector512<double> low, Vector512<double> high, Vector512<long> symbol, Vector512<double> missing) =>
+        public static Vector512<double> Of(
+            Vector512<double> low, Vector512<double> high, Vector512<long> symbol, Vector512<double> missing) =>
             Avx512F.PermuteVar8x64x2(low, symbol, high);
     }
 
@@ -154,7 +159,8 @@ internal sealed unsafe class SymbolTable(int states, int symbols)
     private readonly struct FullVectors : IChoice
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public static Vector512<double> Of(Vector512<double> low, Vector512<double> high, Vector512<long> symbol, Vector512<double> missing) =>
+        public static Vector512<double> Of(
+            Vector512<double> low, Vector512<double> high, Vector512<long> symbol, Vector512<double> missing) =>
             Vector512.ConditionalSelect(
                 Vector512.Equals(symbol & Vector512.Create((long)PermuteEntries), Vector512<long>.Zero).AsDouble(),
                 Avx512F.PermuteVar8x64x2(low, symbol, high),

@@ -45,7 +45,9 @@ internal abstract unsafe class Density(FamilyRecipe recipe) : Family(recipe)
         }
     }
 
-    /// <summary>Fills tiles from a run of points for each lane. The runs are <paramref name="pitch"/> apart, and padded.</summary>
+    /// <summary>
+    /// Fills tiles from a run of points for each lane. The runs are <paramref name="pitch"/> apart, and padded.
+    /// </summary>
     public abstract void Interleave(double* runs, nint pitch, int count, double* tiles);
 
     /// <summary>Fills the last vector of each tile, with whatever about its points is the same for all distributions.</summary>

@@ -2,7 +2,9 @@ using System.Text;
 
 namespace Hmm.Files;
 
-/// <summary>A portable binary record: a signature, a version, the shape that it belongs to, and then little-endian values.</summary>
+/// <summary>
+/// A portable binary record: a signature, a version, the shape that it belongs to, and then little-endian values.
+/// </summary>
 /// <param name="signature">Eight ASCII letters.</param>
 /// <param name="subject">What the record holds, to start a message with.</param>
 internal sealed class BinaryFormat(string signature, string subject)

@@ -18,7 +18,8 @@ internal sealed class Diagram(HiddenChain chain, bool hasParameters, Func<int, I
     public static string Number(double value) => value.ToString("G4", CultureInfo.InvariantCulture);
 
     public static string Numbers(ReadOnlySpan<double> values) =>
-        string.Join(", ", values[..Math.Min(values.Length, MostNumbers)].ToArray().Select(Number)) + (values.Length > MostNumbers ? " ..." : "");
+        string.Join(", ", values[..Math.Min(values.Length, MostNumbers)].ToArray().Select(Number))
+            + (values.Length > MostNumbers ? " ..." : "");
 
     public string ToMermaid() => Join(
     [

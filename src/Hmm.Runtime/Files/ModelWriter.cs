@@ -23,7 +23,8 @@ internal static class ModelWriter
         var buffer = new ArrayBufferWriter<byte>();
         using (var json = new Utf8JsonWriter(buffer, Options))
         {
-            WriteValue(json, members.File ?? (object)Nest([("format", (double)ModelMembers.Format), ("model", members.Model), .. members.Values]));
+            (string, object)[] header = [("format", (double)ModelMembers.Format), ("model", members.Model)];
+            WriteValue(json, members.File ?? (object)Nest([.. header, .. members.Values]));
         }
 
         buffer.Write("\n"u8);

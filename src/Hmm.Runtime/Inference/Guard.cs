@@ -17,7 +17,8 @@ internal static class Guard
     public const double Margin = 1e18;
 
     /// <summary>
-    /// The same for a likelihood whose posteriors are counted. An update divides a state's counts by their sum, which can be tiny.
+    /// The same for a likelihood whose posteriors are counted. An update divides a state's counts by their sum, which can be
+    /// tiny.
     /// </summary>
     public const double CountingMargin = 1e110;
 

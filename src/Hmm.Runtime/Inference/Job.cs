@@ -20,7 +20,9 @@ internal unsafe struct Job<T>
     /// <summary>Whether sequences of weight 0 are left out.</summary>
     public bool IsTraining;
 
-    /// <summary>The known state of each step of the batch, or a negative number; <see langword="null"/> if none is known.</summary>
+    /// <summary>
+    /// The known state of each step of the batch, or a negative number; <see langword="null"/> if none is known.
+    /// </summary>
     public int* Labels;
 
     /// <summary>Whether training takes each sequence's best path for its labels.</summary>

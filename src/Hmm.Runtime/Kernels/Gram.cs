@@ -8,7 +8,8 @@ internal static unsafe class Gram<TLanes>
     where TLanes : unmanaged, ILanes<TLanes>
 {
     /// <summary>
-    /// Adds <c>Σ_t left[t][i] right[t][j]</c>, over all lanes, to <c>total[i][j]</c>. If only the lower triangle is asked for, some
+    /// Adds <c>Σ_t left[t][i] right[t][j]</c>, over all lanes, to <c>total[i][j]</c>. If only the lower triangle is asked for,
+    /// some
     /// cells above it are added to as well.
     /// </summary>
     [MethodImpl(Lanes.Hot)]

@@ -48,9 +48,11 @@ public abstract partial class HiddenMarkovModel<T>
             .Add("transitions", Chain.Transitions, States)
             .Add("final", Chain.Final);
         Emission.Family.Write(document);
-        double[] initial = LearnedZeros(Chain.Initial, Chain.Structure.Initial), final = LearnedZeros(Chain.Final, Chain.Structure.Final);
+        double[] initial = LearnedZeros(Chain.Initial, Chain.Structure.Initial);
+        double[] final = LearnedZeros(Chain.Final, Chain.Structure.Final);
         double[][] pairs = Array.ConvertAll(
-            LearnedZeros(Chain.Transitions, Chain.Structure.Transitions), cell => new[] { Math.Floor(cell / States), cell % States });
+            LearnedZeros(Chain.Transitions, Chain.Structure.Transitions),
+            cell => new[] { Math.Floor(cell / States), cell % States });
         return document
             .Add(HmmRules.LearnedInitial, initial is [] ? null : initial)
             .Add(HmmRules.LearnedTransitions, pairs is [] ? null : pairs)

@@ -54,8 +54,10 @@ internal sealed class ModelBuilder<T>(ModelRecipe recipe, ModelDeclaration? decl
     {
         RequireInRange(ModelLimits.CheckStates(graph.States), "states");
         RequireInRange(ModelLimits.CheckComponents(graph.States, emission.Components), "components");
-        RequireInRange(Enum.IsDefined(emission.Covariance) ? null : $"{emission.Covariance} is not a covariance type.", "covarianceType");
-        Family family = CreateFamily(graph.States, emission, "states", emission.Type == EmissionType.Categorical ? "symbols" : "dimensions");
+        RequireInRange(
+            Enum.IsDefined(emission.Covariance) ? null : $"{emission.Covariance} is not a covariance type.", "covarianceType");
+        Family family =
+            CreateFamily(graph.States, emission, "states", emission.Type == EmissionType.Categorical ? "symbols" : "dimensions");
         return Assemble(ChainBuilder.BySize(graph, declaration), family, members: null);
     }
 
@@ -86,7 +88,9 @@ internal sealed class ModelBuilder<T>(ModelRecipe recipe, ModelDeclaration? decl
         if (declaration is not null)
         {
             Require(
-                states == declaration.States ? null : Invariant($"The model has {states} states, but its class declares {declaration.States}."),
+                states == declaration.States
+                    ? null
+                    : Invariant($"The model has {states} states, but its class declares {declaration.States}."),
                 statesParameter);
             Require(
                 emission == declaration.Shape || _custom is not null ? null
@@ -101,7 +105,8 @@ internal sealed class ModelBuilder<T>(ModelRecipe recipe, ModelDeclaration? decl
     {
         ArgumentNullException.ThrowIfNull(_custom, "family");
         int most = MostCustomValues / states;
-        Require(typeof(T) == typeof(int) || typeof(T) == typeof(double) ? null : "A family's values must be int or double.", "family");
+        Require(
+            typeof(T) == typeof(int) || typeof(T) == typeof(double) ? null : "A family's values must be int or double.", "family");
         RequireInRange(
             _custom.ParameterCount >= 1 && _custom.ParameterCount <= most && (uint)_custom.StatisticsCount <= most ? null
             : Invariant($"{_custom.Name} must have from 1 to {most} parameters, and from 0 to as many statistics."),

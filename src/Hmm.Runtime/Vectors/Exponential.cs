@@ -7,7 +7,8 @@ internal static unsafe class Exponential<TLanes>
     where TLanes : unmanaged, ILanes<TLanes>
 {
     /// <summary>
-    /// Replaces a row of logarithms with their exponentials relative to the largest, which it returns; or with zeros if all are −∞.
+    /// Replaces a row of logarithms with their exponentials relative to the largest, which it returns; or with zeros if all are
+    /// −∞.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static TLanes Relative(TLanes* row, nint count)
@@ -28,7 +29,8 @@ internal static unsafe class Exponential<TLanes>
     }
 
     /// <summary>
-    /// e^x for x ≤ 0, to a few units in the last place; 0 where that is below 4e-308. The library's own leaves the vector for such
+    /// e^x for x ≤ 0, to a few units in the last place; 0 where that is below 4e-308. The library's own leaves the vector for
+    /// such
     /// arguments, which are common here.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -50,5 +52,6 @@ internal static unsafe class Exponential<TLanes>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static TLanes Horner(TLanes sum, TLanes x, double coefficient) => TLanes.MultiplyAdd(sum, x, TLanes.Broadcast(coefficient));
+    private static TLanes Horner(TLanes sum, TLanes x, double coefficient) =>
+        TLanes.MultiplyAdd(sum, x, TLanes.Broadcast(coefficient));
 }

@@ -75,7 +75,8 @@ public sealed class LongSequenceTests
     public void Beta_is_exact_for_a_state_that_returns_in_the_first_piece_and_cannot_be_reached(Origin origin)
     {
         var parameters = new Parameters([1, 0], [[1, 0], [0, 1]], [[1e-21, 1e-10, 1], [1, 1e-30, 0]]);
-        int[] sequence = [.. Enumerable.Repeat(0, 12), .. Enumerable.Repeat(Observation.Missing, 1000), .. Enumerable.Repeat(1, 10)];
+        int[] sequence =
+            [.. Enumerable.Repeat(0, 12), .. Enumerable.Repeat(Observation.Missing, 1000), .. Enumerable.Repeat(1, 10)];
         Agree.UnderEveryPlan(parameters, origin, [sequence]);
     }
 

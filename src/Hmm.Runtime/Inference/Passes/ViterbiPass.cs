@@ -115,7 +115,8 @@ internal unsafe ref struct ViterbiPass<T, TLanes> : ISweep
     public static void Guess(Checkpoint checkpoint) => checkpoint.Clear();
 
     /// <summary>
-    /// A state that nothing leads back to falls further behind for ever, so no two runs agree on it. A score that is too high will
+    /// A state that nothing leads back to falls further behind for ever, so no two runs agree on it. A score that is too high
+    /// will
     /// do there: all that follows is then an upper bound, which is exact if the best path does not use that score.
     /// </summary>
     [MethodImpl(Lanes.Hot)]

@@ -40,7 +40,9 @@ internal readonly unsafe struct Stepper<T>(HiddenChain chain, Emission<T> emissi
         }
 
         double offset = 0;
-        double* emitted = observation.IsEmpty ? Missing(alpha, 1) : emission.Probabilities(observation, alpha.Pointer, out offset);
+        double* emitted = observation.IsEmpty
+            ? Missing(alpha, 1)
+            : emission.Probabilities(observation, alpha.Pointer, out offset);
         (double total, double least) = chain.StepKernels is { } kernels
             ? kernels.Advance(ref chain.Transitions[0], ref *before.Pointer, ref *emitted, ref *alpha.Pointer, ref *after.Pointer)
             : AdvanceAsBlock(before, emitted, alpha, after);

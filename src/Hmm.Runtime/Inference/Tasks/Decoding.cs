@@ -97,7 +97,8 @@ internal readonly unsafe struct Decoding<T>(int* paths, double* results) : IBatc
         for (int k = 1; k < band.Count; k++)
         {
             int state = *PathOf(job, band.Pieces[k]);
-            if (band.Pieces[k].Start > 0 && band.Forward[k].Entered[state] - band.Forward[k - 1].Carry[state] > Guard.ScoreAgreement)
+            if (band.Pieces[k].Start > 0
+                && band.Forward[k].Entered[state] - band.Forward[k - 1].Carry[state] > Guard.ScoreAgreement)
             {
                 return false;
             }

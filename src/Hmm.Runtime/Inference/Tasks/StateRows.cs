@@ -12,7 +12,9 @@ internal enum RowKind
     Smoothed,
 }
 
-/// <summary>A row of state probabilities for each step of one sequence, into a table, or window by window; or each row's mode.</summary>
+/// <summary>
+/// A row of state probabilities for each step of one sequence, into a table, or window by window; or each row's mode.
+/// </summary>
 internal unsafe ref struct StateRows<T>(RowKind kind, double* rows, double* logScales, PosteriorWindow? window, int* path = null)
     : IBatchTask<T>, IPieceTask<T>
     where T : unmanaged
@@ -119,7 +121,8 @@ internal unsafe ref struct StateRows<T>(RowKind kind, double* rows, double* logS
             window?.Invoke(pieces->Start, new ReadOnlySpan<double>(scratch.Pointer, values));
             for (int t = 0; path is not null && t < values / job.States; t++)
             {
-                path[pieces->Start + t] = Training.Distribution.Mode(new((double*)scratch.Pointer + (t * job.States), job.States));
+                path[pieces->Start + t] =
+                    Training.Distribution.Mode(new((double*)scratch.Pointer + (t * job.States), job.States));
             }
         }
     }
