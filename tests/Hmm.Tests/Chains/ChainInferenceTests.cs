@@ -125,14 +125,12 @@ public sealed class ChainInferenceTests
         int[][] batch = [ChainOracle.WithGaps(chain.Sample(1000, seed: 1), random, 0.3), [1]];
         (double[] results, int[] sample) = (new double[4], new int[100]);
 
-        Assert.Equal(0, Enumerable.Range(0, 4).Min(_ =>
+        Assert.Equal(0, Allocations.Of(() =>
         {
-            long before = GC.GetAllocatedBytesForCurrentThread();
             chain.LogLikelihood(batch, results);
             chain.Predict(batch[0], 1_000_000, results);
             chain.Predict(batch[1], 3, results);
             chain.Sample(sample, random);
-            return GC.GetAllocatedBytesForCurrentThread() - before;
         }));
     }
 }

@@ -244,10 +244,9 @@ public abstract class FamilyContract<T> : FamilyContract
         var model = parameters.Build(origin);
         T[][] data = _random.Mixed(parameters, [.. Strategies.Lengths, 5000]);
         var (statistics, rows, paths) = (model.CreateStatistics(), new double[15_000], new int[Strategies.Lengths.Sum() + 5000]);
-        var (results, allocated) = (new double[data.Length], new long[4]);
-        for (int round = 0; round < allocated.Length; round++)
+        double[] results = new double[data.Length];
+        Assert.Equal(0, Allocations.Of(() =>
         {
-            allocated[round] = -GC.GetAllocatedBytesForCurrentThread();
             model.LogLikelihood(data, results);
             model.Viterbi(data, paths, results);
             model.LogLikelihood(data[2]);
@@ -257,11 +256,7 @@ public abstract class FamilyContract<T> : FamilyContract
             statistics.Clear();
             model.Expect(data, statistics);
             model.Maximize(statistics);
-            allocated[round] += GC.GetAllocatedBytesForCurrentThread();
-        }
-
-        // What the calls allocate shows in every round. One round alone can be charged for a one-off of the process.
-        Assert.Equal(0, allocated.Min());
+        }));
     }
 
     /// <summary>Puts the family on a chain. The first state must be able to emit anything that the others can.</summary>

@@ -182,10 +182,9 @@ public sealed class FilterTests
     {
         T[][] steps = [.. specimen.Comeback(out var parameters).Sequence.Chunk(parameters.Dimensions)];
         var filter = specimen.Build(parameters).CreateFilter(lag: 3);
-        var (mean, covariance, allocated) = (new double[7], new double[49], 0L);
-        for (int round = 0; round < 3; round++)
+        var (mean, covariance) = (new double[7], new double[49]);
+        Assert.Equal(0, Allocations.Of(() =>
         {
-            allocated = -GC.GetAllocatedBytesForCurrentThread();
             filter.Reset();
             foreach (T[] step in steps)
             {
@@ -194,10 +193,7 @@ public sealed class FilterTests
 
             filter.Predict(int.MaxValue, mean);
             filter.PredictObservation(3, mean, covariance);
-            allocated += GC.GetAllocatedBytesForCurrentThread();
-        }
-
-        Assert.Equal(0, allocated);
+        }));
     }
 
     private static void Follow<T>(Trellis<T> expected, HiddenMarkovModel<T> model, int lag)

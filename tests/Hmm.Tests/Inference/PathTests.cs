@@ -113,20 +113,16 @@ public sealed class PathTests
     public void Methods_that_fill_spans_allocate_nothing<T>(Specimen<T> specimen)
         where T : unmanaged
     {
-        var (model, random, allocated) = (specimen.Build(), new SeededRandom(1), 0L);
+        var (model, random) = (specimen.Build(), new SeededRandom(1));
         var (sequence, path, pairs) = (new T[500 * model.Dimensions], new int[500], new double[499 * 9]);
-        for (int round = 0; round < 3; round++)
+        Assert.Equal(0, Allocations.Of(() =>
         {
-            allocated = -GC.GetAllocatedBytesForCurrentThread();
             model.Sample(sequence, path, random);
             model.LogProbability(sequence, path);
             model.DecodePosterior(sequence, path);
             model.SmoothPairs(sequence, pairs);
             model.SamplePaths(sequence, path, random);
-            allocated += GC.GetAllocatedBytesForCurrentThread();
-        }
-
-        Assert.Equal(0, allocated);
+        }));
     }
 
     private static void AgreesWithTheTrellis<T>(Parameters<T> parameters, Trellis<T> expected, HiddenMarkovModel<T> model)

@@ -136,10 +136,8 @@ public sealed partial class SystemContractTests
         (KalmanFilter filter, SufficientStatistics statistics) = (model.CreateFilter(), model.CreateStatistics());
         double[] means = new double[80_000], covariances = new double[320_000], lagOne = new double[320_000];
         double[] controls = new double[3];
-        long allocated = 0;
-        for (int round = 0; round < 3; round++)
+        Assert.Equal(0, Allocations.Of(() =>
         {
-            allocated = -GC.GetAllocatedBytesForCurrentThread();
             model.LogLikelihood(data[1]);
             model.LogLikelihood(data, means);
             model.Filter(data[1], means, covariances);
@@ -153,10 +151,7 @@ public sealed partial class SystemContractTests
             statistics.Clear();
             model.Expect(data, statistics);
             model.Maximize(statistics);
-            allocated += GC.GetAllocatedBytesForCurrentThread();
-        }
-
-        Assert.Equal(0, allocated);
+        }));
     }
 
     [Theory]

@@ -47,10 +47,7 @@ public sealed partial class TypedModelTests
         double[] expected = model.LogLikelihood(Numbers), results = new double[2];
         foreach (SequenceBatch<Pastime> batch in batches)
         {
-            model.LogLikelihood(batch, results);
-            long before = GC.GetAllocatedBytesForCurrentThread();
-            model.LogLikelihood(batch, results);
-            Assert.Equal(before, GC.GetAllocatedBytesForCurrentThread());
+            Assert.Equal(0, Allocations.Of(() => model.LogLikelihood(batch, results)));
             Assert.Equal(expected, results);
         }
     }

@@ -98,10 +98,9 @@ public sealed class FitTests
     {
         var model = Start.Build(origin);
         var (statistics, rows, paths) = (model.CreateStatistics(), new double[30_000], new int[Data.Sum(s => s.Length)]);
-        var (results, allocated) = (new double[Data.Length], 0L);
-        for (int round = 0; round < 3; round++)
+        double[] results = new double[Data.Length];
+        Assert.Equal(0, Allocations.Of(() =>
         {
-            allocated = -GC.GetAllocatedBytesForCurrentThread();
             model.LogLikelihood(Data, results);
             model.Viterbi(Data, paths, results);
             model.Forward(Data[^1], rows);
@@ -109,10 +108,7 @@ public sealed class FitTests
             model.Smooth(Data[^1], rows);
             model.Expect(Data, statistics);
             model.Maximize(statistics);
-            allocated += GC.GetAllocatedBytesForCurrentThread();
-        }
-
-        Assert.Equal(0, allocated);
+        }));
     }
 
     private sealed class CancelAtThree : CancellationTokenSource, IProgress<FitProgress>
