@@ -30,8 +30,14 @@ internal static class KernelEmitter
                 AdvanceWriter.Write(writer, graph);
             }
 
-            foreach (Recurrence recurrence in new[] { Recurrence.Forward, Recurrence.Backward, Recurrence.Expect,
-                Recurrence.Viterbi })
+            List<Recurrence> recurrences = [Recurrence.Forward, Recurrence.Backward, Recurrence.Expect, Recurrence.Viterbi];
+            if (KernelLimits.IsBoundByStores(graph))
+            {
+                writer.Line("\npublic override bool CanPropagate => true;");
+                recurrences.Add(Recurrence.Propagate);
+            }
+
+            foreach (Recurrence recurrence in recurrences)
             {
                 writer.Line();
                 writer.Line($"// {recurrence.Formula}");

@@ -13,6 +13,9 @@ internal static class KernelLimits
     /// <summary>Whether a step is small enough for one method, which then keeps the carry in locals from step to step.</summary>
     public static bool KeepsCarryInLocals(TransitionGraph graph) => graph.States <= 32 && graph.Edges.Length <= 64;
 
+    /// <summary>Whether a step has so little arithmetic for each state that storing its row is what takes the time.</summary>
+    public static bool IsBoundByStores(TransitionGraph graph) => KeepsCarryInLocals(graph) && graph.States > 8;
+
     /// <summary>
     /// Whether to print scalar code. Otherwise the runtime's kernel, with the states in a vector, runs a lone sequence.
     /// </summary>

@@ -27,6 +27,8 @@ internal sealed record Recurrence(
     public static Recurrence Forward { get; } = new(
         "Forward", "alpha[j] = emission[j] * sum over i of alpha[i] * a[i, j]", Semiring.SumProduct, false, "output");
 
+    public static Recurrence Propagate { get; } = Forward with { Name = "Propagate", WeightedRow = Spare };
+
     public static Recurrence Backward { get; } = new(
         "Backward", "beta[i] = sum over j of a[i, j] * emission[j] * beta[j]", Semiring.SumProduct, true, Spare, (beta, _) =>
             beta);

@@ -15,6 +15,9 @@ public abstract class HmmKernels
     /// <summary>Gets whether the output of <see cref="Expect"/> may be the same memory as the steps' own forward rows.</summary>
     public virtual bool ExpectsInPlace => false;
 
+    /// <summary>Gets whether <see cref="Propagate"/> is faster than <see cref="Forward"/>.</summary>
+    public virtual bool CanPropagate => false;
+
     /// <summary>Gets whether <see cref="Advance"/> is implemented.</summary>
     public virtual bool CanAdvance => false;
 
@@ -39,6 +42,10 @@ public abstract class HmmKernels
     /// </summary>
     /// <param name="block">The steps to run. Its output may be the same memory as its emissions.</param>
     public abstract void Forward(in KernelBlock block);
+
+    /// <summary>Runs <see cref="Forward"/> for the sake of its carry alone, and need not write the output.</summary>
+    /// <param name="block">The steps to run.</param>
+    public virtual void Propagate(in KernelBlock block) => Forward(block);
 
     /// <summary>
     /// From the last step to the first: <c>output[t] = carry</c>, then <c>carry = A (carry * emissions[t])</c>.

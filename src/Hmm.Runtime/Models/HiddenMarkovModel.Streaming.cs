@@ -8,7 +8,7 @@ public abstract partial class HiddenMarkovModel<T>
 
     /// <summary>Creates a filter, which takes observations one at a time and predicts those to come.</summary>
     /// <param name="lag">
-    /// How many steps behind the last one its smoothed probabilities are. Times the states, it is below 2^27.
+    /// How many steps behind the last one its smoothed probabilities are. Times (states + 16), it may be up to 2^26.
     /// </param>
     /// <returns>A filter at the start of a sequence.</returns>
     /// <exception cref="InvalidOperationException">The model has no parameters.</exception>

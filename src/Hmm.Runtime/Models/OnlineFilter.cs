@@ -27,7 +27,7 @@ public sealed unsafe class OnlineFilter<T>
 
     // Two rows that take turns as the prediction of the next step, and then a ring of filtered rows. The ring has one to
     // spare, so an update overwrites nothing that is in use, and one that fails has changed nothing.
-    private readonly double[] _rows;
+    private readonly AlignedArray _rows;
     private readonly double[] _belief;
     private readonly double[] _smoothed;
     private int _newest;
@@ -38,7 +38,7 @@ public sealed unsafe class OnlineFilter<T>
         (_model, _stepper, _states, Lag) = (model, model.Stepper, model.States, lag);
         ArgumentOutOfRangeException.ThrowIfNegative(lag);
         ArgumentOutOfRangeException.ThrowIfGreaterThan(lag, (MostValues / StateRow.Length(_states)) - 4);
-        _rows = new double[(lag + 4) * StateRow.Length(_states)];
+        _rows = new AlignedArray(Length);
         (_belief, _smoothed) = (new double[_states], new double[_states]);
         Reset();
     }
@@ -58,7 +58,7 @@ public sealed unsafe class OnlineFilter<T>
         get
         {
             using Scratch scratch = Scratch.Of<double>(_states);
-            fixed (double* rows = _rows)
+            fixed (double* rows = Rows)
             {
                 return Steps == 0 && _model.HasEndState
                     ? double.NegativeInfinity
@@ -78,6 +78,10 @@ public sealed unsafe class OnlineFilter<T>
     /// </summary>
     public ReadOnlySpan<double> Smoothed => Smooth((int)Math.Clamp(Steps - 1, 0, Lag), _smoothed);
 
+    private int Length => (Lag + 4) * StateRow.Length(_states);
+
+    private Span<double> Rows => new(_rows.Pointer, Length);
+
     /// <summary>Takes the next observation. If it throws, the filter is as it was.</summary>
     /// <param name="observation">The values of one step.</param>
     /// <returns>ln p(observation | those before it).</returns>
@@ -93,7 +97,7 @@ public sealed unsafe class OnlineFilter<T>
 
         _model.Emission.Validate(observation, sequence: 0);
         int slot = _newest == Lag + 1 ? 0 : _newest + 1;
-        fixed (double* memory = _rows)
+        fixed (double* memory = Rows)
         {
             var rows = new StateRow(memory, _states);
             double log = _stepper.Step(observation, rows[Steps & 1], rows[2 + slot], rows[~Steps & 1]);
@@ -117,7 +121,7 @@ public sealed unsafe class OnlineFilter<T>
     /// <exception cref="InvalidOperationException">The sequence must have ended by then.</exception>
     public void Predict(int steps, Span<double> states)
     {
-        fixed (double* rows = _rows)
+        fixed (double* rows = Rows)
         {
             Forecast.States(_stepper, Filtered(rows, 0), new StateRow(rows, _states)[Steps & 1], steps, states);
         }
@@ -185,7 +189,7 @@ public sealed unsafe class OnlineFilter<T>
         writer.Write(Steps);
         writer.Write(_logLikelihood.Rounded);
         writer.Write(_logLikelihood.Lost);
-        fixed (double* memory = _rows)
+        fixed (double* memory = Rows)
         {
             foreach (StateRow row in RowsInUse(memory, Steps))
             {
@@ -209,7 +213,7 @@ public sealed unsafe class OnlineFilter<T>
         var logLikelihood = new RunningSum(reader.ReadDouble(), reader.ReadDouble());
         Format.Require(lag == Lag, $"it has a lag of {lag}, and this filter has {Lag}");
         Format.Require(steps is >= 0 and < 1L << 62 && logLikelihood.Value < double.PositiveInfinity, "a value is out of range");
-        double[] restored = new double[_rows.Length];
+        double[] restored = new double[Length];
         fixed (double* memory = restored)
         {
             foreach ((int index, StateRow row) in RowsInUse(memory, steps).Index())
@@ -222,14 +226,14 @@ public sealed unsafe class OnlineFilter<T>
             }
         }
 
-        restored.CopyTo(_rows, 0);
+        restored.CopyTo(Rows);
         return (steps, logLikelihood);
     });
 
     private void Start(ReadOnlySpan<double> initial)
     {
         (Steps, _logLikelihood) = (0, default);
-        fixed (double* rows = _rows)
+        fixed (double* rows = Rows)
         {
             new StateRow(rows, _states).Set(initial);
             Filtered(rows, 0).Set(initial);
@@ -247,7 +251,7 @@ public sealed unsafe class OnlineFilter<T>
 
     private double[] Smooth(int lag, double[] result)
     {
-        fixed (double* rows = _rows)
+        fixed (double* rows = Rows)
         {
             Filtered(rows, 0).Normalized(result);
             for (int age = 1; age <= lag; age++)

@@ -23,6 +23,7 @@ internal unsafe ref struct ScaledPass<T, TLanes> : ISweep
     private readonly HmmKernels _kernels;
     private readonly bool _backward;
     private readonly bool _keepsRows;
+    private readonly bool _propagates;
     private readonly int _states;
     private readonly int _blockSteps;
     private ScaledRow<TLanes> _row;
@@ -45,6 +46,7 @@ internal unsafe ref struct ScaledPass<T, TLanes> : ISweep
         _kernels = job.Chain.Kernels(TLanes.Count);
         (_backward, _keepsRows, _states) = (backward, keepRows, job.States);
         _blockSteps = keepRows && job.IsTraining && _kernels.ExpectsInPlace ? job.Plan.StripSteps : job.Plan.BlockSteps;
+        _propagates = !backward && !keepRows && _kernels.CanPropagate;
         _row.States = _states;
         Block.Weights = ref job.Chain.Transitions[0];
         (Block.Lanes, Block.Stride) = (TLanes.Count, job.Stride(TLanes.Count));
@@ -262,6 +264,16 @@ internal unsafe ref struct ScaledPass<T, TLanes> : ISweep
         }
         else
         {
+            // Only the last row is read, so the others need not be stored.
+            if (_propagates && steps > 1)
+            {
+                Block.Steps = steps - 1;
+                _kernels.Propagate(Block);
+                Block.EmissionRows += Block.Steps * Block.Stride;
+                Block.OutputRows += Block.Steps * Block.Stride;
+                Block.Steps = 1;
+            }
+
             _kernels.Forward(Block);
         }
     }

@@ -18,9 +18,9 @@ internal readonly unsafe struct StateRow(double* values, int states)
     /// <summary>The row this many places further on in a table.</summary>
     public StateRow this[long index] => new(values + (index * Length(states)), states);
 
-    /// <summary>Kernels write whole vectors, so the scale comes after the padding.</summary>
+    /// <summary>Kernels write whole vectors, so the scale comes after the padding, and rows stay aligned.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static int Length(int states) => Lanes.Pad(states) + 1;
+    public static int Length(int states) => Lanes.Pad(states) + Lanes.Most;
 
     public void Set(ReadOnlySpan<double> probabilities)
     {
