@@ -11,8 +11,8 @@ internal sealed class KalmanEmitter(SourceWriter writer, SystemPattern pattern)
     /// </summary>
     public const int MaxSize = 12;
 
-    /// <summary>The JIT stops optimising a method at 8,000 uses of locals, and a statement has up to four.</summary>
-    private const int MaxStatements = 1900;
+    /// <summary>A longer step of the covariances spills so many values that the runtime's vector loops are faster.</summary>
+    private const int MaxStatements = 640;
 
     private const string Optimized = "[MethodImpl(MethodImplOptions.AggressiveOptimization)]";
 
@@ -42,13 +42,13 @@ internal sealed class KalmanEmitter(SourceWriter writer, SystemPattern pattern)
                 "double FilterMeans(in KalmanSystem system, in KalmanStep matrices, in KalmanRun run)",
                 "for (nint t = 0, steps = run.Steps; t < steps; t++)",
                 _recurrences.FilterMeans(),
-                total: "squares");
+                total: "squares",
+                lastStatement: "run.RepeatCovariance(t);");
             writer.Line();
             WriteLoop(
                 "void SmoothMeans(in KalmanStep matrices, in KalmanRun run)",
                 "for (nint t = run.Steps - 1; t >= 0; t--)",
-                _recurrences.SmoothMeans(),
-                total: null);
+                _recurrences.SmoothMeans());
             WriteAdvance();
             WriteRetreat();
         }
@@ -56,7 +56,6 @@ internal sealed class KalmanEmitter(SourceWriter writer, SystemPattern pattern)
 
     private static string ReferenceTo(string panel) => char.ToLowerInvariant(panel[0]) + panel.Substring(1);
 
-    /// <summary>All variants are unrolled or none is, since they must round alike.</summary>
     private void WriteAdvance()
     {
         (string Outputs, Listing Code)[] variants =
@@ -65,7 +64,8 @@ internal sealed class KalmanEmitter(SourceWriter writer, SystemPattern pattern)
             ("Covariance", _recurrences.Advance(covariance: true, sources: false)),
             ("Sources", _recurrences.Advance(covariance: false, sources: true)),
         ];
-        if (variants.Any(variant => variant.Code.Length > MaxStatements))
+        variants = [.. variants.Where(variant => variant.Code.Length <= MaxStatements)];
+        if (variants is [])
         {
             return;
         }
@@ -79,6 +79,11 @@ internal sealed class KalmanEmitter(SourceWriter writer, SystemPattern pattern)
             {
                 writer.Line(
                     $"case KalmanOutputs.{outputs}: AdvanceWith{outputs}(in system, in matrices, ref observation); break;");
+            }
+
+            if (variants[^1].Outputs == "Sources")
+            {
+                writer.Line("case KalmanOutputs.Checkpoints: AdvanceWithNone(in system, in matrices, ref observation); break;");
             }
 
             writer.Line("default: base.Advance(in system, in matrices, ref observation, outputs); break;");
@@ -112,12 +117,13 @@ internal sealed class KalmanEmitter(SourceWriter writer, SystemPattern pattern)
         }
     }
 
-    private void WriteLoop(string signature, string loop, Listing body, string? total)
+    private void WriteLoop(string signature, string loop, Listing code, string? total = null, string? lastStatement = null)
     {
-        string[] carry = _recurrences.Carry, carried = total is null ? carry : [.. carry, total];
+        string[] carry = _recurrences.Carry;
         using (writer.Block($"{Optimized}\npublic override {signature}"))
         {
-            WriteReferences(body, carried);
+            WriteReferences(code);
+            code.Write(writer);
             writer.Line("ref double carry = ref run.Carry.First;");
             writer.Line(string.Join("\n", carry.Select((local, i) => $"double {local} = {Printer.At("carry", i)};")));
             if (total is not null)
@@ -127,13 +133,17 @@ internal sealed class KalmanEmitter(SourceWriter writer, SystemPattern pattern)
 
             using (writer.Block(loop))
             {
-                foreach (string panel in RunPanels.Where(panel => body.Uses(ReferenceTo(panel), carried)))
+                foreach (string panel in RunPanels.Where(panel => code.Uses(ReferenceTo(panel))))
                 {
                     writer.Line(
                         $"ref double {ReferenceTo(panel)} = ref Unsafe.Add(ref run.{panel}.First, t * run.{panel}.Stride);");
                 }
 
-                body.Write(writer, carried);
+                code.Loop!.Write(writer);
+                if (lastStatement is not null)
+                {
+                    writer.Line(lastStatement);
+                }
             }
 
             writer.Line("\n" + string.Join("\n", carry.Select((local, i) => $"{Printer.At("carry", i)} = {local};")));
@@ -144,12 +154,12 @@ internal sealed class KalmanEmitter(SourceWriter writer, SystemPattern pattern)
         }
     }
 
-    private void WriteReferences(Listing code, params string[] carried)
+    private void WriteReferences(Listing code)
     {
         foreach ((string owner, string panel)
             in SystemPanels.Select(panel => ("system", panel)).Concat(StepPanels.Select(panel => ("matrices", panel))))
         {
-            if (code.Uses(ReferenceTo(panel), carried))
+            if (code.Uses(ReferenceTo(panel)))
             {
                 writer.Line($"ref double {ReferenceTo(panel)} = ref {owner}.{panel}.First;");
             }

@@ -9,6 +9,9 @@ namespace Hmm.Generator.LinearSystems;
 /// </summary>
 internal sealed class KalmanRecurrences(SystemPattern pattern)
 {
+    /// <summary>The most states plus dimensions at which the latency of a step costs more than its operations.</summary>
+    private const int MaxChainBound = 8;
+
     private readonly int _n = pattern.States;
     private readonly int _d = pattern.Dimensions;
 
@@ -79,10 +82,11 @@ internal sealed class KalmanRecurrences(SystemPattern pattern)
         }
     }
 
-    /// <summary>The body of the loop over steps, which also carries the sum of squares.</summary>
+    /// <summary>A loop over steps, which also carries the sum of squares.</summary>
     public Listing FilterMeans()
     {
-        var code = new Listing();
+        var code = new Listing { Carried = [.. Carry, "squares"] };
+        var before = new Listing { Loop = code };
         code.Comment("The predicted state, and what it makes of the observation.");
         Expression?[] predicted =
             [.. Carry.Select((carry, i) => code.Let($"a{i}", new Sum(new Local(carry), new Element("drifts", i))))];
@@ -101,27 +105,32 @@ internal sealed class KalmanRecurrences(SystemPattern pattern)
         }
 
         code.Comment("The filtered state, and the next prediction.");
-        Expression?[] mean = code.Apply("mean", Load("gain", _n, _d), innovation, predicted);
+        Expression?[][] gain = Load("gain", _n, _d);
+        Expression?[] mean = code.Apply("mean", gain, innovation, predicted);
         StoreMeans(code, mean);
-        Expression?[] next = code.Apply("carry", Transition, mean);
+
+        // A small system waits for one long chain of operations. A a + (A K) e has more of them than A mean, but a shorter chain.
+        Expression?[] next = _n + _d > MaxChainBound ? code.Apply("carry", Transition, mean)
+            : code.Apply(
+                "carry", before.Multiply("nextGain", Transition, gain), innovation, code.Apply("carry", Transition, predicted));
         for (int i = 0; i < _n; i++)
         {
             code.Let(Carry[i], next[i] ?? Literal.Zero);
         }
 
-        return code;
+        return before;
     }
 
-    /// <summary>The body of the loop over steps.</summary>
+    /// <summary>A loop over steps.</summary>
     public Listing SmoothMeans()
     {
-        var code = new Listing();
+        var code = new Listing { Carried = Carry };
         code.Comment("What the later steps tell of this one's sources.");
         Expression?[] linked = code.Apply("linked", Load("sourceLink", _n, _n), [.. Carry.Select(carry => new Local(carry))]);
         code.Apply("carry", Load("sourceGain", _n, _d), Load("innovations", _d, 1).Column(0), linked);
         code.Comment("The smoothed state.");
         StoreMeans(code, code.Apply("mean", Root, linked, Load("means", _n, 1).Column(0)));
-        return code;
+        return new Listing { Loop = code };
     }
 
     public Listing Retreat()

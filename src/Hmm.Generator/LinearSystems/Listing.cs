@@ -17,8 +17,16 @@ internal sealed class Listing
     /// <summary>A local or an element and its new value; or a comment, which has no value.</summary>
     private readonly List<(Expression Target, Expression? Value)> _lines = [];
 
-    /// <summary>The statements that will be written, which is what the JIT's limits are about.</summary>
-    public int Length => Live([]).Count(line => line.Value is not null);
+    /// <summary>The locals that are declared before this code, and read after it.</summary>
+    public string[] Carried { get; init; } = [];
+
+    /// <summary>The body of a loop that follows this code, and may read its locals.</summary>
+    public Listing? Loop { get; init; }
+
+    /// <summary>The statements that will be written.</summary>
+    public int Length => Live().Count(line => line.Value is not null);
+
+    private IEnumerable<Expression> Inputs => Live().SelectMany(line => Leaves(line.Value));
 
     public static Expression? Times(Expression? left, Expression? right) =>
         left is null || right is null ? null : left == One ? right : right == One ? left : new Product(left, right);
@@ -59,7 +67,7 @@ internal sealed class Listing
         {
             if (k % 2 == 1 && terms.Length >= 4)
             {
-                odd = Let("odd", TimesPlus(terms[k].Left, terms[k].Right, odd));
+                odd = Let($"{name}Odd", TimesPlus(terms[k].Left, terms[k].Right, odd));
             }
             else
             {
@@ -70,12 +78,10 @@ internal sealed class Listing
         return Let(name, odd is null ? sum : new Sum(sum!, odd));
     }
 
-    /// <param name="writer">Where to write.</param>
-    /// <param name="carried">The locals that are declared before this code, and read after it.</param>
-    public void Write(SourceWriter writer, params string[] carried)
+    public void Write(SourceWriter writer)
     {
-        HashSet<string> declared = [.. carried];
-        foreach ((Expression target, Expression? value) in Live(carried))
+        HashSet<string> declared = [.. Carried];
+        foreach ((Expression target, Expression? value) in Live())
         {
             writer.Line(target switch
             {
@@ -87,9 +93,9 @@ internal sealed class Listing
     }
 
     /// <summary>Whether the code that will be written reads or writes through a reference.</summary>
-    public bool Uses(string reference, params string[] carried) => Live(carried)
-        .SelectMany(line => Leaves(line.Value).Append(line.Target))
-        .Any(leaf => leaf is Element element && element.Row == reference);
+    public bool Uses(string reference) =>
+        Inputs.Concat(Live().Select(line => line.Target)).Any(leaf => leaf is Element element && element.Row == reference)
+        || Loop?.Uses(reference) == true;
 
     private static IEnumerable<Expression> Leaves(Expression? value) => value switch
     {
@@ -103,9 +109,9 @@ internal sealed class Listing
     };
 
     /// <summary>Walks backwards, and keeps the stores and what they need. A comment stays if some code follows it.</summary>
-    private List<(Expression Target, Expression? Value)> Live(string[] carried)
+    private List<(Expression Target, Expression? Value)> Live()
     {
-        HashSet<Expression> needed = [.. carried.Select(name => new Local(name))];
+        HashSet<Expression> needed = [.. Carried.Select(name => new Local(name)), .. Loop?.Inputs ?? []];
         List<(Expression Target, Expression? Value)> live = [];
         foreach ((Expression target, Expression? value) in Enumerable.Reverse(_lines))
         {

@@ -20,7 +20,7 @@ public class KalmanKernels
     /// <returns><see langword="false"/> to have the runtime use other kernels until the parameters change.</returns>
     public virtual bool Accepts(in KalmanSystem system) => true;
 
-    /// <summary>Computes a step's matrices from its root. The roots must have the same bits whatever the outputs.</summary>
+    /// <summary>Computes a step's matrices from its root.</summary>
     /// <param name="system">The parameters.</param>
     /// <param name="matrices">The matrices of the step.</param>
     /// <param name="observation">The first of D values. Only whether each is NaN matters.</param>
@@ -30,7 +30,7 @@ public class KalmanKernels
 
     /// <summary>
     /// From the first step to the last: <c>a = carry + drift</c>, <c>e = L⁻¹ (x − d − C a)</c>, <c>mean = a + K e</c> and
-    /// <c>carry = A mean</c>. Where the precision is 0, so is e.
+    /// <c>carry = A mean</c>. Where the precision is 0, so is e. Each step calls <see cref="KalmanRun.RepeatCovariance"/>.
     /// </summary>
     /// <param name="system">The parameters.</param>
     /// <param name="matrices">The matrices of the step.</param>

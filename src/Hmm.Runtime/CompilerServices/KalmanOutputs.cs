@@ -14,4 +14,7 @@ public enum KalmanOutputs
 
     /// <summary>G, H and E, for the smoother.</summary>
     Sources,
+
+    /// <summary>Nothing, but the roots must have the very bits that they have with <see cref="Sources"/>.</summary>
+    Checkpoints,
 }

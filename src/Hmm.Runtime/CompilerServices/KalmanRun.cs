@@ -1,4 +1,6 @@
 using System.ComponentModel;
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 
 namespace Hmm.CompilerServices;
 
@@ -6,7 +8,7 @@ namespace Hmm.CompilerServices;
 /// Consecutive steps that share a <see cref="KalmanStep"/>, with a column for each. Applications do not use it.
 /// </summary>
 [EditorBrowsable(EditorBrowsableState.Never)]
-public readonly struct KalmanRun
+public readonly unsafe struct KalmanRun
 {
     /// <summary>Gets the number of steps, which is at least 1.</summary>
     public int Steps { get; internal init; }
@@ -25,4 +27,28 @@ public readonly struct KalmanRun
 
     /// <summary>Gets the D whitened innovations of each step.</summary>
     public Panel Innovations { get; internal init; }
+
+    /// <summary>The N×N values of each step, of which the first step's are written; no rows if they are not wanted.</summary>
+    internal Panel Covariances { get; init; }
+
+    /// <summary>
+    /// Gives a step the filtered covariance of the run, if that is wanted. From inside a kernel's loop, the wait for memory
+    /// overlaps the arithmetic.
+    /// </summary>
+    /// <param name="index">The step's index in the run.</param>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void RepeatCovariance(nint index)
+    {
+        nint size = index == 0 ? 0 : Covariances.Rows, i = 0;
+        double* first = Covariances.Values, target = first + (index * size);
+        for (; i + 4 <= size; i += 4)
+        {
+            Vector256.Load(first + i).Store(target + i);
+        }
+
+        for (; i < size; i++)
+        {
+            target[i] = first[i];
+        }
+    }
 }

@@ -109,6 +109,7 @@ internal static unsafe class DenseKernels
 
             Algebra.Apply(gain, innovation, mean, mean);
             Algebra.Apply(transition, mean, null, carry);
+            run.RepeatCovariance(t);
             double* output = run.Means.Column(t);
             for (nint i = 0; i < n; i++)
             {

@@ -126,9 +126,11 @@ internal unsafe struct ForwardPass
     /// <param name="means">Receives N values for each step, unless it is null.</param>
     /// <param name="innovations">Receives D values for each step, unless it is null.</param>
     /// <param name="isNew">Whether <see cref="Step"/> differs from that of the call before.</param>
+    /// <param name="covariances">Receives N×N values for each step, unless it is null.</param>
     /// <returns>The number of steps taken.</returns>
     [MethodImpl(Lanes.Hot)]
-    public int Next(double* values, int available, double* means, double* innovations, out bool isNew)
+    public int Next(
+        double* values, int available, double* means, double* innovations, out bool isNew, double* covariances = null)
     {
         ref readonly SystemShape shape = ref _parameters.Shape;
         isNew = !IsSettled || !HasSameGaps(values);
@@ -139,12 +141,19 @@ internal unsafe struct ForwardPass
 
         // The first state has no drift, so it is a run of its own.
         int steps = IsSettled && Time > 0 && available > 1 ? CountAlike(values, Math.Min(available, LongestRun)) : 1;
+        int cells = covariances is null ? 0 : shape.States * shape.States;
+        if (cells > 0)
+        {
+            _step.Covariance.StoreColumns(new Span<double>(covariances, cells));
+        }
+
         double squares = _parameters.Kernels.FilterMeans(_parameters.System, _step, new KalmanRun
         {
             Steps = steps,
             Carry = Carry,
             Observations = new Panel(values, shape.Dimensions, steps, shape.StepLength),
             Drifts = Time == 0 ? _parameters.NoDrift : shape.Controls == 0 ? _parameters.Drift.Repeated() : Drifts(values, steps),
+            Covariances = new Panel(covariances, cells, steps, cells),
             Means = means is null ? _spareMean : new Panel(means, shape.States, steps, shape.States),
             Innovations =
                 innovations is null ? _spareInnovation : new Panel(innovations, shape.Dimensions, steps, shape.Dimensions),

@@ -63,12 +63,12 @@ public unsafe partial class LinearDynamicalSystem
         Destinations.RequireApart(means, covariances);
         KalmanOutputs outputs = covariances.IsEmpty ? KalmanOutputs.None : KalmanOutputs.Covariance;
         using Scratch scratch = ForwardPass.Rent(Parameters, outputs, out ForwardPass pass);
-        fixed (double* values = sequence, rows = means)
+        fixed (double* values = sequence, rows = means, matrices = covariances)
         {
-            for (int t = 0, taken; t < steps; t += taken)
+            for (int t = 0; t < steps;)
             {
-                taken = pass.Next(values + (t * Check.Dimensions), steps - t, rows + (t * n), null, out _);
-                StateWriter.Repeat(pass.Step.Covariance, covariances, t, taken);
+                double* matrix = matrices is null ? null : matrices + (t * n * n);
+                t += pass.Next(values + (t * Check.Dimensions), steps - t, rows + (t * n), null, out _, matrix);
             }
         }
 

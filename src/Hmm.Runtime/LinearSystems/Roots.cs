@@ -22,6 +22,9 @@ internal static unsafe class Roots
     /// </summary>
     private const double Rounding = 1.0 / (1L << 49);
 
+    /// <summary>The change, against its own size, above which a value has not.</summary>
+    private const double Creep = 1e-12;
+
     /// <summary>Conditions the later rows on one row: a step of modified Gram-Schmidt.</summary>
     /// <param name="array">
     /// The variables. Later rows keep only what the pivot does not explain, and earlier ones are spoilt.
@@ -117,16 +120,20 @@ internal static unsafe class Roots
     {
         for (int i = 0; i < root.Rows; i++)
         {
-            double size = 0, change = 0;
+            double noise = 0;
             for (int j = 0; j <= i; j++)
             {
-                size = double.MaxNative(size, Math.Abs(root[i, j]));
-                change = double.MaxNative(change, Math.Abs(root[i, j] - other[i, j]));
+                noise = double.MaxNative(noise, Rounding * Math.Abs(root[i, j]));
             }
 
-            if (change > Rounding * size)
+            for (int j = i; j >= 0; j--)
             {
-                return false;
+                // Beside a diffuse direction that is never observed, a small value can still be moving by less than the noise.
+                double change = Math.Abs(root[i, j] - other[i, j]), size = double.MaxNative(Math.Abs(root[i, j]), root[i, i]);
+                if (change > noise || (size > noise && change > Creep * size))
+                {
+                    return false;
+                }
             }
         }
 

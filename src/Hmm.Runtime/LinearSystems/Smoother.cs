@@ -68,7 +68,7 @@ internal unsafe struct Smoother
         _chunk =
             Math.Max(ChunkValues / KalmanStep.RecordLength(parameters.Shape, KalmanOutputs.Sources), (int)Math.Sqrt(longest));
         _chunk = Math.Max(1, Math.Min(_chunk, longest));
-        _scout = new ForwardPass(parameters, KalmanOutputs.None, ref carver);
+        _scout = new ForwardPass(parameters, KalmanOutputs.Checkpoints, ref carver);
         _filter = new ForwardPass(parameters, KalmanOutputs.Sources, ref carver, slots: _chunk + 1);
         _checkpoints = Panel.Take(ref carver, n, (n + 1) * ((longest / _chunk) + 1));
         (_carry, _stretch.Root, _stretch.LaterRoot) =

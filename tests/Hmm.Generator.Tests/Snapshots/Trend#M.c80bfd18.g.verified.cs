@@ -107,6 +107,9 @@ namespace Hmm.Generated
             ref double observationOffset = ref system.ObservationOffset.First;
             ref double precisions = ref matrices.Precisions.First;
             ref double gain = ref matrices.Gain.First;
+            double nextGain0_0 = transition * gain;
+            nextGain0_0 = double.MultiplyAddEstimate(Unsafe.Add(ref transition, 4), Unsafe.Add(ref gain, 1), nextGain0_0);
+            double nextGain1_0 = Unsafe.Add(ref transition, 5) * Unsafe.Add(ref gain, 1);
             ref double carry = ref run.Carry.First;
             double carry0 = carry;
             double carry1 = Unsafe.Add(ref carry, 1);
@@ -133,9 +136,12 @@ namespace Hmm.Generated
                 double mean1 = double.MultiplyAddEstimate(Unsafe.Add(ref gain, 1), e0, a1);
                 means = mean0;
                 Unsafe.Add(ref means, 1) = mean1;
-                carry0 = transition * mean0;
-                carry0 = double.MultiplyAddEstimate(Unsafe.Add(ref transition, 4), mean1, carry0);
-                carry1 = Unsafe.Add(ref transition, 5) * mean1;
+                carry0 = transition * a0;
+                carry0 = double.MultiplyAddEstimate(Unsafe.Add(ref transition, 4), a1, carry0);
+                carry1 = Unsafe.Add(ref transition, 5) * a1;
+                carry0 = double.MultiplyAddEstimate(nextGain0_0, e0, carry0);
+                carry1 = double.MultiplyAddEstimate(nextGain1_0, e0, carry1);
+                run.RepeatCovariance(t);
             }
 
             carry = carry0;
@@ -185,6 +191,7 @@ namespace Hmm.Generated
                 case KalmanOutputs.None: AdvanceWithNone(in system, in matrices, ref observation); break;
                 case KalmanOutputs.Covariance: AdvanceWithCovariance(in system, in matrices, ref observation); break;
                 case KalmanOutputs.Sources: AdvanceWithSources(in system, in matrices, ref observation); break;
+                case KalmanOutputs.Checkpoints: AdvanceWithNone(in system, in matrices, ref observation); break;
                 default: base.Advance(in system, in matrices, ref observation, outputs); break;
             }
         }
@@ -261,10 +268,10 @@ namespace Hmm.Generated
 
             // Condition on next1.
             double next1Variance = next1_0 * next1_0;
-            double odd = next1_1 * next1_1;
+            double next1VarianceOdd = next1_1 * next1_1;
             next1Variance = double.MultiplyAddEstimate(next1_2, next1_2, next1Variance);
-            odd = double.MultiplyAddEstimate(Unsafe.Add(ref transitionRoot, 5), Unsafe.Add(ref transitionRoot, 5), odd);
-            next1Variance = next1Variance + odd;
+            next1VarianceOdd = double.MultiplyAddEstimate(Unsafe.Add(ref transitionRoot, 5), Unsafe.Add(ref transitionRoot, 5), next1VarianceOdd);
+            next1Variance = next1Variance + next1VarianceOdd;
             double next1Inverse = next1Variance < 1e-300 ? 0.0 : 1.0 / next1Variance;
             double next1Precision = double.Sqrt(next1Inverse);
             Unsafe.Add(ref nextRoot, 4) = 0.0;
@@ -363,10 +370,10 @@ namespace Hmm.Generated
 
             // Condition on next1.
             double next1Variance = next1_0 * next1_0;
-            double odd = next1_1 * next1_1;
+            double next1VarianceOdd = next1_1 * next1_1;
             next1Variance = double.MultiplyAddEstimate(next1_2, next1_2, next1Variance);
-            odd = double.MultiplyAddEstimate(Unsafe.Add(ref transitionRoot, 5), Unsafe.Add(ref transitionRoot, 5), odd);
-            next1Variance = next1Variance + odd;
+            next1VarianceOdd = double.MultiplyAddEstimate(Unsafe.Add(ref transitionRoot, 5), Unsafe.Add(ref transitionRoot, 5), next1VarianceOdd);
+            next1Variance = next1Variance + next1VarianceOdd;
             double next1Inverse = next1Variance < 1e-300 ? 0.0 : 1.0 / next1Variance;
             double next1Precision = double.Sqrt(next1Inverse);
             Unsafe.Add(ref nextRoot, 4) = 0.0;
@@ -473,10 +480,10 @@ namespace Hmm.Generated
 
             // Condition on next1.
             double next1Variance = next1_0 * next1_0;
-            double odd = next1_1 * next1_1;
+            double next1VarianceOdd = next1_1 * next1_1;
             next1Variance = double.MultiplyAddEstimate(next1_2, next1_2, next1Variance);
-            odd = double.MultiplyAddEstimate(Unsafe.Add(ref transitionRoot, 5), Unsafe.Add(ref transitionRoot, 5), odd);
-            next1Variance = next1Variance + odd;
+            next1VarianceOdd = double.MultiplyAddEstimate(Unsafe.Add(ref transitionRoot, 5), Unsafe.Add(ref transitionRoot, 5), next1VarianceOdd);
+            next1Variance = next1Variance + next1VarianceOdd;
             double next1Inverse = next1Variance < 1e-300 ? 0.0 : 1.0 / next1Variance;
             double next1Precision = double.Sqrt(next1Inverse);
             double s0_next1 = s0_0 * next1_0;
@@ -545,23 +552,23 @@ namespace Hmm.Generated
 
             // Condition on s0.
             double s0Variance = s0_0 * s0_0;
-            double odd = s0_1 * s0_1;
+            double s0VarianceOdd = s0_1 * s0_1;
             s0Variance = double.MultiplyAddEstimate(sourceRest, sourceRest, s0Variance);
-            odd = double.MultiplyAddEstimate(Unsafe.Add(ref sourceRest, 4), Unsafe.Add(ref sourceRest, 4), odd);
+            s0VarianceOdd = double.MultiplyAddEstimate(Unsafe.Add(ref sourceRest, 4), Unsafe.Add(ref sourceRest, 4), s0VarianceOdd);
             s0Variance = double.MultiplyAddEstimate(Unsafe.Add(ref sourceRest, 8), Unsafe.Add(ref sourceRest, 8), s0Variance);
-            odd = double.MultiplyAddEstimate(Unsafe.Add(ref sourceRest, 12), Unsafe.Add(ref sourceRest, 12), odd);
+            s0VarianceOdd = double.MultiplyAddEstimate(Unsafe.Add(ref sourceRest, 12), Unsafe.Add(ref sourceRest, 12), s0VarianceOdd);
             s0Variance = double.MultiplyAddEstimate(Unsafe.Add(ref sourceRest, 16), Unsafe.Add(ref sourceRest, 16), s0Variance);
-            s0Variance = s0Variance + odd;
+            s0Variance = s0Variance + s0VarianceOdd;
             double s0Inverse = s0Variance < 1e-300 ? 0.0 : 1.0 / s0Variance;
             double s0Precision = double.Sqrt(s0Inverse);
             double s1_s0 = s1_0 * s0_0;
-            odd = s1_1 * s0_1;
+            double s1_s0Odd = s1_1 * s0_1;
             s1_s0 = double.MultiplyAddEstimate(Unsafe.Add(ref sourceRest, 1), sourceRest, s1_s0);
-            odd = double.MultiplyAddEstimate(Unsafe.Add(ref sourceRest, 5), Unsafe.Add(ref sourceRest, 4), odd);
+            s1_s0Odd = double.MultiplyAddEstimate(Unsafe.Add(ref sourceRest, 5), Unsafe.Add(ref sourceRest, 4), s1_s0Odd);
             s1_s0 = double.MultiplyAddEstimate(Unsafe.Add(ref sourceRest, 9), Unsafe.Add(ref sourceRest, 8), s1_s0);
-            odd = double.MultiplyAddEstimate(Unsafe.Add(ref sourceRest, 13), Unsafe.Add(ref sourceRest, 12), odd);
+            s1_s0Odd = double.MultiplyAddEstimate(Unsafe.Add(ref sourceRest, 13), Unsafe.Add(ref sourceRest, 12), s1_s0Odd);
             s1_s0 = double.MultiplyAddEstimate(Unsafe.Add(ref sourceRest, 17), Unsafe.Add(ref sourceRest, 16), s1_s0);
-            s1_s0 = s1_s0 + odd;
+            s1_s0 = s1_s0 + s1_s0Odd;
             double slope = s1_s0 * -s0Inverse;
             s1_0 = double.MultiplyAddEstimate(slope, s0_0, s1_0);
             s1_1 = double.MultiplyAddEstimate(slope, s0_1, s1_1);
@@ -575,13 +582,13 @@ namespace Hmm.Generated
 
             // Condition on s1.
             double s1Variance = s1_0 * s1_0;
-            odd = s1_1 * s1_1;
+            double s1VarianceOdd = s1_1 * s1_1;
             s1Variance = double.MultiplyAddEstimate(s1_2, s1_2, s1Variance);
-            odd = double.MultiplyAddEstimate(s1_3, s1_3, odd);
+            s1VarianceOdd = double.MultiplyAddEstimate(s1_3, s1_3, s1VarianceOdd);
             s1Variance = double.MultiplyAddEstimate(s1_4, s1_4, s1Variance);
-            odd = double.MultiplyAddEstimate(s1_5, s1_5, odd);
+            s1VarianceOdd = double.MultiplyAddEstimate(s1_5, s1_5, s1VarianceOdd);
             s1Variance = double.MultiplyAddEstimate(s1_6, s1_6, s1Variance);
-            s1Variance = s1Variance + odd;
+            s1Variance = s1Variance + s1VarianceOdd;
             double s1Inverse = s1Variance < 1e-300 ? 0.0 : 1.0 / s1Variance;
             double s1Precision = double.Sqrt(s1Inverse);
             double b1_1 = s1Variance * s1Precision;
@@ -624,6 +631,10 @@ namespace Hmm.Generated
             ref double observationOffset = ref system.ObservationOffset.First;
             ref double precisions = ref matrices.Precisions.First;
             ref double gain = ref matrices.Gain.First;
+            double nextGain0_0 = transition * gain;
+            nextGain0_0 = double.MultiplyAddEstimate(Unsafe.Add(ref transition, 4), Unsafe.Add(ref gain, 1), nextGain0_0);
+            double nextGain1_0 = Unsafe.Add(ref transition, 1) * gain;
+            nextGain1_0 = double.MultiplyAddEstimate(Unsafe.Add(ref transition, 5), Unsafe.Add(ref gain, 1), nextGain1_0);
             ref double carry = ref run.Carry.First;
             double carry0 = carry;
             double carry1 = Unsafe.Add(ref carry, 1);
@@ -651,10 +662,13 @@ namespace Hmm.Generated
                 double mean1 = double.MultiplyAddEstimate(Unsafe.Add(ref gain, 1), e0, a1);
                 means = mean0;
                 Unsafe.Add(ref means, 1) = mean1;
-                carry0 = transition * mean0;
-                carry0 = double.MultiplyAddEstimate(Unsafe.Add(ref transition, 4), mean1, carry0);
-                carry1 = Unsafe.Add(ref transition, 1) * mean0;
-                carry1 = double.MultiplyAddEstimate(Unsafe.Add(ref transition, 5), mean1, carry1);
+                carry0 = transition * a0;
+                carry0 = double.MultiplyAddEstimate(Unsafe.Add(ref transition, 4), a1, carry0);
+                carry1 = Unsafe.Add(ref transition, 1) * a0;
+                carry1 = double.MultiplyAddEstimate(Unsafe.Add(ref transition, 5), a1, carry1);
+                carry0 = double.MultiplyAddEstimate(nextGain0_0, e0, carry0);
+                carry1 = double.MultiplyAddEstimate(nextGain1_0, e0, carry1);
+                run.RepeatCovariance(t);
             }
 
             carry = carry0;
@@ -704,6 +718,7 @@ namespace Hmm.Generated
                 case KalmanOutputs.None: AdvanceWithNone(in system, in matrices, ref observation); break;
                 case KalmanOutputs.Covariance: AdvanceWithCovariance(in system, in matrices, ref observation); break;
                 case KalmanOutputs.Sources: AdvanceWithSources(in system, in matrices, ref observation); break;
+                case KalmanOutputs.Checkpoints: AdvanceWithNone(in system, in matrices, ref observation); break;
                 default: base.Advance(in system, in matrices, ref observation, outputs); break;
             }
         }
@@ -772,17 +787,17 @@ namespace Hmm.Generated
 
             // Condition on next0.
             double next0Variance = next0_0 * next0_0;
-            double odd = next0_1 * next0_1;
+            double next0VarianceOdd = next0_1 * next0_1;
             next0Variance = double.MultiplyAddEstimate(next0_2, next0_2, next0Variance);
-            odd = double.MultiplyAddEstimate(transitionRoot, transitionRoot, odd);
-            next0Variance = next0Variance + odd;
+            next0VarianceOdd = double.MultiplyAddEstimate(transitionRoot, transitionRoot, next0VarianceOdd);
+            next0Variance = next0Variance + next0VarianceOdd;
             double next0Inverse = next0Variance < 1e-300 ? 0.0 : 1.0 / next0Variance;
             double next0Precision = double.Sqrt(next0Inverse);
             double next1_next0 = next1_0 * next0_0;
-            odd = next1_1 * next0_1;
+            double next1_next0Odd = next1_1 * next0_1;
             next1_next0 = double.MultiplyAddEstimate(next1_2, next0_2, next1_next0);
-            odd = double.MultiplyAddEstimate(Unsafe.Add(ref transitionRoot, 1), transitionRoot, odd);
-            next1_next0 = next1_next0 + odd;
+            next1_next0Odd = double.MultiplyAddEstimate(Unsafe.Add(ref transitionRoot, 1), transitionRoot, next1_next0Odd);
+            next1_next0 = next1_next0 + next1_next0Odd;
             slope = next1_next0 * -next0Inverse;
             next1_0 = double.MultiplyAddEstimate(slope, next0_0, next1_0);
             next1_1 = double.MultiplyAddEstimate(slope, next0_1, next1_1);
@@ -795,11 +810,11 @@ namespace Hmm.Generated
 
             // Condition on next1.
             double next1Variance = next1_0 * next1_0;
-            odd = next1_1 * next1_1;
+            double next1VarianceOdd = next1_1 * next1_1;
             next1Variance = double.MultiplyAddEstimate(next1_2, next1_2, next1Variance);
-            odd = double.MultiplyAddEstimate(next1_3, next1_3, odd);
+            next1VarianceOdd = double.MultiplyAddEstimate(next1_3, next1_3, next1VarianceOdd);
             next1Variance = double.MultiplyAddEstimate(Unsafe.Add(ref transitionRoot, 5), Unsafe.Add(ref transitionRoot, 5), next1Variance);
-            next1Variance = next1Variance + odd;
+            next1Variance = next1Variance + next1VarianceOdd;
             double next1Inverse = next1Variance < 1e-300 ? 0.0 : 1.0 / next1Variance;
             double next1Precision = double.Sqrt(next1Inverse);
             Unsafe.Add(ref nextRoot, 4) = 0.0;
@@ -892,17 +907,17 @@ namespace Hmm.Generated
 
             // Condition on next0.
             double next0Variance = next0_0 * next0_0;
-            double odd = next0_1 * next0_1;
+            double next0VarianceOdd = next0_1 * next0_1;
             next0Variance = double.MultiplyAddEstimate(next0_2, next0_2, next0Variance);
-            odd = double.MultiplyAddEstimate(transitionRoot, transitionRoot, odd);
-            next0Variance = next0Variance + odd;
+            next0VarianceOdd = double.MultiplyAddEstimate(transitionRoot, transitionRoot, next0VarianceOdd);
+            next0Variance = next0Variance + next0VarianceOdd;
             double next0Inverse = next0Variance < 1e-300 ? 0.0 : 1.0 / next0Variance;
             double next0Precision = double.Sqrt(next0Inverse);
             double next1_next0 = next1_0 * next0_0;
-            odd = next1_1 * next0_1;
+            double next1_next0Odd = next1_1 * next0_1;
             next1_next0 = double.MultiplyAddEstimate(next1_2, next0_2, next1_next0);
-            odd = double.MultiplyAddEstimate(Unsafe.Add(ref transitionRoot, 1), transitionRoot, odd);
-            next1_next0 = next1_next0 + odd;
+            next1_next0Odd = double.MultiplyAddEstimate(Unsafe.Add(ref transitionRoot, 1), transitionRoot, next1_next0Odd);
+            next1_next0 = next1_next0 + next1_next0Odd;
             slope = next1_next0 * -next0Inverse;
             next1_0 = double.MultiplyAddEstimate(slope, next0_0, next1_0);
             next1_1 = double.MultiplyAddEstimate(slope, next0_1, next1_1);
@@ -915,11 +930,11 @@ namespace Hmm.Generated
 
             // Condition on next1.
             double next1Variance = next1_0 * next1_0;
-            odd = next1_1 * next1_1;
+            double next1VarianceOdd = next1_1 * next1_1;
             next1Variance = double.MultiplyAddEstimate(next1_2, next1_2, next1Variance);
-            odd = double.MultiplyAddEstimate(next1_3, next1_3, odd);
+            next1VarianceOdd = double.MultiplyAddEstimate(next1_3, next1_3, next1VarianceOdd);
             next1Variance = double.MultiplyAddEstimate(Unsafe.Add(ref transitionRoot, 5), Unsafe.Add(ref transitionRoot, 5), next1Variance);
-            next1Variance = next1Variance + odd;
+            next1Variance = next1Variance + next1VarianceOdd;
             double next1Inverse = next1Variance < 1e-300 ? 0.0 : 1.0 / next1Variance;
             double next1Precision = double.Sqrt(next1Inverse);
             Unsafe.Add(ref nextRoot, 4) = 0.0;
@@ -1009,17 +1024,17 @@ namespace Hmm.Generated
 
             // Condition on next0.
             double next0Variance = next0_0 * next0_0;
-            double odd = next0_1 * next0_1;
+            double next0VarianceOdd = next0_1 * next0_1;
             next0Variance = double.MultiplyAddEstimate(next0_2, next0_2, next0Variance);
-            odd = double.MultiplyAddEstimate(transitionRoot, transitionRoot, odd);
-            next0Variance = next0Variance + odd;
+            next0VarianceOdd = double.MultiplyAddEstimate(transitionRoot, transitionRoot, next0VarianceOdd);
+            next0Variance = next0Variance + next0VarianceOdd;
             double next0Inverse = next0Variance < 1e-300 ? 0.0 : 1.0 / next0Variance;
             double next0Precision = double.Sqrt(next0Inverse);
             double next1_next0 = next1_0 * next0_0;
-            odd = next1_1 * next0_1;
+            double next1_next0Odd = next1_1 * next0_1;
             next1_next0 = double.MultiplyAddEstimate(next1_2, next0_2, next1_next0);
-            odd = double.MultiplyAddEstimate(Unsafe.Add(ref transitionRoot, 1), transitionRoot, odd);
-            next1_next0 = next1_next0 + odd;
+            next1_next0Odd = double.MultiplyAddEstimate(Unsafe.Add(ref transitionRoot, 1), transitionRoot, next1_next0Odd);
+            next1_next0 = next1_next0 + next1_next0Odd;
             slope = next1_next0 * -next0Inverse;
             next1_0 = double.MultiplyAddEstimate(slope, next0_0, next1_0);
             next1_1 = double.MultiplyAddEstimate(slope, next0_1, next1_1);
@@ -1052,18 +1067,18 @@ namespace Hmm.Generated
 
             // Condition on next1.
             double next1Variance = next1_0 * next1_0;
-            odd = next1_1 * next1_1;
+            double next1VarianceOdd = next1_1 * next1_1;
             next1Variance = double.MultiplyAddEstimate(next1_2, next1_2, next1Variance);
-            odd = double.MultiplyAddEstimate(next1_3, next1_3, odd);
+            next1VarianceOdd = double.MultiplyAddEstimate(next1_3, next1_3, next1VarianceOdd);
             next1Variance = double.MultiplyAddEstimate(Unsafe.Add(ref transitionRoot, 5), Unsafe.Add(ref transitionRoot, 5), next1Variance);
-            next1Variance = next1Variance + odd;
+            next1Variance = next1Variance + next1VarianceOdd;
             double next1Inverse = next1Variance < 1e-300 ? 0.0 : 1.0 / next1Variance;
             double next1Precision = double.Sqrt(next1Inverse);
             double s0_next1 = s0_0 * next1_0;
-            odd = s0_1 * next1_1;
+            double s0_next1Odd = s0_1 * next1_1;
             s0_next1 = double.MultiplyAddEstimate(s0_2, next1_2, s0_next1);
-            odd = double.MultiplyAddEstimate(s0_3, next1_3, odd);
-            s0_next1 = s0_next1 + odd;
+            s0_next1Odd = double.MultiplyAddEstimate(s0_3, next1_3, s0_next1Odd);
+            s0_next1 = s0_next1 + s0_next1Odd;
             slope = s0_next1 * -next1Inverse;
             s0_0 = double.MultiplyAddEstimate(slope, next1_0, s0_0);
             s0_1 = double.MultiplyAddEstimate(slope, next1_1, s0_1);
@@ -1071,10 +1086,10 @@ namespace Hmm.Generated
             s0_3 = double.MultiplyAddEstimate(slope, next1_3, s0_3);
             double s0_4 = slope * Unsafe.Add(ref transitionRoot, 5);
             double s1_next1 = s1_0 * next1_0;
-            odd = s1_1 * next1_1;
+            double s1_next1Odd = s1_1 * next1_1;
             s1_next1 = double.MultiplyAddEstimate(s1_2, next1_2, s1_next1);
-            odd = double.MultiplyAddEstimate(s1_3, next1_3, odd);
-            s1_next1 = s1_next1 + odd;
+            s1_next1Odd = double.MultiplyAddEstimate(s1_3, next1_3, s1_next1Odd);
+            s1_next1 = s1_next1 + s1_next1Odd;
             slope = s1_next1 * -next1Inverse;
             s1_0 = double.MultiplyAddEstimate(slope, next1_0, s1_0);
             s1_1 = double.MultiplyAddEstimate(slope, next1_1, s1_1);
@@ -1131,23 +1146,23 @@ namespace Hmm.Generated
 
             // Condition on s0.
             double s0Variance = s0_0 * s0_0;
-            double odd = s0_1 * s0_1;
+            double s0VarianceOdd = s0_1 * s0_1;
             s0Variance = double.MultiplyAddEstimate(sourceRest, sourceRest, s0Variance);
-            odd = double.MultiplyAddEstimate(Unsafe.Add(ref sourceRest, 4), Unsafe.Add(ref sourceRest, 4), odd);
+            s0VarianceOdd = double.MultiplyAddEstimate(Unsafe.Add(ref sourceRest, 4), Unsafe.Add(ref sourceRest, 4), s0VarianceOdd);
             s0Variance = double.MultiplyAddEstimate(Unsafe.Add(ref sourceRest, 8), Unsafe.Add(ref sourceRest, 8), s0Variance);
-            odd = double.MultiplyAddEstimate(Unsafe.Add(ref sourceRest, 12), Unsafe.Add(ref sourceRest, 12), odd);
+            s0VarianceOdd = double.MultiplyAddEstimate(Unsafe.Add(ref sourceRest, 12), Unsafe.Add(ref sourceRest, 12), s0VarianceOdd);
             s0Variance = double.MultiplyAddEstimate(Unsafe.Add(ref sourceRest, 16), Unsafe.Add(ref sourceRest, 16), s0Variance);
-            s0Variance = s0Variance + odd;
+            s0Variance = s0Variance + s0VarianceOdd;
             double s0Inverse = s0Variance < 1e-300 ? 0.0 : 1.0 / s0Variance;
             double s0Precision = double.Sqrt(s0Inverse);
             double s1_s0 = s1_0 * s0_0;
-            odd = s1_1 * s0_1;
+            double s1_s0Odd = s1_1 * s0_1;
             s1_s0 = double.MultiplyAddEstimate(Unsafe.Add(ref sourceRest, 1), sourceRest, s1_s0);
-            odd = double.MultiplyAddEstimate(Unsafe.Add(ref sourceRest, 5), Unsafe.Add(ref sourceRest, 4), odd);
+            s1_s0Odd = double.MultiplyAddEstimate(Unsafe.Add(ref sourceRest, 5), Unsafe.Add(ref sourceRest, 4), s1_s0Odd);
             s1_s0 = double.MultiplyAddEstimate(Unsafe.Add(ref sourceRest, 9), Unsafe.Add(ref sourceRest, 8), s1_s0);
-            odd = double.MultiplyAddEstimate(Unsafe.Add(ref sourceRest, 13), Unsafe.Add(ref sourceRest, 12), odd);
+            s1_s0Odd = double.MultiplyAddEstimate(Unsafe.Add(ref sourceRest, 13), Unsafe.Add(ref sourceRest, 12), s1_s0Odd);
             s1_s0 = double.MultiplyAddEstimate(Unsafe.Add(ref sourceRest, 17), Unsafe.Add(ref sourceRest, 16), s1_s0);
-            s1_s0 = s1_s0 + odd;
+            s1_s0 = s1_s0 + s1_s0Odd;
             double slope = s1_s0 * -s0Inverse;
             s1_0 = double.MultiplyAddEstimate(slope, s0_0, s1_0);
             s1_1 = double.MultiplyAddEstimate(slope, s0_1, s1_1);
@@ -1161,13 +1176,13 @@ namespace Hmm.Generated
 
             // Condition on s1.
             double s1Variance = s1_0 * s1_0;
-            odd = s1_1 * s1_1;
+            double s1VarianceOdd = s1_1 * s1_1;
             s1Variance = double.MultiplyAddEstimate(s1_2, s1_2, s1Variance);
-            odd = double.MultiplyAddEstimate(s1_3, s1_3, odd);
+            s1VarianceOdd = double.MultiplyAddEstimate(s1_3, s1_3, s1VarianceOdd);
             s1Variance = double.MultiplyAddEstimate(s1_4, s1_4, s1Variance);
-            odd = double.MultiplyAddEstimate(s1_5, s1_5, odd);
+            s1VarianceOdd = double.MultiplyAddEstimate(s1_5, s1_5, s1VarianceOdd);
             s1Variance = double.MultiplyAddEstimate(s1_6, s1_6, s1Variance);
-            s1Variance = s1Variance + odd;
+            s1Variance = s1Variance + s1VarianceOdd;
             double s1Inverse = s1Variance < 1e-300 ? 0.0 : 1.0 / s1Variance;
             double s1Precision = double.Sqrt(s1Inverse);
             double b1_1 = s1Variance * s1Precision;

@@ -103,6 +103,18 @@ public sealed class SystemInferenceTests
 
     [Theory]
     [OnEveryPath]
+    public void A_diffuse_direction_that_is_never_observed_does_not_hide_that_another_is_still_learnt(Origin origin)
+    {
+        var equations = new Equations(
+            Matrix.Zero(2, 1), 1e16 * Matrix.Identity(2), Matrix.Identity(2),
+            Matrix.Zero(2, 2), new double[][] { [1, 1] }, Matrix.Vector(1e-4));
+        Equations sum = Equations.Scalar(mean: 0, p: 2e16, a: 1, q: 0, c: 1, r: 1e-4);
+        double[] sequence = (sum with { P = Matrix.Vector(1) }).Sample(20_000, new Random(10));
+        Agree.Log(sum.Build(Origin.Dynamic).LogLikelihood(sequence), equations.Build(origin).LogLikelihood(sequence));
+    }
+
+    [Theory]
+    [OnEveryPath]
     public void Covariances_stay_symmetric_and_semidefinite_over_a_million_ill_conditioned_steps(Origin origin)
     {
         Equations equations = Equations.Tracker with { P = 1e14 * Matrix.Identity(4), R = 1e-8 * Equations.Tracker.R };
