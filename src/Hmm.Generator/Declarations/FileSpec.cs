@@ -68,8 +68,10 @@ internal sealed record FileSpec(int Matches, string Path = "")
         }
         catch (ModelFileException e)
         {
-            return (null, new Fault(
-                Descriptors.InvalidFile, "ModelFile", e.Message) { InFile = new LinePosition(e.Line - 1, e.Column - 1) });
+            return (null, new Fault(Descriptors.InvalidFile, "ModelFile", e.Message)
+            {
+                InFile = new LinePosition(e.Line - 1, e.Column - 1),
+            });
         }
     }
 
