@@ -9,8 +9,16 @@ internal sealed record DeclaredMembers(ValueList<string> Signatures)
 {
     public const string Constructor = ".ctor";
 
+    /// <summary>The names that we emit. No other member is recorded, so that adding one regenerates nothing.</summary>
+    private static readonly HashSet<string> Emitted =
+    [
+        Constructor, "Parse", "Load", "Clone", "LogLikelihood", "LogProbability", "Forward", "Backward", "Smooth", "SmoothPairs",
+        "Viterbi", "DecodePosterior", "Sample", "SamplePaths", "CreateFilterAfter", "Expect", "Initialize", "Fit", "FitViterbi",
+        "FitSupervised",
+    ];
+
     public static DeclaredMembers Of(INamedTypeSymbol type) => new(new ValueList<string>(
-        type.GetMembers().Where(member => !member.IsImplicitlyDeclared)
+        type.GetMembers().Where(member => !member.IsImplicitlyDeclared && Emitted.Contains(member.Name))
             .Select(member => member is IMethodSymbol method
                 ? Signature(
                     method.Name, method.Parameters.Select(p => p.Type.ToDisplayString(SymbolDisplayFormat.FullyQualifiedFormat)))
