@@ -20,7 +20,7 @@ internal static class Guard
     /// The same for a likelihood whose posteriors are counted. An update divides a state's counts by their sum, which can be
     /// tiny.
     /// </summary>
-    public const double CountingMargin = 1e110;
+    public const double CountingMargin = 1e60;
 
     /// <summary>A state below this is dropped from its row, and only a bound on it, its doubt, is carried on.</summary>
     public const double Faint = Underflow * Margin;
