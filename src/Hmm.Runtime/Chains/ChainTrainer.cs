@@ -24,16 +24,7 @@ internal sealed class ChainTrainer(ChainTables before) : IEmModel<Dataset<int>>
 
     public FitResult Fit(Dataset<int> data, FitOptions options, CancellationToken cancellation)
     {
-        options.Priors.Initial.RequireFit(nameof(Priors.Initial), 1, _chain.Contexts);
-        options.Priors.Transitions.RequireFit(nameof(Priors.Transitions), _chain.Contexts, _chain.States);
-        SufficientStatistics counts = CreateStatistics();
-        Gather(data, counts, skipGaps: true, cancellation);
-        ParameterRules.Require(
-            counts.Observations == 0 ? "There is nothing to train on: every state is missing."
-            : double.IsFinite(counts.Observations) ? null
-            : "The counts overflow. Scale down the weights.",
-            "sequences");
-
+        SufficientStatistics counts = CountKnownStates(data, options, cancellation);
         bool hasGaps = Enumerable.Range(0, data.Count).Any(i => data.Weight(i) > 0 && Walk.HasGaps(_chain, Sequence(data, i)));
         if (!hasGaps && options.MaxIterations > 0)
         {
@@ -48,6 +39,13 @@ internal sealed class ChainTrainer(ChainTables before) : IEmModel<Dataset<int>>
         FitResult fit = Em.Fit(this, data, options, cancellation);
         Result = _chain;
         return fit;
+    }
+
+    /// <summary>Returns the start that EM would take across gaps.</summary>
+    public ChainTables FirstStart(Dataset<int> data, FitOptions options)
+    {
+        Start(data, CountKnownStates(data, options, default), options, new SeededRandom(options.Seed), default);
+        return _chain;
     }
 
     public void Initialize(Dataset<int> data, FitOptions options, int start, Random random) =>
@@ -89,6 +87,20 @@ internal sealed class ChainTrainer(ChainTables before) : IEmModel<Dataset<int>>
     }
 
     private static ReadOnlySpan<int> Sequence(in Dataset<int> data, int index) => data.Slice(index, 0, data.Steps(index));
+
+    private SufficientStatistics CountKnownStates(in Dataset<int> data, FitOptions options, CancellationToken cancellation)
+    {
+        options.Priors.Initial.RequireFit(nameof(Priors.Initial), 1, _chain.Contexts);
+        options.Priors.Transitions.RequireFit(nameof(Priors.Transitions), _chain.Contexts, _chain.States);
+        SufficientStatistics counts = CreateStatistics();
+        Gather(data, counts, skipGaps: true, cancellation);
+        ParameterRules.Require(
+            counts.Observations == 0 ? "There is nothing to train on: every state is missing."
+            : double.IsFinite(counts.Observations) ? null
+            : "The counts overflow. Scale down the weights.",
+            "sequences");
+        return counts;
+    }
 
     private FitResult FitByCounting(
         Dataset<int> data, SufficientStatistics counts, FitOptions options, CancellationToken cancellation)

@@ -8,6 +8,29 @@ public sealed unsafe partial class MarkovChain : IValueCheck<int>
 {
     int IValueCheck<int>.Dimensions => 1;
 
+    /// <summary>Replaces the parameters with the data's frequencies, with a small seeded count added to each cell.</summary>
+    /// <param name="sequences">The data.</param>
+    /// <param name="options">Gives the seed, and the frozen groups of a chain that already has parameters.</param>
+    public void Initialize(SequenceBatch<int> sequences, FitOptions? options = null)
+    {
+        options ??= FitOptions.Default;
+        using var offsets = Scratch.Of<long>(sequences.Count + 1L);
+        var data = new Dataset<int>(sequences, this, (long*)offsets.Pointer);
+        data.RequireTrainable(learnsTransitions: false);
+        _tables = NewTrainer().FirstStart(data, HasParameters ? options : options with { Frozen = ParameterGroups.None });
+    }
+
+    /// <inheritdoc cref="Initialize(SequenceBatch{int}, FitOptions?)"/>
+    /// <param name="sequence">The data.</param>
+    /// <param name="options">Gives the seed, and the frozen groups of a chain that already has parameters.</param>
+    public void Initialize(ReadOnlySpan<int> sequence, FitOptions? options = null)
+    {
+        fixed (int* states = sequence)
+        {
+            Initialize(new SequenceBatch<int>(states, sequence.Length), options);
+        }
+    }
+
     /// <summary>Sets the parameters to the frequencies in the data, with any pseudo-counts. Earlier zeros are not held.</summary>
     /// <param name="sequences">The data. Empty sequences, and those of weight 0, are skipped.</param>
     /// <param name="options">Gives the frozen groups, and pseudo-counts for starts and transitions.</param>
@@ -24,7 +47,7 @@ public sealed unsafe partial class MarkovChain : IValueCheck<int>
         using var offsets = Scratch.Of<long>(sequences.Count + 1L);
         var data = new Dataset<int>(sequences, this, (long*)offsets.Pointer);
         data.RequireTrainable(learnsTransitions: States > 1 && Order > 0 && options.Updates(ParameterGroups.Transitions));
-        var trainer = new ChainTrainer(_tables ?? ChainTables.Uniform(States, Order));
+        ChainTrainer trainer = NewTrainer();
         try
         {
             return trainer.Fit(data, options, cancellationToken);
@@ -54,4 +77,6 @@ public sealed unsafe partial class MarkovChain : IValueCheck<int>
         ChainTrainer.FreeParameters(States, Order, frozen);
 
     void IValueCheck<int>.Validate(ReadOnlySpan<int> values, int sequence) => Check(values, sequence, "sequences");
+
+    private ChainTrainer NewTrainer() => new(_tables ?? ChainTables.Uniform(States, Order));
 }

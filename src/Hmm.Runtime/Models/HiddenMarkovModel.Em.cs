@@ -4,8 +4,8 @@ using Hmm.Training;
 
 namespace Hmm;
 
-// The steps of Baum-Welch. Our own training hands the driver a job, so that the data is checked only once.
-public abstract unsafe partial class HiddenMarkovModel<T> : IEmModel<SequenceBatch<T>>, IEmModel<Job<T>>, IAnchored
+// The steps of Baum-Welch.
+public abstract unsafe partial class HiddenMarkovModel<T> : IEmModel<SequenceBatch<T>>, IAnchored
 {
     /// <summary>
     /// The stickiness of successive starts. Slow regimes are found only from sticky ones, and alternation only from others.
@@ -67,16 +67,9 @@ public abstract unsafe partial class HiddenMarkovModel<T> : IEmModel<SequenceBat
         Initialize(CreateJob(data, offsets), options, start, random);
     }
 
-    void IEmModel<Job<T>>.Initialize(Job<T> data, FitOptions options, int start, Random random) =>
-        Initialize(data, options, start, random);
-
     void IEmModel<SequenceBatch<T>>.Expect(
         SequenceBatch<T> data, SufficientStatistics statistics, int threads, CancellationToken cancellationToken) =>
         Expect(data, statistics, threads, cancellationToken);
-
-    void IEmModel<Job<T>>.Expect(
-        Job<T> data, SufficientStatistics statistics, int threads, CancellationToken cancellationToken) =>
-        Expectation<T>.Run(ForTraining(data, threads, cancellationToken), statistics);
 
     double IEmModel<SequenceBatch<T>>.LogLikelihood(SequenceBatch<T> data, int threads, CancellationToken cancellationToken)
     {
@@ -85,24 +78,13 @@ public abstract unsafe partial class HiddenMarkovModel<T> : IEmModel<SequenceBat
         return Score(CreateJob(data, offsets), threads, cancellationToken);
     }
 
-    double IEmModel<Job<T>>.LogLikelihood(Job<T> data, int threads, CancellationToken cancellationToken) =>
-        Score(data, threads, cancellationToken);
-
     double IEmModel<SequenceBatch<T>>.LogPrior(FitOptions options) => LogPrior(options);
-
-    double IEmModel<Job<T>>.LogPrior(FitOptions options) => LogPrior(options);
 
     double[] IEmModel<SequenceBatch<T>>.GetParameters() => AllParameters();
 
-    double[] IEmModel<Job<T>>.GetParameters() => AllParameters();
-
     IEmModel<SequenceBatch<T>> IEmModel<SequenceBatch<T>>.Copy() => Clone();
 
-    IEmModel<Job<T>> IEmModel<Job<T>>.Copy() => Clone();
-
     void IEmModel<SequenceBatch<T>>.CopyFrom(IEmModel<SequenceBatch<T>> other) => CopyFrom(other as HiddenMarkovModel<T>);
-
-    void IEmModel<Job<T>>.CopyFrom(IEmModel<Job<T>> other) => CopyFrom(other as HiddenMarkovModel<T>);
 
     void IAnchored.AddOwnStatistics(SufficientStatistics statistics, double weight)
     {
@@ -186,5 +168,36 @@ public abstract unsafe partial class HiddenMarkovModel<T> : IEmModel<SequenceBat
     {
         ChainEstimator.RequireFit(priors, States);
         Emission.Family.RequireFit(priors);
+    }
+
+    /// <summary>The model as the driver sees it in a fit of our own, where the data is checked only once.</summary>
+    private sealed class Trainee(HiddenMarkovModel<T> model) : IEmModel<Job<T>>
+    {
+        private readonly HiddenMarkovModel<T> _model = model;
+
+        public bool HasParameters => _model.HasParameters;
+
+        public void Initialize(Job<T> data, FitOptions options, int start, Random random) =>
+            _model.Initialize(data, options, start, random);
+
+        public SufficientStatistics CreateStatistics() => _model.CreateStatistics();
+
+        public void Expect(Job<T> data, SufficientStatistics statistics, int threads, CancellationToken cancellationToken) =>
+            Expectation<T>.Run(_model.ForTraining(data, threads, cancellationToken), statistics);
+
+        public void Maximize(SufficientStatistics statistics, FitOptions options) => _model.Maximize(statistics, options);
+
+        public double LogLikelihood(Job<T> data, int threads, CancellationToken cancellationToken) =>
+            _model.Score(data, threads, cancellationToken);
+
+        public double LogPrior(FitOptions options) => _model.LogPrior(options);
+
+        public long CountFreeParameters(ParameterGroups frozen) => _model.CountFreeParameters(frozen);
+
+        public double[] GetParameters() => _model.AllParameters();
+
+        public IEmModel<Job<T>> Copy() => new Trainee(_model.Clone());
+
+        public void CopyFrom(IEmModel<Job<T>> other) => _model.CopyFrom(((Trainee)other)._model);
     }
 }

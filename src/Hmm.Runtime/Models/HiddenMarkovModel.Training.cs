@@ -147,6 +147,6 @@ public abstract unsafe partial class HiddenMarkovModel<T>
         options ??= FitOptions.Default;
         RequireFit(options.Priors);
         job.Data.RequireTrainable((States > 1 || HasEndState) && options.Updates(ParameterGroups.Transitions));
-        return Em.Fit(this, job, options, cancellation);
+        return Em.Fit(new Trainee(this), job, options, cancellation);
     }
 }
