@@ -16,9 +16,22 @@ public readonly struct RowBatch<T>(ReadOnlyMemory<T> values, ReadOnlyMemory<doub
     /// <summary>Whether the model that is being trained has checked these rows, so that its iterations need not.</summary>
     internal bool IsChecked { get; init; }
 
-    internal bool HasWeight => !Values.IsEmpty && (Weights.IsEmpty || Weights.Span.ContainsAnyExcept(0.0));
-
     internal double WeightOf(int row) => Weights.IsEmpty ? 1 : Weights.Span[row];
+
+    /// <summary>Whether a row that has some weight has a value that is not missing.</summary>
+    internal bool HasObservation(int dimensions)
+    {
+        ReadOnlySpan<T> values = Values.Span;
+        for (int i = 0; i < values.Length; i++)
+        {
+            if (values[i] is not (double.NaN or Observation.Missing) && WeightOf(i / dimensions) > 0)
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
 
     /// <summary>The indices of the rows that have some weight.</summary>
     internal int[] WeightedRows(int dimensions)

@@ -64,15 +64,11 @@ internal static class Checks
         }
     }
 
-    /// <summary>Checks that a span has room for exactly <paramref name="width"/> results of each row.</summary>
-    public static void RequireRoom(int length, string member, int rows, long width)
-    {
-        if (length != rows * width)
-        {
-            throw Fault(
-                member, $"has length {length}; it must have length {rows * width}, which is {width} for each of {rows} rows");
-        }
-    }
+    /// <summary>Checks that a span has room for some results of each row, and returns the part that they take.</summary>
+    public static Span<TItem> Room<TItem>(Span<TItem> span, string member, int rows, long width) => span.Length >= rows * width
+        ? span[..(int)(rows * width)]
+        : throw Fault(
+            member, $"has room for {span.Length} values, but {rows * width} are needed: {width} for each of {rows} rows");
 
     /// <summary>Checks that writing a result cannot spoil what is still to be read.</summary>
     public static void RequireApart<TItem, TResult>(ReadOnlySpan<TItem> other, Span<TResult> result, string member)

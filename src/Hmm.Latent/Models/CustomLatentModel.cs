@@ -75,11 +75,6 @@ public abstract class CustomLatentModel<T> : LatentModel<T>
     /// <returns>The log-density of the prior at <see cref="Parameters"/>, up to a constant.</returns>
     protected virtual double LogPrior(FitOptions options) => 0;
 
-    /// <summary>Counts the degrees of freedom, for AIC and BIC. By default, every parameter is one.</summary>
-    /// <param name="frozen">The groups that training leaves alone.</param>
-    /// <returns>The number of parameters that can vary independently.</returns>
-    protected virtual long CountFreeParameters(ParameterGroups frozen) => ((Callbacks)Family).Values.Length;
-
     private protected override ModelDocument ToDocument() =>
         new ModelDocument(Trained<Callbacks>().Name).Add("parameters", Parameters.ToArray());
 
@@ -163,7 +158,7 @@ public abstract class CustomLatentModel<T> : LatentModel<T>
 
         public override double LogPrior(FitOptions options) => _model.LogPrior(options);
 
-        public override long CountFreeParameters(ParameterGroups frozen) => _model.CountFreeParameters(frozen);
+        public override long CountFreeParameters(ParameterGroups frozen) => Values.Length;
 
         public override double[] GetParameters() => [.. Values];
 

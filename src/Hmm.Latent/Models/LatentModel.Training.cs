@@ -38,13 +38,20 @@ public abstract partial class LatentModel<T> : IEmModel<RowBatch<T>>
     /// <param name="cancellationToken">Stops training. The model then holds the last completed update.</param>
     /// <returns>The result, whose log-likelihood is that of the last batch.</returns>
     public FitResult FitOnline(
-        IEnumerable<RowBatch<T>> batches, FitOptions? options = null, CancellationToken cancellationToken = default) =>
-        Em.FitOnline(this, batches.Select(Check).Where(batch => batch.HasWeight), options, cancellationToken);
+        IEnumerable<RowBatch<T>> batches, FitOptions? options = null, CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(batches);
+        batches = batches.Select(Check).Where(batch => batch.HasObservation(Dimensions));
+        return Em.FitOnline(this, batches, options, cancellationToken);
+    }
 
     /// <inheritdoc cref="FitOnline(IEnumerable{RowBatch{T}}, FitOptions?, CancellationToken)"/>
     public FitResult FitOnline(
-        IEnumerable<T[]> batches, FitOptions? options = null, CancellationToken cancellationToken = default) =>
-        FitOnline(batches.Select(batch => new RowBatch<T>(batch)), options, cancellationToken);
+        IEnumerable<T[]> batches, FitOptions? options = null, CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(batches);
+        return FitOnline(batches.Select(batch => new RowBatch<T>(batch)), options, cancellationToken);
+    }
 
     /// <summary>Creates empty statistics, for running EM in parts.</summary>
     /// <returns>Statistics for any model of this shape.</returns>
@@ -74,6 +81,11 @@ public abstract partial class LatentModel<T> : IEmModel<RowBatch<T>>
         Family.Maximize(statistics, options ?? DefaultOptions);
     }
 
+    /// <summary>Counts the parameters that training can vary independently, for AIC and BIC.</summary>
+    /// <param name="frozen">The groups to leave out.</param>
+    /// <returns>The degrees of freedom. Unless a model of your own overrides this, each of its parameters is one.</returns>
+    public virtual long CountFreeParameters(ParameterGroups frozen = ParameterGroups.None) => Family.CountFreeParameters(frozen);
+
     void IEmModel<RowBatch<T>>.Initialize(RowBatch<T> data, FitOptions options, int start, Random random)
     {
         Family.Initialize(CheckForTraining(data), options, start, random);
@@ -94,8 +106,6 @@ public abstract partial class LatentModel<T> : IEmModel<RowBatch<T>>
     }
 
     double IEmModel<RowBatch<T>>.LogPrior(FitOptions options) => Family.LogPrior(options);
-
-    long IEmModel<RowBatch<T>>.CountFreeParameters(ParameterGroups frozen) => Family.CountFreeParameters(frozen);
 
     double[] IEmModel<RowBatch<T>>.GetParameters() => Family.GetParameters();
 

@@ -29,9 +29,6 @@ public abstract partial class LatentModel<T>
     /// <summary>Gets whether the model has parameters. One built by size has none until it is initialised or trained.</summary>
     public bool HasParameters { get; private protected set; }
 
-    /// <summary>Gets the number of parameters that training can vary independently.</summary>
-    public long FreeParameters => Family.CountFreeParameters(ParameterGroups.None);
-
     private protected static FitOptions DefaultOptions { get; } = new();
 
     private protected Family<T> Family { get; private set; }
@@ -54,7 +51,7 @@ public abstract partial class LatentModel<T>
     /// <param name="logDensities">Receives one value for each row.</param>
     public void LogDensities(ReadOnlySpan<T> data, Span<double> logDensities)
     {
-        Checks.RequireRoom(logDensities.Length, nameof(logDensities), CountRows(data), 1);
+        logDensities = Checks.Room(logDensities, nameof(logDensities), CountRows(data), 1);
         Checks.RequireApart(data, logDensities, nameof(logDensities));
         Family.Evaluate(data, logDensities);
     }
@@ -112,20 +109,22 @@ public abstract partial class LatentModel<T>
     /// <summary>Checks the same, and returns the data.</summary>
     private protected ReadOnlySpan<T> Checked(ReadOnlySpan<T> data) => data[..(CountRows(data) * Dimensions)];
 
-    /// <summary>Checks data for training, which needs a row with some weight.</summary>
+    /// <summary>Checks data for training, which needs a value in a row with some weight.</summary>
     private protected RowBatch<T> CheckForTraining(RowBatch<T> data)
     {
         data = Check(data);
-        return data.HasWeight
+        return data.HasObservation(Dimensions)
             ? data
-            : throw new ArgumentException("There is nothing to train on: the data has no row with a weight.", nameof(data));
+            : throw new ArgumentException(
+                "There is nothing to train on: no row has both a weight and a value that is not missing.", nameof(data));
     }
 
     private void RequireParameters()
     {
         if (!HasParameters)
         {
-            throw new InvalidOperationException("The model has no parameters yet. Call Fit or Initialize first.");
+            throw new InvalidOperationException(
+                "The model has no parameters yet. Call Fit or Initialize, or construct it from parameters.");
         }
     }
 

@@ -28,7 +28,7 @@ public abstract class MixtureModel<T> : LatentModel<T>
     /// <exception cref="ArgumentException">The data is invalid, or a row has probability 0.</exception>
     public double Responsibilities(ReadOnlySpan<T> data, Span<double> responsibilities)
     {
-        Checks.RequireRoom(responsibilities.Length, nameof(responsibilities), CountRows(data), Components);
+        responsibilities = Checks.Room(responsibilities, nameof(responsibilities), CountRows(data), Components);
         Checks.RequireApart(data, responsibilities, nameof(responsibilities));
         return Infer(data, responsibilities, components: default);
     }
@@ -50,7 +50,7 @@ public abstract class MixtureModel<T> : LatentModel<T>
     /// <exception cref="ArgumentException">The data is invalid, or a row has probability 0.</exception>
     public void Assign(ReadOnlySpan<T> data, Span<int> components)
     {
-        Checks.RequireRoom(components.Length, nameof(components), CountRows(data), 1);
+        components = Checks.Room(components, nameof(components), CountRows(data), 1);
         Checks.RequireApart(data, components, nameof(components));
         Infer(data, responsibilities: default, components);
     }
@@ -71,7 +71,7 @@ public abstract class MixtureModel<T> : LatentModel<T>
     public void Sample(Span<T> observations, Span<int> components, Random random)
     {
         ArgumentNullException.ThrowIfNull(random);
-        Checks.RequireRoom(observations.Length, nameof(observations), components.Length, Dimensions);
+        observations = Checks.Room(observations, nameof(observations), components.Length, Dimensions);
         Checks.RequireApart<T, int>(observations, components, nameof(components));
         MixtureFamily<T> family = Trained<MixtureFamily<T>>();
         for (int i = 0; i < components.Length; i++)

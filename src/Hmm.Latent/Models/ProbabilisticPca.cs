@@ -92,7 +92,8 @@ public sealed class ProbabilisticPca : LatentModel<double>
         PrincipalAxes.Exact(centered, ((SubspaceSet)Family)[0], DefaultOptions, cancellationToken);
         HasParameters = true;
         double logLikelihood = LogLikelihood(data);
-        return new FitResult(logLikelihood, 0, StopReason.Converged, [logLikelihood], FreeParameters, rows.Sum(data.WeightOf));
+        return new FitResult(
+            logLikelihood, 0, StopReason.Converged, [logLikelihood], CountFreeParameters(), rows.Sum(data.WeightOf));
     }
 
     /// <inheritdoc cref="FitClosedForm(RowBatch{double}, CancellationToken)"/>
@@ -154,7 +155,7 @@ public sealed class ProbabilisticPca : LatentModel<double>
     {
         ArgumentNullException.ThrowIfNull(random);
         Checks.RequireWholeRows(latents.Length, nameof(latents), Latents);
-        Checks.RequireRoom(observations.Length, nameof(observations), latents.Length / Latents, Dimensions);
+        observations = Checks.Room(observations, nameof(observations), latents.Length / Latents, Dimensions);
         Checks.RequireApart<double, double>(observations, latents, nameof(latents));
         Subspace subspace = Set[0];
         for (int i = 0; i < latents.Length / Latents; i++)

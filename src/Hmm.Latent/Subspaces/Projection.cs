@@ -10,11 +10,11 @@ internal static class Projection
     public static void Transform(SubspaceSet set, ReadOnlySpan<double> data, Span<double> means, Span<double> covariances)
     {
         int rows = data.Length / set.Dimensions, q = set.Latents;
-        Checks.RequireRoom(means.Length, nameof(means), rows, set.Count * q);
+        means = Checks.Room(means, nameof(means), rows, set.Count * q);
         Checks.RequireApart(data, means, nameof(means));
         if (!covariances.IsEmpty)
         {
-            Checks.RequireRoom(covariances.Length, nameof(covariances), rows, set.Count * q * q);
+            covariances = Checks.Room(covariances, nameof(covariances), rows, set.Count * q * q);
             Checks.RequireApart(data, covariances, nameof(covariances));
             Checks.RequireApart(means, covariances, nameof(covariances));
         }
@@ -42,7 +42,7 @@ internal static class Projection
     /// <summary>Gives E[μ + W z | x] for each row, in all its coordinates or only in those that it misses.</summary>
     public static void Reconstruct(SubspaceSet set, ReadOnlySpan<double> data, Span<double> result, bool keepObserved)
     {
-        Checks.RequireRoom(result.Length, nameof(result), data.Length / set.Dimensions, set.Dimensions);
+        result = Checks.Room(result, nameof(result), data.Length / set.Dimensions, set.Dimensions);
         if (data != result)
         {
             Checks.RequireApart(data, result, nameof(result));
@@ -80,7 +80,7 @@ internal static class Projection
         (int d, int q) = (subspace.Dimensions, subspace.Latents);
         Checks.RequireWholeRows(latents.Length, nameof(latents), q);
         Checks.RequireFinite(latents, nameof(latents));
-        Checks.RequireRoom(result.Length, nameof(result), latents.Length / q, d);
+        result = Checks.Room(result, nameof(result), latents.Length / q, d);
         Checks.RequireApart(latents, result, nameof(result));
         result.Clear();
         for (int i = 0; i < latents.Length / q; i++)

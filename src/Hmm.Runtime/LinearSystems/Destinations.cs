@@ -18,6 +18,11 @@ internal static class Destinations
     public static Span<double> Optional(Span<double> span, long needed, string name, ReadOnlySpan<double> input = default) =>
         span.IsEmpty ? span : Required(span, needed, name, input);
 
+    /// <summary>Counts the steps of a span whose length says how many to write.</summary>
+    public static int CountSteps(Span<double> span, int width, string name) => span.Length % width == 0
+        ? span.Length / width
+        : throw new ArgumentException($"{name} has length {span.Length}; it must hold whole steps of {width} values.", name);
+
     /// <summary>Checks that the outputs of one call, cut to what will be written, do not overlap each other.</summary>
     public static void RequireApart(Span<double> a, Span<double> b, Span<double> c = default, Span<double> d = default)
     {

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Hmm.CompilerServices;
 using Hmm.Files;
 using Hmm.LinearSystems;
@@ -133,11 +134,13 @@ public sealed unsafe class KalmanFilter
 
     /// <summary>Predicts the state some steps after the last update, into new arrays.</summary>
     /// <param name="steps">How far ahead.</param>
+    /// <param name="controls">U controls for each of the steps, if the model has any. Pass them by name.</param>
     /// <returns>N means, and their N×N covariance.</returns>
-    public (double[] Mean, double[] Covariance) Predict(int steps)
+    [OverloadResolutionPriority(-1)] // An unnamed array after the steps is the mean to fill.
+    public (double[] Mean, double[] Covariance) Predict(int steps, ReadOnlySpan<double> controls = default)
     {
         double[] mean = new double[_mean.Length], covariance = new double[_covariance.Length];
-        Predict(steps, mean, covariance);
+        Predict(steps, mean, covariance, controls);
         return (mean, covariance);
     }
 
@@ -162,11 +165,13 @@ public sealed unsafe class KalmanFilter
 
     /// <summary>Predicts the observation some steps after the last update, into new arrays.</summary>
     /// <param name="steps">How far ahead; 1 is the next observation.</param>
+    /// <param name="controls">U controls for each of the steps, if the model has any. Pass them by name.</param>
     /// <returns>D means, and their D×D covariance.</returns>
-    public (double[] Mean, double[] Covariance) PredictObservation(int steps)
+    [OverloadResolutionPriority(-1)] // As for Predict.
+    public (double[] Mean, double[] Covariance) PredictObservation(int steps, ReadOnlySpan<double> controls = default)
     {
         double[] mean = new double[_model.Shape.Dimensions], covariance = new double[_model.ObservationCovariance.Length];
-        PredictObservation(steps, mean, covariance);
+        PredictObservation(steps, mean, covariance, controls);
         return (mean, covariance);
     }
 

@@ -90,7 +90,7 @@ public unsafe partial class LinearDynamicalSystem
     /// <summary>Runs the Rauch-Tung-Striebel smoother: estimates each state from all observations, later ones included.</summary>
     /// <inheritdoc cref="Filter(ReadOnlySpan{double}, Span{double}, Span{double})"/>
     public double Smooth(ReadOnlySpan<double> sequence, Span<double> means, Span<double> covariances = default) =>
-        Smooth(sequence, means, covariances, lagOneCovariances: default);
+        SmoothPairs(sequence, means, covariances, lagOneCovariances: default);
 
     /// <summary>Smooths, and also finds how each state varies with the one before it.</summary>
     /// <param name="sequence">The steps, one after another.</param>
@@ -99,7 +99,7 @@ public unsafe partial class LinearDynamicalSystem
     /// <param name="lagOneCovariances">Receives (T−1)×N×N values: at [t][i][j], Cov(z_t+1[i], z_t[j] | all).</param>
     /// <returns>ln p(sequence).</returns>
     /// <inheritdoc cref="LogLikelihood(ReadOnlySpan{double})" path="/exception"/>
-    public double Smooth(
+    public double SmoothPairs(
         ReadOnlySpan<double> sequence, Span<double> means, Span<double> covariances, Span<double> lagOneCovariances)
     {
         int steps = StepsOf(sequence), n = States;
@@ -136,13 +136,28 @@ public unsafe partial class LinearDynamicalSystem
         int steps = StepsOf(sequence);
         (double[] means, double[] covariances) = NewEstimates(steps, States);
         double[] lagOne = Destinations.New(Math.Max(0, steps - 1), States * States);
-        return (means, covariances, lagOne, Smooth(sequence, means, covariances, lagOne));
+        return (means, covariances, lagOne, SmoothPairs(sequence, means, covariances, lagOne));
     }
 
     /// <summary>Creates a filter that takes one step at a time. Any number of them can share the model.</summary>
     /// <returns>A filter that has seen nothing.</returns>
     /// <exception cref="InvalidOperationException">The model has no parameters.</exception>
     public KalmanFilter CreateFilter() => new(Parameters, Check);
+
+    /// <summary>Creates a filter that has already taken a sequence, to predict or follow what comes after it.</summary>
+    /// <param name="history">The steps so far, one after another.</param>
+    /// <returns>The filter.</returns>
+    /// <inheritdoc cref="LogLikelihood(ReadOnlySpan{double})" path="/exception"/>
+    public KalmanFilter CreateFilterAfter(ReadOnlySpan<double> history)
+    {
+        KalmanFilter filter = CreateFilter();
+        for (int t = 0, steps = StepsOf(history); t < steps; t++)
+        {
+            filter.Update(history.Slice(t * Check.Dimensions, Check.Dimensions));
+        }
+
+        return filter;
+    }
 
     private static (double[] Means, double[] Covariances) NewEstimates(int steps, int size) =>
         (Destinations.New(steps, size), Destinations.New(steps, size * size));

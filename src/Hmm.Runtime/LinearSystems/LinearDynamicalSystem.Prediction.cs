@@ -76,15 +76,19 @@ public unsafe partial class LinearDynamicalSystem
     }
 
     /// <summary>Draws a sequence and its states into spans.</summary>
-    /// <param name="observations">Is filled with T steps as the other methods take them, each of D + U values.</param>
-    /// <param name="states">Receives T×N values, unless it is empty.</param>
+    /// <param name="observations">Receives T steps as the other methods take them, each of D + U values.</param>
+    /// <param name="states">
+    /// Receives T×N values. Its length gives T; if it is empty, that of <paramref name="observations"/> does.
+    /// </param>
     /// <param name="random">The source of randomness.</param>
     /// <param name="controls">T×U controls, if the model has any.</param>
     public void Sample(Span<double> observations, Span<double> states, Random random, ReadOnlySpan<double> controls = default)
     {
         ArgumentNullException.ThrowIfNull(random);
         (SystemParameters model, int n, int d, int u) = (Parameters, States, Dimensions, Controls);
-        int steps = Dataset<double>.StepsOf(observations, d + u, 0);
+        int steps = states.IsEmpty
+            ? Destinations.CountSteps(observations, d + u, nameof(observations))
+            : Destinations.CountSteps(states, n, nameof(states));
         Forecaster.RequireControls(model.Shape, steps, controls);
         observations = Destinations.Required(observations, (long)steps * (d + u), nameof(observations), controls);
         states = Destinations.Optional(states, (long)steps * n, nameof(states), controls);

@@ -40,7 +40,8 @@ public unsafe partial class LinearDynamicalSystem : IEmModel<SequenceBatch<doubl
         options ??= FitOptions.Default;
         using (Scratch offsets = OffsetsFor(sequences))
         {
-            Checked(sequences, offsets).RequireTrainable(
+            Check.RequireTrainable(
+                Checked(sequences, offsets),
                 options.Updates(ParameterGroups.Transitions) || options.Updates(ParameterGroups.TransitionNoise));
         }
 
@@ -85,7 +86,7 @@ public unsafe partial class LinearDynamicalSystem : IEmModel<SequenceBatch<doubl
 
     /// <summary>Sets the parameters that make the statistics most likely. What the data cannot tell keeps its value.</summary>
     /// <param name="statistics">Statistics from <see cref="Expect"/>.</param>
-    /// <param name="options">Gives the frozen groups, the prior on the observation covariance, and the covariance floor.</param>
+    /// <param name="options">Gives the frozen groups, the priors and the covariance floor.</param>
     public void Maximize(SufficientStatistics statistics, FitOptions? options = null)
     {
         SufficientStatistics.Require(statistics, StatisticsShape, Layout, nameof(statistics));
@@ -106,7 +107,7 @@ public unsafe partial class LinearDynamicalSystem : IEmModel<SequenceBatch<doubl
     {
         using Scratch offsets = OffsetsFor(data);
         Dataset<double> dataset = Checked(data, offsets);
-        dataset.RequireTrainable(learnsTransitions: false);
+        Check.RequireTrainable(dataset, learnsTransitions: false);
         SystemInitializer.Initialize(_parameters, dataset, HasParameters ? options : FitOptions.Default, start, random);
         HasParameters = true;
     }
@@ -130,7 +131,8 @@ public unsafe partial class LinearDynamicalSystem : IEmModel<SequenceBatch<doubl
             Parameters, Checked(data, offsets), layout: null, statistics: default, threads, cancellationToken);
     }
 
-    double IEmModel<SequenceBatch<double>>.LogPrior(FitOptions options) => SystemEstimator.LogPrior(Parameters, options);
+    double IEmModel<SequenceBatch<double>>.LogPrior(FitOptions options) =>
+        new ObservationPrior(Parameters, options.Priors).LogDensity();
 
     double[] IEmModel<SequenceBatch<double>>.GetParameters() => Parameters.ToArray();
 

@@ -23,8 +23,7 @@ internal readonly unsafe struct Regression(int targets, double[] offset, double[
     /// <param name="root">The <see cref="ScatterRoot"/> of (1, regressors, targets).</param>
     /// <param name="learns">Whether to change the coefficients.</param>
     /// <param name="scatter">Receives the sum of the outer products of the residuals.</param>
-    /// <returns>The weight of the data.</returns>
-    public double Fit(ReadOnlySpan<double> root, bool learns, Span<double> scatter)
+    public void Fit(ReadOnlySpan<double> root, bool learns, Span<double> scatter)
     {
         int regressors = Regressors, size = regressors + targets, stride = SystemShape.Pad(size);
         int start = offset.Length == 0 ? 1 : 0;
@@ -38,7 +37,6 @@ internal readonly unsafe struct Regression(int targets, double[] offset, double[
         }
 
         // Regressing today's residuals finds changes, so a coefficient that the data cannot tell stays as it is.
-        double weight = array.Squares(0);
         for (int j = start; j < regressors; j++)
         {
             least[j] = Math.Max(Collinear * array.Squares(j), SystemShape.LeastVariance);
@@ -74,8 +72,6 @@ internal readonly unsafe struct Regression(int targets, double[] offset, double[
                 scatter[(i * targets) + j] = scatter[(j * targets) + i] = array.Products(regressors + i, regressors + j);
             }
         }
-
-        return weight;
     }
 
     private ref double Coefficient(int target, int regressor)

@@ -48,6 +48,22 @@ internal sealed unsafe class StepCheck(SystemShape shape) : IValueCheck<double>
         }
     }
 
+    /// <summary>Refuses what every model of sequences does, and data that has no observed value.</summary>
+    public void RequireTrainable(in Dataset<double> data, bool learnsTransitions)
+    {
+        data.RequireTrainable(learnsTransitions);
+        bool isObserved = false;
+        for (int i = 0; i < data.Count; i++)
+        {
+            for (int t = 0; t < data.Steps(i) && data.Weight(i) > 0 && !isObserved; t++)
+            {
+                isObserved = data.Slice(i, t, 1)[..shape.Dimensions].ContainsAnyExcept(double.NaN);
+            }
+        }
+
+        ParameterRules.Require(isObserved ? null : "There is nothing to train on: every observed value is missing.", "sequences");
+    }
+
     private ArgumentException Fault(double value, int sequence, long step, int column) => new(
         Invariant($"Sequence {sequence} has {value} at step {step}, ") + (column < shape.Dimensions
             ? Invariant($"dimension {column}; a value must be finite, or NaN if it is missing.")

@@ -17,62 +17,34 @@ internal static unsafe class SystemEstimator
 
     public static void Maximize(SystemParameters model, SystemStatistics statistics, FitOptions options)
     {
-        (int n, int d, int largest) =
-            (model.Shape.States, model.Shape.Dimensions, Math.Max(model.Shape.States, model.Shape.Dimensions));
-        using Scratch scratch = Scratch.Of<double>((largest * largest) + (d * d) + n + d);
-        Span<double> prior = new(scratch.Pointer, d * d), stateFloors = new((double*)scratch.Pointer + prior.Length, n);
-        Span<double> floors = new((double*)scratch.Pointer + prior.Length + n, d);
-        Span<double> scatter = new((double*)scratch.Pointer + prior.Length + n + d, largest * largest);
-        PriorScatter(options.Priors, d, prior);
+        (int n, int d) = (model.Shape.States, model.Shape.Dimensions);
+        var prior = new ObservationPrior(model, options.Priors);
+        int cells = Math.Max(n * n, d * d), length = n + d + cells + statistics.Observation.Length;
+        using Scratch scratch = Scratch.Of<double>(length);
+        Span<double> memory = new(scratch.Pointer, length), stateFloors = memory[..n], floors = memory.Slice(n, d);
+        Span<double> scatter = memory.Slice(n + d, cells), observations = memory[(n + d + cells)..];
         FindFloors(model.Shape, statistics, options.CovarianceFloor, stateFloors, floors);
 
         bool learns = options.Updates(ParameterGroups.Initial);
-        double weight = new Regression(n, model.InitialMean, [], []).Fit(statistics.Initial, learns, scatter);
+        new Regression(n, model.InitialMean, [], []).Fit(statistics.Initial, learns, scatter);
+        double weight = SystemStatistics.WeightOf(statistics.Initial);
         UpdateNoise(learns, model.InitialCovariance, model.InitialRoot, scatter, weight, stateFloors);
 
-        weight = new Regression(n, model.TransitionOffset, model.Transition, model.Control)
+        new Regression(n, model.TransitionOffset, model.Transition, model.Control)
             .Fit(statistics.Transition, options.Updates(ParameterGroups.Transitions), scatter);
+        weight = SystemStatistics.WeightOf(statistics.Transition);
         learns = options.Updates(ParameterGroups.TransitionNoise);
         UpdateNoise(learns, model.TransitionCovariance, model.System.TransitionRoot, scatter, weight, stateFloors);
 
-        weight = options.Priors.CovarianceWeight + new Regression(d, model.ObservationOffset, model.Observation, [])
-            .Fit(statistics.Observation, options.Updates(ParameterGroups.Emissions), scatter);
-        for (int cell = 0; cell < prior.Length; cell++)
-        {
-            scatter[cell] += prior[cell];
-        }
-
+        statistics.Observation.CopyTo(observations);
+        prior.AddStep(observations);
+        new Regression(d, model.ObservationOffset, model.Observation, [])
+            .Fit(observations, options.Updates(ParameterGroups.Emissions), scatter);
+        weight = SystemStatistics.WeightOf(statistics.Observation) + options.Priors.CovarianceWeight;
+        prior.AddScatter(scatter);
         learns = options.Updates(ParameterGroups.EmissionNoise);
         UpdateNoise(learns, model.ObservationCovariance, model.System.ObservationRoot, scatter, weight, floors);
         model.Refresh();
-    }
-
-    public static double LogPrior(SystemParameters model, FitOptions options)
-    {
-        if (options.Priors.CovarianceWeight == 0)
-        {
-            return 0;
-        }
-
-        double[] scatter = new double[model.ObservationCovariance.Length];
-        PriorScatter(options.Priors, model.Shape.Dimensions, scatter);
-        return NoiseEstimator.LogDensity(model.System.ObservationRoot, scatter, options.Priors.CovarianceWeight);
-    }
-
-    /// <summary>Checks the prior on the observation covariance, and writes the scatter of its imaginary data.</summary>
-    private static void PriorScatter(Priors priors, int size, Span<double> scatter)
-    {
-        PriorValues prior = priors.Covariance;
-        prior.RequireFit(nameof(priors.Covariance), size, size);
-        for (int cell = 0; cell < scatter.Length; cell++)
-        {
-            (int i, int j) = Math.DivRem(cell, size);
-            scatter[cell] = priors.CovarianceWeight * (prior.Count > size ? prior[cell] : i == j ? prior[i] : 0);
-        }
-
-        using Scratch scratch = Scratch.Of<double>(scatter.Length);
-        bool isValid = priors.CovarianceWeight == 0 || Cholesky.Factor(scatter, new(scratch.Pointer, scatter.Length), size) < 0;
-        ParameterRules.Require(isValid ? null : "Priors.Covariance is not positive definite.", "options");
     }
 
     private static void UpdateNoise(

@@ -37,6 +37,18 @@ internal readonly ref struct SystemStatistics
     public static (int Initial, int Transition, int Observation) Sizes(in SystemShape shape) =>
         (1 + shape.States, 1 + (2 * shape.States) + shape.Controls, 1 + shape.States + shape.Dimensions);
 
+    /// <summary>The weight of one equation's data: the sum of the squares of its constant.</summary>
+    public static double WeightOf(ReadOnlySpan<double> root)
+    {
+        double weight = 0;
+        for (int cell = 0, size = (int)Math.Sqrt(root.Length); cell < root.Length; cell += size)
+        {
+            weight += root[cell] * root[cell];
+        }
+
+        return weight;
+    }
+
     public static StatisticsLayout Layout(in SystemShape shape)
     {
         (int initial, int transition, int observation) = Sizes(shape);

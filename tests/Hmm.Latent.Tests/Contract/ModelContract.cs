@@ -47,7 +47,7 @@ public abstract class ModelContract<T>
         (FitResult expected, FitResult actual) = (repeated.Fit(copies, Draw.Exactly(4)), weighted.Fit(batch, Draw.Exactly(4)));
         Agree.Values(Draw.ParametersOf(repeated), Draw.ParametersOf(weighted));
         Agree.LogLikelihood(expected.LogLikelihood, weighted.LogLikelihood(batch));
-        Agree.LogLikelihood((weighted.FreeParameters * Math.Log(300)) - (2 * expected.LogLikelihood), actual.Bic);
+        Agree.LogLikelihood((weighted.CountFreeParameters() * Math.Log(300)) - (2 * expected.LogLikelihood), actual.Bic);
     }
 
     [Fact]
@@ -114,6 +114,32 @@ public abstract class ModelContract<T>
     }
 
     [Fact]
+    public void A_longer_output_keeps_the_rest_of_its_values()
+    {
+        (LatentModel<T> model, T[] data) = Started(5);
+        Check(model.LogDensities(data), output => model.LogDensities(data, output));
+        if (model is MixtureModel<T> mixture)
+        {
+            Check(mixture.Responsibilities(data), output => mixture.Responsibilities(data, output));
+            Check(mixture.Assign(data), output => mixture.Assign(data, output));
+        }
+
+        if ((model, data) is (ProbabilisticPca pca, double[] rows))
+        {
+            Check(pca.Transform(rows), output => pca.Transform(rows, output));
+            Check(pca.Impute(rows), output => pca.Impute(rows, output));
+            Check(pca.InverseTransform([1, 2]), output => pca.InverseTransform([1, 2], output));
+        }
+
+        static void Check<TItem>(TItem[] expected, Action<TItem[]> fill)
+        {
+            TItem[] output = [.. new TItem[expected.Length], .. expected];
+            fill(output);
+            Assert.Equal([.. expected, .. expected], output);
+        }
+    }
+
+    [Fact]
     public void Repeated_calls_allocate_nothing()
     {
         (LatentModel<T> model, T[] data) = Started(5000);
@@ -145,7 +171,9 @@ public abstract class ModelContract<T>
         Agree.Refuses("weights[1] is -1", () => model.Fit(new RowBatch<T>(data, new double[] { 1, -1, 1 })));
         Agree.Refuses("weights[2] is NaN", () => model.LogLikelihood(new RowBatch<T>(data, new[] { 1, 1, double.NaN })));
         Agree.Refuses("weights has a sum that overflows", () => model.Fit(new RowBatch<T>(data, new[] { 1e308, 1e308, 1 })));
-        Agree.Refuses("logDensities has length 4", () => model.LogDensities(data, new double[4]));
+        Agree.Refuses("nothing to train on", () => model.Fit(Draw.Holes(new Random(0), data, share: 1)));
+        Agree.Refuses("nothing to train on", () => Create().Initialize(Draw.Holes(new Random(0), data, share: 1)));
+        Agree.Refuses("logDensities has room for 2 values, but 3", () => model.LogDensities(data, new double[2]));
         Agree.Refuses("The statistics are for others", () => model.Maximize(new SufficientStatistics("others", 4)));
         data[model.Dimensions + 1] = (T)(typeof(T) == typeof(int) ? (object)-1 : double.NegativeInfinity);
         Agree.Refuses("row 1, column 1", () => model.Fit(data));

@@ -147,7 +147,7 @@ public class SubspaceInferenceTests
         Agree.Refuses("too small beside loadings", () => _ = new ProbabilisticPca([0, 0], [[1e200], [1]], 1));
         Agree.Refuses("weights sums to 0.9", () => _ = new PpcaMixture([0.9], [[0]], [[[1]]], [1]));
         Agree.Refuses("noiseVariances[0] is 0", () => _ = new PpcaMixture([1], [[0]], [[[1]]], [0]));
-        Agree.Refuses("covariances has length 3", () => model.Transform([1, 2, 3, 4], new double[2], new double[3]));
+        Agree.Refuses("covariances has room for 1", () => model.Transform([1, 2, 3, 4], new double[2], new double[1]));
         Agree.Refuses("result overlaps", () => model.Impute(memory.AsSpan(0, 4), memory.AsSpan(2)));
         Agree.Refuses("latents[0] is NaN", () => model.InverseTransform([double.NaN]));
         Agree.Refuses("rows", () => model.Sample(-1));
@@ -182,7 +182,7 @@ public class SubspaceInferenceTests
     [InlineData(4)]
     public void Enough_latents_have_the_freedom_of_a_full_covariance(int latents)
     {
-        Assert.Equal(4 + 10, new ProbabilisticPca(4, latents).FreeParameters);
-        Assert.Equal(new GaussianMixture(3, 4).FreeParameters, new PpcaMixture(3, 4, latents).FreeParameters);
+        Assert.Equal(4 + 10, new ProbabilisticPca(4, latents).CountFreeParameters());
+        Assert.Equal(new GaussianMixture(3, 4).CountFreeParameters(), new PpcaMixture(3, 4, latents).CountFreeParameters());
     }
 }

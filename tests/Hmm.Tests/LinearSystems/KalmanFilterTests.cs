@@ -37,6 +37,10 @@ public sealed class KalmanFilterTests
                 [.. forecast.ObservationMeans[4..], .. forecast.ObservationCovariances[8..]], [.. mean[..2], .. covariance[..4]],
                 "values");
             Assert.Equal(filter.Covariance, filter.Predict(0).Covariance);
+            Assert.Equal(mean[..2], filter.PredictObservation(3, controls: controls).Mean);
+            Close.To(forecast.StateMeans[8..], model.CreateFilterAfter(sequence).Predict(3, controls: controls).Mean, "twin");
+            filter.Predict(0, mean);
+            Assert.Equal(filter.Mean, mean);
         }
     }
 

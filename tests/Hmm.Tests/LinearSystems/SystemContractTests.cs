@@ -141,9 +141,9 @@ public sealed partial class SystemContractTests
             model.LogLikelihood(data[1]);
             model.LogLikelihood(data, means);
             model.Filter(data[1], means, covariances);
-            model.Smooth(data[1], means, covariances, lagOne);
+            model.SmoothPairs(data[1], means, covariances, lagOne);
             model.Forecast(data[1], 3, means, covariances, lagOne, lagOne.AsSpan(100), controls);
-            model.Sample(means.AsSpan(0, 9), covariances, random, controls);
+            model.Sample(means.AsSpan(0, 9), covariances.AsSpan(0, 12), random, controls);
             filter.Update(data[0].AsSpan(0, 3));
             filter.Predict(3, means, covariances, controls);
             filter.PredictObservation(3, means, covariances, controls);

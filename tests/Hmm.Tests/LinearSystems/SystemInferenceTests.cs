@@ -70,7 +70,7 @@ public sealed class SystemInferenceTests
             Close.To(expected.Filtered.Select(step => step.Covariance), covariances, "filtered covariances");
 
             double[] lagOne = new double[covariances.Length - (model.States * model.States)], alone = new double[means.Length];
-            Agree.Log(expected.LogLikelihood, model.Smooth(sequence, means, covariances, lagOne));
+            Agree.Log(expected.LogLikelihood, model.SmoothPairs(sequence, means, covariances, lagOne));
             Close.To([.. expected.Smoothed.SelectMany(step => step.Mean.Cells)], means, "smoothed", 1e-7);
             Close.To([.. expected.Smoothed.SelectMany(step => step.Covariance.Cells)], covariances, "smoothed covariances", 1e-7);
             Close.To([.. expected.LagOne.SelectMany(step => step.Cells)], lagOne, "lag one", 1e-7);
@@ -219,7 +219,7 @@ public sealed class SystemInferenceTests
         Check(steps.Select(t => (past[t], joint.State(t))), means, covariances, "filtered");
 
         double[] lagOne = new double[covariances.Length - (model.States * model.States)];
-        Agree.Log(joint.LogLikelihood, model.Smooth(sequence, means, covariances, lagOne));
+        Agree.Log(joint.LogLikelihood, model.SmoothPairs(sequence, means, covariances, lagOne));
         Check(steps.Select(t => (joint, joint.State(t))), means, covariances, "smoothed");
         Close.To(steps[1..].Select(t => joint.Covariance.Pick(joint.State(t), joint.State(t - 1))), lagOne, "lag one");
 

@@ -23,7 +23,7 @@ public sealed class SystemMisuseTests
         Action[] calls =
         [
             () => model.Filter(Series, shared, shared),
-            () => model.Smooth(Series, new double[4], shared, shared),
+            () => model.SmoothPairs(Series, new double[4], shared, shared),
             () => model.Forecast(Series, 4, shared, default, default, shared),
             () => model.Sample(shared, shared, new Random(1)),
             () => model.CreateFilter().Predict(1, shared, shared),
@@ -42,9 +42,27 @@ public sealed class SystemMisuseTests
     public void The_allocating_twin_gives_the_same_lag_one_covariances(Origin origin)
     {
         double[] expected = new double[3];
-        Level(origin).Smooth(Series, new double[4], new double[4], expected);
+        Level(origin).SmoothPairs(Series, new double[4], new double[4], expected);
         Assert.Equal(expected, Level(origin).SmoothPairs(Series).LagOneCovariances);
     }
+
+    [Theory]
+    [OnEveryPath]
+    public void The_states_say_how_many_steps_to_draw(Origin origin)
+    {
+        double[] longer = [9, 9, 9], alone = new double[2];
+        Level(origin).Sample(longer, new double[2], new Random(1));
+        Level(origin).Sample(alone, default, new Random(1));
+        Assert.Equal([.. alone, 9], longer);
+        Assert.Throws<ArgumentException>(() => Equations.Tracker.Build(origin).Sample(longer, new double[5], new Random(1)));
+    }
+
+    [Theory]
+    [OnEveryPath]
+    public void Data_that_is_all_missing_is_nothing_to_train_on(Origin origin) =>
+        Assert.All([Level(origin), Equations.BySize(origin, 1, 1)], model => Assert.Contains(
+            "every observed value is missing",
+            Assert.Throws<ArgumentException>(() => model.Fit([double.NaN, double.NaN])).Message));
 
     private static LinearDynamicalSystem Level(Origin origin) => Equations.Scalar(0, 1, 1, 1, 1, 1).Build(origin);
 }

@@ -240,4 +240,23 @@ public sealed class SystemTrainingTests
             "R");
         Close.NeverFalls(drawn.Fit(sequence, new() { Priors = priors, MaxIterations = 50 }));
     }
+
+    [Theory]
+    [OnEveryPath]
+    public void A_prior_on_the_mean_acts_on_the_offset_as_on_a_Gaussian(Origin origin)
+    {
+        // The state is always 0, so the values are independent: d = (11 + 2 × 0.5) / 6, and R = (11 + 2 × 1.5²) / 4.
+        double[] sequence = [1, 3, 2, 5];
+        Equations bare = Equations.Scalar(mean: 0, p: 0, a: 0, q: 0, c: 0, r: 1), plain = bare with { Shift = Matrix.Vector(0) };
+        var options = new FitOptions { Priors = new() { Mean = 0.5, MeanWeight = 2 } };
+        LinearDynamicalSystem model = plain.Build(origin);
+        model.Fit(sequence, options);
+        Close.To([2, (11 + 4.5) / 4], [.. model.ObservationOffset, .. model.ObservationCovariance], "d and R");
+        Assert.Equal(bare.Build(origin).Fit(sequence).Objectives, bare.Build(origin).Fit(sequence, options).Objectives);
+        Assert.Throws<ArgumentException>(
+            () => (Equations.Scalar(0, 1, 1, 1, 1, 0) with { Shift = plain.Shift }).Build(origin).Fit(sequence, options));
+
+        Equations dense = Equations.Random(4, 2, new Random(13), extras: true);
+        Close.NeverFalls(dense.Build(origin).Fit(dense.Sample(40, new Random(14), 0.1), options with { MaxIterations = 50 }));
+    }
 }
