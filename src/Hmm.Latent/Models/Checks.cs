@@ -88,9 +88,11 @@ internal static class Checks
         {
             if (!double.IsFinite(logDensities[i]))
             {
-                throw new ArgumentException(double.IsNegativeInfinity(logDensities[i])
-                    ? Invariant($"The model gives row {first + i} probability 0, so its hidden values have no posterior.")
-                    : Invariant($"The model gives row {first + i} the log-density {logDensities[i]}; it must be finite."));
+                string start = Invariant($"The model gives row {first + i}");
+                throw double.IsNegativeInfinity(logDensities[i])
+                    ? new ImpossibleSequenceException(
+                        $"{start} probability 0, so its hidden values have no posterior.", sequence: 0, step: first + i)
+                    : new ArgumentException(Invariant($"{start} the log-density {logDensities[i]}; it must be finite."));
             }
         }
     }

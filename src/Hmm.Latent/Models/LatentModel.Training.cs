@@ -24,7 +24,7 @@ public abstract partial class LatentModel<T> : IEmModel<RowBatch<T>>
     /// <param name="options">How to train.</param>
     /// <param name="cancellationToken">Stops training. The model then holds the last completed iteration.</param>
     /// <returns>The log-likelihood reached, the information criteria, and why training stopped.</returns>
-    /// <exception cref="ArgumentException">The data is invalid, or the starting parameters give a row probability 0.</exception>
+    /// <exception cref="ImpossibleSequenceException">The starting parameters give a row probability 0.</exception>
     public FitResult Fit(RowBatch<T> data, FitOptions? options = null, CancellationToken cancellationToken = default) =>
         Em.Fit(this, CheckForTraining(data), options, cancellationToken);
 

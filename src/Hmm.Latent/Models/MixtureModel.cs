@@ -25,7 +25,7 @@ public abstract class MixtureModel<T> : LatentModel<T>
     /// <param name="data">The rows.</param>
     /// <param name="responsibilities">Receives K values for each row.</param>
     /// <returns>The log-likelihood of the data.</returns>
-    /// <exception cref="ArgumentException">The data is invalid, or a row has probability 0.</exception>
+    /// <exception cref="ImpossibleSequenceException">A row has probability 0. Its index is the step.</exception>
     public double Responsibilities(ReadOnlySpan<T> data, Span<double> responsibilities)
     {
         responsibilities = Checks.Room(responsibilities, nameof(responsibilities), CountRows(data), Components);
@@ -36,7 +36,7 @@ public abstract class MixtureModel<T> : LatentModel<T>
     /// <summary>Finds p(component | row).</summary>
     /// <param name="data">The rows.</param>
     /// <returns>K values for each row.</returns>
-    /// <exception cref="ArgumentException">The data is invalid, or a row has probability 0.</exception>
+    /// <exception cref="ImpossibleSequenceException">A row has probability 0. Its index is the step.</exception>
     public double[] Responsibilities(ReadOnlySpan<T> data)
     {
         double[] responsibilities = Checks.Allocate<double>(CountRows(data), Components);
@@ -47,7 +47,7 @@ public abstract class MixtureModel<T> : LatentModel<T>
     /// <summary>Finds the likeliest component of each row; of several that tie, the first.</summary>
     /// <param name="data">The rows.</param>
     /// <param name="components">Receives one index for each row.</param>
-    /// <exception cref="ArgumentException">The data is invalid, or a row has probability 0.</exception>
+    /// <exception cref="ImpossibleSequenceException">A row has probability 0. Its index is the step.</exception>
     public void Assign(ReadOnlySpan<T> data, Span<int> components)
     {
         components = Checks.Room(components, nameof(components), CountRows(data), 1);

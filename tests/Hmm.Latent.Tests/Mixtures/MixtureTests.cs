@@ -64,6 +64,7 @@ public class MixtureTests
         Assert.Equal(double.NegativeInfinity, plain.LogLikelihood([0, 0, 1, 0]));
         Agree.Refuses("row 1 probability 0", () => plain.Assign([0, 0, 1, 0]));
         Agree.Refuses("row 1 probability 0", () => plain.Fit([0, 0, 1, 0]));
+        Assert.Equal(1, Assert.Throws<ImpossibleSequenceException>(() => plain.Responsibilities([0, 0, 1, 0])).Step);
         Assert.Equal(0, plain.Fit(new RowBatch<int>(new[] { 0, 0, 1, 0 }, new[] { 1.0, 0 })).LogLikelihood);
     }
 
