@@ -34,4 +34,11 @@ internal readonly unsafe struct Checkpoint(double* values, int states)
     public void CopyTo(Checkpoint other) => All.CopyTo(other.All);
 
     public void Clear() => All.Clear();
+
+    /// <summary>Makes this a checkpoint of probabilities that rules no state out.</summary>
+    public void SetUniform()
+    {
+        Clear();
+        Carry.Fill(1.0 / states);
+    }
 }

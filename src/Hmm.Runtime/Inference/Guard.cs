@@ -36,6 +36,11 @@ internal static class Guard
     /// </summary>
     public const double TrackedDoubt = 1e-190;
 
+    /// <summary>
+    /// Doubt rides in a row whose other states are this many times larger: <see cref="Margin"/>, and a typical block's loss.
+    /// </summary>
+    public const double RidingMargin = 1e114;
+
     /// <summary>A checkpoint rounds any doubt up to this, so that two runs which differ only in their doubts can agree.</summary>
     public const double CheckpointDoubt = 1e-150;
 

@@ -8,7 +8,10 @@ internal sealed record ChainStructure(bool[] Initial, bool[] Transitions, bool[]
 {
     public int States => Initial.Length;
 
+    /// <summary>Whether no transition leads to an earlier state.</summary>
+    public bool NeverGoesBack { get; } =
+        !Enumerable.Range(0, Initial.Length).Any(i => Transitions.AsSpan(i * Initial.Length, i).Contains(true));
+
     /// <summary>Whether every sequence starts in the first state, and never goes back.</summary>
-    public bool IsLeftToRight() => !Initial.AsSpan(1).Contains(true)
-        && !Enumerable.Range(0, States).Any(i => Transitions.AsSpan(i * States, i).Contains(true));
+    public bool IsLeftToRight() => NeverGoesBack && !Initial.AsSpan(1).Contains(true);
 }

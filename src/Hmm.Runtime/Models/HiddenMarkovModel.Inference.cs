@@ -131,7 +131,7 @@ public abstract unsafe partial class HiddenMarkovModel<T>
             Emission = Emission,
             Plan = Plan,
             Data = new Dataset<T>(sequences, Emission, offsets),
-            Threads = 1
+            Threads = 1,
         };
 
     [MethodImpl(Lanes.Hot)]

@@ -24,6 +24,22 @@ internal static unsafe class Lanes
     public static ref double At<TLanes>(TLanes* vector, int lane)
         where TLanes : unmanaged => ref ((double*)vector)[lane];
 
+    /// <summary>One lane of a vector in a field.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ref double At<TLanes>(ref TLanes vector, int lane)
+        where TLanes : unmanaged => ref Unsafe.Add(ref Unsafe.As<TLanes, double>(ref vector), lane);
+
+    /// <summary>Writes one sequence's values into its lane of a row.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void SetLane<TLanes>(TLanes* row, int lane, ReadOnlySpan<double> values)
+        where TLanes : unmanaged
+    {
+        for (int j = 0; j < values.Length; j++)
+        {
+            At(row + j, lane) = values[j];
+        }
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static TLanes Total<TLanes>(TLanes* row, int count)
         where TLanes : unmanaged, ILanes<TLanes>

@@ -8,6 +8,21 @@ public sealed class ChainTrainingTests
 {
     private const int Missing = Observation.Missing;
 
+    [Fact]
+    public void Initialize_starts_near_the_frequencies_and_rules_nothing_out()
+    {
+        int[] sequence = [.. Enumerable.Range(0, 2001).Select(t => t % 2)];
+        var chain = new MarkovChain(states: 2);
+
+        chain.Initialize(sequence, new FitOptions { Frozen = ParameterGroups.Transitions });
+
+        Agree.Within([0, 1, 1, 0], chain.Transitions, "transitions", _ => 0.02);
+        Assert.True(double.IsFinite(chain.LogLikelihood([1, 1, 0, 0])));
+        double[] transitions = [.. chain.Transitions];
+        chain.Initialize([0, 0, 0, 0], new FitOptions { Frozen = ParameterGroups.Transitions });
+        Assert.Equal(transitions, chain.Transitions);
+    }
+
     [Theory]
     [InlineData("chain-order-1")]
     [InlineData("chain-order-3")]

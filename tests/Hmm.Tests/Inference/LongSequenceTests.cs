@@ -55,6 +55,36 @@ public sealed class LongSequenceTests
 
     [Theory]
     [MemberData(nameof(Shapes.BothPaths), MemberType = typeof(Shapes))]
+    public void Passed_states_of_a_left_to_right_model_may_return_any_part_of_the_way(Origin origin)
+    {
+        // Each 3 sinks states 0 and 1 by about 1e-10, and each 0 lifts them as much. A 2 rules out state 2.
+        double[][] transitions = [[0.9, 0.1, 0], [0, 0.9, 0.1], [0, 0, 1]];
+        double[][] emissions = [[0.5, 0.2, 0.3, 1e-10, 0, 0, 0], [0.5, 0, 0.5, 2e-10, 0, 0, 0], [1e-10, 0.5, 0, 0.5, 0, 0, 0]];
+        var parameters = new Parameters([1, 0, 0], transitions, emissions);
+        foreach (int[] rise in ((int[])[0, 5, 12, 16, 27, 33, 45, 70]).Select(steps => new int[steps]).Append([2]))
+        {
+            int[] sequence = [0, 0, .. Enumerable.Repeat(3, 45), .. rise, .. Enumerable.Repeat(3, 800), 1];
+            Agree.UnderEveryPlan(parameters, origin, [sequence, sequence[..100], [.. sequence[..400], .. new int[500]]]);
+        }
+    }
+
+    [Theory]
+    [MemberData(nameof(Shapes.BothPaths), MemberType = typeof(Shapes))]
+    public void What_is_known_of_a_passed_state_never_counts_as_its_probability(Origin origin)
+    {
+        // State 0 is ruled out at step 1, and it alone could explain the last step.
+        var parameters = new Parameters([1, 0], [[0.5, 0.5], [0, 1]], [[0.5, 0, 0.5], [0.5, 0.5, 0]]);
+        int[] sequence = [0, 1, .. new int[3000], 2];
+
+        Strategies.ForEach(() => parameters.Build(origin), model =>
+        {
+            Agree.Log(3003 * Math.Log(0.5), model.LogLikelihood(sequence.AsSpan(..^1)));
+            Assert.Equal(double.NegativeInfinity, model.LogLikelihood(sequence));
+        });
+    }
+
+    [Theory]
+    [MemberData(nameof(Shapes.BothPaths), MemberType = typeof(Shapes))]
     public void The_state_that_fits_best_may_be_unreachable(Origin origin)
     {
         var parameters = new Parameters([1, 0], [[1, 0], [0.5, 0.5]], [[1, 1e-300], [1e-300, 1]]);

@@ -18,10 +18,10 @@ internal static unsafe class PosteriorPass<T, TLanes>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool Close(in Job<T> job, ref ScaledPass<T, TLanes> pass, int lane, in Piece piece, double* results)
     {
-        double total = pass.Close(lane, Exit(job, piece));
+        double total = pass.End.Close(lane, Exit(job, piece), job.PosteriorMargin);
         if (total > 0 && results is not null)
         {
-            results[piece.Sequence] = pass.Log(lane, total);
+            results[piece.Sequence] = pass.End.Log(lane, total);
         }
 
         return total > 0;
@@ -52,11 +52,7 @@ internal static unsafe class PosteriorPass<T, TLanes>
         {
             if (pieces[lane].Steps == end)
             {
-                ReadOnlySpan<double> exit = Exit(job, pieces[lane]);
-                for (int j = 0; j < exit.Length; j++)
-                {
-                    Lanes.At(beta + j, lane) = exit[j];
-                }
+                Lanes.SetLane(beta, lane, Exit(job, pieces[lane]));
             }
         }
 

@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using Hmm.CompilerServices;
 using Hmm.Emissions;
 using Hmm.Memory;
+using Hmm.Training;
 using Hmm.Vectors;
 
 namespace Hmm.Inference;
@@ -18,6 +19,9 @@ internal unsafe ref struct ScaledPass<T, TLanes> : ISweep
     public KernelBlock Block;
     public Stage Stage;
 
+    /// <summary>What each lane reached in the last run.</summary>
+    public ScaledEnd<TLanes> End;
+
     private readonly ref readonly Job<T> _job;
     private readonly Scratch _scratch;
     private readonly HmmKernels _kernels;
@@ -26,14 +30,14 @@ internal unsafe ref struct ScaledPass<T, TLanes> : ISweep
     private readonly bool _propagates;
     private readonly int _states;
     private readonly int _blockSteps;
+    private readonly int _callSteps;
     private ScaledRow<TLanes> _row;
-
-    // For each lane, as they were at the end of its piece. A lane that failed has a total of 0.
-    private TLanes _endTotal, _endBound, _endExponent;
-    private TLanes* _endCarry, _endDoubt, _endLast;
-    private TLanes* _saved;
     private byte* _stageMemory;
     private double* _emissions, _rows, _blockRows;
+
+    // The logarithms of the factors that the emission took out of the last call's rows, if any, and their sum over the block.
+    private TLanes* _offsets;
+    private TLanes _totalOffset;
 
     /// <param name="job">The call.</param>
     /// <param name="mostSteps">The steps of the longest piece.</param>
@@ -45,9 +49,12 @@ internal unsafe ref struct ScaledPass<T, TLanes> : ISweep
         _job = ref job;
         _kernels = job.Chain.Kernels(TLanes.Count);
         (_backward, _keepsRows, _states) = (backward, keepRows, job.States);
-        _blockSteps = keepRows && job.IsTraining && _kernels.ExpectsInPlace ? job.Plan.StripSteps : job.Plan.BlockSteps;
+        _blockSteps = !keepRows ? Math.Max(job.Plan.BlockSteps, job.Plan.LongBlockSteps)
+            : job.IsTraining && _kernels.ExpectsInPlace ? job.Plan.LongBlockSteps
+            : job.Plan.BlockSteps;
+        _callSteps = keepRows ? _blockSteps : job.Plan.BlockSteps;
         _propagates = !backward && !keepRows && _kernels.CanPropagate;
-        _row.States = _states;
+        _row.States = End.States = _states;
         Block.Weights = ref job.Chain.Transitions[0];
         (Block.Lanes, Block.Stride) = (TLanes.Count, job.Stride(TLanes.Count));
         _scratch = new Scratch(LayOut(null, mostSteps));
@@ -72,6 +79,7 @@ internal unsafe ref struct ScaledPass<T, TLanes> : ISweep
         Begin(pieces);
         int limit = _blockSteps, edge = _backward ? Stage.Steps : 0, cut = edge;
         double* rows = _rows;
+        bool mayRide = !_backward && !_keepsRows && _job.Chain.Structure.NeverGoesBack;
         while (edge != (_backward ? 0 : Stage.Steps))
         {
             if (edge == cut)
@@ -80,23 +88,26 @@ internal unsafe ref struct ScaledPass<T, TLanes> : ISweep
             }
 
             int steps = Math.Min(limit, Math.Abs(cut - edge)), start = _backward ? edge - steps : edge;
-            bool tracked = _row.TracksDoubt;
+            bool doubtful = _row.TracksDoubt;
+            _row.Remember(doubtful);
+            bool rides = doubtful && mayRide && _row.Board();
             double* emissions = _keepsRows ? _emissions + ((nint)start * Block.Stride) : _emissions;
-            double* output = _keepsRows ? rows + Block.Stride : _backward || tracked ? _blockRows : emissions;
-            Lanes.Copy(_row.Carry, _saved, _states);
-            _job.Cancellation.ThrowIfCancellationRequested();
-            var offsets = (TLanes*)_job.Emission.Evaluate(Stage, start, steps, emissions, Block.Stride);
-            _job.ApplyLabels(pieces, TLanes.Count, start, steps, emissions, impossible: 0);
-            Advance(_row.Carry, emissions, output, steps);
+            double* output = _keepsRows ? rows + Block.Stride : _backward ? _blockRows : emissions;
+            TLanes* last = RunBlock(pieces, start, steps, emissions, output, withDoubt: doubtful && !rides);
+            if (rides && !_row.Alight())
+            {
+                _row.Recall(doubtful);
+                mayRide = false;
+                continue;
+            }
 
-            TLanes* last = _backward ? _row.Carry : (TLanes*)(output + ((steps - 1) * Block.Stride));
             TLanes one = TLanes.Broadcast(1), bound = _row.Bound, needed = bound * TLanes.Broadcast(Guard.Margin);
             TLanes total = Lanes.Total(last, _states) + (one - _row.Live);
             if (TLanes.AnyLess(total, TLanes.Max(needed, TLanes.Broadcast(Guard.DeepestFall))))
             {
                 if (steps > 1)
                 {
-                    Lanes.Copy(_saved, _row.Carry, _states);
+                    _row.Recall(doubtful);
                     limit = steps / 2;
                     continue;
                 }
@@ -111,23 +122,16 @@ internal unsafe ref struct ScaledPass<T, TLanes> : ISweep
 
             if (_keepsRows)
             {
-                Kept[KeptCount++] = new KeptBlock<TLanes>(_row.Exponent, emissions, offsets, output, start, steps);
+                Kept[KeptCount++] = new KeptBlock<TLanes>(_row.Exponent, emissions, _offsets, output, start, steps);
                 rows = output + (steps * Block.Stride);
             }
 
-            if (offsets is not null)
+            if (_offsets is not null)
             {
-                _row.Exponent += _row.Live * Lanes.Total(offsets, steps) / TLanes.Broadcast(KeptBlock<TLanes>.Ln2);
+                _row.Exponent += _row.Live * _totalOffset / TLanes.Broadcast(KeptBlock<TLanes>.Ln2);
             }
 
-            if (tracked)
-            {
-                Lanes.Copy(last, _saved, _states);
-                last = _saved;
-                Advance(_row.Doubt, emissions, _blockRows, steps);
-            }
-
-            TLanes factor = _row.Settle(total, tracked);
+            TLanes factor = _row.Settle(total, doubtful);
             if (_keepsRows)
             {
                 Lanes.Scale(last, factor, (TLanes*)rows, _states);
@@ -136,77 +140,14 @@ internal unsafe ref struct ScaledPass<T, TLanes> : ISweep
             edge += _backward ? -steps : steps;
             if (edge == (_backward ? 0 : cut))
             {
-                Leave(pieces, edge, last, factor, total, bound);
+                Leave(pieces, edge, last, factor, total, rides ? DropDoubtful(last, bound) : bound);
             }
         }
     }
 
-    /// <summary>Whether the guard held to the end of a lane's piece.</summary>
-    public bool Held(int lane) => Lane(ref _endTotal, lane) > 0;
+    public void Save(int lane, Checkpoint checkpoint) => End.Save(lane, checkpoint);
 
-    /// <summary>Returns the last forward row times <paramref name="exit"/>, or 0 if underflow could have changed that.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double Close(int lane, ReadOnlySpan<double> exit)
-    {
-        double total = 0;
-        for (int j = 0; j < exit.Length; j++)
-        {
-            total += Lanes.At(_endLast + j, lane) * exit[j];
-        }
-
-        return Held(lane) && total > _job.PosteriorMargin * (Lane(ref _endBound, lane) + Guard.Underflow) ? total : 0;
-    }
-
-    /// <summary>For lanes that ran whole sequences, their log-likelihoods; NaN where <see cref="Close"/> would give 0.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public readonly TLanes LogLikelihoods()
-    {
-        TLanes total = default, one = TLanes.Broadcast(1),
-            needed = TLanes.Broadcast(Guard.Margin) * (_endBound + TLanes.Broadcast(Guard.Underflow));
-        double[] exit = _job.Chain.Exit;
-        for (int j = 0; j < exit.Length; j++)
-        {
-            total = TLanes.MultiplyAdd(_endLast[j], TLanes.Broadcast(exit[j]), total);
-        }
-
-        needed = TLanes.IfLess(default, _endTotal, needed, TLanes.Broadcast(double.PositiveInfinity));
-        TLanes logs = TLanes.MultiplyAdd(
-            _endExponent, TLanes.Broadcast(KeptBlock<TLanes>.Ln2), TLanes.Log(TLanes.IfLess(needed, total, total, one)));
-        return TLanes.IfLess(needed, total, logs, TLanes.Broadcast(double.NaN));
-    }
-
-    /// <summary>The logarithm of a value in the scale of a lane's last row.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double Log(int lane, double value) => Math.Log(value) + (Lane(ref _endExponent, lane) * KeptBlock<TLanes>.Ln2);
-
-    [MethodImpl(Lanes.Hot)]
-    public void Save(int lane, Checkpoint checkpoint)
-    {
-        if (!Held(lane))
-        {
-            Guess(checkpoint);
-            checkpoint.LogScale = double.NaN;
-            return;
-        }
-
-        double total = Lane(ref _endTotal, lane), factor = 1 / total;
-        for (int j = 0; j < _states; j++)
-        {
-            double doubt = Lanes.At(_endDoubt + j, lane) * factor;
-            checkpoint.Carry[j] = Lanes.At(_endCarry + j, lane) * factor;
-            checkpoint.Doubt[j] = doubt > 0 ? Math.Max(doubt, Guard.CheckpointDoubt) : 0;
-            checkpoint.Last[j] = Lanes.At(_endLast + j, lane) * factor;
-        }
-
-        checkpoint.LastDoubt = Lane(ref _endBound, lane) * factor;
-        checkpoint.LogScale = Log(lane, total);
-    }
-
-    public static void Guess(Checkpoint checkpoint)
-    {
-        checkpoint.Clear();
-        checkpoint.Carry.Fill(1.0 / checkpoint.Carry.Length);
-    }
+    public static void Guess(Checkpoint checkpoint) => checkpoint.SetUniform();
 
     [MethodImpl(Lanes.Hot)]
     public static bool Agree(Checkpoint truth, Checkpoint used)
@@ -223,21 +164,17 @@ internal unsafe ref struct ScaledPass<T, TLanes> : ISweep
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ref double Lane(ref TLanes vector, int lane) =>
-        ref Unsafe.Add(ref Unsafe.As<TLanes, double>(ref vector), lane);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private nuint LayOut(byte* memory, int mostSteps)
     {
         var carver = new Carver(memory);
-        int row = Lanes.Pad(_states), blockSteps = Math.Min(mostSteps, _blockSteps);
-        _row.Carry = carver.Take<TLanes>(7 * row);
+        int row = Lanes.Pad(_states), blockSteps = Math.Min(mostSteps, _callSteps);
+        _row.Carry = carver.Take<TLanes>(8 * row);
         _row.Doubt = _row.Carry + row;
-        _saved = _row.Doubt + row;
-        _endCarry = _saved + row;
-        _endDoubt = _endCarry + row;
-        _endLast = _endDoubt + row;
-        Block.SpareRow = (double*)(_endLast + row);
+        _row.Saved = _row.Doubt + row;
+        End.Carry = _row.Saved + (2 * row);
+        End.Doubt = End.Carry + row;
+        End.Last = End.Doubt + row;
+        Block.SpareRow = (double*)(End.Last + row);
         _stageMemory = carver.Take<byte>(_job.Emission.StageBytes(TLanes.Count, mostSteps));
         _blockRows = carver.Take<double>(_job.RowsLength(TLanes.Count, blockSteps));
         _emissions = carver.Take<double>(_job.RowsLength(TLanes.Count, _keepsRows ? mostSteps : blockSteps));
@@ -251,8 +188,38 @@ internal unsafe ref struct ScaledPass<T, TLanes> : ISweep
         return carver.Bytes;
     }
 
+    /// <summary>Runs a block, in as many calls as keep its rows in the cache, and returns its last row.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Advance(TLanes* carry, double* emissions, double* output, int steps)
+    private TLanes* RunBlock(Piece* pieces, int start, int steps, double* emissions, double* output, bool withDoubt)
+    {
+        _job.Cancellation.ThrowIfCancellationRequested();
+        _totalOffset = default;
+        for (int left = steps; ;)
+        {
+            int count = Math.Min(left, _callSteps), first = _backward ? start + left - count : start + steps - left;
+            left -= count;
+            _offsets = (TLanes*)_job.Emission.Evaluate(Stage, first, count, emissions, Block.Stride);
+            _job.ApplyLabels(pieces, TLanes.Count, first, count, emissions, impossible: 0);
+            if (_offsets is not null)
+            {
+                _totalOffset += Lanes.Total(_offsets, count);
+            }
+
+            if (withDoubt)
+            {
+                Advance(_row.Doubt, emissions, _blockRows, count, needsLast: false);
+            }
+
+            Advance(_row.Carry, emissions, output, count, needsLast: left == 0);
+            if (left == 0)
+            {
+                return _backward ? _row.Carry : (TLanes*)(output + ((count - 1) * Block.Stride));
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Advance(TLanes* carry, double* emissions, double* output, int steps, bool needsLast)
     {
         Block.CarryRow = (double*)carry;
         Block.EmissionRows = emissions;
@@ -261,27 +228,32 @@ internal unsafe ref struct ScaledPass<T, TLanes> : ISweep
         if (_backward)
         {
             _kernels.Backward(Block);
+            return;
         }
-        else
-        {
-            // Only the last row is read, so the others need not be stored.
-            if (_propagates && steps > 1)
-            {
-                Block.Steps = steps - 1;
-                _kernels.Propagate(Block);
-                Block.EmissionRows += Block.Steps * Block.Stride;
-                Block.OutputRows += Block.Steps * Block.Stride;
-                Block.Steps = 1;
-            }
 
-            _kernels.Forward(Block);
+        if (!needsLast)
+        {
+            _kernels.Propagate(Block);
+            return;
         }
+
+        // Only the last row is read, so the others need not be stored.
+        if (_propagates && steps > 1)
+        {
+            Block.Steps = steps - 1;
+            _kernels.Propagate(Block);
+            Block.EmissionRows += Block.Steps * Block.Stride;
+            Block.OutputRows += Block.Steps * Block.Stride;
+            Block.Steps = 1;
+        }
+
+        _kernels.Forward(Block);
     }
 
     [MethodImpl(Lanes.Hot)]
     private void Begin(Piece* pieces)
     {
-        _row.Live = _row.Exponent = _row.TotalDoubt = _endTotal = default;
+        _row.Live = _row.Exponent = _row.TotalDoubt = End.Total = default;
         KeptCount = 0;
         double[] initial = _job.Chain.Initial;
         for (int j = 0; j < initial.Length; j++)
@@ -306,7 +278,7 @@ internal unsafe ref struct ScaledPass<T, TLanes> : ISweep
         {
             if (pieces[lane].Steps == 0)
             {
-                Lane(ref _row.Live, lane) = 0;
+                Lanes.At(ref _row.Live, lane) = 0;
             }
             else if (!pieces[lane].Before.IsNone)
             {
@@ -328,17 +300,14 @@ internal unsafe ref struct ScaledPass<T, TLanes> : ISweep
                 continue;
             }
 
-            Lane(ref _row.Live, lane) = 1;
+            Lanes.At(ref _row.Live, lane) = 1;
             if (!pieces[lane].After.IsNone)
             {
                 Enter(lane, pieces[lane].After);
                 continue;
             }
 
-            for (int j = 0; j < _states; j++)
-            {
-                Lanes.At(_row.Carry + j, lane) = _job.Chain.Exit[j];
-            }
+            Lanes.SetLane(_row.Carry, lane, _job.Chain.Exit);
         }
 
         return Piece.PreviousEnd(pieces, TLanes.Count, edge);
@@ -347,45 +316,44 @@ internal unsafe ref struct ScaledPass<T, TLanes> : ISweep
     [MethodImpl(Lanes.Hot)]
     private void Enter(int lane, Checkpoint checkpoint)
     {
-        for (int j = 0; j < _states; j++)
-        {
-            Lanes.At(_row.Carry + j, lane) = checkpoint.Carry[j];
+        Lanes.SetLane(_row.Carry, lane, checkpoint.Carry);
 
-            // Rows are kept only after a sweep has shown that the doubt in its checkpoints does not matter.
-            if (_keepsRows)
-            {
-                Lanes.At((TLanes*)_rows + j, lane) = checkpoint.Last[j];
-            }
-            else
-            {
-                Lanes.At(_row.Doubt + j, lane) = checkpoint.Doubt[j];
-                Lane(ref _row.TotalDoubt, lane) += checkpoint.Doubt[j];
-            }
+        // Rows are kept only after a sweep has shown that the doubt in its checkpoints does not matter.
+        if (_keepsRows)
+        {
+            Lanes.SetLane((TLanes*)_rows, lane, checkpoint.Last);
         }
+        else
+        {
+            Lanes.SetLane(_row.Doubt, lane, checkpoint.Doubt);
+            Lanes.At(ref _row.TotalDoubt, lane) += Distribution.Total(checkpoint.Doubt);
+        }
+    }
+
+    /// <summary>Zeroes what may be nothing but doubt in a row that it rode in, and returns the row's new bound.</summary>
+    [MethodImpl(Lanes.Hot)]
+    private readonly TLanes DropDoubtful(TLanes* row, TLanes bound)
+    {
+        for (nint j = 0; j < _states; j++)
+        {
+            row[j] = TLanes.IfLess(row[j], bound + bound, default, row[j]);
+        }
+
+        return bound * TLanes.Broadcast(1 + (2 * _states));
     }
 
     /// <summary>Sets aside the results of the lanes that end at <paramref name="edge"/>, and makes those lanes idle.</summary>
     [MethodImpl(Lanes.Hot)]
     private void Leave(Piece* pieces, int edge, TLanes* last, TLanes factor, TLanes total, TLanes bound)
     {
-        // Lanes that go on are copied too, and overwritten when their turn comes.
-        TLanes live = _row.Live;
-        for (nint j = 0; j < _states; j++)
-        {
-            _endCarry[j] = TLanes.IfLess(default, live, _row.Carry[j], _endCarry[j]);
-            _endDoubt[j] = TLanes.IfLess(default, live, _row.Doubt[j], _endDoubt[j]);
-            _endLast[j] = TLanes.IfLess(default, live, last[j] * factor, _endLast[j]);
-        }
-
-        _endExponent = TLanes.IfLess(default, live, _row.Exponent, _endExponent);
-        _endBound = TLanes.IfLess(default, live, bound * factor, _endBound);
+        End.Take(_row, last, factor, bound);
         total *= factor;
         for (int lane = 0; lane < TLanes.Count; lane++)
         {
             if (_backward || pieces[lane].Steps == edge)
             {
-                Lane(ref _endTotal, lane) = Lanes.At(&total, lane);
-                Lane(ref _row.Live, lane) = 0;
+                Lanes.At(ref End.Total, lane) = Lanes.At(&total, lane);
+                Lanes.At(ref _row.Live, lane) = 0;
             }
         }
     }

@@ -19,13 +19,82 @@ internal unsafe struct ScaledRow<TLanes>
     public TLanes TotalDoubt;
     public TLanes* Carry;
     public TLanes* Doubt;
+
+    /// <summary>Room for two rows, to run a block again from.</summary>
+    public TLanes* Saved;
+
     public int States;
+
+    /// <summary>In each lane, how many leading states have their doubt in <see cref="Carry"/>.</summary>
+    private TLanes _riders;
 
     /// <summary>Whether the doubt is large enough that the kernel must carry it through the next block too.</summary>
     public readonly bool TracksDoubt => TLanes.AnyLess(TLanes.Broadcast(Guard.TrackedDoubt), TotalDoubt);
 
     /// <summary>A bound on the error of any row in the next block.</summary>
     public readonly TLanes Bound => TotalDoubt + TLanes.Broadcast(Guard.Underflow);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public readonly void Remember(bool withDoubt)
+    {
+        Lanes.Copy(Carry, Saved, States);
+        Lanes.Copy(Doubt, Saved + States, withDoubt ? States : 0);
+    }
+
+    /// <summary>Undoes all since <see cref="Remember"/>.</summary>
+    public readonly void Recall(bool withDoubt)
+    {
+        Lanes.Copy(Saved, Carry, States);
+        Lanes.Copy(Saved + States, Doubt, withDoubt ? States : 0);
+    }
+
+    /// <summary>
+    /// In a graph that never leads back, nothing enters the leading states once they are dropped. Their doubt can then ride in
+    /// their empty places in the row, and one run of the kernel carries both.
+    /// </summary>
+    /// <returns>Whether it rides, which it does only if the other states should outweigh what it adds to them.</returns>
+    [MethodImpl(Lanes.Hot)]
+    public bool Board()
+    {
+        TLanes leading = TLanes.Broadcast(1), least = leading, riders = default;
+        for (nint j = 0; j < States; j++)
+        {
+            leading = TLanes.IfLess(default, Carry[j], default, leading);
+            riders += leading;
+            least = TLanes.Min(least, Carry[j] + leading);
+        }
+
+        if (TLanes.AnyLess(least, Bound * TLanes.Broadcast(Guard.RidingMargin)))
+        {
+            return false;
+        }
+
+        for (nint j = 0; j < States; j++)
+        {
+            Carry[j] = TLanes.IfLess(default, Carry[j], Carry[j], Doubt[j]);
+        }
+
+        _riders = riders;
+        return true;
+    }
+
+    /// <summary>Takes the doubt that rode through a block out of the row again.</summary>
+    /// <returns>Whether all the doubt is below the rounding of every other state. If not, the block must run again.</returns>
+    [MethodImpl(Lanes.Hot)]
+    public readonly bool Alight()
+    {
+        TLanes* carry = Carry, doubt = Doubt;
+        TLanes one = TLanes.Broadcast(1), least = one, riders = _riders;
+        for (nint j = 0; j < States; j++, riders -= one)
+        {
+            TLanes value = carry[j];
+            least = TLanes.Min(least, TLanes.IfLess(default, riders, one, value));
+            doubt[j] = TLanes.IfLess(default, riders, value, default);
+            carry[j] = TLanes.IfLess(default, riders, default, value);
+        }
+
+        return !TLanes.AnyLess(least, Bound * TLanes.Broadcast(Guard.Margin));
+    }
 
     /// <summary>Rescales the row after a block, and drops the states that have grown faint.</summary>
     /// <param name="total">The block's last total, which is positive in every lane.</param>

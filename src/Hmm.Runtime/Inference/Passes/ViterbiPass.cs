@@ -58,9 +58,9 @@ internal unsafe ref struct ViterbiPass<T, TLanes> : ISweep
         for (int lane = 0; lane < TLanes.Count; lane++)
         {
             Lanes.At(&lengths, lane) = pieces[lane].Steps;
-            for (int j = 0; j < states && !pieces[lane].Before.IsNone; j++)
+            if (!pieces[lane].Before.IsNone)
             {
-                Lanes.At(carry + j, lane) = pieces[lane].Before.Carry[j];
+                Lanes.SetLane(carry, lane, pieces[lane].Before.Carry);
             }
         }
 
@@ -116,8 +116,7 @@ internal unsafe ref struct ViterbiPass<T, TLanes> : ISweep
 
     /// <summary>
     /// A state that nothing leads back to falls further behind for ever, so no two runs agree on it. A score that is too high
-    /// will
-    /// do there: all that follows is then an upper bound, which is exact if the best path does not use that score.
+    /// will do there: all that follows is then an upper bound, which is exact if the best path does not use that score.
     /// </summary>
     [MethodImpl(Lanes.Hot)]
     public static bool Agree(Checkpoint truth, Checkpoint used)

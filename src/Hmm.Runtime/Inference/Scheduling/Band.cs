@@ -19,9 +19,9 @@ internal readonly unsafe struct Band<T> : IWork
     private readonly Job<T> _job;
 
     /// <summary>Lays the band out in <paramref name="carver"/>'s memory; with none, only measures it.</summary>
-    public Band(in Job<T> job, ReadOnlySpan<int> sequences, long steps, bool bothWays, ref Carver carver)
+    public Band(in Job<T> job, ReadOnlySpan<int> sequences, long steps, int pieceSteps, bool bothWays, ref Carver carver)
     {
-        (_job, Steps, PieceSteps) = (job, steps, job.Plan.PieceStepsFor(steps, job.States));
+        (_job, Steps, PieceSteps) = (job, steps, pieceSteps);
         foreach (int sequence in sequences)
         {
             Count += ((job.Data.Steps(sequence) - 1) / PieceSteps) + 1;

@@ -21,14 +21,17 @@ internal sealed record Plan
     /// <summary>The sequences that advance together.</summary>
     public required int Lanes { get; init; }
 
-    /// <summary>The most steps between two rescalings. A block's rows should stay in the first-level cache.</summary>
+    /// <summary>The usual steps between two rescalings. A block's rows should stay in the first-level cache.</summary>
     public required int BlockSteps { get; init; }
 
-    /// <summary>The same for a kernel that works in place on a strip of states at a time, which needs no cache.</summary>
-    public required int StripSteps { get; init; }
+    /// <summary>The same where the cache sets no limit: no rows are kept, or a kernel works on them in place.</summary>
+    public required int LongBlockSteps { get; init; }
 
     /// <summary>The usual steps between two checkpoints. A piece's rows should stay in the second-level cache.</summary>
     public required int PieceSteps { get; init; }
+
+    /// <summary>The same where no rows are kept. A sparse model's is longer, as its steps are cheap beside a checkpoint.</summary>
+    public required int SweepSteps { get; init; }
 
     /// <summary>The most steps of a sequence that is run whole.</summary>
     public required int LongSteps { get; init; }
@@ -55,13 +58,15 @@ internal sealed record Plan
         // A dense kernel's arithmetic hides a slower cache, and its sums of counts want long blocks. A sparse one has no such
         // cover.
         int shortestBlock = PrefersSparseKernels(states, edges) ? 16 : 32;
+        int pieceSteps = Math.Clamp((320 << 10) / stepBytes, 128, 1024);
         int safeSteps = (int)(Guard.BlockBits / (bitsPerStep + 0.5));
         return new Plan
         {
             Lanes = lanes,
             BlockSteps = Math.Min(Math.Clamp((36 << 10) / rowBytes, shortestBlock, 128), safeSteps),
-            StripSteps = Math.Min(64, safeSteps),
-            PieceSteps = Math.Clamp((320 << 10) / stepBytes, 128, 1024),
+            LongBlockSteps = Math.Min(64, safeSteps),
+            PieceSteps = pieceSteps,
+            SweepSteps = PrefersSparseKernels(states, edges) ? Math.Max(pieceSteps, 512) : pieceSteps,
             LongSteps = Math.Clamp((2 << 20) / stepBytes, 256, 4096),
             ChainSteps = 1 << 14,
             UnitSteps = (int)Math.Max(Math.Clamp((1 << 20) / work, 2048, 1 << 14), Math.Min(64 * tallyLength / work, 1 << 20)),
@@ -87,11 +92,11 @@ internal sealed record Plan
     public bool IsWorthLanes(long totalSteps, int longest) => Lanes > 1 && totalSteps > LaneCost * longest;
 
     /// <summary>The steps of a piece, in a band of this many steps.</summary>
-    public int PieceStepsFor(long steps, int states)
+    public int PieceStepsFor(long steps, int states, bool keepsRows)
     {
         // A chain should have several pieces, as repairing its start costs a whole one. In a huge band pieces grow, to keep
         // the checkpoints in their budget, but only until a piece's own rows would take as much.
-        long several = Math.Min(PieceSteps, Math.Max(48, (steps / (8 * Lanes)) + 1));
+        long several = Math.Min(keepsRows ? PieceSteps : SweepSteps, Math.Max(48, (steps / (8 * Lanes)) + 1));
         long fitting = 2 * Checkpoint.Length(states) * sizeof(double) * steps / CheckpointBudget;
         return (int)Math.Max(several, Math.Min(fitting, (long)Math.Sqrt(3.0 * steps / Lanes)));
     }

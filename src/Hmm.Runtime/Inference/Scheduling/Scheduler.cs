@@ -29,8 +29,7 @@ internal static class Scheduler
 
     /// <summary>
     /// The caller works too, and then spins for the last items. <see cref="Parallel"/> would put it to sleep, and waking it takes
-    /// a
-    /// tenth of an iteration. It waits only for items that have begun, so a busy thread pool cannot hold it up.
+    /// a tenth of an iteration. It waits only for items that have begun, so a busy thread pool cannot hold it up.
     /// </summary>
     private sealed class Crew<TWork>(TWork work, int count) : IThreadPoolWorkItem
         where TWork : struct, IWork

@@ -19,6 +19,9 @@ internal unsafe interface IBatchTask<T>
     /// <summary>Whether long sequences need checkpoints of the backward recurrence too.</summary>
     bool BothWays { get; }
 
+    /// <summary>Whether it holds a row for every step of a piece at once.</summary>
+    bool KeepsRows { get; }
+
     /// <summary>Takes whole sequences, the longest first.</summary>
     void Short(in Job<T> job, Piece* pieces, int count);
 
@@ -154,10 +157,11 @@ internal static unsafe class Traversal<T>
             if (count > 0)
             {
                 var carver = new Carver(null);
-                _ = new Band<T>(job, sequences[..count], steps, task.BothWays, ref carver);
+                int pieceSteps = job.Plan.PieceStepsFor(steps, job.States, task.KeepsRows);
+                _ = new Band<T>(job, sequences[..count], steps, pieceSteps, task.BothWays, ref carver);
                 using var memory = new Scratch(carver.Bytes);
                 carver = new Carver(memory.Pointer);
-                task.Long(job, new Band<T>(job, sequences[..count], steps, task.BothWays, ref carver));
+                task.Long(job, new Band<T>(job, sequences[..count], steps, pieceSteps, task.BothWays, ref carver));
             }
         }
     }

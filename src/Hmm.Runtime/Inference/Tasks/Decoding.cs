@@ -11,6 +11,8 @@ internal readonly unsafe struct Decoding<T>(int* paths, double* results) : IBatc
 {
     public bool BothWays => false;
 
+    public bool KeepsRows => false;
+
     [MethodImpl(Lanes.Hot)]
     public static void Run(in Job<T> job, int* paths, double* results)
     {

@@ -17,6 +17,8 @@ internal readonly unsafe struct Expectation<T>(double* results, Tally total, int
 
     public bool BothWays => true;
 
+    public bool KeepsRows => true;
+
     /// <summary>Adds to the statistics, which stay as they are if this throws.</summary>
     public static void Run(in Job<T> job, SufficientStatistics statistics)
     {

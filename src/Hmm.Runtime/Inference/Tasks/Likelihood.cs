@@ -10,6 +10,8 @@ internal readonly unsafe struct Likelihood<T>(double* results) : IBatchTask<T>, 
 {
     public bool BothWays => false;
 
+    public bool KeepsRows => false;
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Run(in Job<T> job, double* results)
     {
@@ -79,7 +81,7 @@ internal readonly unsafe struct Likelihood<T>(double* results) : IBatchTask<T>, 
         {
             Piece.Load(group, TLanes.Count, pieces, count);
             pass.Run(group);
-            TLanes logs = pass.LogLikelihoods();
+            TLanes logs = pass.End.LogLikelihoods(job.Chain.Exit);
             for (int lane = 0; lane < Math.Min(count, TLanes.Count); lane++)
             {
                 double result = Lanes.At(&logs, lane);
@@ -106,9 +108,7 @@ internal readonly unsafe struct Likelihood<T>(double* results) : IBatchTask<T>, 
             var piece = new Piece(sequence, start, Math.Min(pieceSteps, steps - start))
             {
                 InLogs = true,
-                Before = start > 0
-                ? before
-                : default
+                Before = start > 0 ? before : default,
             };
             pass.Sweep(piece, backward: false, after);
             if (pass.ImpossibleStep >= 0)

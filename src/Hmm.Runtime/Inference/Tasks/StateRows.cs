@@ -27,6 +27,8 @@ internal unsafe ref struct StateRows<T>(RowKind kind, double* rows, double* logS
 
     public readonly bool BothWays => kind != RowKind.Filtered;
 
+    public readonly bool KeepsRows => true;
+
     /// <summary>Returns the log-likelihood.</summary>
     public double Run(in Job<T> job)
     {
@@ -86,7 +88,7 @@ internal unsafe ref struct StateRows<T>(RowKind kind, double* rows, double* logS
                 for (int lane = 0; lane < Math.Min(count, TLanes.Count); lane++)
                 {
                     bool held = kind == RowKind.Beta || (kind == RowKind.Filtered && _result is null)
-                        ? pass.Held(lane)
+                        ? pass.End.Held(lane)
                         : PosteriorPass<T, TLanes>.Close(job, ref pass, lane, pieces[lane], _result);
                     if (!held)
                     {
