@@ -32,6 +32,8 @@ foreach (LinearDynamicalSystem system in new[] { new Drift(), new LinearDynamica
     Console.WriteLine($"{system.GetType().Name} {fit.LogLikelihood} {Drift.Parse(system.ToJson()).LogLikelihood(reals[30])}");
 }
 
+LatentModels.Report(reals[^1], bits[^1]);
+
 static void Report<T>(T[][] data, Func<string, HiddenMarkovModel<T>> parse, params HiddenMarkovModel<T>[] models)
     where T : unmanaged
 {
