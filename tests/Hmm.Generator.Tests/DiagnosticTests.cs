@@ -55,6 +55,22 @@ public sealed class DiagnosticTests
     }
 
     [Theory]
+    [InlineData("HiddenMarkovModel(States = 2)", "or set Dimensions for real values")]
+    [InlineData("""HiddenMarkovModel(ModelFile = "a.json")""", """add <AdditionalFiles Include="a.json" /> to""")]
+    [InlineData("""HiddenMarkovModel(ModelFile = "m.json")""", "/p/hmm/m.json and /p/system/m.json; give more of the path")]
+    [InlineData("""HiddenMarkovModel(ModelFile = "system/m.json")""", "use [LinearDynamicalSystem]")]
+    [InlineData("""LinearDynamicalSystem(ModelFile = "hmm/m.json")""", "use [HiddenMarkovModel]")]
+    public async Task A_message_says_what_to_do(string attribute, string advice)
+    {
+        var project = new UserProject([$"[Hmm.{attribute}] partial class M;"],
+        [
+            new ModelText("/p/hmm/m.json", """{ "format": 1, "model": "poisson-hmm" }"""),
+            new ModelText("/p/system/m.json", """{ "format": 1, "model": "linear-dynamical-system" }"""),
+        ]);
+        Assert.Contains(advice, Assert.Single(await project.DiagnoseAsync()).GetMessage(null), StringComparison.Ordinal);
+    }
+
+    [Theory]
     [InlineData($"[{Attribute}]\n// Kept.\n|class M;")]
     [InlineData($"internal readonly |record struct Outer {{ [{Attribute}] partial class M; }}")]
     public async Task The_code_fix_adds_partial(string marked)

@@ -6,12 +6,14 @@ namespace Hmm.Generator.Declarations;
 /// <summary>Works out the emission family that a declaration's arguments mean.</summary>
 internal static class EmissionArguments
 {
+    private const string OtherFamilies = ", or set Dimensions for real values, or Emission for another family";
+
     /// <summary>The family that was meant, even if the arguments have a mistake.</summary>
     public static EmissionType TypeOf(ModelSpec spec) => spec switch
     {
         { Family: not null } => EmissionType.Custom,
         { Emission: (int)EmissionType.Gaussian, Components: not null } => EmissionType.GaussianMixture,
-        { Emission: >= 0 and < (int)EmissionType.Custom and var type } => (EmissionType)type,
+        { Emission: int type and not (int)EmissionType.Custom } when IsFamily(type) => (EmissionType)type,
         { Symbols: not null } => EmissionType.Categorical,
         { Components: not null } => EmissionType.GaussianMixture,
         { Dimensions: not null } or { Covariance: not null } => EmissionType.Gaussian,
@@ -38,12 +40,13 @@ internal static class EmissionArguments
                 ? Shape.CheckSize("Components", spec.Components, ModelLimits.MaxComponents(states))
                 : null)
             ?? Shape.CheckSize(
-                type == EmissionType.Categorical ? "Symbols" : "Dimensions", size, ModelLimits.MaxSize(states, shape)));
+                type == EmissionType.Categorical ? "Symbols" : "Dimensions", size, ModelLimits.MaxSize(states, shape),
+                type == EmissionType.Categorical && size is null && spec.Emission is null ? OtherFamilies : ""));
     }
 
     public static Fault? CheckChoices(ModelSpec spec) => spec switch
     {
-        { Emission: < 0 or > (int)EmissionType.Custom } => Bad("Emission", "Emission must be a member of EmissionType"),
+        { Emission: int type } when !IsFamily(type) => Bad("Emission", "Emission must be a member of EmissionType"),
         { Covariance: < 0 or > (int)CovarianceType.Tied } => Bad("Covariance", "Covariance must be a member of CovarianceType"),
         { Emission: (int)EmissionType.Custom, Family: null } =>
             Bad("Emission", "A custom model needs Family = typeof(YourFamily)"),
@@ -68,6 +71,8 @@ internal static class EmissionArguments
         };
         return stray is null ? null : Bad(stray, $"A {shape.Type}Hmm takes no {stray}; remove it, or choose another family");
     }
+
+    private static bool IsFamily(int type) => Enum.IsDefined(typeof(EmissionType), type);
 
     private static Fault Bad(string argument, string message) => new(Descriptors.BadArguments, argument, message);
 }

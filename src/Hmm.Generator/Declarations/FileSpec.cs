@@ -8,8 +8,11 @@ using Microsoft.CodeAnalysis.Text;
 namespace Hmm.Generator.Declarations;
 
 /// <summary>The additional files that a <c>ModelFile</c> argument matches, and the content if that is one.</summary>
-internal sealed record FileSpec(int Matches, string Path = "")
+internal sealed record FileSpec(ValueList<string> Matches)
 {
+    /// <summary>The path of the one file.</summary>
+    public string Path => Matches is [string path] ? path : "";
+
     /// <summary>The text of the one file.</summary>
     /// <exception cref="ModelFileException">It cannot be read, or is not Unicode.</exception>
     private string Text => Content ?? throw new ModelFileException(Problem.Message, Problem.Line, Problem.Column);
@@ -25,18 +28,19 @@ internal sealed record FileSpec(int Matches, string Path = "")
         AdditionalText[] matches = Match(name, files, StringComparison.Ordinal) is { Length: > 0 } exact
             ? exact
             : Match(name, files, StringComparison.OrdinalIgnoreCase);
+        var found = new FileSpec(new ValueList<string>(matches.Select(match => match.Path)));
         if (matches is not [AdditionalText file])
         {
-            return new FileSpec(matches.Length);
+            return found;
         }
 
         try
         {
-            return new FileSpec(1, file.Path) { Content = Read(file, cancellation) };
+            return found with { Content = Read(file, cancellation) };
         }
         catch (ModelFileException fault)
         {
-            return new FileSpec(1, file.Path) { Problem = (fault.Message, fault.Line, fault.Column) };
+            return found with { Problem = (fault.Message, fault.Line, fault.Column) };
         }
     }
 
@@ -47,16 +51,25 @@ internal sealed record FileSpec(int Matches, string Path = "")
     public (TModel? Model, Fault? Error) Read<TModel>(ModelSpec spec, string? other, Func<ModelMembers, TModel> read)
         where TModel : class
     {
-        if (other is not null || Matches != 1)
+        if (other is not null || Matches.Count != 1)
         {
             return (null, other is not null
                 ? new Fault(Descriptors.BadArguments, other, $"The model file gives the whole shape; remove {other}")
-                : new Fault(Descriptors.MissingFile, "ModelFile", spec.ModelFile!, Matches));
+                : new Fault(Descriptors.MissingFile, "ModelFile", Matches.Count == 0
+                    ? $"The project does not list '{spec.ModelFile}'; "
+                        + $"add <AdditionalFiles Include=\"{spec.ModelFile}\" /> to an ItemGroup of the project file"
+                    : $"'{spec.ModelFile}' matches {string.Join(" and ", Matches)}; give more of the path in ModelFile"));
         }
 
         try
         {
             ModelMembers members = ModelMembers.Read(Text);
+            if (OtherAttribute(spec, members) is string attribute)
+            {
+                return (null, new Fault(
+                    Descriptors.BadArguments, "ModelFile", $"The file holds a {members.Model}; use [{attribute}] for it"));
+            }
+
             try
             {
                 return (read(members), null);
@@ -74,6 +87,13 @@ internal sealed record FileSpec(int Matches, string Path = "")
             });
         }
     }
+
+    /// <summary>The attribute that would take the file, if that is not the one in use.</summary>
+    private static string? OtherAttribute(ModelSpec spec, ModelMembers file) => spec.IsSystem
+        ? Enum.GetValues(typeof(EmissionType)).Cast<EmissionType>().Select(EmissionShape.KindOf).Any(file.Is)
+            ? "HiddenMarkovModel"
+            : null
+        : file.Is(SystemRules.Kind) ? "LinearDynamicalSystem" : null;
 
     /// <summary>A file that the project lists twice, by name and by a wildcard, counts once.</summary>
     private static AdditionalText[] Match(string? name, ImmutableArray<AdditionalText> files, StringComparison comparison) =>

@@ -50,9 +50,9 @@ internal sealed record Shape(int States, EmissionShape Emission, bool EndState)
             : (new Shape(1, new EmissionShape(spec.Base ?? type, 1), false) { Family = family }, [error]);
     }
 
-    public static Fault? CheckSize(string name, int? size, int most) => size >= 1 && size <= most
+    public static Fault? CheckSize(string name, int? size, int most, string alternative = "") => size >= 1 && size <= most
         ? null
-        : new Fault(Descriptors.BadSize, name, name, size?.ToString(CultureInfo.InvariantCulture) ?? "missing", most);
+        : new Fault(Descriptors.BadSize, name, name, size?.ToString(CultureInfo.InvariantCulture) ?? "missing", most, alternative);
 
     public ImmutableArray<int> Targets(int from) =>
         [.. Successors?[from] ?? Enumerable.Range(MaxJump is null ? 0 : from, Reach(from))];
@@ -165,8 +165,7 @@ internal sealed record Shape(int States, EmissionShape Emission, bool EndState)
 
     private IEnumerable<Fault> Warnings()
     {
-        // A listed model may start anywhere, so a state that nothing leads to can still be first. State 0 is taken to be meant
-        // so.
+        // A listed model may start anywhere, so a state that nothing leads to can still be first. For state 0, that is expected.
         int[] unreachable = Successors is null
             ? []
             : TopologyRules.Unreachable(Successors, File is null

@@ -24,7 +24,7 @@ internal static class Descriptors
 
     public static readonly DiagnosticDescriptor BadSize = new(
         "HMM004", "A size is missing or out of range",
-        "{0} is {1}; set it to a number from 1 to {2}",
+        "{0} is {1}; set it to a number from 1 to {2}{3}",
         Category, DiagnosticSeverity.Error, isEnabledByDefault: true);
 
     public static readonly DiagnosticDescriptor FallsBack = new(
@@ -33,8 +33,8 @@ internal static class Descriptors
         Category, DiagnosticSeverity.Warning, isEnabledByDefault: true);
 
     public static readonly DiagnosticDescriptor BadArguments = new(
-        "HMM006", "Arguments are contradictory or out of range", "{0}", Category, DiagnosticSeverity.Error,
-            isEnabledByDefault: true);
+        "HMM006", "Arguments are contradictory or out of range", "{0}",
+        Category, DiagnosticSeverity.Error, isEnabledByDefault: true);
 
     public static readonly DiagnosticDescriptor NoWayOut = new(
         "HMM007", "A state has no way out",
@@ -47,9 +47,7 @@ internal static class Descriptors
         Category, DiagnosticSeverity.Warning, isEnabledByDefault: true);
 
     public static readonly DiagnosticDescriptor MissingFile = new(
-        "HMM009", "The model file was not found",
-        "{1} AdditionalFiles items match '{0}'; add exactly one to the project, or give more of its path",
-        Category, DiagnosticSeverity.Error, isEnabledByDefault: true);
+        "HMM009", "The model file was not found", "{0}", Category, DiagnosticSeverity.Error, isEnabledByDefault: true);
 
     public static readonly DiagnosticDescriptor InvalidFile = new(
         "HMM010", "The model file is not valid", "{0}", Category, DiagnosticSeverity.Error, isEnabledByDefault: true);
