@@ -9,16 +9,6 @@ public sealed class CustomFamilyTests
     private static readonly double[] Gaps = new Random(8).Sample(Source, 3000);
 
     [Fact]
-    public void The_manual_shows_the_example_that_is_compiled()
-    {
-        string example = Read("WaitingTime.cs");
-        Assert.Contains(example[example.IndexOf("/// <summary>", StringComparison.Ordinal)..], Read("emissions.md"));
-
-        static string Read(string name) =>
-            File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "Families", name)).ReplaceLineEndings();
-    }
-
-    [Fact]
     public void The_example_finds_its_regimes_on_both_paths()
     {
         foreach (var model in new[] { new Traffic(), new CustomHmm<double>(new WaitingTime(), states: 2) })

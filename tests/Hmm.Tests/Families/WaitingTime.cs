@@ -1,7 +1,5 @@
 namespace Hmm.Tests.Families;
 
-// The example in docs/emissions.md, which CustomFamilyTests compares with this file.
-
 /// <summary>Exponential waiting times. A state's one parameter is its mean.</summary>
 internal sealed class WaitingTime : IEmissionFamily<double>
 {
