@@ -21,8 +21,8 @@ internal static class CallSuite
         Timing.Header("5×5, long, nanoseconds a step", "Forward", "Backward", "Smooth");
         foreach ((string name, CategoricalHmm model) in models)
         {
-            Row(name, many.Length, () => model.Forward(many, rows), () => model.Backward(many, rows), () =>
-                model.Smooth(many, rows));
+            Row(name, many.Length,
+                () => model.Forward(many, rows), () => model.Backward(many, rows), () => model.Smooth(many, rows));
         }
 
         Timing.Header("5×5, long, nanoseconds a step", "Time");

@@ -14,8 +14,8 @@ internal static class DataSuite
         int[][] ragged = Workload.Draw(five, [.. Enumerable.Range(0, 2000).Select(_ => random.Next(10, 1001))]);
         double[] fiveLong = Workload.Times(five, Workload.Long(five)), fiveMany = Workload.Times(five, Workload.Many(five));
 
-        Console.WriteLine(
-            $"The smallest parameter after 500 iterations, zeros aside: {trained.Transitions.ToArray().Concat(trained.Emissions.ToArray()).Where(p => p > 0).Min():G2}");
+        double[] parameters = [.. trained.Transitions, .. trained.Emissions];
+        Console.WriteLine($"The smallest parameter after 500 iterations, zeros aside: {parameters.Where(p => p > 0).Min():G2}");
         Timing.Header("Time, against the plain workload", "Likelihood", "Viterbi", "Baum-Welch");
         Compare("ragged, 10 to 1,000 steps", five, ragged, fiveMany);
         Compare("5% missing, long", five, WithGaps(Workload.Long(five)), fiveLong);

@@ -18,6 +18,7 @@ internal static class TargetSuite
     public static void Run(string filter)
     {
         List<(string Name, double[] Times)> times = [];
+        List<(string Name, double[] Ratios)> charted = [];
         Dictionary<int, double[]> references = [];
         Console.WriteLine(Ghmm.IsInstalled
             ? "Times faster than GHMM's better figure of long and many, with the target in brackets."
@@ -47,12 +48,17 @@ internal static class TargetSuite
                 }
             }
 
-            Timing.Row(
-                [name, .. ours.Select((time, k) => ghmm is [] ? "–" : Cell(Math.Min(ghmm[k], ghmm[k ^ 1]) / time, targets[k]))]);
+            double[] ratios = [.. ghmm.Select((time, k) => Math.Min(time, ghmm[k ^ 1]) / ours[k])];
+            Timing.Row([name, .. ghmm is [] ? ours.Select(_ => "–") : ratios.Zip(targets, Cell)]);
+            charted.Add((name, ratios));
         }
 
         Timing.Header(["Nanoseconds a step", .. Workload.Columns]);
         times.ForEach(row => Timing.Row([row.Name, .. row.Times.Select(Timing.Format)]));
+        if (Ghmm.IsInstalled && charted.Count > 0)
+        {
+            Console.WriteLine($"\nWrote {SpeedChart.Save(charted)}");
+        }
     }
 
     private static string Cell(double ratio, double widestTarget)

@@ -29,7 +29,8 @@ internal sealed class StripWriter(TransitionGraph graph, Printer printer, TileMe
         {
             int corner = first * (graph.States + 1);
             writer.Line($"{methods.Add("Strip", Parameters, Body(first, Math.Min(size, graph.States - first)))}("
-                + $"in block, {first * printer.Lanes}, ref {Printer.At("block.Transitions", corner)}, ref {Printer.At("block.Counts", corner)});");
+                + $"in block, {first * printer.Lanes}, ref {Printer.At("block.Transitions", corner)}, "
+                + $"ref {Printer.At("block.Counts", corner)});");
         }
     }
 
@@ -47,8 +48,8 @@ internal sealed class StripWriter(TransitionGraph graph, Printer printer, TileMe
             [.. states.SelectMany(from => graph.Successors[first + from].Select(to => (from, to - first)))];
         SourceWriter body = new();
         body.Line("ref double carry = ref Unsafe.Add(ref block.Carry, first), alphas = ref Unsafe.Add(ref block.Alpha, first);");
-        body.Line(
-            "ref double emissions = ref Unsafe.Add(ref block.Emissions, first), outputs = ref Unsafe.Add(ref block.Output, first);");
+        body.Line("ref double emissions = ref Unsafe.Add(ref block.Emissions, first), "
+            + "outputs = ref Unsafe.Add(ref block.Output, first);");
         Array.ForEach(states, state => body.Line(printer.Declare(Beta(state), new Element("carry", state))));
         Array.ForEach(edges, edge => Semiring.Empty(body, printer, Xi(edge.From, edge.To)));
         body.Line();

@@ -21,7 +21,8 @@ internal static class ModelEmitter
             $"A hidden Markov model of {shape.States} states and {(isCustom ? "a custom family" : shape.Emission)}, "
                 + $"with {shape.Edges} transitions{(shape.EndState ? " and an end state" : "")}.",
             shape.IsSpecialized
-                ? "Its kernels run one sequence to a vector lane. The runtime feeds them blocks of steps, and rescales between blocks."
+                ? "Its kernels run one sequence to a vector lane. "
+                    + "The runtime feeds them blocks of steps, and rescales between blocks."
                 : "It is too large for kernels of its own, so it uses the runtime's.",
         ];
         return emitter.Emit(spec, description, DeclarationEmitter.Members(shape), writer =>

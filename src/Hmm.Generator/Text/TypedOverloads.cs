@@ -61,7 +61,8 @@ internal static class TypedOverloads
             }
             """);
 
-        declared.Write(writer, "Viterbi", [many.Item1], "Finds the most probable path of each sequence, and its log-probability.", $$"""
+        const string Summary = "Finds the most probable path of each sequence, and its log-probability.";
+        declared.Write(writer, "Viterbi", [many.Item1], Summary, $$"""
             {{enums.Accessibility}} ({{state}}[] Paths, double[] LogProbabilities) Viterbi({{many.Item1}})
             {
                 var (paths, logProbabilities) = base.Viterbi({{many.Item2}});
@@ -74,7 +75,8 @@ internal static class TypedOverloads
 
         static (string, string) Same(string parameter) => (parameter, parameter.Split(' ')[1]);
 
-        void Forward(string result, string name, params (string Parameter, string Argument)[] parameters) => declared.Write(writer, name, parameters.Select(each => each.Parameter), $"Runs <c>{name}</c> on the model's enums.", $"""
+        void Forward(string result, string name, params (string Parameter, string Argument)[] parameters) =>
+            declared.Write(writer, name, parameters.Select(each => each.Parameter), $"Runs <c>{name}</c> on the model's enums.", $"""
                 {enums.Accessibility} {result} {name}({string.Join(", ", parameters.Select(each => each.Parameter))}) =>
                     base.{name}({string.Join(", ", parameters.Select(each => each.Argument))});
                 """);

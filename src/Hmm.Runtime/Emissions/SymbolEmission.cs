@@ -184,8 +184,9 @@ internal sealed unsafe class SymbolEmission : Emission<int>
             Vector.AsVectorUInt32(Vector.AndNot(symbols, Vector.Equals(symbols, new Vector<int>(Observation.Missing))));
     }
 
-    private ArgumentException BadSymbol(int value, int sequence, int position) => new(FormattableString.Invariant(
-        $"The value at position {position} of sequence {sequence} is {value}; a symbol must be from 0 to {Symbols - 1}, or Observation.Missing."));
+    private ArgumentException BadSymbol(int value, int sequence, int position) => new(
+        FormattableString.Invariant($"The value at position {position} of sequence {sequence} is {value}; ")
+        + FormattableString.Invariant($"a symbol must be from 0 to {Symbols - 1}, or Observation.Missing."));
 
     [MethodImpl(Lanes.Hot)]
     private void Tally<TLanes>(in Stage stage, int start, int steps, double* gamma, nint stride, double* tally)

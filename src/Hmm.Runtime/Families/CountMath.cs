@@ -5,8 +5,7 @@ namespace Hmm.Families;
 
 /// <summary>
 /// The pieces of a Poisson log-probability. For large counts x ln λ − λ − ln x! cancels, so it is split as Loader (2000) does,
-/// into
-/// <see cref="AtOwnRate"/> less <see cref="Deviance"/>, which are both small where the probability is not.
+/// into <see cref="AtOwnRate"/> less <see cref="Deviance"/>, which are both small where the probability is not.
 /// </summary>
 internal static class CountMath
 {

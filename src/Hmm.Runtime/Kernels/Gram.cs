@@ -9,8 +9,7 @@ internal static unsafe class Gram<TLanes>
 {
     /// <summary>
     /// Adds <c>Σ_t left[t][i] right[t][j]</c>, over all lanes, to <c>total[i][j]</c>. If only the lower triangle is asked for,
-    /// some
-    /// cells above it are added to as well.
+    /// some cells above it are added to as well.
     /// </summary>
     [MethodImpl(Lanes.Hot)]
     public static void Add(double* left, double* right, nint size, nint stride, int steps, double* total, bool lowerOnly = false)

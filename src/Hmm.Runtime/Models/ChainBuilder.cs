@@ -90,7 +90,8 @@ internal static class ChainBuilder
             {
                 (int from, int to) = Math.DivRem(cell, structure.States);
                 Require(
-                    Invariant($"transitions[{from}][{to}] must be 0: the class declares no transition from state {from} to {to}."),
+                    Invariant($"transitions[{from}][{to}] must be 0: ")
+                        + Invariant($"the class declares no transition from state {from} to {to}."),
                     "transitions");
             }
         }

@@ -69,8 +69,7 @@ public class CustomHmm<T> : HiddenMarkovModel<T>
     /// <summary>Creates a model from a file that has been read.</summary>
     /// <param name="document">The file's content.</param>
     /// <param name="family">What the states emit; by default, what the class declares.</param>
-    /// <exception cref="InvalidDataException">The file is not valid, or does not fit the shape that the class
-    /// declares.</exception>
+    /// <exception cref="InvalidDataException">The file is not valid, or does not fit the declared shape.</exception>
     [EditorBrowsable(EditorBrowsableState.Never)]
     protected internal CustomHmm(ModelDocument document, IEmissionFamily<T>? family = null)
         : base(ModelRecipe.From(EmissionType.Custom, document) with { Family = family })
@@ -96,8 +95,7 @@ public static class CustomHmm
     /// <param name="family">The family that the model was saved with.</param>
     /// <param name="json">The text.</param>
     /// <returns>The model.</returns>
-    /// <exception cref="InvalidDataException">It is not a valid file of this kind of model. The message gives the
-    /// line.</exception>
+    /// <exception cref="InvalidDataException">It is not a valid file of this kind. The message gives the line.</exception>
     public static CustomHmm<T> Parse<T>(IEmissionFamily<T> family, string json)
         where T : unmanaged => new(ModelDocument.Parse(json), family ?? throw new ArgumentNullException(nameof(family)));
 
@@ -106,8 +104,7 @@ public static class CustomHmm
     /// <param name="family">The family that the model was saved with.</param>
     /// <param name="path">Where it is.</param>
     /// <returns>The model.</returns>
-    /// <exception cref="InvalidDataException">It is not a valid file of this kind of model. The message gives the
-    /// line.</exception>
+    /// <exception cref="InvalidDataException">It is not a valid file of this kind. The message gives the line.</exception>
     public static CustomHmm<T> Load<T>(IEmissionFamily<T> family, string path)
         where T : unmanaged => new(ModelDocument.Load(path), family ?? throw new ArgumentNullException(nameof(family)));
 
@@ -116,8 +113,7 @@ public static class CustomHmm
     /// <param name="family">The family that the model was saved with.</param>
     /// <param name="stream">The stream, which stays open.</param>
     /// <returns>The model.</returns>
-    /// <exception cref="InvalidDataException">It is not a valid file of this kind of model. The message gives the
-    /// line.</exception>
+    /// <exception cref="InvalidDataException">It is not a valid file of this kind. The message gives the line.</exception>
     public static CustomHmm<T> Load<T>(IEmissionFamily<T> family, Stream stream)
         where T : unmanaged => new(ModelDocument.Load(stream), family ?? throw new ArgumentNullException(nameof(family)));
 }

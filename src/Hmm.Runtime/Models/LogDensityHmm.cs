@@ -5,8 +5,7 @@ namespace Hmm;
 
 /// <summary>
 /// A hidden Markov model over log-densities that the caller has computed, with a neural network for instance. A step of a
-/// sequence
-/// is N values, ln p(observation | state) for each state; −∞ rules a state out. Training fits the chain alone.
+/// sequence is N values, ln p(observation | state) for each state; −∞ rules a state out. Training fits the chain alone.
 /// </summary>
 public class LogDensityHmm : HiddenMarkovModel<double>
 {
@@ -52,8 +51,7 @@ public class LogDensityHmm : HiddenMarkovModel<double>
 
     /// <summary>Creates a model from a file that has been read.</summary>
     /// <param name="document">The file's content.</param>
-    /// <exception cref="InvalidDataException">The file is not valid, or does not fit the shape that the class
-    /// declares.</exception>
+    /// <exception cref="InvalidDataException">The file is not valid, or does not fit the declared shape.</exception>
     [EditorBrowsable(EditorBrowsableState.Never)]
     protected LogDensityHmm(ModelDocument document)
         : base(ModelRecipe.From(EmissionType.LogDensity, document))
@@ -63,22 +61,19 @@ public class LogDensityHmm : HiddenMarkovModel<double>
     /// <summary>Reads a model from the text of a model file.</summary>
     /// <param name="json">The text.</param>
     /// <returns>The model.</returns>
-    /// <exception cref="InvalidDataException">It is not a valid file of this kind of model. The message gives the
-    /// line.</exception>
+    /// <exception cref="InvalidDataException">It is not a valid file of this kind. The message gives the line.</exception>
     public static LogDensityHmm Parse(string json) => new(ModelDocument.Parse(json));
 
     /// <summary>Reads a model from a file.</summary>
     /// <param name="path">Where it is.</param>
     /// <returns>The model.</returns>
-    /// <exception cref="InvalidDataException">It is not a valid file of this kind of model. The message gives the
-    /// line.</exception>
+    /// <exception cref="InvalidDataException">It is not a valid file of this kind. The message gives the line.</exception>
     public static LogDensityHmm Load(string path) => new(ModelDocument.Load(path));
 
     /// <summary>Reads a model from the rest of a stream.</summary>
     /// <param name="stream">The stream, which stays open.</param>
     /// <returns>The model.</returns>
-    /// <exception cref="InvalidDataException">It is not a valid file of this kind of model. The message gives the
-    /// line.</exception>
+    /// <exception cref="InvalidDataException">It is not a valid file of this kind. The message gives the line.</exception>
     public static LogDensityHmm Load(Stream stream) => new(ModelDocument.Load(stream));
 
     /// <inheritdoc/>

@@ -106,7 +106,8 @@ internal sealed class ModelBuilder<T>(ModelRecipe recipe, ModelDeclaration? decl
         ArgumentNullException.ThrowIfNull(_custom, "family");
         int most = MostCustomValues / states;
         Require(
-            typeof(T) == typeof(int) || typeof(T) == typeof(double) ? null : "A family's values must be int or double.", "family");
+            typeof(T) == typeof(int) || typeof(T) == typeof(double) ? null : "A family's values must be int or double.",
+            "family");
         RequireInRange(
             _custom.ParameterCount >= 1 && _custom.ParameterCount <= most && (uint)_custom.StatisticsCount <= most ? null
             : Invariant($"{_custom.Name} must have from 1 to {most} parameters, and from 0 to as many statistics."),

@@ -30,8 +30,7 @@ internal static unsafe class Exponential<TLanes>
 
     /// <summary>
     /// e^x for x ≤ 0, to a few units in the last place; 0 where that is below 4e-308. The library's own leaves the vector for
-    /// such
-    /// arguments, which are common here.
+    /// such arguments, which are common here.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static TLanes Of(TLanes x)

@@ -30,7 +30,7 @@ internal sealed record Plan
     /// <summary>The usual steps between two checkpoints. A piece's rows should stay in the second-level cache.</summary>
     public required int PieceSteps { get; init; }
 
-    /// <summary>The same where no rows are kept. A sparse model's is longer, as its steps are cheap beside a checkpoint.</summary>
+    /// <summary>The same where no rows are kept. It is longer in a sparse model, whose steps are cheap.</summary>
     public required int SweepSteps { get; init; }
 
     /// <summary>The most steps of a sequence that is run whole.</summary>
