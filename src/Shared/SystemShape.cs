@@ -23,6 +23,7 @@ internal readonly record struct SystemShape(
         : Invariant($"The model has {size} {unit}; it must have from {least} to {MaxSize}."),
         member);
 
+    /// <summary>Saved statistics and filter states hold these words, so they must not change.</summary>
     public override string ToString() =>
         Invariant($"a linear system of {States} states, {Dimensions} dimensions and {Controls} controls");
 }

@@ -219,7 +219,7 @@ public sealed unsafe class KalmanFilter
         {
             Format.Require(shape == _model.Shape.ToString(), $"it is for {shape}, not for {_model.Shape}");
             (long steps, bool isSettled, int n) = (reader.ReadInt64(), reader.ReadBoolean(), _mean.Length);
-            Format.Require(steps >= 0, "the number of steps is negative");
+            Format.Require(steps is >= 0 and < 1L << 62, "the number of steps is out of range");
             double total = Format.ReadValues(reader, 1, value => value < double.PositiveInfinity)[0];
             return new SavedState(
                 steps, isSettled, total, Read(n), Read(n * n), Read(n), Read(n * n), Read(_model.Shape.Dimensions));

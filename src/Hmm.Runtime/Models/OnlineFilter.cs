@@ -206,7 +206,13 @@ public sealed unsafe class OnlineFilter<T>
     /// <exception cref="InvalidDataException">
     /// It does not hold the state of a filter with this lag and shape of model.
     /// </exception>
-    public void Restore(Stream stream) => (Steps, _logLikelihood) = Format.Read(stream, (shape, reader) =>
+    public void Restore(Stream stream)
+    {
+        (Steps, _logLikelihood, double[] rows) = Format.Read(stream, ReadState);
+        rows.CopyTo(Rows);
+    }
+
+    private (long Steps, RunningSum LogLikelihood, double[] Rows) ReadState(string shape, BinaryReader reader)
     {
         Format.Require(shape == _model.Shape, $"it is for {shape}, and this model has {_model.Shape}");
         (int lag, long steps) = (reader.ReadInt32(), reader.ReadInt64());
@@ -226,9 +232,8 @@ public sealed unsafe class OnlineFilter<T>
             }
         }
 
-        restored.CopyTo(Rows);
-        return (steps, logLikelihood);
-    });
+        return (steps, logLikelihood, restored);
+    }
 
     private void Start(ReadOnlySpan<double> initial)
     {

@@ -22,12 +22,8 @@ public sealed class SufficientStatistics
     /// <param name="shape">Describes the model and its sizes, in at most 256 characters. Only equal shapes merge.</param>
     /// <param name="length">The number of sums, at most 2^28.</param>
     public SufficientStatistics(string shape, int length)
+        : this(RequireShape(shape), new StatisticsLayout(RequireLength(length)))
     {
-        ArgumentException.ThrowIfNullOrEmpty(shape);
-        ArgumentOutOfRangeException.ThrowIfGreaterThan(shape.Length, LongestShape);
-        ArgumentOutOfRangeException.ThrowIfNegative(length);
-        ArgumentOutOfRangeException.ThrowIfGreaterThan(length, MostValues);
-        (Shape, _layout, _values) = (shape, new StatisticsLayout(length), new double[length]);
     }
 
     /// <summary>Creates empty statistics that also have blocks of <see cref="Moments"/>, for means and covariances.</summary>
@@ -37,18 +33,8 @@ public sealed class SufficientStatistics
     /// <param name="dimensions">The length of the vectors in a block.</param>
     /// <param name="rows">How many rows of their outer products to keep, counted from the last.</param>
     public SufficientStatistics(string shape, int length, int blocks, int dimensions, int rows)
-        : this(shape, length)
+        : this(RequireShape(shape), LayOut(RequireLength(length), blocks, dimensions, rows))
     {
-        var run = new MomentRun(dimensions, blocks, dimensions - rows);
-        if (!run.IsValid || length + run.Size > MostValues)
-        {
-            throw new ArgumentException(
-                $"There are {blocks} blocks of {dimensions} dimensions that keep {rows} rows; there must be at least one block "
-                + $"and one dimension, from 0 rows to as many as dimensions, and at most {MostValues} values.");
-        }
-
-        _layout = new StatisticsLayout(length, run);
-        _values = new double[_layout.Length];
     }
 
     internal SufficientStatistics(string shape, StatisticsLayout layout, double[]? values = null) =>
@@ -96,14 +82,25 @@ public sealed class SufficientStatistics
 
     /// <summary>Writes the statistics in a portable binary form.</summary>
     /// <param name="stream">The stream to write to, which stays open.</param>
-    public void Save(Stream stream) => Format.Write(stream, Shape, writer =>
+    /// <exception cref="InvalidOperationException">A value is not finite. Nothing has been written.</exception>
+    public void Save(Stream stream)
     {
-        Array.ForEach([_layout.Sums, _layout.Runs.Length, _layout.Roots.Length], writer.Write);
-        Array.ForEach([.. _layout.Runs.SelectMany(run => new[] { run.Dimensions, run.Count, run.Thin })], writer.Write);
-        Array.ForEach(_layout.Roots, writer.Write);
-        Array.ForEach([LogLikelihood, Observations], writer.Write);
-        Array.ForEach(_values, writer.Write);
-    });
+        double[] totals = [LogLikelihood, Observations];
+        if (!Array.TrueForAll(totals, double.IsFinite) || !Array.TrueForAll(_values, double.IsFinite))
+        {
+            throw new InvalidOperationException(
+                "The statistics have overflowed, so they cannot be saved. Scale down the data or its weights.");
+        }
+
+        Format.Write(stream, Shape, writer =>
+        {
+            Array.ForEach([_layout.Sums, _layout.Runs.Length, _layout.Roots.Length], writer.Write);
+            Array.ForEach([.. _layout.Runs.SelectMany(run => new[] { run.Dimensions, run.Count, run.Thin })], writer.Write);
+            Array.ForEach(_layout.Roots, writer.Write);
+            BinaryFormat.WriteValues(writer, totals);
+            BinaryFormat.WriteValues(writer, _values);
+        });
+    }
 
     /// <summary>Gets a block of moments of a model of your own.</summary>
     /// <param name="block">Its index.</param>
@@ -170,5 +167,29 @@ public sealed class SufficientStatistics
                     "The statistics have overflowed, or hold a negative count. Scale down the data or its weights.", parameter);
             }
         }
+    }
+
+    private static string RequireShape(string shape)
+    {
+        ArgumentException.ThrowIfNullOrEmpty(shape);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(shape.Length, LongestShape);
+        return shape;
+    }
+
+    private static int RequireLength(int length)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(length);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(length, MostValues);
+        return length;
+    }
+
+    private static StatisticsLayout LayOut(int length, int blocks, int dimensions, int rows)
+    {
+        var run = new MomentRun(dimensions, blocks, dimensions - rows);
+        return run.IsValid && length + run.Size <= MostValues
+            ? new StatisticsLayout(length, run)
+            : throw new ArgumentException(
+                $"There are {blocks} blocks of {dimensions} dimensions that keep {rows} rows; there must be at least one block "
+                + $"and one dimension, from 0 rows to as many as dimensions, and at most {MostValues} values.");
     }
 }

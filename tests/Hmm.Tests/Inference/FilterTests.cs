@@ -130,8 +130,8 @@ public sealed class FilterTests
         byte[] good = Saved(model.CreateFilterAfter([1, 2, 3], lag: 1));
 
         Assert.All(Enumerable.Range(0, good.Length), length => Restore(good[..length], "cannot be read"));
-        Restore([.. good[..^8], .. BitConverter.GetBytes(double.NaN)], "out of range");
-        Restore([.. good[..^24], .. new byte[24]], "no possible state");
+        Restore([.. good[..^12], .. BitConverter.GetBytes(double.NaN)], "out of range");
+        Restore([.. good[..^28], .. new byte[24]], "no possible state");
         Restore(Saved(model.CreateFilter(2)), "a lag of 2");
         Restore(Saved(new CategoricalHmm([1], [[1]], [[1]]).CreateFilter(1)), "1 states");
 
