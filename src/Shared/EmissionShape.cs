@@ -7,7 +7,7 @@ namespace Hmm.Shared;
 /// <param name="Size">The symbols of a categorical family, and the dimensions of any other.</param>
 internal sealed record EmissionShape(EmissionType Type, int Size)
 {
-    private static readonly string[] Kinds =
+    public static readonly string[] Kinds =
     [
         "categorical-hmm", "gaussian-hmm", "gaussian-mixture-hmm", "poisson-hmm", "bernoulli-hmm", "log-density-hmm",
         "custom-hmm",
@@ -41,6 +41,7 @@ internal sealed record EmissionShape(EmissionType Type, int Size)
 
     public static string NameOf(CovarianceType type) => type.ToString().ToLowerInvariant();
 
+    /// <summary>Saved statistics and filter states hold these words, so they must not change.</summary>
     public override string ToString() => Type switch
     {
         EmissionType.Categorical => Invariant($"{Size} symbols"),

@@ -9,6 +9,7 @@ internal sealed class JsonReader
     private const int MaxDepth = 64;
 
     private readonly string _text;
+    private readonly List<double> _numbers = [];
     private int _position;
     private int _line = 1;
     private int _lineStart;
@@ -20,6 +21,12 @@ internal sealed class JsonReader
     private char Next => AtEnd ? '\0' : _text[_position];
 
     private int Column => _position - _lineStart + 1;
+
+    private (int Position, int Line, int LineStart) Place
+    {
+        get => (_position, _line, _lineStart);
+        set => (_position, _line, _lineStart) = value;
+    }
 
     /// <exception cref="ModelFileException">The text is not one JSON value.</exception>
     public static JsonValue Read(string text)
@@ -38,7 +45,7 @@ internal sealed class JsonReader
         {
             '{' or '[' when depth == MaxDepth => throw new ModelFileException("The values are nested too deeply.", line, column),
             '{' => new JsonValue(JsonKind.Object, line, column) { Items = ReadItems('}', depth + 1) },
-            '[' => new JsonValue(JsonKind.Array, line, column) { Items = ReadItems(']', depth + 1) },
+            '[' => ReadArray(depth + 1),
             '"' => new JsonValue(JsonKind.String, line, column) { Text = ReadString() },
             '-' or (>= '0' and <= '9') => new JsonValue(JsonKind.Number, line, column) { Text = ReadNumber() },
             _ when Take("null") => new JsonValue(JsonKind.Null, line, column) { Text = "null" },
@@ -51,24 +58,53 @@ internal sealed class JsonReader
         };
     }
 
+    private JsonValue ReadArray(int depth)
+    {
+        ((int, int, int) start, int line, int column) = (Place, _line, Column);
+        _numbers.Clear();
+        for (Open(); Next is '-' or (>= '0' and <= '9'); EndItem(']'))
+        {
+            _numbers.Add(JsonValue.ParseNumber(ReadNumber()));
+        }
+
+        if (_numbers.Count > 0 && Take(']'))
+        {
+            return new JsonValue(JsonKind.Array, line, column)
+            {
+                Packed = ([.. _numbers], () => new JsonReader(_text) { Place = start }.ReadItems(']', depth)),
+            };
+        }
+
+        Place = start;
+        return new JsonValue(JsonKind.Array, line, column) { Items = ReadItems(']', depth) };
+    }
+
     private List<JsonValue> ReadItems(char close, int depth)
     {
         List<JsonValue> items = [];
-        _position++;
-        SkipTrivia();
-        while (!Take(close))
+        for (Open(); !Take(close); EndItem(close))
         {
             items.Add(close == '}' ? ReadMember(depth) : ReadValue(depth));
-            SkipTrivia();
-            if (Next != close && !Take(','))
-            {
-                throw Expected($"',' or '{close}'");
-            }
-
-            SkipTrivia();
         }
 
         return items;
+    }
+
+    private void Open()
+    {
+        _position++;
+        SkipTrivia();
+    }
+
+    private void EndItem(char close)
+    {
+        SkipTrivia();
+        if (Next != close && !Take(','))
+        {
+            throw Expected($"',' or '{close}'");
+        }
+
+        SkipTrivia();
     }
 
     private JsonValue ReadMember(int depth)
@@ -83,6 +119,7 @@ internal sealed class JsonReader
     private string ReadString()
     {
         var content = new StringBuilder();
+        int column = Column;
         _position++;
         while (!Take('"'))
         {
@@ -94,7 +131,10 @@ internal sealed class JsonReader
             content.Append(Take('\\') ? ReadEscape() : _text[_position++]);
         }
 
-        return content.ToString();
+        string text = content.ToString();
+        return UnicodeText.IsValid(text)
+            ? text
+            : throw new ModelFileException("The string has half of a surrogate pair, which is no character.", _line, column);
     }
 
     private char ReadEscape()

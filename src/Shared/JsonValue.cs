@@ -27,7 +27,13 @@ internal sealed class JsonValue(JsonKind kind, int line, int column)
     public string Text { get; init; } = "";
 
     /// <summary>The elements of an array, or the members of an object.</summary>
-    public IReadOnlyList<JsonValue> Items { get; init; } = [];
+    public IReadOnlyList<JsonValue> Items { get => field ??= Packed?.ReadItems() ?? []; init; }
+
+    /// <summary>
+    /// An array of nothing but numbers, as most of a file is. An object for each would take ten times the memory, so
+    /// <see cref="Items"/> reads them again if it is asked.
+    /// </summary>
+    public (double[] Numbers, Func<IReadOnlyList<JsonValue>> ReadItems)? Packed { get; init; }
 
     /// <summary>The name of a member.</summary>
     public string Name { get; set; } = "";
@@ -35,12 +41,15 @@ internal sealed class JsonValue(JsonKind kind, int line, int column)
     /// <summary>
     /// The value of a number. On .NET Framework it may be off in the last bit, so the generator emits the text.
     /// </summary>
-    public double Number => double.TryParse(Text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number)
-        ? number
-        : double.PositiveInfinity;
+    public double Number => ParseNumber(Text);
 
     /// <summary>Whether a number is written as zero, which no parser can disagree about.</summary>
     public bool IsZero => Text.TakeWhile(c => c is not ('e' or 'E')).All(c => c is < '1' or > '9');
+
+    public static double ParseNumber(string text) =>
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number)
+            ? number
+            : double.PositiveInfinity;
 
     public ModelFileException Fault(string message) => new(message, Line, Column);
 
@@ -52,20 +61,25 @@ internal sealed class JsonValue(JsonKind kind, int line, int column)
         _ => Text,
     };
 
+    /// <summary>Finds a member of an object in any letter case. One that is null counts as absent.</summary>
+    public JsonValue? Exactly(string name) =>
+        Items.Where(member => string.Equals(member.Name, name, StringComparison.OrdinalIgnoreCase)).ToArray() switch
+        {
+            [_, var second, ..] => throw second.Fault($"The member \"{second.Name}\" appears twice; keep one."),
+            [{ Kind: not JsonKind.Null } only] => only,
+            _ => null,
+        };
+
     /// <summary>
-    /// Finds a member of an object in any letter case. One that is null counts as absent. Members that nobody asks for are the
-    /// user's own, but one that is a slip of the pen away from this name is refused, or it would be lost in silence.
+    /// Finds a member as <see cref="Exactly"/> does. Members that nobody asks for are the user's own, but one that is a slip of
+    /// the pen away from a missing one is refused, or it would be lost in silence.
     /// </summary>
-    public JsonValue? Member(string name)
-    {
-        JsonValue[] present = [.. Items.Where(member => member.Kind != JsonKind.Null)];
-        JsonValue[] found = [.. present.Where(member => string.Equals(member.Name, name, StringComparison.OrdinalIgnoreCase))];
-        return found.Length > 1 ? throw found[1].Fault($"The member \"{found[1].Name}\" appears twice; keep one.")
-            : found.Length == 1 ? found[0]
-            : Array.Find(present, member => IsSlip(member.Name.ToUpperInvariant(), name.ToUpperInvariant())) is { } slip
-                ? throw slip.Fault($"There is no member \"{slip.Name}\"; write \"{name}\", or a name less like it.")
-            : null;
-    }
+    public JsonValue? Member(string name) => Exactly(name)
+        ?? (Items.FirstOrDefault(item => item.Kind != JsonKind.Null && IsSlip(Letters(item.Name), Letters(name))) is { } slip
+            ? throw slip.Fault($"There is no member \"{slip.Name}\"; write \"{name}\", or a name less like it.")
+            : null);
+
+    private static string Letters(string name) => string.Concat(name.Split('_', '-', ' ')).ToUpperInvariant();
 
     /// <summary>Whether two names differ by one letter more, less or other, or by two letters that changed places.</summary>
     private static bool IsSlip(string typed, string name)

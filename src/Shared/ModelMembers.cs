@@ -33,11 +33,19 @@ internal sealed class ModelMembers(string model)
             throw file.Fault("The model file must be a JSON object, in { }.");
         }
 
-        JsonValue format = Required("format"), model = Required("model");
-        return format is not { Kind: JsonKind.Number, Number: Format }
-            ? throw format.Fault(Invariant($"format is {format.Describe()}; this version of Hmm reads only the number {Format}."))
-            : model.Kind != JsonKind.String ? throw model.Fault($"model is {model.Describe()}; it must be a string.")
-            : new ModelMembers(model.Text) { File = file };
+        // The format comes first, since a newer one may differ in anything else.
+        JsonValue format = Required("format");
+        if (format is not { Kind: JsonKind.Number, Number: Format })
+        {
+            string advice = format is { Kind: JsonKind.Number, Number: > Format } ? " Load it with a newer version." : "";
+            throw format.Fault(
+                Invariant($"format is {format.Describe()}; this version of Hmm reads only the number {Format}.{advice}"));
+        }
+
+        JsonValue model = Required("model");
+        return model.Kind == JsonKind.String
+            ? new ModelMembers(model.Text) { File = file }
+            : throw model.Fault($"model is {model.Describe()}; it must be a string.");
 
         JsonValue Required(string name) => file.Member(name) ?? throw file.Fault($"The model file has no member \"{name}\".");
     }
@@ -52,10 +60,13 @@ internal sealed class ModelMembers(string model)
 
     public bool Is(string kind) => string.Equals(Model, kind, StringComparison.OrdinalIgnoreCase);
 
-    public void RequireKind(string kind) =>
+    public void RequireKind(string kind)
+    {
         ParameterRules.Require(Is(kind) ? null : $"model is \"{Model}\"; it must be \"{kind}\".", "model");
+        ModelKinds.RequireOwnMembers(this);
+    }
 
-    public bool Has(string name) => _values.Exists(member => member.Name == name) || Source(name) is not null;
+    public bool Has(string name) => Known(name) is not null || Source(name) is not null;
 
     /// <summary>A member as it was written in the file.</summary>
     public JsonValue? Source(string name)
@@ -116,10 +127,7 @@ internal sealed class ModelMembers(string model)
     private static string ToText(JsonValue value, string path) =>
         value.Kind == JsonKind.String ? value.Text : throw Mismatch(value, path, "a string");
 
-    private static double[] ToVector(JsonValue value, string path) =>
-        value.Kind == JsonKind.Array && value.Items.All(item => item.Kind == JsonKind.Number)
-            ? [.. value.Items.Select(item => item.Number)]
-            : ToArray(value, path, ToNumber);
+    private static double[] ToVector(JsonValue value, string path) => value.Packed?.Numbers ?? ToArray(value, path, ToNumber);
 
     private static double[][] ToMatrix(JsonValue value, string path) => ToArray(value, path, ToVector);
 
@@ -128,10 +136,13 @@ internal sealed class ModelMembers(string model)
             ? [.. value.Items.Select((item, i) => convert(item, ParameterRules.Element(path, i)))]
             : throw Mismatch(value, path, "an array");
 
+    private object? Known(string name) =>
+        _values.Find(member => string.Equals(member.Name, name, StringComparison.OrdinalIgnoreCase)).Value;
+
     private TValue Get<TValue>(string name, Func<JsonValue, string, TValue> convert)
         where TValue : notnull
     {
-        if (_values.Find(member => member.Name == name).Value is { } known)
+        if (Known(name) is { } known)
         {
             return known is TValue typed ? typed : throw new ArgumentException($"{name} is not a {typeof(TValue).Name}.", name);
         }

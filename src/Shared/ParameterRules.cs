@@ -1,4 +1,3 @@
-using System.Text;
 using static System.FormattableString;
 
 namespace Hmm.Shared;
@@ -138,7 +137,7 @@ internal static class ParameterRules
     public static void RequireNames(string[] names, string member, int length, string unit)
     {
         RequireLength(names, member, length, unit);
-        int i = Array.FindIndex(names, name => name is null || Encoding.UTF8.GetString(Encoding.UTF8.GetBytes(name)) != name);
+        int i = Array.FindIndex(names, name => name is null || !UnicodeText.IsValid(name));
         Require(i < 0 ? null : $"{Element(member, i)} is null, or has half of a surrogate pair, which no file can hold.", member);
     }
 }

@@ -17,6 +17,9 @@ internal static class UnicodeText
         _ => new UTF8Encoding(true, throwOnInvalidBytes: true),
     };
 
+    /// <summary>Whether a file can hold a text, which it cannot if that has half of a surrogate pair.</summary>
+    public static bool IsValid(string text) => Encoding.UTF8.GetString(Encoding.UTF8.GetBytes(text)) == text;
+
     /// <summary>The text of a file, without its byte order mark.</summary>
     /// <exception cref="ModelFileException">Some bytes are not valid in the file's encoding.</exception>
     public static string Decode(byte[] bytes)

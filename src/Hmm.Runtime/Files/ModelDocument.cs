@@ -174,13 +174,17 @@ public sealed class ModelDocument
     private ModelDocument With(string name, object? value)
     {
         ArgumentException.ThrowIfNullOrEmpty(name);
-        if (Members.File is not null || Members.Has(name) || name is "format" or "model")
+        IEnumerable<string> taken = ["format", "model", .. Members.Values.Select(member => member.Name)];
+        if (Members.File is not null || taken.Any(other => Covers(name, other) || Covers(other, name)))
         {
             throw new InvalidOperationException($"Cannot add \"{name}\": the document has it, or was read from a file.");
         }
 
         Members.Add(name, value);
         return this;
+
+        // Whether two names are the same member, or the second is nested in the first.
+        static bool Covers(string outer, string inner) => $"{inner}.".StartsWith($"{outer}.", StringComparison.OrdinalIgnoreCase);
     }
 
     private TResult Guard<TResult>(Func<TResult> read)

@@ -18,6 +18,7 @@ internal static class ModelWriter
     };
 
     /// <summary>Returns a whole file in UTF-8.</summary>
+    /// <exception cref="InvalidOperationException">It could not be read back.</exception>
     public static ReadOnlySpan<byte> Write(ModelMembers members)
     {
         var buffer = new ArrayBufferWriter<byte>();
@@ -28,16 +29,27 @@ internal static class ModelWriter
         }
 
         buffer.Write("\n"u8);
+        RequireSize(buffer.WrittenCount);
         return buffer.WrittenSpan;
     }
 
     /// <summary>Gathers the members whose names have a dot into objects.</summary>
     private static (string Name, object Value)[] Nest(IEnumerable<(string Name, object Value)> members) =>
     [
-        .. members.GroupBy(member => member.Name.Split('.')[0]).Select(group => group.First().Name == group.Key
-            ? group.First()
-            : (group.Key, Nest(group.Select(member => (member.Name[(group.Key.Length + 1)..], member.Value))))),
+        .. members.GroupBy(member => member.Name.Split('.')[0], StringComparer.OrdinalIgnoreCase)
+            .Select(group => group.First().Name == group.Key
+                ? group.First()
+                : (group.Key, Nest(group.Select(member => (member.Name[(group.Key.Length + 1)..], member.Value))))),
     ];
+
+    private static void RequireSize(long bytes)
+    {
+        if (bytes > TextDecoder.MostBytes)
+        {
+            throw new InvalidOperationException(FormattableString.Invariant(
+                $"The model is too large to save: a model file has at most {TextDecoder.MostBytes:N0} bytes."));
+        }
+    }
 
     private static void WriteValue(Utf8JsonWriter json, object value)
     {
@@ -61,6 +73,7 @@ internal static class ModelWriter
                 foreach (Array row in rows)
                 {
                     json.WriteRawValue($"\n{new string(' ', 2 * json.CurrentDepth)}{Line(row)}", skipInputValidation: true);
+                    RequireSize(json.BytesCommitted + json.BytesPending);
                 }
 
                 json.WriteEndArray();

@@ -34,7 +34,7 @@ public class ModelFileTests
     [InlineData("1e-1", "-1", 5, "emissions[1][0] is -1")]
     [InlineData("1e-1", "NaN", 5, "must be a finite number")]
     [InlineData("stateNames", "stateName", 2, "write \"stateNames\"")]
-    [InlineData("Größe", "\\ud800", 2, "stateNames[0] is null, or has half")]
+    [InlineData("Größe", "\\ud800", 2, "half of a surrogate pair")]
     [InlineData("[[1, 0]]", "[[1, 2]]", 6, "learnedZeros.transitions[0][1] is 2")]
     [InlineData("\"Format\": 1", "\"format\": 2", 2, "format is 2")]
     public void A_mistake_is_reported_at_its_line(string right, string wrong, int line, string cause)
