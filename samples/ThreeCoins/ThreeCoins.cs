@@ -16,6 +16,10 @@ internal sealed class ThreeCoins : CustomLatentModel<int>
     public ThreeCoins(params double[] parameters)
         : base(Name, dimensions: 3, parameters, sums: 6)
     {
+        if (parameters.Length != 3 || parameters.Any(chance => chance is < 0 or > 1))
+        {
+            throw new ArgumentException("parameters must be three probabilities.", nameof(parameters));
+        }
     }
 
     public static ThreeCoins Read(ModelDocument document) =>

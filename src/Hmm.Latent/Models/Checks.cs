@@ -31,6 +31,16 @@ internal static class Checks
             ? throw Fault(member, $"has {latents} columns, one for each latent; it must have from 1 to {dimensions}")
             : latents;
 
+    /// <summary>Checks that loadings are all there, so that a small file cannot have a large model allocated.</summary>
+    public static void RequireLoadings(double[][] loadings, string member, int dimensions, int latents)
+    {
+        RequireLength(loadings, member, dimensions, "dimension");
+        for (int d = 0; d < dimensions; d++)
+        {
+            RequireVector(loadings[d], Invariant($"{member}[{d}]"), latents, "latent");
+        }
+    }
+
     public static void RequireLength(Array? values, string member, int length, string unit)
     {
         if (LengthOf(values, member) != length)

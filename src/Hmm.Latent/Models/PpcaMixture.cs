@@ -121,7 +121,13 @@ public sealed class PpcaMixture : MixtureModel<double>
         Checks.RequireLength(loadings, nameof(loadings), count, "component");
         Checks.RequireLength(noiseVariances, nameof(noiseVariances), count, "component");
         int dimensions = Checks.WidthOf(means, nameof(means));
-        var set = new SubspaceSet(count, dimensions, Checks.LatentsOf(loadings[0], "loadings[0]", dimensions));
+        int latents = Checks.LatentsOf(loadings[0], "loadings[0]", dimensions);
+        for (int k = 0; k < count; k++)
+        {
+            Checks.RequireLoadings(loadings[k], Invariant($"loadings[{k}]"), dimensions, latents);
+        }
+
+        var set = new SubspaceSet(count, dimensions, latents);
         normalized.CopyTo(set.Shares);
         for (int k = 0; k < count; k++)
         {

@@ -186,7 +186,9 @@ public sealed class ProbabilisticPca : LatentModel<double>
     private static SubspaceSet Build(double[] mean, double[][] loadings, double noiseVariance)
     {
         int dimensions = Checks.LengthOf(mean, nameof(mean));
-        var set = new SubspaceSet(1, dimensions, Checks.LatentsOf(loadings, nameof(loadings), dimensions));
+        int latents = Checks.LatentsOf(loadings, nameof(loadings), dimensions);
+        Checks.RequireLoadings(loadings, nameof(loadings), dimensions, latents);
+        var set = new SubspaceSet(1, dimensions, latents);
         set.Set(0, mean, loadings, noiseVariance, (nameof(mean), nameof(loadings), nameof(noiseVariance)));
         return set;
     }

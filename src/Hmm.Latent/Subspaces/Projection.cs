@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using Hmm.Latent.Algebra;
 using Hmm.Latent.Models;
 
@@ -29,6 +30,11 @@ internal static class Projection
                 for (int i = 0; i < sweep.Tile.Rows; i++)
                 {
                     int at = (((sweep.First + i) * set.Count) + k) * q;
+                    if (!TensorPrimitives.IsFiniteAll<double>(posteriors.Means[i]))
+                    {
+                        throw new OverflowException($"The latent of row {sweep.First + i} in component {k} overflows.");
+                    }
+
                     posteriors.Means[i].CopyTo(means[at..]);
                     if (!covariances.IsEmpty)
                     {

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using Hmm.Latent.Algebra;
 using Hmm.Latent.Models;
 using static System.FormattableString;
@@ -69,7 +70,6 @@ internal sealed class SubspaceSet : MixtureFamily<double>
         int k, double[] mean, double[][] loadings, double noiseVariance, (string Mean, string Loadings, string Noise) names)
     {
         Checks.RequireVector(mean, names.Mean, Dimensions, "dimension");
-        Checks.RequireLength(loadings, names.Loadings, Dimensions, "dimension");
         if (!(double.IsNormal(noiseVariance) && noiseVariance > 0))
         {
             throw Checks.Fault(names.Noise, $"is {noiseVariance}; a variance must be finite and positive");
@@ -78,7 +78,6 @@ internal sealed class SubspaceSet : MixtureFamily<double>
         Subspace subspace = this[k];
         for (int d = 0; d < Dimensions; d++)
         {
-            Checks.RequireVector(loadings[d], Invariant($"{names.Loadings}[{d}]"), Latents, "latent");
             loadings[d].CopyTo(subspace.Loadings[d]);
         }
 
@@ -143,7 +142,26 @@ internal sealed class SubspaceSet : MixtureFamily<double>
     public override void Initialize(RowBatch<double> data, FitOptions options, int start, Random random) =>
         Start.Run(this, data, options, start, random);
 
-    public override void Maximize(SufficientStatistics statistics, FitOptions options) => Update.Run(this, statistics, options);
+    public override void Maximize(SufficientStatistics statistics, FitOptions options)
+    {
+        using var scratch = new Scratch(_values.Length);
+        Span<double> before = scratch.Take(_values.Length);
+        _values.CopyTo(before);
+        Update.Run(this, statistics, options);
+        bool isValid = TensorPrimitives.IsFiniteAll<double>(_values.AsSpan(0, ParameterCount))
+            && TensorPrimitives.Min(Weights) >= 0;
+        for (int k = 0; k < Count; k++)
+        {
+            isValid &= this[k].IsFinite;
+        }
+
+        if (!isValid)
+        {
+            before.CopyTo(_values);
+            throw new ArgumentException(
+                "The update has overflowed, or a count is negative. Scale down the data or its weights.", nameof(statistics));
+        }
+    }
 
     public override double LogPrior(FitOptions options) => SubspacePriors.LogDensity(this, options);
 

@@ -22,7 +22,9 @@ internal static class Require
     }
 
     /// <summary>Allocates the result of a method's allocating twin.</summary>
-    public static TItem[] Array<TItem>(long length, string advice) => length <= System.Array.MaxLength
-        ? new TItem[length]
+    public static TItem[] Array<TItem>(long length, string advice) => new TItem[ArrayLength(length, advice)];
+
+    public static int ArrayLength(long length, string advice) => length <= System.Array.MaxLength
+        ? (int)length
         : throw new ArgumentException($"No array holds {length} values; {advice}.");
 }

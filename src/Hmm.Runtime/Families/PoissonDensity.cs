@@ -62,9 +62,11 @@ internal sealed unsafe class PoissonDensity<TLanes>(FamilyRecipe recipe) : Count
     protected override double LogPrior(double value, Priors priors, int cell) =>
         Distribution.TimesLog(PriorEvents(priors, cell), value) - (priors.MeanWeight * value);
 
-    protected override double Draw(double value, Random random) => value > int.MaxValue
-        ? throw new OverflowException(FormattableString.Invariant($"A count at rate {value} does not fit an int."))
-        : Draws.Count(random, Math.Floor(value), CountMath.LogPoisson(Math.Floor(value), value), value, 0);
+    protected override double Draw(double value, Random random) => value <= int.MaxValue
+        && Draws.Count(random, Math.Floor(value), CountMath.LogPoisson(Math.Floor(value), value), value, 0) is var count
+        && count <= int.MaxValue
+            ? count
+            : throw new OverflowException(FormattableString.Invariant($"A count at rate {value} does not fit an int."));
 
     protected override (double Mean, double Variance) MomentsOf(double value) => (value, value);
 

@@ -32,5 +32,8 @@ internal static class Destinations
         }
     }
 
-    public static double[] New(int steps, int size) => Require.Array<double>((long)steps * size, "ask for fewer steps at a time");
+    public static double[] New(int steps, int size) => new double[Length(steps, size)];
+
+    /// <summary>Checks that a result fits an array. Call it on the largest of several, before any is allocated.</summary>
+    public static int Length(int steps, int size) => Require.ArrayLength((long)steps * size, "ask for fewer steps at a time");
 }

@@ -159,8 +159,11 @@ public unsafe partial class LinearDynamicalSystem
         return filter;
     }
 
-    private static (double[] Means, double[] Covariances) NewEstimates(int steps, int size) =>
-        (Destinations.New(steps, size), Destinations.New(steps, size * size));
+    private static (double[] Means, double[] Covariances) NewEstimates(int steps, int size)
+    {
+        int cells = Destinations.Length(steps, size * size);
+        return (Destinations.New(steps, size), new double[cells]);
+    }
 
     private static Scratch OffsetsFor(in SequenceBatch<double> sequences) => Scratch.Of<long>(sequences.Count + 1L);
 

@@ -56,6 +56,7 @@ public unsafe partial class LinearDynamicalSystem
         ReadOnlySpan<double> sequence, int steps, ReadOnlySpan<double> controls = default)
     {
         Forecaster.RequireControls(Parameters.Shape, steps, controls);
+        Destinations.Length(steps, Dimensions * Dimensions);
         (double[] states, double[] stateCovariances) = NewEstimates(steps, States);
         (double[] observations, double[] observationCovariances) = NewEstimates(steps, Dimensions);
         Forecast(sequence, steps, states, stateCovariances, observations, observationCovariances, controls);
@@ -70,6 +71,7 @@ public unsafe partial class LinearDynamicalSystem
     public (double[] Observations, double[] States) Sample(int steps, int seed, ReadOnlySpan<double> controls = default)
     {
         Forecaster.RequireControls(Parameters.Shape, steps, controls);
+        Destinations.Length(steps, States);
         double[] observations = Destinations.New(steps, Check.Dimensions), states = Destinations.New(steps, States);
         Sample(observations, states, new SeededRandom(seed), controls);
         return (observations, states);

@@ -15,7 +15,28 @@ internal static unsafe class SystemEstimator
     /// </summary>
     private const double Constant = 1e-24;
 
+    /// <exception cref="ArgumentException">A parameter would overflow. The model is as it was.</exception>
     public static void Maximize(SystemParameters model, SystemStatistics statistics, FitOptions options)
+    {
+        using Scratch scratch = Scratch.Of<double>(2 * model.Length);
+        var both = new Span<double>(scratch.Pointer, 2 * model.Length);
+        Span<double> before = both[..model.Length], after = both[model.Length..];
+        model.CopyTo(before);
+        Regress(model, statistics, options);
+        model.CopyTo(after);
+        foreach (double value in after)
+        {
+            if (!double.IsFinite(value))
+            {
+                model.CopyFrom(before);
+                throw new ArgumentException("The update has overflowed. Scale down the data or its weights.", nameof(statistics));
+            }
+        }
+
+        model.Refresh();
+    }
+
+    private static void Regress(SystemParameters model, SystemStatistics statistics, FitOptions options)
     {
         (int n, int d) = (model.Shape.States, model.Shape.Dimensions);
         var prior = new ObservationPrior(model, options.Priors);
@@ -44,7 +65,6 @@ internal static unsafe class SystemEstimator
         prior.AddScatter(scatter);
         learns = options.Updates(ParameterGroups.EmissionNoise);
         UpdateNoise(learns, model.ObservationCovariance, model.System.ObservationRoot, scatter, weight, floors);
-        model.Refresh();
     }
 
     private static void UpdateNoise(

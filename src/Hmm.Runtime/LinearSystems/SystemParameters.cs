@@ -33,9 +33,13 @@ internal sealed unsafe class SystemParameters
             (SystemRules.ObservationOffset, ObservationOffset = new double[shape.HasObservationOffset ? d : 0], null),
             (SystemRules.Control, Control = new double[n * shape.Controls], shape.Controls),
         ];
+        Length = _members.Sum(member => member.Values.Length);
         _panels = new AlignedArray((int)(LayOut(null) / sizeof(double)));
         LayOut((byte*)_panels.Pointer);
     }
+
+    /// <summary>The number of values in all parameters.</summary>
+    public int Length { get; }
 
     public double[] InitialMean { get; }
 
@@ -101,6 +105,27 @@ internal sealed unsafe class SystemParameters
     }
 
     public double[] ToArray() => [.. _members.SelectMany(member => member.Values)];
+
+    /// <summary>Writes all parameters end to end.</summary>
+    public void CopyTo(Span<double> all)
+    {
+        foreach ((_, double[] values, _) in _members)
+        {
+            values.CopyTo(all);
+            all = all[values.Length..];
+        }
+    }
+
+    public void CopyFrom(ReadOnlySpan<double> all)
+    {
+        foreach ((_, double[] values, _) in _members)
+        {
+            all[..values.Length].CopyTo(values);
+            all = all[values.Length..];
+        }
+
+        Refresh();
+    }
 
     /// <summary>The degrees of freedom. A singular covariance varies only within its rank.</summary>
     public long CountFree(ParameterGroups frozen, bool hasValues)
