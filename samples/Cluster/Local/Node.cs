@@ -21,15 +21,7 @@ internal sealed class Node(IHost host) : IAsyncDisposable
             configure?.Invoke(client);
         });
 
-    public async ValueTask DisposeAsync()
-    {
-        using (host)
-        {
-            await host.StopAsync(TimeSpan.FromSeconds(10));
-        }
-    }
-
-    private static async Task<Node> StartAsync(IHostBuilder builder)
+    public static async Task<Node> StartAsync(IHostBuilder builder)
     {
         IHost host = builder.Build();
         try
@@ -41,6 +33,14 @@ internal sealed class Node(IHost host) : IAsyncDisposable
         {
             host.Dispose();
             throw;
+        }
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        using (host)
+        {
+            await host.StopAsync(TimeSpan.FromSeconds(10));
         }
     }
 }

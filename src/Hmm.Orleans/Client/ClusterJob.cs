@@ -9,12 +9,13 @@ namespace Hmm.Client;
 internal sealed class ClusterJob : IAsyncDisposable
 {
     private readonly Pace _pace;
+    private readonly CrashWatch _crashes;
     private readonly Timer _heartbeat;
     private long _requests;
 
-    private ClusterJob(RemoteShard[] shards, Pace pace)
+    private ClusterJob(RemoteShard[] shards, Pace pace, CrashWatch crashes)
     {
-        (Shards, _pace) = (shards, pace);
+        (Shards, _pace, _crashes) = (shards, pace, crashes);
 
         // A silo that has finished its shards hears nothing else while a slower one works.
         _heartbeat = new Timer(
@@ -29,16 +30,17 @@ internal sealed class ClusterJob : IAsyncDisposable
     {
         MessagingOptions messaging = MessagingOf(client.ServiceProvider);
         (var pace, var limit) = (Pace.For(messaging.ResponseTimeout), new MessageLimit(messaging.MaxMessageBodySize));
-        IManagementGrain management = client.GetGrain<IManagementGrain>(0);
+        IManagementGrain management = ManagementOf(client);
         Dictionary<SiloAddress, SiloStatus> hosts =
             await Retry.CallAsync(() => management.GetHosts(onlyActive: true), pace, cancellation).ConfigureAwait(false);
         SiloAddress[] silos = [.. hosts.Keys.Order()];
 
         // Each job starts at a silo of its own, so that small jobs do not all share the first.
         (Guid id, int first) = (Guid.NewGuid(), Random.Shared.Next(silos.Length));
+        var crashes = new CrashWatch(() => management.GetDetailedHosts(onlyActive: false));
         IEnumerable<RemoteShard> shards = keys.Select((key, i) => new RemoteShard(
-            client.GetGrain<IShardGrain>(id, $"{i}"), key, silos[(first + i) % silos.Length], pace, limit));
-        return new ClusterJob([.. shards], pace);
+            GrainOf(client, id, i), key, silos[(first + i) % silos.Length], pace, limit, crashes));
+        return new ClusterJob([.. shards], pace, crashes);
     }
 
     /// <summary>Runs a request on one shard.</summary>
@@ -64,6 +66,7 @@ internal sealed class ClusterJob : IAsyncDisposable
     /// <summary>Releases the shards. A silo that does not hear of it does the same when the lease runs out.</summary>
     public async ValueTask DisposeAsync()
     {
+        _crashes.Dispose();
         await _heartbeat.DisposeAsync().ConfigureAwait(false);
         await Task.WhenAll(Shards.Select(shard => Try(shard.ReleaseAsync))).WaitAsync(_pace.Hold)
             .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
@@ -79,6 +82,37 @@ internal sealed class ClusterJob : IAsyncDisposable
         catch (Exception e) when (Retry.IsUndelivered(e) || e is ObjectDisposedException)
         {
             // The lease covers it.
+        }
+    }
+
+    /// <summary>Orleans' own exceptions for a host that has not been started name neither the cause nor the cure.</summary>
+    private static IManagementGrain ManagementOf(IClusterClient client)
+    {
+        const string NotStarted = "The client is not connected to a cluster; await its host's StartAsync before FitAsync.";
+        try
+        {
+            return client.ServiceProvider.GetService<ISiloStatusOracle>() is { CurrentStatus: < SiloStatus.Active }
+                ? throw new InvalidOperationException(NotStarted)
+                : client.GetGrain<IManagementGrain>(0);
+        }
+        catch (ArgumentException e)
+        {
+            throw new InvalidOperationException(NotStarted, e);
+        }
+    }
+
+    private static IShardGrain GrainOf(IClusterClient client, Guid job, int shard)
+    {
+        try
+        {
+            return client.GetGrain<IShardGrain>(job, $"{shard}");
+        }
+        catch (ArgumentException e)
+        {
+            throw new InvalidOperationException(
+                "No silo of the cluster has Hmm.Orleans; add that package to the silos, and call " +
+                $"{nameof(HmmSiloBuilderExtensions.AddHmmTraining)} on the builder of each.",
+                e);
         }
     }
 

@@ -17,11 +17,12 @@ internal sealed class ClusterModel<T>(
 
     private IEmModel<SequenceBatch<T>> Model => model;
 
-    private int ValuesPerStep => (type.Size(model, "Dimensions") ?? 1) + (type.Size(model, "Controls") ?? 0);
-
-    private bool LearnsTransitions =>
-        !frozen.HasFlag(ParameterGroups.Transitions) && type.Size(model, "States") is not null
-        && model is not HiddenMarkovModel<T> { States: 1, HasEndState: false };
+    private bool LearnsTransitions => model switch
+    {
+        HiddenMarkovModel<T> hmm => (hmm.States > 1 || hmm.HasEndState) && !frozen.HasFlag(ParameterGroups.Transitions),
+        LinearDynamicalSystem => !frozen.HasFlag(ParameterGroups.Transitions | ParameterGroups.TransitionNoise),
+        _ => false,
+    };
 
     /// <summary>
     /// Starts from the first shard that has data, where it lies. The silo seeds its generator as the driver does.
@@ -29,7 +30,7 @@ internal sealed class ClusterModel<T>(
     public void Initialize(ClusterJob job, FitOptions options, int start, Random random)
     {
         var request = new ShardRequest(
-            Operation.Initialize, type.Name, type.ToJson(HasParameters ? model : Template(random)),
+            Operation.Initialize, type.Name, HasParameters ? type.ToJson(model) : Template(random),
             new StartOptions(start, options.Seed, options.Frozen, options.CovarianceFloor));
         byte[] file = job.Shards
             .Select(shard => job.RunAsync(shard, request, cancellation).GetAwaiter().GetResult())
@@ -52,6 +53,7 @@ internal sealed class ClusterModel<T>(
             }
         }
 
+        RequireDistinct(job.Shards);
         RequireTrainable([.. job.Shards.Select(shard => shard.Summary)]);
     }
 
@@ -75,6 +77,21 @@ internal sealed class ClusterModel<T>(
     private static ArgumentException NoData() =>
         new("There is nothing to train on: no shard has a sequence with both a step and a weight.");
 
+    /// <summary>Refuses two keys of one file. Some file systems ignore case, and elsewhere the data tells files apart.</summary>
+    private static void RequireDistinct(IEnumerable<RemoteShard> shards)
+    {
+        Dictionary<(string, ulong), string> keys = [];
+        foreach (RemoteShard shard in shards)
+        {
+            if (shard.Summary is { File: string file, Fingerprint: ulong data }
+                && (file.ToUpperInvariant(), data) is var identity && !keys.TryAdd(identity, shard.Key))
+            {
+                throw new ShardException(
+                    shard.Key, $"is the same file as '{keys[identity]}', whose data would count twice; leave one key out.");
+            }
+        }
+    }
+
     private byte[][] Run(ClusterJob job, Operation operation, CancellationToken cancellationToken)
     {
         var request = new ShardRequest(operation, type.Name, type.ToJson(model), Start: null);
@@ -82,13 +99,18 @@ internal sealed class ClusterModel<T>(
     }
 
     /// <summary>
-    /// A model without parameters has no file. A copy that is started on two made-up steps has one, with the same sizes, names
-    /// and structural zeros, and the silo replaces all its parameters.
+    /// Returns what the silo is to initialize. The library's models have no file without parameters. A copy that is started on
+    /// two made-up steps has one, with the same sizes, names and structural zeros, and the silo replaces all its parameters.
     /// </summary>
-    private IEmModel<SequenceBatch<T>> Template(Random random)
+    private string Template(Random random)
     {
+        if (ModelType.ValuesPerStep(model) is not int valuesPerStep)
+        {
+            return OwnTemplate();
+        }
+
         IEmModel<SequenceBatch<T>> copy = model.Copy();
-        var steps = new T[2 * ValuesPerStep];
+        var steps = new T[2 * valuesPerStep];
         if (model is HiddenMarkovModel<T>)
         {
             // A user's emission family need not allow 0, but it never sees a missing step.
@@ -97,7 +119,20 @@ internal sealed class ClusterModel<T>(
         }
 
         copy.Initialize(new[] { steps }, new FitOptions(), start: 0, random);
-        return copy;
+        return type.ToJson(copy);
+    }
+
+    /// <summary>Only its author knows what steps a user's own model accepts, so it travels as it is.</summary>
+    private string OwnTemplate()
+    {
+        try
+        {
+            return type.ToJson(model);
+        }
+        catch (Exception e)
+        {
+            throw ModelType.Lacks(type.Type, "parameters to start from, or a ToJson() that works without them", e);
+        }
     }
 
     /// <summary>Refuses what a local fit refuses, which no one shard can tell.</summary>
@@ -109,11 +144,12 @@ internal sealed class ClusterModel<T>(
         }
 
         int longest = shards.Max(shard => shard.Longest);
-        if (longest == ValuesPerStep && shards.Sum(shard => shard.Values) > longest && LearnsTransitions)
+        if (longest == ModelType.ValuesPerStep(model) && shards.Sum(shard => shard.Values) > longest && LearnsTransitions)
         {
             throw new ArgumentException(
                 "All sequences of all shards are one step long, so they show no transitions. If they are the rows of longer " +
-                "sequences, load those end to end, as ShardLayout.StepPerLine does. If not, freeze ParameterGroups.Transitions.");
+                "sequences, load those end to end, as ShardLayout.StepPerLine does. If not, freeze " +
+                "ParameterGroups.Transitions, and any TransitionNoise.");
         }
     }
 }

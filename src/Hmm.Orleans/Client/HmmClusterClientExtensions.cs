@@ -16,7 +16,10 @@ public static class HmmClusterClientExtensions
     /// <param name="options">How to train. Silos choose their threads, and restarts take turns on the whole cluster.</param>
     /// <param name="cancellationToken">Stops training, on the silos too.</param>
     /// <returns>The log-likelihood reached, and why training stopped.</returns>
-    /// <exception cref="ShardException">A shard is bad, has changed, or cannot be reached.</exception>
+    /// <exception cref="ArgumentException">A key is empty or repeated, or the model or data cannot be trained.</exception>
+    /// <exception cref="InvalidOperationException">The client's host is not started, or no silo has this package.</exception>
+    /// <exception cref="ShardException">A shard is bad, has changed, keeps crashing its silo, or cannot be reached.</exception>
+    /// <exception cref="TimeoutException">No silo answered when the job began.</exception>
     /// <remarks>
     /// However the task ends, the model holds the last completed iteration. Until then, use it only from the progress.
     /// </remarks>
@@ -34,7 +37,10 @@ public static class HmmClusterClientExtensions
     /// <param name="options">How to train. Silos choose their threads, and restarts take turns on the whole cluster.</param>
     /// <param name="cancellationToken">Stops training, on the silos too.</param>
     /// <returns>The log-likelihood reached, and why training stopped.</returns>
-    /// <exception cref="ShardException">A shard is bad, has changed, or cannot be reached.</exception>
+    /// <exception cref="ArgumentException">A key is empty or repeated, or the model or data cannot be trained.</exception>
+    /// <exception cref="InvalidOperationException">The client's host is not started, or no silo has this package.</exception>
+    /// <exception cref="ShardException">A shard is bad, has changed, keeps crashing its silo, or cannot be reached.</exception>
+    /// <exception cref="TimeoutException">No silo answered when the job began.</exception>
     /// <remarks>
     /// However the task ends, the model holds the last completed iteration. Until then, use it only from the progress.
     /// </remarks>

@@ -18,11 +18,15 @@ internal static class Retry
             {
                 return await call().WaitAsync(cancellation).ConfigureAwait(false);
             }
-            catch (Exception e) when (IsUndelivered(e) && !cancellation.IsCancellationRequested)
+            catch (Exception e) when (IsUndelivered(e))
             {
+                cancellation.ThrowIfCancellationRequested();
                 if (Stopwatch.GetElapsedTime(start) > pace.Patience)
                 {
-                    throw new TimeoutException($"The cluster has not answered for {pace.Patience.TotalSeconds:F0} s.", e);
+                    throw new TimeoutException(
+                        $"The cluster has not answered for {pace.Patience.TotalSeconds:F0} s. Check that its silos are running " +
+                        $"and that the client can reach them. The last call failed with: {e.Message}",
+                        e);
                 }
             }
 

@@ -1,7 +1,8 @@
 namespace Hmm;
 
 /// <summary>
-/// A shard failed its job: it could not be loaded or reached, does not suit the model, or changed between loads.
+/// A shard failed its job: it could not be loaded or reached, does not suit the model, repeats another, changed between loads,
+/// or kept crashing its silo.
 /// </summary>
 public sealed class ShardException : Exception
 {

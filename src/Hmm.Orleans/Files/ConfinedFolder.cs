@@ -1,6 +1,9 @@
 namespace Hmm.Files;
 
-/// <summary>A folder that opens only the files below it.</summary>
+/// <summary>
+/// A folder that opens only the files below it. It guards against keys, not against those who can write to the folder: .NET
+/// cannot check and open a path in one step, so a link that is swapped in between is followed.
+/// </summary>
 internal sealed class ConfinedFolder
 {
     private const int MostLinks = 40;
@@ -12,11 +15,13 @@ internal sealed class ConfinedFolder
         _root = Path.GetFullPath(folder);
         if (!Directory.Exists(_root))
         {
-            throw new DirectoryNotFoundException($"The folder of shards, '{_root}', does not exist.");
+            throw new DirectoryNotFoundException(
+                $"The folder of shards, '{_root}', does not exist. Create or mount it, or give the full path of the right one.");
         }
     }
 
-    public FileStream OpenRead(string key)
+    /// <summary>Opens a file, and returns its path within the folder, which is the same whatever key led to it.</summary>
+    public (FileStream File, string Path) OpenRead(string key)
     {
         ArgumentException.ThrowIfNullOrEmpty(key);
 
@@ -26,8 +31,9 @@ internal sealed class ConfinedFolder
         string path = Path.IsPathRooted(key) ? throw Outside() : Below(Path.GetFullPath(key, root));
         path = Below(WithoutLinks(path));
         return File.Exists(path)
-            ? File.OpenRead(path)
-            : throw new FileNotFoundException($"There is no file '{key}' in the folder of shards, '{_root}'.", key);
+            ? (File.OpenRead(path), path[prefix.Length..].Replace(Path.DirectorySeparatorChar, '/'))
+            : throw new FileNotFoundException(
+                $"There is no file '{key}' in the folder of shards, '{_root}'. A key is a path relative to that folder.", key);
 
         string Below(string full) => full.StartsWith(prefix, StringComparison.Ordinal) ? full : throw Outside();
 

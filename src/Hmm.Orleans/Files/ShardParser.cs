@@ -1,15 +1,19 @@
 using System.Globalization;
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace Hmm.Files;
 
 /// <summary>Turns the lines of a shard's file into a batch. Where a line could mean two things, it refuses the line.</summary>
-internal sealed class ShardParser<T>(ShardLayout layout, T missing)
+internal sealed class ShardParser<T>(ShardLayout layout, int? valuesPerStep, SizeLimit limit)
     where T : unmanaged, INumberBase<T>
 {
     private const int LongestQuote = 24;
     private const string Separators = ",;\t ";
 
+    private static readonly T Missing = T.CreateChecked(typeof(T) == typeof(int) ? Observation.Missing : double.NaN);
+
+    private readonly int _mostValues = limit.Items(Unsafe.SizeOf<T>());
     private readonly List<T> _values = [];
     private readonly List<int> _lengths = [];
     private int _line;
@@ -26,6 +30,12 @@ internal sealed class ShardParser<T>(ShardLayout layout, T missing)
         if (line.TrimStart() is ['#'] or ['#', ' ' or '\t', ..])
         {
             return;
+        }
+
+        // Parsing ignores trailing nulls, which are what a write that never finished leaves of a number.
+        if (line.ContainsAny('\0', '\uFFFD'))
+        {
+            throw Fault("this is not text in UTF-8, nor in UTF-16 with a byte order mark; save the file as UTF-8");
         }
 
         if (layout == ShardLayout.SequencePerLine)
@@ -47,7 +57,7 @@ internal sealed class ShardParser<T>(ShardLayout layout, T missing)
         EndSequence();
         return _values.Count > 0
             ? new SequenceBatch<T>(_values.ToArray(), _lengths.ToArray())
-            : throw new InvalidDataException("The file has no values.");
+            : throw new InvalidDataException("The file has no values. If it is meant to be empty, leave its key out.");
     }
 
     private void AddSequence(ReadOnlySpan<char> line)
@@ -61,7 +71,10 @@ internal sealed class ShardParser<T>(ShardLayout layout, T missing)
 
         if (!line.IsEmpty)
         {
-            _lengths.Add(AddValues(line));
+            int count = AddValues(line);
+            _lengths.Add(count % (valuesPerStep ?? 1) == 0
+                ? count
+                : throw Fault($"there are {count} values, which is no whole number of steps of {valuesPerStep}"));
         }
     }
 
@@ -73,6 +86,13 @@ internal sealed class ShardParser<T>(ShardLayout layout, T missing)
         }
 
         int width = AddValues(line);
+        if (_width == 0 && width != (valuesPerStep ?? width))
+        {
+            throw Fault(
+                $"there are {width} values, but a step of the model has {valuesPerStep}; give each dimension and control one " +
+                "column, add no others, and write a decimal point");
+        }
+
         _width = _width == 0 || _width == width
             ? width
             : throw Fault($"there are {width} values, but earlier lines have {_width}; every step must have the same number");
@@ -96,9 +116,13 @@ internal sealed class ShardParser<T>(ShardLayout layout, T missing)
         int before = _values.Count;
         foreach (Range field in line.Split(separator))
         {
-            if (separator != ' ' || !line[field].IsEmpty)
+            // Empty fields past the end of a step are a spreadsheet's padding.
+            bool isPadding = separator == ' ' || (layout == ShardLayout.StepPerLine && _values.Count - before >= valuesPerStep);
+            if (!isPadding || !line[field].Trim(' ').IsEmpty)
             {
-                _values.Add(Parse(line[field], _values.Count - before + 1));
+                _values.Add(_values.Count + _lengths.Count < _mostValues
+                    ? Parse(line[field], _values.Count - before + 1)
+                    : throw limit.Exceeded("its values"));
             }
         }
 
@@ -115,21 +139,18 @@ internal sealed class ShardParser<T>(ShardLayout layout, T missing)
         }
 
         return field is "" or "?" or "NA" or "N/A" or "NaN" or "na" or "n/a" or "nan"
-            ? missing
+            ? Missing
             : throw NotANumber(field, position);
     }
 
     private InvalidDataException NotANumber(ReadOnlySpan<char> field, int position)
     {
-        if (field.ContainsAny('\0', '\uFFFD'))
-        {
-            return Fault("this is not text in UTF-8, nor in UTF-16 with a byte order mark; save the file as UTF-8");
-        }
-
         string shown = field.Length > LongestQuote ? $"{field[..LongestQuote]}..." : field.ToString();
         string expected = typeof(T) == typeof(int) ? "a 32-bit whole number" : "a finite number";
         string advice =
             field.ContainsAny(',', '"') ? "; write a decimal point, do not group digits, and use one kind of separator"
+            : field[0] != '#' && !char.IsLetter(field[0]) && field.ContainsAnyInRange('0', '9')
+                ? "; write it plainly, as in -1234, and within the range of its type"
             : _values.Count == position - 1 ? "; if this line is a heading, start it with # and a space"
             : "; write NA for a missing value";
         return Fault($"value {position} is '{shown}', which is not {expected}{advice}");

@@ -15,11 +15,11 @@ internal interface IShardGrain : IGrainWithGuidCompoundKey
     [Alias("Run")]
     Task<ShardReply> RunAsync(string shardKey, long requestId, ShardRequest? request, Pace pace);
 
-    /// <summary>Tells the grain's silo that the job's client is alive.</summary>
+    /// <summary>Tells the grain's silo that the job's client is alive, and returns which silo that is.</summary>
     [Alias("Renew")]
-    Task RenewAsync(Pace pace);
+    Task<SiloAddress> RenewAsync(Pace pace);
 
     /// <summary>Ends the job on the grain's silo.</summary>
     [Alias("Release")]
-    Task ReleaseAsync();
+    Task ReleaseAsync(Pace pace);
 }

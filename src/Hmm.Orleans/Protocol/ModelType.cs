@@ -39,22 +39,30 @@ internal sealed class ModelType
         where T : unmanaged =>
         new(typeof(CustomHmm<T>), $"CustomHmm<{typeof(T).Name}> of {family.Name}", json => CustomHmm.Parse(family, json));
 
-    public static ArgumentException Lacks(Type type, string need) =>
-        new($"{type} cannot be trained on a cluster: it needs {need}.");
+    public static ArgumentException Lacks(Type type, string need, Exception? cause = null) =>
+        new($"{type} cannot be trained on a cluster: it needs {need}.", cause);
+
+    /// <summary>Returns the values in a step, or <see langword="null"/> for a user's own kind of model.</summary>
+    public static int? ValuesPerStep<T>(IEmModel<SequenceBatch<T>> model)
+        where T : unmanaged => model switch
+        {
+            HiddenMarkovModel<T> hmm => hmm.Dimensions,
+            LinearDynamicalSystem system => system.Dimensions + system.Controls,
+            _ => null,
+        };
 
     public IEmModel<SequenceBatch<T>> Parse<T>(string json)
         where T : unmanaged => (IEmModel<SequenceBatch<T>>)_parse(json);
 
     public string ToJson(object model) => (string)Invoke(_toJson, model, []);
 
-    /// <summary>Returns a size such as <c>Dimensions</c>, if the model has it.</summary>
-    public int? Size(object model, string name) => Type.GetProperty(name, typeof(int))?.GetValue(model) as int?;
-
     private static Func<string, object> ParserOf(Type type) =>
         type.GetMethod("Parse", BindingFlags.Public | BindingFlags.Static, [typeof(string)]) is { } parse
         && parse.ReturnType == type
             ? json => Invoke(parse, null, [json])
-            : throw Lacks(type, "a public static Parse(string json) that returns that class");
+            : throw Lacks(type, type.IsGenericType && type.GetGenericTypeDefinition() == typeof(CustomHmm<>)
+                ? "its emission family, so register it with AddModel(family)"
+                : "a public static Parse(string json) that returns that class");
 
     private static object Invoke(MethodInfo method, object? model, object[] arguments) =>
         method.Invoke(model, BindingFlags.DoNotWrapExceptions, binder: null, arguments, culture: null)!;

@@ -8,10 +8,11 @@ namespace Hmm.Protocol;
 /// <param name="Values">The number of values in all sequences.</param>
 /// <param name="Longest">The number of values in the longest sequence.</param>
 /// <param name="HasData">Whether any sequence has both a value and a weight.</param>
+/// <param name="File">The file that the key led to, relative to the folder, if it came from the file loader.</param>
 [GenerateSerializer, Immutable, Alias("Hmm.ShardSummary")]
-internal sealed record ShardSummary(ulong Fingerprint, long Values, int Longest, bool HasData)
+internal sealed record ShardSummary(ulong Fingerprint, long Values, int Longest, bool HasData, string? File)
 {
-    public static ShardSummary Of<T>(SequenceBatch<T> batch)
+    public static ShardSummary Of<T>(SequenceBatch<T> batch, string? file)
         where T : unmanaged
     {
         const int Chunk = 1 << 20;
@@ -32,6 +33,6 @@ internal sealed record ShardSummary(ulong Fingerprint, long Values, int Longest,
             }
         }
 
-        return new ShardSummary(hash.GetCurrentHashAsUInt64(), values, longest, hasData);
+        return new ShardSummary(hash.GetCurrentHashAsUInt64(), values, longest, hasData, file);
     }
 }

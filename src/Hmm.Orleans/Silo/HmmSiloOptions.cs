@@ -66,10 +66,16 @@ public sealed class HmmSiloOptions
     /// <param name="layout">What a line of a file holds.</param>
     /// <returns>These options.</returns>
     /// <exception cref="DirectoryNotFoundException">The folder does not exist.</exception>
-    public HmmSiloOptions UseFiles(string folder, ShardLayout layout = ShardLayout.SequencePerLine)
+    public HmmSiloOptions UseFiles(string folder, ShardLayout layout = ShardLayout.SequencePerLine) =>
+        UseFiles(new FileShardLoader(folder, layout));
+
+    /// <summary>Loads shards from text files, with a loader that has settings of its own.</summary>
+    /// <param name="files">The loader.</param>
+    /// <returns>These options.</returns>
+    public HmmSiloOptions UseFiles(FileShardLoader files)
     {
-        var files = new FileShardLoader(folder, layout);
-        return UseLoader(files.LoadIntegers).UseLoader(files.LoadReals);
+        ArgumentNullException.ThrowIfNull(files);
+        return Use<int>(files.Load<int>).Use<double>(files.Load<double>);
     }
 
     /// <summary>Says how a shard is loaded from its key, in place of any earlier loader of the same type of value.</summary>
@@ -83,25 +89,37 @@ public sealed class HmmSiloOptions
         where T : unmanaged
     {
         ArgumentNullException.ThrowIfNull(load);
-        _loaders[typeof(T)] = load;
-        return this;
+        return Use<T>((key, _, cancellation) => (load(key, cancellation), null));
     }
 
     /// <inheritdoc cref="UseLoader{T}(Func{string, CancellationToken, SequenceBatch{T}})"/>
+    /// <remarks>
+    /// After an <see langword="await"/> the loader goes on on the thread that called it, as in a user interface. So it must await
+    /// its tasks rather than block on them. <c>ConfigureAwait(false)</c> would move it to the thread pool, which Orleans needs.
+    /// </remarks>
     public HmmSiloOptions UseLoader<T>(Func<string, CancellationToken, Task<SequenceBatch<T>>> load)
         where T : unmanaged
     {
         ArgumentNullException.ThrowIfNull(load);
-        return UseLoader((key, cancellation) => load(key, cancellation).GetAwaiter().GetResult());
+        return UseLoader((key, cancellation) => AsyncPump.Run(() => load(key, cancellation)));
     }
 
     internal RegisteredModel ModelOf(string name) => _models.GetValueOrDefault(name) ?? throw new InvalidOperationException(
         $"The model type {name} is not registered with the silo, which has {string.Join(", ", _models.Keys)}; call AddModel.");
 
-    internal Func<string, CancellationToken, SequenceBatch<T>> LoaderOf<T>()
+    internal ShardLoader<T> LoaderOf<T>()
         where T : unmanaged =>
-        _loaders.GetValueOrDefault(typeof(T)) as Func<string, CancellationToken, SequenceBatch<T>>
+        _loaders.GetValueOrDefault(typeof(T)) as ShardLoader<T>
         ?? throw new InvalidOperationException($"The silo has no loader of {typeof(T).Name} values; call UseLoader or UseFiles.");
+
+    private HmmSiloOptions Use<T>(ShardLoader<T> load)
+        where T : unmanaged
+    {
+        _loaders[typeof(T)] = typeof(T) == typeof(int) || typeof(T) == typeof(double)
+            ? load
+            : throw new ArgumentException($"No model reads {typeof(T).Name} values; load int or double.", nameof(load));
+        return this;
+    }
 
     private HmmSiloOptions Add(ModelType type)
     {

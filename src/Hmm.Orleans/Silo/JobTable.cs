@@ -45,14 +45,10 @@ internal sealed class JobTable(
         }
     }
 
-    /// <summary>Ends a job. It stays listed until its lease runs out, so that a late request cannot start it again.</summary>
-    public void End(Guid id)
-    {
-        lock (_lock)
-        {
-            _jobs.GetValueOrDefault(id).Job?.Dispose();
-        }
-    }
+    /// <summary>
+    /// Ends a job, even one that has not begun here. It stays listed for a lease, so that a late request cannot start it.
+    /// </summary>
+    public void End(Guid id, TimeSpan lease) => Open(id, lease).Dispose();
 
     public void Dispose()
     {

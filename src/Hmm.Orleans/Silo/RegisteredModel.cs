@@ -25,11 +25,12 @@ internal abstract class RegisteredModel
         public override ShardWork Prepare(ShardRequest request)
         {
             IEmModel<SequenceBatch<T>> parsed = type.Parse<T>(request.Model);
+            int? valuesPerStep = ModelType.ValuesPerStep(parsed);
             return (shardKey, shards, cancellation) =>
             {
                 // Shards run side by side, and a user's model need not allow that.
                 IEmModel<SequenceBatch<T>> model = parsed.Copy();
-                (SequenceBatch<T> batch, ShardSummary summary) = shards.Get<T>(shardKey, cancellation);
+                (SequenceBatch<T> batch, ShardSummary summary) = shards.Get<T>(shardKey, valuesPerStep, cancellation);
                 return (summary, request.Operation switch
                 {
                     Operation.Initialize => summary.HasData ? Initialize(model, batch, request.Start!) : [],

@@ -3,6 +3,11 @@ using Hmm.Protocol;
 
 namespace Hmm.Silo;
 
+/// <summary>Loads a shard, and says which file it was, if any. The values in a step are the model's, if they are known.</summary>
+internal delegate (SequenceBatch<T> Batch, string? File) ShardLoader<T>(
+    string key, int? valuesPerStep, CancellationToken cancellation)
+    where T : unmanaged;
+
 /// <summary>The shards that one job has loaded on one silo, as far as the silo's budget allows.</summary>
 internal sealed class ShardCache(HmmSiloOptions options, MemoryBudget budget) : IDisposable
 {
@@ -14,13 +19,13 @@ internal sealed class ShardCache(HmmSiloOptions options, MemoryBudget budget) : 
     private long _bytes;
     private bool _isDisposed;
 
-    public Shard<T> Get<T>(string key, CancellationToken cancellation)
+    public Shard<T> Get<T>(string key, int? valuesPerStep, CancellationToken cancellation)
         where T : unmanaged
     {
         if (Find(key) is not Shard<T> shard)
         {
-            SequenceBatch<T> batch = options.LoaderOf<T>()(key, cancellation);
-            shard = new Shard<T>(batch, ShardSummary.Of(batch));
+            (SequenceBatch<T> batch, string? file) = options.LoaderOf<T>()(key, valuesPerStep, cancellation);
+            shard = new Shard<T>(batch, ShardSummary.Of(batch, file));
             Offer(key, shard, (shard.Summary.Values * Unsafe.SizeOf<T>()) + ((long)batch.Count * BytesPerSequence));
         }
 

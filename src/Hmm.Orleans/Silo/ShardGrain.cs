@@ -11,7 +11,8 @@ namespace Hmm.Silo;
 [Reentrant, Immovable, ActivationCountBasedPlacement, GrainType("hmm-shard")]
 internal sealed class ShardGrain(ILocalSiloDetails silo, JobTable? jobs = null) : Grain, IShardGrain
 {
-    private const string NotSetUp = $"The silo was built without {nameof(HmmSiloBuilderExtensions.AddHmmTraining)}.";
+    private const string NotSetUp =
+        $"The silo was built without {nameof(HmmSiloBuilderExtensions.AddHmmTraining)}; call it on the builder of every silo.";
 
     private Guid JobId => this.GetPrimaryKey(out _);
 
@@ -19,15 +20,15 @@ internal sealed class ShardGrain(ILocalSiloDetails silo, JobTable? jobs = null) 
         jobs?.Open(JobId, pace.Lease).RunAsync(shardKey, requestId, request, pace.Hold)
         ?? Task.FromResult(new ShardReply(silo.SiloAddress, ReplyStatus.Failed, Fault: NotSetUp));
 
-    public Task RenewAsync(Pace pace)
+    public Task<SiloAddress> RenewAsync(Pace pace)
     {
         jobs?.Renew(JobId, pace.Lease);
-        return Task.CompletedTask;
+        return Task.FromResult(silo.SiloAddress);
     }
 
-    public Task ReleaseAsync()
+    public Task ReleaseAsync(Pace pace)
     {
-        jobs?.End(JobId);
+        jobs?.End(JobId, pace.Lease);
         DeactivateOnIdle();
         return Task.CompletedTask;
     }

@@ -62,6 +62,27 @@ public sealed class BadJobTests(TestCluster cluster)
         Assert.Contains(message, fault.Message);
     }
 
+    [Theory(Timeout = Bounded.Milliseconds)]
+    [InlineData(ParameterGroups.Transitions, true)]
+    [InlineData(ParameterGroups.TransitionNoise, true)]
+    [InlineData(ParameterGroups.Transitions | ParameterGroups.TransitionNoise, false)]
+    public async Task A_linear_system_refuses_single_steps_when_a_local_fit_does(ParameterGroups frozen, bool isRefused)
+    {
+        double[][] steps = [[1, 2], [3, 1], [2, 5], [0, 1]];
+        FitOptions options = Seeded.Iterations(2) with { Frozen = frozen };
+        Exception? here = Record.Exception(() => new Drift().Fit(steps, options));
+        Exception? there = await Record.ExceptionAsync(() => cluster.FitAsync(new Drift(), [steps], options));
+        Assert.All([here, there], fault => Assert.Equal(isRefused ? true : null, fault?.Message.Contains("any TransitionNoise")));
+    }
+
+    [Fact(Timeout = Bounded.Milliseconds)]
+    public async Task An_own_model_that_can_neither_be_saved_nor_started_from_says_so()
+    {
+        var fault = await Assert.ThrowsAsync<ArgumentException>(
+            () => cluster.FitAsync<double>(new Rate { NeedsParametersToSave = true }, [[[1, 2]]], new FitOptions()));
+        Assert.Contains("parameters to start from, or a ToJson() that works without them", fault.Message);
+    }
+
     [Fact(Timeout = Bounded.Milliseconds)]
     public async Task Priors_of_the_wrong_size_are_refused_and_leave_the_model()
     {

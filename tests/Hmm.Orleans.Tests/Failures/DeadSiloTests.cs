@@ -5,6 +5,7 @@ using Hmm.Orleans.Tests.Support;
 namespace Hmm.Orleans.Tests.Failures;
 
 /// <summary>Silos in processes of their own, which are killed.</summary>
+[Trait("Membership", "Redis")]
 public sealed class DeadSiloTests
 {
     private const int ShardCount = 9;
@@ -37,6 +38,7 @@ public sealed class DeadSiloTests
 
         Assert.Equal(expected.Objectives, (await fit).Objectives);
         Assert.Equal(calm.ToJson(), disturbed.ToJson());
+        Assert.True(await Members.HasCrashedAsync(client.Client, silos.Ports[victim]));
 
         // The survivors loaded the victim's shards, and did not load their own again.
         await Bounded.UntilAsync(() => Keys("disturbed").All(key => _loads.Any(load => load.Key == key && load.Silo != victim)));
@@ -58,6 +60,21 @@ public sealed class DeadSiloTests
 
         Assert.StartsWith("Shard 'only/0' cannot be reached", (await Assert.ThrowsAsync<ShardException>(() => fit)).Message);
         Assert.Equal(expected.ToJson(), model.ToJson());
+    }
+
+    /// <summary>Without Redis, the shard could take the list of members with it.</summary>
+    [RedisFact]
+    public async Task A_shard_that_crashes_its_silo_fails_the_job_by_name_after_three_and_leaves_the_fourth()
+    {
+        using SiloProcesses silos = await SiloProcesses.StartAsync(4, _ => [_cluster, "0"], Record);
+        await using Node client = await SiloHost.StartClientAsync(silos.Ports, _cluster, TimeSpan.FromSeconds(6));
+        Dice model = Seeded.StartedDice();
+
+        var fault = await Assert.ThrowsAsync<ShardException>(
+            () => client.Client.FitAsync(model, [SiloHost.Fatal, .. Keys("others")]));
+        Assert.StartsWith($"Shard '{SiloHost.Fatal}' is given up", fault.Message);
+        Assert.Equal(3, _loads.Count(load => load.Key == SiloHost.Fatal));
+        Assert.Equal(2, (await client.Client.FitAsync(model, Keys("others"), Seeded.Iterations(2))).Iterations);
     }
 
     private static string[] Keys(string run) => [.. Enumerable.Range(0, ShardCount).Select(shard => $"{run}/{shard}")];

@@ -1,5 +1,7 @@
-using System.IO.Compression;
 using System.Text;
+using Hmm.Orleans.Tests.Support;
+using static Hmm.Orleans.Tests.Support.Batches;
+using static Hmm.Orleans.Tests.Support.ShardFolder;
 
 namespace Hmm.Orleans.Tests.Files;
 
@@ -7,13 +9,11 @@ public sealed class FileShardLoaderTests : IDisposable
 {
     private const int Missing = Observation.Missing;
 
-    private readonly DirectoryInfo _temporary = Directory.CreateTempSubdirectory("hmm-shards");
+    private readonly ShardFolder _folder = new();
 
-    public FileShardLoaderTests() => Directory.CreateDirectory(Folder);
+    private string Folder => _folder.Name;
 
-    private string Folder => Path.Join(_temporary.FullName, "shards");
-
-    public void Dispose() => _temporary.Delete(recursive: true);
+    public void Dispose() => _folder.Dispose();
 
     [Theory]
     [InlineData("0 1 2\n3 4\n")]
@@ -54,15 +54,38 @@ public sealed class FileShardLoaderTests : IDisposable
     [InlineData("1 2\n3 four", ShardLayout.SequencePerLine, "Line 2: value 2 is 'four'")]
     [InlineData("1,2\n#DIV/0!,4", ShardLayout.StepPerLine, "Line 2: value 1 is '#DIV/0!'")]
     [InlineData("1,\"1,200\"", ShardLayout.SequencePerLine, "do not group digits")]
+    [InlineData("(3.5) 1", ShardLayout.SequencePerLine, "'(3.5)', which is not a finite number; write it plainly, as in -1234")]
     [InlineData("1 1e999", ShardLayout.SequencePerLine, "value 2 is '1e999', which is not a finite number")]
     [InlineData("1,5;2,5", ShardLayout.SequencePerLine, "value 1 is '1,5', which is not a finite number; write a decimal point")]
     [InlineData("1,5 2,5", ShardLayout.SequencePerLine, "value 2 is '5 2'")]
     [InlineData("1,2\n3", ShardLayout.StepPerLine, "Line 2: there are 1 values, but earlier lines have 2")]
     [InlineData("1,2\n,\n3,4", ShardLayout.StepPerLine, "Line 2: every field is empty")]
     [InlineData("1\0 \02\0", ShardLayout.SequencePerLine, "save the file as UTF-8")]
+    [InlineData("1 2\n3 4\0\0\0", ShardLayout.SequencePerLine, "Line 2: this is not text")]
     [InlineData("# nothing\n\n", ShardLayout.SequencePerLine, "The file has no values")]
+    [InlineData("", ShardLayout.StepPerLine, "leave its key out")]
     public void A_bad_file_is_refused_with_its_line_and_value(string text, ShardLayout layout, string message) =>
         Assert.Contains(message, Assert.Throws<InvalidDataException>(() => Loader(text, layout).LoadReals("a")).Message);
+
+    [Theory]
+    [InlineData("1\n2\n3\n4", ShardLayout.StepPerLine, "Line 1: there are 1 values, but a step of the model has 2")]
+    [InlineData("1,2,3\n4,5,6", ShardLayout.StepPerLine, "Line 1: there are 3 values, but a step of the model has 2")]
+    [InlineData("1,2,\n4,5,6", ShardLayout.StepPerLine, "Line 2: there are 3 values, but earlier lines have 2")]
+    [InlineData("1 2\n3 4 5", ShardLayout.SequencePerLine, "Line 2: there are 3 values, which is no whole number of steps of 2")]
+    public void Steps_of_another_width_are_refused(string text, ShardLayout layout, string message)
+    {
+        _folder.Write("a", text);
+        var loader = new FileShardLoader(Folder, layout) { ValuesPerStep = 2 };
+        Assert.Contains(message, Assert.Throws<InvalidDataException>(() => loader.LoadReals("a")).Message);
+    }
+
+    [Fact]
+    public void Empty_fields_are_missing_values_within_a_step_and_padding_after_it()
+    {
+        _folder.Write("a", "1,2,\n3,, ,\n");
+        var loader = new FileShardLoader(Folder, ShardLayout.StepPerLine) { ValuesPerStep = 2 };
+        Assert.Equal([[1, 2, 3, Missing]], Sequences(loader.LoadIntegers("a")));
+    }
 
     [Theory]
     [InlineData("1.5")]
@@ -121,34 +144,11 @@ public sealed class FileShardLoaderTests : IDisposable
             "nowhere", Assert.Throws<DirectoryNotFoundException>(() => new FileShardLoader(Folder + "/nowhere")).Message);
     }
 
-    private static List<T[]> Sequences<T>(SequenceBatch<T> batch)
-        where T : unmanaged
-    {
-        List<T[]> sequences = [];
-        foreach (ReadOnlySpan<T> sequence in batch)
-        {
-            sequences.Add(sequence.ToArray());
-        }
-
-        return sequences;
-    }
-
-    private static byte[] Pack(string text)
-    {
-        var packed = new MemoryStream();
-        using (var gzip = new GZipStream(packed, CompressionLevel.Optimal))
-        {
-            gzip.Write(Encoding.UTF8.GetBytes(text));
-        }
-
-        return packed.ToArray();
-    }
-
     private FileShardLoader Loader(string text, ShardLayout layout = default) => Loader(Encoding.UTF8.GetBytes(text), layout);
 
     private FileShardLoader Loader(byte[] content, ShardLayout layout = default)
     {
-        File.WriteAllBytes(Path.Join(Folder, "a"), content);
+        _folder.Write("a", content);
         return new FileShardLoader(Folder, layout);
     }
 }

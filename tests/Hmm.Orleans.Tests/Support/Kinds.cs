@@ -46,7 +46,7 @@ internal static class Kinds
         .AddModel<GaussianHmm>().AddModel<Regimes>().AddModel<GaussianMixtureHmm>().AddModel<Blends>()
         .AddModel<PoissonHmm>().AddModel<Arrivals>().AddModel<BernoulliHmm>().AddModel<Switches>()
         .AddModel(new LogNormal()).AddModel<Durations>().AddModel<LogDensityHmm>()
-        .AddModel<LinearDynamicalSystem>().AddModel<Drift>();
+        .AddModel<LinearDynamicalSystem>().AddModel<Drift>().AddModel<Rate>();
 
     public static Task RunAsync(string name, ICheck check) => All[name].RunAsync(check);
 

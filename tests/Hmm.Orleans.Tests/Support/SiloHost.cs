@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Globalization;
 using System.Net;
 using Cluster.Local;
@@ -9,11 +10,13 @@ namespace Hmm.Orleans.Tests.Support;
 
 /// <summary>
 /// This assembly as a silo process: <c>silo PORTS CLUSTER STALL</c>. It prints the key of each shard that it loads. If STALL is
-/// not 0, it caches nothing and hangs in that load, counting from 1, which is the middle of an iteration.
+/// not 0, it caches nothing and hangs in that load, counting from 1, which is the middle of an iteration. Loading the key
+/// <see cref="Fatal"/> kills it.
 /// </summary>
 internal static class SiloHost
 {
     public const string Stalled = "stalled";
+    public const string Fatal = "fatal/0";
 
     /// <summary>
     /// The loopback port of a Redis server that was started for this run. Without one, the first silo lists the members.
@@ -33,6 +36,11 @@ internal static class SiloHost
                 hmm.AddModel<Dice>().UseLoader<int>((key, _) =>
                 {
                     Console.WriteLine(key);
+                    if (key == Fatal)
+                    {
+                        Process.GetCurrentProcess().Kill();
+                    }
+
                     if (++loads == stall)
                     {
                         Console.WriteLine(Stalled);

@@ -75,6 +75,14 @@ public sealed class AgreementTests(TestCluster cluster)
         Assert.Equal(local.ToJson(), model.ToJson());
     }
 
+    [Fact(Timeout = Bounded.Milliseconds)]
+    public async Task An_own_model_without_parameters_is_started_on_real_data_alone()
+    {
+        var model = new Rate();
+        FitResult fit = await cluster.FitAsync<double>(model, [[[5, 1]], [[1], [1]]], Seeded.Iterations(1));
+        AssertClose([(4 * Math.Log(1 / 5.0)) - (8 / 5.0), 4 / 8.0], [fit.Objectives[0], model.Value!.Value]);
+    }
+
     private static void AssertClose(IEnumerable<double> expected, IEnumerable<double> actual) =>
         Assert.Equal(expected, actual, (x, y) => Math.Abs(x - y) <= 1e-9 * Math.Max(1, Math.Abs(x)));
 

@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using Cluster.Local;
 using Hmm.Orleans.Tests.Support;
+using Hmm.Protocol;
 
 namespace Hmm.Orleans.Tests.Training;
 
@@ -129,6 +130,20 @@ public sealed class JobTests(TestCluster cluster)
 
         await thaw.CancelAsync();
         await Assert.ThrowsAnyAsync<OperationCanceledException>(() => frozen);
+    }
+
+    [Fact(Timeout = Bounded.Milliseconds)]
+    public async Task A_request_that_its_release_overtook_loads_nothing()
+    {
+        int loads = 0;
+        await using Node silo = await LoneSilo.StartAsync(hmm =>
+            hmm.AddModel<Dice>().UseLoader<int>((_, _) => Seeded.Symbols(Interlocked.Increment(ref loads))));
+        IShardGrain grain = silo.Client.GetGrain<IShardGrain>(Guid.NewGuid(), "0");
+        var pace = new Pace(TimeSpan.FromSeconds(30));
+        var request = new ShardRequest(Operation.Expect, $"{typeof(Dice)}", Seeded.StartedDice().ToJson(), Start: null);
+
+        await grain.ReleaseAsync(pace);
+        Assert.Equal((ReplyStatus.Lost, 0), ((await grain.RunAsync("a", 1, request, pace)).Status, loads));
     }
 
     private static int[][] Watch(int shard, ConcurrentQueue<WeakReference> loaded)

@@ -4,7 +4,10 @@ using System.Net.NetworkInformation;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using Cluster.Local;
+using ClustersPage;
 using Hmm.Orleans.Tests.Support;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Options;
 using Orleans.Configuration;
 using Orleans.Connections.Security;
@@ -60,46 +63,47 @@ public sealed class SiloSettingsTests
     }
 
     [Fact(Timeout = Bounded.Milliseconds)]
-    public async Task Files_below_the_folder_are_trained_on_and_no_others()
+    public async Task An_async_loader_stays_on_its_worker_thread_and_what_it_leaves_running_still_ends()
     {
-        DirectoryInfo root = Directory.CreateTempSubdirectory("hmm-shards");
-        try
+        ConcurrentQueue<(bool IsSameThread, bool IsOnThreadPool)> resumed = [];
+        var gate = new TaskCompletionSource();
+        Task? leftRunning = null;
+        await using Node silo = await LoneSilo.StartAsync(hmm => hmm.AddModel<Dice>().UseLoader<int>(async (key, token) =>
         {
-            string folder = root.CreateSubdirectory("shards").FullName;
-            int[][] data = Seeded.Symbols(2);
-            string[] lines = [.. data.Select(sequence => string.Join(' ', sequence.Select(x => x < 0 ? "NA" : $"{x}")))];
-            File.WriteAllLines(Path.Join(folder, "a.txt"), lines);
-            File.WriteAllLines(Path.Join(root.FullName, "b.txt"), lines);
-            await using Node silo = await LoneSilo.StartAsync(hmm => hmm.AddModel<Dice>().UseFiles(folder));
+            Thread first = Thread.CurrentThread;
+            leftRunning = WaitAsync();
+            await Task.Delay(1, token);
+            await Task.Yield();
+            resumed.Enqueue((Thread.CurrentThread == first, Thread.CurrentThread.IsThreadPoolThread));
+            return key == "bad" ? throw new IOException("The disk is on fire.") : Seeded.Symbols(0);
+        }));
 
-            Dice local = new(), model = new();
-            local.Fit(data, Seeded.Iterations(3));
-            await silo.Client.FitAsync(model, ["a.txt"], Seeded.Iterations(3));
-            Assert.Equal(local.ToJson(), model.ToJson());
-            var fault = await Assert.ThrowsAsync<ShardException>(() => silo.Client.FitAsync(model, ["a.txt", "../b.txt"]));
-            Assert.Contains("'../b.txt' does not lead below the folder", fault.Message);
-        }
-        finally
-        {
-            root.Delete(recursive: true);
-        }
+        await silo.Client.FitAsync(new Dice(), Keys, Seeded.Iterations(1));
+        Assert.Equal(Enumerable.Repeat((true, false), Keys.Length), resumed);
+        var fault = await Assert.ThrowsAsync<ShardException>(() => silo.Client.FitAsync(new Dice(), ["bad"]));
+        Assert.EndsWith(". The disk is on fire.", fault.Message);
+
+        Assert.False(leftRunning!.IsCompleted);
+        gate.SetResult();
+        await leftRunning;
+
+        async Task WaitAsync() => await gate.Task;
     }
 
     [Fact(Timeout = Bounded.Milliseconds)]
     public async Task A_local_cluster_listens_only_on_loopback_and_trains_over_TLS()
     {
-        const string Host = "hmm-cluster";
         using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
-        using X509Certificate2 signed = new CertificateRequest($"CN={Host}", key, HashAlgorithmName.SHA256)
+        using X509Certificate2 signed = new CertificateRequest("CN=hmm-cluster", key, HashAlgorithmName.SHA256)
             .CreateSelfSigned(DateTimeOffset.UtcNow.AddDays(-1), DateTimeOffset.UtcNow.AddDays(1));
         using X509Certificate2 certificate = X509CertificateLoader.LoadPkcs12(signed.Export(X509ContentType.Pkcs12), null);
         int checks = 0;
         void Secure(TlsOptions tls)
         {
-            tls.RemoteCertificateMode = tls.ClientCertificateMode = RemoteCertificateMode.RequireCertificate;
-            tls.OnAuthenticateAsClient = (_, ssl) => ssl.TargetHost = Host;
-            tls.RemoteCertificateValidation = (remote, _, _) =>
-                Interlocked.Increment(ref checks) > 0 && remote.RawData.SequenceEqual(certificate.RawData);
+            Examples.Tls(certificate)(tls);
+            RemoteCertificateValidator validate = tls.RemoteCertificateValidation!;
+            tls.RemoteCertificateValidation = (remote, chain, errors) =>
+                Interlocked.Increment(ref checks) > 0 && validate(remote, chain, errors);
         }
 
         SiloPorts[] ports = SiloPorts.Find(1);
@@ -126,6 +130,31 @@ public sealed class SiloSettingsTests
         await using Node plain = await Node.StartSiloAsync(silo => SiloPorts.Find(1)[0].Join(silo));
         var fault = await Assert.ThrowsAsync<ShardException>(() => plain.Client.FitAsync(new Dice(), Keys));
         Assert.Contains("without AddHmmTraining", fault.Message);
+    }
+
+    [Fact(Timeout = Bounded.Milliseconds)]
+    public async Task A_cluster_whose_silos_lack_the_package_says_so()
+    {
+        SiloPorts[] ports = SiloPorts.Find(1);
+        await using Node silo = await Node.StartSiloAsync(builder => ports[0].Join(builder).Services
+            .PostConfigure<GrainTypeOptions>(types => types.Classes.RemoveWhere(type => type.Namespace == "Hmm.Silo")));
+        await using Node client = await Node.StartClientAsync(ports);
+        var fault = await Assert.ThrowsAsync<InvalidOperationException>(() => client.Client.FitAsync(new Dice(), Keys));
+        Assert.Contains("add that package to the silos", fault.Message);
+    }
+
+    [Theory(Timeout = Bounded.Milliseconds)]
+    [InlineData(true)]
+    [InlineData(false)]
+    public async Task A_host_that_was_not_started_says_so(bool isSilo)
+    {
+        SiloPorts ports = SiloPorts.Find(1)[0];
+        using IHost host = isSilo
+            ? new HostBuilder().UseOrleans(silo => ports.Join(silo)).Build()
+            : new HostBuilder().UseOrleansClient(client => client.UseLocalhostClustering(ports.Gateway)).Build();
+        var fault = await Assert.ThrowsAsync<InvalidOperationException>(
+            () => host.Services.GetRequiredService<IClusterClient>().FitAsync(new Dice(), Keys));
+        Assert.Contains("await its host's StartAsync", fault.Message);
     }
 
     [Theory(Timeout = Bounded.Milliseconds)]
@@ -174,6 +203,7 @@ public sealed class SiloSettingsTests
 
         await fit;
         Assert.Equal(expected.ToJson(), model.ToJson());
+        Assert.False(await Members.HasCrashedAsync(client.Client, ports[1]));
 
         async Task<SequenceBatch<int>> Hang(string key, CancellationToken ended)
         {
@@ -189,6 +219,11 @@ public sealed class SiloSettingsTests
         var options = new HmmSiloOptions();
         Assert.Contains("Parse(string json)", Assert.Throws<ArgumentException>(options.AddModel<object>).Message);
         Assert.Contains("IEmModel", Assert.Throws<ArgumentException>(options.AddModel<ModelDocument>).Message);
+        Assert.Contains("AddModel(family)", Assert.Throws<ArgumentException>(options.AddModel<CustomHmm<double>>).Message);
+        Assert.Contains(
+            "int or double", Assert.Throws<ArgumentException>(() => options.UseLoader<float>((_, _) => new float[1][])).Message);
+        Assert.Throws<ArgumentOutOfRangeException>("MaxBytes", () => new FileShardLoader(".") { MaxBytes = 0 });
+        Assert.Throws<ArgumentOutOfRangeException>("ValuesPerStep", () => new FileShardLoader(".") { ValuesPerStep = 0 });
         Assert.Throws<ArgumentOutOfRangeException>("MemoryBudget", () => options.MemoryBudget = -1);
         Assert.Throws<ArgumentOutOfRangeException>("MaxDegreeOfParallelism", () => options.MaxDegreeOfParallelism = 0);
     }
