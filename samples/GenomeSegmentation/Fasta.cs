@@ -14,11 +14,12 @@ internal static class Fasta
     {
         bool isGzip = file.ReadByte() == 0x1F && file.ReadByte() == 0x8B;
         file.Position = 0;
-        using var reader = new StreamReader(isGzip ? new GZipStream(file, CompressionMode.Decompress) : file);
+        var source = new WatchedStream(file);
+        using var reader = new StreamReader(isGzip ? new GZipStream(source, CompressionMode.Decompress) : source);
         List<FastaRecord> records = [];
         List<sbyte> bases = [];
         string? name = null;
-        for (int number = 1; ReadLine(reader, number) is string text; number++)
+        for (int number = 1; ReadLine(reader, source, number) is string text; number++)
         {
             // Files that were joined end to end have a byte-order mark before each part.
             ReadOnlySpan<char> line = text.AsSpan().TrimStart('\uFEFF').Trim();
@@ -46,11 +47,12 @@ internal static class Fasta
         }
     }
 
-    private static string? ReadLine(StreamReader reader, int number)
+    private static string? ReadLine(StreamReader reader, WatchedStream source, int number)
     {
         try
         {
-            return reader.ReadLine();
+            // A gzip file may be many members, and unpacking stops without a word at one whose first bytes are damaged.
+            return reader.ReadLine() ?? (source.HasEnded ? null : throw new InvalidDataException());
         }
         catch (InvalidDataException)
         {
@@ -63,6 +65,7 @@ internal static class Fasta
     {
         string name = new([.. header.ToString().TakeWhile(letter => !char.IsWhiteSpace(letter))]);
         return name.Any(char.IsControl) ? throw Fault(number, "the name holds a control character")
+            : name.Contains('\uFFFD') ? throw Fault(number, "the name is not UTF-8; save the file as that, or rename the record")
             : name.Length > 0 ? name : $"record{records.Count + 1}";
     }
 

@@ -22,7 +22,7 @@ internal sealed partial class Timeline
         ];
 
         // An index column often has no name, and a leading column of text is a label whatever its name.
-        int[] filled = [.. all.Where(column => sheet.Rows.Any(row => row[column].Length > 0))];
+        IEnumerable<int> filled = sheet.Rows.Select(row => Array.FindIndex(row.Cells, cell => cell.Length > 0)).Order();
         int[] leading = [.. filled.Take(1).Where(column => !sheet.IsNumeric(column) || sheet.Names[column].Length == 0)];
         Columns = [.. named.Union(leading)];
         int[] shown = named.Length > 0 ? named : leading;

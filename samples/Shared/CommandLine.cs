@@ -66,6 +66,11 @@ internal sealed class CommandLine
             errors.WriteLine(line?.Input is null ? e.Message : $"{line.Input}: {e.Message}");
             return 1;
         }
+        catch (OutOfMemoryException) when (line?.Input is not null)
+        {
+            errors.WriteLine($"{line.Input}: its content does not fit in memory; split it into smaller files.");
+            return 1;
+        }
     }
 }
 

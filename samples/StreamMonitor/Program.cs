@@ -37,10 +37,11 @@ internal static class Program
     {
         List<double> history = [];
         Detector? detector = null;
-        (long count, long anomalies) = (0, 0);
+        (long count, long scored, long anomalies) = (0, 0, 0);
         foreach (double reading in readings)
         {
             count++;
+            scored += detector is null || double.IsNaN(reading) ? 0 : 1;
             if (detector is null)
             {
                 history.Add(reading);
@@ -55,7 +56,7 @@ internal static class Program
         }
 
         output.WriteLine(count > training
-            ? $"Flagged {anomalies:N0} of {count - training:N0} readings."
+            ? $"Flagged {anomalies:N0} of {scored:N0} readings."
             : throw new InvalidDataException(
                 $"there are {count} readings, and --train takes {training}, so none is left to score."));
     }

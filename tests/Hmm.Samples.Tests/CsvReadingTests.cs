@@ -73,10 +73,19 @@ public sealed class CsvReadingTests
         Assert.Equal([[Gap, 2, Gap, Gap, -2], [Gap, 25, Gap, Gap, -50]], series.Select(one => one.Values));
     }
 
+    [Fact]
+    public void A_row_too_wide_or_too_long_for_any_table_is_refused()
+    {
+        Assert.Contains("16385 cells", Refusal([.. "a,b\n1"u8, .. Filled(',', 16_384)]), StringComparison.Ordinal);
+        Assert.Contains("a row is too long", Refusal([.. "a,b\n1,\""u8, .. Filled('x', 40_000_000)]), StringComparison.Ordinal);
+
+        static IEnumerable<byte> Filled(char letter, int count) => Enumerable.Repeat((byte)letter, count);
+    }
+
+    internal static Series[] Read(Sheet sheet, params (Measure, string)[] chosen) =>
+        Series.Read(sheet, new Timeline(sheet), chosen);
+
     private static string Refusal(byte[] bytes) => Assert.Throws<InvalidDataException>(() => Read(new Sheet(bytes))).Message;
 
     private static Sheet SheetOf(string text) => new(Encoding.UTF8.GetBytes(text));
-
-    private static Series[] Read(Sheet sheet, params (Measure, string)[] chosen) =>
-        Series.Read(sheet, new Timeline(sheet), chosen);
 }

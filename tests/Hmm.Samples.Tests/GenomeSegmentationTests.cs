@@ -26,6 +26,7 @@ public sealed class GenomeSegmentationTests() : ToolTests(Program.Run, "genome.f
     [InlineData("\nACGT", "line 2: expected a header")]
     [InlineData(">protein\nACGT\nMEEP", "line 3: 'E' is not a base")]
     [InlineData(">a\nAC\u0001", "line 2: U+0001")]
+    [InlineData(">Gr\uFFFD\uFFFDe\nACGT", "line 1: the name is not UTF-8")]
     [InlineData(">a\nNNNN", "nothing to segment")]
     public void A_bad_file_gets_one_line_that_names_the_cause(string text, string expected)
     {
@@ -50,6 +51,13 @@ public sealed class GenomeSegmentationTests() : ToolTests(Program.Run, "genome.f
     {
         byte[] whole = Gzip(File.ReadAllBytes(Path.Combine(AppContext.BaseDirectory, "lambda-phage.fasta")));
         Assert.Contains("cut short", Run(Write(whole[..^2000])).Errors, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void Gzip_whose_second_member_is_damaged_is_refused()
+    {
+        byte[] file = [.. Gzip(">a\nACGT\n"u8.ToArray()), 0, .. Gzip(">b\nGGCC\n"u8.ToArray())[1..]];
+        Assert.Contains("line 3: the gzip data is damaged", Run(Write(file)).Errors, StringComparison.Ordinal);
     }
 
     [Fact]
@@ -83,7 +91,7 @@ public sealed class GenomeSegmentationTests() : ToolTests(Program.Run, "genome.f
         Assert.Contains("changes state every few bases", output, StringComparison.Ordinal);
     }
 
-    private static byte[] Gzip(byte[] bytes)
+    internal static byte[] Gzip(byte[] bytes)
     {
         using var packed = new MemoryStream();
         using (var gzip = new GZipStream(packed, CompressionMode.Compress))

@@ -29,6 +29,7 @@ public sealed class StreamMonitorTests() : ToolTests(
 
         Assert.Equal(0, code);
         Assert.Equal([1004, 1006], Flagged(output));
+        Assert.Contains("Flagged 2 of 2 readings.", output, StringComparison.Ordinal);
         Assert.Equal(["1", "1003"], errors.Trim().Split('\n').Select(line => line.Split(' ')[1]));
     }
 

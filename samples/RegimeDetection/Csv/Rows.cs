@@ -22,13 +22,26 @@ internal static class Rows
     private const string Separators = "\t;|,";
     private const int RowsToJudge = 200;
 
+    /// <summary>As in a spreadsheet.</summary>
+    private const int MostColumns = 16_384;
+
     /// <param name="bytes">The file.</param>
     /// <param name="codePage">The encoding to assume if the file is not Unicode.</param>
     public static (List<Row> Rows, char Separator) Read(byte[] bytes, Encoding? codePage)
     {
         string text = Decode(bytes, codePage);
-        char separator = Separators.FirstOrDefault(candidate => Splits(text, candidate), Separators[0]);
-        return ([.. Split(text, separator, checkQuotes: true)], separator);
+        try
+        {
+            char separator = Separators.FirstOrDefault(candidate => Splits(text, candidate), Separators[0]);
+            List<Row> rows = [.. Split(text, separator, checkQuotes: true)];
+            return rows.Find(row => row.Cells.Length > MostColumns) is { } wide
+                ? throw Row.Fault(wide.Line, $"there are {wide.Cells.Length} cells; a table has at most {MostColumns} columns")
+                : (rows, separator);
+        }
+        catch (NotSupportedException e)
+        {
+            throw new InvalidDataException("a row is too long to read; look for a quote that is not closed.", e);
+        }
     }
 
     private static string Decode(byte[] bytes, Encoding? codePage)

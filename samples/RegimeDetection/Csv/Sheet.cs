@@ -86,11 +86,12 @@ internal sealed class Sheet
     /// <summary>A majority decides, so that a mistyped cell is reported instead of making its column text.</summary>
     private static bool[] NumericColumns(List<Row> rows)
     {
-        Row[] body = [.. rows.SkipWhile(row => !row.Cells.Any(DecimalMark.IsNumber))];
+        ILookup<int, string> columns = rows.SkipWhile(row => !row.Cells.Any(DecimalMark.IsNumber))
+            .SelectMany(row => row.Cells.Index()).ToLookup(cell => cell.Index, cell => cell.Item);
         return
         [
             .. from column in Enumerable.Range(0, rows.Count == 0 ? 0 : rows.Max(row => row.Cells.Length))
-               let cells = body.Select(row => row[column]).Where(cell => !DecimalMark.IsMissing(cell)).ToArray()
+               let cells = columns[column].Where(cell => !DecimalMark.IsMissing(cell)).ToArray()
                select cells.Length > 0 && 2 * cells.Count(DecimalMark.IsNumber) >= cells.Length,
         ];
     }
