@@ -10,7 +10,7 @@ Dictionary<string, (string Library, string[] Analyzers, string[] Dependencies)> 
 {
     ["Hmm"] = ("Hmm.Runtime", ["Hmm.CodeFixes", "Hmm.Generator"], []),
     ["Hmm.Latent"] = ("Hmm.Latent", [], ["Hmm", "MathNet.Numerics", "System.Numerics.Tensors"]),
-    ["Hmm.Orleans"] = ("Hmm.Orleans", [], ["Hmm", "Microsoft.Orleans.Server"]),
+    ["Hmm.Orleans"] = ("Hmm.Orleans", [], ["Hmm", "Microsoft.Orleans.Runtime", "Microsoft.Orleans.Sdk"]),
 };
 var embeddedSource = new Guid("0E8A571B-6926-466E-B4AD-8AB04611F5FE");
 List<string> found = [], faults = [];
