@@ -26,7 +26,7 @@ internal static class ModelKinds
         {
             bool isStray = All.Any(members.Is) && !kinds.Any(members.Is) && members.File?.Exactly(member) is not null;
             ParameterRules.Require(
-                isStray ? $"{member} has no effect on a {members.Model} model; remove it, or give it another name." : null, member);
+                isStray ? $"{member} has no effect on a {members.Model} model; remove or rename it." : null, member);
         }
     }
 }

@@ -17,8 +17,10 @@ internal static class Fuzzer
         for (int seed = 0; seed < trials * Scale; seed++)
         {
             byte[] input = make(new Random(seed));
-            Exception? fault = Record.Exception(() => answers.Add(isAccepted(input)));
-            Assert.True(fault is null, fault is null ? null : $"Seed {seed}: {fault}\nIn Base64: {Convert.ToBase64String(input)}");
+            if (Record.Exception(() => answers.Add(isAccepted(input))) is { } fault)
+            {
+                Assert.Fail($"Seed {seed}: {fault}\nIn Base64: {Convert.ToBase64String(input)}");
+            }
         }
 
         Assert.Equal(2, answers.Count);

@@ -7,7 +7,9 @@ namespace Hmm.Release.Tests.Fuzzing;
 public sealed class RecordFuzzing
 {
     private static readonly double[] Reals =
-        [0, -1, 1, 2, double.Epsilon, 1e-300, 1e-99, 1e160, double.MaxValue, double.MinValue, double.NegativeInfinity, double.NaN];
+    [
+        0, -1, 1, 2, double.Epsilon, 1e-300, 1e-99, 1e160, double.MaxValue, double.MinValue, double.NegativeInfinity, double.NaN,
+    ];
 
     private static readonly byte[][] Words =
     [

@@ -14,7 +14,7 @@ internal static class Usable
         Array.ForEach(subject.AllQueries, Answer);
     }
 
-    /// <summary>It gives no NaN, or throws what is documented for impossible data, for overflow, or for no answer at all.</summary>
+    /// <summary>It gives no NaN, or throws what is documented for impossible data, overflow or no answer.</summary>
     public static void Answer(Func<double[]> query)
     {
         try

@@ -23,6 +23,17 @@ public sealed class LimitTests
         Assert.Equal($"{Requests.Calls.Length + Requests.Files.Length} refused", report.Trim());
     }
 
+    [Fact]
+    public void The_closed_form_refuses_a_matrix_too_large_to_decompose()
+    {
+        // The data alone is more than the child's heap.
+        const int Side = 4097;
+        (var model, double[] data) = (new ProbabilisticPca(Side, latents: 1), new double[Side * Side]);
+        long before = GC.GetAllocatedBytesForCurrentThread();
+        Assert.Contains("at most 4096", Assert.Throws<ArgumentException>(() => model.FitClosedForm(data.AsSpan())).Message);
+        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 8 << 20);
+    }
+
     /// <summary>The child process, which prints each request that went wrong.</summary>
     internal static int Main()
     {

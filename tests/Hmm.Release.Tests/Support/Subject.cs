@@ -39,7 +39,8 @@ internal sealed record Subject(object Model, Func<string> ToJson, Func<double> L
     private static int[] Counts(int length, long values) =>
         [.. Enumerable.Range(0, length).Select(i => (int)(((i * i) + (i / 3)) % values))];
 
-    private static double[] Numbers<T>(T[] values) => values as double[] ?? [.. values.Cast<int>().Select(value => (double)value)];
+    private static double[] Numbers<T>(T[] values) =>
+        values as double[] ?? [.. values.Cast<int>().Select(value => (double)value)];
 
     /// <summary>Enough sequences, of several lengths, to fill the widest vectors.</summary>
     private static T[][] Batch<T>(T[] data, int width) => [.. Enumerable.Range(0, 11).Select(i => data[(i % 4 * width)..])];
