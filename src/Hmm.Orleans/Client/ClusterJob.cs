@@ -33,7 +33,9 @@ internal sealed class ClusterJob : IAsyncDisposable
         IManagementGrain management = ManagementOf(client);
         Dictionary<SiloAddress, SiloStatus> hosts =
             await Retry.CallAsync(() => management.GetHosts(onlyActive: true), pace, cancellation).ConfigureAwait(false);
-        SiloAddress[] silos = [.. hosts.Keys.Order()];
+        SiloAddress[] silos = hosts.Count > 0
+            ? [.. hosts.Keys.Order()]
+            : throw new InvalidOperationException("No silo of the cluster is active; start one before FitAsync.");
 
         // Each job starts at a silo of its own, so that small jobs do not all share the first.
         (Guid id, int first) = (Guid.NewGuid(), Random.Shared.Next(silos.Length));

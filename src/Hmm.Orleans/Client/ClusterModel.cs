@@ -75,7 +75,7 @@ internal sealed class ClusterModel<T>(
     public void CopyFrom(IEmModel<ClusterJob> other) => model.CopyFrom(((ClusterModel<T>)other).Model);
 
     private static ArgumentException NoData() =>
-        new("There is nothing to train on: no shard has a sequence with both a step and a weight.");
+        new("There is nothing to train on: no shard has a sequence with both a weight and a value that is not missing.");
 
     /// <summary>Refuses two keys of one file. Some file systems ignore case, and elsewhere the data tells files apart.</summary>
     private static void RequireDistinct(IEnumerable<RemoteShard> shards)

@@ -7,7 +7,7 @@ namespace Hmm.Protocol;
 /// <param name="Fingerprint">A hash of the lengths, values and weights.</param>
 /// <param name="Values">The number of values in all sequences.</param>
 /// <param name="Longest">The number of values in the longest sequence.</param>
-/// <param name="HasData">Whether any sequence has both a value and a weight.</param>
+/// <param name="HasData">Whether any sequence has both a weight and a value that is not missing.</param>
 /// <param name="File">The file that the key led to, relative to the folder, if it came from the file loader.</param>
 [GenerateSerializer, Immutable, Alias("Hmm.ShardSummary")]
 internal sealed record ShardSummary(ulong Fingerprint, long Values, int Longest, bool HasData, string? File)
@@ -23,7 +23,7 @@ internal sealed record ShardSummary(ulong Fingerprint, long Values, int Longest,
         {
             double weight = weights.IsEmpty ? 1 : weights[index++];
             (values, longest) = (values + sequence.Length, Math.Max(longest, sequence.Length));
-            hasData |= weight > 0 && !sequence.IsEmpty;
+            hasData = hasData || (weight > 0 && IsObserved(sequence));
             hash.Append(MemoryMarshal.AsBytes<double>([sequence.Length, weight]));
 
             // A span of bytes ends at 2 GB, and a sequence need not.
@@ -35,4 +35,9 @@ internal sealed record ShardSummary(ulong Fingerprint, long Values, int Longest,
 
         return new ShardSummary(hash.GetCurrentHashAsUInt64(), values, longest, hasData, file);
     }
+
+    private static bool IsObserved<T>(ReadOnlySpan<T> sequence)
+        where T : unmanaged => typeof(T) == typeof(int)
+        ? MemoryMarshal.Cast<T, int>(sequence).ContainsAnyExcept(Observation.Missing)
+        : MemoryMarshal.Cast<T, double>(sequence).ContainsAnyExcept(double.NaN);
 }

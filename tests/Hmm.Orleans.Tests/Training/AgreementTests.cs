@@ -76,6 +76,16 @@ public sealed class AgreementTests(TestCluster cluster)
     }
 
     [Fact(Timeout = Bounded.Milliseconds)]
+    public async Task A_start_passes_over_a_shard_whose_values_are_all_missing()
+    {
+        double[][] missing = [[double.NaN, double.NaN]], values = [[1, 3, 2, 5, 4, 6]];
+        LinearDynamicalSystem local = new(states: 1, dimensions: 1), model = new(states: 1, dimensions: 1);
+        local.Initialize(values, Seeded.Iterations(0));
+        await cluster.FitAsync<double>(model, [missing, values], Seeded.Iterations(0));
+        Assert.Equal(local.ToJson(), model.ToJson());
+    }
+
+    [Fact(Timeout = Bounded.Milliseconds)]
     public async Task An_own_model_without_parameters_is_started_on_real_data_alone()
     {
         var model = new Rate();

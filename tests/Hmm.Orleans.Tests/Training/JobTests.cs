@@ -68,7 +68,9 @@ public sealed class JobTests(TestCluster cluster)
         Shards<int> shards = cluster.Add<int>(1, (_, token) =>
         {
             cancellation.Cancel();
-            stopped.SetResult(token.WaitHandle.WaitOne(Bounded.Milliseconds));
+
+            // Shorter than the lease of 120 s, whose end would stop the work too.
+            stopped.SetResult(token.WaitHandle.WaitOne(Bounded.Milliseconds / 2));
             return default;
         });
         Task fit = cluster.Client.FitAsync(new Dice(), shards.Keys, cancellationToken: cancellation.Token);
