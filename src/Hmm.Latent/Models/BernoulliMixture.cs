@@ -1,4 +1,4 @@
-using Hmm.Latent.Models;
+using Hmm.Latent.Families;
 
 namespace Hmm;
 

@@ -1,3 +1,4 @@
+using Hmm.Latent.Families;
 using Hmm.Latent.Models;
 
 namespace Hmm;

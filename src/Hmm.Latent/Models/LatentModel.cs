@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using Hmm.Latent.Families;
 using Hmm.Latent.Models;
 using Hmm.Latent.Training;
 using static System.FormattableString;

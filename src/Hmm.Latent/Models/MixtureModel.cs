@@ -1,5 +1,6 @@
 using System.Numerics.Tensors;
 using Hmm.Latent.Algebra;
+using Hmm.Latent.Families;
 using Hmm.Latent.Models;
 
 namespace Hmm;

@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using System.Numerics.Tensors;
 using System.Runtime.ExceptionServices;
 using Hmm.Latent.Algebra;
+using Hmm.Latent.Families;
 using Hmm.Latent.Models;
 
 namespace Hmm.Latent.Training;

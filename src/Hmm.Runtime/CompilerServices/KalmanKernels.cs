@@ -25,8 +25,11 @@ public class KalmanKernels
     /// <param name="matrices">The matrices of the step.</param>
     /// <param name="observation">The first of D values. Only whether each is NaN matters.</param>
     /// <param name="outputs">Which of the optional matrices to write.</param>
-    public virtual void Advance(in KalmanSystem system, in KalmanStep matrices, ref double observation, KalmanOutputs outputs) =>
-        DenseKernels.Advance(system, matrices, ref observation, outputs);
+    public virtual void Advance(in KalmanSystem system, in KalmanStep matrices, ref double observation, KalmanOutputs outputs)
+    {
+        GramSchmidt arithmetic = default;
+        DenseKernels.Advance(system, matrices, ref observation, outputs, ref arithmetic);
+    }
 
     /// <summary>
     /// From the first step to the last: <c>a = carry + drift</c>, <c>e = L⁻¹ (x − d − C a)</c>, <c>mean = a + K e</c> and

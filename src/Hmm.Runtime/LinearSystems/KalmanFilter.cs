@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using Hmm.CompilerServices;
-using Hmm.Files;
 using Hmm.LinearSystems;
 using Hmm.Memory;
 using Hmm.Shared;
@@ -15,12 +14,13 @@ namespace Hmm;
 /// A filter is for one thread at a time, and a call that throws leaves it as it was. Each update uses the model's current
 /// parameters.
 /// </remarks>
-public sealed unsafe class KalmanFilter
+public sealed unsafe partial class KalmanFilter
 {
     /// <summary>The last step's matrices, those that hold its root, and room for an update that fails.</summary>
     private const int Slots = 3;
 
-    private static readonly BinaryFormat Format = new("HMMKALMN", "The filter's state");
+    /// <summary>The mean and the probe. Compensated means, and their remainders, are only for whole sequences.</summary>
+    private const int CarryColumns = 2;
 
     private readonly SystemParameters _model;
     private readonly StepCheck _check;
@@ -64,7 +64,9 @@ public sealed unsafe class KalmanFilter
     /// <summary>Takes the next step.</summary>
     /// <param name="observation">D values, which are NaN where missing, and then the step's U controls.</param>
     /// <returns>ln p(observation | past).</returns>
-    /// <exception cref="ArithmeticException">The innovation covariance is singular, or the state overflows.</exception>
+    /// <exception cref="ArithmeticException">
+    /// The innovation covariance is singular, the state overflows, or rounding would spoil the result.
+    /// </exception>
     public double Update(ReadOnlySpan<double> observation)
     {
         if (observation.Length != _values.Rows)
@@ -75,7 +77,7 @@ public sealed unsafe class KalmanFilter
 
         _check.Validate(observation, 0, Steps);
         observation.CopyTo(_values.ColumnSpan());
-        _pass.Carry.CopyTo(_carryBefore);
+        _pass.Carry.ColumnsFrom(0, CarryColumns).CopyTo(_carryBefore);
         ForwardPass pass = _pass;
         (pass.LogLikelihood, pass.IsSettled) = (0, IsSettled);
         bool isNew;
@@ -116,7 +118,7 @@ public sealed unsafe class KalmanFilter
         mean = Destinations.Required(mean, _mean.Length, nameof(mean));
         covariance = Destinations.Optional(covariance, _covariance.Length, nameof(covariance));
         Destinations.RequireApart(mean, covariance);
-        Forecaster.RequireControls(_model.Shape, steps, controls);
+        _check.RequireControls(steps, controls);
         using var forecaster = new Forecaster(_model, _pass, controls);
         forecaster.Advance(steps);
         if (steps > 0)
@@ -156,7 +158,7 @@ public sealed unsafe class KalmanFilter
         mean = Destinations.Required(mean, _model.Shape.Dimensions, nameof(mean));
         covariance = Destinations.Optional(covariance, _model.ObservationCovariance.Length, nameof(covariance));
         Destinations.RequireApart(mean, covariance);
-        Forecaster.RequireControls(_model.Shape, steps, controls);
+        _check.RequireControls(steps, controls);
         using var forecaster = new Forecaster(_model, _pass, controls);
         forecaster.Advance(steps);
         forecaster.WriteObservation(mean, covariance, 0);
@@ -196,69 +198,14 @@ public sealed unsafe class KalmanFilter
         Resume(0, 0, means, cells, means);
     }
 
-    /// <summary>Writes the filter's state in a portable binary form. The model is not part of it.</summary>
-    /// <param name="stream">The stream to write to, which stays open.</param>
-    public void Save(Stream stream) => Format.Write(stream, _model.Shape.ToString(), writer =>
-    {
-        // Matrices that later steps will share are saved as the root and the gaps that gave them.
-        double[] root = new double[_covariance.Length];
-        (IsSettled ? _pass.Step.Root : _pass.Root).StoreColumns(root);
-        double[] precisions = IsSettled ? _pass.Step.Precisions.ColumnSpan().ToArray() : new double[_model.Shape.Dimensions];
-        writer.Write(Steps);
-        writer.Write(IsSettled);
-        Array.ForEach(
-            [LogLikelihood, .. _mean, .. _covariance, .. _pass.Carry.ColumnSpan(), .. root, .. precisions], writer.Write);
-    });
-
-    /// <summary>Takes a state that <see cref="Save"/> wrote for the same model, and leaves the stream just after it.</summary>
-    /// <param name="stream">The stream to read.</param>
-    /// <exception cref="InvalidDataException">The stream does not hold a whole, valid state of a model of this shape.</exception>
-    public void Restore(Stream stream)
-    {
-        SavedState saved = Format.Read(stream, (shape, reader) =>
-        {
-            Format.Require(shape == _model.Shape.ToString(), $"it is for {shape}, not for {_model.Shape}");
-            (long steps, bool isSettled, int n) = (reader.ReadInt64(), reader.ReadBoolean(), _mean.Length);
-            Format.Require(steps is >= 0 and < 1L << 62, "the number of steps is out of range");
-            double total = Format.ReadValues(reader, 1, value => value < double.PositiveInfinity)[0];
-            return new SavedState(
-                steps, isSettled, total, Read(n), Read(n * n), Read(n), Read(n * n), Read(_model.Shape.Dimensions));
-
-            double[] Read(int length) => Format.ReadValues(reader, length, double.IsFinite);
-        });
-
-        try
-        {
-            // The state of a model with other parameters can fail, so another filter tries it first.
-            new KalmanFilter(_model, _check).Load(saved);
-        }
-        catch (ArithmeticException fault)
-        {
-            throw new InvalidDataException($"The filter's state does not suit this model. {fault.Message}", fault);
-        }
-
-        Load(saved);
-    }
-
-    private void Load(SavedState saved)
-    {
-        _givenRoot.Clear();
-        for (int j = 0, n = _mean.Length; j < n; j++)
-        {
-            saved.Root.AsSpan(j * (n + 1), n - j).CopyTo(_givenRoot.ColumnSpan(j)[j..]);
-        }
-
-        Resume(saved.Steps, saved.LogLikelihood, saved.Mean, saved.Covariance, saved.Carry);
-        if (saved.IsSettled)
-        {
-            Array.ConvertAll(saved.Precisions, precision => precision == 0 ? double.NaN : 0).CopyTo(_values.ColumnSpan());
-            _pass.Advance(_values.Values);
-        }
-    }
-
     private void Resume(long steps, double logLikelihood, double[] mean, double[] covariance, double[] carry)
     {
-        _carryBefore.LoadRows(carry);
+        _carryBefore.Clear();
+        for (int cell = 0; cell < carry.Length; cell++)
+        {
+            _carryBefore[cell % mean.Length, cell / mean.Length] = carry[cell];
+        }
+
         _pass.Resume(steps, _carryBefore, _givenRoot);
         (_pass.LogLikelihood, _version) = (logLikelihood, _model.Version);
         mean.CopyTo(_mean, 0);
@@ -271,11 +218,7 @@ public sealed unsafe class KalmanFilter
         int n = _mean.Length;
         _pass = new ForwardPass(_model, KalmanOutputs.Covariance, ref carver, Slots, longestRun: 1);
         (_values, _givenRoot) = (Panel.Take(ref carver, _model.Shape.StepLength), Panel.Take(ref carver, n, n));
-        (_nextMean, _carryBefore) = (Panel.Take(ref carver, n), Panel.Take(ref carver, n));
+        (_nextMean, _carryBefore) = (Panel.Take(ref carver, n), Panel.Take(ref carver, n, CarryColumns));
         return carver.Bytes;
     }
-
-    private sealed record SavedState(
-        long Steps, bool IsSettled, double LogLikelihood, double[] Mean, double[] Covariance, double[] Carry, double[] Root,
-        double[] Precisions);
 }

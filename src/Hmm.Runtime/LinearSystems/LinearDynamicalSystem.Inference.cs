@@ -11,7 +11,7 @@ public unsafe partial class LinearDynamicalSystem
     /// <param name="sequence">The steps, one after another.</param>
     /// <returns>The log-likelihood.</returns>
     /// <exception cref="ArithmeticException">
-    /// An innovation covariance is singular, or the state overflows. It names the step.
+    /// An innovation covariance is singular, the state overflows, or rounding would spoil the result. It names the step.
     /// </exception>
     public double LogLikelihood(ReadOnlySpan<double> sequence)
     {
@@ -63,6 +63,7 @@ public unsafe partial class LinearDynamicalSystem
         Destinations.RequireApart(means, covariances);
         KalmanOutputs outputs = covariances.IsEmpty ? KalmanOutputs.None : KalmanOutputs.Covariance;
         using Scratch scratch = ForwardPass.Rent(Parameters, outputs, out ForwardPass pass);
+        pass.Start(sequence, 0);
         fixed (double* values = sequence, rows = means, matrices = covariances)
         {
             for (int t = 0; t < steps;)

@@ -38,14 +38,11 @@ public unsafe partial class LinearDynamicalSystem : IEmModel<SequenceBatch<doubl
         SequenceBatch<double> sequences, FitOptions? options = null, CancellationToken cancellationToken = default)
     {
         options ??= FitOptions.Default;
-        using (Scratch offsets = OffsetsFor(sequences))
-        {
-            Check.RequireTrainable(
-                Checked(sequences, offsets),
-                options.Updates(ParameterGroups.Transitions) || options.Updates(ParameterGroups.TransitionNoise));
-        }
-
-        return Em.Fit(this, sequences, options, cancellationToken);
+        using Scratch offsets = OffsetsFor(sequences);
+        Dataset<double> data = Checked(sequences, offsets);
+        Check.RequireTrainable(
+            data, options.Updates(ParameterGroups.Transitions) || options.Updates(ParameterGroups.TransitionNoise));
+        return Em.Fit(new BatchTraining(this, data, cancellationToken), sequences, options, cancellationToken);
     }
 
     /// <inheritdoc cref="Fit(SequenceBatch{double}, FitOptions?, CancellationToken)"/>

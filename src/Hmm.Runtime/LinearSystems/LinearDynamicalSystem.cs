@@ -167,38 +167,23 @@ public partial class LinearDynamicalSystem
 
     private StepCheck Check { get; }
 
-    /// <summary>Reads a model from the text of a model file.</summary>
-    /// <param name="json">The text.</param>
-    /// <returns>The model.</returns>
-    /// <exception cref="InvalidDataException">
-    /// It is not a valid file of this kind of model. The message gives the line.
-    /// </exception>
-    public static LinearDynamicalSystem Parse(string json) => new(ModelDocument.Parse(json));
+    /// <summary>Makes a sequence for a model with controls, by putting each step's controls after its observation.</summary>
+    /// <param name="observations">T×D values.</param>
+    /// <param name="controls">T×U values. A step's controls move the state into that step.</param>
+    /// <returns>T×(D + U) values.</returns>
+    public double[] WithControls(ReadOnlySpan<double> observations, ReadOnlySpan<double> controls)
+    {
+        (int steps, int d, int u) = (Dataset<double>.StepsOf(observations, Dimensions, 0), Dimensions, Controls);
+        Check.RequireControls(steps, controls);
+        double[] sequence = Destinations.New(steps, d + u);
+        for (int t = 0; t < steps; t++)
+        {
+            observations.Slice(t * d, d).CopyTo(sequence.AsSpan(t * (d + u)));
+            controls.Slice(t * u, u).CopyTo(sequence.AsSpan((t * (d + u)) + d));
+        }
 
-    /// <summary>Reads a model from a file.</summary>
-    /// <param name="path">Where it is.</param>
-    /// <inheritdoc cref="Parse"/>
-    public static LinearDynamicalSystem Load(string path) => new(ModelDocument.Load(path));
-
-    /// <summary>Reads a model from the rest of a stream.</summary>
-    /// <param name="stream">The stream, which stays open.</param>
-    /// <inheritdoc cref="Parse"/>
-    public static LinearDynamicalSystem Load(Stream stream) => new(ModelDocument.Load(stream));
-
-    /// <summary>Returns the text of the model's file, which keeps every bit of the parameters.</summary>
-    /// <returns>The JSON text.</returns>
-    /// <exception cref="InvalidOperationException">The model has no parameters.</exception>
-    public string ToJson() => Parameters.ToDocument().ToJson();
-
-    /// <summary>Writes the model's file. It replaces an existing one atomically, so a crash leaves the old model whole.</summary>
-    /// <param name="path">Where to write.</param>
-    /// <exception cref="InvalidOperationException">The model has no parameters.</exception>
-    public void Save(string path) => Parameters.ToDocument().Save(path);
-
-    /// <summary>Writes the model's file to a stream, in UTF-8.</summary>
-    /// <param name="stream">The stream, which is flushed and stays open.</param>
-    /// <exception cref="InvalidOperationException">The model has no parameters.</exception>
-    public void Save(Stream stream) => Parameters.ToDocument().Save(stream);
+        return sequence;
+    }
 
     /// <summary>Makes a model of the same class with its own copy of the parameters.</summary>
     /// <returns>The copy. Fields that a derived class adds are copied shallowly.</returns>

@@ -78,7 +78,8 @@ public class MixtureTests
         Agree.Refuses("means", () => _ = new GaussianMixture([1], null!, CovarianceType.Full, [[1]]));
         Agree.Refuses("is 4", () => new BinomialMixture([1], 3, [[0.5]]).LogLikelihood([3, 4]));
         Agree.Refuses(
-            "responsibilities has room for 1", () => new BinomialMixture([1], 3, [[0.5]]).Responsibilities([3, 0], new double[1]));
+            "responsibilities has room for 1",
+            () => new BinomialMixture([1], 3, [[0.5]]).Responsibilities([3, 0], new double[1]));
         Assert.Contains("trials is 2.5", Assert.Throws<InvalidDataException>(() => BinomialMixture.Parse("""
             { "format": 1, "model": "binomial-mixture", "weights": [1], "trials": 2.5, "probabilities": [[0.5]] }
             """)).Message);

@@ -38,7 +38,8 @@ public sealed class KalmanFilterTests
                 "values");
             Assert.Equal(filter.Covariance, filter.Predict(0).Covariance);
             Assert.Equal(mean[..2], filter.PredictObservation(3, controls: controls).Mean);
-            Close.To(forecast.StateMeans[8..], model.CreateFilterAfter(sequence).Predict(3, controls: controls).Mean, "twin");
+            KalmanFilter after = model.CreateFilterAfter(sequence);
+            Close.To(forecast.StateMeans.AsSpan(8), after.Predict(3, controls: controls).Mean, "twin");
             filter.Predict(0, mean);
             Assert.Equal(filter.Mean, mean);
         }

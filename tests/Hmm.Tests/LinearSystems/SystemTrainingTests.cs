@@ -161,6 +161,45 @@ public sealed class SystemTrainingTests
     }
 
     [Theory]
+    [OnEveryPath(1), OnEveryPath(2)]
+    public void A_default_fit_of_few_sequences_converges_beyond_where_plain_updates_creep(Origin origin, int sequences)
+    {
+        var random = new Random(16);
+        Equations truth = Equations.Random(2, 3, random) with { A = new double[][] { [0.8, -0.4], [0.4, 0.8] } };
+        double[][] data = [.. Matrix.Range(0, sequences).Select(_ => truth.Sample(400 / sequences, random, missing: 0.02))];
+        LinearDynamicalSystem model = Equations.BySize(origin, 2, 3), plain = model.Clone(), restarted = model.Clone();
+        FitResult fit = model.Fit(data), creeping = plain.Fit(data, new() { Tolerance = 0 });
+        Close.NeverFalls(fit);
+        Assert.Equal(StopReason.Converged, fit.StopReason);
+        Assert.InRange(fit.LogLikelihood - creeping.LogLikelihood, 0, 0.01);
+        Assert.Equal(creeping.Objectives.Take(51), fit.Objectives.Take(51));
+        Agree.Log(model.LogLikelihood(data).Sum(), fit.LogLikelihood);
+        Assert.InRange(restarted.Fit(data, new() { Restarts = 2 }).LogLikelihood, fit.LogLikelihood, double.MaxValue);
+    }
+
+    [Theory]
+    [OnEveryPath(false), OnEveryPath(true)]
+    public void A_fit_of_data_near_1e9_converges_as_that_of_the_centred_data(Origin origin, bool hasOffset)
+    {
+        for (int seed = 0; seed < 4; seed++)
+        {
+            double[] centred =
+                [.. Equations.Scalar(0, 1, 0.95, 0.3, 1, 1).Sample(300, new Random(seed)).Select(x => x + 1e9 - 1e9)];
+            FitResult expected = Fit(shift: 0), actual = Fit(shift: 1e9);
+            Close.NeverFalls(actual);
+            Assert.Equal(StopReason.Converged, actual.StopReason);
+            Assert.Equal(expected.LogLikelihood, actual.LogLikelihood, 1e-3);
+
+            // Either the offset carries the shift, or a level that drifts does.
+            FitResult Fit(double shift) => (hasOffset
+                ? Equations.Scalar(0, 1, 0.5, 1, 1, 1) with { Shift = Matrix.Vector(shift) }
+                : Equations.Scalar(shift, 1, 1, 1, 1, 1)).Build(origin).Fit(
+                    [.. centred.Select(x => x + shift)],
+                    new() { Frozen = hasOffset ? default : ParameterGroups.Transitions | ParameterGroups.Emissions });
+        }
+    }
+
+    [Theory]
     [OnEveryPath("constant"), OnEveryPath("zeros"), OnEveryPath("collinear"), OnEveryPath("ramp")]
     [OnEveryPath("one step"), OnEveryPath("two steps"), OnEveryPath("unseen column")]
     public void Degenerate_data_leaves_a_usable_model(Origin origin, string kind)

@@ -4,7 +4,6 @@ using Hmm.CompilerServices;
 using Hmm.Memory;
 using Hmm.Shared;
 using Hmm.Vectors;
-using static System.FormattableString;
 
 namespace Hmm.LinearSystems;
 
@@ -12,12 +11,16 @@ namespace Hmm.LinearSystems;
 /// The Kalman filter. It computes a step's matrices only until the predicted covariance stops changing, and again when other
 /// values are missing than in the step before. In between, only the means move.
 /// </summary>
-internal unsafe struct ForwardPass
+internal unsafe partial struct ForwardPass
 {
     /// <summary>The most steps that go to a kernel at once.</summary>
     public const int LongestRun = 256;
 
-    private const double LogRootTwoPi = 0.91893853320467274178;
+    /// <summary>The columns of <see cref="Carry"/>.</summary>
+    public const int CarryColumns = 3;
+
+    private const int ProbeColumn = 1;
+    private const int RemainderColumn = 2;
 
     private readonly SystemParameters _parameters;
     private readonly KalmanOutputs _outputs;
@@ -31,6 +34,8 @@ internal unsafe struct ForwardPass
     private KalmanStep _step;
     private int _slot;
     private bool _isComplete;
+    private bool _isVast;
+    private bool _isFar;
     private double _logPeak;
 
     /// <param name="parameters">The model.</param>
@@ -44,7 +49,7 @@ internal unsafe struct ForwardPass
     {
         SystemShape shape = parameters.Shape;
         (_parameters, _outputs, _slots, _recordLength) = (parameters, outputs, slots, KalmanStep.RecordLength(shape, outputs));
-        Carry = Panel.Take(ref carver, shape.States);
+        Carry = Panel.Take(ref carver, shape.States, CarryColumns);
         _spareMean = Panel.Take(ref carver, shape.States).Repeated();
         _spareInnovation = Panel.Take(ref carver, shape.Dimensions).Repeated();
         _drifts = Panel.Take(ref carver, shape.States, shape.Controls > 0 ? longestRun : 0);
@@ -52,8 +57,13 @@ internal unsafe struct ForwardPass
         _records = carver.Take<double>((long)slots * _recordLength);
     }
 
-    /// <summary>The mean of the next state, before its drift is added.</summary>
+    /// <summary>
+    /// The mean of the next state, before its drift is added; the probe of <see cref="LostDigits.InRecursion"/>; and the mean's
+    /// remainder in <see cref="CompensatedMeans"/>.
+    /// </summary>
     public Panel Carry { get; }
+
+    public readonly Panel Probe => Carry.ColumnsFrom(ProbeColumn, 1);
 
     /// <summary>The root of the next state's covariance.</summary>
     public Panel Root { readonly get; private set; }
@@ -65,11 +75,14 @@ internal unsafe struct ForwardPass
     /// <summary>Whether the last step left the root as it was, so that one with the same gaps can share its matrices.</summary>
     public bool IsSettled { readonly get; set; }
 
+    /// <summary>Whether the last step had a variance that dwarfs the noise, and so took <see cref="Rotations"/>.</summary>
+    public bool IsRotated { readonly get; private set; }
+
     /// <summary>The index of the next step.</summary>
     public long Time { readonly get; private set; }
 
     /// <summary>The index of the sequence, for messages.</summary>
-    public int Sequence { readonly get; set; }
+    public int Sequence { readonly get; private set; }
 
     public double LogLikelihood { readonly get; set; }
 
@@ -81,14 +94,14 @@ internal unsafe struct ForwardPass
         var scratch = new Scratch(carver.Bytes);
         carver = new Carver(scratch.Pointer);
         pass = new ForwardPass(parameters, outputs, ref carver);
-        pass.Start(0);
+        pass.Start(values: [], sequence: 0);
         return scratch;
     }
 
     /// <summary>Filters a whole sequence, and returns its log-likelihood.</summary>
     public double Score(ReadOnlySpan<double> values, int sequence, CancellationToken cancellation = default)
     {
-        Start(sequence);
+        Start(values, sequence);
         fixed (double* first = values)
         {
             Skip(first, values.Length / _parameters.Shape.StepLength, cancellation);
@@ -97,17 +110,19 @@ internal unsafe struct ForwardPass
         return LogLikelihood;
     }
 
-    public void Start(int sequence)
+    /// <summary>Goes to the start of a sequence, and chooses the arithmetic for its means.</summary>
+    public void Start(ReadOnlySpan<double> values, int sequence)
     {
-        (Sequence, LogLikelihood) = (sequence, 0);
+        (Sequence, LogLikelihood, _isFar) = (sequence, 0, CompensatedMeans.AreNeeded(_parameters, values));
         Resume(0, _parameters.Start, _parameters.InitialRoot);
     }
 
     /// <summary>Goes on from a <see cref="Carry"/> and a <see cref="Root"/> of earlier. The root is not copied.</summary>
     public void Resume(long time, Panel carry, Panel root)
     {
+        Carry.Clear();
         carry.CopyTo(Carry);
-        (Time, Root, IsSettled) = (time, root, false);
+        (Time, Root, IsSettled, _isVast) = (time, root, false, _parameters.Scales.IsVast(root));
     }
 
     /// <summary>Filters all of some steps, for their likelihood and the state after them.</summary>
@@ -137,6 +152,10 @@ internal unsafe struct ForwardPass
         if (isNew)
         {
             Advance(values);
+            if (IsRotated && LostDigits.InMean(_parameters, Carry, values))
+            {
+                throw FilterFaults.MeanTooFar(Sequence, Time);
+            }
         }
 
         // The first state has no drift, so it is a run of its own.
@@ -147,7 +166,7 @@ internal unsafe struct ForwardPass
             _step.Covariance.StoreColumns(new Span<double>(covariances, cells));
         }
 
-        double squares = _parameters.Kernels.FilterMeans(_parameters.System, _step, new KalmanRun
+        var run = new KalmanRun
         {
             Steps = steps,
             Carry = Carry,
@@ -157,58 +176,26 @@ internal unsafe struct ForwardPass
             Means = means is null ? _spareMean : new Panel(means, shape.States, steps, shape.States),
             Innovations =
                 innovations is null ? _spareInnovation : new Panel(innovations, shape.Dimensions, steps, shape.Dimensions),
-        });
+        };
+        double squares = _isFar
+            ? CompensatedMeans.Filter(_parameters, _step, run, Carry.Column(RemainderColumn), drifts: Time > 0)
+            : _parameters.Kernels.FilterMeans(_parameters.System, _step, run);
         for (int i = 0; i < shape.States; i++)
         {
             if (!double.IsFinite(Carry.Values[i]) || double.IsNaN(squares))
             {
-                throw Overflow("mean", Time + steps - 1);
+                throw FilterFaults.Overflow("mean", Sequence, Time + steps - 1);
             }
+        }
+
+        if (_parameters.MayBeUnstable)
+        {
+            RequireStable(run, isNew);
         }
 
         Time += steps;
         LogLikelihood += (steps * _logPeak) - (squares / 2);
         return steps;
-    }
-
-    /// <summary>
-    /// Computes the matrices of the next step, in the next slot, and makes them the current ones if they are sound.
-    /// </summary>
-    [MethodImpl(Lanes.Hot)]
-    public void Advance(double* values)
-    {
-        int slot = _slot + 1 == _slots ? 0 : _slot + 1, observed = 0;
-        var step = new KalmanStep(_parameters.Shape, Root.Values, _records + ((nint)slot * _recordLength), _work);
-        _parameters.Kernels.Advance(_parameters.System, step, ref *values, _outputs);
-        Panel next = step.NextRoot, precisions = step.Precisions;
-        for (int i = 0; i < next.Rows; i++)
-        {
-            if (!double.IsFinite(next[i, i]))
-            {
-                throw Overflow("covariance", Time);
-            }
-        }
-
-        if (_parameters.HasExactObservations)
-        {
-            ExactObservations.RemoveRounding(_parameters.System, step, values);
-        }
-
-        // The density at the predicted mean is Π precision / √(2π). The product is flushed before it can leave the range.
-        double product = 1, logPeak = 0;
-        for (int j = 0; j < precisions.Rows; j++)
-        {
-            if (!double.IsNaN(values[j]))
-            {
-                observed++;
-                product *= precisions[j, 0] > 0 ? precisions[j, 0] : throw Singular(step, j);
-                (logPeak, product) = product is > 1e-100 and < 1e100 ? (logPeak, product) : (logPeak + Math.Log(product), 1);
-            }
-        }
-
-        _logPeak = logPeak + Math.Log(product) - (observed * LogRootTwoPi);
-        (IsSettled, _isComplete) = (Roots.Agree(Root, next), observed == precisions.Rows);
-        (_step, _slot, Root) = (step, slot, next);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -256,12 +243,18 @@ internal unsafe struct ForwardPass
         return _drifts;
     }
 
-    private readonly ArithmeticException Singular(in KalmanStep step, int dimension) =>
-        !double.IsFinite(step.InnovationRoot[dimension, dimension]) ? Overflow("covariance", Time) : new ArithmeticException(
-            Invariant($"The innovation covariance is singular at step {Time} of sequence {Sequence}: dimension {dimension} is ")
-            + "known exactly before it is observed. Give it some observation noise, or mark it as missing.");
+    /// <summary>Checks the steps that have just been filtered, in a model whose observations are exact or nearly so.</summary>
+    private readonly void RequireStable(in KalmanRun run, bool isNew)
+    {
+        if (LostDigits.InInnovation(_parameters, _step, run) is >= 0 and int dimension)
+        {
+            throw FilterFaults.NoDensity(deviation: 0, dimension, Sequence, Time + run.Steps - 1);
+        }
 
-    private readonly OverflowException Overflow(string what, long step) => new(
-        Invariant($"The state's {what} has overflowed by step {step} of sequence {Sequence}. ")
-        + "The transition makes an unobserved part of the state grow without bound, or the data need scaling down.");
+        var probe = new KalmanRun { Steps = run.Steps, Carry = Probe, Means = _spareMean, Innovations = _spareInnovation };
+        if (LostDigits.InRecursion(_parameters, _step, probe, isNew ? Time : null))
+        {
+            throw FilterFaults.Unstable(Sequence, Time + run.Steps - 1);
+        }
+    }
 }

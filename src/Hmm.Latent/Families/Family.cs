@@ -1,7 +1,8 @@
 using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
+using Hmm.Latent.Models;
 
-namespace Hmm.Latent.Models;
+namespace Hmm.Latent.Families;
 
 /// <summary>
 /// The parameters and arithmetic of one kind of model. Its arguments have been checked, and rows come in chunks.
@@ -55,22 +56,4 @@ internal abstract class Family<T>
     protected ArgumentException Refusal(ReadOnlySpan<T> data, int index, string expected) => Checks.Fault(
         FormattableString.Invariant($"data[{index}]"),
         $"(row {index / Dimensions}, column {index % Dimensions}) is {data[index]}; it must be {expected}");
-}
-
-/// <summary>A family whose rows each come from one of several components.</summary>
-internal abstract class MixtureFamily<T> : Family<T>
-    where T : unmanaged
-{
-    public abstract int Count { get; }
-
-    public abstract ReadOnlySpan<double> Weights { get; }
-
-    public sealed override void Evaluate(ReadOnlySpan<T> rows, Span<double> logDensities) =>
-        Evaluate(rows, logDensities, default);
-
-    /// <summary>Gives the log-density of each row and, unless that span is empty, its responsibilities.</summary>
-    public abstract void Evaluate(ReadOnlySpan<T> rows, Span<double> logDensities, Span<double> responsibilities);
-
-    /// <summary>Draws a row, and returns its component.</summary>
-    public abstract int Sample(Span<T> row, Random random);
 }

@@ -1,6 +1,5 @@
 using Hmm.CompilerServices;
 using Hmm.Memory;
-using Hmm.Shared;
 
 namespace Hmm.LinearSystems;
 
@@ -9,11 +8,6 @@ internal static unsafe class SystemEstimator
 {
     /// <summary>Sums with less weight than this have lost their digits to underflow, and count as no data.</summary>
     private const double NoWeight = 1e-250;
-
-    /// <summary>
-    /// Changes from step to step below this share of the mean square are rounding, and the variable is a constant.
-    /// </summary>
-    private const double Constant = 1e-24;
 
     /// <exception cref="ArgumentException">A parameter would overflow. The model is as it was.</exception>
     public static void Maximize(SystemParameters model, SystemStatistics statistics, FitOptions options)
@@ -44,7 +38,7 @@ internal static unsafe class SystemEstimator
         using Scratch scratch = Scratch.Of<double>(length);
         Span<double> memory = new(scratch.Pointer, length), stateFloors = memory[..n], floors = memory.Slice(n, d);
         Span<double> scatter = memory.Slice(n + d, cells), observations = memory[(n + d + cells)..];
-        FindFloors(model.Shape, statistics, options.CovarianceFloor, stateFloors, floors);
+        NoiseFloors.Find(model.Shape, statistics, options.CovarianceFloor, stateFloors, floors);
 
         bool learns = options.Updates(ParameterGroups.Initial);
         new Regression(n, model.InitialMean, [], []).Fit(statistics.Initial, learns, scatter);
@@ -79,42 +73,5 @@ internal static unsafe class SystemEstimator
 
             NoiseEstimator.Update(covariance, root, scatter, floors);
         }
-    }
-
-    /// <summary>
-    /// A variable's floor is a share of its mean squared change from step to step, which no offset or trend inflates.
-    /// </summary>
-    private static void FindFloors(
-        in SystemShape shape, SystemStatistics statistics, double share, Span<double> stateFloors, Span<double> floors)
-    {
-        (int initialSize, int transitionSize, int observationSize) = SystemStatistics.Sizes(shape);
-        fixed (double* initialRoot = statistics.Initial, transitionRoot = statistics.Transition,
-            observationRoot = statistics.Observation)
-        {
-            Panel initial = new(initialRoot, initialSize, initialSize, initialSize);
-            Panel transition = new(transitionRoot, transitionSize, transitionSize, transitionSize);
-            Panel observation = new(observationRoot, observationSize, observationSize, observationSize);
-            for (int i = 0; i < shape.States; i++)
-            {
-                double changes = 0;
-                for (int j = 0; j < transitionSize; j++)
-                {
-                    double change = transition[transitionSize - shape.States + i, j] - transition[1 + i, j];
-                    changes += change * change;
-                }
-
-                stateFloors[i] = share * Scale(changes / transition.Squares(0), initial.Squares(1 + i) / initial.Squares(0));
-            }
-
-            for (int i = 0; i < shape.Dimensions; i++)
-            {
-                double meanSquare = observation.Squares(1 + shape.States + i) / observation.Squares(0);
-                floors[i] = share * Scale(statistics.Changes[i] / statistics.Pairs[i], meanSquare);
-            }
-        }
-
-        // Either is NaN if there was no data for it.
-        static double Scale(double change, double meanSquare) =>
-            change > Constant * meanSquare ? change : meanSquare > 0 ? meanSquare : 1;
     }
 }

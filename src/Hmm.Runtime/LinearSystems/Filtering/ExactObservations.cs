@@ -12,16 +12,11 @@ internal static unsafe class ExactObservations
     public static void RemoveRounding(in KalmanSystem system, in KalmanStep step, double* values)
     {
         Panel root = step.Root, next = step.NextRoot;
-        double* variances = step.Work;
-        for (int i = 0; i < root.Rows; i++)
-        {
-            variances[i] = root.Squares(i);
-        }
-
+        double* variances = Roots.Variances(root, step.Work);
         for (int j = 0; j < system.Observation.Rows; j++)
         {
             double deviation = step.InnovationRoot[j, j];
-            double whole = Uncancelled(system.Observation, j, variances) + system.ObservationRoot.Squares(j);
+            double whole = NoiseScales.Uncancelled(system.Observation, j, variances) + system.ObservationRoot.Squares(j);
             if (!double.IsNaN(values[j]) && system.ObservationRoot[j, j] == 0 && deviation * deviation < Roots.Least(whole))
             {
                 step.Precisions[j, 0] = 0;
@@ -31,7 +26,7 @@ internal static unsafe class ExactObservations
         for (int i = 0; i < root.Rows; i++)
         {
             if (system.TransitionRoot.Squares(i) == 0
-                && next.Squares(i) < Roots.Least(Uncancelled(system.Transition, i, variances)))
+                && next.Squares(i) < Roots.Least(NoiseScales.Uncancelled(system.Transition, i, variances)))
             {
                 for (int j = 0; j <= i; j++)
                 {
@@ -39,17 +34,5 @@ internal static unsafe class ExactObservations
                 }
             }
         }
-    }
-
-    /// <summary>The variance that a row of a matrix times the state would have, if the states were independent.</summary>
-    private static double Uncancelled(Panel matrix, int row, double* variances)
-    {
-        double sum = 0;
-        for (int j = 0; j < matrix.Columns; j++)
-        {
-            sum += matrix[row, j] * matrix[row, j] * variances[j];
-        }
-
-        return sum;
     }
 }

@@ -1,6 +1,6 @@
 using Hmm.Latent.Data;
 
-namespace Hmm.Latent.Models;
+namespace Hmm.Latent.Families;
 
 /// <summary>A mixture of one of the runtime's emission families, which does all of the arithmetic.</summary>
 internal sealed class ComponentFamily<T>(ComponentSet<T> set) : MixtureFamily<T>

@@ -48,6 +48,25 @@ internal sealed unsafe class StepCheck(SystemShape shape) : IValueCheck<double>
         }
     }
 
+    /// <summary>Checks that there are finite controls for each of some steps.</summary>
+    public void RequireControls(int steps, ReadOnlySpan<double> controls)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(steps);
+        if (controls.Length != (long)steps * shape.Controls)
+        {
+            throw new ArgumentException(
+                Invariant($"controls has {controls.Length} values; it must have {shape.Controls} for each of the {steps} steps."),
+                nameof(controls));
+        }
+
+        for (int i = 0; i < controls.Length; i++)
+        {
+            ParameterRules.Require(
+                double.IsFinite(controls[i]) ? null : Invariant($"controls[{i}] is {controls[i]}; it must be finite."),
+                nameof(controls));
+        }
+    }
+
     /// <summary>Refuses what every model of sequences does, and data that has no observed value.</summary>
     public void RequireTrainable(in Dataset<double> data, bool learnsTransitions)
     {

@@ -71,9 +71,18 @@ internal static unsafe class Roots
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Triangularize(in Panel array, in Panel root)
     {
+        GramSchmidt arithmetic = default;
+        Triangularize(array, root, ref arithmetic);
+    }
+
+    /// <inheritdoc cref="Triangularize(in Panel, in Panel)"/>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Triangularize<TElimination>(in Panel array, in Panel root, ref TElimination arithmetic)
+        where TElimination : struct, IElimination
+    {
         for (int j = 0; j < root.Columns; j++)
         {
-            Eliminate(array, j, root.Column(j));
+            arithmetic.Eliminate(array, j, root.Column(j));
         }
     }
 
@@ -99,6 +108,17 @@ internal static unsafe class Roots
         }
     }
 
+    /// <summary>Writes the variance of each row of a root, and returns the target.</summary>
+    public static double* Variances(in Panel root, double* target)
+    {
+        for (int i = 0; i < root.Rows; i++)
+        {
+            target[i] = root.Squares(i);
+        }
+
+        return target;
+    }
+
     /// <summary>The conditional variance that is only rounding, in a variable of this variance.</summary>
     public static double Least(double variance) => Math.Max(Dependent * variance, SystemShape.LeastVariance);
 
@@ -115,8 +135,11 @@ internal static unsafe class Roots
     }
 
     /// <summary>Whether two triangular roots differ by no more than computing either would have rounded it.</summary>
+    /// <param name="root">One root.</param>
+    /// <param name="other">The other.</param>
+    /// <param name="isRotated">Whether they come from <see cref="Rotations"/>, so that even their smallest weights count.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static bool Agree(Panel root, Panel other)
+    public static bool Agree(Panel root, Panel other, bool isRotated = false)
     {
         for (int i = 0; i < root.Rows; i++)
         {
@@ -130,7 +153,7 @@ internal static unsafe class Roots
             {
                 // Beside a diffuse direction that is never observed, a small value can still be moving by less than the noise.
                 double change = Math.Abs(root[i, j] - other[i, j]), size = double.MaxNative(Math.Abs(root[i, j]), root[i, i]);
-                if (change > noise || (size > noise && change > Creep * size))
+                if (change > noise || (change > Creep * size && (size > noise || isRotated)))
                 {
                     return false;
                 }

@@ -45,12 +45,12 @@ internal static unsafe class NoiseEstimator
             Span<double> row = ownFloors[..rank];
             for (int k = 0; k < rank; k++)
             {
-                row[k] = Dot(own.Slice(k * rank, rank), slopes.Slice(i * rank, rank));
+                row[k] = Algebra.Dot(own.Slice(k * rank, rank), slopes.Slice(i * rank, rank));
             }
 
             for (int j = 0; j <= i; j++)
             {
-                covariance[(i * size) + j] = covariance[(j * size) + i] = Dot(row, slopes.Slice(j * rank, rank));
+                covariance[(i * size) + j] = covariance[(j * size) + i] = Algebra.Dot(row, slopes.Slice(j * rank, rank));
             }
         }
     }
@@ -114,16 +114,5 @@ internal static unsafe class NoiseEstimator
                 row[k] = rest / root[j, j];
             }
         }
-    }
-
-    private static double Dot(ReadOnlySpan<double> left, ReadOnlySpan<double> right)
-    {
-        double sum = 0;
-        for (int k = 0; k < left.Length; k++)
-        {
-            sum += left[k] * right[k];
-        }
-
-        return sum;
     }
 }

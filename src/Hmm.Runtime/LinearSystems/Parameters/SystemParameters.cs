@@ -14,6 +14,7 @@ internal sealed unsafe class SystemParameters
     private readonly IReadOnlyList<KalmanKernels> _candidates;
     private readonly AlignedArray _panels;
     private KalmanSystem _system;
+    private NoiseScales _scales;
 
     /// <param name="shape">The sizes.</param>
     /// <param name="candidates">Generated kernels, the most specialised first.</param>
@@ -80,6 +81,11 @@ internal sealed unsafe class SystemParameters
 
     /// <summary>Whether some combination of values is observed without noise. Only then can an innovation be singular.</summary>
     public bool HasExactObservations { get; private set; }
+
+    /// <summary>Whether that is so, or nearly. Only then can the filter magnify its own rounding.</summary>
+    public bool MayBeUnstable { get; private set; }
+
+    public ref readonly NoiseScales Scales => ref _scales;
 
     /// <summary>Takes the values of members that have been checked.</summary>
     public void Load(ModelMembers members)
@@ -181,6 +187,8 @@ internal sealed unsafe class SystemParameters
         Roots.Factor(TransitionCovariance, _system.TransitionRoot);
         Roots.Factor(ObservationCovariance, _system.ObservationRoot);
         HasExactObservations = Roots.Rank(_system.ObservationRoot) < Shape.Dimensions;
+        _scales.Measure(_system);
+        MayBeUnstable = _scales.IsNearlyExact(_system);
         Kernels = KalmanKernels.Dynamic;
         for (int i = _candidates.Count - 1; i >= 0; i--)
         {
@@ -202,6 +210,7 @@ internal sealed unsafe class SystemParameters
         };
         (Start, Drift, NoDrift) = (Panel.Take(ref carver, n), Panel.Take(ref carver, n), Panel.Take(ref carver, n));
         (InitialRoot, ControlGain) = (Panel.Take(ref carver, n, n), Panel.Take(ref carver, n, Shape.Controls));
+        _scales = new NoiseScales(n, d, ref carver);
         return carver.Bytes;
     }
 }

@@ -6,38 +6,6 @@ using Hmm.Vectors;
 
 namespace Hmm.LinearSystems;
 
-/// <summary>Consecutive steps whose smoothed covariances are the same.</summary>
-internal unsafe struct Stretch
-{
-    public int Start;
-    public int Steps;
-
-    /// <summary>N for each step, and for the step after them if the sequence has one.</summary>
-    public double* Means;
-
-    public KalmanStep Step;
-
-    /// <summary>B and B′ of <see cref="KalmanKernels.Retreat"/>.</summary>
-    public Panel Root, LaterRoot;
-
-    /// <summary>Fills the parts of this state and of the next that come from the sources they share: S H B′ and S′ B′.</summary>
-    public readonly void Link(Panel earlier, Panel later)
-    {
-        Algebra.Multiply(Step.SourceLink, LaterRoot, later);
-        Algebra.Multiply(Step.Root, later, earlier);
-        Algebra.Multiply(Step.NextRoot, LaterRoot, later);
-    }
-}
-
-/// <summary>Receives the smoothed steps, from the last to the first.</summary>
-internal interface IStretchReader
-{
-    /// <summary>If not, a stretch has only its means.</summary>
-    bool NeedsCovariances { get; }
-
-    void Read(in Stretch stretch);
-}
-
 /// <summary>
 /// The Rauch-Tung-Striebel smoother, on the sources ε instead of the state. There its gain H is part of an orthogonal matrix, so
 /// it inverts no covariance, which may be singular, and never magnifies rounding.
@@ -70,7 +38,7 @@ internal unsafe struct Smoother
         _chunk = Math.Max(1, Math.Min(_chunk, longest));
         _scout = new ForwardPass(parameters, KalmanOutputs.Checkpoints, ref carver);
         _filter = new ForwardPass(parameters, KalmanOutputs.Sources, ref carver, slots: _chunk + 1);
-        _checkpoints = Panel.Take(ref carver, n, (n + 1) * ((longest / _chunk) + 1));
+        _checkpoints = Panel.Take(ref carver, n, (ForwardPass.CarryColumns + n) * ((longest / _chunk) + 1));
         (_carry, _stretch.Root, _stretch.LaterRoot) =
             (Panel.Take(ref carver, n), Panel.Take(ref carver, n, n), Panel.Take(ref carver, n, n));
         _means = carver.Take<double>((_chunk + 1L) * n);
@@ -100,7 +68,8 @@ internal unsafe struct Smoother
         }
 
         (int n, nint width, int last) = (_parameters.Shape.States, _parameters.Shape.StepLength, (steps - 1) / _chunk);
-        _scout.Start(sequence);
+        var all = new ReadOnlySpan<double>(values, steps * (int)width);
+        _scout.Start(all, sequence);
         for (int chunk = 0; chunk <= last; chunk++)
         {
             (Panel carry, Panel root) = Checkpoint(chunk);
@@ -112,7 +81,7 @@ internal unsafe struct Smoother
             _scout.Skip(values + (chunk * _chunk * width), chunk < last ? _chunk : 0, cancellation);
         }
 
-        _filter.Start(sequence);
+        _filter.Start(all, sequence);
         _carry.Clear();
         _stretch.Root.SetIdentity();
         for (int chunk = last; chunk >= 0; chunk--)
@@ -136,8 +105,8 @@ internal unsafe struct Smoother
 
     private readonly (Panel Carry, Panel Root) Checkpoint(int chunk)
     {
-        int n = _checkpoints.Rows;
-        return (_checkpoints.ColumnsFrom(chunk * (n + 1), 1), _checkpoints.ColumnsFrom((chunk * (n + 1)) + 1, n));
+        int n = _checkpoints.Rows, start = chunk * (n + ForwardPass.CarryColumns);
+        return (_checkpoints.ColumnsFrom(start + n, ForwardPass.CarryColumns), _checkpoints.ColumnsFrom(start, n));
     }
 
     /// <summary>Filters a chunk, and returns how many runs it has.</summary>
@@ -154,7 +123,7 @@ internal unsafe struct Smoother
                 out bool isNew);
             if (isNew)
             {
-                _runs[runs++] = new Run(t, _filter.Step);
+                _runs[runs++] = new Run(t, _filter.Step, _filter.IsRotated);
             }
         }
 
@@ -182,6 +151,10 @@ internal unsafe struct Smoother
             {
                 (_stretch.Root, _stretch.LaterRoot) = (_stretch.LaterRoot, _stretch.Root);
                 _parameters.Kernels.Retreat(_stretch.Step, _stretch.LaterRoot, _stretch.Root);
+                if (run.IsRotated && LostDigits.InSmoothedCovariance(_parameters, _stretch.Step, _stretch.Root))
+                {
+                    throw FilterFaults.VarianceTooLarge(_filter.Sequence, chunkStart + end - 1);
+                }
             }
 
             _stretch.Steps = isSettled ? end - run.Start : 1;
@@ -194,5 +167,5 @@ internal unsafe struct Smoother
     }
 
     /// <summary>The steps of a chunk that share their matrices, from this one to the start of the next run.</summary>
-    private readonly record struct Run(int Start, KalmanStep Step);
+    private readonly record struct Run(int Start, KalmanStep Step, bool IsRotated);
 }

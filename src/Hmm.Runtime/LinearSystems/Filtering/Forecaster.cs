@@ -1,7 +1,6 @@
 using Hmm.CompilerServices;
 using Hmm.Memory;
 using Hmm.Shared;
-using static System.FormattableString;
 
 namespace Hmm.LinearSystems;
 
@@ -36,25 +35,6 @@ internal unsafe ref struct Forecaster : IDisposable
         new Span<double>(_step, d).Fill(double.NaN);
     }
 
-    /// <summary>Checks that there are finite controls for each of some steps.</summary>
-    public static void RequireControls(in SystemShape shape, int steps, ReadOnlySpan<double> controls)
-    {
-        ArgumentOutOfRangeException.ThrowIfNegative(steps);
-        if (controls.Length != (long)steps * shape.Controls)
-        {
-            throw new ArgumentException(
-                Invariant($"controls has {controls.Length} values; it must have {shape.Controls} for each of the {steps} steps."),
-                nameof(controls));
-        }
-
-        for (int i = 0; i < controls.Length; i++)
-        {
-            ParameterRules.Require(
-                double.IsFinite(controls[i]) ? null : Invariant($"controls[{i}] is {controls[i]}; it must be finite."),
-                nameof(controls));
-        }
-    }
-
     /// <summary>Moves further ahead.</summary>
     public void Advance(int steps)
     {
@@ -81,7 +61,15 @@ internal unsafe ref struct Forecaster : IDisposable
         StateWriter.Repeat(_expected, means, row, 1);
         if (!covariances.IsEmpty)
         {
-            Algebra.Multiply(system.Observation, _pass.Step.Root, _spread);
+            if (_pass.IsRotated)
+            {
+                new Rotations(_model.Scales).Multiply(system.Observation, _pass.Step.Root, _spread);
+            }
+            else
+            {
+                Algebra.Multiply(system.Observation, _pass.Step.Root, _spread);
+            }
+
             system.ObservationRoot.CopyTo(_spread.ColumnsFrom(_mean.Rows, _spread.Rows));
             Algebra.MultiplyTransposed(_spread, _spread, _covariance);
             StateWriter.Repeat(_covariance, covariances, row, 1);

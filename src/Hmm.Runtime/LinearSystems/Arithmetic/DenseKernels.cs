@@ -15,7 +15,9 @@ internal static unsafe class DenseKernels
         (Pad(shape.Dimensions) + (4 * Pad(shape.States))) * ((3 * shape.States) + (2 * shape.Dimensions));
 
     [MethodImpl(Lanes.Hot)]
-    public static void Advance(in KalmanSystem system, in KalmanStep step, ref double observation, KalmanOutputs outputs)
+    public static void Advance<TElimination>(
+        in KalmanSystem system, in KalmanStep step, ref double observation, KalmanOutputs outputs, ref TElimination arithmetic)
+        where TElimination : struct, IElimination
     {
         Panel root = step.Root;
         int n = root.Rows, d = system.Observation.Rows, stateRow = Pad(d), sourceRow = stateRow + Pad(n);
@@ -28,7 +30,7 @@ internal static unsafe class DenseKernels
         var update = new Panel(step.Work, sources ? sourceRow + n : stateRow + n, n + d);
         var gains = new Panel(update.Column(n + d), update.Rows, d);
         update.ColumnsFrom(n, d).Clear();
-        Algebra.Multiply(system.Observation, root, update);
+        arithmetic.Multiply(system.Observation, root, update);
         system.ObservationRoot.CopyTo(update.ColumnsFrom(n, d));
         root.CopyTo(update.RowsFrom(stateRow, n));
         if (sources)
@@ -45,7 +47,7 @@ internal static unsafe class DenseKernels
             }
             else
             {
-                step.Precisions[j, 0] = Roots.Eliminate(update, j, gains.Column(j));
+                step.Precisions[j, 0] = arithmetic.Eliminate(update, j, gains.Column(j));
             }
         }
 
@@ -61,11 +63,12 @@ internal static unsafe class DenseKernels
         // z′   [    A F    √Q ]    F is what the observation left of z
         // ε    [     …      0 ]
         var predict = new Panel(gains.Column(d), sources ? Pad(n) + n : n, n + d + n);
-        Algebra.Multiply(system.Transition, filtered, predict);
+        arithmetic.BeginPrediction();
+        arithmetic.Multiply(system.Transition, filtered, predict);
         system.TransitionRoot.CopyTo(predict.ColumnsFrom(n + d, n));
         if (!sources)
         {
-            Roots.Triangularize(predict, step.NextRoot);
+            Roots.Triangularize(predict, step.NextRoot, ref arithmetic);
             return;
         }
 
@@ -73,7 +76,7 @@ internal static unsafe class DenseKernels
         gains.RowsFrom(sourceRow, n).CopyTo(step.SourceGain);
         update.RowsFrom(sourceRow, n).CopyTo(rest);
         rest.ColumnsFrom(n + d, n).Clear();
-        Roots.Triangularize(predict, links);
+        Roots.Triangularize(predict, links, ref arithmetic);
         links.RowsFrom(0, n).CopyTo(step.NextRoot);
         links.RowsFrom(Pad(n), n).CopyTo(step.SourceLink);
         rest.CopyTo(step.SourceRest);

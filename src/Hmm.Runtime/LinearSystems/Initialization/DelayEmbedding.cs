@@ -44,7 +44,7 @@ internal sealed class DelayEmbedding
             {
                 // Orthogonal iteration. Where the data has no further component, any new direction will do.
                 double[] next = new double[_directions[k].Length];
-                Array.ForEach(windows, window => AddTimes(next, window, Dot(window, _directions[k])));
+                Array.ForEach(windows, window => AddTimes(next, window, Algebra.Dot(window, _directions[k])));
                 while (!Orthonormalize(next, k))
                 {
                     next = RandomDirection();
@@ -63,7 +63,7 @@ internal sealed class DelayEmbedding
     /// <summary>The state at each step of a piece.</summary>
     public double[][] States(double[][] rows) =>
         [.. rows.Select((_, t) => Window(rows, t))
-            .Select(window => Array.ConvertAll(_directions, direction => Dot(direction, window)))];
+            .Select(window => Array.ConvertAll(_directions, direction => Algebra.Dot(direction, window)))];
 
     private static List<(double[][] Rows, bool IsStart)> Sample(in Dataset<double> data, int width)
     {
@@ -87,17 +87,6 @@ internal sealed class DelayEmbedding
         }
 
         return pieces;
-    }
-
-    private static double Dot(double[] left, double[] right)
-    {
-        double sum = 0;
-        for (int i = 0; i < left.Length; i++)
-        {
-            sum += left[i] * right[i];
-        }
-
-        return sum;
     }
 
     private static void AddTimes(double[] sum, double[] vector, double factor)
@@ -142,13 +131,13 @@ internal sealed class DelayEmbedding
     /// <summary>Makes a vector a unit one, at right angles to the first directions. It fails if nothing is left of it.</summary>
     private bool Orthonormalize(double[] vector, int count)
     {
-        double before = Dot(vector, vector);
+        double before = Algebra.Dot(vector, vector);
         for (int k = 0; k < count; k++)
         {
-            AddTimes(vector, _directions[k], -Dot(vector, _directions[k]));
+            AddTimes(vector, _directions[k], -Algebra.Dot(vector, _directions[k]));
         }
 
-        double after = Dot(vector, vector);
+        double after = Algebra.Dot(vector, vector);
         for (int i = 0; i < vector.Length; i++)
         {
             vector[i] /= Math.Sqrt(after);

@@ -1,0 +1,90 @@
+using Hmm.Data;
+
+namespace Hmm.LinearSystems;
+
+/// <summary>
+/// A system as <c>Fit</c> gives it to the EM driver. Once plain EM has had time to converge, each update tries an
+/// <see cref="InitialLeap"/>, and keeps it if the objective on the data has not fallen.
+/// </summary>
+/// <param name="system">The model to train.</param>
+/// <param name="dataset">The data.</param>
+/// <param name="cancellation">Stops the work.</param>
+internal sealed class BatchTraining(LinearDynamicalSystem system, Dataset<double> dataset, CancellationToken cancellation)
+    : IEmModel<SequenceBatch<double>>
+{
+    private const int PlainUpdates = 50;
+
+    private readonly IEmModel<SequenceBatch<double>> _model = system;
+    private SystemParameters? _trial;
+    private int _updates;
+
+    public bool HasParameters => _model.HasParameters;
+
+    public void Maximize(SufficientStatistics statistics, FitOptions options)
+    {
+        bool mayLeap = ++_updates > PlainUpdates && options.Tolerance > 0 && options.Updates(ParameterGroups.Initial);
+        if (!mayLeap || !TryLeap(statistics, options))
+        {
+            _model.Maximize(statistics, options);
+        }
+    }
+
+    public void Initialize(SequenceBatch<double> data, FitOptions options, int start, Random random) =>
+        _model.Initialize(data, options, start, random);
+
+    public SufficientStatistics CreateStatistics() => _model.CreateStatistics();
+
+    public void Expect(
+        SequenceBatch<double> data, SufficientStatistics statistics, int threads, CancellationToken cancellationToken) =>
+        _model.Expect(data, statistics, threads, cancellationToken);
+
+    public double LogLikelihood(SequenceBatch<double> data, int threads, CancellationToken cancellationToken) =>
+        _model.LogLikelihood(data, threads, cancellationToken);
+
+    public double LogPrior(FitOptions options) => _model.LogPrior(options);
+
+    public long CountFreeParameters(ParameterGroups frozen) => _model.CountFreeParameters(frozen);
+
+    public double[] GetParameters() => _model.GetParameters();
+
+    public IEmModel<SequenceBatch<double>> Copy() => new BatchTraining(system.Clone(), dataset, cancellation);
+
+    public void CopyFrom(IEmModel<SequenceBatch<double>> other) => _model.CopyFrom(((BatchTraining)other)._model);
+
+    private bool TryLeap(SufficientStatistics statistics, FitOptions options)
+    {
+        var leap = new SystemStatistics(statistics.Values.ToArray(), system.Parameters.Shape);
+        if (!InitialLeap.TryTake(system.Parameters, leap.Initial, Typical(), options.Tolerance, cancellation))
+        {
+            return false;
+        }
+
+        _trial ??= system.Parameters.Clone();
+        _trial.CopyFrom(system.Parameters);
+        SystemEstimator.Maximize(_trial, leap, options);
+        try
+        {
+            double objective = new ObservationPrior(_trial, options.Priors).LogDensity() + SystemExpectation.Run(
+                _trial, dataset, layout: null, statistics: default, options.MaxDegreeOfParallelism, cancellation);
+            if (!(objective >= statistics.LogLikelihood + LogPrior(options)))
+            {
+                return false;
+            }
+        }
+        catch (ArithmeticException)
+        {
+            // The leap went where the filter cannot follow, which the plain update need not.
+            return false;
+        }
+
+        system.Parameters.CopyFrom(_trial);
+        return true;
+    }
+
+    /// <summary>The longest sequence that counts, or none if it is the only one.</summary>
+    private ReadOnlySpan<double> Typical()
+    {
+        int longest = Enumerable.Range(0, dataset.Count).MaxBy(i => dataset.Weight(i) > 0 ? dataset.Steps(i) : 0);
+        return dataset.Count == 1 ? [] : dataset.Slice(longest, 0, dataset.Steps(longest));
+    }
+}

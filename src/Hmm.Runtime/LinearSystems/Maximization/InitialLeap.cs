@@ -1,0 +1,170 @@
+using Hmm.CompilerServices;
+using Hmm.Memory;
+using Hmm.Shared;
+
+namespace Hmm.LinearSystems;
+
+/// <summary>
+/// A longer step for the initial mean and covariance. With few sequences the likeliest initial covariance is singular. EM nears
+/// it only as 1 / iterations, and the mean stalls on the way, as the data tell ever less of the first state than its prior does.
+/// </summary>
+/// <remarks>
+/// Write the first state as its mean plus <c>L ε</c>. Given the data, let ε have mean m and covariance S over all sequences, and
+/// covariance V within one, so that I − V is the share that the data tell. EM's step is divided by that share: the mean moves by
+/// <c>L (I − V)⁻¹ m</c>, which is Newton's step, and L by <c>L (I − V)⁻¹ (S − I) / 2</c>, which halves it where it should be 0.
+/// </remarks>
+internal static unsafe class InitialLeap
+{
+    /// <summary>Added to the share, in case the data tell nothing of some direction.</summary>
+    private const double LeastShare = 1e-10;
+
+    /// <summary>Replaces the statistics of the first state with those from which the M step takes the longer step.</summary>
+    /// <param name="model">The parameters that gave the statistics.</param>
+    /// <param name="root">The <see cref="SystemStatistics.Initial"/> root.</param>
+    /// <param name="typical">A sequence to find V from; empty if there is only one, so that V is S.</param>
+    /// <param name="tolerance">The log-likelihood that is not worth gaining, which a share as small as that has left.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    /// <returns>Whether there is such a step.</returns>
+    public static bool TryTake(
+        SystemParameters model, Span<double> root, ReadOnlySpan<double> typical, double tolerance, CancellationToken cancellation)
+    {
+        int n = model.Shape.States;
+        double weight = SystemStatistics.WeightOf(root);
+        (double[] mean, double[] spread) = Whiten(model, root, weight);
+        double[] within = typical.IsEmpty ? spread : FirstSources(model, typical, cancellation);
+        if (ShareFactor(within, n, LeastShare) is not { } share || ShareFactor(within, n, tolerance) is not { } ridged)
+        {
+            return false;
+        }
+
+        root.Clear();
+        root[0] = Math.Sqrt(weight);
+        Solve(share, mean);
+        ToStates(model, mean, model.InitialMean, root[0], root.Slice(1, n));
+        for (int j = 0; j < n; j++)
+        {
+            // Column j of I + (I − V)⁻¹ (S − I + brake) / 2.
+            double[] column =
+                [.. Brake(ridged, tolerance, j, n).Select((brake, i) => (spread[(j * n) + i] - (i == j ? 1 : 0) + brake) / 2)];
+            Solve(share, column);
+            column[j]++;
+            ToStates(model, column, new double[n], root[0], root.Slice(((j + 1) * (n + 1)) + 1, n));
+        }
+
+        return true;
+    }
+
+    /// <summary>
+    /// A column of <c>s (r / (s + r))²</c>, for the share s and the tolerance r. It cancels the shrinking where less than r is
+    /// left to gain, so that the share keeps the digits that the step is divided by.
+    /// </summary>
+    private static IEnumerable<double> Brake(double[] ridged, double tolerance, int column, int size)
+    {
+        double[] once = new double[size];
+        once[column] = tolerance;
+        Solve(ridged, once);
+        double[] twice = [.. once];
+        Solve(ridged, twice);
+        return once.Zip(twice, (first, second) => tolerance * (first - (tolerance * second)));
+    }
+
+    /// <summary>Writes <c>scale × (origin + L sources)</c>.</summary>
+    private static void ToStates(SystemParameters model, double[] sources, double[] origin, double scale, Span<double> states)
+    {
+        for (int i = 0; i < states.Length; i++)
+        {
+            double sum = 0;
+            for (int k = 0; k <= i; k++)
+            {
+                sum += model.InitialRoot[i, k] * sources[k];
+            }
+
+            states[i] = scale * (origin[i] + sum);
+        }
+    }
+
+    /// <summary>Finds m and S. A source that the initial covariance does not use is 0.</summary>
+    private static (double[] Mean, double[] Spread) Whiten(SystemParameters model, ReadOnlySpan<double> root, double weight)
+    {
+        (int n, Panel factor) = (model.Shape.States, model.InitialRoot);
+        double[] mean = new double[n], spread = new double[n * n], sources = new double[n];
+        for (int j = 0; j <= n; j++)
+        {
+            ReadOnlySpan<double> column = root.Slice(j * (n + 1), n + 1);
+            for (int i = 0; i < n; i++)
+            {
+                double rest = Math.FusedMultiplyAdd(-column[0], model.InitialMean[i], column[1 + i]);
+                for (int k = 0; k < i; k++)
+                {
+                    rest -= factor[i, k] * sources[k];
+                }
+
+                sources[i] = factor[i, i] == 0 ? 0 : rest / factor[i, i];
+                mean[i] += column[0] * sources[i] / weight;
+            }
+
+            AddSquare(spread, sources, 1 / weight);
+        }
+
+        AddSquare(spread, mean, -1);
+        return (mean, spread);
+    }
+
+    private static void AddSquare(Span<double> matrix, ReadOnlySpan<double> vector, double factor)
+    {
+        for (int cell = 0; cell < matrix.Length; cell++)
+        {
+            matrix[cell] += factor * vector[cell / vector.Length] * vector[cell % vector.Length];
+        }
+    }
+
+    private static double[] FirstSources(SystemParameters model, ReadOnlySpan<double> sequence, CancellationToken cancellation)
+    {
+        int steps = sequence.Length / model.Shape.StepLength;
+        var reader = new FirstStep(new double[model.InitialCovariance.Length]);
+        using Scratch scratch = Smoother.Rent(model, steps, out Smoother smoother);
+        fixed (double* values = sequence)
+        {
+            smoother.Smooth(values, steps, 0, ref reader, cancellation);
+        }
+
+        return reader.Covariance;
+    }
+
+    /// <summary>The Cholesky factor of (1 + ridge) I − V, unless rounding has left that indefinite.</summary>
+    private static double[]? ShareFactor(double[] within, int size, double ridge)
+    {
+        double[] share = [.. within.Select((value, cell) => (cell % (size + 1) == 0 ? 1 + ridge : 0) - value)];
+        double[] factor = new double[share.Length];
+        return Cholesky.Factor(share, factor, size) < 0 ? factor : null;
+    }
+
+    /// <summary>Divides a vector by a matrix, given its Cholesky factor.</summary>
+    private static void Solve(double[] factor, double[] vector)
+    {
+        Cholesky.Distance(factor, vector);
+        for (int size = vector.Length, i = size - 1; i >= 0; i--)
+        {
+            for (int k = i + 1; k < size; k++)
+            {
+                vector[i] -= factor[(k * size) + i] * vector[k];
+            }
+
+            vector[i] /= factor[i * (size + 1)];
+        }
+    }
+
+    /// <summary>Keeps the covariance of the first step's sources.</summary>
+    private readonly record struct FirstStep(double[] Covariance) : IStretchReader
+    {
+        public bool NeedsCovariances => true;
+
+        public void Read(in Stretch stretch)
+        {
+            for (int j = 0; j < stretch.Root.Columns && stretch.Start == 0; j++)
+            {
+                AddSquare(Covariance, stretch.Root.ColumnSpan(j), 1);
+            }
+        }
+    }
+}

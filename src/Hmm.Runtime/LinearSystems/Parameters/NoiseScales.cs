@@ -1,0 +1,154 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using Hmm.CompilerServices;
+using Hmm.Memory;
+
+namespace Hmm.LinearSystems;
+
+/// <summary>
+/// How much of each observed value and of each state matters, in its own units. The filter judges rounding against these.
+/// </summary>
+internal readonly unsafe struct NoiseScales
+{
+    /// <summary>Gram-Schmidt loses as many digits as a deviation has more than the noise that measures it.</summary>
+    private const double Vast = 1e6;
+
+    /// <summary>The share of a value's deviation below which its own noise does not keep the filter stable.</summary>
+    private const double Exact = 1e-7;
+
+    /// <summary>For each state, the largest weight in a root that the fast kernels may be given.</summary>
+    private readonly Panel _limits;
+
+    public NoiseScales(int states, int dimensions, ref Carver carver)
+    {
+        Values = Panel.Take(ref carver, dimensions);
+        (States, _limits) = (Panel.Take(ref carver, states), Panel.Take(ref carver, states));
+    }
+
+    /// <summary>The deviation of each observed value given the latest state that leaves it any, or else 0.</summary>
+    public Panel Values { get; }
+
+    /// <summary>The change in each state that moves an observed value by that much, or ∞ if none depends on it.</summary>
+    public Panel States { get; }
+
+    public void Measure(in KalmanSystem system)
+    {
+        using Scratch scratch = Scratch.Of<double>((2 * States.Rows) + Values.Rows);
+        double* work = (double*)scratch.Pointer, finest = work + (2 * States.Rows);
+        MeasureValues(system, work, work + States.Rows);
+        MeasureStates(system, Values.Values, States);
+        for (int j = 0; j < Values.Rows; j++)
+        {
+            finest[j] = Vast * (system.ObservationRoot[j, j] > 0 ? system.ObservationRoot[j, j] : Values[j, 0]);
+        }
+
+        MeasureStates(system, finest, _limits);
+        foreach (ref double limit in _limits.ColumnSpan())
+        {
+            // The squares of the weights must not overflow.
+            limit = Math.Min(limit, 1e150);
+        }
+    }
+
+    /// <summary>Whether some value is observed with next to no noise of its own.</summary>
+    public bool IsNearlyExact(in KalmanSystem system)
+    {
+        bool isExact = false;
+        for (int j = 0; j < Values.Rows; j++)
+        {
+            isExact |= system.ObservationRoot[j, j] <= Exact * Values[j, 0];
+        }
+
+        return isExact;
+    }
+
+    /// <summary>Whether a root has a weight that dwarfs the noise, or one that is not finite.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool IsVast(Panel root)
+    {
+        for (int i = 0; i < root.Rows; i += 4)
+        {
+            Vector256<double> sum = Vector256.Abs(Vector256.Load(root.Values + i));
+            for (int j = Math.Min(i + 4, root.Columns) - 1; j > 0; j--)
+            {
+                sum += Vector256.Abs(Vector256.Load(root.Column(j) + i));
+            }
+
+            if (!Vector256.LessThanOrEqualAll(sum, Vector256.Load(_limits.Values + i)))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>The variance that a row of a matrix times the state would have, if the states were independent.</summary>
+    public static double Uncancelled(Panel matrix, int row, double* variances)
+    {
+        double sum = 0;
+        for (int j = 0; j < matrix.Columns; j++)
+        {
+            sum += matrix[row, j] * matrix[row, j] * variances[j];
+        }
+
+        return sum;
+    }
+
+    /// <summary>Follows the values back through C, and then through A to the states that only act on others.</summary>
+    private static void MeasureStates(in KalmanSystem system, double* values, Panel scales)
+    {
+        scales.Clear();
+        for (int i = 0; i < scales.Rows; i++)
+        {
+            scales[i, 0] = LeastToMove(system.Observation, i, values);
+        }
+
+        for (bool isGrowing = true; isGrowing;)
+        {
+            isGrowing = false;
+            for (int i = 0; i < scales.Rows; i++)
+            {
+                if (double.IsInfinity(scales[i, 0]))
+                {
+                    isGrowing |= double.IsFinite(scales[i, 0] = LeastToMove(system.Transition, i, scales.Values));
+                }
+            }
+        }
+    }
+
+    private static double LeastToMove(Panel matrix, int column, double* scales)
+    {
+        double least = double.PositiveInfinity;
+        for (int i = 0; i < matrix.Rows; i++)
+        {
+            least = scales[i] > 0 ? Math.Min(least, scales[i] / Math.Abs(matrix[i, column])) : least;
+        }
+
+        return least;
+    }
+
+    /// <summary>Follows the transition noise forward through A, until it has reached every value that it can.</summary>
+    private void MeasureValues(in KalmanSystem system, double* variances, double* next)
+    {
+        Roots.Variances(system.TransitionRoot, variances);
+        Values.Clear();
+        for (bool isGrowing = true; isGrowing && Values.ColumnSpan().Contains(0);)
+        {
+            for (int j = 0; j < Values.Rows; j++)
+            {
+                Values[j, 0] = Values[j, 0] > 0 ? Values[j, 0]
+                    : Math.Sqrt(system.ObservationRoot.Squares(j) + Uncancelled(system.Observation, j, variances));
+            }
+
+            isGrowing = false;
+            for (int i = 0; i < States.Rows; i++)
+            {
+                next[i] = variances[i] > 0 ? variances[i] : Uncancelled(system.Transition, i, variances);
+                isGrowing |= next[i] > variances[i];
+            }
+
+            new Span<double>(next, States.Rows).CopyTo(new Span<double>(variances, States.Rows));
+        }
+    }
+}
