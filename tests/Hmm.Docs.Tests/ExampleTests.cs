@@ -38,7 +38,7 @@ public sealed class ExampleTests
     [Fact]
     public async Task A_mistake_is_reported_at_its_line_of_the_page()
     {
-        var page = new Page("page.md", "```csharp\nint one = 1;\nclass Late;\n```\n\n```csharp\n\nConsole.Write(one + two);\n```");
+        var page = new Page("page.md", "```csharp\nint one = 1;\nclass C;\n```\n\n```csharp\n\nConsole.Write(one + two);\n```");
         Exception fault = await Assert.ThrowsAnyAsync<Exception>(new PageProgram(page).RunAsync);
         Assert.StartsWith("page.md(8,21): error CS0103", fault.Message, StringComparison.Ordinal);
     }

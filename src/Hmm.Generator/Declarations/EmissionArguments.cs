@@ -63,8 +63,8 @@ internal static class EmissionArguments
         string? stray = spec switch
         {
             { Symbols: not null } when shape.Type != EmissionType.Categorical => "Symbols",
-            { Dimensions: not null } when shape.Type is EmissionType.Categorical or EmissionType.LogDensity or EmissionType.Custom =>
-                "Dimensions",
+            { Dimensions: not null }
+                when shape.Type is EmissionType.Categorical or EmissionType.LogDensity or EmissionType.Custom => "Dimensions",
             { Components: not null } when shape.Type != EmissionType.GaussianMixture => "Components",
             { Covariance: not null } when !shape.IsGaussian => "Covariance",
             _ => null,

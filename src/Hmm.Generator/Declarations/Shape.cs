@@ -52,7 +52,7 @@ internal sealed record Shape(int States, EmissionShape Emission, bool EndState)
 
     public static Fault? CheckSize(string name, int? size, int most, string alternative = "") => size >= 1 && size <= most
         ? null
-        : new Fault(Descriptors.BadSize, name, name, size?.ToString(CultureInfo.InvariantCulture) ?? "missing", most, alternative);
+        : new(Descriptors.BadSize, name, name, size?.ToString(CultureInfo.InvariantCulture) ?? "missing", most, alternative);
 
     public ImmutableArray<int> Targets(int from) =>
         [.. Successors?[from] ?? Enumerable.Range(MaxJump is null ? 0 : from, Reach(from))];

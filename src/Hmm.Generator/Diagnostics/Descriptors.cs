@@ -29,7 +29,8 @@ internal static class Descriptors
 
     public static readonly DiagnosticDescriptor FallsBack = new(
         "HMM005", "A large model uses the dynamic kernels",
-        "Kernels are generated for at most {0} states and {1} {2}, so this model uses the dynamic ones; suppress this warning to accept that",
+        "Kernels are generated for at most {0} states and {1} {2}, so this model uses the dynamic ones; "
+            + "suppress this warning to accept that",
         Category, DiagnosticSeverity.Warning, isEnabledByDefault: true);
 
     public static readonly DiagnosticDescriptor BadArguments = new(
@@ -54,6 +55,7 @@ internal static class Descriptors
 
     public static readonly DiagnosticDescriptor UnsuitableEnum = new(
         "HMM011", "An enum must be numbered from 0",
-        "Make '{0}' an int enum that is not file-local, with at least one member, numbered 0, 1, 2 and so on without gaps or repeats",
+        "Make '{0}' an int enum that is not file-local, with at least one member, "
+            + "numbered 0, 1, 2 and so on without gaps or repeats",
         Category, DiagnosticSeverity.Error, isEnabledByDefault: true);
 }
