@@ -29,7 +29,7 @@ internal static class LatentSuite
         const int Rows = 1000, Dimensions = 20_000, Latents = 10;
         var random = new SeededRandom(1);
         var truth = new ProbabilisticPca(new double[Dimensions], Uniform(random, Dimensions, Latents, 1), 1);
-        double[] data = truth.Sample(Rows).Observations;
+        double[] data = truth.Sample(Rows, seed: 0).Observations;
         long before = Environment.WorkingSet;
         var clock = Stopwatch.StartNew();
         FitResult fit = new ProbabilisticPca(Dimensions, Latents).Fit(data);

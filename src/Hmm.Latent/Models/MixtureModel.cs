@@ -36,13 +36,12 @@ public abstract class MixtureModel<T> : LatentModel<T>
 
     /// <summary>Finds p(component | row).</summary>
     /// <param name="data">The rows.</param>
-    /// <returns>K values for each row.</returns>
+    /// <returns>K values for each row, and the log-likelihood of all rows.</returns>
     /// <exception cref="ImpossibleSequenceException">A row has probability 0. Its index is the step.</exception>
-    public double[] Responsibilities(ReadOnlySpan<T> data)
+    public (double[] Responsibilities, double LogLikelihood) Responsibilities(ReadOnlySpan<T> data)
     {
         double[] responsibilities = Checks.Allocate<double>(CountRows(data), Components);
-        Infer(data, responsibilities, components: default);
-        return responsibilities;
+        return (responsibilities, Infer(data, responsibilities, components: default));
     }
 
     /// <summary>Finds the likeliest component of each row; of several that tie, the first.</summary>
@@ -85,7 +84,7 @@ public abstract class MixtureModel<T> : LatentModel<T>
     /// <param name="rows">How many.</param>
     /// <param name="seed">The same seed gives the same rows.</param>
     /// <returns>The rows, end to end, and the component of each.</returns>
-    public (T[] Observations, int[] Components) Sample(int rows, int seed = 0)
+    public (T[] Observations, int[] Components) Sample(int rows, int seed)
     {
         (T[] observations, int[] components) = (Checks.Allocate<T>(rows, Dimensions), new int[rows]);
         Sample(observations, components, new SeededRandom(seed));

@@ -68,6 +68,7 @@ public sealed class PpcaMixture : MixtureModel<double>
     /// <param name="data">The rows.</param>
     /// <param name="means">Receives K×Q values for each row.</param>
     /// <param name="covariances">Receives K×Q×Q values for each row, unless it is empty.</param>
+    /// <exception cref="OverflowException">A row is so far out that its latents overflow.</exception>
     public void Transform(ReadOnlySpan<double> data, Span<double> means, Span<double> covariances = default) =>
         Projection.Transform(Set, Checked(data), means, covariances);
 

@@ -104,6 +104,7 @@ public sealed class ProbabilisticPca : LatentModel<double>
     /// <param name="data">The rows.</param>
     /// <param name="means">Receives Q values for each row.</param>
     /// <param name="covariances">Receives Q×Q values for each row, unless it is empty.</param>
+    /// <exception cref="OverflowException">A row is so far out that its latents overflow.</exception>
     public void Transform(ReadOnlySpan<double> data, Span<double> means, Span<double> covariances = default) =>
         Projection.Transform(Set, Checked(data), means, covariances);
 
@@ -168,7 +169,7 @@ public sealed class ProbabilisticPca : LatentModel<double>
     /// <param name="rows">How many.</param>
     /// <param name="seed">The same seed gives the same rows.</param>
     /// <returns>The rows, end to end, and the Q latents of each.</returns>
-    public (double[] Observations, double[] Latents) Sample(int rows, int seed = 0)
+    public (double[] Observations, double[] Latents) Sample(int rows, int seed)
     {
         (double[] observations, double[] latents) = (Checks.Allocate<double>(rows, Dimensions), new double[rows * Latents]);
         Sample(observations, latents, new SeededRandom(seed));

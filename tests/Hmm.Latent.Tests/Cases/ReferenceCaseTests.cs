@@ -47,7 +47,7 @@ public class ReferenceCaseTests
         Agree.LogLikelihood((double)file["logLikelihood"]![0]!, model.LogLikelihood(data));
         if (model is MixtureModel<T> mixture)
         {
-            double[][] rows = [.. mixture.Responsibilities(data).Chunk(mixture.Components)];
+            double[][] rows = [.. mixture.Responsibilities(data).Responsibilities.Chunk(mixture.Components)];
             Agree.Values(Numbers(file["responsibilities"]), [.. Numbers(file["steps"]).SelectMany(row => rows[(int)row])]);
         }
 

@@ -120,7 +120,7 @@ public abstract class ModelContract<T>
         Check(model.LogDensities(data), output => model.LogDensities(data, output));
         if (model is MixtureModel<T> mixture)
         {
-            Check(mixture.Responsibilities(data), output => mixture.Responsibilities(data, output));
+            Check(mixture.Responsibilities(data).Responsibilities, output => mixture.Responsibilities(data, output));
             Check(mixture.Assign(data), output => mixture.Assign(data, output));
         }
 

@@ -15,7 +15,7 @@ public class PitfallTests
         ["ppca mixture"] = () => new PpcaMixture(3, Width, 2),
     };
 
-    private static readonly double[] Plain = Draw.PcaMixture(new Random(1), 3, Width, 1).Sample(300).Observations;
+    private static readonly double[] Plain = Draw.PcaMixture(new Random(1), 3, Width, 1).Sample(300, seed: 0).Observations;
 
     private static readonly Dictionary<string, double[]> Degenerate = new()
     {
@@ -133,7 +133,7 @@ public class PitfallTests
         {
             Agree.NeverFalls(model.Fit(data));
             Assert.Equal([1, 0], model.Weights.ToArray());
-            Assert.DoesNotContain(1, model.Sample(100).Components);
+            Assert.DoesNotContain(1, model.Sample(100, seed: 0).Components);
         }
 
         Assert.Equal([1e3, 1e3, 2], [.. gaussians.Means[2..], gaussians.Covariances[1]]);

@@ -14,7 +14,7 @@ public class MixtureTests
     {
         var model = new GaussianMixture(2, 3, type);
         double[] data =
-            Draw.Holes(new Random(1), Draw.PcaMixture(new Random(1), 2, 3, 2, spread: 1).Sample(80).Observations, 0.3);
+            Draw.Holes(new Random(1), Draw.PcaMixture(new Random(1), 2, 3, 2, spread: 1).Sample(80, seed: 0).Observations, 0.3);
         Assert.Equal(freeParameters, model.Fit(data, Draw.Exactly(3)).FreeParameters);
         DenseGaussian[] parts = [.. Enumerable.Range(0, 2).Select(k => new DenseGaussian(
             Vector<double>.Build.Dense(model.Means.Slice(3 * k, 3).ToArray()),
@@ -32,7 +32,7 @@ public class MixtureTests
     {
         double[][] chances = Draw.Probabilities(new Random(2), 3, 4);
         var model = new BinomialMixture(Draw.Weights(3), 7, chances);
-        int[] data = Draw.Holes(new Random(2), model.Sample(9000).Observations, 0.3);
+        int[] data = Draw.Holes(new Random(2), model.Sample(9000, seed: 0).Observations, 0.3);
         AgreesWith(model, data, (k, row) =>
             row.Select((x, d) => x == Observation.Missing ? 1 : Binomial.PMF(chances[k][d], 7, x)).Aggregate((a, b) => a * b));
     }

@@ -55,7 +55,7 @@ public class SubspaceInferenceTests
             double[] shares = [.. joint.Select(value => value / joint.Sum())];
             DenseGaussian[] given = [.. parts.Select(part => part.Given(row))];
             Agree.LogLikelihood(Math.Log(joint.Sum()), model.Responsibilities(row, new double[3]));
-            Agree.Values(shares, model.Responsibilities(data).AsSpan(3 * i, 3));
+            Agree.Values(shares, model.Responsibilities(data).Responsibilities.AsSpan(3 * i, 3));
             Assert.Equal(shares.IndexOf(shares.Max()), model.Assign(data)[i]);
             Agree.Values([.. given.SelectMany(part => part.Mean.Skip(6))], means.AsSpan(6 * i, 6));
             Agree.Values(
@@ -100,7 +100,7 @@ public class SubspaceInferenceTests
         Agree.LogLikelihood(
             Enumerable.Range(0, 2).Max(k => Math.Log(model.Weights[k]) + DenseGaussian.Of(model.GetComponent(k)).LogDensity(row)),
             model.LogLikelihood(row));
-        Assert.Equal(1, model.Responsibilities(row).Sum());
+        Assert.Equal(1, model.Responsibilities(row).Responsibilities.Sum());
         Assert.Equal(double.NegativeInfinity, model.LogLikelihood([1e308, -1e308, 0, 0]));
         Agree.Refuses("row 1 probability 0", () => model.Impute([.. row, 1e308, -1e308, 0, double.NaN]));
     }
@@ -122,7 +122,7 @@ public class SubspaceInferenceTests
     public void Projections_allocate_nothing()
     {
         PpcaMixture model = Draw.PcaMixture(new Random(7), 2, 5, 2);
-        double[] data = Draw.Holes(new Random(7), model.Sample(300).Observations, 0.2);
+        double[] data = Draw.Holes(new Random(7), model.Sample(300, seed: 0).Observations, 0.2);
         (double[] rows, double[] means, double[] covariances) = (new double[1500], new double[1200], new double[2400]);
         Assert.Equal(0, Allocations.Of(() =>
         {
@@ -150,8 +150,8 @@ public class SubspaceInferenceTests
         Agree.Refuses("covariances has room for 1", () => model.Transform([1, 2, 3, 4], new double[2], new double[1]));
         Agree.Refuses("result overlaps", () => model.Impute(memory.AsSpan(0, 4), memory.AsSpan(2)));
         Agree.Refuses("latents[0] is NaN", () => model.InverseTransform([double.NaN]));
-        Agree.Refuses("rows", () => model.Sample(-1));
-        Agree.Refuses("do not fit in an array", () => model.Sample(int.MaxValue));
+        Agree.Refuses("rows", () => model.Sample(-1, seed: 0));
+        Agree.Refuses("do not fit in an array", () => model.Sample(int.MaxValue, seed: 0));
     }
 
     [Fact]

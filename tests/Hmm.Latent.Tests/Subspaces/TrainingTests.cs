@@ -10,7 +10,7 @@ public class SubspaceTrainingTests
     [InlineData(300, 6, 2, 1e-8)]
     public void Em_and_the_closed_form_reach_the_maximum_that_singular_values_give(int rows, int d, int q, double noise)
     {
-        double[] data = Draw.Pca(new Random(rows), d, q, noise).Sample(rows).Observations;
+        double[] data = Draw.Pca(new Random(rows), d, q, noise).Sample(rows, seed: 0).Observations;
         Matrix<double> x = Matrix<double>.Build.DenseOfRowMajor(rows, d, data);
         Vector<double> mean = x.ColumnSums() / rows;
         double[] variances = [.. x.MapIndexed((_, j, value) => value - mean[j]).Svd(false).S.Select(s => s * s / rows)];
@@ -33,7 +33,7 @@ public class SubspaceTrainingTests
     [Fact]
     public void A_weak_axis_is_found_beside_a_huge_one()
     {
-        double[] data = new ProbabilisticPca(new double[4], [[1e4, 0], [0, 1], [0, 1], [0, 0]], 0.01).Sample(500).Observations;
+        double[] data = new ProbabilisticPca(new double[4], [[1e4, 0], [0, 1], [0, 1], [0, 0]], 0.01).Sample(500, seed: 0).Observations;
         Assert.Equal(
             new ProbabilisticPca(4, 2).FitClosedForm(data).LogLikelihood,
             new ProbabilisticPca(4, 2).Fit(data).LogLikelihood,
@@ -45,7 +45,7 @@ public class SubspaceTrainingTests
     [InlineData(30, 4)]
     public void The_closed_form_takes_weights(int rows, int d)
     {
-        double[] data = Draw.Pca(new Random(1), d, 2).Sample(rows).Observations;
+        double[] data = Draw.Pca(new Random(1), d, 2).Sample(rows, seed: 0).Observations;
         double[] copies = [.. data.Chunk(d).SelectMany((row, i) => Enumerable.Repeat(row, i % 3)).SelectMany(row => row)];
         ProbabilisticPca weighted = new(d, 2), repeated = new(d, 2);
         data[0] = double.NaN;
@@ -64,7 +64,7 @@ public class SubspaceTrainingTests
     {
         var random = new Random(2);
         PpcaMixture model = Draw.PcaMixture(random, 2, 4, 2, spread: 2);
-        double[] data = Draw.Holes(random, model.Sample(120).Observations, 0.2), before = [.. model.Loadings, .. model.Means];
+        double[] data = Draw.Holes(random, model.Sample(120, seed: 0).Observations, 0.2), before = [.. model.Loadings, .. model.Means];
         double[] noise = [.. model.NoiseVariances];
         var priors = new Priors { Mean = 1, MeanWeight = 2, Covariance = 0.5, CovarianceWeight = 3, MixtureWeights = 4 };
         FitResult fit =
@@ -96,7 +96,7 @@ public class SubspaceTrainingTests
     public void A_mixture_finds_the_model_that_made_the_data()
     {
         PpcaMixture truth = Draw.PcaMixture(new Random(3), 3, 10, 2), model = new(3, 10, 2);
-        (double[] data, int[] components) = truth.Sample(1500);
+        (double[] data, int[] components) = truth.Sample(1500, seed: 0);
         FitResult fit = model.Fit(data);
         Assert.InRange(fit.LogLikelihood - truth.LogLikelihood(data), 0, fit.FreeParameters);
         Assert.Equal(2 + (3 * (10 + 20 - 1 + 1)), fit.FreeParameters);
@@ -108,7 +108,7 @@ public class SubspaceTrainingTests
     {
         const int Dimensions = 20_000;
         ProbabilisticPca truth = Draw.Pca(new Random(4), Dimensions, 3), model = new(Dimensions, 3);
-        double[] data = truth.Sample(40).Observations;
+        double[] data = truth.Sample(40, seed: 0).Observations;
         FitResult? fit = null;
         Assert.InRange(
             Allocations.Of(() => fit = model.Fit(data, new FitOptions { MaxDegreeOfParallelism = 1 }), calls: 1), 0, 30e6);
@@ -118,7 +118,7 @@ public class SubspaceTrainingTests
     [Fact]
     public void A_start_a_billion_away_does_no_harm()
     {
-        double[] data = [.. Draw.Pca(new Random(5), 5, 2).Sample(200).Observations.Select(value => value + 1e9)];
+        double[] data = [.. Draw.Pca(new Random(5), 5, 2).Sample(200, seed: 0).Observations.Select(value => value + 1e9)];
         FitResult fit = Draw.Pca(new Random(6), 5, 2).Fit(data);
         Assert.Equal(new ProbabilisticPca(5, 2).FitClosedForm(data).LogLikelihood, fit.LogLikelihood, 1e-3);
     }

@@ -115,7 +115,8 @@ internal sealed record Subject(object Model, Func<string> ToJson, Func<double> L
     {
         double[] reals = Numbers(data), gaps = [double.NaN, .. reals[1..]];
         Func<double[]>[] components = model is MixtureModel<T> mixture
-            ? [() => mixture.Responsibilities(data), () => Numbers(mixture.Sample(Steps, seed: 1).Observations)]
+            ? [() => mixture.Responsibilities(data).Responsibilities,
+                () => Numbers(mixture.Sample(Steps, seed: 1).Observations)]
             : [];
         Func<double[]>[] projections = model switch
         {
