@@ -42,7 +42,10 @@ public unsafe partial class LinearDynamicalSystem : IEmModel<SequenceBatch<doubl
         Dataset<double> data = Checked(sequences, offsets);
         Check.RequireTrainable(
             data, options.Updates(ParameterGroups.Transitions) || options.Updates(ParameterGroups.TransitionNoise));
-        return Em.Fit(new BatchTraining(this, data, cancellationToken), sequences, options, cancellationToken);
+
+        // Several sequences get plain EM, whose updates are the same here and on a cluster.
+        IEmModel<SequenceBatch<double>> model = data.Count == 1 ? new LeapingSystem(this, data, cancellationToken) : this;
+        return Em.Fit(model, sequences, options, cancellationToken);
     }
 
     /// <inheritdoc cref="Fit(SequenceBatch{double}, FitOptions?, CancellationToken)"/>

@@ -56,9 +56,9 @@ internal sealed class ModelBuilder<T>(ModelRecipe recipe, ModelDeclaration? decl
         RequireInRange(ModelLimits.CheckComponents(graph.States, emission.Components), "components");
         RequireInRange(
             Enum.IsDefined(emission.Covariance) ? null : $"{emission.Covariance} is not a covariance type.", "covarianceType");
-        Family family =
-            CreateFamily(graph.States, emission, "states", emission.Type == EmissionType.Categorical ? "symbols" : "dimensions");
-        return Assemble(ChainBuilder.BySize(graph, declaration), family, members: null);
+        FamilyRecipe family =
+            CheckFamily(graph.States, emission, "states", emission.Type == EmissionType.Categorical ? "symbols" : "dimensions");
+        return Assemble(ChainBuilder.BySize(graph, declaration), family.Create(), members: null);
     }
 
     private ModelParts ByParameters(ModelMembers members)
@@ -71,12 +71,12 @@ internal sealed class ModelBuilder<T>(ModelRecipe recipe, ModelDeclaration? decl
             RequireLength(members.Matrix("parameters")[0], "parameters[0]", _custom.ParameterCount, $"parameter of {name}");
         }
 
-        Family family = CreateFamily(states, emission, "initial", EmissionRules.FirstTable(recipe.Type));
+        Family family = CheckFamily(states, emission, "initial", EmissionRules.FirstTable(recipe.Type)).Create();
         family.Read(members.Matrix);
         return Assemble(ChainBuilder.ByParameters(members, declaration), family, members);
     }
 
-    private Family CreateFamily(int states, EmissionShape emission, string statesParameter, string sizeParameter)
+    private FamilyRecipe CheckFamily(int states, EmissionShape emission, string statesParameter, string sizeParameter)
     {
         if (emission.Type == EmissionType.Custom)
         {
@@ -98,7 +98,7 @@ internal sealed class ModelBuilder<T>(ModelRecipe recipe, ModelDeclaration? decl
                 sizeParameter);
         }
 
-        return new FamilyRecipe(emission, states) { Kernels = declaration?.Density, Custom = _custom }.Create();
+        return new FamilyRecipe(emission, states) { Kernels = declaration?.Density, Custom = _custom };
     }
 
     private void RequireCustom(int states)

@@ -30,7 +30,7 @@ internal static class Usable
     private static bool IsDocumented(Exception e) => e switch
     {
         ImpossibleSequenceException => true,
-        ArithmeticException => Says(e, "singular", "overflows", "overflowed", "does not fit an int"),
+        ArithmeticException => Says(e, "singular", "rounding", "overflows", "overflowed", "does not fit an int"),
         ArgumentException => Says(e, "probability 0", "overflowed", "this model does not have", "The statistics are for"),
         InvalidOperationException => Says(e, "nothing to predict", "not unique", "overflowed"),
         _ => false,

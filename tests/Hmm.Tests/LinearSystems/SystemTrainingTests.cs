@@ -161,12 +161,12 @@ public sealed class SystemTrainingTests
     }
 
     [Theory]
-    [OnEveryPath(1), OnEveryPath(2)]
-    public void A_default_fit_of_few_sequences_converges_beyond_where_plain_updates_creep(Origin origin, int sequences)
+    [OnEveryPath]
+    public void A_default_fit_of_one_sequence_converges_beyond_where_plain_updates_creep(Origin origin)
     {
         var random = new Random(16);
         Equations truth = Equations.Random(2, 3, random) with { A = new double[][] { [0.8, -0.4], [0.4, 0.8] } };
-        double[][] data = [.. Matrix.Range(0, sequences).Select(_ => truth.Sample(400 / sequences, random, missing: 0.02))];
+        double[][] data = [truth.Sample(400, random, missing: 0.02)];
         LinearDynamicalSystem model = Equations.BySize(origin, 2, 3), plain = model.Clone(), restarted = model.Clone();
         FitResult fit = model.Fit(data), creeping = plain.Fit(data, new() { Tolerance = 0 });
         Close.NeverFalls(fit);

@@ -1,17 +1,16 @@
 using Hmm.CompilerServices;
-using Hmm.Memory;
 using Hmm.Shared;
 
 namespace Hmm.LinearSystems;
 
 /// <summary>
-/// A longer step for the initial mean and covariance. With few sequences the likeliest initial covariance is singular. EM nears
+/// A longer step for the initial mean and covariance. With one sequence the likeliest initial covariance is singular. EM nears
 /// it only as 1 / iterations, and the mean stalls on the way, as the data tell ever less of the first state than its prior does.
 /// </summary>
 /// <remarks>
-/// Write the first state as its mean plus <c>L ε</c>. Given the data, let ε have mean m and covariance S over all sequences, and
-/// covariance V within one, so that I − V is the share that the data tell. EM's step is divided by that share: the mean moves by
-/// <c>L (I − V)⁻¹ m</c>, which is Newton's step, and L by <c>L (I − V)⁻¹ (S − I) / 2</c>, which halves it where it should be 0.
+/// Write the first state as its mean plus <c>L ε</c>. Given the data, let ε have mean m and covariance V, so that I − V is the
+/// share that the data tell. EM's step is divided by that share: the mean moves by <c>L (I − V)⁻¹ m</c>, which is Newton's step,
+/// and L is halved.
 /// </remarks>
 internal static unsafe class InitialLeap
 {
@@ -21,18 +20,14 @@ internal static unsafe class InitialLeap
     /// <summary>Replaces the statistics of the first state with those from which the M step takes the longer step.</summary>
     /// <param name="model">The parameters that gave the statistics.</param>
     /// <param name="root">The <see cref="SystemStatistics.Initial"/> root.</param>
-    /// <param name="typical">A sequence to find V from; empty if there is only one, so that V is S.</param>
     /// <param name="tolerance">The log-likelihood that is not worth gaining, which a share as small as that has left.</param>
-    /// <param name="cancellation">Stops the work.</param>
     /// <returns>Whether there is such a step.</returns>
-    public static bool TryTake(
-        SystemParameters model, Span<double> root, ReadOnlySpan<double> typical, double tolerance, CancellationToken cancellation)
+    public static bool TryTake(SystemParameters model, Span<double> root, double tolerance)
     {
         int n = model.Shape.States;
         double weight = SystemStatistics.WeightOf(root);
         (double[] mean, double[] spread) = Whiten(model, root, weight);
-        double[] within = typical.IsEmpty ? spread : FirstSources(model, typical, cancellation);
-        if (ShareFactor(within, n, LeastShare) is not { } share || ShareFactor(within, n, tolerance) is not { } ridged)
+        if (ShareFactor(spread, n, LeastShare) is not { } share || ShareFactor(spread, n, tolerance) is not { } ridged)
         {
             return false;
         }
@@ -43,7 +38,7 @@ internal static unsafe class InitialLeap
         ToStates(model, mean, model.InitialMean, root[0], root.Slice(1, n));
         for (int j = 0; j < n; j++)
         {
-            // Column j of I + (I − V)⁻¹ (S − I + brake) / 2.
+            // Column j of I + (I − V)⁻¹ (V − I + brake) / 2.
             double[] column =
                 [.. Brake(ridged, tolerance, j, n).Select((brake, i) => (spread[(j * n) + i] - (i == j ? 1 : 0) + brake) / 2)];
             Solve(share, column);
@@ -83,7 +78,7 @@ internal static unsafe class InitialLeap
         }
     }
 
-    /// <summary>Finds m and S. A source that the initial covariance does not use is 0.</summary>
+    /// <summary>Finds m and V. A source that the initial covariance does not use is 0.</summary>
     private static (double[] Mean, double[] Spread) Whiten(SystemParameters model, ReadOnlySpan<double> root, double weight)
     {
         (int n, Panel factor) = (model.Shape.States, model.InitialRoot);
@@ -118,23 +113,10 @@ internal static unsafe class InitialLeap
         }
     }
 
-    private static double[] FirstSources(SystemParameters model, ReadOnlySpan<double> sequence, CancellationToken cancellation)
-    {
-        int steps = sequence.Length / model.Shape.StepLength;
-        var reader = new FirstStep(new double[model.InitialCovariance.Length]);
-        using Scratch scratch = Smoother.Rent(model, steps, out Smoother smoother);
-        fixed (double* values = sequence)
-        {
-            smoother.Smooth(values, steps, 0, ref reader, cancellation);
-        }
-
-        return reader.Covariance;
-    }
-
     /// <summary>The Cholesky factor of (1 + ridge) I − V, unless rounding has left that indefinite.</summary>
-    private static double[]? ShareFactor(double[] within, int size, double ridge)
+    private static double[]? ShareFactor(double[] spread, int size, double ridge)
     {
-        double[] share = [.. within.Select((value, cell) => (cell % (size + 1) == 0 ? 1 + ridge : 0) - value)];
+        double[] share = [.. spread.Select((value, cell) => (cell % (size + 1) == 0 ? 1 + ridge : 0) - value)];
         double[] factor = new double[share.Length];
         return Cholesky.Factor(share, factor, size) < 0 ? factor : null;
     }
@@ -151,20 +133,6 @@ internal static unsafe class InitialLeap
             }
 
             vector[i] /= factor[i * (size + 1)];
-        }
-    }
-
-    /// <summary>Keeps the covariance of the first step's sources.</summary>
-    private readonly record struct FirstStep(double[] Covariance) : IStretchReader
-    {
-        public bool NeedsCovariances => true;
-
-        public void Read(in Stretch stretch)
-        {
-            for (int j = 0; j < stretch.Root.Columns && stretch.Start == 0; j++)
-            {
-                AddSquare(Covariance, stretch.Root.ColumnSpan(j), 1);
-            }
         }
     }
 }

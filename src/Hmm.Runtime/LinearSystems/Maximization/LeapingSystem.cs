@@ -3,13 +3,13 @@ using Hmm.Data;
 namespace Hmm.LinearSystems;
 
 /// <summary>
-/// A system as <c>Fit</c> gives it to the EM driver. Once plain EM has had time to converge, each update tries an
-/// <see cref="InitialLeap"/>, and keeps it if the objective on the data has not fallen.
+/// A system as <c>Fit</c> gives it to the EM driver when there is one sequence. Once plain EM has had time to converge, each
+/// update tries an <see cref="InitialLeap"/>, and keeps it if the objective on the data has not fallen.
 /// </summary>
 /// <param name="system">The model to train.</param>
 /// <param name="dataset">The data.</param>
 /// <param name="cancellation">Stops the work.</param>
-internal sealed class BatchTraining(LinearDynamicalSystem system, Dataset<double> dataset, CancellationToken cancellation)
+internal sealed class LeapingSystem(LinearDynamicalSystem system, Dataset<double> dataset, CancellationToken cancellation)
     : IEmModel<SequenceBatch<double>>
 {
     private const int PlainUpdates = 50;
@@ -47,14 +47,14 @@ internal sealed class BatchTraining(LinearDynamicalSystem system, Dataset<double
 
     public double[] GetParameters() => _model.GetParameters();
 
-    public IEmModel<SequenceBatch<double>> Copy() => new BatchTraining(system.Clone(), dataset, cancellation);
+    public IEmModel<SequenceBatch<double>> Copy() => new LeapingSystem(system.Clone(), dataset, cancellation);
 
-    public void CopyFrom(IEmModel<SequenceBatch<double>> other) => _model.CopyFrom(((BatchTraining)other)._model);
+    public void CopyFrom(IEmModel<SequenceBatch<double>> other) => _model.CopyFrom(((LeapingSystem)other)._model);
 
     private bool TryLeap(SufficientStatistics statistics, FitOptions options)
     {
         var leap = new SystemStatistics(statistics.Values.ToArray(), system.Parameters.Shape);
-        if (!InitialLeap.TryTake(system.Parameters, leap.Initial, Typical(), options.Tolerance, cancellation))
+        if (!InitialLeap.TryTake(system.Parameters, leap.Initial, options.Tolerance))
         {
             return false;
         }
@@ -79,12 +79,5 @@ internal sealed class BatchTraining(LinearDynamicalSystem system, Dataset<double
 
         system.Parameters.CopyFrom(_trial);
         return true;
-    }
-
-    /// <summary>The longest sequence that counts, or none if it is the only one.</summary>
-    private ReadOnlySpan<double> Typical()
-    {
-        int longest = Enumerable.Range(0, dataset.Count).MaxBy(i => dataset.Weight(i) > 0 ? dataset.Steps(i) : 0);
-        return dataset.Count == 1 ? [] : dataset.Slice(longest, 0, dataset.Steps(longest));
     }
 }
