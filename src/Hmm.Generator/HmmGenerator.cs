@@ -1,4 +1,5 @@
 using Hmm.Generator.Declarations;
+using Hmm.Generator.Diagnostics;
 using Hmm.Generator.LinearSystems;
 using Hmm.Generator.Text;
 using Microsoft.CodeAnalysis;
@@ -23,10 +24,25 @@ public sealed class HmmGenerator : IIncrementalGenerator
                 .Select(
                     static (pair, cancellation) => (pair.Left!, FileSpec.Find(pair.Left!.ModelFile, pair.Right, cancellation)));
             context.RegisterSourceOutput(models, static (output, model) =>
-                output.AddSource(FileName(model.Spec.Type.FullName), model.Spec.IsSystem
-                    ? SystemEmitter.Emit(model.Spec, DeclaredSystem.Resolve(model.Spec, model.File).System)
-                    : ModelEmitter.Emit(model.Spec, Shape.Resolve(model.Spec, model.File).Shape)));
+                output.AddSource(FileName(model.Spec.Type.FullName), Emit(model.Spec, model.File)));
         }
+    }
+
+    private static string Emit(ModelSpec spec, FileSpec file)
+    {
+        if (spec.IsSystem)
+        {
+            (DeclaredSystem system, Fault[] systemFaults) = DeclaredSystem.Resolve(spec, file);
+            return SystemEmitter.Emit(WithError(systemFaults), system);
+        }
+
+        (Shape shape, Fault[] faults) = Shape.Resolve(spec, file);
+        return ModelEmitter.Emit(WithError(faults), shape);
+
+        ModelSpec WithError(Fault[] found) => spec with
+        {
+            Error = Array.Find(found, fault => fault.Descriptor.DefaultSeverity == DiagnosticSeverity.Error)?.Descriptor.Id,
+        };
     }
 
     /// <summary>

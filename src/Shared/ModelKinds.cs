@@ -1,6 +1,6 @@
 namespace Hmm.Shared;
 
-/// <summary>Keeps a file from seeming to say what its kind of model cannot mean.</summary>
+/// <summary>The library's own kinds of model file.</summary>
 internal static class ModelKinds
 {
     private static readonly string[] Mixtures = ["gaussian-mixture", "bernoulli-mixture", "binomial-mixture", "ppca-mixture"];
@@ -19,7 +19,15 @@ internal static class ModelKinds
         (SystemRules.ObservationOffset, [SystemRules.Kind]),
     ];
 
-    /// <summary>Refuses such a member, unless the kind is a user's own.</summary>
+    /// <summary>The class that loads a file, unless its kind is not one of these.</summary>
+    public static string? ClassOf(ModelMembers members) => Array.Find(All, members.Is) switch
+    {
+        null => null,
+        "ppca" => "ProbabilisticPca",
+        string kind => string.Concat(kind.Split('-').Select(word => char.ToUpperInvariant(word[0]) + word.Substring(1))),
+    };
+
+    /// <summary>Refuses a member that the kind would ignore, unless the kind is a user's own.</summary>
     public static void RequireOwnMembers(ModelMembers members)
     {
         foreach ((string member, string[] kinds) in Owners)

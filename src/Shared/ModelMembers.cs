@@ -62,7 +62,12 @@ internal sealed class ModelMembers(string model)
 
     public void RequireKind(string kind)
     {
-        ParameterRules.Require(Is(kind) ? null : $"model is \"{Model}\"; it must be \"{kind}\".", "model");
+        if (!Is(kind))
+        {
+            string advice = ModelKinds.ClassOf(this) is { } reader ? $" Load this file with the class {reader}." : "";
+            ParameterRules.Require($"model is \"{Model}\"; it must be \"{kind}\".{advice}", "model");
+        }
+
         ModelKinds.RequireOwnMembers(this);
     }
 

@@ -71,6 +71,17 @@ public sealed class DiagnosticTests
     }
 
     [Theory]
+    [InlineData("HiddenMarkovModel(States = 2)", "HMM004")]
+    [InlineData("""HiddenMarkovModel(ModelFile = "a.json")""", "HMM009")]
+    [InlineData("LinearDynamicalSystem(States = 2)", "HMM004")]
+    public void A_faulty_model_cannot_be_created_when_its_error_is_not_reported(string attribute, string id)
+    {
+        Type model = new UserProject($"[Hmm.{attribute}] partial class M;").LoadUnchecked().GetType("M")!;
+        Exception thrown = Assert.ThrowsAny<Exception>(() => Activator.CreateInstance(model)).GetBaseException();
+        Assert.Contains(id, Assert.IsType<InvalidOperationException>(thrown).Message, StringComparison.Ordinal);
+    }
+
+    [Theory]
     [InlineData($"[{Attribute}]\n// Kept.\n|class M;")]
     [InlineData($"internal readonly |record struct Outer {{ [{Attribute}] partial class M; }}")]
     public async Task The_code_fix_adds_partial(string marked)

@@ -79,7 +79,7 @@ public sealed class LinearSystemTests
     }
 
     [Theory]
-    [InlineData("linear-dynamical-system", "gaussian-hmm", 1)]
+    [InlineData("linear-dynamical-system", "kalman-filter", 1)]
     [InlineData("[0, 0.1]", "[0, -0.1]", 3)]
     [InlineData("[[1, 0]]", "[[1]]", 4)]
     [InlineData("observationOffset", "observationOfset", 5)]

@@ -74,11 +74,20 @@ internal sealed class UserProject
         return image.ToArray();
     }
 
+    /// <summary>Compiles the project without our analyzer, and loads it.</summary>
+    public Assembly LoadUnchecked()
+    {
+        using var image = new MemoryStream();
+        Assert.True(_output.Emit(image).Success);
+        image.Position = 0;
+        return new AssemblyLoadContext(null).LoadFromStream(image);
+    }
+
     /// <summary>Compiles the project without a warning, and creates each model in it.</summary>
     public async Task<CategoricalHmm[]> CreateModelsAsync()
     {
-        Assembly assembly = new AssemblyLoadContext(null).LoadFromStream(new MemoryStream(await CompileAsync()));
-        Type[] models = [.. assembly.GetTypes().Where(type => type.BaseType == typeof(CategoricalHmm))];
+        Assert.Empty(await DiagnoseAsync());
+        Type[] models = [.. LoadUnchecked().GetTypes().Where(type => type.BaseType == typeof(CategoricalHmm))];
         Assert.NotEmpty(models);
         return [.. models.Select(type => (CategoricalHmm)Activator.CreateInstance(type.ContainsGenericParameters
             ? type.MakeGenericType(typeof(int))

@@ -41,6 +41,9 @@ internal sealed record ModelSpec(TypeSpec Type, DeclaredMembers Declared, ValueL
 
     /// <summary>Whether the compiler has already reported an argument, so that we should report nothing more.</summary>
     public bool IsHalfTyped { get; init; }
+
+    /// <summary>The id of its error, if it has been resolved and has one. Its class then only has to compile.</summary>
+    public string? Error { get; init; }
 }
 
 internal sealed record TransitionsSpec(int From, ValueList<int> To);

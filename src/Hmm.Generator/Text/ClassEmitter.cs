@@ -75,6 +75,12 @@ internal sealed record ClassEmitter(string Parent, string Declaration, string[] 
     {
         (string constructor, string type) = (spec.Type.Identifier, "global::" + spec.Type.FullName);
         string factory = $"public static {(HidesFactories ? "new " : "")}{type}";
+
+        // A build can suppress an error, or skip the analyzer. The stand-in for a faulty model must not run then.
+        string declaration = spec.Error is null
+            ? "global::Hmm.Generated.Compiled.Declaration"
+            : $"throw new global::System.InvalidOperationException(\"The model's declaration has error {spec.Error}. "
+                + "Build with analyzers on, and without suppressing it, to see what to change.\")";
         using (writer.Block($"{spec.Type.Header} : {Parent}"))
         {
             string source = spec.ModelFile is null
@@ -101,9 +107,7 @@ internal sealed record ClassEmitter(string Parent, string Declaration, string[] 
                 writer, spec.Enums is { State.Names: not null, Symbol.Names: not null } ? spec.Enums : null, spec.Declared);
             writer.Line($"private {constructor}({Source} document) : base(document) {{ }}\n");
             writer.Line("/// <inheritdoc/>");
-            writer.Line(
-                $"protected override global::Hmm.CompilerServices.{Declaration} CompiledDeclaration => "
-                + "global::Hmm.Generated.Compiled.Declaration;");
+            writer.Line($"protected override global::Hmm.CompilerServices.{Declaration} CompiledDeclaration => {declaration};");
         }
 
         void Member(string name, string[] signature, string summary, string code) =>

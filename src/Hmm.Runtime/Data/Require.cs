@@ -8,7 +8,10 @@ internal static class Require
     {
         if (length < needed)
         {
-            throw new ArgumentException($"{name} has room for {length} values, but {needed} are needed.", name);
+            throw new ArgumentException(
+                $"{name} has room for {length} {(length == 1 ? "value" : "values")}, but {needed} are needed. "
+                + "Pass a longer span, or call the overload that returns arrays.",
+                name);
         }
     }
 

@@ -20,7 +20,8 @@ internal static unsafe class StateCheck
             {
                 throw new ArgumentException(
                     Invariant($"The state at step {t} of sequence {sequence} is {path[t]}; it must be from 0 to {states - 1}")
-                        + (mayBeMissing ? ", or Observation.Missing." : "."),
+                        + (mayBeMissing ? ", or Observation.Missing." : ".")
+                        + (path[t] == states ? " If yours count from 1, subtract 1." : ""),
                     parameter);
             }
         }

@@ -186,7 +186,8 @@ internal sealed unsafe class SymbolEmission : Emission<int>
 
     private ArgumentException BadSymbol(int value, int sequence, int position) => new(
         FormattableString.Invariant($"The value at position {position} of sequence {sequence} is {value}; ")
-        + FormattableString.Invariant($"a symbol must be from 0 to {Symbols - 1}, or Observation.Missing."));
+        + FormattableString.Invariant($"a symbol must be from 0 to {Symbols - 1}, or Observation.Missing.")
+        + (value == Symbols ? " If yours count from 1, subtract 1." : ""));
 
     [MethodImpl(Lanes.Hot)]
     private void Tally<TLanes>(in Stage stage, int start, int steps, double* gamma, nint stride, double* tally)

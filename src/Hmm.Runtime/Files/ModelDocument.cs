@@ -44,7 +44,9 @@ public sealed class ModelDocument
     public static ModelDocument Parse(string json)
     {
         ArgumentNullException.ThrowIfNull(json);
-        return new ModelDocument(json, Unnamed);
+        return json.EndsWith(".json", StringComparison.OrdinalIgnoreCase) && !json.Contains('{')
+            ? throw new InvalidDataException("Parse takes the text of a model file, and this looks like a path. Call Load.")
+            : new ModelDocument(json, Unnamed);
     }
 
     /// <summary>Reads a model file.</summary>

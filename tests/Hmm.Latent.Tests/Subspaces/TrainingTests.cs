@@ -33,7 +33,8 @@ public class SubspaceTrainingTests
     [Fact]
     public void A_weak_axis_is_found_beside_a_huge_one()
     {
-        double[] data = new ProbabilisticPca(new double[4], [[1e4, 0], [0, 1], [0, 1], [0, 0]], 0.01).Sample(500, seed: 0).Observations;
+        double[] data = new ProbabilisticPca(new double[4], [[1e4, 0], [0, 1], [0, 1], [0, 0]], 0.01)
+            .Sample(500, seed: 0).Observations;
         Assert.Equal(
             new ProbabilisticPca(4, 2).FitClosedForm(data).LogLikelihood,
             new ProbabilisticPca(4, 2).Fit(data).LogLikelihood,
@@ -64,7 +65,8 @@ public class SubspaceTrainingTests
     {
         var random = new Random(2);
         PpcaMixture model = Draw.PcaMixture(random, 2, 4, 2, spread: 2);
-        double[] data = Draw.Holes(random, model.Sample(120, seed: 0).Observations, 0.2), before = [.. model.Loadings, .. model.Means];
+        double[] data = Draw.Holes(random, model.Sample(120, seed: 0).Observations, 0.2);
+        double[] before = [.. model.Loadings, .. model.Means];
         double[] noise = [.. model.NoiseVariances];
         var priors = new Priors { Mean = 1, MeanWeight = 2, Covariance = 0.5, CovarianceWeight = 3, MixtureWeights = 4 };
         FitResult fit =

@@ -13,6 +13,18 @@ public sealed class BadInputTests
         from place in ((int Length, int Step)[])[(1, 0), (30, 0), (30, 17), (30, 29), (900, 0), (900, 448), (900, 899)]
         select new object[] { origin, place.Length, place.Step };
 
+    [Fact]
+    public void A_newcomers_mistake_is_told_what_to_do()
+    {
+        CategoricalHmm model = Model.Build(Origin.Generated);
+        Agree.Refuses<ArgumentException>(() => model.LogLikelihood([1, 2, 3]), "subtract 1");
+        Agree.Refuses<ArgumentException>(() => model.LogProbability([0, 1], [1, 2]), "subtract 1");
+        Agree.Refuses<ArgumentException>(() => model.Smooth([0, 1], new double[2]), "4 are needed", "longer span");
+        Agree.Refuses<ImpossibleSequenceException>(() => model.Viterbi([0, 2]), "FitOptions.Priors");
+        Agree.Refuses<InvalidDataException>(() => CategoricalHmm.Parse("clicks.hmm.json"), "Call Load");
+        Agree.Refuses<InvalidDataException>(() => GaussianHmm.Parse(model.ToJson()), "the class CategoricalHmm");
+    }
+
     [Theory]
     [MemberData(nameof(Places))]
     public void A_bad_symbol_is_named_with_its_place(Origin origin, int length, int step) =>
