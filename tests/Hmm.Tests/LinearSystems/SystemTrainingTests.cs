@@ -252,6 +252,17 @@ public sealed class SystemTrainingTests
     }
 
     [Theory]
+    [InlineData(100), InlineData(500)]
+    public void A_nearly_straight_line_is_fitted_with_a_state_to_spare(int steps)
+    {
+        double[] noise = Equations.Scalar(mean: 0, p: 0, a: 0, q: 0, c: 0, r: 1e-6).Sample(steps, new Random(15));
+        double[] line = [.. noise.Select((error, t) => t + error)];
+        var model = new LinearDynamicalSystem(states: 2, dimensions: 1, transitionOffset: true, observationOffset: true);
+        Close.NeverFalls(model.Fit(line, new() { MaxIterations = 100 }));
+        Assert.Equal(steps, model.Forecast(line, 1).ObservationMeans[0], 0.003);
+    }
+
+    [Theory]
     [OnEveryPath]
     public void Online_training_approaches_the_true_noise(Origin origin)
     {

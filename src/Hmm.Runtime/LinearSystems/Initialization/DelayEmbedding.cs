@@ -65,6 +65,12 @@ internal sealed class DelayEmbedding
         [.. rows.Select((_, t) => Window(rows, t))
             .Select(window => Array.ConvertAll(_directions, direction => Algebra.Dot(direction, window)))];
 
+    /// <summary>
+    /// The leading steps of a piece to learn the transition from. The last windows are padded, and in smooth data that would pass
+    /// for a state that explodes. Only a short piece cannot spare them.
+    /// </summary>
+    public int SoundSteps(double[][] rows) => rows.Length < 4 * _window ? rows.Length : rows.Length - _window + 1;
+
     private static List<(double[][] Rows, bool IsStart)> Sample(in Dataset<double> data, int width)
     {
         List<(int Sequence, int Start)> all = [];

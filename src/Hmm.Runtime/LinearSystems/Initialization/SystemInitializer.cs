@@ -55,8 +55,8 @@ internal static unsafe class SystemInitializer
         {
             initial.AddRange(isStart ? [[1, .. states[0]]] : []);
             observations.AddRange(rows.Select((row, t) => (double[])[1, .. states[t], .. row[..shape.Dimensions]]));
-            transitions.AddRange(
-                rows.Skip(1).Select((row, t) => (double[])[1, .. states[t], .. row[shape.Dimensions..], .. states[t + 1]]));
+            transitions.AddRange(rows[1..embedding.SoundSteps(rows)]
+                .Select((row, t) => (double[])[1, .. states[t], .. row[shape.Dimensions..], .. states[t + 1]]));
         }
 
         double[] stateSteps = TypicalSteps(paths, shape.States);
