@@ -55,6 +55,16 @@ public sealed class SystemAccuracyTests
         Close.To([sequence.Average(), 1 + (1 / 300.0)], [.. forecast.ObservationMeans, .. forecast.ObservationCovariances], "x");
     }
 
+    [Fact]
+    public void A_track_and_the_bias_of_its_sensor_do_not_drift_apart()
+    {
+        var equations = new Equations(
+            Matrix.Zero(3, 1), Matrix.Identity(3), new double[][] { [1, 0.1, 0], [0, 1, 0], [0, 0, 1] },
+            Equations.Square(Matrix.Vector(0.0005, 0.01, 0)), new double[][] { [1, 0, 1] }, Matrix.Vector(1));
+        double[] sequence = equations.Sample(200, new Random(10));
+        AgreeWithExact(equations with { P = 1e14 * equations.P }, Origin.Dynamic, sequence, smooths: false);
+    }
+
     [Theory]
     [OnEveryPath]
     public void A_state_that_grows_through_a_gap_is_found_again_unless_its_mean_has_grown_too(Origin origin)

@@ -11,7 +11,7 @@ namespace Hmm.LinearSystems;
 /// Terms that cancel down to their rounding are taken to cancel exactly, as when a value does not see an unknown direction.
 /// Terms that cancel nearly as far leave a weight that is neither 0 nor accurate, which sets <see cref="HasLostDigits"/>.
 /// </remarks>
-internal unsafe struct Rotations(in NoiseScales scales) : IElimination
+internal unsafe struct Rotations(SystemParameters model) : IElimination
 {
     /// <summary>A sum below this share of its terms is their rounding.</summary>
     private const double Cancelled = 1e-13;
@@ -19,10 +19,11 @@ internal unsafe struct Rotations(in NoiseScales scales) : IElimination
     /// <summary>Terms this many times larger than both their sum and the noise leave too few digits.</summary>
     private const double Swamping = 1e8;
 
-    private readonly Panel _states = scales.States;
+    private readonly Panel _states = model.Scales.States;
+    private readonly bool _isNoisy = !model.MayBeUnstable;
 
     /// <summary>The scales of the rows that come before those of the state.</summary>
-    private Panel _values = scales.Values;
+    private Panel _values = model.Scales.Values;
 
     public bool HasLostDigits { readonly get; private set; }
 
@@ -42,7 +43,10 @@ internal unsafe struct Rotations(in NoiseScales scales) : IElimination
                     (sum, size) = (sum + term, size + Math.Abs(term));
                 }
 
-                target[i, j] = Judged(sum, size, i);
+                // While the noise outweighs its rounding, what a value sees of a vast source is real. Taking that for 0 would
+                // leave it in the root, to grow from step to step and move the mean in a direction that is never observed.
+                bool isSound = _isNoisy && i < _values.Rows && size <= Swamping * _values[i, 0];
+                target[i, j] = isSound ? sum : Judged(sum, size, i);
             }
         }
     }

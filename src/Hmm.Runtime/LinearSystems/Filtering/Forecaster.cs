@@ -63,7 +63,7 @@ internal unsafe ref struct Forecaster : IDisposable
         {
             if (_pass.IsRotated)
             {
-                new Rotations(_model.Scales).Multiply(system.Observation, _pass.Step.Root, _spread);
+                new Rotations(_model).Multiply(system.Observation, _pass.Step.Root, _spread);
             }
             else
             {

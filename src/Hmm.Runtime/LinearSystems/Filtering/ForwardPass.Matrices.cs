@@ -53,7 +53,7 @@ internal unsafe partial struct ForwardPass
     /// <summary>Computes the matrices of a step that has a variance which dwarfs the noise.</summary>
     private readonly void Rotate(KalmanStep step, double* values)
     {
-        var rotations = new Rotations(_parameters.Scales);
+        var rotations = new Rotations(_parameters);
         DenseKernels.Advance(_parameters.System, step, ref *values, _outputs, ref rotations);
         for (int i = 0; i < step.NextRoot.Rows; i++)
         {
