@@ -5,7 +5,8 @@ namespace Hmm.Release.Tests;
 
 public sealed class ThreadTests
 {
-    private const int Threads = 4, Steps = 100;
+    // An HMM cuts a lone sequence of this length into pieces.
+    private const int Threads = 4, Steps = 800;
 
     /// <summary>Each query in turn is the first that a model gets, from all threads at once, and then they go apart.</summary>
     [Theory, MemberData(nameof(Fixture.Names), MemberType = typeof(Fixture))]

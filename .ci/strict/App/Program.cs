@@ -1,4 +1,4 @@
-// Prints the results of every algorithm on each kind of model, for .ci/publish to compare between ways of publishing.
+// Prints the results of the main algorithms on each built-in model, for .ci/publish to compare between ways of publishing.
 using System;
 using System.IO;
 using System.Linq;
@@ -24,13 +24,18 @@ Report(symbols, PoissonHmm.Parse, new Counts(), new PoissonHmm(3));
 Report(bits, BernoulliHmm.Parse, new Flags(), new BernoulliHmm(3, 2));
 Report(reals, GaussianHmm.Parse, new Points(), new GaussianHmm(3, 2, CovarianceType.Diagonal));
 Report(reals, GaussianMixtureHmm.Parse, new Clusters(), new GaussianMixtureHmm(2, 2, 2));
+Report(reals, LogDensityHmm.Parse, new LogDensityHmm(2));
 Console.WriteLine(string.Join(' ', Diary.Parse(diary.ToJson()).Viterbi([Outing.Walk, Outing.None, Outing.Drive]).Path));
 
 foreach (LinearDynamicalSystem system in new[] { new Drift(), new LinearDynamicalSystem(2, 2) })
 {
     FitResult fit = system.Fit(reals, new FitOptions { MaxIterations = 3, Tolerance = 0 });
     Console.WriteLine($"{system.GetType().Name} {fit.LogLikelihood} {Drift.Parse(system.ToJson()).LogLikelihood(reals[30])}");
+    Console.WriteLine($"{system.Smooth(reals[30]).Means[0]} {system.CreateFilterAfter(reals[30]).Predict(2).Mean[0]}");
 }
+
+var chain = new MarkovChain(states: 3, order: 2);
+Console.WriteLine($"{chain.Fit(symbols).LogLikelihood} {MarkovChain.Parse(chain.ToJson()).LogLikelihood(symbols[30])}");
 
 LatentModels.Report(reals[^1], bits[^1]);
 
@@ -48,6 +53,12 @@ static void Report<T>(T[][] data, Func<string, HiddenMarkovModel<T>> parse, para
             Console.WriteLine($"{model.Smooth(sequence).Smoothed[model.States]} {model.Viterbi(sequence).LogProbability}");
         }
 
+        SufficientStatistics statistics = model.CreateStatistics();
+        model.Expect(data, statistics);
+        using var stream = new MemoryStream();
+        statistics.Save(stream);
+        stream.Position = 0;
+        Console.WriteLine($"{SufficientStatistics.Load(stream).LogLikelihood} {model.CreateFilterAfter(data[30]).Belief[0]}");
         Console.WriteLine($"{parse(model.Clone().ToJson()).LogLikelihood(data[^1])} {model.ToDot()[..7]}");
     }
 }

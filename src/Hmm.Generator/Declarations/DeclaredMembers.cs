@@ -14,7 +14,7 @@ internal sealed record DeclaredMembers(ValueList<string> Signatures)
     [
         Constructor, "Parse", "Load", "Clone", "LogLikelihood", "LogProbability", "Forward", "Backward", "Smooth", "SmoothPairs",
         "Viterbi", "DecodePosterior", "Sample", "SamplePaths", "CreateFilterAfter", "Expect", "Initialize", "Fit", "FitViterbi",
-        "FitSupervised",
+        "FitSupervised", "BestPaths",
     ];
 
     public static DeclaredMembers Of(INamedTypeSymbol type) => new(new ValueList<string>(

@@ -2,7 +2,7 @@ using Hmm.Generator.Declarations;
 
 namespace Hmm.Generator.Text;
 
-/// <summary>Writes the overloads that take and give a model's enums. They reinterpret memory, and copy nothing.</summary>
+/// <summary>Writes the overloads that take and give a model's enums. Those on spans copy nothing.</summary>
 internal static class TypedOverloads
 {
     private const string Cast = "global::System.Runtime.InteropServices.MemoryMarshal.Cast";
@@ -18,7 +18,7 @@ internal static class TypedOverloads
         }
 
         (string state, string symbol) = (enums.State.Type, enums.Symbol.Type);
-        (string, string) one = ($"global::System.ReadOnlySpan<{symbol}> sequence", $"{Cast}<{symbol}, int>(sequence)");
+        (string, string) one = Symbols("sequence");
         (string, string) many =
             ($"global::Hmm.SequenceBatch<{symbol}> sequences", "global::Hmm.CompilerServices.EnumMarshal.AsInt32(sequences)");
         Forward("double", "LogLikelihood", one);
@@ -37,9 +37,9 @@ internal static class TypedOverloads
         Forward("double", "DecodePosterior", one, States("path"));
         Forward("double", "SmoothPairs", one, Same($"{Doubles} pairs"));
         Forward("double", "SamplePaths", one, States("paths"), Same("global::System.Random random"));
-        Forward("global::Hmm.OnlineFilter<int>", "CreateFilterAfter", one, Same("int lag = 0"));
-        Forward("int", "Sample", ($"global::System.Span<{symbol}> observations", $"{Cast}<{symbol}, int>(observations)"),
-            States("states"), Same("global::System.Random random"));
+        Forward("(double[] Pairs, double LogLikelihood)", "SmoothPairs", one);
+        Forward("global::Hmm.OnlineFilter<int>", "CreateFilterAfter", Symbols("history"), Same("int lag = 0"));
+        Forward("int", "Sample", Symbols("observations", "Span"), States("states"), Same("global::System.Random random"));
         Forward("void", "Expect", many, Same("global::Hmm.SufficientStatistics statistics"), Same(Token));
         foreach ((string, string) data in new[] { one, many })
         {
@@ -53,32 +53,43 @@ internal static class TypedOverloads
         Forward("global::Hmm.FitResult", "FitSupervised", one, States("states", "ReadOnlySpan"), Same(Options), Same(Token));
         Forward("global::Hmm.FitResult", "FitSupervised", many, labels, Same(Options), Same(Token));
 
-        declared.Write(writer, "Viterbi", [one.Item1], "Finds the most probable path of states, and its log-probability.", $$"""
-            {{enums.Accessibility}} ({{state}}[] Path, double LogProbability) Viterbi({{one.Item1}})
-            {
-                var path = new {{state}}[sequence.Length];
-                return (path, base.Viterbi({{one.Item2}}, {{Cast}}<{{state}}, int>(new global::System.Span<{{state}}>(path))));
-            }
-            """);
+        string path = As(state, "result.Path");
+        Convert($"({state}[] Path, double LogProbability)", "Viterbi", $"({path}, result.LogProbability)", one);
+        Convert($"({state}[] Paths, double[] LogProbabilities)", "Viterbi",
+            $"({As(state, "result.Paths")}, result.LogProbabilities)", many);
+        Convert($"({state}[] Path, double LogLikelihood)", "DecodePosterior", $"({path}, result.LogLikelihood)", one);
+        Convert($"({state}[] Path, double LogProbability)[]", "BestPaths",
+            Each($"({As(state, "each.Path")}, each.LogProbability)"), one, Same("int count"));
+        Convert($"{state}[][]", "SamplePaths", Each(As(state, "each")), one, Same("int count"), Same("int seed"));
+        Convert($"new ({symbol}[] Observations, {state}[] States)", "Sample",
+            $"({As(symbol, "result.Observations")}, {As(state, "result.States")})", Same("int steps"), Same("int seed"));
 
-        const string Summary = "Finds the most probable path of each sequence, and its log-probability.";
-        declared.Write(writer, "Viterbi", [many.Item1], Summary, $$"""
-            {{enums.Accessibility}} ({{state}}[] Paths, double[] LogProbabilities) Viterbi({{many.Item1}})
-            {
-                var (paths, logProbabilities) = base.Viterbi({{many.Item2}});
-                return (global::System.Array.ConvertAll(paths, index => ({{state}})index), logProbabilities);
-            }
-            """);
+        static string As(string type, string array) => $"global::System.Array.ConvertAll({array}, index => ({type})index)";
+
+        static string Each(string item) => $"global::System.Array.ConvertAll(result, each => {item})";
+
+        (string, string) Symbols(string name, string span = "ReadOnlySpan") =>
+            ($"global::System.{span}<{symbol}> {name}", $"{Cast}<{symbol}, int>({name})");
 
         (string, string) States(string name, string span = "Span") =>
             ($"global::System.{span}<{state}> {name}", $"{Cast}<{state}, int>({name})");
 
         static (string, string) Same(string parameter) => (parameter, parameter.Split(' ')[1]);
 
-        void Forward(string result, string name, params (string Parameter, string Argument)[] parameters) =>
-            declared.Write(writer, name, parameters.Select(each => each.Parameter), $"Runs <c>{name}</c> on the model's enums.", $"""
-                {enums.Accessibility} {result} {name}({string.Join(", ", parameters.Select(each => each.Parameter))}) =>
-                    base.{name}({string.Join(", ", parameters.Select(each => each.Argument))});
-                """);
+        void Forward(string result, string name, params (string, string)[] parameters) =>
+            Write(result, name, parameters, call => $" =>\n    {call};");
+
+        // For a method that returns arrays of states or symbols, which the expression makes from its result.
+        void Convert(string result, string name, string expression, params (string, string)[] parameters) =>
+            Write(result, name, parameters, call => $"\n{{\n    var result = {call};\n    return {expression};\n}}");
+
+        void Write(string result, string name, (string Parameter, string Argument)[] parameters, Func<string, string> body)
+        {
+            string[] signature = [.. parameters.Select(each => each.Parameter)];
+            declared.Write(
+                writer, name, signature, $"Runs <c>{name}</c> on the model's enums.",
+                $"{enums.Accessibility} {result} {name}({string.Join(", ", signature)})"
+                    + body($"base.{name}({string.Join(", ", parameters.Select(each => each.Argument))})"));
+        }
     }
 }

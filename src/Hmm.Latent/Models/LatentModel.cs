@@ -100,6 +100,13 @@ public abstract partial class LatentModel<T>
         return (TFamily)Family;
     }
 
+    /// <summary>The rows to draw: as many as there are hidden values for, or else as many as there is room for.</summary>
+    private protected int CountDraws(Span<T> observations, int hidden)
+    {
+        Checks.RequireWholeRows(hidden > 0 ? 0 : observations.Length, nameof(observations), Dimensions);
+        return hidden > 0 ? hidden : observations.Length / Dimensions;
+    }
+
     /// <summary>Checks that there are parameters and that the data is valid, and returns its number of rows.</summary>
     private protected int CountRows(ReadOnlySpan<T> data)
     {

@@ -66,17 +66,24 @@ public abstract class MixtureModel<T> : LatentModel<T>
 
     /// <summary>Draws rows from the model.</summary>
     /// <param name="observations">Receives the rows, end to end.</param>
-    /// <param name="components">Receives the component of each. Its length is the number of rows.</param>
+    /// <param name="components">
+    /// Receives the component of each. Its length gives the number of rows; if it is empty, that of the observations does.
+    /// </param>
     /// <param name="random">The source of randomness.</param>
     public void Sample(Span<T> observations, Span<int> components, Random random)
     {
         ArgumentNullException.ThrowIfNull(random);
-        observations = Checks.Room(observations, nameof(observations), components.Length, Dimensions);
+        int rows = CountDraws(observations, components.Length);
+        observations = Checks.Room(observations, nameof(observations), rows, Dimensions);
         Checks.RequireApart<T, int>(observations, components, nameof(components));
         MixtureFamily<T> family = Trained<MixtureFamily<T>>();
-        for (int i = 0; i < components.Length; i++)
+        for (int i = 0; i < rows; i++)
         {
-            components[i] = family.Sample(observations.Slice(i * Dimensions, Dimensions), random);
+            int component = family.Sample(observations.Slice(i * Dimensions, Dimensions), random);
+            if (!components.IsEmpty)
+            {
+                components[i] = component;
+            }
         }
     }
 

@@ -1,3 +1,4 @@
+using Hmm.Latent.Algebra;
 using Hmm.Latent.Data;
 using Hmm.Latent.Models;
 using Hmm.Latent.Subspaces;
@@ -150,18 +151,24 @@ public sealed class ProbabilisticPca : LatentModel<double>
 
     /// <summary>Draws rows from the model.</summary>
     /// <param name="observations">Receives the rows, end to end.</param>
-    /// <param name="latents">Receives the Q latents of each. Its length gives the number of rows.</param>
+    /// <param name="latents">
+    /// Receives the Q latents of each. Its length gives the number of rows; if it is empty, that of the observations does.
+    /// </param>
     /// <param name="random">The source of randomness.</param>
     public void Sample(Span<double> observations, Span<double> latents, Random random)
     {
         ArgumentNullException.ThrowIfNull(random);
         Checks.RequireWholeRows(latents.Length, nameof(latents), Latents);
-        observations = Checks.Room(observations, nameof(observations), latents.Length / Latents, Dimensions);
+        int rows = CountDraws(observations, latents.Length / Latents);
+        observations = Checks.Room(observations, nameof(observations), rows, Dimensions);
         Checks.RequireApart<double, double>(observations, latents, nameof(latents));
         Subspace subspace = Set[0];
-        for (int i = 0; i < latents.Length / Latents; i++)
+        using var scratch = new Scratch(Latents);
+        Span<double> spare = scratch.Take(Latents);
+        for (int i = 0; i < rows; i++)
         {
-            subspace.Sample(random, latents.Slice(i * Latents, Latents), observations.Slice(i * Dimensions, Dimensions));
+            Span<double> latent = latents.IsEmpty ? spare : latents.Slice(i * Latents, Latents);
+            subspace.Sample(random, latent, observations.Slice(i * Dimensions, Dimensions));
         }
     }
 

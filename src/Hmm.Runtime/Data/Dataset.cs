@@ -85,6 +85,23 @@ internal readonly unsafe struct Dataset<T>
             "sequences");
     }
 
+    /// <summary>Refuses data from which a model without parameters could only invent them.</summary>
+    public void RequireObserved()
+    {
+        for (int sequence = 0; sequence < Count; sequence++)
+        {
+            foreach (T value in Slice(sequence, 0, Weight(sequence) > 0 ? Steps(sequence) : 0))
+            {
+                if (value is not (double.NaN or Observation.Missing))
+                {
+                    return;
+                }
+            }
+        }
+
+        throw new ArgumentException("There is nothing to train on: every value is missing.");
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ReadOnlySpan<T> Slice(int sequence, int start, int steps) =>
         _batch.Slice(sequence, _offsets[sequence] * _dimensions, start * _dimensions, steps * _dimensions);

@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace Hmm.Data;
 
 /// <summary>Checks that many public methods make.</summary>
@@ -13,6 +15,28 @@ internal static class Require
                 + "Pass a longer span, or call the overload that returns arrays.",
                 name);
         }
+    }
+
+    /// <summary>Checks that writing an output cannot spoil another argument.</summary>
+    public static void Apart<TOther, TOutput>(ReadOnlySpan<TOther> other, Span<TOutput> output, string name)
+        where TOther : unmanaged
+        where TOutput : unmanaged
+    {
+        if (typeof(TOther) == typeof(TOutput) && other.Overlaps(MemoryMarshal.Cast<TOutput, TOther>(output)))
+        {
+            throw new ArgumentException($"{name} overlaps another argument; give it memory of its own.", name);
+        }
+    }
+
+    /// <summary>Checks that an output is long enough and clear of the input, and returns the part that will be written.</summary>
+    public static Span<TOutput> Output<TOutput, TInput>(
+        Span<TOutput> output, long needed, string name, ReadOnlySpan<TInput> input)
+        where TOutput : unmanaged
+        where TInput : unmanaged
+    {
+        Room(output.Length, needed, name);
+        Apart(input, output[..(int)needed], name);
+        return output[..(int)needed];
     }
 
     public static void Parameters(bool hasParameters)

@@ -1,9 +1,11 @@
+using System.ComponentModel;
 using Hmm.Families;
 using Hmm.Shared;
 
 namespace Hmm;
 
 /// <summary>Creates each kind of <see cref="ComponentSet{T}"/>.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public static class ComponentSet
 {
     /// <summary>Creates Gaussian components without parameters.</summary>

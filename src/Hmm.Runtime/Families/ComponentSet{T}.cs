@@ -1,3 +1,4 @@
+using System.ComponentModel;
 using System.Runtime.CompilerServices;
 using Hmm.Data;
 using Hmm.Families;
@@ -12,6 +13,7 @@ namespace Hmm;
 /// mixture model is built from; all of its work runs on the calling thread.
 /// </summary>
 /// <typeparam name="T">The type of an observed value.</typeparam>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public sealed unsafe class ComponentSet<T>
     where T : unmanaged
 {

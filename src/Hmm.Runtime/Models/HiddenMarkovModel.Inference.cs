@@ -95,6 +95,7 @@ public abstract unsafe partial class HiddenMarkovModel<T>
     /// <exception cref="ImpossibleSequenceException">The sequence has probability 0.</exception>
     public double Viterbi(ReadOnlySpan<T> sequence, Span<int> path)
     {
+        Require.Apart(sequence, path[..Math.Min(path.Length, StepsOf(sequence))], nameof(path));
         fixed (T* values = sequence)
         {
             double result;
@@ -154,8 +155,9 @@ public abstract unsafe partial class HiddenMarkovModel<T>
         {
             long* offsets = stackalloc long[2];
             Job<T> job = CreateJob(new SequenceBatch<T>(values, sequence.Length), offsets);
-            Require.Room(rows.Length, window is null ? job.Data.TotalSteps * States : 0, name);
-            Require.Room(logScales.Length, logScales.IsEmpty ? 0 : job.Data.TotalSteps, nameof(logScales));
+            rows = Require.Output(rows, window is null ? job.Data.TotalSteps * States : 0, name, sequence);
+            logScales = Require.Output(logScales, logScales.IsEmpty ? 0 : job.Data.TotalSteps, nameof(logScales), sequence);
+            Require.Apart<double, double>(rows, logScales, nameof(logScales));
             return new StateRows<T>(kind, table, scales, window).Run(job);
         }
     }

@@ -43,7 +43,7 @@ public abstract unsafe partial class HiddenMarkovModel<T>
         {
             long* offsets = stackalloc long[2];
             Job<T> job = CreateJob(new SequenceBatch<T>(values, sequence.Length), offsets);
-            Require.Room(path.Length, job.Data.TotalSteps, nameof(path));
+            Require.Output(path, job.Data.TotalSteps, nameof(path), sequence);
             return new StateRows<T>(RowKind.Smoothed, null, null, null, states).Run(job);
         }
     }
@@ -65,7 +65,7 @@ public abstract unsafe partial class HiddenMarkovModel<T>
     public double SmoothPairs(ReadOnlySpan<T> sequence, Span<double> pairs)
     {
         int steps = Check(sequence), cells = States * States;
-        Require.Room(pairs.Length, (steps - 1L) * cells, nameof(pairs));
+        Require.Output(pairs, Math.Max(steps - 1L, 0) * cells, nameof(pairs), sequence);
         using Scratch scratch = RowsFor(steps);
         double logLikelihood = FilterAndStop(sequence, scratch, out StateRow alpha, out Span<double> gamma);
         for (int t = steps - 2; t >= 0; t--)

@@ -11,20 +11,29 @@ public abstract unsafe partial class HiddenMarkovModel<T>
     /// Draws a sequence and its states. With an end state it may stop early; if it has not by the last step, it is cut off.
     /// </summary>
     /// <param name="observations">Receives D values for each step.</param>
-    /// <param name="states">Receives a state for each step. Its length is the most steps to draw.</param>
+    /// <param name="states">
+    /// Receives a state for each step. Its length gives the most steps; if it is empty, that of the observations does.
+    /// </param>
     /// <param name="random">The source of randomness.</param>
     /// <returns>The number of steps that were drawn.</returns>
     public int Sample(Span<T> observations, Span<int> states, Random random)
     {
         RequireParameters();
         ArgumentNullException.ThrowIfNull(random);
-        Require.Room(observations.Length, (long)states.Length * Dimensions, nameof(observations));
+        int most = states.IsEmpty ? StepsOf(observations) : states.Length;
+        Require.Room(observations.Length, (long)most * Dimensions, nameof(observations));
+        Require.Apart<T, int>(observations[..(most * Dimensions)], states, nameof(states));
         using Scratch scratch = Scratch.Of<double>(Dimensions);
         var values = new Span<double>(scratch.Pointer, Dimensions);
         int steps = 0;
-        for (int state = Draws.Outcome(random, Chain.Initial); steps < states.Length && state < States; steps++)
+        for (int state = Draws.Outcome(random, Chain.Initial); steps < most && state < States; steps++)
         {
-            Emission.Family.Sample(states[steps] = state, random, values);
+            if (!states.IsEmpty)
+            {
+                states[steps] = state;
+            }
+
+            Emission.Family.Sample(state, random, values);
             Tiles.FromDoubles(values, observations[(steps * Dimensions)..]);
             state = Draws.Outcome(random, Chain.Transitions.AsSpan(state * States, States), rest: Chain.Final?[state] ?? 0);
         }
@@ -55,6 +64,7 @@ public abstract unsafe partial class HiddenMarkovModel<T>
         int steps = Check(sequence);
         ArgumentNullException.ThrowIfNull(random);
         Require.Room(paths.Length, steps, nameof(paths));
+        Require.Apart(sequence, paths, nameof(paths));
         using Scratch scratch = RowsFor(steps), shares = Scratch.Of<double>(States);
         double logLikelihood = FilterAndStop(sequence, scratch, out StateRow alpha, out Span<double> gamma);
         for (; steps > 0 && paths.Length >= steps; paths = paths[steps..])

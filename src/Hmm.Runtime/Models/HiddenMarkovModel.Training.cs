@@ -9,7 +9,13 @@ public abstract unsafe partial class HiddenMarkovModel<T>
     /// <summary>Replaces the parameters with a seeded starting point that suits the data. Structural zeros stay 0.</summary>
     /// <param name="sequences">The data.</param>
     /// <param name="options">Gives the seed, and the frozen groups of a model that already has parameters.</param>
-    public void Initialize(SequenceBatch<T> sequences, FitOptions? options = null) => Em.Initialize(this, sequences, options);
+    public void Initialize(SequenceBatch<T> sequences, FitOptions? options = null)
+    {
+        using Scratch offsets = OffsetsFor(sequences);
+        Job<T> job = CreateJob(sequences, offsets);
+        RequireTrainable(job, learnsTransitions: false);
+        Em.Initialize(new Trainee(this), job, options);
+    }
 
     /// <inheritdoc cref="Initialize(SequenceBatch{T}, FitOptions?)"/>
     /// <param name="sequence">The data.</param>
@@ -136,6 +142,15 @@ public abstract unsafe partial class HiddenMarkovModel<T>
         return Em.FitOnline(this, batches.SkipWhile(IsBlank), options, cancellationToken);
     }
 
+    private void RequireTrainable(in Job<T> job, bool learnsTransitions)
+    {
+        job.Data.RequireTrainable(learnsTransitions);
+        if (!HasParameters && job.Labels is null)
+        {
+            job.Data.RequireObserved();
+        }
+    }
+
     private bool IsBlank(SequenceBatch<T> batch)
     {
         using Scratch offsets = OffsetsFor(batch);
@@ -146,7 +161,7 @@ public abstract unsafe partial class HiddenMarkovModel<T>
     {
         options ??= FitOptions.Default;
         RequireFit(options.Priors);
-        job.Data.RequireTrainable((States > 1 || HasEndState) && options.Updates(ParameterGroups.Transitions));
+        RequireTrainable(job, (States > 1 || HasEndState) && options.Updates(ParameterGroups.Transitions));
         return Em.Fit(new Trainee(this), job, options, cancellation);
     }
 }

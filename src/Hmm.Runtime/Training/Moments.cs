@@ -1,3 +1,4 @@
+using System.ComponentModel;
 using Hmm.Memory;
 
 namespace Hmm;
@@ -9,6 +10,7 @@ namespace Hmm;
 /// <remarks>
 /// Of Σw(x − c)(x − c)ᵀ, the last rows are kept in <see cref="Squares"/>, and of any others only the <see cref="Diagonal"/>.
 /// </remarks>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public readonly ref struct Moments
 {
     private readonly Span<double> _values;

@@ -1,3 +1,4 @@
+using System.ComponentModel;
 using Hmm.Shared;
 using static System.FormattableString;
 
@@ -52,6 +53,7 @@ public readonly record struct PriorValues
     /// <param name="rows">The rows of the table.</param>
     /// <param name="columns">The columns of the table.</param>
     /// <exception cref="ArgumentException">They do not.</exception>
+    [EditorBrowsable(EditorBrowsableState.Never)]
     public void RequireFit(string name, int rows, int columns)
     {
         if (Count != 1 && Count != columns && Count != (long)rows * columns)

@@ -1,3 +1,4 @@
+using System.ComponentModel;
 using Hmm.Files;
 using Hmm.Training;
 
@@ -105,6 +106,7 @@ public sealed class SufficientStatistics
     /// <summary>Gets a block of moments of a model of your own.</summary>
     /// <param name="block">Its index.</param>
     /// <returns>A view, through which the block can be read and added to.</returns>
+    [EditorBrowsable(EditorBrowsableState.Never)]
     public Moments GetMoments(int block)
     {
         MomentRun run = _layout.Runs is [var first, ..] ? first : default;

@@ -41,6 +41,18 @@ public class SubspaceInferenceTests
     }
 
     [Fact]
+    public void Rows_can_be_drawn_without_their_hidden_values()
+    {
+        var single = new ProbabilisticPca([0, 1], [[1], [2]], 0.5);
+        var mixture = new PpcaMixture([0.5, 0.5], [[0, 1], [5, 5]], [[[1], [2]], [[2], [1]]], [0.5, 1]);
+        double[] rows = new double[10];
+        single.Sample(rows, latents: default, new SeededRandom(5));
+        Assert.Equal(single.Sample(rows: 5, seed: 5).Observations, rows);
+        mixture.Sample(rows, components: default, new SeededRandom(5));
+        Assert.Equal(mixture.Sample(rows: 5, seed: 5).Observations, rows);
+    }
+
+    [Fact]
     public void A_mixture_agrees_with_its_dense_Gaussians()
     {
         var random = new Random(4);

@@ -61,6 +61,19 @@ public sealed class FixtureTests
         GoesOn(Fixture.Named("linear-dynamical-system"), ".settled.filter", before: 200, steps: 208, -655.248637955375);
 
     [Fact]
+    public void So_does_one_with_exact_observations()
+    {
+        // The moving average x_t = e_t + e_t−1 / 2, whose state is (e_t, e_t−1).
+        string files = Path.Combine(AppContext.BaseDirectory, "Fixtures", "Files");
+        KalmanFilter filter = LinearDynamicalSystem.Load(Path.Combine(files, "moving-average.hmm.json")).CreateFilter();
+        using FileStream saved = File.OpenRead(Path.Combine(files, "moving-average.filter"));
+        filter.Restore(saved);
+        filter.Update(0.5);
+        Assert.Equal(4, filter.Steps);
+        Assert.Equal(-7.938241546581372, filter.LogLikelihood, 1e-9);
+    }
+
+    [Fact]
     public void Whatever_can_be_saved_has_a_fixture()
     {
         object[] models = [.. Fixture.All.Select(fixture => fixture.Load()[0].Model)];

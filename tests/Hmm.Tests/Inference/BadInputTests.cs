@@ -26,6 +26,34 @@ public sealed class BadInputTests
     }
 
     [Theory]
+    [MemberData(nameof(Shapes.BothPaths), MemberType = typeof(Shapes))]
+    public void An_output_that_overlaps_another_argument_is_refused(Origin origin)
+    {
+        CategoricalHmm model = Model.Build(origin);
+        (int[] symbols, double[] table) = ([0, 1, 1, 0], new double[12]);
+        var densities = new LogDensityHmm(Model.Initial, Model.Transitions);
+        Action[] calls =
+        [
+            () => model.Viterbi(symbols, symbols), () => model.DecodePosterior(symbols, symbols),
+            () => model.SamplePaths(symbols, symbols, new Random(1)), () => model.Sample(symbols, symbols, new Random(1)),
+            () => model.Forward(symbols, table, table.AsSpan(7)), () => densities.Smooth(table.AsSpan(2, 4), table),
+            () => densities.SmoothPairs(table.AsSpan(2, 4), table),
+        ];
+        Assert.All(calls, call => Agree.Refuses<ArgumentException>(call, "overlaps"));
+        Assert.Equal([0, 1, 1, 0], symbols);
+        Agree.Log(model.LogLikelihood(symbols), model.Forward(symbols, table, table.AsSpan(8)));
+    }
+
+    [Fact]
+    public void Parameters_are_not_invented_from_data_that_is_all_missing()
+    {
+        var model = new GaussianHmm(states: 2, dimensions: 1);
+        Agree.Refuses<ArgumentException>(() => model.Fit([double.NaN, double.NaN]), "every value is missing");
+        Agree.Refuses<ArgumentException>(() => new PoissonHmm(2).Initialize([Observation.Missing]), "every value is missing");
+        Assert.False(model.HasParameters);
+    }
+
+    [Theory]
     [MemberData(nameof(Places))]
     public void A_bad_symbol_is_named_with_its_place(Origin origin, int length, int step) =>
         Strategies.ForEach(() => Model.Build(origin), model => Assert.All([-1, 3, 256, int.MaxValue, int.MinValue + 1], value =>

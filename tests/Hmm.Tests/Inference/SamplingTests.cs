@@ -10,6 +10,16 @@ public sealed class SamplingTests
     public static TheoryData<Origin> Paths => Shapes.BothPaths;
 
     [Theory]
+    [MemberData(nameof(Shapes.BothPaths), MemberType = typeof(Shapes))]
+    public void Observations_can_be_drawn_without_their_states(Origin origin)
+    {
+        CategoricalHmm model = new Random(1).Model(Family.Dense, 3, 7).Build(origin);
+        int[] observations = new int[20];
+        Assert.Equal(20, model.Sample(observations, states: default, new SeededRandom(5)));
+        Assert.Equal(model.Sample(steps: 20, seed: 5).Observations, observations);
+    }
+
+    [Theory]
     [EverySpecimen]
     public void Each_state_emits_its_own_distribution<T>(Specimen<T> specimen)
         where T : unmanaged

@@ -53,7 +53,7 @@ public sealed partial class SystemContractTests
         Fails("means has room for 3999 values, but 4000", () => model.Smooth(sequence, new double[3999]));
         Fails(
             "covariances has room for 4000 values, but 16000", () => model.Filter(sequence, new double[4000], new double[4000]));
-        Fails("means overlaps the input", () => model.Filter(sequence.AsSpan(0, 10), sequence));
+        Fails("means overlaps another argument", () => model.Filter(sequence.AsSpan(0, 10), sequence));
         Fails("one step long", () => model.Fit(sequence.Chunk(2).ToArray()));
         Fails("nothing to train on", () => model.Fit(Array.Empty<double>()));
         Assert.ThrowsAny<OperationCanceledException>(

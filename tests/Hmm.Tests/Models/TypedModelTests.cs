@@ -33,6 +33,23 @@ public sealed partial class TypedModelTests
     }
 
     [Fact]
+    public void Methods_that_return_paths_or_samples_return_enums()
+    {
+        Holiday model = Create();
+        CategoricalHmm plain = model;
+        (Pastime[] observations, Sky[] states) = model.Sample(steps: 20, seed: 1);
+        Assert.Equal(plain.Sample(20, 1).Observations, observations.Select(each => (int)each));
+        AssertStates(plain.Sample(20, 1).States, states);
+        AssertStates(plain.DecodePosterior(Numbers[0]).Path, model.DecodePosterior(Diaries[0]).Path);
+        AssertStates(plain.BestPaths(Numbers[0], 2)[1].Path, model.BestPaths(Diaries[0], count: 2)[1].Path);
+        AssertStates(plain.SamplePaths(Numbers[0], 2, 1)[1], model.SamplePaths(Diaries[0], count: 2, seed: 1)[1]);
+        Assert.Equal(plain.SmoothPairs(Numbers[0]).Pairs, model.SmoothPairs(Diaries[0]).Pairs);
+        Assert.Equal(3, model.CreateFilterAfter(history: Diaries[0]).Steps);
+
+        static void AssertStates(int[] expected, Sky[] actual) => Assert.Equal(expected, actual.Select(each => (int)each));
+    }
+
+    [Fact]
     public void Every_kind_of_batch_is_read_in_place()
     {
         Holiday model = Create();

@@ -6,13 +6,8 @@ namespace Hmm.LinearSystems;
 internal static class Destinations
 {
     /// <summary>Checks that a span has room and is not the input, and returns the part of it that will be written.</summary>
-    public static Span<double> Required(Span<double> span, long needed, string name, ReadOnlySpan<double> input = default)
-    {
-        Require.Room(span.Length, needed, name);
-        return span[..(int)needed].Overlaps(input)
-            ? throw new ArgumentException($"{name} overlaps the input; give it memory of its own.", name)
-            : span[..(int)needed];
-    }
+    public static Span<double> Required(Span<double> span, long needed, string name, ReadOnlySpan<double> input = default) =>
+        Require.Output(span, needed, name, input);
 
     /// <summary>The same for a span that the caller may leave empty.</summary>
     public static Span<double> Optional(Span<double> span, long needed, string name, ReadOnlySpan<double> input = default) =>
