@@ -73,6 +73,11 @@ public sealed class DegenerateDataTests
             double floor = random.Next(5) switch { 0 => 1e-3, 1 => 0, _ => 1e-12 };
             double[] weights = [random.Next(2) == 0 ? 1 : 0.37];
             var options = new FitOptions { MaxIterations = 50, Tolerance = 0, Seed = seed, CovarianceFloor = floor };
+            if (data[0].All(double.IsNaN))
+            {
+                Agree.Refuses<ArgumentException>(() => model.Fit(data, options), "every value is missing");
+                continue;
+            }
 
             Agree.NeverFalls(model.Fit(new SequenceBatch<double>(data, weights), options), $"seed {seed}");
             Agree.Bits(model, model.ParseLike(model.ToJson()));

@@ -44,18 +44,6 @@ internal static unsafe class Algebra
         return (count == 0 ? sum : AddTimes(sum, Vector256.Load(columns), *weights)) + odd;
     }
 
-    /// <summary>The sum of the products of two flat vectors.</summary>
-    public static double Dot(ReadOnlySpan<double> left, ReadOnlySpan<double> right)
-    {
-        double sum = 0;
-        for (int k = 0; k < left.Length; k++)
-        {
-            sum += left[k] * right[k];
-        }
-
-        return sum;
-    }
-
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Quad AddTimes(Quad sum, Quad column, double weight) =>
         Vector256.MultiplyAddEstimate(column, Vector256.Create(weight), sum);

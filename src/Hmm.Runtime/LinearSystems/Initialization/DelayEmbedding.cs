@@ -1,6 +1,7 @@
 using Hmm.Data;
 using Hmm.Families;
 using Hmm.Shared;
+using Hmm.Training;
 
 namespace Hmm.LinearSystems;
 
@@ -44,7 +45,7 @@ internal sealed class DelayEmbedding
             {
                 // Orthogonal iteration. Where the data has no further component, any new direction will do.
                 double[] next = new double[_directions[k].Length];
-                Array.ForEach(windows, window => AddTimes(next, window, Algebra.Dot(window, _directions[k])));
+                Array.ForEach(windows, window => AddTimes(next, window, Distribution.Dot(window, _directions[k])));
                 while (!Orthonormalize(next, k))
                 {
                     next = RandomDirection();
@@ -63,7 +64,7 @@ internal sealed class DelayEmbedding
     /// <summary>The state at each step of a piece.</summary>
     public double[][] States(double[][] rows) =>
         [.. rows.Select((_, t) => Window(rows, t))
-            .Select(window => Array.ConvertAll(_directions, direction => Algebra.Dot(direction, window)))];
+            .Select(window => Array.ConvertAll(_directions, direction => Distribution.Dot(direction, window)))];
 
     /// <summary>
     /// The leading steps of a piece to learn the transition from. The last windows are padded, and in smooth data that would pass
@@ -137,13 +138,13 @@ internal sealed class DelayEmbedding
     /// <summary>Makes a vector a unit one, at right angles to the first directions. It fails if nothing is left of it.</summary>
     private bool Orthonormalize(double[] vector, int count)
     {
-        double before = Algebra.Dot(vector, vector);
+        double before = Distribution.Dot(vector, vector);
         for (int k = 0; k < count; k++)
         {
-            AddTimes(vector, _directions[k], -Algebra.Dot(vector, _directions[k]));
+            AddTimes(vector, _directions[k], -Distribution.Dot(vector, _directions[k]));
         }
 
-        double after = Algebra.Dot(vector, vector);
+        double after = Distribution.Dot(vector, vector);
         for (int i = 0; i < vector.Length; i++)
         {
             vector[i] /= Math.Sqrt(after);

@@ -1,6 +1,7 @@
 using Hmm.CompilerServices;
 using Hmm.Families;
 using Hmm.Memory;
+using Hmm.Training;
 
 namespace Hmm.LinearSystems;
 
@@ -45,12 +46,12 @@ internal static unsafe class NoiseEstimator
             Span<double> row = ownFloors[..rank];
             for (int k = 0; k < rank; k++)
             {
-                row[k] = Algebra.Dot(own.Slice(k * rank, rank), slopes.Slice(i * rank, rank));
+                row[k] = Distribution.Dot(own.Slice(k * rank, rank), slopes.Slice(i * rank, rank));
             }
 
             for (int j = 0; j <= i; j++)
             {
-                covariance[(i * size) + j] = covariance[(j * size) + i] = Algebra.Dot(row, slopes.Slice(j * rank, rank));
+                covariance[(i * size) + j] = covariance[(j * size) + i] = Distribution.Dot(row, slopes.Slice(j * rank, rank));
             }
         }
     }
