@@ -15,6 +15,9 @@ internal unsafe ref struct ScaledPass<T, TLanes> : ISweep
     where T : unmanaged
     where TLanes : unmanaged, ILanes<TLanes>
 {
+    /// <summary>The steps of a call in a long block that is kept: few, so that its emissions are still in the cache.</summary>
+    private const int KeptCallSteps = 6;
+
     /// <summary>The kernel's buffers. Between runs, its output is one block of rows for the caller to use.</summary>
     public KernelBlock Block;
     public Stage Stage;
@@ -35,7 +38,7 @@ internal unsafe ref struct ScaledPass<T, TLanes> : ISweep
     private byte* _stageMemory;
     private double* _emissions, _rows, _blockRows;
 
-    // The logarithms of the factors that the emission took out of the last call's rows, if any, and their sum over the block.
+    // The logarithms of the factors that the emission took out of the last block's rows, if any, and their sum.
     private TLanes* _offsets;
     private TLanes _totalOffset;
 
@@ -49,10 +52,9 @@ internal unsafe ref struct ScaledPass<T, TLanes> : ISweep
         _job = ref job;
         _kernels = job.Chain.Kernels(TLanes.Count);
         (_backward, _keepsRows, _states) = (backward, keepRows, job.States);
-        _blockSteps = !keepRows ? Math.Max(job.Plan.BlockSteps, job.Plan.LongBlockSteps)
-            : job.IsTraining && _kernels.ExpectsInPlace ? job.Plan.LongBlockSteps
-            : job.Plan.BlockSteps;
-        _callSteps = keepRows ? _blockSteps : job.Plan.BlockSteps;
+        (_blockSteps, _callSteps) = !keepRows ? (Math.Max(job.Plan.BlockSteps, job.Plan.LongBlockSteps), job.Plan.BlockSteps)
+            : job.IsTraining && _kernels.ExpectsInPlace ? (job.Plan.LongBlockSteps, KeptCallSteps)
+            : (job.Plan.BlockSteps, job.Plan.BlockSteps);
         _propagates = !backward && !keepRows && _kernels.CanPropagate;
         _row.States = End.States = _states;
         Block.Weights = ref job.Chain.Transitions[0];
@@ -167,7 +169,7 @@ internal unsafe ref struct ScaledPass<T, TLanes> : ISweep
     private nuint LayOut(byte* memory, int mostSteps)
     {
         var carver = new Carver(memory);
-        int row = Lanes.Pad(_states), blockSteps = Math.Min(mostSteps, _callSteps);
+        int row = Lanes.Pad(_states), blockSteps = Math.Min(mostSteps, _keepsRows ? _blockSteps : _callSteps);
         _row.Carry = carver.Take<TLanes>(8 * row);
         _row.Doubt = _row.Carry + row;
         _row.Saved = _row.Doubt + row;
@@ -198,11 +200,12 @@ internal unsafe ref struct ScaledPass<T, TLanes> : ISweep
         {
             int count = Math.Min(left, _callSteps), first = _backward ? start + left - count : start + steps - left;
             left -= count;
-            _offsets = (TLanes*)_job.Emission.Evaluate(Stage, first, count, emissions, Block.Stride);
+            var offsets = (TLanes*)_job.Emission.Evaluate(Stage, first, count, emissions, Block.Stride);
             _job.ApplyLabels(pieces, TLanes.Count, first, count, emissions, impossible: 0);
-            if (_offsets is not null)
+            if (offsets is not null)
             {
-                _totalOffset += Lanes.Total(_offsets, count);
+                _offsets = offsets - (first - start);
+                _totalOffset += Lanes.Total(offsets, count);
             }
 
             if (withDoubt)
@@ -210,10 +213,16 @@ internal unsafe ref struct ScaledPass<T, TLanes> : ISweep
                 Advance(_row.Doubt, emissions, _blockRows, count, needsLast: false);
             }
 
-            Advance(_row.Carry, emissions, output, count, needsLast: left == 0);
+            Advance(_row.Carry, emissions, output, count, needsLast: left == 0 || _keepsRows);
             if (left == 0)
             {
                 return _backward ? _row.Carry : (TLanes*)(output + ((count - 1) * Block.Stride));
+            }
+
+            if (_keepsRows)
+            {
+                emissions += count * Block.Stride;
+                output += count * Block.Stride;
             }
         }
     }
