@@ -1,7 +1,12 @@
+using System.Runtime.CompilerServices;
+
 namespace Hmm.Benchmarks;
 
 /// <summary>The scaled recurrences as a textbook gives them: nested loops, with a division and a logarithm each step.</summary>
-/// <remarks>A table <c>b</c> has a row for each state, and a column for each symbol.</remarks>
+/// <remarks>
+/// A table <c>b</c> has a row for each state, and a column for each symbol. The loops are optimised at once, because a few long
+/// calls would not reach the JIT's last tier.
+/// </remarks>
 internal sealed class TextbookChain
 {
     private readonly int _n;
@@ -16,6 +21,7 @@ internal sealed class TextbookChain
         (_back, _path, _starts) = (new int[longest * _n], new int[longest], new double[_n]);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double Viterbi(ReadOnlySpan<int> x, double[] logB)
     {
         int m = logB.Length / _n;
@@ -47,6 +53,7 @@ internal sealed class TextbookChain
         return top;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Expect(ReadOnlySpan<int> x, double[] b, double[] xi, double[] emitted)
     {
         (int n, int m, double[] beta, double[] weighted, double[] starts) = (_n, b.Length / _n, _row, _next, _starts);
@@ -77,6 +84,7 @@ internal sealed class TextbookChain
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double Forward(ReadOnlySpan<int> x, double[] b, bool keep)
     {
         int m = b.Length / _n;

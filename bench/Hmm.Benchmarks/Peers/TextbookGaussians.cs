@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Hmm.Benchmarks;
 
 /// <summary>
@@ -44,6 +46,7 @@ internal sealed class TextbookGaussians : Peer<double>
 
     public override double Viterbi() => Data.Sum(x => _chain.Viterbi(Tabulate(x, logs: true), _table));
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override double BaumWelch()
     {
         (int n, int d) = (_n, _d);

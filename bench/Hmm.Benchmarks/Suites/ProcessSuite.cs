@@ -24,15 +24,15 @@ internal static class ProcessSuite
         CategoricalHmm model = task[0] == '0' ? Workload.Dense(5, 5) : Workload.Dense(10, 4);
         model = task[1] == 'g' ? Workload.Generated(model) : model;
 
-        // Longer data is made of short draws, whose states would otherwise set the peak.
-        int[] draw = model.Sample(task[0] == '0' ? 20 : 100_000, seed: 1).Observations;
-        int[][] data = task[0] == '0' ? [draw]
-            : task[0] == '2' ? Workload.Draw(model, Enumerable.Repeat(15_000, 900))
-            : [new int[20_000_000]];
-        for (int at = 0; at < data[0].Length && task[0] is '1' or '3'; at += draw.Length)
+        // Spans are filled in place, since garbage would set the peak.
+        int[][] data = task[0] switch
         {
-            model.Sample(draw.Length, seed: at).Observations.CopyTo(data[0], at);
-        }
+            '0' => [new int[20]],
+            '2' => [.. Enumerable.Range(0, 900).Select(_ => new int[15_000])],
+            _ => [new int[20_000_000]],
+        };
+        var random = new SeededRandom(1);
+        Array.ForEach(data, sequence => model.Sample(sequence, states: default, random));
 
         int[] path = new int[task[0] == '3' ? data[0].Length : 0];
         Array.Fill(path, 1);
