@@ -69,19 +69,11 @@ internal sealed class UserProject
     public async Task<byte[]> CompileAsync()
     {
         Assert.Empty(await DiagnoseAsync());
-        using var image = new MemoryStream();
-        Assert.True(_output.Emit(image).Success);
-        return image.ToArray();
+        return Emit();
     }
 
     /// <summary>Compiles the project without our analyzer, and loads it.</summary>
-    public Assembly LoadUnchecked()
-    {
-        using var image = new MemoryStream();
-        Assert.True(_output.Emit(image).Success);
-        image.Position = 0;
-        return new AssemblyLoadContext(null).LoadFromStream(image);
-    }
+    public Assembly LoadUnchecked() => new AssemblyLoadContext(null).LoadFromStream(new MemoryStream(Emit()));
 
     /// <summary>Compiles the project without a warning, and creates each model in it.</summary>
     public async Task<CategoricalHmm[]> CreateModelsAsync()
@@ -111,5 +103,12 @@ internal sealed class UserProject
             Assert.Equal(dynamic.Smooth(data[0]).Smoothed[0], model.Smooth(data[0]).Smoothed[0], 1e-9);
             Assert.IsType(model.GetType(), model.Clone());
         }
+    }
+
+    private byte[] Emit()
+    {
+        using var image = new MemoryStream();
+        Assert.True(_output.Emit(image).Success);
+        return image.ToArray();
     }
 }

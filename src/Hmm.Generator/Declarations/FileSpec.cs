@@ -90,9 +90,7 @@ internal sealed record FileSpec(ValueList<string> Matches)
 
     /// <summary>The attribute that would take the file, if that is not the one in use.</summary>
     private static string? OtherAttribute(ModelSpec spec, ModelMembers file) => spec.IsSystem
-        ? Enum.GetValues(typeof(EmissionType)).Cast<EmissionType>().Select(EmissionShape.KindOf).Any(file.Is)
-            ? "HiddenMarkovModel"
-            : null
+        ? EmissionShape.Kinds.Any(file.Is) ? "HiddenMarkovModel" : null
         : file.Is(SystemRules.Kind) ? "LinearDynamicalSystem" : null;
 
     /// <summary>A file that the project lists twice, by name and by a wildcard, counts once.</summary>

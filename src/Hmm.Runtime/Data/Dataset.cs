@@ -88,18 +88,31 @@ internal readonly unsafe struct Dataset<T>
     /// <summary>Refuses data from which a model without parameters could only invent them.</summary>
     public void RequireObserved()
     {
+        if (!HasObservation(_dimensions))
+        {
+            throw new ArgumentException("There is nothing to train on: every value is missing.");
+        }
+    }
+
+    /// <summary>Whether a sequence with a weight has a value that is not missing.</summary>
+    /// <param name="observed">How many values at the start of each step are observations.</param>
+    public bool HasObservation(int observed)
+    {
         for (int sequence = 0; sequence < Count; sequence++)
         {
-            foreach (T value in Slice(sequence, 0, Weight(sequence) > 0 ? Steps(sequence) : 0))
+            for (int step = 0; step < Steps(sequence) && Weight(sequence) > 0; step++)
             {
-                if (value is not (double.NaN or Observation.Missing))
+                foreach (T value in Slice(sequence, step, 1)[..observed])
                 {
-                    return;
+                    if (value is not (double.NaN or Observation.Missing))
+                    {
+                        return true;
+                    }
                 }
             }
         }
 
-        throw new ArgumentException("There is nothing to train on: every value is missing.");
+        return false;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -64,9 +64,8 @@ public sealed class FixtureTests
     public void So_does_one_with_exact_observations()
     {
         // The moving average x_t = e_t + e_t−1 / 2, whose state is (e_t, e_t−1).
-        string files = Path.Combine(AppContext.BaseDirectory, "Fixtures", "Files");
-        KalmanFilter filter = LinearDynamicalSystem.Load(Path.Combine(files, "moving-average.hmm.json")).CreateFilter();
-        using FileStream saved = File.OpenRead(Path.Combine(files, "moving-average.filter"));
+        KalmanFilter filter = LinearDynamicalSystem.Load(Path.Combine(Fixture.Folder, "moving-average.hmm.json")).CreateFilter();
+        using FileStream saved = File.OpenRead(Path.Combine(Fixture.Folder, "moving-average.filter"));
         filter.Restore(saved);
         filter.Update(0.5);
         Assert.Equal(4, filter.Steps);

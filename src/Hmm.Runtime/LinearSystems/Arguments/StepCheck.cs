@@ -71,16 +71,9 @@ internal sealed unsafe class StepCheck(SystemShape shape) : IValueCheck<double>
     public void RequireTrainable(in Dataset<double> data, bool learnsTransitions)
     {
         data.RequireTrainable(learnsTransitions);
-        bool isObserved = false;
-        for (int i = 0; i < data.Count; i++)
-        {
-            for (int t = 0; t < data.Steps(i) && data.Weight(i) > 0 && !isObserved; t++)
-            {
-                isObserved = data.Slice(i, t, 1)[..shape.Dimensions].ContainsAnyExcept(double.NaN);
-            }
-        }
-
-        ParameterRules.Require(isObserved ? null : "There is nothing to train on: every observed value is missing.", "sequences");
+        ParameterRules.Require(
+            data.HasObservation(shape.Dimensions) ? null : "There is nothing to train on: every observed value is missing.",
+            "sequences");
     }
 
     private ArgumentException Fault(double value, int sequence, long step, int column) => new(
