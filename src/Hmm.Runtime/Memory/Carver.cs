@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 
 namespace Hmm.Memory;
@@ -15,7 +16,9 @@ internal unsafe struct Carver(byte* start)
         where TItem : unmanaged
     {
         var buffer = (TItem*)(start + Bytes);
-        Bytes += Scratch.Align((nuint)(count * sizeof(TItem)));
+        Debug.Assert(count >= 0, "A buffer's length has overflowed.");
+        Canaries.Watch((byte*)(buffer + count));
+        Bytes += Scratch.Align((nuint)(count * sizeof(TItem)) + Canaries.Bytes);
         return buffer;
     }
 }

@@ -20,20 +20,22 @@ internal readonly unsafe ref struct Scratch
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Scratch(nuint bytes)
     {
-        _bytes = Align(bytes);
+        _bytes = Align(bytes + (2 * Canaries.Bytes));
         ThreadStack stack = t_stack ??= new ThreadStack();
         if (_bytes <= ThreadStack.Capacity - stack.Used)
         {
             _stack = stack;
-            Pointer = stack.Memory + stack.Used;
+            Pointer = stack.Memory + stack.Used + Canaries.Bytes;
             stack.Used += _bytes;
         }
         else
         {
             BlockPool.Block block = BlockPool.Rent(_bytes);
-            Pointer = (byte*)block.Address;
+            Pointer = (byte*)block.Address + Canaries.Bytes;
             _bytes = block.Bytes;
         }
+
+        Canaries.Open(Pointer, bytes);
     }
 
     public byte* Pointer { get; }
@@ -49,10 +51,12 @@ internal readonly unsafe ref struct Scratch
         if (_stack is not null)
         {
             _stack.Used -= _bytes;
+            Canaries.Close(Pointer);
         }
         else if (Pointer is not null)
         {
-            BlockPool.Return(new BlockPool.Block((nint)Pointer, _bytes));
+            Canaries.Close(Pointer);
+            BlockPool.Return(new BlockPool.Block((nint)Pointer - Canaries.Bytes, _bytes));
         }
     }
 
