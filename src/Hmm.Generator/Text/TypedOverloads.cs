@@ -33,6 +33,7 @@ internal static class TypedOverloads
         Forward("(double[] Smoothed, double LogLikelihood)", "Smooth", one);
         Forward("double", "Viterbi", one, States("path"));
         Forward("void", "Viterbi", many, States("paths"), Same($"{Doubles} logProbabilities"));
+        Forward("void", "Viterbi", many, States("paths"), Same($"{Doubles} logProbabilities"), Same("bool skipImpossible"));
         Forward("double", "LogProbability", one, States("path", "ReadOnlySpan"));
         Forward("double", "DecodePosterior", one, States("path"));
         Forward("double", "SmoothPairs", one, Same($"{Doubles} pairs"));
@@ -55,8 +56,10 @@ internal static class TypedOverloads
 
         string path = As(state, "result.Path");
         Convert($"({state}[] Path, double LogProbability)", "Viterbi", $"({path}, result.LogProbability)", one);
-        Convert($"({state}[] Paths, double[] LogProbabilities)", "Viterbi",
-            $"({As(state, "result.Paths")}, result.LogProbabilities)", many);
+        string batch = $"({state}[] Paths, double[] LogProbabilities)";
+        string paths = $"({As(state, "result.Paths")}, result.LogProbabilities)";
+        Convert(batch, "Viterbi", paths, many);
+        Convert(batch, "Viterbi", paths, many, Same("bool skipImpossible"));
         Convert($"({state}[] Path, double LogLikelihood)", "DecodePosterior", $"({path}, result.LogLikelihood)", one);
         Convert($"({state}[] Path, double LogProbability)[]", "BestPaths",
             Each($"({As(state, "each.Path")}, each.LogProbability)"), one, Same("int count"));

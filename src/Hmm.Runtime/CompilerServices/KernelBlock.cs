@@ -1,4 +1,6 @@
 using System.ComponentModel;
+using System.Diagnostics;
+using Hmm.Memory;
 
 namespace Hmm.CompilerServices;
 
@@ -53,4 +55,22 @@ public unsafe ref struct KernelBlock
     /// Gets, at <c>(t * N + j) * Lanes + l</c>, the best state at step <c>t</c> for a path that goes on to <c>j</c>.
     /// </summary>
     public readonly ref byte Winners => ref *WinnerRows;
+
+    /// <summary>Checks what every kernel relies on.</summary>
+    [Conditional("CHECKED")]
+    internal readonly void AssertValid(int states, bool inLogs)
+    {
+        Debug.Assert(Steps >= 1 && Lanes is 1 or 2 or 4 or 8 && Stride >= states * Lanes, "The block's sizes are impossible.");
+        Canaries.AssertInOneBuffer(CarryRow, states * Lanes);
+        Canaries.AssertInOneBuffer(EmissionRows, (long)Steps * Stride);
+        Canaries.AssertInOneBuffer(OutputRows, (long)Steps * Stride);
+        (double least, double most) = inLogs ? (double.NegativeInfinity, 1e-9) : (0, 1 + 1e-9);
+        for (nint t = 0; t < Steps; t++)
+        {
+            foreach (double value in new ReadOnlySpan<double>(EmissionRows + (t * Stride), states * Lanes))
+            {
+                Debug.Assert(value >= least && value <= most, "The guard's argument needs emissions that are probabilities.");
+            }
+        }
+    }
 }

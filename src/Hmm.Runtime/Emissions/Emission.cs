@@ -9,7 +9,7 @@ namespace Hmm.Emissions;
 /// asks for its rows a block at a time. Rows are laid out as in <see cref="CompilerServices.KernelBlock"/>, and a family may
 /// write up to <see cref="Vectors.Lanes.Most"/> vectors past the last row that it is asked for.
 /// </remarks>
-internal abstract unsafe class Emission<T>(Family family) : IValueCheck<T>
+internal abstract unsafe class Emission<T>(Family family, bool isInLogs) : IValueCheck<T>
     where T : unmanaged
 {
     public Family Family { get; } = family;
@@ -17,6 +17,12 @@ internal abstract unsafe class Emission<T>(Family family) : IValueCheck<T>
     public int States { get; } = family.Count;
 
     public int Dimensions { get; } = family.Dimensions;
+
+    /// <summary>Whether a raw row holds log-densities, rather than probabilities.</summary>
+    public bool IsInLogs { get; } = isInLogs;
+
+    /// <summary>Whether every value is possible in every state, so that a log-density of −∞ can only be an overflow.</summary>
+    public bool IsNeverZero { get; } = family.Recipe.Shape.IsGaussian;
 
     /// <summary>Roughly how many bits of probability a step costs, which says how long a block can be.</summary>
     public abstract double BitsPerStep { get; }
@@ -43,18 +49,14 @@ internal abstract unsafe class Emission<T>(Family family) : IValueCheck<T>
     /// <returns>The logarithm of the factor for each step and lane, on the stage; <see langword="null"/> if all are 0.</returns>
     public abstract double* Evaluate(in Stage stage, int start, int steps, double* rows, int stride);
 
-    /// <summary>Fills rows with the logarithms of the emission probabilities.</summary>
-    public abstract void EvaluateLogs(in Stage stage, int start, int steps, double* rows, int stride);
+    /// <summary>As <see cref="Evaluate"/>, but fills the rows with logarithms, none of which is above 0.</summary>
+    public abstract double* EvaluateLogs(in Stage stage, int start, int steps, double* rows, int stride);
 
-    /// <summary>Fills the padded row of one step, with or without logarithms, and returns the logarithm of its factor.</summary>
-    public abstract double EvaluateOne(ReadOnlySpan<T> observation, double* row, bool logs);
+    /// <summary>Fills rows with nothing taken out of them and nothing lost to underflow. See <see cref="IsInLogs"/>.</summary>
+    public abstract void EvaluateRaw(in Stage stage, int start, int steps, double* rows, int stride);
 
-    /// <summary>Returns the probabilities of one step, in <paramref name="room"/> unless the family has them ready.</summary>
-    public virtual double* Probabilities(ReadOnlySpan<T> observation, double* room, out double offset)
-    {
-        offset = EvaluateOne(observation, room, logs: false);
-        return room;
-    }
+    /// <summary>Returns the raw, padded row of one step. If it is of logarithms, it is in <paramref name="room"/>.</summary>
+    public abstract double* EvaluateRaw(ReadOnlySpan<T> observation, double* room);
 
     /// <summary>Adds the statistics of staged steps, given each state's weight at each of them.</summary>
     public abstract void Tally(in Stage stage, int start, int steps, double* gamma, int stride, double* tally);

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using Hmm.Data;
 using Hmm.Families;
@@ -12,7 +13,7 @@ namespace Hmm.Emissions;
 /// many lanes as a tile has points, a tile is a step. With fewer it spans several steps, so even one sequence fills the vectors,
 /// and its rows are copied to where the recurrences want them.
 /// </remarks>
-internal sealed unsafe class PointEmission<T>(Density density) : Emission<T>(density)
+internal sealed unsafe class PointEmission<T>(Density density) : Emission<T>(density, isInLogs: true)
     where T : unmanaged
 {
     /// <summary>The tiles whose rows are copied at a time.</summary>
@@ -21,6 +22,7 @@ internal sealed unsafe class PointEmission<T>(Density density) : Emission<T>(den
     private enum Transfer
     {
         Probabilities,
+        RelativeLogs,
         Logs,
         Weights,
     }
@@ -71,17 +73,23 @@ internal sealed unsafe class PointEmission<T>(Density density) : Emission<T>(den
         return Offsets(stage) + (start * stage.Lanes);
     }
 
-    public override void EvaluateLogs(in Stage stage, int start, int steps, double* rows, int stride) =>
+    public override double* EvaluateLogs(in Stage stage, int start, int steps, double* rows, int stride)
+    {
+        Run(Transfer.RelativeLogs, stage, start, steps, rows, stride, null);
+        return Offsets(stage) + (start * stage.Lanes);
+    }
+
+    public override void EvaluateRaw(in Stage stage, int start, int steps, double* rows, int stride) =>
         Run(Transfer.Logs, stage, start, steps, rows, stride, null);
 
-    public override double EvaluateOne(ReadOnlySpan<T> observation, double* row, bool logs)
+    public override double* EvaluateRaw(ReadOnlySpan<T> observation, double* room)
     {
         using var memory = new Scratch((nuint)StageBytes(lanes: 1, steps: 1));
         var stage = new Stage((nint)memory.Pointer, Lanes: 1, Steps: 1);
         Put(stage, 0, observation);
         Seal(stage);
-        Run(logs ? Transfer.Logs : Transfer.Probabilities, stage, 0, 1, row, Lanes.Pad(States), null);
-        return logs ? 0 : *Offsets(stage);
+        Run(Transfer.Logs, stage, 0, 1, room, Lanes.Pad(States), null);
+        return room;
     }
 
     public override void Tally(in Stage stage, int start, int steps, double* gamma, int stride, double* tally) =>
@@ -166,6 +174,7 @@ internal sealed unsafe class PointEmission<T>(Density density) : Emission<T>(den
     [MethodImpl(Lanes.Hot)]
     private void Run(Transfer transfer, in Stage stage, int start, int steps, double* rows, int stride, double* tally)
     {
+        Debug.Assert(start >= 0 && start + steps <= stage.Steps, "The steps are not on the stage.");
         if (stage.Lanes == Width)
         {
             RunTiles(transfer, stage, start, steps, rows, stride, tally);
@@ -218,6 +227,10 @@ internal sealed unsafe class PointEmission<T>(Density density) : Emission<T>(den
         if (transfer == Transfer.Probabilities)
         {
             density.Exponentiate(rows, count, stride, Offsets(stage) + (first * Width));
+        }
+        else if (transfer == Transfer.RelativeLogs)
+        {
+            density.SubtractLargest(rows, count, stride, Offsets(stage) + (first * Width));
         }
     }
 }

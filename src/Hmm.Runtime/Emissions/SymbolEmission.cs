@@ -26,7 +26,7 @@ internal sealed unsafe class SymbolEmission : Emission<int>
     private readonly int _tallyCopies;
 
     public SymbolEmission(CategoricalFamily family)
-        : base(family)
+        : base(family, isInLogs: false)
     {
         (_family, _table, Symbols) = (family, family.Table, family.Symbols);
         _tallyCopyLength = (Symbols + 1) * Lanes.Pad(States);
@@ -79,22 +79,17 @@ internal sealed unsafe class SymbolEmission : Emission<int>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override double EvaluateOne(ReadOnlySpan<int> observation, double* row, bool logs)
+    public override double* EvaluateLogs(in Stage stage, int start, int steps, double* rows, int stride)
     {
-        Lanes.CopyRow((logs ? _family.Logs : _table).Row(observation[0]), row, States);
-        return 0;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override double* Probabilities(ReadOnlySpan<int> observation, double* room, out double offset)
-    {
-        offset = 0;
-        return _table.Row(observation[0]);
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void EvaluateLogs(in Stage stage, int start, int steps, double* rows, int stride) =>
         _family.Logs.Look(stage, start, steps, rows, stride);
+        return null;
+    }
+
+    public override void EvaluateRaw(in Stage stage, int start, int steps, double* rows, int stride) =>
+        Evaluate(stage, start, steps, rows, stride);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override double* EvaluateRaw(ReadOnlySpan<int> observation, double* room) => _table.Row(observation[0]);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Tally(in Stage stage, int start, int steps, double* gamma, int stride, double* tally)

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
@@ -29,6 +30,7 @@ internal static unsafe class SymbolStage
     [MethodImpl(Lanes.Hot)]
     public static void Put(in Stage stage, int lane, ReadOnlySpan<int> symbols, uint missing)
     {
+        Debug.Assert(lane < stage.Lanes && symbols.Length <= stage.Steps, "The symbols do not fit the stage.");
         uint* run = (uint*)stage.Memory + (lane * Pitch(stage.Steps));
         ReadOnlySpan<uint> values = MemoryMarshal.Cast<int, uint>(symbols);
         ref uint first = ref MemoryMarshal.GetReference(values);

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
@@ -43,6 +44,7 @@ internal sealed unsafe class SymbolTable(int states, int symbols)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Look(in Stage stage, int start, int steps, double* rows, int stride)
     {
+        Debug.Assert(start >= 0 && start + steps <= stage.Steps, "The steps are not on the stage.");
         uint* run = (uint*)stage.Memory + start;
         switch (stage.Lanes)
         {
@@ -68,6 +70,7 @@ internal sealed unsafe class SymbolTable(int states, int symbols)
         nint pitch = Lanes.Pad(states);
         for (int t = 0; t < steps; t++, rows += stride)
         {
+            Debug.Assert(run[t] <= symbols, "A staged symbol has no row.");
             Lanes.CopyRow(table + (run[t] * pitch), rows, states);
         }
     }

@@ -58,6 +58,9 @@ internal abstract unsafe class Density(FamilyRecipe recipe) : Family(recipe)
     /// <summary>Turns rows of logarithms into probabilities relative to each point's largest, which goes to its offset.</summary>
     public abstract void Exponentiate(double* rows, int count, int stride, double* offsets);
 
+    /// <summary>Makes rows of logarithms relative to each point's largest, which goes to its offset.</summary>
+    public abstract void SubtractLargest(double* rows, int count, int stride, double* offsets);
+
     /// <summary>Adds to statistics of this family's layout, given each distribution's weight at each point.</summary>
     public abstract void Tally(double* tiles, int count, double* gamma, int stride, Span<double> statistics);
 
@@ -195,6 +198,21 @@ internal abstract unsafe class Density<TLanes>(FamilyRecipe recipe) : Density(re
         for (nint tile = 0; tile < count; tile++, rows += stride)
         {
             ((TLanes*)offsets)[tile] = Exponential<TLanes>.Relative((TLanes*)rows, Count);
+        }
+    }
+
+    [MethodImpl(Lanes.Hot)]
+    public sealed override void SubtractLargest(double* rows, int count, int stride, double* offsets)
+    {
+        nint states = Count;
+        for (nint tile = 0; tile < count; tile++, rows += stride)
+        {
+            var row = (TLanes*)rows;
+            TLanes largest = ((TLanes*)offsets)[tile] = Exponential<TLanes>.Largest(row, states);
+            for (nint k = 0; k < states; k++)
+            {
+                row[k] -= largest;
+            }
         }
     }
 

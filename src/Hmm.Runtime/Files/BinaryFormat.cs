@@ -12,9 +12,9 @@ namespace Hmm.Files;
 /// <remarks>Saved records must load for good, so the wording of a shape is as fixed as the order of the values.</remarks>
 /// <param name="signature">Eight ASCII letters.</param>
 /// <param name="subject">What the record holds, to start a message with.</param>
-internal sealed class BinaryFormat(string signature, string subject)
+/// <param name="newestVersion">The highest format of this kind of record.</param>
+internal sealed class BinaryFormat(string signature, string subject, int newestVersion = 1)
 {
-    private const int Version = 1;
     private const int LongestShape = 1 << 16;
 
     /// <summary>The most values that go to or from the stream at once.</summary>
@@ -33,7 +33,7 @@ internal sealed class BinaryFormat(string signature, string subject)
         }
     }
 
-    public void Write(Stream stream, string shape, Action<BinaryWriter> writeValues)
+    public void Write(Stream stream, string shape, Action<BinaryWriter> writeValues, int version = 1)
     {
         ArgumentNullException.ThrowIfNull(stream);
         byte[] text = Encoding.UTF8.GetBytes(shape);
@@ -45,7 +45,7 @@ internal sealed class BinaryFormat(string signature, string subject)
         var record = new ChecksumStream(stream);
         using var writer = new BinaryWriter(record);
         writer.Write(_signature);
-        writer.Write(Version);
+        writer.Write(version);
         writer.Write(text.Length);
         writer.Write(text);
         writeValues(writer);
@@ -67,8 +67,8 @@ internal sealed class BinaryFormat(string signature, string subject)
                 $"the stream does not start with {Encoding.ASCII.GetString(_signature)}, so it holds something else");
             int version = reader.ReadInt32();
             Require(
-                version == Version,
-                Invariant($"the format is {version}, and this Hmm reads only {Version}; a higher one needs a newer version"));
+                version >= 1 && version <= newestVersion,
+                Invariant($"the format is {version}, and this Hmm reads up to {newestVersion}; a higher one needs a newer Hmm"));
             int length = reader.ReadInt32();
             Require(length is > 0 and <= LongestShape, "the sizes are impossible");
             byte[] shape = ReadBytes(length);

@@ -53,6 +53,11 @@ internal static class Guard
     /// <summary>The difference, in nats, within which two of Viterbi's checkpoints are the same.</summary>
     public const double ScoreAgreement = 1e-11;
 
+    /// <summary>
+    /// If Viterbi's best score falls below this in a block, rounding has cost it 1e-10 nats or more at each step.
+    /// </summary>
+    public const double DeepestScore = -1e6;
+
     /// <summary>A state this many nats behind the best is taken to be off the best path, which is then checked.</summary>
     public const double FarBehind = -50;
 }

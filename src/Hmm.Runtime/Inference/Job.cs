@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using Hmm.Data;
 using Hmm.Emissions;
@@ -56,6 +57,9 @@ internal unsafe struct Job<T>
         for (int lane = 0; lane < lanes; lane++)
         {
             Piece* piece = pieces + lane;
+            Debug.Assert(
+                piece->Steps == 0 || (piece->Start >= 0 && piece->Steps <= Data.Steps(piece->Sequence) - piece->Start),
+                "A piece leaves its sequence.");
             Emission.Put(stage, lane, piece->Steps == 0 ? default : Data.Slice(piece->Sequence, piece->Start, piece->Steps));
         }
 
@@ -81,6 +85,7 @@ internal unsafe struct Job<T>
         {
             if (labels[t] >= 0)
             {
+                Debug.Assert(labels[t] < States, "A label was not checked.");
                 double own = row[labels[t] * lanes];
                 for (int j = 0; j < States; j++)
                 {

@@ -9,8 +9,8 @@ internal unsafe struct Piece(int sequence, int start, int steps)
     public int Start = start;
     public int Steps = steps;
 
-    /// <summary>Whether the piece must run in the log domain, and its checkpoints hold logarithms.</summary>
-    public bool InLogs;
+    /// <summary>Whether the piece must run in extended range, which its checkpoints may then be in.</summary>
+    public bool IsExtended;
 
     /// <summary>The forward recurrence as it enters the first step; none at the start of the sequence.</summary>
     public Checkpoint Before;
@@ -19,14 +19,14 @@ internal unsafe struct Piece(int sequence, int start, int steps)
     public Checkpoint After;
 
     /// <summary>
-    /// Fills a group of lanes with up to <paramref name="count"/> pieces. Those in the log domain leave their lanes idle.
+    /// Fills a group of lanes with up to <paramref name="count"/> pieces. Those in extended range leave their lanes idle.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Load(Piece* group, int lanes, Piece* pieces, int count)
     {
         for (int lane = 0; lane < lanes; lane++)
         {
-            group[lane] = lane < count && !pieces[lane].InLogs ? pieces[lane] : default;
+            group[lane] = lane < count && !pieces[lane].IsExtended ? pieces[lane] : default;
         }
     }
 

@@ -1,6 +1,8 @@
 using Hmm.CompilerServices;
 using Hmm.Inference;
 using Hmm.Kernels;
+using Hmm.Memory;
+using Hmm.Vectors;
 
 namespace Hmm.Models;
 
@@ -13,7 +15,7 @@ internal sealed class HiddenChain
     private readonly Lock _gate = new();
     private ChainLogs? _logs;
     private volatile bool _logsAreCurrent;
-    private int _logDomainRuns;
+    private long _extendedSteps;
 
     public HiddenChain(ChainStructure structure, HmmKernels? compiled)
     {
@@ -27,6 +29,11 @@ internal sealed class HiddenChain
         IsSparse = Plan.PrefersSparseKernels(States, Edges);
         _compiled = compiled;
         _dynamic = new DynamicKernels(States, IsSparse ? structure.Transitions : null);
+
+        // A small model's kernels are dense whatever its zeros, but code that takes a step at a time gains by skipping them.
+        bool isSmall = States <= Lanes.Most;
+        Sources = isSmall ? new Adjacency(States, structure.Transitions, incoming: true) : _dynamic.Sources;
+        Targets = isSmall ? new Adjacency(States, structure.Transitions, incoming: false) : _dynamic.Targets;
         _single = compiled?.Supports(1) == true ? compiled : _dynamic;
         StepKernels = compiled?.CanAdvance == true ? compiled : null;
     }
@@ -55,26 +62,54 @@ internal sealed class HiddenChain
     public double[] Exit { get; }
 
     /// <summary>For each state, a superset of the states that lead to it.</summary>
-    public Adjacency Sources => _dynamic.Sources;
+    public Adjacency Sources { get; }
 
     /// <summary>For each state, every state.</summary>
     public Adjacency AllSources => field ??= new Adjacency(States, exists: null, incoming: true);
 
     /// <summary>For each state, a superset of the states that it leads to.</summary>
-    public Adjacency Targets => _dynamic.Targets;
+    public Adjacency Targets { get; }
 
     /// <summary>The logarithms of the parameters. They are taken on first use, since training seldom needs them.</summary>
     public ChainLogs Logs => _logsAreCurrent ? _logs! : TakeLogs();
 
-    /// <summary>How often scaled arithmetic has handed work to the log domain.</summary>
-    public int LogDomainRuns => _logDomainRuns;
+    /// <summary>How many steps scaled arithmetic has handed over to be run in extended range.</summary>
+    public long ExtendedSteps => _extendedSteps;
 
     public HmmKernels Kernels(int lanes) => lanes == 1 ? _single : _compiled?.Supports(lanes) == true ? _compiled : _dynamic;
 
     public HmmKernels ViterbiKernels(int lanes) =>
         lanes == 1 && Plan.PrefersRowViterbi(States, Edges) ? _dynamic : Kernels(lanes);
 
-    public void CountLogDomainRun() => Interlocked.Increment(ref _logDomainRuns);
+    public void CountExtendedSteps(int steps) => Interlocked.Add(ref _extendedSteps, steps);
+
+    /// <summary>Marks each state that some path with a probability above 0 visits.</summary>
+    public unsafe void FindReachable(Span<bool> reachable)
+    {
+        using Scratch scratch = Scratch.Of<int>(States);
+        var queue = new Span<int>(scratch.Pointer, States);
+        int found = 0;
+        for (int j = 0; j < States; j++)
+        {
+            reachable[j] = Initial[j] > 0;
+            if (reachable[j])
+            {
+                queue[found++] = j;
+            }
+        }
+
+        for (int next = 0; next < found && found < States; next++)
+        {
+            foreach (int j in Targets[queue[next]])
+            {
+                if (!reachable[j] && Transitions[(queue[next] * States) + j] > 0)
+                {
+                    reachable[j] = true;
+                    queue[found++] = j;
+                }
+            }
+        }
+    }
 
     /// <summary>Brings the derived tables up to date. Call it after writing to the parameters.</summary>
     public void Refresh()

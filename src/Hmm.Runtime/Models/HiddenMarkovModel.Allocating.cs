@@ -56,7 +56,17 @@ public abstract partial class HiddenMarkovModel<T>
     /// <param name="sequences">The sequences.</param>
     /// <returns>The paths, end to end, and ln p(sequence, path) for each.</returns>
     /// <exception cref="ImpossibleSequenceException">A sequence has probability 0.</exception>
-    public (int[] Paths, double[] LogProbabilities) Viterbi(SequenceBatch<T> sequences)
+    public (int[] Paths, double[] LogProbabilities) Viterbi(SequenceBatch<T> sequences) =>
+        Viterbi(sequences, skipImpossible: false);
+
+    /// <summary>Runs <see cref="Viterbi(SequenceBatch{T}, Span{int}, Span{double}, bool)"/> into new arrays.</summary>
+    /// <param name="sequences">The sequences.</param>
+    /// <param name="skipImpossible">
+    /// Whether a sequence of probability 0 gets −∞ and a path of <see cref="Observation.Missing"/>, rather than an exception.
+    /// </param>
+    /// <returns>The paths, end to end, and ln p(sequence, path) for each.</returns>
+    /// <exception cref="ImpossibleSequenceException">A sequence has probability 0, and is not to be skipped.</exception>
+    public (int[] Paths, double[] LogProbabilities) Viterbi(SequenceBatch<T> sequences, bool skipImpossible)
     {
         long values = 0;
         foreach (ReadOnlySpan<T> sequence in sequences)
@@ -66,7 +76,7 @@ public abstract partial class HiddenMarkovModel<T>
 
         int[] paths = Require.Array<int>(values / Dimensions, "decode fewer sequences at a time");
         double[] logProbabilities = new double[sequences.Count];
-        Viterbi(sequences, paths, logProbabilities);
+        Viterbi(sequences, paths, logProbabilities, skipImpossible);
         return (paths, logProbabilities);
     }
 

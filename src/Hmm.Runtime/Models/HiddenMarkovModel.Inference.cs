@@ -110,13 +110,24 @@ public abstract unsafe partial class HiddenMarkovModel<T>
     /// <param name="paths">Receives the paths, end to end.</param>
     /// <param name="logProbabilities">Receives ln p(sequence, path) for each sequence.</param>
     /// <exception cref="ImpossibleSequenceException">A sequence has probability 0.</exception>
-    public void Viterbi(SequenceBatch<T> sequences, Span<int> paths, Span<double> logProbabilities)
+    public void Viterbi(SequenceBatch<T> sequences, Span<int> paths, Span<double> logProbabilities) =>
+        Viterbi(sequences, paths, logProbabilities, skipImpossible: false);
+
+    /// <summary>Finds the most probable path of states for each sequence, and can go on past those that have none.</summary>
+    /// <param name="sequences">The sequences.</param>
+    /// <param name="paths">Receives the paths, end to end.</param>
+    /// <param name="logProbabilities">Receives ln p(sequence, path) for each sequence.</param>
+    /// <param name="skipImpossible">
+    /// Whether a sequence of probability 0 gets −∞ and a path of <see cref="Observation.Missing"/>, rather than an exception.
+    /// </param>
+    /// <exception cref="ImpossibleSequenceException">A sequence has probability 0, and is not to be skipped.</exception>
+    public void Viterbi(SequenceBatch<T> sequences, Span<int> paths, Span<double> logProbabilities, bool skipImpossible)
     {
         Require.Room(logProbabilities.Length, sequences.Count, nameof(logProbabilities));
         using Scratch offsets = OffsetsFor(sequences);
         fixed (double* results = logProbabilities)
         {
-            Decode(CreateJob(sequences, offsets), paths, nameof(paths), results);
+            Decode(CreateJob(sequences, offsets), paths, nameof(paths), results, skipImpossible);
         }
     }
 
@@ -136,13 +147,13 @@ public abstract unsafe partial class HiddenMarkovModel<T>
         };
 
     [MethodImpl(Lanes.Hot)]
-    private void Decode(in Job<T> job, Span<int> paths, string name, double* results)
+    private void Decode(in Job<T> job, Span<int> paths, string name, double* results, bool skipImpossible = false)
     {
         RequireParameters();
         Require.Room(paths.Length, job.Data.TotalSteps, name);
         fixed (int* states = paths)
         {
-            Decoding<T>.Run(job, states, results);
+            Decoding<T>.Run(job, states, results, skipImpossible);
         }
     }
 

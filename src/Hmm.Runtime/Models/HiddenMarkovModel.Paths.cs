@@ -20,8 +20,9 @@ public abstract unsafe partial class HiddenMarkovModel<T>
         RunningSum total = new(path.IsEmpty ? LogLikelihood(sequence) : logs.Initial[path[0]] + logs.Exit[path[^1]], 0);
         for (int t = 0; t < path.Length; t++)
         {
-            Emission.EvaluateOne(sequence.Slice(t * Dimensions, Dimensions), (double*)row.Pointer, logs: true);
-            total += ((double*)row.Pointer)[path[t]] + (t == 0 ? 0 : logs.Transitions[(path[t - 1] * States) + path[t]]);
+            double emitted = Emission.EvaluateRaw(sequence.Slice(t * Dimensions, Dimensions), (double*)row.Pointer)[path[t]];
+            total += (Emission.IsInLogs ? emitted : Math.Log(emitted))
+                + (t == 0 ? 0 : logs.Transitions[(path[t - 1] * States) + path[t]]);
         }
 
         return total.Value;

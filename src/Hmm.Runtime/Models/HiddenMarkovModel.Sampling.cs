@@ -65,14 +65,15 @@ public abstract unsafe partial class HiddenMarkovModel<T>
         ArgumentNullException.ThrowIfNull(random);
         Require.Room(paths.Length, steps, nameof(paths));
         Require.Apart(sequence, paths, nameof(paths));
-        using Scratch scratch = RowsFor(steps), shares = Scratch.Of<double>(States);
+        using Scratch scratch = RowsFor(steps), shares = Scratch.Of<double>(StateRow.Length(States));
+        var room = new StateRow((double*)shares.Pointer, States);
         double logLikelihood = FilterAndStop(sequence, scratch, out StateRow alpha, out Span<double> gamma);
         for (; steps > 0 && paths.Length >= steps; paths = paths[steps..])
         {
             int state = paths[steps - 1] = Draws.Outcome(random, gamma);
             for (int t = steps - 2; t >= 0; t--)
             {
-                int source = Draws.Outcome(random, Stepper.Sources(alpha[t], state, new Span<double>(shares.Pointer, States)));
+                int source = Draws.Outcome(random, Stepper.Sources(alpha[t], state, room));
                 state = paths[t] = Chain.Sources[state][source];
             }
         }

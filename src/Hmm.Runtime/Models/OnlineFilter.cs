@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Hmm.Data;
 using Hmm.Files;
 using Hmm.Inference;
@@ -19,7 +20,11 @@ public sealed unsafe class OnlineFilter<T>
 {
     private const int MostValues = 1 << 27;
 
-    private static readonly BinaryFormat Format = new("HMMFILTR", "The filter's state");
+    // What a saved row has in place of a scale if it holds logarithms, as in format 1, or is in extended range.
+    private const double LogsMark = 0;
+    private const double ExtendedMark = -1;
+
+    private static readonly BinaryFormat Format = new("HMMFILTR", "The filter's state", newestVersion: 2);
 
     private readonly HiddenMarkovModel<T> _model;
     private readonly Stepper<T> _stepper;
@@ -37,7 +42,7 @@ public sealed unsafe class OnlineFilter<T>
     {
         (_model, _stepper, _states, Lag) = (model, model.Stepper, model.States, lag);
         ArgumentOutOfRangeException.ThrowIfNegative(lag);
-        ArgumentOutOfRangeException.ThrowIfGreaterThan(lag, (MostValues / StateRow.Length(_states)) - 4);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(lag, (MostValues / (Lanes.Pad(_states) + Lanes.Most)) - 4);
         _rows = new AlignedArray(Length);
         (_belief, _smoothed) = (new double[_states], new double[_states]);
         Reset();
@@ -183,21 +188,11 @@ public sealed unsafe class OnlineFilter<T>
 
     /// <summary>Writes the filter's state, without its model, in a portable binary form.</summary>
     /// <param name="stream">The stream to write to, which stays open.</param>
-    public void Save(Stream stream) => Format.Write(stream, _model.Shape, writer =>
+    public void Save(Stream stream)
     {
-        writer.Write(Lag);
-        writer.Write(Steps);
-        writer.Write(_logLikelihood.Rounded);
-        writer.Write(_logLikelihood.Lost);
-        fixed (double* memory = Rows)
-        {
-            foreach (StateRow row in RowsInUse(memory, Steps))
-            {
-                writer.Write(row.Scale);
-                Array.ForEach(row.Values.ToArray(), writer.Write);
-            }
-        }
-    });
+        StateRow[] rows = RowsInUse(_rows.Pointer, Steps);
+        Format.Write(stream, _model.Shape, writer => WriteState(writer, rows), version: rows.Any(row => row.IsExtended) ? 2 : 1);
+    }
 
     /// <summary>
     /// Takes a state that <see cref="Save"/> wrote, and goes on bit for bit. If it throws, the filter is as it was.
@@ -212,6 +207,20 @@ public sealed unsafe class OnlineFilter<T>
         rows.CopyTo(Rows);
     }
 
+    private void WriteState(BinaryWriter writer, StateRow[] rows)
+    {
+        writer.Write(Lag);
+        writer.Write(Steps);
+        writer.Write(_logLikelihood.Rounded);
+        writer.Write(_logLikelihood.Lost);
+        foreach (StateRow row in rows)
+        {
+            writer.Write(row.IsExtended ? ExtendedMark : row.Scale);
+            BinaryFormat.WriteValues(
+                writer, row.IsExtended ? MemoryMarshal.Cast<ExtendedDouble, double>(row.Extended) : row.Values);
+        }
+    }
+
     private (long Steps, RunningSum LogLikelihood, double[] Rows) ReadState(string shape, BinaryReader reader)
     {
         Format.Require(shape == _model.Shape, $"it is for {shape}, and this model has {_model.Shape}");
@@ -224,15 +233,34 @@ public sealed unsafe class OnlineFilter<T>
         {
             foreach ((int index, StateRow row) in RowsInUse(memory, steps).Index())
             {
+                ReadRow(reader, row);
+
                 // Only the prediction, which comes first, can be all zeros: the sequence may have had to end.
-                double scale = Format.ReadValues(reader, 1, value => value is 0 or (> 1e-100 and <= 1))[0];
-                row.Set(Format.ReadValues(reader, _states, value => scale == 0 ? value <= 1e-6 : value is >= 0 and <= 1 + 1e-6));
-                row.Scale = scale;
                 Format.Require(index == 0 || row.Normalized(new double[_states]), "a step has no possible state");
             }
         }
 
         return (steps, logLikelihood, restored);
+    }
+
+    private void ReadRow(BinaryReader reader, StateRow row)
+    {
+        double scale = Format.ReadValues(reader, 1, value => value is LogsMark or ExtendedMark or (> 1e-100 and <= 1))[0];
+        if (scale == LogsMark)
+        {
+            row.Set(Array.ConvertAll(Format.ReadValues(reader, _states, value => value <= 1e-6), ExtendedDouble.Exp));
+        }
+        else if (scale == ExtendedMark)
+        {
+            row.Set(MemoryMarshal.Cast<double, ExtendedDouble>(
+                Format.ReadValues(reader, ExtendedDouble.Size * _states, double.IsFinite)));
+            Format.Require(row.Extended.ToArray().All(value => value.IsProbability), "a value is out of range");
+        }
+        else
+        {
+            row.Set(Format.ReadValues(reader, _states, value => value is >= 0 and <= 1 + 1e-6));
+            row.Scale = scale;
+        }
     }
 
     private void Start(ReadOnlySpan<double> initial)

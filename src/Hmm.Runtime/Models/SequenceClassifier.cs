@@ -111,7 +111,18 @@ public sealed unsafe class SequenceClassifier<T>
     /// <param name="classes">Receives a class for each sequence.</param>
     /// <param name="probabilities">If not empty, receives a row of p(class | sequence) for each sequence.</param>
     /// <exception cref="ImpossibleSequenceException">Every class gives some sequence probability 0.</exception>
-    public void Classify(SequenceBatch<T> sequences, Span<int> classes, Span<double> probabilities = default)
+    public void Classify(SequenceBatch<T> sequences, Span<int> classes, Span<double> probabilities = default) =>
+        Classify(sequences, classes, probabilities, skipImpossible: false);
+
+    /// <summary>Finds the most probable class of each sequence, and can go on past those that no class explains.</summary>
+    /// <param name="sequences">The sequences.</param>
+    /// <param name="classes">Receives a class for each sequence.</param>
+    /// <param name="probabilities">If not empty, receives a row of p(class | sequence) for each sequence.</param>
+    /// <param name="skipImpossible">
+    /// Whether such a sequence gets the class <see cref="Observation.Missing"/> and a row of zeros, rather than an exception.
+    /// </param>
+    /// <exception cref="ImpossibleSequenceException">No class explains a sequence, and it is not to be skipped.</exception>
+    public void Classify(SequenceBatch<T> sequences, Span<int> classes, Span<double> probabilities, bool skipImpossible)
     {
         int count = sequences.Count, width = _models.Length;
         Require.Room(classes.Length, count, nameof(classes));
@@ -128,22 +139,45 @@ public sealed unsafe class SequenceClassifier<T>
         {
             for (int k = 0; k < width; k++)
             {
-                row[k] = scores[((long)k * count) + i] + Math.Log(_priors[k]);
+                row[k] = _priors[k] > 0 ? scores[((long)k * count) + i] : double.NegativeInfinity;
             }
 
-            classes[i] = LogRows.Exponentiate(row) ? Distribution.Mode(row) : throw Impossible(sequences, i);
-            row[..(probabilities.IsEmpty ? 0 : width)].CopyTo(probabilities.IsEmpty ? default : probabilities[(i * width)..]);
+            // The scores are made relative before the priors are added, or an outlier's size would round those away.
+            LogRows.Normalize(row);
+            for (int k = 0; k < width; k++)
+            {
+                row[k] += Math.Log(_priors[k]);
+            }
+
+            bool isPossible = LogRows.Exponentiate(row);
+            if (!isPossible && !skipImpossible)
+            {
+                throw Impossible(sequences, i);
+            }
+
+            classes[i] = isPossible ? Distribution.Mode(row) : Observation.Missing;
+            if (!probabilities.IsEmpty)
+            {
+                row.CopyTo(probabilities[(i * width)..]);
+            }
         }
     }
 
     /// <summary>Runs <see cref="Classify(SequenceBatch{T}, Span{int}, Span{double})"/> into new arrays.</summary>
     /// <param name="sequences">The sequences.</param>
     /// <returns>A class for each sequence, and a row of p(class | sequence) for each.</returns>
-    public (int[] Classes, double[] Probabilities) Classify(SequenceBatch<T> sequences)
+    public (int[] Classes, double[] Probabilities) Classify(SequenceBatch<T> sequences) =>
+        Classify(sequences, skipImpossible: false);
+
+    /// <summary>Runs <see cref="Classify(SequenceBatch{T}, Span{int}, Span{double}, bool)"/> into new arrays.</summary>
+    /// <param name="sequences">The sequences.</param>
+    /// <param name="skipImpossible">Whether to go on past a sequence that no class explains.</param>
+    /// <returns>A class for each sequence, and a row of p(class | sequence) for each.</returns>
+    public (int[] Classes, double[] Probabilities) Classify(SequenceBatch<T> sequences, bool skipImpossible)
     {
         int[] classes = new int[sequences.Count];
         double[] probabilities = Require.Array<double>((long)classes.Length * _models.Length, "classify fewer at a time");
-        Classify(sequences, classes, probabilities);
+        Classify(sequences, classes, probabilities, skipImpossible);
         return (classes, probabilities);
     }
 

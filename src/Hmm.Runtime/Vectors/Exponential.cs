@@ -13,19 +13,26 @@ internal static unsafe class Exponential<TLanes>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static TLanes Relative(TLanes* row, nint count)
     {
-        TLanes largest = row[0];
-        for (nint k = 1; k < count; k++)
-        {
-            largest = TLanes.Max(largest, row[k]);
-        }
-
-        largest = TLanes.IfLess(TLanes.Broadcast(double.NegativeInfinity), largest, largest, default);
+        TLanes largest = Largest(row, count);
         for (nint k = 0; k < count; k++)
         {
             row[k] = Of(row[k] - largest);
         }
 
         return largest;
+    }
+
+    /// <summary>The largest of a row of logarithms, or 0 if all are −∞.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static TLanes Largest(TLanes* row, nint count)
+    {
+        TLanes largest = row[0];
+        for (nint k = 1; k < count; k++)
+        {
+            largest = TLanes.Max(largest, row[k]);
+        }
+
+        return TLanes.IfLess(TLanes.Broadcast(double.NegativeInfinity), largest, largest, default);
     }
 
     /// <summary>

@@ -143,7 +143,7 @@ internal static class Agree
         }
     }
 
-    /// <summary>Checks that no work on the sequences, nor any before, has needed the log domain.</summary>
+    /// <summary>Checks that no work on the sequences, nor any before, has needed extended range.</summary>
     public static void StaysScaled<T>(HiddenMarkovModel<T> model, T[][] sequences)
         where T : unmanaged
     {
@@ -162,7 +162,7 @@ internal static class Agree
         }
 
         void Scaled(string work) =>
-            Assert.True(model.Chain.LogDomainRuns == 0, $"{model.Chain.LogDomainRuns} log-domain runs after {work}.");
+            Assert.True(model.Chain.ExtendedSteps == 0, $"{model.Chain.ExtendedSteps} extended steps after {work}.");
     }
 
     /// <summary>Checks that each objective is finite, and no lower than the one before but for rounding.</summary>

@@ -37,7 +37,7 @@ internal static class Strategies
         return model;
     }
 
-    /// <summary>Checks a fresh model under the usual plan and a cut one, at every width, and in the log domain.</summary>
+    /// <summary>Checks a fresh model under the usual plan and a cut one, at every width, and in extended range.</summary>
     public static void ForEach<TModel>(Func<TModel> create, Action<TModel> check)
     {
         foreach (int lanes in (int[])[1, 2, 4, 8])
@@ -46,7 +46,7 @@ internal static class Strategies
             Run(create().Cut(lanes), plan => plan);
         }
 
-        Run(create().Cut(4), plan => plan with { LogDomain = true });
+        Run(create().Cut(4), plan => plan with { ForcesExtendedRange = true });
 
         void Run(TModel model, Func<Plan, Plan> change)
         {

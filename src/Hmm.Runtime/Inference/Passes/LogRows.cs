@@ -10,14 +10,6 @@ internal static class LogRows
     /// <summary>A term this many nats below the largest is lost in the rounding of their sum.</summary>
     private const double Negligible = -46;
 
-    public static void Load(ReadOnlySpan<double> values, bool inLogs, Span<double> logs)
-    {
-        for (int j = 0; j < logs.Length; j++)
-        {
-            logs[j] = inLogs ? values[j] : Math.Log(values[j]);
-        }
-    }
-
     public static void Add(ReadOnlySpan<double> left, ReadOnlySpan<double> right, Span<double> sum)
     {
         for (int j = 0; j < sum.Length; j++)

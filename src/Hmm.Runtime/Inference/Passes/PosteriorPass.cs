@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Hmm.CompilerServices;
+using Hmm.Memory;
 using Hmm.Vectors;
 
 namespace Hmm.Inference;
@@ -74,6 +75,8 @@ internal static unsafe class PosteriorPass<T, TLanes>
         block.OutputRows = counts is not null && pass.Kernels.ExpectsInPlace ? kept->Rows : pass.BlockRows;
         block.AlphaRows = kept->Rows - block.Stride;
         block.CountMatrix = counts;
+        block.AssertValid(states, inLogs: false);
+        Canaries.AssertInOneBuffer(block.AlphaRows, (block.Steps + 1L) * block.Stride);
         if (counts is not null)
         {
             pass.Kernels.Expect(block);

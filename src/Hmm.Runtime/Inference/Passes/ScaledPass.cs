@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using Hmm.CompilerServices;
 using Hmm.Emissions;
@@ -105,6 +106,7 @@ internal unsafe ref struct ScaledPass<T, TLanes> : ISweep
 
             TLanes one = TLanes.Broadcast(1), bound = _row.Bound, needed = bound * TLanes.Broadcast(Guard.Margin);
             TLanes total = Lanes.Total(last, _states) + (one - _row.Live);
+            Debug.Assert(double.IsFinite(TLanes.Sum(total + bound)), "A row or its bound is not finite.");
             if (TLanes.AnyLess(total, TLanes.Max(needed, TLanes.Broadcast(Guard.DeepestFall))))
             {
                 if (steps > 1)
@@ -124,6 +126,7 @@ internal unsafe ref struct ScaledPass<T, TLanes> : ISweep
 
             if (_keepsRows)
             {
+                Debug.Assert(KeptCount < Stage.Steps, "There are more blocks than steps.");
                 Kept[KeptCount++] = new KeptBlock<TLanes>(_row.Exponent, emissions, _offsets, output, start, steps);
                 rows = output + (steps * Block.Stride);
             }
@@ -170,13 +173,13 @@ internal unsafe ref struct ScaledPass<T, TLanes> : ISweep
     {
         var carver = new Carver(memory);
         int row = Lanes.Pad(_states), blockSteps = Math.Min(mostSteps, _keepsRows ? _blockSteps : _callSteps);
-        _row.Carry = carver.Take<TLanes>(8 * row);
-        _row.Doubt = _row.Carry + row;
-        _row.Saved = _row.Doubt + row;
-        End.Carry = _row.Saved + (2 * row);
-        End.Doubt = End.Carry + row;
-        End.Last = End.Doubt + row;
-        Block.SpareRow = (double*)(End.Last + row);
+        _row.Carry = carver.Take<TLanes>(row);
+        _row.Doubt = carver.Take<TLanes>(row);
+        _row.Saved = carver.Take<TLanes>(2 * row);
+        End.Carry = carver.Take<TLanes>(row);
+        End.Doubt = carver.Take<TLanes>(row);
+        End.Last = carver.Take<TLanes>(row);
+        Block.SpareRow = (double*)carver.Take<TLanes>(row);
         _stageMemory = carver.Take<byte>(_job.Emission.StageBytes(TLanes.Count, mostSteps));
         _blockRows = carver.Take<double>(_job.RowsLength(TLanes.Count, blockSteps));
         _emissions = carver.Take<double>(_job.RowsLength(TLanes.Count, _keepsRows ? mostSteps : blockSteps));
@@ -234,6 +237,7 @@ internal unsafe ref struct ScaledPass<T, TLanes> : ISweep
         Block.EmissionRows = emissions;
         Block.OutputRows = output;
         Block.Steps = steps;
+        Block.AssertValid(_states, inLogs: false);
         if (_backward)
         {
             _kernels.Backward(Block);
@@ -325,6 +329,7 @@ internal unsafe ref struct ScaledPass<T, TLanes> : ISweep
     [MethodImpl(Lanes.Hot)]
     private void Enter(int lane, Checkpoint checkpoint)
     {
+        Debug.Assert(!checkpoint.IsExtended, "Only an extended pass can start from this checkpoint.");
         Lanes.SetLane(_row.Carry, lane, checkpoint.Carry);
 
         // Rows are kept only after a sweep has shown that the doubt in its checkpoints does not matter.

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using Hmm.Kernels;
 using Hmm.Vectors;
@@ -8,6 +9,7 @@ namespace Hmm.Inference;
 internal static unsafe class Traceback
 {
     /// <summary>Returns the best of <c>last[j] + logExit[j]</c>, and the lowest <c>j</c> that gives it.</summary>
+    /// <remarks>It is NaN if only states that are too far behind to have kept their digits can stop.</remarks>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double BestEnd(ref double last, int stride, double[] logExit, out int state)
     {
@@ -21,13 +23,14 @@ internal static unsafe class Traceback
         }
 
         state = winner;
-        return best;
+        return best is < Guard.DeepestScore and > double.NegativeInfinity ? double.NaN : best;
     }
 
     /// <summary>The best state at a step for a path that goes on to <paramref name="next"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int Before(byte* winners, int states, int lanes, int lane, int step, int next)
     {
+        Debug.Assert(step >= 0 && next >= 0 && next < states && lane < lanes, "A back-pointer leads out of the table.");
         byte* low = winners + ((nint)step * WinnerLayout.StepBytes(states, lanes)) + (next * lanes) + lane;
         return states > 256 ? *low | (low[WinnerLayout.HighPlane(states, lanes)] << 8) : *low;
     }

@@ -8,7 +8,9 @@ using Hmm.Vectors;
 
 namespace Hmm.Inference;
 
-/// <summary>Viterbi's recurrence over a piece in each lane. It works on logarithms, so it needs no guard.</summary>
+/// <summary>
+/// Viterbi's recurrence over a piece in each lane, on logarithms. A score of NaN means that they lost their digits.
+/// </summary>
 internal unsafe ref struct ViterbiPass<T, TLanes> : ISweep
     where T : unmanaged
     where TLanes : unmanaged, ILanes<TLanes>
@@ -69,7 +71,8 @@ internal unsafe ref struct ViterbiPass<T, TLanes> : ISweep
             cut = start == cut ? Piece.NextEnd(pieces, TLanes.Count, start) : cut;
             _block.Steps = Math.Min(_job.Plan.BlockSteps, cut - start);
             _block.WinnerRows = _winners + ((nint)start * stepBytes);
-            _job.Emission.EvaluateLogs(stage, start, _block.Steps, _block.EmissionRows, _block.Stride);
+            var offsets = (TLanes*)_job.Emission.EvaluateLogs(stage, start, _block.Steps, _block.EmissionRows, _block.Stride);
+            _block.AssertValid(states, inLogs: true);
             _kernels.Viterbi(_block);
 
             // Scores are kept relative to the best, so that rounding does not grow with the length.
@@ -81,7 +84,12 @@ internal unsafe ref struct ViterbiPass<T, TLanes> : ISweep
             }
 
             best = TLanes.IfLess(TLanes.Broadcast(double.NegativeInfinity), best, best, default);
-            score += best;
+            score += TLanes.IfLess(best, TLanes.Broadcast(Guard.DeepestScore), TLanes.Broadcast(double.NaN), best);
+            if (offsets is not null)
+            {
+                score += Lanes.Total(offsets, _block.Steps);
+            }
+
             *_endScore = TLanes.IfLess(begun, lengths, score, *_endScore);
             for (nint j = 0; j < states; j++)
             {
@@ -139,10 +147,10 @@ internal unsafe ref struct ViterbiPass<T, TLanes> : ISweep
     {
         var carver = new Carver(memory);
         int row = Lanes.Pad(_job.States);
-        _endCarry = carver.Take<TLanes>((3 * row) + 1);
-        _endLast = _endCarry + row;
-        _block.CarryRow = (double*)(_endLast + row);
-        _endScore = _endLast + (2 * row);
+        _endCarry = carver.Take<TLanes>(row);
+        _endLast = carver.Take<TLanes>(row);
+        _endScore = carver.Take<TLanes>(1);
+        _block.CarryRow = (double*)carver.Take<TLanes>(row);
         _stageMemory = carver.Take<byte>(_job.Emission.StageBytes(TLanes.Count, mostSteps));
         _block.EmissionRows = carver.Take<double>(_job.RowsLength(TLanes.Count, Math.Min(mostSteps, _job.Plan.BlockSteps)));
         _block.OutputRows = _block.EmissionRows;

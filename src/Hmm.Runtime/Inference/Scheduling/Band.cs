@@ -1,5 +1,4 @@
 using Hmm.Memory;
-using Hmm.Training;
 
 namespace Hmm.Inference;
 
@@ -51,7 +50,7 @@ internal readonly unsafe struct Band<T> : IWork
     public void Sweep(double* results, bool forBeta = false)
     {
         Band<T> band = this;
-        Scheduler.For(_job.Plan.LogDomain ? 0 : Backward.IsNone ? 1 : 2, _job.Threads, ref band);
+        Scheduler.For(_job.Plan.ForcesExtendedRange ? 0 : Backward.IsNone ? 1 : 2, _job.Threads, ref band);
         for (int first = 0, last = 0; first < Count; first = ++last)
         {
             while (!EndsSequence(last))
@@ -59,8 +58,7 @@ internal readonly unsafe struct Band<T> : IWork
                 last++;
             }
 
-            double result = _job.Plan.LogDomain ? double.NaN : Close(first, last, forBeta);
-            results[Pieces[first].Sequence] = double.IsNaN(result) ? SweepInLogs(first, last) : result;
+            results[Pieces[first].Sequence] = Close(first, last, forBeta);
         }
     }
 
@@ -68,47 +66,25 @@ internal readonly unsafe struct Band<T> : IWork
         new Relaxation<T>(_job, this, index == 0 ? SweepKind.Forward : SweepKind.Backward)
             .Run(Backward.IsNone ? _job.Threads : (_job.Threads + 1) / 2);
 
-    /// <summary>
-    /// The log-likelihood of a sequence from its scaled checkpoints, or NaN if the guard did not hold both ways.
-    /// </summary>
+    /// <summary>Repairs a sequence's checkpoints where the guard has failed, and returns its log-likelihood.</summary>
     private double Close(int first, int last, bool forBeta)
     {
-        double total = Distribution.Dot(Forward[last].Last, _job.Chain.Exit), result = Math.Log(total);
-        double margin = Backward.IsNone ? Guard.Margin : _job.PosteriorMargin;
-        bool held = total > margin * (Forward[last].LastDoubt + Guard.Underflow);
+        if (!new SweepRepair<T>(_job, this, first, last, backward: false).Run())
+        {
+            return double.NegativeInfinity;
+        }
+
+        double result = Forward[last].DotLast(_job.Chain.Exit).Log();
         for (int k = first; k <= last; k++)
         {
             result += Forward[k].LogScale;
-            held &= Backward.IsNone || (k == first && !forBeta) || !double.IsNaN(Backward[k].LogScale);
         }
 
-        // What the backward sweep has lost is weighed where it meets the forward one.
-        if (!Backward.IsNone && last > first)
+        if (!Backward.IsNone && double.IsFinite(result))
         {
-            Checkpoint beta = Backward[first + 1];
-            double doubt = Distribution.Total(beta.Doubt) + Guard.Underflow;
-            held &= Distribution.Dot(Forward[first].Last, beta.Carry) > margin * doubt;
+            new SweepRepair<T>(_job, this, first, last, backward: true).Run(forBeta);
         }
 
-        return held ? result : double.NaN;
-    }
-
-    private double SweepInLogs(int first, int last)
-    {
-        using var pass = new LogPass<T>(_job, PieceSteps);
-        double result = 0;
-        for (int k = first; k <= last && double.IsFinite(result); k++)
-        {
-            Pieces[k].InLogs = true;
-            pass.Sweep(Pieces[k], backward: false, Forward[k]);
-            result += Forward[k].LogScale;
-        }
-
-        for (int k = last; k > first && !Backward.IsNone && double.IsFinite(result); k--)
-        {
-            pass.Sweep(Pieces[k], backward: true, Backward[k]);
-        }
-
-        return double.IsFinite(result) ? result + pass.Close(Forward[last].Last) : result;
+        return result;
     }
 }

@@ -48,7 +48,7 @@ internal sealed record Plan
     public double LaneCost { get; init; } = 1;
 
     /// <summary>Whether to skip scaled arithmetic altogether. Only tests ask for that.</summary>
-    public bool LogDomain { get; init; }
+    public bool ForcesExtendedRange { get; init; }
 
     public static Plan For(int states, int edges, int dimensions, double bitsPerStep, long tallyLength)
     {

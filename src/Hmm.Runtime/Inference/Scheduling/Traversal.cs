@@ -42,7 +42,7 @@ internal static unsafe class Traversal<T>
         int count = job.Data.Count, longestWhole = job.Plan.LongestWhole(count);
         if (count == 1 && job.Data.Longest <= longestWhole)
         {
-            var whole = new Piece(0, 0, StepsOf(job, 0)) { InLogs = job.Plan.LogDomain };
+            var whole = new Piece(0, 0, StepsOf(job, 0)) { IsExtended = job.Plan.ForcesExtendedRange };
             task.Short(job, &whole, whole.Steps > 0 ? 1 : 0);
             return;
         }
@@ -130,7 +130,7 @@ internal static unsafe class Traversal<T>
             {
                 Piece* piece = (Piece*)sorted.Pointer + places[steps]++;
                 *piece = default;
-                (piece->Sequence, piece->Steps, piece->InLogs) = (sequence, steps, job.Plan.LogDomain);
+                (piece->Sequence, piece->Steps, piece->IsExtended) = (sequence, steps, job.Plan.ForcesExtendedRange);
             }
         }
 

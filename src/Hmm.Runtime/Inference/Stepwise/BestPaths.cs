@@ -12,41 +12,56 @@ internal sealed unsafe class BestPaths<T>(HiddenChain chain, Emission<T> emissio
     /// <summary>The most back-pointers: steps × states × paths.</summary>
     public const long MostPointers = 1 << 28;
 
-    private readonly PriorityQueue<int, (double Cost, int Slot)> _heads = new();
+    /// <summary>The best score first, and among equal ones the lowest slot.</summary>
+    private static readonly Comparer<(ExtendedDouble Score, int Slot)> Order = Comparer<(ExtendedDouble Score, int Slot)>.Create(
+        (left, right) => (right.Score, left.Slot).CompareTo((left.Score, right.Slot)));
 
-    // A slot is state × count + rank. Each state's scores are in descending order, and end in −∞ if it has too few paths.
-    private double[] _scores = new double[chain.States * count];
+    private readonly PriorityQueue<int, (ExtendedDouble Score, int Slot)> _heads = new(Order);
+
+    // A slot is state × count + rank. Each state's scores are in descending order, and end in 0 if it has too few paths.
+    private ExtendedDouble[] _scores = new ExtendedDouble[chain.States * count];
 
     /// <summary>Returns up to <c>count</c> paths through a possible sequence that is not empty, the best first.</summary>
     public (int[] Path, double LogProbability)[] Find(ReadOnlySpan<T> sequence)
     {
         int states = chain.States, dimensions = emission.Dimensions, steps = sequence.Length / dimensions, slots = _scores.Length;
-        ChainLogs logs = chain.Logs;
-        double[] next = new double[slots];
+        var next = new ExtendedDouble[slots];
+        double[] weights = new double[slots];
         using Scratch row = Scratch.Of<double>(Lanes.Pad(states)), memory = Scratch.Of<int>((long)steps * slots);
         var back = new Span<int>(memory.Pointer, steps * slots);
-        for (int t = 0; t < steps; t++, (_scores, next) = (next, _scores))
+        RunningSum logScale = default;
+        for (int t = 0; t < steps; t++)
         {
-            emission.EvaluateOne(sequence.Slice(t * dimensions, dimensions), (double*)row.Pointer, logs: true);
+            double* emitted = emission.EvaluateRaw(sequence.Slice(t * dimensions, dimensions), (double*)row.Pointer);
             for (int j = 0; j < states; j++)
             {
-                Span<double> list = next.AsSpan(j * count, count);
-                Span<int> origins = back[((t * slots) + (j * count))..];
-                Merge(t == 0 ? [] : chain.Sources[j], logs.Transitions.AsSpan(j), states, list, origins);
-                list[0] = t == 0 ? logs.Initial[j] : list[0];
-                foreach (ref double score in list)
+                Span<ExtendedDouble> list = next.AsSpan(j * count, count);
+                if (t == 0)
                 {
-                    score += ((double*)row.Pointer)[j];
+                    list[0] = ExtendedDouble.Of(chain.Initial[j]);
                 }
+                else
+                {
+                    Merge(chain.Sources[j], chain.Transitions.AsSpan(j), states, list, back[((t * slots) + (j * count))..]);
+                }
+
+                weights.AsSpan(j * count, count).Fill(emitted[j]);
             }
+
+            fixed (double* weight = weights)
+            {
+                logScale += ExtendedRows.EmitScores(next, weight, emission);
+            }
+
+            (_scores, next) = (next, _scores);
         }
 
-        (double[] totals, int[] ends) = (new double[count], new int[count]);
-        Merge(chain.AllSources[0], logs.Exit, 1, totals, ends);
-        var paths = new (int[] Path, double LogProbability)[totals.Count(double.IsFinite)];
+        (ExtendedDouble[] totals, int[] ends) = (new ExtendedDouble[count], new int[count]);
+        Merge(chain.AllSources[0], chain.Exit, 1, totals, ends);
+        var paths = new (int[] Path, double LogProbability)[totals.Count(total => !total.IsZero)];
         for (int rank = 0; rank < paths.Length; rank++)
         {
-            paths[rank] = (new int[steps], totals[rank]);
+            paths[rank] = (new int[steps], logScale.Value + totals[rank].Log());
             for (int t = steps - 1, slot = ends[rank]; t >= 0; slot = back[(t-- * slots) + slot])
             {
                 paths[rank].Path[t] = slot / count;
@@ -57,20 +72,21 @@ internal sealed unsafe class BestPaths<T>(HiddenChain chain, Emission<T> emissio
     }
 
     /// <summary>
-    /// Merges the lists of some states, each with <c>weights[state × stride]</c> added, and records each entry's slot.
+    /// Merges the lists of some states, each times <c>weights[state × stride]</c>, and records each entry's slot.
     /// </summary>
-    private void Merge(ReadOnlySpan<int> sources, ReadOnlySpan<double> weights, int stride, Span<double> list, Span<int> slots)
+    private void Merge(
+        ReadOnlySpan<int> sources, ReadOnlySpan<double> weights, int stride, Span<ExtendedDouble> list, Span<int> slots)
     {
         _heads.Clear();
-        list.Fill(double.NegativeInfinity);
+        list.Clear();
         foreach (int source in sources)
         {
             Offer(source * count, weights[source * stride]);
         }
 
-        for (int rank = 0; rank < count && _heads.TryDequeue(out int slot, out (double Cost, int) head); rank++)
+        for (int rank = 0; rank < count && _heads.TryDequeue(out int slot, out (ExtendedDouble Score, int) head); rank++)
         {
-            (list[rank], slots[rank]) = (-head.Cost, slot);
+            (list[rank], slots[rank]) = (head.Score, slot);
             if ((slot + 1) % count != 0)
             {
                 Offer(slot + 1, weights[slot / count * stride]);
@@ -80,9 +96,10 @@ internal sealed unsafe class BestPaths<T>(HiddenChain chain, Emission<T> emissio
 
     private void Offer(int slot, double weight)
     {
-        if (double.IsFinite(_scores[slot] + weight))
+        ExtendedDouble score = _scores[slot] * weight;
+        if (!score.IsZero)
         {
-            _heads.Enqueue(slot, (-(_scores[slot] + weight), slot));
+            _heads.Enqueue(slot, (score, slot));
         }
     }
 }

@@ -27,7 +27,9 @@ internal static unsafe class Forecast
         (steps == 0 ? now : next).CopyTo(row);
         if (steps > 1 && (double)steps * (chain.Edges + count) > 8 * Math.Pow(count, 3) * Math.Log2(steps) + 1e4)
         {
-            Leap(chain, row, steps - 1);
+            row.CopyTo(other.Extended);
+            Leap(chain, other.Extended, steps - 1);
+            row.Set(other.Extended);
         }
         else
         {
@@ -77,12 +79,13 @@ internal static unsafe class Forecast
     /// Each row of a power sums to 1, and its chance of not having ended is kept beside it. That logarithm grows with the steps,
     /// and inside the row it would round the differences between states away.
     /// </remarks>
-    private static void Leap(HiddenChain chain, StateRow row, int steps)
+    private static void Leap(HiddenChain chain, Span<ExtendedDouble> row, int steps)
     {
         int count = chain.States, cells = count * count, length = cells + count;
-        using Scratch scratch = Scratch.Of<double>((2L * length) + count);
+        using Scratch scratch = Scratch.Of<double>((2L * length) + (2 * count));
         Span<double> power = new(scratch.Pointer, length), square = new((double*)scratch.Pointer + length, length);
         var weights = new Span<double>((double*)scratch.Pointer + (2L * length), count);
+        var logs = new Span<double>((double*)scratch.Pointer + (2L * length) + count, count);
         chain.Logs.Transitions.CopyTo(power);
         for (int i = 0; i < count; i++)
         {
@@ -91,13 +94,16 @@ internal static unsafe class Forecast
             power[cells + i] = chain.Final is null ? 0 : sum;
         }
 
-        row.Logs(row.Values);
-        row.Scale = 0;
+        for (int j = 0; j < count; j++)
+        {
+            logs[j] = row[j].Log();
+        }
+
         for (; steps > 0; steps >>= 1)
         {
             if (int.IsOddInteger(steps))
             {
-                Advance(chain, row.Values, power, weights, row.Values);
+                Advance(chain, logs, power, weights, logs);
             }
 
             for (int i = 0; i < count && steps > 1; i++)
@@ -107,6 +113,11 @@ internal static unsafe class Forecast
             }
 
             square.CopyTo(power);
+        }
+
+        for (int j = 0; j < count; j++)
+        {
+            row[j] = ExtendedDouble.Exp(logs[j]);
         }
     }
 

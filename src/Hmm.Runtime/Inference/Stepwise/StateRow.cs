@@ -1,26 +1,32 @@
 using System.Runtime.CompilerServices;
+using Hmm.Memory;
+using Hmm.Training;
 using Hmm.Vectors;
 
 namespace Hmm.Inference;
 
-/// <summary>A probability for each state, held to scale or, if one of them is too small for that, as logarithms.</summary>
+/// <summary>A probability for each state: doubles times one scale or, if one is too small for that, in extended range.</summary>
 internal readonly unsafe struct StateRow(double* values, int states)
 {
     public double* Pointer => values;
 
+    /// <summary>The values of a row that is not extended.</summary>
     public Span<double> Values => new(values, states);
 
-    /// <summary>The factor that the probabilities have been multiplied by, or 0 for logarithms.</summary>
-    public ref double Scale => ref values[Lanes.Pad(states)];
+    /// <summary>The values of a row that is extended. They are the same memory as <see cref="Values"/>.</summary>
+    public Span<ExtendedDouble> Extended => new(values, states);
 
-    public bool InLogs => Scale == 0;
+    /// <summary>The factor that the probabilities have been multiplied by, or 0 if the row is extended.</summary>
+    public ref double Scale => ref values[Length(states) - 1];
+
+    public bool IsExtended => Scale == 0;
 
     /// <summary>The row this many places further on in a table.</summary>
     public StateRow this[long index] => new(values + (index * Length(states)), states);
 
     /// <summary>Kernels write whole vectors, so the scale comes after the padding, and rows stay aligned.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static int Length(int states) => Lanes.Pad(states) + Lanes.Most;
+    public static int Length(int states) => Lanes.Pad(Math.Max(Lanes.Most, ExtendedDouble.Size * states) + 1);
 
     public void Set(ReadOnlySpan<double> probabilities)
     {
@@ -29,12 +35,25 @@ internal readonly unsafe struct StateRow(double* values, int states)
         Scale = 1;
     }
 
-    /// <summary>Gives the logarithms of the probabilities, which may replace the row's own values.</summary>
-    public void Logs(Span<double> logs)
+    public void Set(ReadOnlySpan<ExtendedDouble> probabilities)
     {
+        probabilities.CopyTo(Extended);
+        Scale = 0;
+    }
+
+    /// <summary>Gives the probabilities in extended range, in memory apart from the row's.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void CopyTo(Span<ExtendedDouble> probabilities)
+    {
+        if (IsExtended)
+        {
+            Extended.CopyTo(probabilities);
+            return;
+        }
+
         for (int j = 0; j < states; j++)
         {
-            logs[j] = InLogs ? values[j] : Math.Log(values[j] / Scale);
+            probabilities[j] = ExtendedDouble.Of(values[j] / Scale);
         }
     }
 
@@ -45,7 +64,15 @@ internal readonly unsafe struct StateRow(double* values, int states)
     public bool Normalized(Span<double> probabilities)
     {
         probabilities = probabilities[..states];
-        Values.CopyTo(probabilities);
-        return InLogs ? LogRows.Exponentiate(probabilities) : Training.Distribution.FromCounts(probabilities, probabilities) > 0;
+        if (!IsExtended)
+        {
+            Values.CopyTo(probabilities);
+            return Distribution.FromCounts(probabilities, probabilities) > 0;
+        }
+
+        using Scratch scratch = Scratch.Of<ExtendedDouble>(states);
+        var row = new Span<ExtendedDouble>(scratch.Pointer, states);
+        Extended.CopyTo(row);
+        return !ExtendedRows.ToProbabilities(row, probabilities).IsZero;
     }
 }

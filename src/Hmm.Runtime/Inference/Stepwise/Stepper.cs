@@ -9,46 +9,61 @@ using Hmm.Vectors;
 
 namespace Hmm.Inference;
 
-/// <summary>The forward recurrence a step at a time, and the ways back through its rows.</summary>
+/// <summary>The forward recurrence a step at a time, exact for any input, and the ways back through its rows.</summary>
 /// <remarks>
-/// A stream cannot be run again, so this carries no doubt as a <see cref="ScaledPass{T, TLanes}"/> does. A step runs on the
-/// kernel, and if any way on from it comes out faint, it is redone in logarithms, which the rows keep until none is.
+/// A step runs on the kernel. If any state's probability comes out tiny, the step is redone in extended range, and the rows stay
+/// there until none is. Nothing is ever dropped, so unlike a <see cref="ScaledPass{T, TLanes}"/> it never has to start again.
 /// </remarks>
 internal readonly unsafe struct Stepper<T>(HiddenChain chain, Emission<T> emission)
     where T : unmanaged
 {
     /// <summary>Beside a probability above this, all that a step can lose to underflow is far below rounding.</summary>
-    private const double Faint = 1e-250;
-    private const double LogFaint = -575;
+    private const double Tiny = 1e-150;
     private const double SmallestScale = 1e-30;
+
+    /// <summary>
+    /// Above this a row leaves extended range. The gap to <see cref="Tiny"/> keeps it from coming straight back.
+    /// </summary>
+    private static readonly ExtendedDouble Recovered = ExtendedDouble.Of(1e-100);
 
     public HiddenChain Chain => chain;
 
     /// <summary>
-    /// Takes one step, and returns ln p(observation | past). If that is −∞, the rows that it fills are rubbish.
+    /// Takes one step, and returns ln p(observation | past). If that is −∞, the rows that it fills mean nothing.
     /// </summary>
     /// <param name="observation">The step's values, which have been checked; none if it is missing.</param>
     /// <param name="before">The probability of each state before the observation.</param>
     /// <param name="alpha">Receives the probability of each state after it.</param>
     /// <param name="after">Receives the probability of going on to each state.</param>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double Step(ReadOnlySpan<T> observation, StateRow before, StateRow alpha, StateRow after) =>
+        emission.IsInLogs || observation.IsEmpty
+            ? EvaluateAndStep(observation, before, alpha, after)
+            : Step(emission.EvaluateRaw(observation, room: null), before, alpha, after);
+
+    /// <summary>Takes one step, given its row of <see cref="Emission{T}.EvaluateRaw(ReadOnlySpan{T}, double*)"/>.</summary>
     [MethodImpl(Lanes.Hot)]
-    public double Step(ReadOnlySpan<T> observation, StateRow before, StateRow alpha, StateRow after)
+    public double Step(double* emitted, StateRow before, StateRow alpha, StateRow after)
     {
-        if (before.InLogs)
+        if (before.IsExtended)
         {
-            return StepInLogs(observation, before, alpha, after);
+            return StepInExtendedRange(emitted, before, alpha, after);
         }
 
         double offset = 0;
-        double* emitted = observation.IsEmpty
-            ? Missing(alpha, 1)
-            : emission.Probabilities(observation, alpha.Pointer, out offset);
-        (double total, double least) = chain.StepKernels is { } kernels
-            ? kernels.Advance(ref chain.Transitions[0], ref *before.Pointer, ref *emitted, ref *alpha.Pointer, ref *after.Pointer)
-            : AdvanceAsBlock(before, emitted, alpha, after);
-        if (!(least > Faint) || (chain.Final is { } final && !(Distribution.Dot(alpha.Values, final) > Faint)))
+        double* weights = emitted;
+        if (emission.IsInLogs)
         {
-            return StepInLogs(observation, before, alpha, after);
+            weights = alpha.Pointer;
+            offset = Exponentiate(emitted, weights);
+        }
+
+        (double total, double least) = chain.StepKernels is { } kernels
+            ? kernels.Advance(ref chain.Transitions[0], ref *before.Pointer, ref *weights, ref *alpha.Pointer, ref *after.Pointer)
+            : AdvanceAsBlock(before, weights, alpha, after);
+        if (!(least > Tiny) || (chain.Final is { } final && !(Distribution.Dot(alpha.Values, final) > Tiny)))
+        {
+            return StepInExtendedRange(emitted, before, alpha, after);
         }
 
         // Rows are rescaled only now and then, or each step would wait for the division of the one before.
@@ -93,42 +108,63 @@ internal readonly unsafe struct Stepper<T>(HiddenChain chain, Emission<T> emissi
     /// </summary>
     public double Stop(StateRow alpha, Span<double> gamma)
     {
-        alpha.Logs(gamma);
-        LogRows.Add(gamma, chain.Logs.Exit, gamma);
-        double log = LogRows.Normalize(gamma);
-        LogRows.Exponentiate(gamma);
+        using Scratch scratch = Scratch.Of<ExtendedDouble>(chain.States);
+        var row = new Span<ExtendedDouble>(scratch.Pointer, chain.States);
+        alpha.CopyTo(row);
+        for (int j = 0; j < row.Length; j++)
+        {
+            row[j] *= chain.Exit[j];
+        }
+
+        double log = ExtendedRows.ToProbabilities(row, gamma).Log();
         return chain.Final is null ? 0 : log;
     }
 
     /// <summary>
     /// Gives the probability that each of the chain's sources of <paramref name="state"/> came before it, given a step's row.
     /// </summary>
-    public Span<double> Sources(StateRow alpha, int state, Span<double> room)
+    /// <param name="alpha">The step's filtered row.</param>
+    /// <param name="state">The state at the next step.</param>
+    /// <param name="room">A row to work in, which holds the result.</param>
+    [MethodImpl(Lanes.Hot)]
+    public Span<double> Sources(StateRow alpha, int state, StateRow room)
     {
         Adjacency edges = chain.Sources;
         ReadOnlySpan<int> sources = edges[state];
-        Span<double> shares = room[..sources.Length], row = alpha.Values;
-        bool inLogs = alpha.InLogs;
-        double[] weights = inLogs ? chain.Logs.Transitions : chain.Transitions;
-        for (int k = 0; k < sources.Length; k++)
+        Span<double> shares = room.Values[..sources.Length];
+        if (alpha.IsExtended)
         {
-            double weight = weights[edges.Cell(state, sources[k])];
-            shares[k] = inLogs ? row[sources[k]] + weight : row[sources[k]] * weight;
+            Span<ExtendedDouble> products = room.Extended[..sources.Length];
+            for (int k = 0; k < sources.Length; k++)
+            {
+                products[k] = alpha.Extended[sources[k]] * chain.Transitions[edges.Cell(state, sources[k])];
+            }
+
+            // Each share overwrites only products that have been read.
+            ExtendedRows.ToProbabilities(products, shares);
+            return shares;
         }
 
-        _ = inLogs ? LogRows.Exponentiate(shares) : Distribution.FromCounts(shares, shares) > 0;
+        for (int k = 0; k < sources.Length; k++)
+        {
+            shares[k] = alpha.Pointer[sources[k]] * chain.Transitions[edges.Cell(state, sources[k])];
+        }
+
+        Distribution.FromCounts(shares, shares);
         return shares;
     }
 
     /// <summary>Turns the posterior of the step after <paramref name="alpha"/>'s into that of its own step.</summary>
     /// <param name="alpha">The step's filtered row.</param>
     /// <param name="gamma">The posterior.</param>
-    /// <param name="pairs">If not empty, N×N zeros that receive the posterior of both steps together.</param>
+    /// <param name="pairs">If not empty, N×N sums to which the posterior of both steps together is added.</param>
+    [MethodImpl(Lanes.Hot)]
     public void StepBack(StateRow alpha, Span<double> gamma, Span<double> pairs = default)
     {
         int states = chain.States;
-        using Scratch scratch = Scratch.Of<double>(2 * states);
-        Span<double> later = new(scratch.Pointer, states), room = new((double*)scratch.Pointer + states, states);
+        using Scratch scratch = Scratch.Of<double>(2 * StateRow.Length(states));
+        var room = new StateRow((double*)scratch.Pointer, states);
+        Span<double> later = room[1].Values;
         gamma.CopyTo(later);
         gamma.Clear();
         for (int j = 0; j < states; j++)
@@ -140,16 +176,35 @@ internal readonly unsafe struct Stepper<T>(HiddenChain chain, Emission<T> emissi
                 gamma[sources[k]] += later[j] * shares[k];
                 if (!pairs.IsEmpty)
                 {
-                    pairs[(sources[k] * states) + j] = later[j] * shares[k];
+                    pairs[(sources[k] * states) + j] += later[j] * shares[k];
                 }
             }
         }
     }
 
-    private static double* Missing(StateRow row, double value)
+    [MethodImpl(Lanes.Hot)]
+    private double EvaluateAndStep(ReadOnlySpan<T> observation, StateRow before, StateRow alpha, StateRow after)
     {
-        row.Values.Fill(value);
-        return row.Pointer;
+        using Scratch scratch = Scratch.Of<double>(Lanes.Pad(chain.States));
+        var emitted = (double*)scratch.Pointer;
+        if (observation.IsEmpty)
+        {
+            new Span<double>(emitted, Lanes.Pad(chain.States)).Fill(emission.IsInLogs ? 0 : 1);
+        }
+        else
+        {
+            emitted = emission.EvaluateRaw(observation, emitted);
+        }
+
+        return Step(emitted, before, alpha, after);
+    }
+
+    /// <summary>Gives probabilities relative to the largest, and returns the logarithm of that.</summary>
+    [MethodImpl(Lanes.Hot)]
+    private double Exponentiate(double* logs, double* probabilities)
+    {
+        Lanes.Copy(logs, probabilities, chain.States);
+        return Exponential<Lanes1>.Relative((Lanes1*)probabilities, chain.States).Value;
     }
 
     [MethodImpl(Lanes.Hot)]
@@ -178,33 +233,40 @@ internal readonly unsafe struct Stepper<T>(HiddenChain chain, Emission<T> emissi
         return (total, least);
     }
 
-    private double StepInLogs(ReadOnlySpan<T> observation, StateRow before, StateRow alpha, StateRow after)
+    [MethodImpl(Lanes.Hot)]
+    private double StepInExtendedRange(double* emitted, StateRow before, StateRow alpha, StateRow after)
     {
-        if (observation.IsEmpty)
+        Span<ExtendedDouble> filtered = alpha.Extended, next = after.Extended;
+        before.CopyTo(filtered);
+        double offset = ExtendedRows.Emit(filtered, emitted, emission.IsInLogs);
+        ExtendedDouble total = ExtendedRows.Normalize(filtered);
+        ExtendedRows.Multiply(chain.Sources, chain.Transitions, filtered, next);
+        alpha.Scale = after.Scale = 0;
+        if (HasRecovered(next))
         {
-            Missing(alpha, 0);
-        }
-        else
-        {
-            emission.EvaluateOne(observation, alpha.Pointer, logs: true);
+            // Each double overwrites only values that have been read.
+            for (int j = 0; j < next.Length; j++)
+            {
+                after.Pointer[j] = next[j].ToDouble();
+            }
+
+            after.Scale = 1;
         }
 
-        before.Logs(after.Values);
-        LogRows.Add(after.Values, alpha.Values, alpha.Values);
-        double total = LogRows.Normalize(alpha.Values);
-        LogRows.Multiply(chain.Sources, chain.Logs.Transitions, alpha.Values, after.Values);
-        alpha.Scale = 0;
-        after.Scale = 1;
-        foreach (double log in after.Values)
+        return total.Log() + offset;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool HasRecovered(ReadOnlySpan<ExtendedDouble> row)
+    {
+        foreach (ExtendedDouble value in row)
         {
-            after.Scale = log < LogFaint ? 0 : after.Scale;
+            if (value < Recovered)
+            {
+                return false;
+            }
         }
 
-        foreach (ref double value in after.InLogs ? default : after.Values)
-        {
-            value = Math.Exp(value);
-        }
-
-        return total;
+        return true;
     }
 }

@@ -13,15 +13,22 @@ internal readonly unsafe struct Decoding<T>(int* paths, double* results) : IBatc
 
     public bool KeepsRows => false;
 
+    /// <param name="job">The call.</param>
+    /// <param name="paths">Receives the paths, end to end.</param>
+    /// <param name="results">Receives their log-probabilities.</param>
+    /// <param name="skipImpossible">Whether an impossible sequence gets −∞ and missing states, rather than an exception.</param>
     [MethodImpl(Lanes.Hot)]
-    public static void Run(in Job<T> job, int* paths, double* results)
+    public static void Run(in Job<T> job, int* paths, double* results, bool skipImpossible = false)
     {
         new Span<double>(results, job.Data.Count).Fill(Likelihood<T>.OfNothing(job));
         var task = new Decoding<T>(paths, results);
         Traversal<T>.Run(job, ref task);
         for (int sequence = 0; sequence < job.Data.Count; sequence++)
         {
-            Likelihood<T>.Possible(job, sequence, results[sequence]);
+            if (!double.IsFinite(results[sequence]) || job.Plan.ForcesExtendedRange)
+            {
+                task.Finish(job, sequence, skipImpossible);
+            }
         }
     }
 
@@ -88,6 +95,26 @@ internal readonly unsafe struct Decoding<T>(int* paths, double* results) : IBatc
                 results[band.Pieces[k].Sequence] =
                     score + Traceback.BestEnd(ref band.Forward[k].Last[0], 1, job.Chain.Logs.Exit, out _);
             }
+        }
+    }
+
+    /// <summary>Deals with a sequence that is impossible, or whose score is NaN because its digits were lost.</summary>
+    private void Finish(in Job<T> job, int sequence, bool skipImpossible)
+    {
+        int* path = paths + job.Data.Offset(sequence);
+        int steps = job.Data.Steps(sequence);
+        bool mayHavePath = steps > 0 && (job.Emission.IsNeverZero || !double.IsNegativeInfinity(results[sequence]));
+        bool found = mayHavePath
+            ? ExtendedViterbi<T>.TryDecode(job, sequence, path, out results[sequence])
+            : double.IsFinite(results[sequence]);
+        if (!found)
+        {
+            new Span<int>(path, steps).Fill(Observation.Missing);
+        }
+
+        if (!found && !skipImpossible)
+        {
+            throw Likelihood<T>.Impossible(job, sequence);
         }
     }
 

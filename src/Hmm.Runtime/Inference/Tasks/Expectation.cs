@@ -129,7 +129,7 @@ internal readonly unsafe struct Expectation<T>(double* results, Tally total, int
                         }
                         else
                         {
-                            InLogs(job, pieces[lane], weight, tally);
+                            InExtendedRange(job, pieces[lane], weight, tally);
                         }
                     }
 
@@ -156,12 +156,11 @@ internal readonly unsafe struct Expectation<T>(double* results, Tally total, int
             }
         }
 
-        private readonly void InLogs(in Job<T> job, Piece piece, double weight, Tally tally)
+        private readonly void InExtendedRange(in Job<T> job, Piece piece, double weight, Tally tally)
         {
-            using var pass = new LogPass<T>(job, piece.Steps);
+            using var pass = new ExtendedPass<T>(job, piece.Steps);
             if (pass.ForwardPossible(piece, results))
             {
-                pass.Backward(piece);
                 pass.Expect(piece, weight, tally);
             }
         }

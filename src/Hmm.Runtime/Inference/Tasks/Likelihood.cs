@@ -85,38 +85,35 @@ internal readonly unsafe struct Likelihood<T>(double* results) : IBatchTask<T>, 
             for (int lane = 0; lane < Math.Min(count, TLanes.Count); lane++)
             {
                 double result = Lanes.At(&logs, lane);
-                results[pieces[lane].Sequence] = double.IsNaN(result) ? InLogs(job, pieces[lane]) : result;
+                results[pieces[lane].Sequence] = double.IsNaN(result) ? InExtendedRange(job, pieces[lane]) : result;
             }
         }
     }
 
-    private static double InLogs(in Job<T> job, Piece piece)
+    private static double InExtendedRange(in Job<T> job, Piece piece)
     {
-        using var pass = new LogPass<T>(job, piece.Steps);
+        using var pass = new ExtendedPass<T>(job, piece.Steps);
         return pass.Whole(piece);
     }
 
     /// <summary>Finds the first impossible step of a sequence.</summary>
-    private static ImpossibleSequenceException Impossible(in Job<T> job, int sequence)
+    public static ImpossibleSequenceException Impossible(in Job<T> job, int sequence)
     {
         int steps = job.Data.Steps(sequence), pieceSteps = job.Plan.PieceSteps;
-        using Scratch memory = Scratch.Of<double>(Checkpoint.Length(job.States) * 2);
-        using var pass = new LogPass<T>(job, pieceSteps);
-        Checkpoint before = new((double*)memory.Pointer, job.States), after = before[1];
+        using Scratch memory = Scratch.Of<double>(Checkpoint.Length(job.States));
+        using var pass = new ExtendedPass<T>(job, pieceSteps);
+        var checkpoint = new Checkpoint((double*)memory.Pointer, job.States);
         for (int start = 0; start < steps; start += Math.Min(pieceSteps, steps - start))
         {
             var piece = new Piece(sequence, start, Math.Min(pieceSteps, steps - start))
             {
-                InLogs = true,
-                Before = start > 0 ? before : default,
+                Before = start > 0 ? checkpoint : default,
             };
-            pass.Sweep(piece, backward: false, after);
+            pass.SweepForward(piece, checkpoint, extended: true);
             if (pass.ImpossibleStep >= 0)
             {
                 return new ImpossibleSequenceException(sequence, start + pass.ImpossibleStep, steps);
             }
-
-            (before, after) = (after, before);
         }
 
         return new ImpossibleSequenceException(sequence, steps, steps);

@@ -84,7 +84,7 @@ internal unsafe ref struct StateRows<T>(RowKind kind, double* rows, double* logS
                     WriteBlock(job.States, group, pass.Kept + index, source, pass.Block.Stride);
                 }
 
-                // A lane that failed has written rubbish, which the log domain replaces.
+                // A lane that failed has written wrong rows, which the run in extended range replaces.
                 for (int lane = 0; lane < Math.Min(count, TLanes.Count); lane++)
                 {
                     bool held = kind == RowKind.Beta || (kind == RowKind.Filtered && _result is null)
@@ -92,7 +92,7 @@ internal unsafe ref struct StateRows<T>(RowKind kind, double* rows, double* logS
                         : PosteriorPass<T, TLanes>.Close(job, ref pass, lane, pieces[lane], _result);
                     if (!held)
                     {
-                        InLogs(job, pieces[lane]);
+                        InExtendedRange(job, pieces[lane]);
                     }
                 }
             }
@@ -181,32 +181,31 @@ internal unsafe ref struct StateRows<T>(RowKind kind, double* rows, double* logS
         }
     }
 
-    private readonly void InLogs(in Job<T> job, Piece piece)
+    private readonly void InExtendedRange(in Job<T> job, Piece piece)
     {
-        using var pass = new LogPass<T>(job, piece.Steps);
-        if (kind != RowKind.Beta && !pass.ForwardPossible(piece, _result))
+        using var pass = new ExtendedPass<T>(job, piece.Steps);
+        double* first = _rows + ((long)piece.Start * job.States);
+        if (kind == RowKind.Beta)
+        {
+            pass.Backward(piece, first);
+        }
+        else if (!pass.ForwardPossible(piece, _result))
         {
             Likelihood<T>.Possible(job, 0, double.NegativeInfinity);
         }
 
-        if (BothWays)
+        if (kind == RowKind.Smoothed)
         {
-            pass.Backward(piece);
+            pass.Smooth(piece, weight: 1, first, job.States);
+            return;
         }
 
         double scale = ScaleAfter(piece);
         for (int t = piece.Steps - 1; t >= 0; t--)
         {
-            var row = new Span<double>(_rows + (((long)piece.Start + t) * job.States), job.States);
-            if (kind == RowKind.Smoothed)
+            if (kind == RowKind.Filtered)
             {
-                pass.Gamma(t, weight: 1, row);
-                continue;
-            }
-
-            for (int j = 0; j < row.Length; j++)
-            {
-                row[j] = Math.Exp((kind == RowKind.Beta ? pass.Beta(t) : pass.Alpha(t))[j]);
+                pass.Alpha(t).Normalized(new Span<double>(first + ((long)t * job.States), job.States));
             }
 
             scale = pass.LogScales[t] + (kind == RowKind.Beta ? scale : 0);
