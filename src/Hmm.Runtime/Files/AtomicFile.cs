@@ -3,33 +3,45 @@ namespace Hmm.Files;
 /// <summary>Replaces a file so that a reader, or a crash, finds either the old content or the new.</summary>
 internal static class AtomicFile
 {
-    public static void Write(string path, ReadOnlySpan<byte> content)
+    /// <summary>Opens a file for reading, in a way that lets <see cref="Write"/> replace it meanwhile on Windows too.</summary>
+    public static FileStream OpenRead(string path) =>
+        new(SystemPath.Normalize(path), FileMode.Open, FileAccess.Read, FileShare.Read | FileShare.Delete);
+
+    /// <summary>Creates or replaces an ordinary file, given by a full path that does not end in a link.</summary>
+    public static void Write(string target, ReadOnlySpan<byte> content)
     {
-        var file = new FileInfo(path);
-        string target = file.LinkTarget is null ? file.FullName : file.ResolveLinkTarget(returnFinalTarget: true)!.FullName;
-        string directory = Path.GetDirectoryName(target) ?? target;
-        if (!Directory.Exists(directory))
+        var options = new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write };
+        UnixFile.Status? original = OperatingSystem.IsWindows() ? null : UnixFile.StatusOf(target);
+        if (!OperatingSystem.IsWindows() && original is not null)
         {
-            throw new DirectoryNotFoundException($"Cannot save '{path}': the directory '{directory}' does not exist.");
+            // Nobody else may open the draft before it has the permissions of the original.
+            options.UnixCreateMode = UnixFileMode.UserRead | UnixFileMode.UserWrite;
         }
 
         // A rename is atomic only within one file system, so the draft lies beside its target.
-        string draft = Path.Join(directory, $".{Guid.NewGuid():N}.tmp");
-        var stream = new FileStream(draft, FileMode.CreateNew, FileAccess.Write);
+        string draft = Path.Join(Path.GetDirectoryName(target), $".{Guid.NewGuid():N}.tmp");
+        var stream = new FileStream(draft, options);
         try
         {
             using (stream)
             {
-                if (!OperatingSystem.IsWindows() && File.Exists(target))
+                if (!OperatingSystem.IsWindows() && original is not null)
                 {
-                    File.SetUnixFileMode(stream.SafeFileHandle, File.GetUnixFileMode(target));
+                    UnixFile.CopyAccess(original.Value, stream);
                 }
 
                 stream.Write(content);
                 stream.Flush(flushToDisk: true);
             }
 
-            File.Move(draft, target, overwrite: true);
+            if (OperatingSystem.IsWindows())
+            {
+                WindowsFile.Replace(draft, target);
+            }
+            else
+            {
+                File.Move(draft, target, overwrite: true);
+            }
         }
         catch
         {

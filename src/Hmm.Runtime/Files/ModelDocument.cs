@@ -55,7 +55,8 @@ public sealed class ModelDocument
     /// <exception cref="InvalidDataException">The file is not a model file.</exception>
     public static ModelDocument Load(string path)
     {
-        using FileStream stream = File.OpenRead(path);
+        ArgumentException.ThrowIfNullOrEmpty(path);
+        using FileStream stream = AtomicFile.OpenRead(path);
         return new ModelDocument(TextDecoder.ReadToEnd(stream, path), path);
     }
 
@@ -154,11 +155,12 @@ public sealed class ModelDocument
     public string ToJson() => Encoding.UTF8.GetString(ModelWriter.Write(Members));
 
     /// <summary>Writes the file. It replaces an existing one atomically, so a crash leaves the old one whole.</summary>
-    /// <param name="path">Where to write.</param>
+    /// <param name="path">Where to write. Symbolic links are followed, and a pipe or a device is written to.</param>
+    /// <exception cref="UnauthorizedAccessException">The file is read-only, or its directory is.</exception>
     public void Save(string path)
     {
         ArgumentException.ThrowIfNullOrEmpty(path);
-        AtomicFile.Write(path, ModelWriter.Write(Members));
+        FileSaver.Save(path, ModelWriter.Write(Members));
     }
 
     /// <summary>Writes the file to a stream, in UTF-8.</summary>
