@@ -31,7 +31,7 @@ internal static class Scheduler
     /// The caller works too, and then spins for the last items. <see cref="Parallel"/> would put it to sleep, and waking it takes
     /// a tenth of an iteration. It waits only for items that have begun, so a busy thread pool cannot hold it up.
     /// </summary>
-    private sealed class Crew<TWork>(TWork work, int count) : IThreadPoolWorkItem
+    private sealed class Crew<TWork>(TWork work, int count)
         where TWork : struct, IWork
     {
         private static readonly TimeSpan LongestSpin = TimeSpan.FromMilliseconds(5);
@@ -44,7 +44,8 @@ internal static class Scheduler
         {
             for (int helper = 1; helper < threads; helper++)
             {
-                ThreadPool.UnsafeQueueUserWorkItem(this, preferLocal: false);
+                // This overload passes on the caller's culture and async-local values, which a user's family may read.
+                ThreadPool.QueueUserWorkItem(static crew => crew.Execute(), this, preferLocal: false);
             }
 
             Execute();
@@ -60,7 +61,7 @@ internal static class Scheduler
             }
         }
 
-        public void Execute()
+        private void Execute()
         {
             for (int index; (index = Interlocked.Increment(ref _taken)) < count; Interlocked.Increment(ref _finished))
             {
