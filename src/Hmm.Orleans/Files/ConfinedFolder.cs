@@ -12,8 +12,8 @@ internal sealed class ConfinedFolder
 
     public ConfinedFolder(string folder)
     {
-        _root = Path.GetFullPath(folder);
-        if (!Directory.Exists(_root))
+        _root = Combine(Environment.CurrentDirectory, folder);
+        if (!Directory.Exists(WithoutLinks(_root)))
         {
             throw new DirectoryNotFoundException(
                 $"The folder of shards, '{_root}', does not exist. Create or mount it, or give the full path of the right one.");
@@ -28,32 +28,65 @@ internal sealed class ConfinedFolder
         // The key is checked as written first, so that an answer never tells what exists outside.
         string root = WithoutLinks(_root);
         string prefix = Path.EndsInDirectorySeparator(root) ? root : root + Path.DirectorySeparatorChar;
-        string path = Path.IsPathRooted(key) ? throw Outside() : Below(Path.GetFullPath(key, root));
-        path = Below(WithoutLinks(path));
+        if (Path.IsPathRooted(key) || !IsBelow(Path.GetFullPath(key, root)))
+        {
+            throw Outside();
+        }
+
+        string path = WithoutLinks(Combine(root, key));
+        if (!IsBelow(path))
+        {
+            throw Outside();
+        }
+
         return File.Exists(path)
             ? (File.OpenRead(path), path[prefix.Length..].Replace(Path.DirectorySeparatorChar, '/'))
             : throw new FileNotFoundException(
                 $"There is no file '{key}' in the folder of shards, '{_root}'. A key is a path relative to that folder.", key);
 
-        string Below(string full) => full.StartsWith(prefix, StringComparison.Ordinal) ? full : throw Outside();
+        bool IsBelow(string full) => full.StartsWith(prefix, StringComparison.Ordinal);
 
         ArgumentException Outside() =>
             new($"The key '{key}' does not lead below the folder of shards; it must be a relative path within it.", nameof(key));
     }
 
+    /// <summary>Windows removes each <c>..</c> before it follows links. Unix does so after.</summary>
+    private static string Combine(string folder, string path) =>
+        OperatingSystem.IsWindows() ? Path.GetFullPath(path, folder) : Path.Combine(folder, path);
+
     /// <summary>Follows the symbolic links in every part of a full path.</summary>
-    private static string WithoutLinks(string path, int followed = 0)
+    private static string WithoutLinks(string path)
     {
-        path = Path.TrimEndingDirectorySeparator(path);
-        if (Path.GetDirectoryName(path) is not string parent)
+        int followed = 0;
+        return Resolve(path);
+
+        string Resolve(string full)
         {
-            return path;
+            string result = Path.GetPathRoot(full)!;
+            foreach (string name in full[result.Length..].Split([Path.DirectorySeparatorChar, Path.AltDirectorySeparatorChar]))
+            {
+                result = name switch
+                {
+                    "" or "." => result,
+                    ".." => Path.GetDirectoryName(result) ?? result,
+                    _ => Enter(result, name),
+                };
+            }
+
+            return result;
         }
 
-        parent = WithoutLinks(parent, followed);
-        path = Path.Join(parent, Path.GetFileName(path));
-        return new FileInfo(path).LinkTarget is not string target ? path
-            : followed < MostLinks ? WithoutLinks(Path.GetFullPath(target, parent), followed + 1)
-            : throw new IOException($"The symbolic link '{path}' leads round in a circle.");
+        string Enter(string folder, string name)
+        {
+            string entry = Path.Join(folder, name);
+            if (new FileInfo(entry).LinkTarget is not string target)
+            {
+                return entry;
+            }
+
+            return ++followed <= MostLinks
+                ? Resolve(Combine(folder, target))
+                : throw new IOException($"The symbolic link '{entry}' leads round in a circle.");
+        }
     }
 }

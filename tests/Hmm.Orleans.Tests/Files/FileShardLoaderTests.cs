@@ -1,5 +1,6 @@
 using System.Text;
 using Hmm.Orleans.Tests.Support;
+using Hmm.Release.Tests.Support;
 using static Hmm.Orleans.Tests.Support.Batches;
 using static Hmm.Orleans.Tests.Support.ShardFolder;
 
@@ -104,6 +105,47 @@ public sealed class FileShardLoaderTests : IDisposable
             FileShardLoader loader = Loader(packed[..length]);
             Assert.Contains("cut short", Assert.Throws<InvalidDataException>(() => loader.LoadIntegers("a")).Message);
         }
+    }
+
+    /// <summary>A member ends in its size, so the zeros that are its own differ with that size.</summary>
+    [Theory]
+    [InlineData(0)]
+    [InlineData(1)]
+    [InlineData(256)]
+    [InlineData(70_000)]
+    public void Zeros_after_a_gzip_file_are_padding(int lastSize)
+    {
+        byte[] empty = Convert.FromHexString("1F8B080000000000000303000000000000000000");
+        byte[] packed = [.. Pack("0 1 2\n3 4\n"), .. lastSize == 0 ? empty : Pack(new string('\n', lastSize))];
+        foreach (int zeros in Enumerable.Range(0, 12).Append(100_000))
+        {
+            Assert.Equal([[0, 1, 2], [3, 4]], Sequences(Loader([.. packed, .. new byte[zeros]]).LoadIntegers("a")));
+        }
+    }
+
+    [Fact]
+    public void Zeros_do_not_hide_damage_to_a_gzip_file()
+    {
+        byte[] packed = Pack("0 1 2\n3 4\n"), zeros = new byte[512];
+
+        // The last three bytes are zeros, which padding would restore.
+        IEnumerable<byte[]> cut = Enumerable.Range(2, packed.Length - 5).Select(length => packed[..length]);
+        foreach (byte[] damaged in cut.Append([.. packed, .. zeros, .. packed]).Append([.. packed, 1]))
+        {
+            FileShardLoader loader = Loader([.. damaged, .. zeros]);
+            Assert.Contains("damaged", Assert.Throws<InvalidDataException>(() => loader.LoadIntegers("a")).Message);
+        }
+    }
+
+    [UnixFact]
+    public void Two_dots_leave_the_folder_that_a_link_leads_to()
+    {
+        FileShardLoader loader = Loader("1 2");
+        Shell.Run("mkdir -p 2026/may; echo 3 4 > 2026/a; ln -s 2026/may current; ln -s current/../a link", Folder);
+
+        Assert.Equal([[3, 4]], Sequences(loader.LoadIntegers("link")));
+        Assert.Equal([[3, 4]], Sequences(loader.LoadIntegers("current/../a")));
+        Assert.Equal([[3, 4]], Sequences(new FileShardLoader(Folder + "/current/..").LoadIntegers("a")));
     }
 
     [Fact]
