@@ -60,6 +60,21 @@ public sealed class GenomeSegmentationTests() : ToolTests(Program.Run, "genome.f
         Assert.Contains("line 3: the gzip data is damaged", Run(Write(file)).Errors, StringComparison.Ordinal);
     }
 
+    [Theory]
+    [InlineData(1)]
+    [InlineData(512)]
+    [InlineData(100_000)]
+    public void Zeros_after_gzip_are_padding_and_hide_no_damage(int zeros)
+    {
+        byte[] member = Gzip(">a\nACGT\n"u8.ToArray()), padding = new byte[zeros];
+        List<FastaRecord> records = Fasta.Read(new MemoryStream([.. member, .. member, .. padding]));
+        Assert.Equal([[0, 1, 2, 3], [0, 1, 2, 3]], records.Select(record => record.Bases));
+
+        byte[][] damaged = [member[..^6], member[..12], [.. member, 1], [.. member, .. padding, .. member]];
+        Assert.All(
+            damaged, file => Assert.Throws<InvalidDataException>(() => Fasta.Read(new MemoryStream([.. file, .. padding]))));
+    }
+
     [Fact]
     public void Lambda_phage_reaches_the_known_optimum()
     {
