@@ -55,6 +55,8 @@ internal sealed class SiloProcesses : IDisposable
         await Task.Delay(Timeout.Infinite);
     }
 
+    public int ProcessId(int index) => _processes[index].Id;
+
     /// <summary>Ends a silo without warning, as a power cut would.</summary>
     public void Kill(int index)
     {

@@ -30,19 +30,22 @@ internal sealed class ClusterJob : IAsyncDisposable
     {
         MessagingOptions messaging = MessagingOf(client.ServiceProvider);
         (var pace, var limit) = (Pace.For(messaging.ResponseTimeout), new MessageLimit(messaging.MaxMessageBodySize));
-        IManagementGrain management = ManagementOf(client);
+        var management = new Route<IManagementGrain>(number => ManagementOf(client, number), ActiveHosts);
         Dictionary<SiloAddress, SiloStatus> hosts =
-            await Retry.CallAsync(() => management.GetHosts(onlyActive: true), pace, cancellation).ConfigureAwait(false);
+            await Retry.CallAsync(() => management.CallAsync(ActiveHosts), pace, cancellation).ConfigureAwait(false);
         SiloAddress[] silos = hosts.Count > 0
             ? [.. hosts.Keys.Order()]
             : throw new InvalidOperationException("No silo of the cluster is active; start one before FitAsync.");
 
         // Each job starts at a silo of its own, so that small jobs do not all share the first.
         (Guid id, int first) = (Guid.NewGuid(), Random.Shared.Next(silos.Length));
-        var crashes = new CrashWatch(() => management.GetDetailedHosts(onlyActive: false));
+        var crashes = new CrashWatch(() => management.CallAsync(grain => grain.GetDetailedHosts(onlyActive: false)));
         IEnumerable<RemoteShard> shards = keys.Select((key, i) => new RemoteShard(
-            GrainOf(client, id, i), key, silos[(first + i) % silos.Length], pace, limit, crashes));
+            RouteTo(i), key, silos[(first + i) % silos.Length], pace, limit, crashes));
         return new ClusterJob([.. shards], pace, crashes);
+
+        Route<IShardGrain> RouteTo(int shard) =>
+            new(number => GrainOf(client, id, shard, number), grain => grain.RenewAsync(pace));
     }
 
     /// <summary>Runs a request on one shard.</summary>
@@ -74,6 +77,9 @@ internal sealed class ClusterJob : IAsyncDisposable
             .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
+    private static Task<Dictionary<SiloAddress, SiloStatus>> ActiveHosts(IManagementGrain grain) =>
+        grain.GetHosts(onlyActive: true);
+
     /// <summary>Makes a call that may fail without harm, even before it returns its task.</summary>
     private static async Task Try(Func<Task> call)
     {
@@ -88,14 +94,14 @@ internal sealed class ClusterJob : IAsyncDisposable
     }
 
     /// <summary>Orleans' own exceptions for a host that has not been started name neither the cause nor the cure.</summary>
-    private static IManagementGrain ManagementOf(IClusterClient client)
+    private static IManagementGrain ManagementOf(IClusterClient client, long number)
     {
         const string NotStarted = "The client is not connected to a cluster; await its host's StartAsync before FitAsync.";
         try
         {
             return client.ServiceProvider.GetService<ISiloStatusOracle>() is { CurrentStatus: < SiloStatus.Active }
                 ? throw new InvalidOperationException(NotStarted)
-                : client.GetGrain<IManagementGrain>(0);
+                : client.GetGrain<IManagementGrain>(number);
         }
         catch (ArgumentException e)
         {
@@ -103,11 +109,11 @@ internal sealed class ClusterJob : IAsyncDisposable
         }
     }
 
-    private static IShardGrain GrainOf(IClusterClient client, Guid job, int shard)
+    private static IShardGrain GrainOf(IClusterClient client, Guid job, int shard, long number)
     {
         try
         {
-            return client.GetGrain<IShardGrain>(job, $"{shard}");
+            return client.GetGrain<IShardGrain>(job, $"{shard}.{number}");
         }
         catch (ArgumentException e)
         {

@@ -8,7 +8,7 @@ namespace Hmm.Client;
 /// The client's end of one shard. It gets exactly one result for a request, however often the work has to be sent.
 /// </summary>
 internal sealed class RemoteShard(
-    IShardGrain grain, string key, SiloAddress home, Pace pace, MessageLimit limit, CrashWatch watch)
+    Route<IShardGrain> route, string key, SiloAddress home, Pace pace, MessageLimit limit, CrashWatch watch)
 {
     private ShardSummary? _summary;
 
@@ -39,9 +39,13 @@ internal sealed class RemoteShard(
                 key, $"changed during training: silo {reply.Silo.Endpoint} loaded other data than the job began with.");
     }
 
-    public Task<SiloAddress> RenewAsync() => AtHome(() => grain.RenewAsync(pace));
+    public Task<SiloAddress> RenewAsync() => AtHome(grain => grain.RenewAsync(pace));
 
-    public Task ReleaseAsync() => AtHome(() => grain.ReleaseAsync(pace));
+    public Task ReleaseAsync() => AtHome(async grain =>
+    {
+        await grain.ReleaseAsync(pace).ConfigureAwait(false);
+        return true;
+    });
 
     private ShardRequest Checked(ShardRequest request) =>
         limit.Fault("model", Encoding.UTF8.GetByteCount(request.Model)) is string fault
@@ -108,7 +112,7 @@ internal sealed class RemoteShard(
             SiloAddress silo = attempts++ == 0 ? Home : await RenewAsync().ConfigureAwait(false);
             if (silo.Equals(Home))
             {
-                return await AtHome(() => grain.RunAsync(key, id, request, pace)).ConfigureAwait(false);
+                return await AtHome(grain => grain.RunAsync(key, id, request, pace)).ConfigureAwait(false);
             }
 
             if (await watch.HasCrashedAsync(Home).ConfigureAwait(false))
@@ -123,9 +127,9 @@ internal sealed class RemoteShard(
     /// <summary>
     /// Asks Orleans, if it has to activate the grain, to do so at home. It chooses for itself if that silo is gone.
     /// </summary>
-    private TTask AtHome<TTask>(Func<TTask> call)
+    private Task<TResult> AtHome<TResult>(Func<IShardGrain, Task<TResult>> call)
     {
         RequestContext.Set(IPlacementDirector.PlacementHintKey, Home);
-        return call();
+        return route.CallAsync(call);
     }
 }

@@ -1,8 +1,8 @@
 namespace Hmm.Protocol;
 
 /// <summary>
-/// One shard of one job; its key is the job and the shard's index. Every call may be repeated, and returns well within the call
-/// timeout however long the work takes.
+/// One shard of one job. Its key is the job, the shard's index, and a number that the client changes to get another gateway.
+/// Every call may be repeated, and returns well within the call timeout however long the work takes.
 /// </summary>
 [Alias("Hmm.IShardGrain")]
 internal interface IShardGrain : IGrainWithGuidCompoundKey

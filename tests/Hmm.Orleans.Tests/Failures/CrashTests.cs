@@ -96,8 +96,11 @@ public sealed class CrashTests : IDisposable
 
     private static SiloAddress Silo(int index) => SiloAddress.New(IPAddress.Loopback, port: index + 1, generation: index);
 
-    private RemoteShard Shard(string key, Func<SiloAddress, Task> work) =>
-        new(new ScriptedGrain(this, work), key, Current, Quick, new MessageLimit(int.MaxValue), _watch);
+    private RemoteShard Shard(string key, Func<SiloAddress, Task> work)
+    {
+        var route = new Route<IShardGrain>(_ => new ScriptedGrain(this, work), grain => grain.RenewAsync(Quick));
+        return new RemoteShard(route, key, Current, Quick, new MessageLimit(int.MaxValue), _watch);
+    }
 
     private void End(SiloAddress silo, bool crashes)
     {
