@@ -1,6 +1,6 @@
+using System.Collections.Immutable;
 using System.Reflection;
 using System.Runtime.Loader;
-using Hmm.Generator.Diagnostics;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.CSharp;
 using Microsoft.CodeAnalysis.Diagnostics;
@@ -8,7 +8,8 @@ using Microsoft.CodeAnalysis.Diagnostics;
 namespace Hmm.Generator.Tests;
 
 /// <summary>
-/// A user's project with strict settings: every warning, overflow checks, no unsafe code and no implicit usings.
+/// A user's project with strict settings: every warning, overflow checks, no unsafe code and no implicit usings. It is not
+/// optimised, and its kernels run because the test projects set the switch for that.
 /// </summary>
 internal sealed class UserProject
 {
@@ -20,6 +21,12 @@ internal sealed class UserProject
             .Where(path => !path.Contains("Native", StringComparison.Ordinal))
             .Append(typeof(CategoricalHmm).Assembly.Location)
             .Select(path => MetadataReference.CreateFromFile(path)),
+    ];
+
+    private static readonly ImmutableArray<DiagnosticAnalyzer> Analyzers =
+    [
+        .. typeof(HmmGenerator).Assembly.GetExportedTypes().Where(type => type.IsSubclassOf(typeof(DiagnosticAnalyzer)))
+            .Select(type => (DiagnosticAnalyzer)Activator.CreateInstance(type)!),
     ];
 
     private readonly Compilation _input;
@@ -54,10 +61,13 @@ internal sealed class UserProject
 
     public string GeneratedText => string.Concat(Driver.GetRunResult().GeneratedTrees);
 
-    /// <summary>The warnings and errors of the compiler and our analyzer.</summary>
-    public async Task<Diagnostic[]> DiagnoseAsync() =>
-        [.. (await _output.WithAnalyzers([new ModelAnalyzer()], new AnalyzerOptions([.. _files])).GetAllDiagnosticsAsync())
-            .Where(found => found.Severity >= DiagnosticSeverity.Warning)];
+    /// <summary>The project before the generator has added to it.</summary>
+    public Compilation Input => _input;
+
+    /// <summary>What the compiler and our analyzers report: by default, the warnings and errors.</summary>
+    public async Task<Diagnostic[]> DiagnoseAsync(DiagnosticSeverity least = DiagnosticSeverity.Warning) =>
+        [.. (await _output.WithAnalyzers(Analyzers, new AnalyzerOptions([.. _files])).GetAllDiagnosticsAsync())
+            .Where(found => found.Severity >= least)];
 
     /// <summary>What the generator does with its output when the source becomes this.</summary>
     public IncrementalStepRunReason Edit(string source, string? modelFile = null) => Driver

@@ -93,8 +93,9 @@ public partial class LinearDynamicalSystem
         document ??= sizes is null ? declared?.Parameters : null;
         SystemShape shape = document?.Build(SystemRules.Kind, file => Fitting(SystemRules.Check(file.Members), declared))
             ?? Fitting(sizes ?? ShapeOf(declared), declared);
-        _parameters = new SystemParameters(shape, declared?.Kernels ?? []);
-        (Check, IsSpecialized, HasParameters) = (new StepCheck(shape), declared?.Kernels.Count > 0, document is not null);
+        KalmanKernels[] kernels = [.. declared?.Kernels.Where(KernelChoice.ShouldRun) ?? []];
+        _parameters = new SystemParameters(shape, kernels);
+        (Check, IsSpecialized, HasParameters) = (new StepCheck(shape), kernels.Length > 0, document is not null);
         if (document is not null)
         {
             _parameters.Load(document.Members);
@@ -111,6 +112,7 @@ public partial class LinearDynamicalSystem
     public int Controls => _parameters.Shape.Controls;
 
     /// <summary>Whether the model runs on kernels that were generated for its shape.</summary>
+    /// <remarks>It does not if its class was compiled without optimisation, as in a Debug build.</remarks>
     public bool IsSpecialized { get; }
 
     /// <summary>Whether the model has parameters. One built by size has none until it takes them from data.</summary>

@@ -69,7 +69,7 @@ internal static class ChainBuilder
             RequireFit(structure, declaration);
         }
 
-        return new HiddenChain(structure, declaration?.Kernels);
+        return new HiddenChain(structure, KernelChoice.Choose(declaration?.Kernels));
     }
 
     private static void RequireFit(ChainStructure structure, ModelDeclaration declaration)

@@ -18,7 +18,7 @@ public abstract partial class HiddenMarkovModel<T>
         ModelDeclaration? declaration = CompiledDeclaration;
         (Chain, Family family, HasParameters, StateNames, ValueNames) = new ModelBuilder<T>(recipe, declaration).Build();
         Emission = Emission<T>.Of(family);
-        IsSpecialized = declaration?.Kernels is not null;
+        IsSpecialized = KernelChoice.Choose(declaration?.Kernels) is not null;
     }
 
     /// <summary>The number of hidden states, N.</summary>
@@ -28,6 +28,7 @@ public abstract partial class HiddenMarkovModel<T>
     public int Dimensions => Emission.Dimensions;
 
     /// <summary>Whether the model runs on kernels that were generated for its shape.</summary>
+    /// <remarks>It does not if its class was compiled without optimisation, as in a Debug build.</remarks>
     public bool IsSpecialized { get; }
 
     /// <summary>Whether the model has parameters. One built by size has none until it takes them from data.</summary>

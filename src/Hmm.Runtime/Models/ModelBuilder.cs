@@ -98,7 +98,7 @@ internal sealed class ModelBuilder<T>(ModelRecipe recipe, ModelDeclaration? decl
                 sizeParameter);
         }
 
-        return new FamilyRecipe(emission, states) { Kernels = declaration?.Density, Custom = _custom };
+        return new FamilyRecipe(emission, states) { Kernels = KernelChoice.Choose(declaration?.Density), Custom = _custom };
     }
 
     private void RequireCustom(int states)
