@@ -10,6 +10,12 @@ internal static class KernelLimits
 
     public static bool CanCompile(int states, long transitions) => states <= MaxStates && transitions <= MaxTransitions;
 
+    /// <summary>
+    /// The most edges in one tile. Unoptimised, each takes its own stack: at 512 bits, about 700 bytes if it records a winner,
+    /// and far less if not. These keep a call well within a stack of 256 KB.
+    /// </summary>
+    public static int MaxTileEdges(Semiring semiring) => semiring.HasWinners ? 192 : 384;
+
     /// <summary>Whether a step is small enough for one method, which then keeps the carry in locals from step to step.</summary>
     public static bool KeepsCarryInLocals(TransitionGraph graph) => graph.States <= 32 && graph.Edges.Length <= 64;
 

@@ -198,9 +198,25 @@ internal sealed class KernelWriter(SourceWriter writer, TransitionGraph graph, R
             int size = graph.EvenShare(_semiring.HasWinners && printer.Registers == 16 ? 4 : 8);
             for (int first = 0; first < graph.States; first += size)
             {
-                WriteTileCall(first, Math.Min(size, graph.States - first));
+                WriteTileCalls(first, Math.Min(size, graph.States - first));
             }
         });
+    }
+
+    /// <summary>Covers some neighbouring targets with one tile, or with halves of it if it would have too many edges.</summary>
+    private void WriteTileCalls(int first, int count)
+    {
+        int edges = Enumerable.Range(first, count).Sum(target => recurrence.Sources(graph, target).Length);
+        if (count == 1 || edges <= KernelLimits.MaxTileEdges(_semiring))
+        {
+            WriteTileCall(first, count);
+        }
+        else
+        {
+            int half = (count + 1) / 2;
+            WriteTileCalls(first, half);
+            WriteTileCalls(first + half, count - half);
+        }
     }
 
     private void WriteTileCall(int first, int count)
