@@ -54,10 +54,8 @@ public sealed class HmmGenerator : IIncrementalGenerator
             ? DeclarationReader.Read(type, first).Spec
             : null;
 
-    /// <summary>File names must differ in more than case, so each ends in a hash (FNV-1a) of the type's name.</summary>
-    private static string FileName(string type)
-    {
-        uint hash = type.Aggregate(2166136261, (sum, letter) => unchecked((sum ^ letter) * 16777619));
-        return $"{string.Concat(type.Where(letter => char.IsLetterOrDigit(letter) || letter is '.' or '_'))}.{hash:x8}.g.cs";
-    }
+    /// <summary>File names must differ in more than case, so each ends in a hash of the type's name.</summary>
+    private static string FileName(string type) =>
+        $"{string.Concat(type.Where(letter => char.IsLetterOrDigit(letter) || letter is '.' or '_'))}."
+            + $"{Fingerprint.Short(type)}.g.cs";
 }

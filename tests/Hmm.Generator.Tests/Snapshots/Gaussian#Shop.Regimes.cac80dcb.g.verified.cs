@@ -3,7 +3,7 @@
 // A hidden Markov model of 2 states and a Gaussian in 2 dimensions, with full covariances, with 4 transitions.
 // Its kernels run one sequence to a vector lane. The runtime feeds them blocks of steps, and rescales between blocks.
 #nullable enable
-#pragma warning disable CS1591 // The class's own documentation is its author's to write.
+#pragma warning disable // Any warning about your own names is given where you wrote them.
 
 namespace Shop
 {
@@ -38,11 +38,12 @@ namespace Shop
         private Regimes(global::Hmm.ModelDocument document) : base(document) { }
 
         /// <inheritdoc/>
-        protected override global::Hmm.CompilerServices.ModelDeclaration CompiledDeclaration => global::Hmm.Generated.Compiled.Declaration;
+        protected override global::Hmm.CompilerServices.ModelDeclaration CompiledDeclaration => global::Hmm.Generated.Model_2865e650616419b4.Compiled.Declaration;
     }
 }
 
-namespace Hmm.Generated
+// The name is a hash of the declaration, so that hot reload restarts the program when that changes.
+namespace Hmm.Generated.Model_2865e650616419b4
 {
     using global::Hmm.CompilerServices;
     using global::System.Runtime.CompilerServices;
@@ -60,6 +61,7 @@ namespace Hmm.Generated
             Density = new Density(),
         };
     }
+    #pragma warning restore
 
     file sealed class Kernels : HmmKernels
     {

@@ -4,7 +4,7 @@
 // Its kernels are the square-root Kalman filter and smoother, unrolled. Matrices lie column after column.
 // SparseKernels leaves out the model file's zeros, and runs for as long as the parameters keep them.
 #nullable enable
-#pragma warning disable CS1591 // The class's own documentation is its author's to write.
+#pragma warning disable // Any warning about your own names is given where you wrote them.
 
 partial class M : global::Hmm.LinearDynamicalSystem
 {
@@ -39,10 +39,11 @@ partial class M : global::Hmm.LinearDynamicalSystem
     private M(global::Hmm.ModelDocument document) : base(document) { }
 
     /// <inheritdoc/>
-    protected override global::Hmm.CompilerServices.SystemDeclaration CompiledDeclaration => global::Hmm.Generated.Compiled.Declaration;
+    protected override global::Hmm.CompilerServices.SystemDeclaration CompiledDeclaration => global::Hmm.Generated.Model_11a3b98d19e5bdc7.Compiled.Declaration;
 }
 
-namespace Hmm.Generated
+// The name is a hash of the declaration, so that hot reload restarts the program when that changes.
+namespace Hmm.Generated.Model_11a3b98d19e5bdc7
 {
     using global::Hmm.CompilerServices;
     using global::System.Runtime.CompilerServices;
@@ -90,6 +91,7 @@ namespace Hmm.Generated
                 ]),
         };
     }
+    #pragma warning restore
 
     file sealed class SparseKernels : KalmanKernels
     {

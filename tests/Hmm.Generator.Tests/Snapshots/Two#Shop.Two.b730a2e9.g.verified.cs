@@ -3,7 +3,7 @@
 // A hidden Markov model of 2 states and 4 symbols, with 4 transitions.
 // Its kernels run one sequence to a vector lane. The runtime feeds them blocks of steps, and rescales between blocks.
 #nullable enable
-#pragma warning disable CS1591 // The class's own documentation is its author's to write.
+#pragma warning disable // Any warning about your own names is given where you wrote them.
 
 namespace Shop
 {
@@ -37,11 +37,12 @@ namespace Shop
         private Two(global::Hmm.ModelDocument document) : base(document) { }
 
         /// <inheritdoc/>
-        protected override global::Hmm.CompilerServices.ModelDeclaration CompiledDeclaration => global::Hmm.Generated.Compiled.Declaration;
+        protected override global::Hmm.CompilerServices.ModelDeclaration CompiledDeclaration => global::Hmm.Generated.Model_3d8b5de2c0b6d06a.Compiled.Declaration;
     }
 }
 
-namespace Hmm.Generated
+// The name is a hash of the declaration, so that hot reload restarts the program when that changes.
+namespace Hmm.Generated.Model_3d8b5de2c0b6d06a
 {
     using global::Hmm.CompilerServices;
     using global::System.Runtime.CompilerServices;
@@ -56,6 +57,7 @@ namespace Hmm.Generated
             Kernels = new Kernels(),
         };
     }
+    #pragma warning restore
 
     file sealed class Kernels : HmmKernels
     {
