@@ -1,5 +1,4 @@
 using System.Collections.Immutable;
-using System.Text;
 using Hmm.Generator.Diagnostics;
 using Hmm.Shared;
 using Microsoft.CodeAnalysis;
@@ -8,40 +7,24 @@ using Microsoft.CodeAnalysis.Text;
 namespace Hmm.Generator.Declarations;
 
 /// <summary>The additional files that a <c>ModelFile</c> argument matches, and the content if that is one.</summary>
-internal sealed record FileSpec(ValueList<string> Matches)
+internal sealed record FileSpec(ValueList<string> Matches, FileContent Content)
 {
     /// <summary>The path of the one file.</summary>
     public string Path => Matches is [string path] ? path : "";
 
     /// <summary>The text of the one file.</summary>
     /// <exception cref="ModelFileException">It cannot be read, or is not Unicode.</exception>
-    private string Text => Content ?? throw new ModelFileException(Problem.Message, Problem.Line, Problem.Column);
-
-    /// <summary>The same, or <see langword="null"/>.</summary>
-    internal string? Content { get; private init; }
-
-    private (string Message, int Line, int Column) Problem { get; init; } =
-        ("The file cannot be read; check that it exists.", 1, 1);
+    private string Text =>
+        Content.Text ?? throw new ModelFileException(Content.Problem.Message, Content.Problem.Line, Content.Problem.Column);
 
     public static FileSpec Find(string? name, ImmutableArray<AdditionalText> files, CancellationToken cancellation)
     {
         AdditionalText[] matches = Match(name, files, StringComparison.Ordinal) is { Length: > 0 } exact
             ? exact
             : Match(name, files, StringComparison.OrdinalIgnoreCase);
-        var found = new FileSpec(new ValueList<string>(matches.Select(match => match.Path)));
-        if (matches is not [AdditionalText file])
-        {
-            return found;
-        }
-
-        try
-        {
-            return found with { Content = Read(file, cancellation) };
-        }
-        catch (ModelFileException fault)
-        {
-            return found with { Problem = (fault.Message, fault.Line, fault.Column) };
-        }
+        return new FileSpec(
+            new ValueList<string>(matches.Select(match => match.Path)),
+            matches is [AdditionalText file] ? FileContent.Of(file, cancellation) : FileContent.None);
     }
 
     /// <summary>Reads the model that the file holds, or finds why it cannot be read.</summary>
@@ -102,39 +85,4 @@ internal sealed record FileSpec(ValueList<string> Matches)
 
     private static string Tail(string path) =>
         string.Concat(path.Split('/', '\\').Where(part => part is not ("" or "." or "..")).Select(part => "/" + part));
-
-    /// <summary>
-    /// The compiler replaces bad bytes or guesses a code page, and so the saved bytes decide, as they do at run time. Its own
-    /// text is preferred where it decodes alike, because in an editor that has the changes which are not yet saved.
-    /// </summary>
-    private static string? Read(AdditionalText file, CancellationToken cancellation)
-    {
-        if (SavedBytes(file.Path) is not { } bytes)
-        {
-            return file.GetText(cancellation)?.ToString();
-        }
-
-        string saved = UnicodeText.Decode(bytes);
-        Encoding encoding = UnicodeText.EncodingOf(bytes);
-
-        // Merely asking for wide text that has no byte order mark can fail the build, as a binary file (CS2015).
-        byte[] mark = encoding.GetPreamble();
-        bool isRecognised = encoding is UTF8Encoding || bytes.Take(mark.Length).SequenceEqual(mark);
-        SourceText? current = isRecognised ? file.GetText(cancellation) : null;
-        return current is not null && (current.Encoding ?? encoding).CodePage == encoding.CodePage ? current.ToString() : saved;
-    }
-
-    private static byte[]? SavedBytes(string path)
-    {
-        try
-        {
-#pragma warning disable RS1035 // The compiler offers no bytes. It tracks this file, so a change to it still regenerates.
-            return File.ReadAllBytes(path);
-#pragma warning restore RS1035
-        }
-        catch (Exception e) when (e is IOException or UnauthorizedAccessException or ArgumentException or NotSupportedException)
-        {
-            return null;
-        }
-    }
 }

@@ -82,8 +82,8 @@ internal sealed record Shape(int States, EmissionShape Emission, bool EndState)
 
     /// <summary>The family that a file names, if it can be read that far.</summary>
     private static EmissionType? KindOf(FileSpec file) => Enum.GetValues(typeof(EmissionType)).Cast<EmissionType?>()
-        .FirstOrDefault(
-            type => file.Content?.IndexOf($"\"{EmissionShape.KindOf(type!.Value)}\"", StringComparison.OrdinalIgnoreCase) >= 0);
+        .FirstOrDefault(type =>
+            file.Content.Text?.IndexOf($"\"{EmissionShape.KindOf(type!.Value)}\"", StringComparison.OrdinalIgnoreCase) >= 0);
 
     private static Shape Read(ModelMembers file)
     {
