@@ -25,5 +25,6 @@ public sealed class LinkTests
 
     [Fact]
     public void Every_diagnostic_has_its_section() => Assert.Empty(new ModelAnalyzer().SupportedDiagnostics
+        .AddRange(new MissingValueAnalyzer().SupportedDiagnostics)
         .Select(rule => rule.Id).Except(Page.Read("docs/attributes.md").Anchors, StringComparer.OrdinalIgnoreCase));
 }

@@ -88,7 +88,8 @@ internal sealed class PageProgram
         using var image = new MemoryStream();
         Diagnostic[] faults =
         [
-            .. await _compilation.WithAnalyzers([new ModelAnalyzer()], new AnalyzerOptions([.. _files]))
+            .. await _compilation
+                .WithAnalyzers([new ModelAnalyzer(), new MissingValueAnalyzer()], new AnalyzerOptions([.. _files]))
                 .GetAnalyzerDiagnosticsAsync(),
             .. _compilation.Emit(image).Diagnostics,
         ];

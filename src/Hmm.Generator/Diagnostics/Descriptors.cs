@@ -58,4 +58,9 @@ internal static class Descriptors
         "Make '{0}' an int enum that is not file-local, with at least one member, "
             + "numbered 0, 1, 2 and so on without gaps or repeats",
         Category, DiagnosticSeverity.Error, isEnabledByDefault: true);
+
+    public static readonly DiagnosticDescriptor MissingInRealData = new(
+        "HMM012", "Observation.Missing is for integer data",
+        "As a real number, Observation.Missing is the ordinary value -2147483648; write double.NaN for a missing one",
+        Category, DiagnosticSeverity.Warning, isEnabledByDefault: true);
 }
