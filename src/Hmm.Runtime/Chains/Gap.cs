@@ -1,4 +1,3 @@
-using Hmm.Inference;
 using Hmm.Memory;
 
 namespace Hmm.Chains;
@@ -7,7 +6,7 @@ namespace Hmm.Chains;
 /// Forward-backward over a stretch in which the context is uncertain: from a missing state until k states in a row are known.
 /// </summary>
 /// <remarks>
-/// A message at time t is about the k states before step t. It has a logarithm for each way to fill in the missing ones, in
+/// A message at time t is about the k states before step t. It has a probability for each way to fill in the missing ones, in
 /// numerical order, so one missing state costs S values and not S^k. States past the end of the sequence are missing.
 /// </remarks>
 internal readonly unsafe ref struct Gap
@@ -16,7 +15,7 @@ internal readonly unsafe ref struct Gap
     private readonly ReadOnlySpan<int> _sequence;
     private readonly int _start;
     private readonly Scratch _scratch;
-    private readonly Span<double> _spare;
+    private readonly Span<ScaledProbability> _spare;
     private readonly Span<int> _contexts;
 
     /// <param name="chain">A chain of order 1 or more.</param>
@@ -32,9 +31,9 @@ internal readonly unsafe ref struct Gap
             Widest = Math.Max(Widest, Width(++End));
         }
 
-        _scratch = Scratch.Of<double>(2L * Widest);
-        _spare = new Span<double>(_scratch.Pointer, Widest);
-        _contexts = new Span<int>((double*)_scratch.Pointer + Widest, Widest);
+        _scratch = Scratch.Of<ScaledProbability>(2L * Widest);
+        _spare = new Span<ScaledProbability>(_scratch.Pointer, Widest);
+        _contexts = new Span<int>((ScaledProbability*)_scratch.Pointer + Widest, Widest);
     }
 
     /// <summary>The time at which the context is known again, or the sequence is over.</summary>
@@ -51,40 +50,48 @@ internal readonly unsafe ref struct Gap
     /// <param name="weight">What a certain event adds to its count.</param>
     public double Score(bool isFirst, Span<double> counts, double weight)
     {
-        using var messages = Scratch.Of<double>(2L * Widest);
-        Span<double> alpha = new(messages.Pointer, Widest), beta = new((double*)messages.Pointer + Widest, Widest);
-        double logLikelihood = Begin(isFirst, alpha) + Advance(_start, End, alpha);
-        if (counts.IsEmpty || !double.IsFinite(logLikelihood))
+        using var messages = Scratch.Of<ScaledProbability>(2L * Widest);
+        var alpha = new Span<ScaledProbability>(messages.Pointer, Widest);
+        var beta = new Span<ScaledProbability>((ScaledProbability*)messages.Pointer + Widest, Widest);
+        ScaledProbability likelihood = Forward(isFirst, alpha);
+        if (counts.IsEmpty || likelihood.IsZero)
         {
-            return logLikelihood;
+            return likelihood.Log;
         }
 
+        // Beta is divided by the likelihood throughout, so alpha × beta is a posterior.
         Begin(isFirst, alpha);
-        beta.Clear();
+        beta.Fill(likelihood.Inverse());
         Retreat(_start, End, alpha, beta, counts[_chain.Contexts..], weight);
         ReadOnlySpan<int> contexts = isFirst ? ContextsAt(_start) : [];
         for (int i = 0; i < contexts.Length; i++)
         {
-            counts[contexts[i]] += weight * Math.Exp(alpha[i] + beta[i]);
+            counts[contexts[i]] += weight * (alpha[i] * beta[i]).Value;
         }
 
-        return logLikelihood;
+        return likelihood.Log;
     }
 
     /// <summary>Fills in the probability of each context at <see cref="End"/>, and returns whether the gap is possible.</summary>
     public bool Filter(bool isFirst, Span<double> belief)
     {
-        using var message = Scratch.Of<double>(Widest);
-        Span<double> alpha = new(message.Pointer, Widest);
-        bool isPossible = double.IsFinite(Begin(isFirst, alpha) + Advance(_start, End, alpha));
+        using var message = Scratch.Of<ScaledProbability>(Widest);
+        var alpha = new Span<ScaledProbability>(message.Pointer, Widest);
+        ScaledProbability likelihood = Forward(isFirst, alpha);
+        if (likelihood.IsZero)
+        {
+            return false;
+        }
+
         ReadOnlySpan<int> contexts = ContextsAt(End);
+        ScaledProbability inverse = likelihood.Inverse();
         belief.Clear();
         for (int i = 0; i < contexts.Length; i++)
         {
-            belief[contexts[i]] = Math.Exp(alpha[i]);
+            belief[contexts[i]] = (alpha[i] * inverse).Value;
         }
 
-        return isPossible;
+        return true;
     }
 
     private int At(int step) => step < _sequence.Length ? _sequence[step] : Observation.Missing;
@@ -121,55 +128,64 @@ internal readonly unsafe ref struct Gap
         return _contexts[..width];
     }
 
-    private double Begin(bool isFirst, Span<double> alpha)
+    private void Begin(bool isFirst, Span<ScaledProbability> alpha)
     {
         ReadOnlySpan<int> contexts = ContextsAt(_start);
         for (int i = 0; i < contexts.Length; i++)
         {
-            alpha[i] = isFirst ? _chain.Logs[contexts[i]] : 0;
+            alpha[i] = new ScaledProbability(isFirst ? _chain.Initial[contexts[i]] : 1);
         }
-
-        return LogRows.Normalize(alpha[..contexts.Length]);
     }
 
-    /// <summary>Takes alpha from one time to a later one, and returns the log-probability of the steps between.</summary>
-    private double Advance(int from, int to, Span<double> alpha)
+    /// <summary>Takes alpha across the whole gap, and returns the probability of its known states.</summary>
+    private ScaledProbability Forward(bool isFirst, Span<ScaledProbability> alpha)
     {
-        ReadOnlySpan<double> logs = _chain.LogTransitions;
-        double total = 0;
+        Begin(isFirst, alpha);
+        Advance(_start, End, alpha);
+        ScaledProbability total = default;
+        foreach (ScaledProbability value in alpha[..Width(End)])
+        {
+            total += value;
+        }
+
+        return total;
+    }
+
+    /// <summary>Takes alpha from one time to a later one.</summary>
+    private void Advance(int from, int to, Span<ScaledProbability> alpha)
+    {
+        ReadOnlySpan<double> transitions = _chain.Transitions;
         for (int t = from; t < to; t++)
         {
             ReadOnlySpan<int> contexts = ContextsAt(t);
             (int first, int count) = Choices(t);
             int kept = contexts.Length / Choices(t - _chain.Order).Count;
-            Span<double> next = _spare[..(kept * count)];
-            next.Fill(double.NegativeInfinity);
+            Span<ScaledProbability> next = _spare[..(kept * count)];
+            next.Clear();
             for (int i = 0; i < contexts.Length; i++)
             {
                 for (int j = 0, word = (contexts[i] * _chain.States) + first, target = i % kept * count; j < count; j++)
                 {
-                    next[target + j] = LogRows.Sum(next[target + j], alpha[i] + logs[word + j]);
+                    next[target + j] += alpha[i] * transitions[word + j];
                 }
             }
 
-            total += LogRows.Normalize(next);
             next.CopyTo(alpha);
         }
-
-        return total;
     }
 
     /// <summary>
     /// Takes beta back from <paramref name="to"/> to <paramref name="from"/>, where alpha is given, and counts the words between.
     /// Halving the stretch and recomputing alpha keeps only log T messages at a time.
     /// </summary>
-    private void Retreat(int from, int to, ReadOnlySpan<double> alpha, Span<double> beta, Span<double> counts, double weight)
+    private void Retreat(
+        int from, int to, ReadOnlySpan<ScaledProbability> alpha, Span<ScaledProbability> beta, Span<double> counts, double weight)
     {
         if (to - from > 1)
         {
             int middle = from + ((to - from) / 2);
-            using var message = Scratch.Of<double>(Widest);
-            Span<double> later = new(message.Pointer, Widest);
+            using var message = Scratch.Of<ScaledProbability>(Widest);
+            var later = new Span<ScaledProbability>(message.Pointer, Widest);
             alpha.CopyTo(later);
             Advance(from, middle, later);
             Retreat(middle, to, later, beta, counts, weight);
@@ -181,33 +197,22 @@ internal readonly unsafe ref struct Gap
         }
     }
 
-    /// <summary>Leaves beta scaled so that exp(alpha + beta) sums to 1.</summary>
-    private void StepBack(int t, ReadOnlySpan<double> alpha, Span<double> beta, Span<double> counts, double weight)
+    private void StepBack(
+        int t, ReadOnlySpan<ScaledProbability> alpha, Span<ScaledProbability> beta, Span<double> counts, double weight)
     {
-        ReadOnlySpan<double> logs = _chain.LogTransitions;
+        ReadOnlySpan<double> transitions = _chain.Transitions;
         ReadOnlySpan<int> contexts = ContextsAt(t);
         (int first, int count) = Choices(t);
         int kept = contexts.Length / Choices(t - _chain.Order).Count;
-        double total = double.NegativeInfinity;
         for (int i = 0; i < contexts.Length; i++)
         {
-            _spare[i] = double.NegativeInfinity;
+            _spare[i] = default;
             for (int j = 0, word = (contexts[i] * _chain.States) + first, target = i % kept * count; j < count; j++)
             {
-                _spare[i] = LogRows.Sum(_spare[i], logs[word + j] + beta[target + j]);
+                ScaledProbability onward = beta[target + j] * transitions[word + j];
+                counts[word + j] += weight * (alpha[i] * onward).Value;
+                _spare[i] += onward;
             }
-
-            total = LogRows.Sum(total, alpha[i] + _spare[i]);
-        }
-
-        for (int i = 0; i < contexts.Length; i++)
-        {
-            for (int j = 0, word = (contexts[i] * _chain.States) + first, target = i % kept * count; j < count; j++)
-            {
-                counts[word + j] += weight * Math.Exp(alpha[i] + logs[word + j] + beta[target + j] - total);
-            }
-
-            _spare[i] -= total;
         }
 
         _spare[..contexts.Length].CopyTo(beta);

@@ -1,9 +1,11 @@
+using Hmm.Inference;
+
 namespace Hmm.Chains;
 
 /// <summary>Scores and counts a sequence whose states have been checked.</summary>
 internal static class Walk
 {
-    /// <summary>Sums are taken in blocks, so that rounding does not grow with the length.</summary>
+    /// <summary>The most steps between two looks at the cancellation token.</summary>
     private const int Block = 1 << 14;
 
     /// <summary>Whether some of what a sequence says about the parameters is hidden, so that counting is not enough.</summary>
@@ -36,15 +38,16 @@ internal static class Walk
         }
 
         int t = chain.Order;
-        double total;
+        RunningSum total = default;
         if (sequence.Length < t || sequence[..t].Contains(Observation.Missing))
         {
             using var gap = new Gap(chain, sequence, t);
-            (total, t) = (skipGaps ? 0 : gap.Score(isFirst: true, counts, weight), gap.End);
+            total += skipGaps ? 0 : gap.Score(isFirst: true, counts, weight);
+            t = gap.End;
         }
         else
         {
-            total = Take(chain.Logs, chain.ContextOf(sequence[..t]), counts, weight);
+            total += Take(chain.Logs, chain.ContextOf(sequence[..t]), counts, weight);
         }
 
         while (t < sequence.Length)
@@ -69,7 +72,7 @@ internal static class Walk
             }
         }
 
-        return total;
+        return total.Value;
     }
 
     /// <summary>The error for a sequence of probability 0, with the first step whose prefix is impossible.</summary>
@@ -91,7 +94,7 @@ internal static class Walk
     {
         (int size, int order, int contexts, double[] logs) = (chain.States, chain.Order, chain.Contexts, chain.Logs);
         int context = chain.ContextOf(states[..order]);
-        double total = 0;
+        RunningSum total = default;
         for (int t = order; t < states.Length; t++)
         {
             int word = (context * size) + states[t];
@@ -99,7 +102,7 @@ internal static class Walk
             context = word - (states[t - order] * contexts);
         }
 
-        return total;
+        return total.Value;
     }
 
     private static double Take(double[] logs, int cell, Span<double> counts, double weight)
