@@ -62,20 +62,32 @@ internal ref struct Sweep
             _observed[i] = CountObserved(Tile[i]);
         }
 
+        // Each row's largest log-density comes out first. Added to that of an outlier, the log-weights would be rounded away.
+        Span<double> peaks = LogDensities;
+        peaks.Fill(double.MinValue);
         for (int k = 0; k < _set.Count && rows > 0; k++)
         {
             Posteriors posteriors = PosteriorsOf(k);
             _set[k].Infer(Tile, posteriors);
+            if (_set.Weights[k] > 0)
+            {
+                TensorPrimitives.Max(peaks, posteriors.LogDensities, peaks);
+            }
+        }
+
+        for (int k = 0; k < _set.Count && rows > 0; k++)
+        {
+            ReadOnlySpan<double> logDensities = PosteriorsOf(k).LogDensities;
             double logWeight = Math.Log(_set.Weights[k]);
             for (int i = 0; i < rows; i++)
             {
-                Responsibilities[i, k] = logWeight + posteriors.LogDensities[i];
+                Responsibilities[i, k] = logDensities[i] - peaks[i] + logWeight;
             }
         }
 
         for (int i = 0; i < rows; i++)
         {
-            _logDensities[i] = Normalize(Responsibilities[i]);
+            _logDensities[i] = peaks[i] + Normalize(Responsibilities[i]);
         }
 
         return rows > 0;

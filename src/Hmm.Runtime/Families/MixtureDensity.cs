@@ -14,7 +14,7 @@ internal unsafe interface IMixture
     /// <summary>The most tiles to take at a time.</summary>
     int Chunk { get; }
 
-    /// <summary>Gives each mixture's log-density, and each component's share of it.</summary>
+    /// <summary>Gives each mixture's log-density, if there is room for it, and each component's share of it.</summary>
     void Split(double* tiles, int count, double* logs, int stride, double* shares);
 
     /// <summary>Adds to the statistics, from shares that it multiplies by each mixture's weight at each point.</summary>
@@ -75,12 +75,12 @@ internal sealed unsafe class MixtureDensity<TLanes> : Density<TLanes>, IMixture
 
     public override void Tally(double* tiles, int count, double* gamma, int stride, Span<double> statistics)
     {
-        using Scratch shares = Scratch.Of<TLanes>(Chunk * _parts.Count), logs = Scratch.Of<TLanes>(Chunk * Count);
+        using Scratch shares = Scratch.Of<TLanes>(Chunk * _parts.Count);
         for (nint first = 0; first < count; first += Chunk)
         {
             double* points = tiles + (first * Tiles.Length(Dimensions));
             int taken = Math.Min(Chunk, count - (int)first);
-            Split(points, taken, (double*)logs.Pointer, Count * TLanes.Count, (double*)shares.Pointer);
+            Split(points, taken, logs: null, stride: 0, (double*)shares.Pointer);
             TallyShares(points, taken, gamma + (first * stride), stride, (double*)shares.Pointer, statistics);
         }
     }
@@ -94,13 +94,13 @@ internal sealed unsafe class MixtureDensity<TLanes> : Density<TLanes>, IMixture
         {
             for (int k = 0; k < Count; k++, row += _components)
             {
-                for (int c = 0; c < _components; c++)
+                TLanes peak = AddLogWeights(row, _logWeights.AsSpan(k * _components, _components));
+                TLanes largest = Exponential<TLanes>.Relative(row, _components), total = Lanes.Total(row, _components);
+                if (logs is not null)
                 {
-                    row[c] += TLanes.Broadcast(_logWeights[(k * _components) + c]);
+                    ((TLanes*)logs)[k] = peak + (largest + TLanes.Log(total));
                 }
 
-                TLanes largest = Exponential<TLanes>.Relative(row, _components), total = Lanes.Total(row, _components);
-                ((TLanes*)logs)[k] = largest + TLanes.Log(total);
                 Lanes.Scale(row, TLanes.IfLess(default, total, TLanes.Broadcast(1) / total, default), row, _components);
             }
         }
@@ -214,6 +214,31 @@ internal sealed unsafe class MixtureDensity<TLanes> : Density<TLanes>, IMixture
             ? document.Add(_weights.Name, _weights.Values, _components)
             : document.Add(_weights.Name, _weights.Values.ToArray());
         _parts.Write(document);
+    }
+
+    /// <summary>
+    /// Takes the largest log-density of a component with any weight out of a row, adds the log-weights, and returns what it took
+    /// out. Added directly to the log-densities of an outlier, the weights would be rounded away.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static TLanes AddLogWeights(TLanes* row, ReadOnlySpan<double> logWeights)
+    {
+        TLanes peak = TLanes.Broadcast(double.NegativeInfinity);
+        for (int c = 0; c < logWeights.Length; c++)
+        {
+            if (logWeights[c] > double.NegativeInfinity)
+            {
+                peak = TLanes.Max(peak, row[c]);
+            }
+        }
+
+        peak = IfPresent(peak, peak);
+        for (int c = 0; c < logWeights.Length; c++)
+        {
+            row[c] = row[c] - peak + TLanes.Broadcast(logWeights[c]);
+        }
+
+        return peak;
     }
 
     private void TakeLogs()
