@@ -34,7 +34,7 @@ internal sealed unsafe class CustomDensity<T, TLanes> : Density<TLanes>
     public override string Name => $"{_family.Name} values in {Dimensions} dimensions";
 
     public override long FreeParameters(ParameterGroups frozen) =>
-        _sums == 0 || frozen.HasFlag(ParameterGroups.Emissions) ? 0 : _parameters.Values.Length;
+        _sums == 0 || frozen.HasFlag(ParameterGroups.Emissions) ? 0 : Count * _family.FreeParameterCount;
 
     public override void Logs(double* tiles, int count, double* rows, int stride)
     {

@@ -19,6 +19,12 @@ public interface IEmissionFamily<T>
     int ParameterCount { get; }
 
     /// <summary>
+    /// Gets how many of one state's parameters training can vary independently, for AIC and BIC. By default all can; of
+    /// parameters that sum to 1, one cannot.
+    /// </summary>
+    int FreeParameterCount => ParameterCount;
+
+    /// <summary>
     /// Gets the number of sums in one state's statistics. With the default of 0, training leaves the family alone.
     /// </summary>
     int StatisticsCount => 0;

@@ -120,8 +120,7 @@ public abstract unsafe partial class HiddenMarkovModel<T> : IEmModel<SequenceBat
     private void Initialize(in Job<T> job, FitOptions options, int start, Random random)
     {
         job.Data.RequireTrainable(learnsTransitions: false);
-        if (!HasParameters && Emission.Family is { Tables.Length: > 0, Recipe.Custom: not null } family
-            && family.FreeParameters(default) == 0)
+        if (!HasParameters && Emission.Family.Recipe.Custom is IEmissionFamily<T> { StatisticsCount: 0 })
         {
             throw new InvalidOperationException(
                 "The emission family has no statistics to train on, so the model needs parameters.");

@@ -112,6 +112,11 @@ internal sealed class ModelBuilder<T>(ModelRecipe recipe, ModelDeclaration? decl
             _custom.ParameterCount >= 1 && _custom.ParameterCount <= most && (uint)_custom.StatisticsCount <= most ? null
             : Invariant($"{_custom.Name} must have from 1 to {most} parameters, and from 0 to as many statistics."),
             "family");
+        RequireInRange(
+            _custom.FreeParameterCount >= 0 && _custom.FreeParameterCount <= _custom.ParameterCount
+                ? null
+                : Invariant($"{_custom.Name}.FreeParameterCount must be from 0 to its {_custom.ParameterCount} parameters."),
+            "family");
     }
 
     private ModelParts Assemble(HiddenChain chain, Family family, ModelMembers? members) => new(
