@@ -143,7 +143,7 @@ internal static class PrincipalAxes
         }, cancellation);
 
         double square = TensorPrimitives.SumOfSquares<double>(rows.Mean);
-        double least = Update.Floor(rows.TotalVariance / dimensions, square / dimensions, floor);
+        double least = NoiseFloor.Of(rows.TotalVariance / dimensions, square / dimensions, floor);
         double noise = Math.Max(least, latents < dimensions ? rest / (dimensions - latents) : variances.Min());
         for (int j = 0; j < latents; j++)
         {

@@ -15,11 +15,18 @@ internal static class Start
         var fresh = new SubspaceSet(set.Count, set.Dimensions, set.Latents);
         ILookup<int, int> clusters = Cluster(set, data, rows, start, random);
         double total = rows.Sum(data.WeightOf);
+        bool anyVaries = false;
         for (int k = 0; k < set.Count; k++)
         {
             var own = new CenteredRows(data, set.Dimensions, clusters.Contains(k) ? [.. clusters[k]] : rows);
             PrincipalAxes.Approximate(own, fresh[k], options, random);
+            anyVaries |= clusters.Contains(k) && own.TotalVariance > 0;
             fresh.Shares[k] = ((clusters[k].Sum(data.WeightOf) / total * rows.Length) + 1) / (rows.Length + set.Count);
+        }
+
+        if (!anyVaries)
+        {
+            ScaleToFloor(fresh, new CenteredRows(data, set.Dimensions, rows), options);
         }
 
         // All start with the same noise, so that a small cluster does not start out collapsed.
@@ -40,6 +47,19 @@ internal static class Start
 
             subspace.NoiseVariance = options.Updates(ParameterGroups.EmissionNoise) ? noise : subspace.NoiseVariance;
             subspace.Refresh();
+        }
+    }
+
+    /// <summary>Clusters of equal rows have no scale of their own, so they start at the floor of the whole data.</summary>
+    private static void ScaleToFloor(SubspaceSet set, CenteredRows all, FitOptions options)
+    {
+        double square = TensorPrimitives.SumOfSquares<double>(all.Mean);
+        double floor = NoiseFloor.Of(all.TotalVariance / set.Dimensions, square / set.Dimensions, options.CovarianceFloor);
+        for (int k = 0; k < set.Count; k++)
+        {
+            Span<double> axes = set[k].Axes.Values;
+            TensorPrimitives.Multiply(axes, Math.Sqrt(floor / set.NoiseVariances[k]), axes);
+            set.NoiseVariances[k] = floor;
         }
     }
 

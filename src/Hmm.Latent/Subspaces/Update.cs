@@ -14,7 +14,7 @@ internal static class Update
     {
         Priors priors = options.Priors;
         SubspacePriors.RequireFit(set, priors);
-        double floor = Floor(set, statistics, options);
+        double floor = NoiseFloor.Of(set, statistics, options.CovarianceFloor);
         if (options.Updates(ParameterGroups.MixtureWeights))
         {
             UpdateWeights(set.Shares, statistics, priors.MixtureWeights);
@@ -42,34 +42,6 @@ internal static class Update
                 subspace.Refresh();
             }
         }
-    }
-
-    /// <summary>The least noise variance, given the mean variance and the mean squared mean of the columns.</summary>
-    public static double Floor(double variance, double square, double share)
-    {
-        // Whatever the options say, less than these is rounding: in the sums, in the data, or on the way to underflow.
-        double scale = variance > 0 ? variance : square > 0 ? square : 1;
-        return Math.Max(Math.Max(share, 1e-14) * scale, Math.Max(1e-28 * square, 1e-280));
-    }
-
-    /// <summary>Takes the scale from the spread within components, so that their distance apart does not count.</summary>
-    private static double Floor(SubspaceSet set, SufficientStatistics statistics, FitOptions options)
-    {
-        (double weight, double scatter, double square) = (0, 0, 0);
-        for (int k = 0; k < set.Count; k++)
-        {
-            Moments moments = statistics.GetMoments(k);
-            weight += moments.Weight;
-            scatter += TensorPrimitives.Sum<double>(moments.Diagonal);
-            square += moments.Weight * TensorPrimitives.SumOfSquares<double>(moments.Shift[..set.Dimensions]);
-            if (!double.IsFinite(weight + scatter + square) || !TensorPrimitives.IsFiniteAll<double>(moments.Squares))
-            {
-                throw new ArgumentException(
-                    "The statistics have overflowed. Scale down the data or its weights.", nameof(statistics));
-            }
-        }
-
-        return Floor(scatter / weight / set.Dimensions, square / weight / set.Dimensions, options.CovarianceFloor);
     }
 
     private static void UpdateWeights(Span<double> weights, SufficientStatistics statistics, PriorValues counts)

@@ -102,7 +102,7 @@ internal sealed unsafe class GaussianEstimator(GaussianBlocks blocks)
         double lowest = double.PositiveInfinity;
         for (int d = 0; d < _dimensions; d++)
         {
-            floors[d] = ColumnScale.Floor(blocks, statistics, d, options.CovarianceFloor);
+            floors[d] = ColumnScale.Floor(blocks, statistics, d, options);
             lowest = Math.Min(lowest, floors[d]);
         }
 

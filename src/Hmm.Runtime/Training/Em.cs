@@ -53,6 +53,7 @@ public static class Em
         ArgumentNullException.ThrowIfNull(batches);
         options ??= FitOptions.Default;
         SufficientStatistics average = model.CreateStatistics(), fresh = model.CreateStatistics();
+        SufficientStatistics scaled = model.CreateStatistics();
         List<double> objectives = [];
         (double seen, double last) = (0, 0);
         foreach (TData batch in batches)
@@ -73,16 +74,20 @@ public static class Em
             (seen, last) = (seen + fresh.Observations, fresh.Observations);
             double step = Math.Pow(objectives.Count + 1, -options.StepDecay);
             average.Scale(1 - step);
-            fresh.Scale(step);
-            average.Merge(fresh);
+            scaled.Clear();
+            scaled.Merge(fresh);
+            scaled.Scale(step);
+            average.Merge(scaled);
 
             // Priors are weighed against all the data so far, not against one batch.
-            fresh.Clear();
-            fresh.Merge(average);
-            fresh.Scale(seen / average.Observations);
+            scaled.Clear();
+            scaled.Merge(average);
+            scaled.Scale(seen / average.Observations);
             double added = Math.Min(1, MostAdded * seen);
-            (model as IAnchored)?.AddOwnStatistics(fresh, added);
-            model.Maximize(fresh, options with { Priors = options.Priors.AtLeast(added * OnlinePseudoCount) });
+            (model as IAnchored)?.AddOwnStatistics(scaled, added);
+            Priors priors = options.Priors.AtLeast(added * OnlinePseudoCount);
+            model.Maximize(scaled, options with { Priors = priors, LatestBatch = fresh });
+
             double reached = model.LogLikelihood(batch, options.MaxDegreeOfParallelism, cancellationToken);
             objectives.Add(reached);
             options.Progress?.Report(

@@ -60,6 +60,9 @@ public sealed record FitOptions
     /// </summary>
     public double StepDecay { get; init => field = InRange(value, 0, 1, nameof(StepDecay)); } = 0.7;
 
+    /// <summary>In an online update, the statistics of the newest batch alone. They show a collapse that averages hide.</summary>
+    internal SufficientStatistics? LatestBatch { get; init; }
+
     internal static double NotNegative(double value, string name) => value >= 0 && double.IsFinite(value)
         ? value
         : throw new ArgumentOutOfRangeException(name, value, $"{name} must be finite and not negative.");
