@@ -37,6 +37,9 @@ internal sealed class ComponentFamily<T>(ComponentSet<T> set) : MixtureFamily<T>
 
     public override Family<T> Clone() => new ComponentFamily<T>(set.Clone());
 
+    public override Family<T>? CopyWithoutZeros(FitOptions options) =>
+        set.CopyWithoutZeros(options) is { } copy ? new ComponentFamily<T>(copy) : null;
+
     public override void CopyFrom(Family<T> other) => set.CopyFrom(((ComponentFamily<T>)other).Set);
 
     public override int Sample(Span<T> row, Random random) => set.Sample(row, random);

@@ -48,6 +48,9 @@ internal abstract class Family<T>
 
     public abstract Family<T> Clone();
 
+    /// <inheritdoc cref="IEmModel{TData}.CopyWithoutZeros"/>
+    public virtual Family<T>? CopyWithoutZeros(FitOptions options) => null;
+
     /// <summary>Tells the family which model holds it, and returns it.</summary>
     public virtual Family<T> AttachedTo(LatentModel<T> model) => this;
 

@@ -101,7 +101,10 @@ internal static class Checks
                 string start = Invariant($"The model gives row {first + i}");
                 throw double.IsNegativeInfinity(logDensities[i])
                     ? new ImpossibleSequenceException(
-                        $"{start} probability 0, so its hidden values have no posterior.", sequence: 0, step: first + i)
+                        $"{start} probability 0, so its hidden values have no posterior. If training never saw such a row, " +
+                        "train with pseudo-counts in FitOptions.Priors and without frozen groups, or call Initialize first.",
+                        sequence: 0,
+                        step: first + i)
                     : new ArgumentException(Invariant($"{start} the log-density {logDensities[i]}; it must be finite."));
             }
         }

@@ -24,7 +24,7 @@ public abstract partial class LatentModel<T> : IEmModel<RowBatch<T>>
     /// <param name="options">How to train.</param>
     /// <param name="cancellationToken">Stops training. The model then holds the last completed iteration.</param>
     /// <returns>The log-likelihood reached, the information criteria, and why training stopped.</returns>
-    /// <exception cref="ImpossibleSequenceException">The starting parameters give a row probability 0.</exception>
+    /// <exception cref="ImpossibleSequenceException">A zero that no prior raises gives a row probability 0.</exception>
     public FitResult Fit(RowBatch<T> data, FitOptions? options = null, CancellationToken cancellationToken = default) =>
         Em.Fit(this, CheckForTraining(data), options, cancellationToken);
 
@@ -110,6 +110,18 @@ public abstract partial class LatentModel<T> : IEmModel<RowBatch<T>>
     double[] IEmModel<RowBatch<T>>.GetParameters() => Family.GetParameters();
 
     IEmModel<RowBatch<T>> IEmModel<RowBatch<T>>.Copy() => Clone();
+
+    IEmModel<RowBatch<T>>? IEmModel<RowBatch<T>>.CopyWithoutZeros(FitOptions options)
+    {
+        if (Family.CopyWithoutZeros(options) is not { } family)
+        {
+            return null;
+        }
+
+        LatentModel<T> copy = Clone();
+        copy.Family.CopyFrom(family);
+        return copy;
+    }
 
     void IEmModel<RowBatch<T>>.CopyFrom(IEmModel<RowBatch<T>> other)
     {

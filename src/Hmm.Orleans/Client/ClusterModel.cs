@@ -72,6 +72,9 @@ internal sealed class ClusterModel<T>(
 
     public IEmModel<ClusterJob> Copy() => new ClusterModel<T>(model.Copy(), type, frozen, cancellation);
 
+    public IEmModel<ClusterJob>? CopyWithoutZeros(FitOptions options) =>
+        model.CopyWithoutZeros(options) is { } copy ? new ClusterModel<T>(copy, type, frozen, cancellation) : null;
+
     public void CopyFrom(IEmModel<ClusterJob> other) => model.CopyFrom(((ClusterModel<T>)other).Model);
 
     private static ArgumentException NoData() =>

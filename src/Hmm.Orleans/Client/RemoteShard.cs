@@ -30,7 +30,7 @@ internal sealed class RemoteShard(
         ShardReply reply = await OutcomeAsync(id, request, carries, cancellation).ConfigureAwait(false);
         if (reply.Status == ReplyStatus.Failed)
         {
-            throw new ShardException(key, $"failed on silo {reply.Silo.Endpoint}. {reply.Fault}");
+            throw new ShardException(key, $"failed on silo {reply.Silo.Endpoint}. {reply.Fault}", reply.Cause());
         }
 
         return (_summary ??= reply.Summary!).Fingerprint == reply.Summary!.Fingerprint

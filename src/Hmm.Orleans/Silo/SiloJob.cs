@@ -75,7 +75,10 @@ internal sealed partial class SiloJob(
         catch (Exception e)
         {
             LogFault(logger, shardKey, e);
-            return new ShardReply(silo, ReplyStatus.Failed, Fault: e.Message);
+            return new ShardReply(silo, ReplyStatus.Failed, Fault: e.Message)
+            {
+                ImpossibleAt = e is ImpossibleSequenceException impossible ? (impossible.Sequence, impossible.Step) : null,
+            };
         }
     }
 

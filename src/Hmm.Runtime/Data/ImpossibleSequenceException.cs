@@ -30,6 +30,9 @@ public sealed class ImpossibleSequenceException : ArgumentException
     private static string Describe(int sequence, int step, int steps) =>
         Invariant($"The model gives sequence {sequence} probability 0: ") + (step < steps
             ? Invariant($"no path of states explains the value at step {step}. ")
-                + "If training never saw such a value, train with FitOptions.Priors to keep it possible."
-            : Invariant($"no path can reach the end state at step {step}, where it ends."));
+            : Invariant($"no path can reach the end state at step {step}, where it ends. ")) +
+        "If training never saw such a value, start, transition or stop, train with a pseudo-count for it in FitOptions.Priors, " +
+        "and with its group not frozen. No prior raises a structural zero, which is one in the topology, or in the chain that " +
+        "an HMM was constructed or loaded with: build the model without it. A value that no state can ever emit must be " +
+        "marked as missing.";
 }

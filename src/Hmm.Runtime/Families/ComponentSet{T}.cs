@@ -181,6 +181,21 @@ public sealed unsafe class ComponentSet<T>
     /// <returns>The copy.</returns>
     public ComponentSet<T> Clone() => new((Density)_density.Clone(), HasParameters);
 
+    /// <inheritdoc cref="IEmModel{TData}.CopyWithoutZeros"/>
+    public ComponentSet<T>? CopyWithoutZeros(FitOptions options)
+    {
+        if (!double.IsNegativeInfinity(LogPrior(options)))
+        {
+            return null;
+        }
+
+        SufficientStatistics own = CreateStatistics();
+        _density.AddOwnStatistics(own.Values, Training.LearntZeros.OwnWeight);
+        ComponentSet<T> copy = Clone();
+        copy.Maximize(own, options);
+        return copy;
+    }
+
     /// <summary>Takes the parameters of another set.</summary>
     /// <param name="other">A set of the same shape.</param>
     public void CopyFrom(ComponentSet<T> other)

@@ -12,9 +12,13 @@ internal sealed unsafe class CustomDensity<T, TLanes> : Density<TLanes>
     where T : unmanaged
     where TLanes : unmanaged, ILanes<TLanes>
 {
+    /// <summary>The log-density that stands for −∞ once any value is admitted.</summary>
+    private const double Unlikely = -700;
+
     private readonly IEmissionFamily<T> _family;
     private readonly ParameterTable _parameters;
     private readonly int _sums;
+    private bool _admitsAnyValue;
 
     public CustomDensity(FamilyRecipe recipe, IEmissionFamily<T> family)
         : base(recipe)
@@ -36,6 +40,8 @@ internal sealed unsafe class CustomDensity<T, TLanes> : Density<TLanes>
     public override long FreeParameters(ParameterGroups frozen) =>
         _sums == 0 || frozen.HasFlag(ParameterGroups.Emissions) ? 0 : Count * _family.FreeParameterCount;
 
+    public override void AdmitAnyValue() => _admitsAnyValue = _sums > 0;
+
     public override void Logs(double* tiles, int count, double* rows, int stride)
     {
         using Scratch scratch = Scratch.Of<T>(Dimensions);
@@ -47,7 +53,11 @@ internal sealed unsafe class CustomDensity<T, TLanes> : Density<TLanes>
             for (int k = 0; k < Count; k++, cell += TLanes.Count)
             {
                 *cell = present ? _family.LogDensity(_parameters[k], observation) : 0;
-                if (!(*cell < double.PositiveInfinity))
+                if (_admitsAnyValue && double.IsNegativeInfinity(*cell))
+                {
+                    *cell = Unlikely;
+                }
+                else if (!(*cell < double.PositiveInfinity))
                 {
                     string values = string.Join(", ", observation.ToArray().Select(value => Invariant($"{value}")));
                     throw new InvalidOperationException(

@@ -76,6 +76,11 @@ internal abstract class Family(FamilyRecipe recipe)
         }
     }
 
+    /// <summary>Makes a family that takes no pseudo-counts treat an impossible value as only unlikely, from now on.</summary>
+    public virtual void AdmitAnyValue()
+    {
+    }
+
     public virtual double LogPrior(FitOptions options) => 0;
 
     public abstract long FreeParameters(ParameterGroups frozen);

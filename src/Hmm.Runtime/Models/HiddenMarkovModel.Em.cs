@@ -84,6 +84,8 @@ public abstract unsafe partial class HiddenMarkovModel<T> : IEmModel<SequenceBat
 
     IEmModel<SequenceBatch<T>> IEmModel<SequenceBatch<T>>.Copy() => Clone();
 
+    IEmModel<SequenceBatch<T>>? IEmModel<SequenceBatch<T>>.CopyWithoutZeros(FitOptions options) => CopyWithoutZeros(options);
+
     void IEmModel<SequenceBatch<T>>.CopyFrom(IEmModel<SequenceBatch<T>> other) => CopyFrom(other as HiddenMarkovModel<T>);
 
     void IAnchored.AddOwnStatistics(SufficientStatistics statistics, double weight)
@@ -138,6 +140,33 @@ public abstract unsafe partial class HiddenMarkovModel<T> : IEmModel<SequenceBat
         return ChainEstimator.LogPrior(Chain, options) + Emission.Family.LogPrior(options);
     }
 
+    /// <summary>A prior has density 0 exactly where a parameter that it would raise is 0.</summary>
+    private HiddenMarkovModel<T>? CopyWithoutZeros(FitOptions options)
+    {
+        if (!double.IsNegativeInfinity(LogPrior(options)))
+        {
+            return null;
+        }
+
+        SufficientStatistics own = CreateStatistics();
+        ((IAnchored)this).AddOwnStatistics(own, LearntZeros.OwnWeight);
+        HiddenMarkovModel<T> copy = Clone();
+        copy.Maximize(own, options);
+        return copy;
+    }
+
+    /// <summary>Labelled data is counted whatever the priors are, so every learnt zero gives way.</summary>
+    private HiddenMarkovModel<T> CopyForLabels(FitOptions options)
+    {
+        HiddenMarkovModel<T> copy = CopyWithoutZeros(options with { Priors = options.Priors.AtLeast(1) }) ?? Clone();
+        if (options.Updates(ParameterGroups.Emissions))
+        {
+            copy.Emission.Family.AdmitAnyValue();
+        }
+
+        return copy;
+    }
+
     private double[] AllParameters() =>
         [.. Initial, .. Transitions, .. Final, .. Emission.Family.Tables.SelectMany(table => table.Values)];
 
@@ -170,7 +199,7 @@ public abstract unsafe partial class HiddenMarkovModel<T> : IEmModel<SequenceBat
     }
 
     /// <summary>The model as the driver sees it in a fit of our own, where the data is checked only once.</summary>
-    private sealed class Trainee(HiddenMarkovModel<T> model) : IEmModel<Job<T>>
+    private sealed class Trainee(HiddenMarkovModel<T> model, bool hasLabels = false) : IEmModel<Job<T>>
     {
         private readonly HiddenMarkovModel<T> _model = model;
 
@@ -195,7 +224,13 @@ public abstract unsafe partial class HiddenMarkovModel<T> : IEmModel<SequenceBat
 
         public double[] GetParameters() => _model.AllParameters();
 
-        public IEmModel<Job<T>> Copy() => new Trainee(_model.Clone());
+        public IEmModel<Job<T>> Copy() => new Trainee(_model.Clone(), hasLabels);
+
+        public IEmModel<Job<T>>? CopyWithoutZeros(FitOptions options)
+        {
+            HiddenMarkovModel<T>? copy = hasLabels ? _model.CopyForLabels(options) : _model.CopyWithoutZeros(options);
+            return copy is null ? null : new Trainee(copy, hasLabels);
+        }
 
         public void CopyFrom(IEmModel<Job<T>> other) => _model.CopyFrom(((Trainee)other)._model);
     }

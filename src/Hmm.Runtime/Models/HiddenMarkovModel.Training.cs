@@ -33,7 +33,7 @@ public abstract unsafe partial class HiddenMarkovModel<T>
     /// <param name="options">How to train.</param>
     /// <param name="cancellationToken">Stops training. The model then holds the last completed iteration.</param>
     /// <returns>The log-likelihood reached, and why training stopped.</returns>
-    /// <exception cref="ImpossibleSequenceException">The starting parameters give a sequence probability 0.</exception>
+    /// <exception cref="ImpossibleSequenceException">A zero that no prior raises gives a sequence probability 0.</exception>
     public FitResult Fit(SequenceBatch<T> sequences, FitOptions? options = null, CancellationToken cancellationToken = default)
     {
         using Scratch offsets = OffsetsFor(sequences);
@@ -61,7 +61,7 @@ public abstract unsafe partial class HiddenMarkovModel<T>
     /// <param name="cancellationToken">Stops training. The model then holds the last completed iteration.</param>
     /// <returns>The result, whose log-likelihood is that of the data and the known states together.</returns>
     /// <exception cref="ImpossibleSequenceException">
-    /// The starting parameters give a sequence and its states probability 0.
+    /// Structural zeros or frozen parameters give a sequence and its states probability 0.
     /// </exception>
     public FitResult FitSupervised(
         SequenceBatch<T> sequences,
@@ -103,7 +103,7 @@ public abstract unsafe partial class HiddenMarkovModel<T>
     /// <returns>
     /// The result. Its objectives, like the reports of progress, are those of the data and their best paths together.
     /// </returns>
-    /// <exception cref="ImpossibleSequenceException">The starting parameters give a sequence probability 0.</exception>
+    /// <exception cref="ImpossibleSequenceException">A zero that no prior raises gives a sequence probability 0.</exception>
     public FitResult FitViterbi(
         SequenceBatch<T> sequences, FitOptions? options = null, CancellationToken cancellationToken = default)
     {
@@ -162,6 +162,6 @@ public abstract unsafe partial class HiddenMarkovModel<T>
         options ??= FitOptions.Default;
         RequireFit(options.Priors);
         RequireTrainable(job, (States > 1 || HasEndState) && options.Updates(ParameterGroups.Transitions));
-        return Em.Fit(new Trainee(this), job, options, cancellation);
+        return Em.Fit(new Trainee(this, hasLabels: job.Labels is not null), job, options, cancellation);
     }
 }

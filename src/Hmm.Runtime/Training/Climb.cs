@@ -12,6 +12,8 @@ internal sealed class Climb<TData>(IEmModel<TData> model, TData data, FitOptions
 
     public IEmModel<TData> Model => model;
 
+    public bool HasObjective => _objectives.Count > 0;
+
     public bool IsRunning => _stop is null;
 
     /// <summary>The objective so far. A start that has none yet, or NaN, is worse than any other.</summary>
@@ -39,6 +41,10 @@ internal sealed class Climb<TData>(IEmModel<TData> model, TData data, FitOptions
         if (iteration > 0 && iteration == options.MaxIterations)
         {
             _statistics.LogLikelihood = model.LogLikelihood(data, threads, cancellation);
+        }
+        else if (iteration == 0 && options.MaxIterations > 0)
+        {
+            _statistics.LogLikelihood = LearntZeros.Expect(model, data, _statistics, options, threads, cancellation);
         }
         else
         {

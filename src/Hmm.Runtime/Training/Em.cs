@@ -65,7 +65,16 @@ public static class Em
             }
 
             fresh.Clear();
-            model.Expect(batch, fresh, options.MaxDegreeOfParallelism, cancellationToken);
+            if (objectives.Count == 0)
+            {
+                FitOptions smoothed = options with { Priors = options.Priors.AtLeast(OnlinePseudoCount) };
+                LearntZeros.Expect(model, batch, fresh, smoothed, options.MaxDegreeOfParallelism, cancellationToken);
+            }
+            else
+            {
+                model.Expect(batch, fresh, options.MaxDegreeOfParallelism, cancellationToken);
+            }
+
             if (fresh.Observations == 0)
             {
                 continue;

@@ -61,6 +61,14 @@ public interface IEmModel<TData>
     /// <returns>The copy.</returns>
     IEmModel<TData> Copy();
 
+    /// <summary>
+    /// Makes a copy in which each probability or rate of 0 that the priors would raise is a little above 0. If the model itself
+    /// finds the data impossible, training takes its first expectation step on this copy.
+    /// </summary>
+    /// <param name="options">Gives the frozen groups and the priors.</param>
+    /// <returns>The copy; or <see langword="null"/>, the default, if there is no such zero.</returns>
+    IEmModel<TData>? CopyWithoutZeros(FitOptions options) => null;
+
     /// <summary>Takes the parameters of another model.</summary>
     /// <param name="other">A model of the same shape, such as one from <see cref="Copy"/>.</param>
     void CopyFrom(IEmModel<TData> other);

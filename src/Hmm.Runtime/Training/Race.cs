@@ -16,7 +16,8 @@ internal readonly struct Race<TData>(List<Climb<TData>> running, int iterations,
 
     public static FitResult Run(IEmModel<TData> model, TData data, FitOptions options, CancellationToken cancellation)
     {
-        List<Climb<TData>> field = [new(model, data, options, start: 0)];
+        var first = new Climb<TData>(model, data, options, start: 0);
+        List<Climb<TData>> field = [first];
         try
         {
             for (long next = 1; ; field = [Best(field)])
@@ -35,7 +36,8 @@ internal readonly struct Race<TData>(List<Climb<TData>> running, int iterations,
         }
         finally
         {
-            if (Best(field).Model is var best && best != model)
+            // If the model's own start refuses the data, the restarts that ran beside it are dropped.
+            if (first.HasObjective && Best(field).Model is var best && best != model)
             {
                 model.CopyFrom(best);
             }

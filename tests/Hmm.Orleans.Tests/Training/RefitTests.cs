@@ -1,0 +1,37 @@
+using Hmm.Orleans.Tests.Support;
+
+namespace Hmm.Orleans.Tests.Training;
+
+/// <summary>Training on a cluster where the parameters reach 0.</summary>
+[Collection(TestCluster.Name)]
+public sealed class RefitTests(TestCluster cluster)
+{
+    [Theory(Timeout = Bounded.Milliseconds)]
+    [InlineData(0)]
+    [InlineData(2)]
+    public async Task A_prior_admits_what_the_first_fit_never_saw(int restarts)
+    {
+        var model = new Dice();
+        model.FitSupervised([0, 1, 2], [0, 1, 2]);
+        var local = (Dice)model.Clone();
+        int[][][] data = [[[0, 1, 2]], [[2, 2, 3, 0, 1]]];
+        FitOptions options = Seeded.Iterations(5) with { Priors = new Priors { Initial = 1, Transitions = 1, Emissions = 1 } };
+
+        FitResult remote = await cluster.Client.FitAsync(model, cluster.Add(data).Keys, options with { Restarts = restarts });
+
+        double expected = local.Fit(data.SelectMany(shard => shard).ToArray(), options).Objectives[^1];
+        Assert.InRange(remote.Objectives[^1], expected - 1e-9, restarts == 0 ? expected + 1e-9 : 0);
+    }
+
+    [Fact(Timeout = Bounded.Milliseconds)]
+    public async Task The_floor_holds_when_every_state_collapses()
+    {
+        double[] levels = [.. Enumerable.Range(0, 180).Select(i => (double)(i / 20 % 3))];
+        double[][][] data = [[levels], [levels]];
+        var model = new Regimes();
+
+        await cluster.Client.FitAsync(model, cluster.Add(data).Keys);
+
+        Assert.Equal(1, model.Covariances[0] / (1e-12 * 2 / 3), 1e-6);
+    }
+}
