@@ -1,3 +1,4 @@
+using Hmm.Inference;
 using Hmm.Memory;
 
 namespace Hmm.Chains;
@@ -15,7 +16,7 @@ internal readonly unsafe ref struct Gap
     private readonly ReadOnlySpan<int> _sequence;
     private readonly int _start;
     private readonly Scratch _scratch;
-    private readonly Span<ScaledProbability> _spare;
+    private readonly Span<ExtendedDouble> _spare;
     private readonly Span<int> _contexts;
 
     /// <param name="chain">A chain of order 1 or more.</param>
@@ -31,9 +32,9 @@ internal readonly unsafe ref struct Gap
             Widest = Math.Max(Widest, Width(++End));
         }
 
-        _scratch = Scratch.Of<ScaledProbability>(2L * Widest);
-        _spare = new Span<ScaledProbability>(_scratch.Pointer, Widest);
-        _contexts = new Span<int>((ScaledProbability*)_scratch.Pointer + Widest, Widest);
+        _scratch = Scratch.Of<ExtendedDouble>(2L * Widest);
+        _spare = new Span<ExtendedDouble>(_scratch.Pointer, Widest);
+        _contexts = new Span<int>((ExtendedDouble*)_scratch.Pointer + Widest, Widest);
     }
 
     /// <summary>The time at which the context is known again, or the sequence is over.</summary>
@@ -50,45 +51,45 @@ internal readonly unsafe ref struct Gap
     /// <param name="weight">What a certain event adds to its count.</param>
     public double Score(bool isFirst, Span<double> counts, double weight)
     {
-        using var messages = Scratch.Of<ScaledProbability>(2L * Widest);
-        var alpha = new Span<ScaledProbability>(messages.Pointer, Widest);
-        var beta = new Span<ScaledProbability>((ScaledProbability*)messages.Pointer + Widest, Widest);
-        ScaledProbability likelihood = Forward(isFirst, alpha);
+        using var messages = Scratch.Of<ExtendedDouble>(2L * Widest);
+        var alpha = new Span<ExtendedDouble>(messages.Pointer, Widest);
+        var beta = new Span<ExtendedDouble>((ExtendedDouble*)messages.Pointer + Widest, Widest);
+        ExtendedDouble likelihood = Forward(isFirst, alpha);
         if (counts.IsEmpty || likelihood.IsZero)
         {
-            return likelihood.Log;
+            return likelihood.Log();
         }
 
         // Beta is divided by the likelihood throughout, so alpha × beta is a posterior.
         Begin(isFirst, alpha);
-        beta.Fill(likelihood.Inverse());
+        beta.Fill(likelihood.Reciprocal());
         Retreat(_start, End, alpha, beta, counts[_chain.Contexts..], weight);
         ReadOnlySpan<int> contexts = isFirst ? ContextsAt(_start) : [];
         for (int i = 0; i < contexts.Length; i++)
         {
-            counts[contexts[i]] += weight * (alpha[i] * beta[i]).Value;
+            counts[contexts[i]] += weight * (alpha[i] * beta[i]).ToDouble();
         }
 
-        return likelihood.Log;
+        return likelihood.Log();
     }
 
     /// <summary>Fills in the probability of each context at <see cref="End"/>, and returns whether the gap is possible.</summary>
     public bool Filter(bool isFirst, Span<double> belief)
     {
-        using var message = Scratch.Of<ScaledProbability>(Widest);
-        var alpha = new Span<ScaledProbability>(message.Pointer, Widest);
-        ScaledProbability likelihood = Forward(isFirst, alpha);
+        using var message = Scratch.Of<ExtendedDouble>(Widest);
+        var alpha = new Span<ExtendedDouble>(message.Pointer, Widest);
+        ExtendedDouble likelihood = Forward(isFirst, alpha);
         if (likelihood.IsZero)
         {
             return false;
         }
 
         ReadOnlySpan<int> contexts = ContextsAt(End);
-        ScaledProbability inverse = likelihood.Inverse();
+        ExtendedDouble inverse = likelihood.Reciprocal();
         belief.Clear();
         for (int i = 0; i < contexts.Length; i++)
         {
-            belief[contexts[i]] = (alpha[i] * inverse).Value;
+            belief[contexts[i]] = (alpha[i] * inverse).ToDouble();
         }
 
         return true;
@@ -128,22 +129,22 @@ internal readonly unsafe ref struct Gap
         return _contexts[..width];
     }
 
-    private void Begin(bool isFirst, Span<ScaledProbability> alpha)
+    private void Begin(bool isFirst, Span<ExtendedDouble> alpha)
     {
         ReadOnlySpan<int> contexts = ContextsAt(_start);
         for (int i = 0; i < contexts.Length; i++)
         {
-            alpha[i] = new ScaledProbability(isFirst ? _chain.Initial[contexts[i]] : 1);
+            alpha[i] = ExtendedDouble.Of(isFirst ? _chain.Initial[contexts[i]] : 1);
         }
     }
 
     /// <summary>Takes alpha across the whole gap, and returns the probability of its known states.</summary>
-    private ScaledProbability Forward(bool isFirst, Span<ScaledProbability> alpha)
+    private ExtendedDouble Forward(bool isFirst, Span<ExtendedDouble> alpha)
     {
         Begin(isFirst, alpha);
         Advance(_start, End, alpha);
-        ScaledProbability total = default;
-        foreach (ScaledProbability value in alpha[..Width(End)])
+        ExtendedDouble total = default;
+        foreach (ExtendedDouble value in alpha[..Width(End)])
         {
             total += value;
         }
@@ -152,7 +153,7 @@ internal readonly unsafe ref struct Gap
     }
 
     /// <summary>Takes alpha from one time to a later one.</summary>
-    private void Advance(int from, int to, Span<ScaledProbability> alpha)
+    private void Advance(int from, int to, Span<ExtendedDouble> alpha)
     {
         ReadOnlySpan<double> transitions = _chain.Transitions;
         for (int t = from; t < to; t++)
@@ -160,7 +161,7 @@ internal readonly unsafe ref struct Gap
             ReadOnlySpan<int> contexts = ContextsAt(t);
             (int first, int count) = Choices(t);
             int kept = contexts.Length / Choices(t - _chain.Order).Count;
-            Span<ScaledProbability> next = _spare[..(kept * count)];
+            Span<ExtendedDouble> next = _spare[..(kept * count)];
             next.Clear();
             for (int i = 0; i < contexts.Length; i++)
             {
@@ -179,13 +180,13 @@ internal readonly unsafe ref struct Gap
     /// Halving the stretch and recomputing alpha keeps only log T messages at a time.
     /// </summary>
     private void Retreat(
-        int from, int to, ReadOnlySpan<ScaledProbability> alpha, Span<ScaledProbability> beta, Span<double> counts, double weight)
+        int from, int to, ReadOnlySpan<ExtendedDouble> alpha, Span<ExtendedDouble> beta, Span<double> counts, double weight)
     {
         if (to - from > 1)
         {
             int middle = from + ((to - from) / 2);
-            using var message = Scratch.Of<ScaledProbability>(Widest);
-            var later = new Span<ScaledProbability>(message.Pointer, Widest);
+            using var message = Scratch.Of<ExtendedDouble>(Widest);
+            var later = new Span<ExtendedDouble>(message.Pointer, Widest);
             alpha.CopyTo(later);
             Advance(from, middle, later);
             Retreat(middle, to, later, beta, counts, weight);
@@ -198,7 +199,7 @@ internal readonly unsafe ref struct Gap
     }
 
     private void StepBack(
-        int t, ReadOnlySpan<ScaledProbability> alpha, Span<ScaledProbability> beta, Span<double> counts, double weight)
+        int t, ReadOnlySpan<ExtendedDouble> alpha, Span<ExtendedDouble> beta, Span<double> counts, double weight)
     {
         ReadOnlySpan<double> transitions = _chain.Transitions;
         ReadOnlySpan<int> contexts = ContextsAt(t);
@@ -209,8 +210,8 @@ internal readonly unsafe ref struct Gap
             _spare[i] = default;
             for (int j = 0, word = (contexts[i] * _chain.States) + first, target = i % kept * count; j < count; j++)
             {
-                ScaledProbability onward = beta[target + j] * transitions[word + j];
-                counts[word + j] += weight * (alpha[i] * onward).Value;
+                ExtendedDouble onward = beta[target + j] * transitions[word + j];
+                counts[word + j] += weight * (alpha[i] * onward).ToDouble();
                 _spare[i] += onward;
             }
         }
