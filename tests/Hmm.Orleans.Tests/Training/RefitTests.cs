@@ -26,12 +26,12 @@ public sealed class RefitTests(TestCluster cluster)
     [Fact(Timeout = Bounded.Milliseconds)]
     public async Task The_floor_holds_when_every_state_collapses()
     {
-        double[] levels = [.. Enumerable.Range(0, 180).Select(i => (double)(i / 20 % 3))];
+        double[] levels = [.. Enumerable.Range(0, 100).Select(t => (double)(t / 10 % 2))];
         double[][][] data = [[levels], [levels]];
-        var model = new Regimes();
+        var model = new GaussianHmm(2, 1);
 
         await cluster.Client.FitAsync(model, cluster.Add(data).Keys);
 
-        Assert.Equal(1, model.Covariances[0] / (1e-12 * 2 / 3), 1e-6);
+        Assert.Equal(1, model.Covariances[0] / 0.25e-12, 1e-6);
     }
 }
