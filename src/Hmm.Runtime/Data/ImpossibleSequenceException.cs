@@ -32,7 +32,6 @@ public sealed class ImpossibleSequenceException : ArgumentException
             ? Invariant($"no path of states explains the value at step {step}. ")
             : Invariant($"no path can reach the end state at step {step}, where it ends. ")) +
         "If training never saw such a value, start, transition or stop, train with a pseudo-count for it in FitOptions.Priors, " +
-        "and with its group not frozen. No prior raises a structural zero, which is one in the topology, or in the chain that " +
-        "an HMM was constructed or loaded with: build the model without it. A value that no state can ever emit must be " +
-        "marked as missing.";
+        "and with its group not frozen. No prior raises a structural zero, which is one in the topology or in the chain that " +
+        "a constructor was given: build the model without it. Mark as missing a value that no state can ever emit.";
 }

@@ -94,11 +94,11 @@ internal sealed unsafe class MixtureDensity<TLanes> : Density<TLanes>, IMixture
         {
             for (int k = 0; k < Count; k++, row += _components)
             {
-                TLanes peak = AddLogWeights(row, _logWeights.AsSpan(k * _components, _components));
-                TLanes largest = Exponential<TLanes>.Relative(row, _components), total = Lanes.Total(row, _components);
+                TLanes largest = WeighComponents(row, _logWeights.AsSpan(k * _components, _components));
+                TLanes total = Lanes.Total(row, _components);
                 if (logs is not null)
                 {
-                    ((TLanes*)logs)[k] = peak + (largest + TLanes.Log(total));
+                    ((TLanes*)logs)[k] = largest + TLanes.Log(total);
                 }
 
                 Lanes.Scale(row, TLanes.IfLess(default, total, TLanes.Broadcast(1) / total, default), row, _components);
@@ -217,28 +217,25 @@ internal sealed unsafe class MixtureDensity<TLanes> : Density<TLanes>, IMixture
     }
 
     /// <summary>
-    /// Takes the largest log-density of a component with any weight out of a row, adds the log-weights, and returns what it took
-    /// out. Added directly to the log-densities of an outlier, the weights would be rounded away.
+    /// Replaces a row of log-densities with the weighted densities relative to the largest, and returns the logarithm of that.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static TLanes AddLogWeights(TLanes* row, ReadOnlySpan<double> logWeights)
+    private static TLanes WeighComponents(TLanes* row, ReadOnlySpan<double> logWeights)
     {
-        TLanes peak = TLanes.Broadcast(double.NegativeInfinity);
+        TLanes largest = TLanes.Broadcast(double.NegativeInfinity);
         for (int c = 0; c < logWeights.Length; c++)
         {
-            if (logWeights[c] > double.NegativeInfinity)
-            {
-                peak = TLanes.Max(peak, row[c]);
-            }
+            largest = TLanes.Max(largest, row[c] + TLanes.Broadcast(logWeights[c]));
         }
 
-        peak = IfPresent(peak, peak);
+        // The largest is taken out before a weight is added, or the log-density of an outlier would round the weight away.
+        largest = IfPresent(largest, largest);
         for (int c = 0; c < logWeights.Length; c++)
         {
-            row[c] = row[c] - peak + TLanes.Broadcast(logWeights[c]);
+            row[c] = Exponential<TLanes>.Of(row[c] - largest + TLanes.Broadcast(logWeights[c]));
         }
 
-        return peak;
+        return largest;
     }
 
     private void TakeLogs()

@@ -36,11 +36,11 @@ internal static unsafe class Exponential<TLanes>
     }
 
     /// <summary>
-    /// e^x for x ≤ 0, to a few units in the last place; 0 where that is below 4e-308. The library's own leaves the vector for
+    /// e^x for x < 709, to a few units in the last place; 0 where that is below 4e-308. The library's own leaves the vector for
     /// such arguments, which are common here.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static TLanes Of(TLanes x)
+    public static TLanes Of(TLanes x)
     {
         // Adding Rounder leaves k = round(x / ln 2), plus the exponent's bias, in the low bits. Then e^x = 2^k e^r, |r| < 0.35.
         const double Rounder = (3L << 51) + 1023, Ln2High = 0.6931471803691238, Ln2Low = 1.9082149292705877e-10;

@@ -66,6 +66,17 @@ public sealed partial class RefitTests
 
     [Theory]
     [MemberData(nameof(Paths))]
+    public void A_prior_admits_them_after_the_model_has_been_saved_and_loaded(Origin origin)
+    {
+        HiddenMarkovModel<int> model = FittedPair(origin).ParseLike(FittedPair(origin).ToJson());
+
+        model.Fit([1, 0], new FitOptions { Priors = new Priors { Initial = 1, Transitions = 1 } });
+
+        Agree.Probabilities([0.25, 0.25, 0.5, 0.25], model.Transitions, "transitions");
+    }
+
+    [Theory]
+    [MemberData(nameof(Paths))]
     public void A_prior_admits_counts_at_a_rate_of_0_and_flips_of_a_certain_coin(Origin origin)
     {
         Assert.Equal(2, Refit(origin == Origin.Dynamic ? new PoissonHmm(1, 1) : new Counter(), 0, 5, Ones), 1e-12);
