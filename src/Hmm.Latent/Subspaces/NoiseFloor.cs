@@ -1,5 +1,5 @@
 using System.Numerics.Tensors;
-using Hmm.Families;
+using Hmm.Emissions;
 
 namespace Hmm.Latent.Subspaces;
 

@@ -1,5 +1,5 @@
 using System.Runtime.CompilerServices;
-using Hmm.Vectors;
+using Hmm.Core;
 
 namespace Hmm.Data;
 

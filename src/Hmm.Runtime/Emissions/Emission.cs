@@ -1,13 +1,12 @@
 using Hmm.Data;
-using Hmm.Families;
 
 namespace Hmm.Emissions;
 
-/// <summary>Where a <see cref="Families.Family"/> meets sequences: it fills the rows that the recurrences read.</summary>
+/// <summary>Where a <see cref="Emissions.Family"/> meets sequences: it fills the rows that the recurrences read.</summary>
 /// <remarks>
-/// A pass first puts a piece of each lane's sequence on a <see cref="Stage"/>, in a layout of the family's choice, and then
+/// A pass first puts a segment of each lane's sequence on a <see cref="Stage"/>, in a layout of the family's choice, and then
 /// asks for its rows a block at a time. Rows are laid out as in <see cref="CompilerServices.KernelBlock"/>, and a family may
-/// write up to <see cref="Vectors.Lanes.Most"/> vectors past the last row that it is asked for.
+/// write up to <see cref="Core.Lanes.Most"/> vectors past the last row that it is asked for.
 /// </remarks>
 internal abstract unsafe class Emission<T>(Family family, bool isInLogs) : IValueCheck<T>
     where T : unmanaged
@@ -24,11 +23,14 @@ internal abstract unsafe class Emission<T>(Family family, bool isInLogs) : IValu
     /// <summary>Whether every value is possible in every state, so that a log-density of −∞ can only be an overflow.</summary>
     public bool IsNeverZero { get; } = family.Recipe.Shape.IsGaussian;
 
+    /// <summary>Whether a log-density may be far above 0, as one that the user computes may.</summary>
+    public bool MayBeHuge { get; } = family.Recipe.Shape.Type is EmissionType.LogDensity or EmissionType.Custom;
+
     /// <summary>Roughly how many bits of probability a step costs, which says how long a block can be.</summary>
     public abstract double BitsPerStep { get; }
 
-    /// <summary>The number of values that <see cref="Tally"/> adds to.</summary>
-    public abstract int TallyLength { get; }
+    /// <summary>The number of values that <see cref="Accumulate"/> adds to.</summary>
+    public abstract int SumsLength { get; }
 
     public static Emission<T> Of(Family family) =>
         family is CategoricalFamily symbols
@@ -43,14 +45,14 @@ internal abstract unsafe class Emission<T>(Family family, bool isInLogs) : IValu
     public abstract void Put(in Stage stage, int lane, ReadOnlySpan<T> values);
 
     /// <summary>Finishes a stage once every lane has been put.</summary>
-    public abstract void Seal(in Stage stage);
+    public abstract void FinishStage(in Stage stage);
 
     /// <summary>Fills rows with emission probabilities, each row divided by a factor that keeps it at or below 1.</summary>
     /// <returns>The logarithm of the factor for each step and lane, on the stage; <see langword="null"/> if all are 0.</returns>
     public abstract double* Evaluate(in Stage stage, int start, int steps, double* rows, int stride);
 
-    /// <summary>As <see cref="Evaluate"/>, but fills the rows with logarithms, none of which is above 0.</summary>
-    public abstract double* EvaluateLogs(in Stage stage, int start, int steps, double* rows, int stride);
+    /// <summary>As <see cref="Evaluate"/>, but fills the rows with logarithms, and takes a factor out only if asked to.</summary>
+    public abstract double* EvaluateLogs(in Stage stage, int start, int steps, double* rows, int stride, bool takeOutLargest);
 
     /// <summary>Fills rows with nothing taken out of them and nothing lost to underflow. See <see cref="IsInLogs"/>.</summary>
     public abstract void EvaluateRaw(in Stage stage, int start, int steps, double* rows, int stride);
@@ -59,13 +61,13 @@ internal abstract unsafe class Emission<T>(Family family, bool isInLogs) : IValu
     public abstract double* EvaluateRaw(ReadOnlySpan<T> observation, double* room);
 
     /// <summary>Adds the statistics of staged steps, given each state's weight at each of them.</summary>
-    public abstract void Tally(in Stage stage, int start, int steps, double* gamma, int stride, double* tally);
+    public abstract void Accumulate(in Stage stage, int start, int steps, double* gamma, int stride, double* sums);
 
-    /// <summary>Adds one tally to another.</summary>
-    public abstract void Merge(double* total, double* tally);
+    /// <summary>Adds one set of sums to another.</summary>
+    public abstract void Merge(double* total, double* sums);
 
-    /// <summary>Adds <paramref name="weight"/> times a tally to the statistics.</summary>
-    public abstract void Commit(double* tally, double weight, Span<double> statistics);
+    /// <summary>Adds <paramref name="weight"/> times a set of sums to the statistics.</summary>
+    public abstract void Commit(double* sums, double weight, Span<double> statistics);
 
     /// <summary>Chooses parameters that suit the data and differ from state to state.</summary>
     /// <param name="data">The data.</param>
@@ -77,6 +79,3 @@ internal abstract unsafe class Emission<T>(Family family, bool isInLogs) : IValu
     public abstract void Initialize(
         in Dataset<T> data, int* labels, bool isOrdered, int start, Random random, FitOptions options);
 }
-
-/// <summary>Memory that holds <paramref name="Steps"/> steps of each of <paramref name="Lanes"/> sequences.</summary>
-internal readonly record struct Stage(nint Memory, int Lanes, int Steps);

@@ -1,9 +1,7 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
+using Hmm.Core;
 using Hmm.Data;
-using Hmm.Families;
-using Hmm.Memory;
-using Hmm.Vectors;
 
 namespace Hmm.Emissions;
 
@@ -30,7 +28,7 @@ internal sealed unsafe class PointEmission<T>(Density density) : Emission<T>(den
     /// <summary>A row is relative to its largest value, so a step costs only the surprise at which state that is.</summary>
     public override double BitsPerStep => Math.Min(Math.Log2(States), 3);
 
-    public override int TallyLength { get; } = density.Layout.Length;
+    public override int SumsLength { get; } = density.Layout.Length;
 
     private static int Width => Lanes.Widest;
 
@@ -52,7 +50,7 @@ internal sealed unsafe class PointEmission<T>(Density density) : Emission<T>(den
         }
     }
 
-    public override void Seal(in Stage stage)
+    public override void FinishStage(in Stage stage)
     {
         int points = stage.Lanes * stage.Steps, tiles = Tiles.For(points);
         if (stage.Lanes == Width)
@@ -73,10 +71,10 @@ internal sealed unsafe class PointEmission<T>(Density density) : Emission<T>(den
         return Offsets(stage) + (start * stage.Lanes);
     }
 
-    public override double* EvaluateLogs(in Stage stage, int start, int steps, double* rows, int stride)
+    public override double* EvaluateLogs(in Stage stage, int start, int steps, double* rows, int stride, bool takeOutLargest)
     {
-        Run(Transfer.RelativeLogs, stage, start, steps, rows, stride, null);
-        return Offsets(stage) + (start * stage.Lanes);
+        Run(takeOutLargest ? Transfer.RelativeLogs : Transfer.Logs, stage, start, steps, rows, stride, null);
+        return takeOutLargest ? Offsets(stage) + (start * stage.Lanes) : null;
     }
 
     public override void EvaluateRaw(in Stage stage, int start, int steps, double* rows, int stride) =>
@@ -85,20 +83,20 @@ internal sealed unsafe class PointEmission<T>(Density density) : Emission<T>(den
     public override double* EvaluateRaw(ReadOnlySpan<T> observation, double* room)
     {
         using var memory = new Scratch((nuint)StageBytes(lanes: 1, steps: 1));
-        var stage = new Stage((nint)memory.Pointer, Lanes: 1, Steps: 1);
+        var stage = new Stage(memory.Pointer, lanes: 1, steps: 1, ranges: null);
         Put(stage, 0, observation);
-        Seal(stage);
+        FinishStage(stage);
         Run(Transfer.Logs, stage, 0, 1, room, Lanes.Pad(States), null);
         return room;
     }
 
-    public override void Tally(in Stage stage, int start, int steps, double* gamma, int stride, double* tally) =>
-        Run(Transfer.Weights, stage, start, steps, gamma, stride, tally);
+    public override void Accumulate(in Stage stage, int start, int steps, double* gamma, int stride, double* sums) =>
+        Run(Transfer.Weights, stage, start, steps, gamma, stride, sums);
 
-    public override void Merge(double* total, double* tally) => Commit(tally, 1, new Span<double>(total, TallyLength));
+    public override void Merge(double* total, double* sums) => Commit(sums, 1, new Span<double>(total, SumsLength));
 
-    public override void Commit(double* tally, double weight, Span<double> statistics) =>
-        density.Layout.Add(statistics, new Span<double>(tally, TallyLength), weight);
+    public override void Commit(double* sums, double weight, Span<double> statistics) =>
+        density.Layout.Add(statistics, new Span<double>(sums, SumsLength), weight);
 
     /// <summary>
     /// Each state starts from a cluster of the data. Without labels, clusters take the order in which they occur.
@@ -172,12 +170,12 @@ internal sealed unsafe class PointEmission<T>(Density density) : Emission<T>(den
     private long RunLength(int steps) => ((((long)steps * Dimensions) + Lanes.Most - 1) & -Lanes.Most) | Lanes.Most;
 
     [MethodImpl(Lanes.Hot)]
-    private void Run(Transfer transfer, in Stage stage, int start, int steps, double* rows, int stride, double* tally)
+    private void Run(Transfer transfer, in Stage stage, int start, int steps, double* rows, int stride, double* sums)
     {
         Debug.Assert(start >= 0 && start + steps <= stage.Steps, "The steps are not on the stage.");
         if (stage.Lanes == Width)
         {
-            RunTiles(transfer, stage, start, steps, rows, stride, tally);
+            RunTiles(transfer, stage, start, steps, rows, stride, sums);
             return;
         }
 
@@ -194,7 +192,7 @@ internal sealed unsafe class PointEmission<T>(Density density) : Emission<T>(den
             }
             else
             {
-                RunTiles(transfer, stage, tile, count, own, pitch, tally);
+                RunTiles(transfer, stage, tile, count, own, pitch, sums);
             }
 
             for (int point = Math.Max(first, tile * Width); point < Math.Min(end, (tile + count) * Width); point++)
@@ -209,17 +207,17 @@ internal sealed unsafe class PointEmission<T>(Density density) : Emission<T>(den
 
             if (transfer == Transfer.Weights)
             {
-                RunTiles(transfer, stage, tile, count, own, pitch, tally);
+                RunTiles(transfer, stage, tile, count, own, pitch, sums);
             }
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void RunTiles(Transfer transfer, in Stage stage, int first, int count, double* rows, int stride, double* tally)
+    private void RunTiles(Transfer transfer, in Stage stage, int first, int count, double* rows, int stride, double* sums)
     {
         if (transfer == Transfer.Weights)
         {
-            density.Tally(Tile(stage, first), count, rows, stride, new Span<double>(tally, TallyLength));
+            density.Accumulate(Tile(stage, first), count, rows, stride, new Span<double>(sums, SumsLength));
             return;
         }
 

@@ -2,17 +2,16 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
+using Hmm.Core;
 using Hmm.Data;
-using Hmm.Families;
 using Hmm.Training;
-using Hmm.Vectors;
 
 namespace Hmm.Emissions;
 
 /// <summary>The emissions of a <see cref="CategoricalFamily"/>, which are looked up in its tables.</summary>
 internal sealed unsafe class SymbolEmission : Emission<int>
 {
-    private const int SmallTally = 512;
+    private const int SmallSums = 512;
 
     /// <summary>How many steps of the whole data's frequencies a start adds to a state's labelled steps.</summary>
     private const double StartWeight = 5;
@@ -20,22 +19,22 @@ internal sealed unsafe class SymbolEmission : Emission<int>
     private readonly CategoricalFamily _family;
     private readonly SymbolTable _table;
 
-    // A tally has a row for each symbol and one for missing values. If that is small each lane gets its own copy, since
+    // The sums have a row for each symbol and one for missing values. If that is small each lane gets its own copy, since
     // lanes that see the same symbol would wait for each other's stores.
-    private readonly int _tallyCopyLength;
-    private readonly int _tallyCopies;
+    private readonly int _copyLength;
+    private readonly int _copies;
 
     public SymbolEmission(CategoricalFamily family)
         : base(family, isInLogs: false)
     {
         (_family, _table, Symbols) = (family, family.Table, family.Symbols);
-        _tallyCopyLength = (Symbols + 1) * Lanes.Pad(States);
-        _tallyCopies = _tallyCopyLength <= SmallTally ? Lanes.Most : 1;
+        _copyLength = (Symbols + 1) * Lanes.Pad(States);
+        _copies = _copyLength <= SmallSums ? Lanes.Most : 1;
     }
 
     public override double BitsPerStep => Math.Log2(Symbols);
 
-    public override int TallyLength => _tallyCopies * _tallyCopyLength;
+    public override int SumsLength => _copies * _copyLength;
 
     private int Symbols { get; }
 
@@ -63,7 +62,7 @@ internal sealed unsafe class SymbolEmission : Emission<int>
         SymbolStage.Put(stage, lane, values, (uint)Symbols);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void Seal(in Stage stage)
+    public override void FinishStage(in Stage stage)
     {
         if (_table.UsesPermutes(stage.Lanes))
         {
@@ -79,7 +78,7 @@ internal sealed unsafe class SymbolEmission : Emission<int>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override double* EvaluateLogs(in Stage stage, int start, int steps, double* rows, int stride)
+    public override double* EvaluateLogs(in Stage stage, int start, int steps, double* rows, int stride, bool takeOutLargest)
     {
         _family.Logs.Look(stage, start, steps, rows, stride);
         return null;
@@ -92,23 +91,22 @@ internal sealed unsafe class SymbolEmission : Emission<int>
     public override double* EvaluateRaw(ReadOnlySpan<int> observation, double* room) => _table.Row(observation[0]);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void Tally(in Stage stage, int start, int steps, double* gamma, int stride, double* tally)
+    public override void Accumulate(in Stage stage, int start, int steps, double* gamma, int stride, double* sums)
     {
-        switch (stage.Lanes)
+        if (_table.UsesPermutes(stage.Lanes) && States * ((Symbols + 3) / 4) <= 4)
         {
-            case 1: Tally<Lanes1>(stage, start, steps, gamma, stride, tally); break;
-            case 2: Tally<Lanes2>(stage, start, steps, gamma, stride, tally); break;
-            case 4: Tally<Lanes4>(stage, start, steps, gamma, stride, tally); break;
-            case 8 when _table.UsesPermutes(8) && States * ((Symbols + 3) / 4) <= 4:
-                TallyByMasks(SymbolStage.Vectors(stage) + start, steps, gamma, stride, tally);
-                break;
-            default: Tally<Lanes8>(stage, start, steps, gamma, stride, tally); break;
+            AccumulateByMasks(SymbolStage.Vectors(stage) + start, steps, gamma, stride, sums);
+            return;
         }
+
+        uint* symbols = (uint*)stage.Memory + start;
+        var counting = new SymbolCounting(this, symbols, SymbolStage.Pitch(stage.Steps), steps, gamma, stride, sums);
+        Lanes.Dispatch(stage.Lanes, ref counting);
     }
 
-    public override void Merge(double* total, double* tally) => Lanes.Add(total, tally, TallyLength);
+    public override void Merge(double* total, double* sums) => Lanes.Add(total, sums, SumsLength);
 
-    public override void Commit(double* tally, double weight, Span<double> statistics)
+    public override void Commit(double* sums, double weight, Span<double> statistics)
     {
         int pitch = Lanes.Pad(States);
         for (int j = 0; j < States; j++)
@@ -116,9 +114,9 @@ internal sealed unsafe class SymbolEmission : Emission<int>
             for (int x = 0; x < Symbols; x++)
             {
                 double count = 0;
-                for (int copy = 0; copy < _tallyCopies; copy++)
+                for (int copy = 0; copy < _copies; copy++)
                 {
-                    count += tally[(copy * _tallyCopyLength) + (x * pitch) + j];
+                    count += sums[(copy * _copyLength) + (x * pitch) + j];
                 }
 
                 statistics[(j * Symbols) + x] += weight * count;
@@ -184,28 +182,9 @@ internal sealed unsafe class SymbolEmission : Emission<int>
         + FormattableString.Invariant($"a symbol must be from 0 to {Symbols - 1}, or Observation.Missing.")
         + (value == Symbols ? " If yours count from 1, subtract 1." : ""));
 
-    [MethodImpl(Lanes.Hot)]
-    private void Tally<TLanes>(in Stage stage, int start, int steps, double* gamma, nint stride, double* tally)
-        where TLanes : unmanaged, ILanes<TLanes>
-    {
-        uint* run = (uint*)stage.Memory + start;
-        nint pitch = Lanes.Pad(States), lanePitch = SymbolStage.Pitch(stage.Steps), states = States;
-        nint laneOffset = _tallyCopies > 1 ? _tallyCopyLength : 0;
-        for (int t = 0; t < steps; t++, gamma += stride)
-        {
-            // A tile that reaches past the last state adds to the padding of the tally's rows, which nothing reads.
-            for (nint j = 0; j < states; j += TLanes.Count)
-            {
-                TLanes.Transpose(
-                    new StridedRows<TLanes>(gamma + (j * TLanes.Count), TLanes.Count),
-                    new SymbolRows<TLanes>(tally + j, pitch, run + t, lanePitch, laneOffset));
-            }
-        }
-    }
-
     /// <summary>For a tiny model, masked sums in registers, four symbols at a time, beat a transposition.</summary>
     [MethodImpl(Lanes.Hot)]
-    private void TallyByMasks(Lanes8* symbols, int steps, double* gamma, nint stride, double* tally)
+    private void AccumulateByMasks(Lanes8* symbols, int steps, double* gamma, nint stride, double* sums)
     {
         int pitch = Lanes.Pad(States);
         for (int j = 0; j < States; j++)
@@ -224,10 +203,10 @@ internal sealed unsafe class SymbolEmission : Emission<int>
                     s3 = AddWhere(symbol, 3, s3, weight);
                 }
 
-                ReadOnlySpan<double> sums = [Vector512.Sum(s0), Vector512.Sum(s1), Vector512.Sum(s2), Vector512.Sum(s3)];
-                for (int k = 0; k < sums.Length && x + k < Symbols; k++)
+                ReadOnlySpan<double> totals = [Vector512.Sum(s0), Vector512.Sum(s1), Vector512.Sum(s2), Vector512.Sum(s3)];
+                for (int k = 0; k < totals.Length && x + k < Symbols; k++)
                 {
-                    tally[((x + k) * pitch) + j] += sums[k];
+                    sums[((x + k) * pitch) + j] += totals[k];
                 }
             }
         }
@@ -235,5 +214,29 @@ internal sealed unsafe class SymbolEmission : Emission<int>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         static Vector512<double> AddWhere(Vector512<long> symbol, long value, Vector512<double> sum, Vector512<double> weight) =>
             Vector512.ConditionalSelect(Vector512.Equals(symbol, Vector512.Create(value)).AsDouble(), sum + weight, sum);
+    }
+
+    /// <summary>Adds each step's posteriors to the row of each lane's symbol, by transposing them.</summary>
+    private readonly struct SymbolCounting(
+        SymbolEmission emission, uint* symbols, nint lanePitch, int steps, double* gamma, nint stride, double* sums) : IVectorWork
+    {
+        [MethodImpl(Lanes.Hot)]
+        public void RunAtWidth<TLanes>()
+            where TLanes : unmanaged, ILanes<TLanes>
+        {
+            nint states = emission.States, pitch = Lanes.Pad(emission.States), gap = lanePitch;
+            nint laneOffset = emission._copies > 1 ? emission._copyLength : 0;
+            double* row = gamma, table = sums;
+            for (uint* step = symbols, end = step + steps; step < end; step++, row += stride)
+            {
+                // Vectors past the last state add to the padding of the rows of sums, which nothing reads.
+                for (nint j = 0; j < states; j += TLanes.Count)
+                {
+                    TLanes.Transpose(
+                        new StridedRows<TLanes>(row + (j * TLanes.Count), TLanes.Count),
+                        new SymbolRows<TLanes>(table + j, pitch, step, gap, laneOffset));
+                }
+            }
+        }
     }
 }

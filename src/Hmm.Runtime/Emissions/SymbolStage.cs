@@ -3,7 +3,8 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
-using Hmm.Vectors;
+using Hmm.Core;
+using Hmm.Data;
 
 namespace Hmm.Emissions;
 

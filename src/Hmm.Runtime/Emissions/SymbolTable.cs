@@ -2,8 +2,8 @@ using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
-using Hmm.Memory;
-using Hmm.Vectors;
+using Hmm.Core;
+using Hmm.Data;
 
 namespace Hmm.Emissions;
 
@@ -46,17 +46,27 @@ internal sealed unsafe class SymbolTable(int states, int symbols)
     {
         Debug.Assert(start >= 0 && start + steps <= stage.Steps, "The steps are not on the stage.");
         uint* run = (uint*)stage.Memory + start;
-        switch (stage.Lanes)
+        if (stage.Lanes == 1)
         {
-            case 1: CopyRows(run, steps, rows, stride); break;
-            case 2: TransposeRows<Lanes2>(run, SymbolStage.Pitch(stage.Steps), steps, rows, stride); break;
-            case 4: TransposeRows<Lanes4>(run, SymbolStage.Pitch(stage.Steps), steps, rows, stride); break;
-            case 8 when UsesPermutes(8) && symbols < Lanes.Most: Permute<OneVector>(stage, start, steps, rows, stride); break;
-            case 8 when UsesPermutes(8) && symbols < PermuteEntries:
-                Permute<TwoVectors>(stage, start, steps, rows, stride);
-                break;
-            case 8 when UsesPermutes(8): Permute<FullVectors>(stage, start, steps, rows, stride); break;
-            default: TransposeRows<Lanes8>(run, SymbolStage.Pitch(stage.Steps), steps, rows, stride); break;
+            CopyRows(run, steps, rows, stride);
+        }
+        else if (!UsesPermutes(stage.Lanes))
+        {
+            int lanePitch = SymbolStage.Pitch(stage.Steps);
+            var lookup = new TransposingLookup(_bySymbol.Pointer, states, run, lanePitch, steps, rows, stride);
+            Lanes.Dispatch(stage.Lanes, ref lookup);
+        }
+        else if (symbols < Lanes.Most)
+        {
+            Permute<OneVector>(stage, start, steps, rows, stride);
+        }
+        else if (symbols < PermuteEntries)
+        {
+            Permute<TwoVectors>(stage, start, steps, rows, stride);
+        }
+        else
+        {
+            Permute<FullVectors>(stage, start, steps, rows, stride);
         }
     }
 
@@ -72,23 +82,6 @@ internal sealed unsafe class SymbolTable(int states, int symbols)
         {
             Debug.Assert(run[t] <= symbols, "A staged symbol has no row.");
             Lanes.CopyRow(table + (run[t] * pitch), rows, states);
-        }
-    }
-
-    [MethodImpl(Lanes.Hot)]
-    private void TransposeRows<TLanes>(uint* run, nint lanePitch, int steps, double* rows, nint stride)
-        where TLanes : unmanaged, ILanes<TLanes>
-    {
-        double* table = _bySymbol.Pointer;
-        nint pitch = Lanes.Pad(states), count = states;
-        for (int t = 0; t < steps; t++, rows += stride)
-        {
-            for (nint j = 0; j < count; j += TLanes.Count)
-            {
-                TLanes.Transpose(
-                    new SymbolRows<TLanes>(table + j, pitch, run + t, lanePitch, laneOffset: 0),
-                    new StridedRows<TLanes>(rows + (j * TLanes.Count), TLanes.Count));
-            }
         }
     }
 
@@ -131,6 +124,28 @@ internal sealed unsafe class SymbolTable(int states, int symbols)
             for (; step < end; step++, cell += stride)
             {
                 TChoice.Of(low, high, *step, missing).Store(cell);
+            }
+        }
+    }
+
+    /// <summary>Reads the table's row for each lane's symbol, and transposes those into one row for all lanes.</summary>
+    private readonly struct TransposingLookup(
+        double* table, int states, uint* symbols, nint lanePitch, int steps, double* rows, nint stride) : IVectorWork
+    {
+        [MethodImpl(Lanes.Hot)]
+        public void RunAtWidth<TLanes>()
+            where TLanes : unmanaged, ILanes<TLanes>
+        {
+            nint count = states, pitch = Lanes.Pad(states), gap = lanePitch;
+            double* row = rows, first = table;
+            for (uint* step = symbols, end = step + steps; step < end; step++, row += stride)
+            {
+                for (nint j = 0; j < count; j += TLanes.Count)
+                {
+                    TLanes.Transpose(
+                        new SymbolRows<TLanes>(first + j, pitch, step, gap, laneOffset: 0),
+                        new StridedRows<TLanes>(row + (j * TLanes.Count), TLanes.Count));
+                }
             }
         }
     }

@@ -1,5 +1,6 @@
 using System.Text;
 using Hmm.Files;
+using Hmm.Inference;
 using Hmm.Shared;
 
 namespace Hmm;

@@ -1,36 +1,43 @@
+using System.Runtime.CompilerServices;
+using Hmm.Core;
+
 namespace Hmm.Inference;
 
 /// <summary>
-/// The state of one sequence's recurrence between two pieces: scaled probabilities, Viterbi's scores, or one row in extended
+/// The state of one sequence's recurrence between two segments: scaled probabilities, Viterbi's scores, or one row in extended
 /// range.
 /// </summary>
 internal readonly unsafe struct Checkpoint(double* values, int states)
 {
-    /// <summary>Whether this stands for no checkpoint: the piece is at an end of its sequence.</summary>
+    /// <summary>Whether this stands for no checkpoint: the segment is at an end of its sequence.</summary>
     public bool IsNone => values is null;
 
-    /// <summary>The row that enters the next piece.</summary>
+    /// <summary>The row that enters the next segment.</summary>
     public Span<double> Carry => new(values, states);
 
     /// <summary>For each state, a bound on what <see cref="Carry"/> has lost to underflow.</summary>
-    public Span<double> Doubt => new(values + states, states);
+    public Span<double> Bounds => new(values + states, states);
 
-    /// <summary>For Viterbi, which has no doubt, the row that the piece was run from.</summary>
-    public Span<double> Entered => Doubt;
+    /// <summary>For Viterbi, which has no bounds, the row that the segment was run from.</summary>
+    public Span<double> Entered => Bounds;
 
-    /// <summary>Going forward, the row of the piece's last step.</summary>
+    /// <summary>Going forward, the row of the segment's last step.</summary>
     public Span<double> Last => new(values + (2 * states), states);
 
     /// <summary>A bound on all that <see cref="Last"/> has lost.</summary>
-    public ref double LastDoubt => ref values[3 * states];
+    public ref double LastBound => ref values[3 * states];
 
-    /// <summary>The logarithm of the factor that the piece took out of its rows; NaN if scaled arithmetic failed in it.</summary>
+    /// <summary>
+    /// The logarithm of the factor that the segment took out of its rows; NaN if scaled arithmetic failed in it.
+    /// </summary>
     public ref double LogScale => ref values[(3 * states) + 1];
 
     /// <summary>Whether the checkpoint holds <see cref="Extended"/> in place of its three rows of doubles.</summary>
-    public bool IsExtended => LastDoubt < 0;
+    public bool IsExtended => LastBound < 0;
 
-    /// <summary>Going forward, the row of the piece's last step; going backward, the row that enters the next piece.</summary>
+    /// <summary>
+    /// Going forward, the row of the segment's last step; going backward, the row that enters the next segment.
+    /// </summary>
     public Span<ExtendedDouble> Extended => new(values, states);
 
     public static long Length(int states) => (3 * states) + 2;
@@ -44,6 +51,42 @@ internal readonly unsafe struct Checkpoint(double* values, int states)
 
     public void Clear() => All.Clear();
 
+    /// <summary>Whether all that was computed from the probabilities in <paramref name="used"/> also holds for these.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public bool AgreesWith(Checkpoint used)
+    {
+        for (int j = 0; j < states; j++)
+        {
+            if (Math.Abs(Carry[j] - used.Carry[j]) > Guard.Agreement * used.Carry[j] || Bounds[j] > used.Bounds[j])
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    /// <summary>The same for Viterbi's scores.</summary>
+    /// <remarks>
+    /// A state that nothing leads back to falls further behind for ever, so no two runs agree on it. A score that is too high
+    /// will do there: all that follows is then an upper bound, which is exact if the best path does not use that score.
+    /// </remarks>
+    [MethodImpl(Lanes.Hot)]
+    public bool ScoresAgreeWith(Checkpoint used)
+    {
+        for (int j = 0; j < states; j++)
+        {
+            // Two scores of −∞ differ by NaN, which is not greater than anything.
+            double excess = used.Carry[j] - Carry[j];
+            if (excess < -Guard.ScoreAgreement || (excess > Guard.ScoreAgreement && used.Carry[j] > Guard.FarBehind))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
     /// <summary>Makes this a checkpoint of probabilities that rules no state out.</summary>
     public void SetUniform()
     {
@@ -54,7 +97,7 @@ internal readonly unsafe struct Checkpoint(double* values, int states)
     public void SetExtended(ReadOnlySpan<ExtendedDouble> row)
     {
         row.CopyTo(Extended);
-        LastDoubt = -1;
+        LastBound = -1;
     }
 
     /// <summary>Sets <see cref="Carry"/> from an exact row, and drops the states that are too small for it.</summary>
@@ -63,12 +106,12 @@ internal readonly unsafe struct Checkpoint(double* values, int states)
         for (int j = 0; j < states; j++)
         {
             double value = carry[j].ToDouble();
-            bool dropped = value < Guard.Faint && !carry[j].IsZero;
+            bool dropped = value < Guard.DropBelow && !carry[j].IsZero;
             Carry[j] = dropped ? 0 : value;
-            Doubt[j] = dropped ? Guard.CheckpointDoubt : 0;
+            Bounds[j] = dropped ? Guard.CheckpointBound : 0;
         }
 
-        LastDoubt = Guard.Underflow;
+        LastBound = Guard.Underflow;
     }
 
     /// <summary>Whether a recurrence that goes on from here starts from the exact value of each state that is needed.</summary>
@@ -81,7 +124,7 @@ internal readonly unsafe struct Checkpoint(double* values, int states)
 
         for (int j = 0; j < states; j++)
         {
-            if (needed[j] && Doubt[j] > 0)
+            if (needed[j] && Bounds[j] > 0)
             {
                 return false;
             }
@@ -90,7 +133,7 @@ internal readonly unsafe struct Checkpoint(double* values, int states)
         return true;
     }
 
-    /// <summary>Going forward, the sum of each state's probability at the piece's last step times its weight.</summary>
+    /// <summary>Going forward, the sum of each state's probability at the segment's last step times its weight.</summary>
     public ExtendedDouble DotLast(ReadOnlySpan<double> weights)
     {
         ExtendedDouble sum = default;

@@ -22,8 +22,8 @@ internal static class Guard
     /// </summary>
     public const double CountingMargin = 1e60;
 
-    /// <summary>A state below this is dropped from its row, and only a bound on it, its doubt, is carried on.</summary>
-    public const double Faint = Underflow * Margin;
+    /// <summary>A state below this is dropped from its row, and only an upper bound on it is carried on.</summary>
+    public const double DropBelow = Underflow * Margin;
 
     /// <summary>A block whose total falls below this is run again in halves.</summary>
     public const double DeepestFall = 1e-120;
@@ -32,19 +32,20 @@ internal static class Guard
     public const double ShallowFall = 1e-45;
 
     /// <summary>
-    /// Doubt below this is bounded by its total, which is free. Above it, the kernel carries it state by state.
+    /// While the underflow bounds sum to less than this, their total serves for every state. Above it, the kernel carries each.
     /// </summary>
-    public const double TrackedDoubt = 1e-190;
+    public const double TrackedBound = 1e-190;
 
     /// <summary>
-    /// Doubt rides in a row whose other states are this many times larger: <see cref="Margin"/>, and a typical block's loss.
+    /// Bounds are merged into a row whose other states are this many times larger: <see cref="Margin"/>, and a typical block's
+    /// loss.
     /// </summary>
-    public const double RidingMargin = 1e114;
+    public const double MergingMargin = 1e114;
 
-    /// <summary>A checkpoint rounds any doubt up to this, so that two runs which differ only in their doubts can agree.</summary>
-    public const double CheckpointDoubt = 1e-150;
+    /// <summary>A checkpoint rounds any bound up to this, so that two runs which differ only in their bounds can agree.</summary>
+    public const double CheckpointBound = 1e-150;
 
-    /// <summary>Where beta is capped. Only a state that was dropped as faint, or cannot be reached, would go higher.</summary>
+    /// <summary>Where beta is capped. Only a state that was dropped, or cannot be reached, would go higher.</summary>
     public const double LargestBeta = 1e293;
 
     /// <summary>The relative difference within which two checkpoints are the same.</summary>
@@ -57,6 +58,9 @@ internal static class Guard
     /// If Viterbi's best score falls below this in a block, rounding has cost it 1e-10 nats or more at each step.
     /// </summary>
     public const double DeepestScore = -1e6;
+
+    /// <summary>Viterbi adds log-densities as they are until the best score falls below this in a block.</summary>
+    public const double DeepestRawScore = -1e4;
 
     /// <summary>A state this many nats behind the best is taken to be off the best path, which is then checked.</summary>
     public const double FarBehind = -50;

@@ -1,95 +1,78 @@
 using System.Runtime.CompilerServices;
 using Hmm.CompilerServices;
-using Hmm.Vectors;
+using Hmm.Core;
 
 namespace Hmm.Kernels;
 
-/// <summary>The runtime's own kernels, for any size. They keep packed copies of the transition matrix.</summary>
-internal sealed class DynamicKernels : HmmKernels
+/// <summary>The runtime's own kernels, for any number of states, at one number of lanes.</summary>
+/// <typeparam name="TVector">The vector for work on whole rows.</typeparam>
+/// <typeparam name="TProduct">How a row is multiplied by the transition matrix.</typeparam>
+internal sealed unsafe class DynamicKernels<TVector, TProduct>(PackedTransitions packed, int lanes) : HmmKernels
+    where TVector : unmanaged, ILanes<TVector>
+    where TProduct : struct, IProduct
 {
-    private readonly PackedMatrix _incoming;
-    private readonly PackedMatrix _outgoing;
-    private PackedMatrix? _incomingLogs;
+    /// <summary>The vectors of a row.</summary>
+    private readonly int _vectors = ((packed.Incoming.States * lanes) + TVector.Count - 1) / TVector.Count;
+    private readonly int _lanes = lanes;
 
-    /// <param name="states">The number of states.</param>
-    /// <param name="sparse">The transitions that exist, to get sparse kernels; <see langword="null"/> for dense ones.</param>
-    public DynamicKernels(int states, bool[]? sparse)
+    public override bool Supports(int lanes) => lanes == _lanes;
+
+    [MethodImpl(Lanes.Hot)]
+    public override void Forward(in KernelBlock block)
     {
-        _incoming = new PackedMatrix(states, new Adjacency(states, sparse, incoming: true));
-        _outgoing = new PackedMatrix(states, new Adjacency(states, sparse, incoming: false));
-    }
-
-    private enum Recurrence
-    {
-        Forward,
-        Backward,
-        Expect,
-        Viterbi,
-    }
-
-    public Adjacency Sources => _incoming.Adjacency;
-
-    public Adjacency Targets => _outgoing.Adjacency;
-
-    public void Pack(ReadOnlySpan<double> transitions)
-    {
-        _incoming.Pack(transitions);
-        _outgoing.Pack(transitions);
-    }
-
-    public void PackLogs(ReadOnlySpan<double> logTransitions) =>
-        (_incomingLogs ??= new PackedMatrix(_incoming.States, Sources)).Pack(logTransitions);
-
-    public override bool Supports(int lanes) => true;
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void Forward(in KernelBlock block) => Run(Recurrence.Forward, _incoming, block);
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void Backward(in KernelBlock block) => Run(Recurrence.Backward, _outgoing, block);
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void Expect(in KernelBlock block) => Run(Recurrence.Expect, _outgoing, block);
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void Viterbi(in KernelBlock block) => Run(Recurrence.Viterbi, _incomingLogs!, block);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Run(Recurrence recurrence, PackedMatrix matrix, in KernelBlock block)
-    {
-        switch (block.Lanes == 1 ? Lanes.Widest : block.Lanes)
+        (PackedMatrix incoming, int vectors) = (packed.Incoming, _vectors);
+        double* carry = block.CarryRow, emission = block.EmissionRows, alpha = block.OutputRows;
+        for (int t = 0; t < block.Steps; t++, emission += block.Stride, alpha += block.Stride)
         {
-            case 1: Run<Lanes1>(recurrence, matrix, block); break;
-            case 2: Run<Lanes2>(recurrence, matrix, block); break;
-            case 4: Run<Lanes4>(recurrence, matrix, block); break;
-            default: Run<Lanes8>(recurrence, matrix, block); break;
+            Lanes.Multiply((TVector*)carry, (TVector*)emission, (TVector*)alpha, vectors);
+            TProduct.Sum(incoming, alpha, carry);
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Run<TVector>(Recurrence recurrence, PackedMatrix matrix, in KernelBlock block)
-        where TVector : unmanaged, ILanes<TVector>
+    [MethodImpl(Lanes.Hot)]
+    public override void Backward(in KernelBlock block)
     {
-        switch (matrix.IsSparse, block.Lanes)
+        (PackedMatrix outgoing, int vectors) = (packed.Outgoing, _vectors);
+        double* beta = block.CarryRow, weighted = block.SpareRow;
+        for (nint at = (nint)(block.Steps - 1) * block.Stride; at >= 0; at -= block.Stride)
         {
-            case (true, 1): Run<TVector, SparseProduct<Lanes1>>(recurrence, matrix, block); break;
-            case (true, _): Run<TVector, SparseProduct<TVector>>(recurrence, matrix, block); break;
-            case (false, 1): Run<TVector, RowProduct<TVector>>(recurrence, matrix, block); break;
-            case (false, _): Run<TVector, LaneProduct<TVector>>(recurrence, matrix, block); break;
+            Lanes.Copy((TVector*)beta, (TVector*)(block.OutputRows + at), vectors);
+            Lanes.Multiply((TVector*)beta, (TVector*)(block.EmissionRows + at), (TVector*)weighted, vectors);
+            TProduct.Sum(outgoing, weighted, beta);
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Run<TVector, TProduct>(Recurrence recurrence, PackedMatrix matrix, in KernelBlock block)
-        where TVector : unmanaged, ILanes<TVector>
-        where TProduct : struct, IProduct
+    [MethodImpl(Lanes.Hot)]
+    public override void Expect(in KernelBlock block)
     {
-        switch (recurrence)
+        (PackedMatrix outgoing, int vectors) = (packed.Outgoing, _vectors);
+        double* beta = block.CarryRow, alpha = block.AlphaRows + block.Stride;
+        for (nint at = (nint)(block.Steps - 1) * block.Stride; at >= 0; at -= block.Stride)
         {
-            case Recurrence.Forward: Recurrences<TVector, TProduct>.Forward(matrix, block); break;
-            case Recurrence.Backward: Recurrences<TVector, TProduct>.Backward(matrix, block); break;
-            case Recurrence.Expect: Recurrences<TVector, TProduct>.Expect(matrix, block); break;
-            default: Recurrences<TVector, TProduct>.Viterbi(matrix, block); break;
+            double* weighted = block.EmissionRows + at;
+            Lanes.Multiply((TVector*)beta, (TVector*)(alpha + at), (TVector*)(block.OutputRows + at), vectors);
+            Lanes.Multiply((TVector*)beta, (TVector*)weighted, (TVector*)weighted, vectors);
+            TProduct.Sum(outgoing, weighted, beta);
+        }
+
+        TProduct.Count(outgoing, block.AlphaRows, block.EmissionRows, block.Stride, block.Steps, block.CountMatrix);
+    }
+
+    [MethodImpl(Lanes.Hot)]
+    public override void Viterbi(in KernelBlock block)
+    {
+        (PackedMatrix incomingLogs, int vectors) = (packed.IncomingLogs!, _vectors);
+        int stepBytes = BackPointers.StepBytes(incomingLogs.States, block.Lanes);
+        double* carry = block.CarryRow, emission = block.EmissionRows, delta = block.OutputRows;
+        byte* pointers = block.WinnerRows;
+        for (int t = 0; t < block.Steps; t++, emission += block.Stride, delta += block.Stride, pointers += stepBytes)
+        {
+            for (nint j = 0; j < vectors; j++)
+            {
+                ((TVector*)delta)[j] = ((TVector*)carry)[j] + ((TVector*)emission)[j];
+            }
+
+            TProduct.Max(incomingLogs, delta, carry, pointers);
         }
     }
 }

@@ -1,5 +1,5 @@
 using System.Runtime.CompilerServices;
-using Hmm.Vectors;
+using Hmm.Core;
 
 namespace Hmm.Kernels;
 
@@ -31,16 +31,16 @@ internal readonly unsafe struct LaneProduct<TLanes> : IProduct
     public static void Max(PackedMatrix matrix, double* row, double* result, byte* winners)
     {
         nint states = matrix.States;
-        int highPlane = WinnerLayout.HighPlane(matrix.States, TLanes.Count);
+        int highPlane = BackPointers.HighPlane(matrix.States, TLanes.Count);
         TLanes* best = (TLanes*)result, index = stackalloc TLanes[HalfPanel];
         double* weights = matrix.Weights;
         for (nint j = 0; j < states; j += HalfPanel)
         {
             double* line = weights + PackedMatrix.PanelOffset(j, states);
-            Contest<TLanes> c0 = new(), c1 = new(), c2 = new(), c3 = new();
+            ArgMax<TLanes> c0 = new(), c1 = new(), c2 = new(), c3 = new();
             for (nint i = 0; i < states; i++, line += Lanes.Most)
             {
-                TLanes input = ((TLanes*)row)[i], source = WinnerLayout.Index<TLanes>(i);
+                TLanes input = ((TLanes*)row)[i], source = BackPointers.Index<TLanes>(i);
                 c0.Enter(input + TLanes.Broadcast(line[0]), source);
                 c1.Enter(input + TLanes.Broadcast(line[1]), source);
                 c2.Enter(input + TLanes.Broadcast(line[2]), source);
@@ -51,7 +51,7 @@ internal readonly unsafe struct LaneProduct<TLanes> : IProduct
             (index[0], index[1], index[2], index[3]) = (c0.Winner, c1.Winner, c2.Winner, c3.Winner);
             for (nint k = 0; k < HalfPanel && j + k < states; k++)
             {
-                WinnerLayout.Store(index[k], winners + ((j + k) * TLanes.Count), highPlane);
+                BackPointers.Store(index[k], winners + ((j + k) * TLanes.Count), highPlane);
             }
         }
     }

@@ -1,5 +1,4 @@
-using Hmm.Memory;
-using Hmm.Vectors;
+using Hmm.Core;
 
 namespace Hmm.Kernels;
 

@@ -1,5 +1,5 @@
 using System.Runtime.CompilerServices;
-using Hmm.Vectors;
+using Hmm.Core;
 
 namespace Hmm.Kernels;
 
@@ -39,19 +39,19 @@ internal readonly unsafe struct RowProduct<TVector> : IProduct
     public static void Max(PackedMatrix matrix, double* row, double* result, byte* winners)
     {
         nint states = matrix.States;
-        int highPlane = WinnerLayout.HighPlane(matrix.States, lanes: 1);
+        int highPlane = BackPointers.HighPlane(matrix.States, lanes: 1);
         double* weights = matrix.Weights;
         for (nint j = 0; j < states; j += TVector.Count)
         {
             double* column = weights + PackedMatrix.PanelOffset(j, states);
-            Contest<TVector> contest = new();
+            ArgMax<TVector> argMax = new();
             for (nint i = 0; i < states; i++)
             {
-                contest.Enter(TVector.Broadcast(row[i]) + Line(column, i), WinnerLayout.Index<TVector>(i));
+                argMax.Enter(TVector.Broadcast(row[i]) + Line(column, i), BackPointers.Index<TVector>(i));
             }
 
-            *(TVector*)(result + j) = contest.Best;
-            WinnerLayout.Store(contest.Winner, winners + j, highPlane);
+            *(TVector*)(result + j) = argMax.Best;
+            BackPointers.Store(argMax.Winner, winners + j, highPlane);
         }
     }
 

@@ -1,5 +1,5 @@
 using System.Runtime.CompilerServices;
-using Hmm.Vectors;
+using Hmm.Core;
 
 namespace Hmm.Kernels;
 
@@ -28,19 +28,19 @@ internal readonly unsafe struct SparseProduct<TLanes> : IProduct
     public static void Max(PackedMatrix matrix, double* row, double* result, byte* winners)
     {
         int[] starts = matrix.Adjacency.Starts!, others = matrix.Adjacency.Others;
-        int highPlane = WinnerLayout.HighPlane(matrix.States, TLanes.Count);
+        int highPlane = BackPointers.HighPlane(matrix.States, TLanes.Count);
         double* weights = matrix.Weights;
         for (int j = 1, k = 0; j < starts.Length; j++, winners += TLanes.Count)
         {
-            Contest<TLanes> contest = new();
+            ArgMax<TLanes> argMax = new();
             for (int end = starts[j]; k < end; k++)
             {
                 int i = others[k];
-                contest.Enter(((TLanes*)row)[i] + TLanes.Broadcast(weights[k]), WinnerLayout.Index<TLanes>(i));
+                argMax.Enter(((TLanes*)row)[i] + TLanes.Broadcast(weights[k]), BackPointers.Index<TLanes>(i));
             }
 
-            ((TLanes*)result)[j - 1] = contest.Best;
-            WinnerLayout.Store(contest.Winner, winners, highPlane);
+            ((TLanes*)result)[j - 1] = argMax.Best;
+            BackPointers.Store(argMax.Winner, winners, highPlane);
         }
     }
 

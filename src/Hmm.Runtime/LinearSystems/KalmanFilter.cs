@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using Hmm.CompilerServices;
+using Hmm.Core;
 using Hmm.LinearSystems;
-using Hmm.Memory;
 using Hmm.Shared;
 using static System.FormattableString;
 
@@ -214,11 +214,11 @@ public sealed unsafe partial class KalmanFilter
 
     private nuint LayOut(byte* memory)
     {
-        var carver = new Carver(memory);
+        var layout = new BufferLayout(memory);
         int n = _mean.Length;
-        _pass = new ForwardPass(_model, KalmanOutputs.Covariance, ref carver, Slots, longestRun: 1);
-        (_values, _givenRoot) = (Panel.Take(ref carver, _model.Shape.StepLength), Panel.Take(ref carver, n, n));
-        (_nextMean, _carryBefore) = (Panel.Take(ref carver, n), Panel.Take(ref carver, n, CarryColumns));
-        return carver.Bytes;
+        _pass = new ForwardPass(_model, KalmanOutputs.Covariance, ref layout, Slots, longestRun: 1);
+        (_values, _givenRoot) = (Panel.Take(ref layout, _model.Shape.StepLength), Panel.Take(ref layout, n, n));
+        (_nextMean, _carryBefore) = (Panel.Take(ref layout, n), Panel.Take(ref layout, n, CarryColumns));
+        return layout.Bytes;
     }
 }

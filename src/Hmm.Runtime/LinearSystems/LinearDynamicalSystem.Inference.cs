@@ -1,7 +1,7 @@
 using Hmm.CompilerServices;
+using Hmm.Core;
 using Hmm.Data;
 using Hmm.LinearSystems;
-using Hmm.Memory;
 
 namespace Hmm;
 

@@ -1,6 +1,7 @@
 using Hmm.CompilerServices;
+using Hmm.Core;
+using Hmm.Inference;
 using Hmm.LinearSystems;
-using Hmm.Memory;
 
 namespace Hmm;
 

@@ -1,7 +1,7 @@
 using Hmm.CompilerServices;
-using Hmm.Families;
+using Hmm.Core;
 using Hmm.LinearSystems;
-using Hmm.Memory;
+using Hmm.Training;
 
 namespace Hmm;
 

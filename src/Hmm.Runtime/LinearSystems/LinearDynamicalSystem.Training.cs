@@ -1,6 +1,6 @@
+using Hmm.Core;
 using Hmm.Data;
 using Hmm.LinearSystems;
-using Hmm.Memory;
 using Hmm.Training;
 
 namespace Hmm;

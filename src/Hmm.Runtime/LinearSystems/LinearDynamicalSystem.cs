@@ -1,6 +1,7 @@
 using System.ComponentModel;
 using Hmm.CompilerServices;
 using Hmm.Data;
+using Hmm.Kernels;
 using Hmm.LinearSystems;
 using Hmm.Shared;
 using static System.FormattableString;

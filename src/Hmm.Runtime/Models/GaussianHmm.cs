@@ -1,4 +1,5 @@
 using System.ComponentModel;
+using Hmm.Emissions;
 using Hmm.Models;
 using Hmm.Shared;
 

@@ -1,11 +1,13 @@
+using Hmm.Core;
+using Hmm.Emissions;
 using Hmm.Inference;
-using Hmm.Memory;
 using Hmm.Training;
+using Hmm.Transitions;
 
 namespace Hmm;
 
 // The steps of Baum-Welch.
-public abstract unsafe partial class HiddenMarkovModel<T> : IEmModel<SequenceBatch<T>>, IAnchored
+public abstract unsafe partial class HiddenMarkovModel<T> : IEmModel<SequenceBatch<T>>, IOwnStatistics
 {
     /// <summary>
     /// The stickiness of successive starts. Slow regimes are found only from sticky ones, and alternation only from others.
@@ -64,7 +66,7 @@ public abstract unsafe partial class HiddenMarkovModel<T> : IEmModel<SequenceBat
     void IEmModel<SequenceBatch<T>>.Initialize(SequenceBatch<T> data, FitOptions options, int start, Random random)
     {
         using Scratch offsets = OffsetsFor(data);
-        Initialize(CreateJob(data, offsets), options, start, random);
+        Initialize(CreateContext(data, offsets), options, start, random);
     }
 
     void IEmModel<SequenceBatch<T>>.Expect(
@@ -75,7 +77,7 @@ public abstract unsafe partial class HiddenMarkovModel<T> : IEmModel<SequenceBat
     {
         RequireParameters();
         using Scratch offsets = OffsetsFor(data);
-        return Score(CreateJob(data, offsets), threads, cancellationToken);
+        return Score(CreateContext(data, offsets), threads, cancellationToken);
     }
 
     double IEmModel<SequenceBatch<T>>.LogPrior(FitOptions options) => LogPrior(options);
@@ -88,7 +90,7 @@ public abstract unsafe partial class HiddenMarkovModel<T> : IEmModel<SequenceBat
 
     void IEmModel<SequenceBatch<T>>.CopyFrom(IEmModel<SequenceBatch<T>> other) => CopyFrom(other as HiddenMarkovModel<T>);
 
-    void IAnchored.AddOwnStatistics(SufficientStatistics statistics, double weight)
+    void IOwnStatistics.AddOwnStatistics(SufficientStatistics statistics, double weight)
     {
         double[] own = ChainAsCounts();
         for (int k = 0; k < own.Length; k++)
@@ -103,33 +105,33 @@ public abstract unsafe partial class HiddenMarkovModel<T> : IEmModel<SequenceBat
     {
         RequireReady(statistics);
         using Scratch offsets = OffsetsFor(sequences);
-        Expectation<T>.Run(ForTraining(CreateJob(sequences, offsets), threads, cancellation), statistics);
+        Expectation<T>.AddTo(statistics, ForTraining(CreateContext(sequences, offsets), threads, cancellation));
     }
 
-    private double Score(in Job<T> job, int threads, CancellationToken cancellation) =>
-        Likelihood<T>.Total(ForTraining(job, threads, cancellation));
+    private double Score(in InferenceContext<T> context, int threads, CancellationToken cancellation) =>
+        Likelihood<T>.Total(ForTraining(context, threads, cancellation));
 
-    /// <summary>A restart runs the same job on a copy of the model.</summary>
-    private Job<T> ForTraining(in Job<T> job, int threads, CancellationToken cancellation) => job with
+    /// <summary>A restart runs the same context on a copy of the model.</summary>
+    private InferenceContext<T> ForTraining(in InferenceContext<T> context, int threads, CancellationToken cancellation) => context with
     {
-        Chain = Chain,
+        Transitions = Chain,
         Emission = Emission,
         Threads = Math.Max(threads, 1),
         Cancellation = cancellation,
         IsTraining = true,
     };
 
-    private void Initialize(in Job<T> job, FitOptions options, int start, Random random)
+    private void Initialize(in InferenceContext<T> context, FitOptions options, int start, Random random)
     {
-        job.Data.RequireTrainable(learnsTransitions: false);
+        context.Data.RequireTrainable(learnsTransitions: false);
         if (!HasParameters && Emission.Family.Recipe.Custom is IEmissionFamily<T> { StatisticsCount: 0 })
         {
             throw new InvalidOperationException(
                 "The emission family has no statistics to train on, so the model needs parameters.");
         }
 
-        Emission.Initialize(job.Data, job.Labels, Chain.Structure.IsLeftToRight(), start, random, options);
-        double meanSteps = (double)job.Data.TotalSteps / job.Data.Count;
+        Emission.Initialize(context.Data, context.Labels, Chain.Structure.IsLeftToRight(), start, random, options);
+        double meanSteps = (double)context.Data.TotalSteps / context.Data.Count;
         ChainEstimator.Initialize(Chain, Stickiness[start % Stickiness.Length], meanSteps, random, options);
         HasParameters = true;
     }
@@ -149,7 +151,7 @@ public abstract unsafe partial class HiddenMarkovModel<T> : IEmModel<SequenceBat
         }
 
         SufficientStatistics own = CreateStatistics();
-        ((IAnchored)this).AddOwnStatistics(own, LearntZeros.OwnWeight);
+        ((IOwnStatistics)this).AddOwnStatistics(own, LearntZeros.OwnWeight);
         HiddenMarkovModel<T> copy = Clone();
         copy.Maximize(own, options);
         return copy;
@@ -199,23 +201,23 @@ public abstract unsafe partial class HiddenMarkovModel<T> : IEmModel<SequenceBat
     }
 
     /// <summary>The model as the driver sees it in a fit of our own, where the data is checked only once.</summary>
-    private sealed class Trainee(HiddenMarkovModel<T> model, bool hasLabels = false) : IEmModel<Job<T>>
+    private sealed class EmAdapter(HiddenMarkovModel<T> model, bool hasLabels = false) : IEmModel<InferenceContext<T>>
     {
         private readonly HiddenMarkovModel<T> _model = model;
 
         public bool HasParameters => _model.HasParameters;
 
-        public void Initialize(Job<T> data, FitOptions options, int start, Random random) =>
+        public void Initialize(InferenceContext<T> data, FitOptions options, int start, Random random) =>
             _model.Initialize(data, options, start, random);
 
         public SufficientStatistics CreateStatistics() => _model.CreateStatistics();
 
-        public void Expect(Job<T> data, SufficientStatistics statistics, int threads, CancellationToken cancellationToken) =>
-            Expectation<T>.Run(_model.ForTraining(data, threads, cancellationToken), statistics);
+        public void Expect(InferenceContext<T> data, SufficientStatistics statistics, int threads, CancellationToken cancellationToken) =>
+            Expectation<T>.AddTo(statistics, _model.ForTraining(data, threads, cancellationToken));
 
         public void Maximize(SufficientStatistics statistics, FitOptions options) => _model.Maximize(statistics, options);
 
-        public double LogLikelihood(Job<T> data, int threads, CancellationToken cancellationToken) =>
+        public double LogLikelihood(InferenceContext<T> data, int threads, CancellationToken cancellationToken) =>
             _model.Score(data, threads, cancellationToken);
 
         public double LogPrior(FitOptions options) => _model.LogPrior(options);
@@ -224,14 +226,14 @@ public abstract unsafe partial class HiddenMarkovModel<T> : IEmModel<SequenceBat
 
         public double[] GetParameters() => _model.AllParameters();
 
-        public IEmModel<Job<T>> Copy() => new Trainee(_model.Clone(), hasLabels);
+        public IEmModel<InferenceContext<T>> Copy() => new EmAdapter(_model.Clone(), hasLabels);
 
-        public IEmModel<Job<T>>? CopyWithoutZeros(FitOptions options)
+        public IEmModel<InferenceContext<T>>? CopyWithoutZeros(FitOptions options)
         {
             HiddenMarkovModel<T>? copy = hasLabels ? _model.CopyForLabels(options) : _model.CopyWithoutZeros(options);
-            return copy is null ? null : new Trainee(copy, hasLabels);
+            return copy is null ? null : new EmAdapter(copy, hasLabels);
         }
 
-        public void CopyFrom(IEmModel<Job<T>> other) => _model.CopyFrom(((Trainee)other)._model);
+        public void CopyFrom(IEmModel<InferenceContext<T>> other) => _model.CopyFrom(((EmAdapter)other)._model);
     }
 }

@@ -1,6 +1,7 @@
 using System.Globalization;
-using Hmm.Files;
+using Hmm.Emissions;
 using Hmm.Shared;
+using Hmm.Transitions;
 
 namespace Hmm;
 

@@ -1,22 +1,17 @@
 using System.Runtime.CompilerServices;
+using Hmm.Core;
 using Hmm.Data;
+using Hmm.Emissions;
 using Hmm.Inference;
-using Hmm.Memory;
-using Hmm.Vectors;
 
 namespace Hmm;
-
-/// <summary>Receives the smoothed probabilities of consecutive steps.</summary>
-/// <param name="start">The first of the steps.</param>
-/// <param name="rows">A row of state probabilities for each step, valid only during the call.</param>
-public delegate void PosteriorWindow(int start, ReadOnlySpan<double> rows);
 
 public abstract unsafe partial class HiddenMarkovModel<T>
 {
     internal Plan Plan
     {
         get => field ??= Plan.For(
-            States, Chain.Edges, Dimensions, Emission.BitsPerStep, Tally.EmissionsOffset(States) + Emission.TallyLength);
+            Chain.Structure, Dimensions, Emission.BitsPerStep, ExpectedSums.EmissionsOffset(States) + Emission.SumsLength);
         set;
     }
 
@@ -30,7 +25,7 @@ public abstract unsafe partial class HiddenMarkovModel<T>
         {
             double result;
             long* offsets = stackalloc long[2];
-            Likelihood<T>.Run(CreateJob(new SequenceBatch<T>(values, sequence.Length), offsets), &result);
+            Likelihood<T>.Compute(CreateContext(new SequenceBatch<T>(values, sequence.Length), offsets), &result);
             return result;
         }
     }
@@ -45,7 +40,7 @@ public abstract unsafe partial class HiddenMarkovModel<T>
         using Scratch offsets = OffsetsFor(sequences);
         fixed (double* output = results)
         {
-            Likelihood<T>.Run(CreateJob(sequences, offsets), output);
+            Likelihood<T>.Compute(CreateContext(sequences, offsets), output);
         }
     }
 
@@ -100,7 +95,7 @@ public abstract unsafe partial class HiddenMarkovModel<T>
         {
             double result;
             long* offsets = stackalloc long[2];
-            Decode(CreateJob(new SequenceBatch<T>(values, sequence.Length), offsets), path, nameof(path), &result);
+            Decode(CreateContext(new SequenceBatch<T>(values, sequence.Length), offsets), path, nameof(path), &result);
             return result;
         }
     }
@@ -127,19 +122,19 @@ public abstract unsafe partial class HiddenMarkovModel<T>
         using Scratch offsets = OffsetsFor(sequences);
         fixed (double* results = logProbabilities)
         {
-            Decode(CreateJob(sequences, offsets), paths, nameof(paths), results, skipImpossible);
+            Decode(CreateContext(sequences, offsets), paths, nameof(paths), results, skipImpossible);
         }
     }
 
     private static Scratch OffsetsFor(in SequenceBatch<T> sequences) => Scratch.Of<long>(sequences.Count + 1L);
 
-    private Job<T> CreateJob(in SequenceBatch<T> sequences, in Scratch offsets) => CreateJob(sequences, (long*)offsets.Pointer);
+    private InferenceContext<T> CreateContext(in SequenceBatch<T> sequences, in Scratch offsets) => CreateContext(sequences, (long*)offsets.Pointer);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Job<T> CreateJob(in SequenceBatch<T> sequences, long* offsets) =>
+    private InferenceContext<T> CreateContext(in SequenceBatch<T> sequences, long* offsets) =>
         new()
         {
-            Chain = Chain,
+            Transitions = Chain,
             Emission = Emission,
             Plan = Plan,
             Data = new Dataset<T>(sequences, Emission, offsets),
@@ -147,13 +142,13 @@ public abstract unsafe partial class HiddenMarkovModel<T>
         };
 
     [MethodImpl(Lanes.Hot)]
-    private void Decode(in Job<T> job, Span<int> paths, string name, double* results, bool skipImpossible = false)
+    private void Decode(in InferenceContext<T> context, Span<int> paths, string name, double* results, bool skipImpossible = false)
     {
         RequireParameters();
-        Require.Room(paths.Length, job.Data.TotalSteps, name);
+        Require.Room(paths.Length, context.Data.TotalSteps, name);
         fixed (int* states = paths)
         {
-            Decoding<T>.Run(job, states, results, skipImpossible);
+            Decoding<T>.Decode(context, states, results, skipImpossible);
         }
     }
 
@@ -165,11 +160,11 @@ public abstract unsafe partial class HiddenMarkovModel<T>
         fixed (double* table = rows, scales = logScales)
         {
             long* offsets = stackalloc long[2];
-            Job<T> job = CreateJob(new SequenceBatch<T>(values, sequence.Length), offsets);
-            rows = Require.Output(rows, window is null ? job.Data.TotalSteps * States : 0, name, sequence);
-            logScales = Require.Output(logScales, logScales.IsEmpty ? 0 : job.Data.TotalSteps, nameof(logScales), sequence);
+            InferenceContext<T> context = CreateContext(new SequenceBatch<T>(values, sequence.Length), offsets);
+            rows = Require.Output(rows, window is null ? context.Data.TotalSteps * States : 0, name, sequence);
+            logScales = Require.Output(logScales, logScales.IsEmpty ? 0 : context.Data.TotalSteps, nameof(logScales), sequence);
             Require.Apart<double, double>(rows, logScales, nameof(logScales));
-            return new StateRows<T>(kind, table, scales, window).Run(job);
+            return new StateProbabilities<T>(kind) { Rows = table, LogScales = scales, Window = window }.Compute(context);
         }
     }
 }

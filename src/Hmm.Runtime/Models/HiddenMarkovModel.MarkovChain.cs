@@ -1,4 +1,4 @@
-using Hmm.Chains;
+using Hmm.MarkovChains;
 
 namespace Hmm;
 

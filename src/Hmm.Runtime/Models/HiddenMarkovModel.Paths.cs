@@ -1,7 +1,8 @@
+using Hmm.Core;
 using Hmm.Data;
+using Hmm.Emissions;
 using Hmm.Inference;
-using Hmm.Memory;
-using Hmm.Vectors;
+using Hmm.Transitions;
 
 namespace Hmm;
 
@@ -16,7 +17,7 @@ public abstract unsafe partial class HiddenMarkovModel<T>
     {
         StateCheck.Require(path, Check(sequence), States, sequence: 0, mayBeMissing: false, nameof(path));
         using Scratch row = Scratch.Of<double>(Lanes.Pad(States));
-        Models.ChainLogs logs = Chain.Logs;
+        ChainLogs logs = Chain.Logs;
         RunningSum total = new(path.IsEmpty ? LogLikelihood(sequence) : logs.Initial[path[0]] + logs.Exit[path[^1]], 0);
         for (int t = 0; t < path.Length; t++)
         {
@@ -43,9 +44,9 @@ public abstract unsafe partial class HiddenMarkovModel<T>
         fixed (int* states = path)
         {
             long* offsets = stackalloc long[2];
-            Job<T> job = CreateJob(new SequenceBatch<T>(values, sequence.Length), offsets);
-            Require.Output(path, job.Data.TotalSteps, nameof(path), sequence);
-            return new StateRows<T>(RowKind.Smoothed, null, null, null, states).Run(job);
+            InferenceContext<T> context = CreateContext(new SequenceBatch<T>(values, sequence.Length), offsets);
+            Require.Output(path, context.Data.TotalSteps, nameof(path), sequence);
+            return new StateProbabilities<T>(RowKind.Smoothed) { Modes = states }.Compute(context);
         }
     }
 
@@ -72,7 +73,7 @@ public abstract unsafe partial class HiddenMarkovModel<T>
         for (int t = steps - 2; t >= 0; t--)
         {
             pairs.Slice(t * cells, cells).Clear();
-            Stepper.StepBack(alpha[t], gamma, pairs.Slice(t * cells, cells));
+            Stepper.StepBack(alpha[t], Chain.Transitions, gamma, pairs.Slice(t * cells, cells));
         }
 
         return logLikelihood;
@@ -122,7 +123,7 @@ public abstract unsafe partial class HiddenMarkovModel<T>
         gamma = spare.Values;
         double total = steps == 0
             ? LogLikelihood(sequence)
-            : Stepper.Run(sequence, alpha, spare) + Stepper.Stop(alpha[steps - 1], gamma);
+            : Stepper.Filter(sequence, alpha, spare) + Stepper.Stop(alpha[steps - 1], gamma);
         return double.IsNegativeInfinity(total) ? throw new ImpossibleSequenceException(0, steps, steps) : total;
     }
 }

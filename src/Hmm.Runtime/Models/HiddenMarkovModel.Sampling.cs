@@ -1,7 +1,8 @@
+using Hmm.Core;
 using Hmm.Data;
-using Hmm.Families;
+using Hmm.Emissions;
 using Hmm.Inference;
-using Hmm.Memory;
+using Hmm.Training;
 
 namespace Hmm;
 
@@ -73,7 +74,7 @@ public abstract unsafe partial class HiddenMarkovModel<T>
             int state = paths[steps - 1] = Draws.Outcome(random, gamma);
             for (int t = steps - 2; t >= 0; t--)
             {
-                int source = Draws.Outcome(random, Stepper.Sources(alpha[t], state, room));
+                int source = Draws.Outcome(random, Stepper.Sources(alpha[t], Chain.Transitions, state, room));
                 state = paths[t] = Chain.Sources[state][source];
             }
         }

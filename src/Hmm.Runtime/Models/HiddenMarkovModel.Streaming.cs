@@ -1,3 +1,4 @@
+using Hmm.Emissions;
 using Hmm.Inference;
 
 namespace Hmm;

@@ -1,6 +1,6 @@
+using Hmm.Core;
 using Hmm.Data;
 using Hmm.Inference;
-using Hmm.Memory;
 
 namespace Hmm;
 
@@ -12,9 +12,9 @@ public abstract unsafe partial class HiddenMarkovModel<T>
     public void Initialize(SequenceBatch<T> sequences, FitOptions? options = null)
     {
         using Scratch offsets = OffsetsFor(sequences);
-        Job<T> job = CreateJob(sequences, offsets);
-        RequireTrainable(job, learnsTransitions: false);
-        Em.Initialize(new Trainee(this), job, options);
+        InferenceContext<T> context = CreateContext(sequences, offsets);
+        RequireTrainable(context, learnsTransitions: false);
+        Em.Initialize(new EmAdapter(this), context, options);
     }
 
     /// <inheritdoc cref="Initialize(SequenceBatch{T}, FitOptions?)"/>
@@ -37,7 +37,7 @@ public abstract unsafe partial class HiddenMarkovModel<T>
     public FitResult Fit(SequenceBatch<T> sequences, FitOptions? options = null, CancellationToken cancellationToken = default)
     {
         using Scratch offsets = OffsetsFor(sequences);
-        return Train(CreateJob(sequences, offsets), options, cancellationToken);
+        return Train(CreateContext(sequences, offsets), options, cancellationToken);
     }
 
     /// <inheritdoc cref="Fit(SequenceBatch{T}, FitOptions?, CancellationToken)"/>
@@ -70,11 +70,11 @@ public abstract unsafe partial class HiddenMarkovModel<T>
         CancellationToken cancellationToken = default)
     {
         using Scratch offsets = OffsetsFor(sequences);
-        Job<T> job = CreateJob(sequences, offsets);
-        using Scratch labels = Scratch.Of<int>(job.Data.TotalSteps);
-        job.Labels = (int*)labels.Pointer;
-        StateCheck.CopyLabels(job.Data, states, States, job.Labels);
-        return Train(job, options, cancellationToken);
+        InferenceContext<T> context = CreateContext(sequences, offsets);
+        using Scratch labels = Scratch.Of<int>(context.Data.TotalSteps);
+        context.Labels = (int*)labels.Pointer;
+        StateCheck.CopyLabels(context.Data, states, States, context.Labels);
+        return Train(context, options, cancellationToken);
     }
 
     /// <inheritdoc cref="FitSupervised(SequenceBatch{T}, SequenceBatch{int}, FitOptions?, CancellationToken)"/>
@@ -108,9 +108,9 @@ public abstract unsafe partial class HiddenMarkovModel<T>
         SequenceBatch<T> sequences, FitOptions? options = null, CancellationToken cancellationToken = default)
     {
         using Scratch offsets = OffsetsFor(sequences);
-        Job<T> job = CreateJob(sequences, offsets);
-        FitResult fit = Train(job with { FollowsBestPaths = true }, options, cancellationToken);
-        double logLikelihood = Score(job, (options ?? FitOptions.Default).MaxDegreeOfParallelism, cancellationToken);
+        InferenceContext<T> context = CreateContext(sequences, offsets);
+        FitResult fit = Train(context with { FollowsBestPaths = true }, options, cancellationToken);
+        double logLikelihood = Score(context, (options ?? FitOptions.Default).MaxDegreeOfParallelism, cancellationToken);
         return new FitResult(logLikelihood, fit.Iterations, fit.StopReason, fit.Objectives, fit.FreeParameters, fit.Observations);
     }
 
@@ -142,26 +142,26 @@ public abstract unsafe partial class HiddenMarkovModel<T>
         return Em.FitOnline(this, batches.SkipWhile(IsBlank), options, cancellationToken);
     }
 
-    private void RequireTrainable(in Job<T> job, bool learnsTransitions)
+    private void RequireTrainable(in InferenceContext<T> context, bool learnsTransitions)
     {
-        job.Data.RequireTrainable(learnsTransitions);
-        if (!HasParameters && job.Labels is null)
+        context.Data.RequireTrainable(learnsTransitions);
+        if (!HasParameters && context.Labels is null)
         {
-            job.Data.RequireObserved();
+            context.Data.RequireObserved();
         }
     }
 
     private bool IsBlank(SequenceBatch<T> batch)
     {
         using Scratch offsets = OffsetsFor(batch);
-        return CreateJob(batch, offsets).Data.WeightedSteps() == 0;
+        return CreateContext(batch, offsets).Data.WeightedSteps() == 0;
     }
 
-    private FitResult Train(in Job<T> job, FitOptions? options, CancellationToken cancellation)
+    private FitResult Train(in InferenceContext<T> context, FitOptions? options, CancellationToken cancellation)
     {
         options ??= FitOptions.Default;
         RequireFit(options.Priors);
-        RequireTrainable(job, (States > 1 || HasEndState) && options.Updates(ParameterGroups.Transitions));
-        return Em.Fit(new Trainee(this, hasLabels: job.Labels is not null), job, options, cancellation);
+        RequireTrainable(context, (States > 1 || HasEndState) && options.Updates(ParameterGroups.Transitions));
+        return Em.Fit(new EmAdapter(this, hasLabels: context.Labels is not null), context, options, cancellation);
     }
 }

@@ -2,8 +2,9 @@ using System.ComponentModel;
 using Hmm.CompilerServices;
 using Hmm.Data;
 using Hmm.Emissions;
-using Hmm.Families;
+using Hmm.Kernels;
 using Hmm.Models;
+using Hmm.Transitions;
 
 namespace Hmm;
 

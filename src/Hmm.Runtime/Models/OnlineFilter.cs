@@ -1,11 +1,10 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using Hmm.Core;
 using Hmm.Data;
 using Hmm.Files;
 using Hmm.Inference;
-using Hmm.Memory;
 using Hmm.Shared;
-using Hmm.Vectors;
 
 namespace Hmm;
 
@@ -28,6 +27,7 @@ public sealed unsafe class OnlineFilter<T>
 
     private readonly HiddenMarkovModel<T> _model;
     private readonly Stepper<T> _stepper;
+    private readonly double[] _transitions;
     private readonly int _states;
 
     // Two rows that take turns as the prediction of the next step, and then a ring of filtered rows. The ring has one to
@@ -41,6 +41,7 @@ public sealed unsafe class OnlineFilter<T>
     internal OnlineFilter(HiddenMarkovModel<T> model, int lag)
     {
         (_model, _stepper, _states, Lag) = (model, model.Stepper, model.States, lag);
+        _transitions = model.Chain.Transitions;
         ArgumentOutOfRangeException.ThrowIfNegative(lag);
         ArgumentOutOfRangeException.ThrowIfGreaterThan(lag, (MostValues / (Lanes.Pad(_states) + Lanes.Most)) - 4);
         _rows = new AlignedArray(Length);
@@ -105,7 +106,7 @@ public sealed unsafe class OnlineFilter<T>
         fixed (double* memory = Rows)
         {
             var rows = new StateRow(memory, _states);
-            double log = _stepper.Step(observation, rows[Steps & 1], rows[2 + slot], rows[~Steps & 1]);
+            double log = _stepper.Step(observation, _transitions, rows[Steps & 1], rows[2 + slot], rows[~Steps & 1]);
             if (double.IsNegativeInfinity(log))
             {
                 throw new ImpossibleSequenceException(0, (int)Math.Min(Steps, int.MaxValue - 1), int.MaxValue);
@@ -128,7 +129,7 @@ public sealed unsafe class OnlineFilter<T>
     {
         fixed (double* rows = Rows)
         {
-            Forecast.States(_stepper, Filtered(rows, 0), new StateRow(rows, _states)[Steps & 1], steps, states);
+            Forecast.States(_model.Chain, _stepper, Filtered(rows, 0), new StateRow(rows, _states)[Steps & 1], steps, states);
         }
     }
 
@@ -289,7 +290,7 @@ public sealed unsafe class OnlineFilter<T>
             Filtered(rows, 0).Normalized(result);
             for (int age = 1; age <= lag; age++)
             {
-                _stepper.StepBack(Filtered(rows, age), result);
+                _stepper.StepBack(Filtered(rows, age), _transitions, result);
             }
         }
 

@@ -1,6 +1,5 @@
+using Hmm.Core;
 using Hmm.Data;
-using Hmm.Inference;
-using Hmm.Memory;
 using Hmm.Shared;
 using Hmm.Training;
 using static System.FormattableString;

@@ -13,7 +13,7 @@ internal sealed class Convergence(FitOptions options)
     /// <summary>
     /// Gains also shrink on the way down to a plateau, so they must do so for this long before a start is judged.
     /// </summary>
-    private const int Probation = 25;
+    private const int ShrinkingToJudge = 25;
 
     private double _objective = double.NaN;
     private double _gain = double.NaN;
@@ -25,7 +25,7 @@ internal sealed class Convergence(FitOptions options)
 
     /// <summary>What the remaining iterations would gain at today's pace, once the pace has long been falling.</summary>
     public double MostToGain =>
-        _shrinking >= Probation ? Math.Max(_gain, 0) * (options.MaxIterations - _iteration) : double.PositiveInfinity;
+        _shrinking >= ShrinkingToJudge ? Math.Max(_gain, 0) * (options.MaxIterations - _iteration) : double.PositiveInfinity;
 
     /// <summary>Takes the next iteration, and returns the reason to stop, if there is one.</summary>
     /// <param name="objective">Its objective.</param>
@@ -41,9 +41,16 @@ internal sealed class Convergence(FitOptions options)
         _settled = options.Tolerance > 0 && (flat || (shrinks && gain / (1 - rate) < options.Tolerance)) ? _settled + 1 : 0;
         _still = moved < options.ParameterTolerance ? _still + 1 : 0;
         bool isLast = _iteration == options.MaxIterations;
-        return _fell && (isLast || options.Tolerance > 0 || options.ParameterTolerance > 0) ? StopReason.ObjectiveFell
-            : _settled == Streak || _still == Streak ? StopReason.Converged
-            : isLast ? StopReason.MaxIterations
-            : null;
+        if (_fell && (isLast || options.Tolerance > 0 || options.ParameterTolerance > 0))
+        {
+            return StopReason.ObjectiveFell;
+        }
+
+        if (_settled == Streak || _still == Streak)
+        {
+            return StopReason.Converged;
+        }
+
+        return isLast ? StopReason.MaxIterations : null;
     }
 }

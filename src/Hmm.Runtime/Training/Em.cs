@@ -31,7 +31,19 @@ public static class Em
             Initialize(model, data, options);
         }
 
-        return Race<TData>.Run(model, data, options, cancellationToken);
+        if (options.Restarts > 0)
+        {
+            return RestartScheduler<TData>.RunStarts(model, data, options, cancellationToken);
+        }
+
+        var run = new EmRun<TData>(model, data, options, start: 0);
+        while (run.IsRunning)
+        {
+            run.Iterate(options.MaxDegreeOfParallelism, cancellationToken);
+            run.Report();
+        }
+
+        return run.Result();
     }
 
     /// <summary>
@@ -93,7 +105,7 @@ public static class Em
             scaled.Merge(average);
             scaled.Scale(seen / average.Observations);
             double added = Math.Min(1, MostAdded * seen);
-            (model as IAnchored)?.AddOwnStatistics(scaled, added);
+            (model as IOwnStatistics)?.AddOwnStatistics(scaled, added);
             Priors priors = options.Priors.AtLeast(added * OnlinePseudoCount);
             model.Maximize(scaled, options with { Priors = priors, LatestBatch = fresh });
 

@@ -1,5 +1,5 @@
 using System.ComponentModel;
-using Hmm.Memory;
+using Hmm.Core;
 
 namespace Hmm;
 

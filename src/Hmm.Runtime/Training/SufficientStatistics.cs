@@ -1,5 +1,7 @@
 using System.ComponentModel;
+using Hmm.Data;
 using Hmm.Files;
+using Hmm.LinearSystems;
 using Hmm.Training;
 
 namespace Hmm;

@@ -85,7 +85,7 @@ public sealed class OutlierTests
         double[] smoothed = model.Smooth(sequence).Smoothed;
 
         Agree.Probabilities([.. sequence.SelectMany(_ => Twins.Initial)], smoothed, "smoothed");
-        Assert.InRange(model.Chain.ExtendedSteps, 1, sequence.Length / 20);
+        Assert.InRange(model.Plan.ExtendedSteps.Value, 1, sequence.Length / 20);
     }
 
     [Fact]

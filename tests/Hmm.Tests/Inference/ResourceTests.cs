@@ -1,5 +1,5 @@
 using System.Buffers;
-using Hmm.Memory;
+using Hmm.Core;
 
 namespace Hmm.Tests.Inference;
 

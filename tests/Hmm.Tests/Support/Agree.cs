@@ -162,7 +162,7 @@ internal static class Agree
         }
 
         void Scaled(string work) =>
-            Assert.True(model.Chain.ExtendedSteps == 0, $"{model.Chain.ExtendedSteps} extended steps after {work}.");
+            Assert.True(model.Plan.ExtendedSteps.Value == 0, $"{model.Plan.ExtendedSteps.Value} extended steps after {work}.");
     }
 
     /// <summary>Checks that each objective is finite, and no lower than the one before but for rounding.</summary>

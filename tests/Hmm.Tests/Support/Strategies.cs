@@ -14,10 +14,10 @@ internal static class Strategies
             Lanes = lanes,
             BlockSteps = 4,
             LongBlockSteps = 7,
-            PieceSteps = 16,
+            SegmentSteps = 16,
             SweepSteps = 16,
             LongSteps = 40,
-            ChainSteps = 64,
+            SectionSteps = 64,
             UnitSteps = 100,
         });
 

@@ -1,36 +1,35 @@
-using Hmm.Emissions;
-using Hmm.Memory;
+using Hmm.Core;
+using Hmm.Data;
 
 namespace Hmm.Inference;
 
 /// <summary>
-/// The recurrences over one piece of one sequence, a step at a time and in extended range where a step needs it. They are right
+/// The recurrences over one segment of one sequence, a step at a time and in extended range where a step needs it. They are right
 /// for any input, and take what the <see cref="Guard"/> refuses.
 /// </summary>
 internal unsafe ref struct ExtendedPass<T>
     where T : unmanaged
 {
-    private readonly ref readonly Job<T> _job;
+    private readonly ref readonly InferenceContext<T> _context;
     private readonly Scratch _scratch;
     private readonly Stepper<T> _stepper;
     private readonly int _states;
     private readonly int _stride;
-    private byte* _stageMemory;
-    private double* _emissions;
+    private double* _emissions, _weights;
 
-    // The filtered row of the step before the piece, and then that of each step.
+    // The filtered row of the step before the segment, and then that of each step.
     private StateRow _alpha;
 
     // The row that enters the next step, and one to work in. They change places at each step.
     private StateRow _carry, _spare;
     private Stage _stage;
 
-    public ExtendedPass(in Job<T> job, int mostSteps)
+    public ExtendedPass(in InferenceContext<T> context, int mostSteps)
     {
-        _job = ref job;
-        _stepper = new Stepper<T>(job.Chain, job.Emission);
-        _states = job.States;
-        _stride = job.Stride(lanes: 1);
+        _context = ref context;
+        _stepper = new Stepper<T>(context.Transitions, context.Emission);
+        _states = context.States;
+        _stride = context.Stride(lanes: 1);
         _scratch = new Scratch(LayOut(null, mostSteps));
         LayOut(_scratch.Pointer, mostSteps);
     }
@@ -38,25 +37,27 @@ internal unsafe ref struct ExtendedPass<T>
     /// <summary>For each step, the logarithm of the factor that the last recurrence took out of its row.</summary>
     public double* LogScales { get; private set; }
 
-    /// <summary>The step of the piece at which the last forward run found no path, or −1.</summary>
+    /// <summary>The step of the segment at which the last forward run found no path, or −1.</summary>
     public int ImpossibleStep { get; private set; }
 
     public readonly void Dispose() => _scratch.Dispose();
 
-    /// <summary>After <see cref="Forward"/>, the filtered probabilities of a step; step −1 is the one before the piece.</summary>
+    /// <summary>
+    /// After <see cref="Forward"/>, the filtered probabilities of a step; step −1 is the one before the segment.
+    /// </summary>
     public readonly StateRow Alpha(int step) => _alpha[step + 1L];
 
-    /// <summary>Runs forward, and returns the logarithm of the piece's probability given the steps before it.</summary>
-    public double Forward(Piece piece)
+    /// <summary>Runs forward, and returns the logarithm of the segment's probability given the steps before it.</summary>
+    public double Forward(Segment segment)
     {
-        Evaluate(piece);
-        Enter(piece.Before);
+        Evaluate(segment);
+        Enter(segment);
         double total = 0;
         ImpossibleStep = -1;
-        for (int t = 0; t < piece.Steps; t++)
+        for (int t = 0; t < segment.Steps; t++)
         {
-            _job.Cancellation.ThrowIfCancellationRequested();
-            total += LogScales[t] = _stepper.Step(Emissions(t), _carry, Alpha(t), _spare);
+            _context.Cancellation.ThrowIfCancellationRequested();
+            total += LogScales[t] = _stepper.Step(Emissions(t), WeightsInto(segment, t + 1), _carry, Alpha(t), _spare);
             (_carry, _spare) = (_spare, _carry);
             if (double.IsNegativeInfinity(total))
             {
@@ -69,28 +70,30 @@ internal unsafe ref struct ExtendedPass<T>
     }
 
     /// <summary>Runs forward over a whole sequence, and returns its log-likelihood.</summary>
-    public double Whole(Piece piece)
+    public double Whole(Segment segment)
     {
-        double total = Forward(piece);
-        return double.IsFinite(total) ? total + Stop(piece) : total;
+        double total = Forward(segment);
+        return double.IsFinite(total) ? total + Stop(segment) : total;
     }
 
     /// <summary>Runs forward, and tells whether the sequence is possible.</summary>
-    /// <param name="piece">The steps.</param>
-    /// <param name="results">Where log-likelihoods go; <see langword="null"/> for a piece of a band, which knows its own.</param>
-    public bool ForwardPossible(Piece piece, double* results) =>
-        double.IsFinite(results is null ? Forward(piece) : results[piece.Sequence] = Whole(piece));
+    /// <param name="segment">The steps.</param>
+    /// <param name="results">
+    /// Where log-likelihoods go; <see langword="null"/> for a segment of a long sequence, which knows its own.
+    /// </param>
+    public bool ForwardPossible(Segment segment, double* results) =>
+        double.IsFinite(results is null ? Forward(segment) : results[segment.Sequence] = Whole(segment));
 
-    /// <summary>After <see cref="Forward"/>, the logarithm of the probability of stopping where the piece ends.</summary>
-    public readonly double Stop(Piece piece) => _stepper.Stop(Alpha(piece.Steps - 1), _spare.Values);
+    /// <summary>After <see cref="Forward"/>, the logarithm of the probability of stopping where the segment ends.</summary>
+    public readonly double Stop(Segment segment) => _stepper.Stop(Alpha(segment.Steps - 1), _spare.Values);
 
-    /// <summary>Runs forward, and saves where it got to, unless the piece is impossible.</summary>
-    /// <param name="piece">The steps.</param>
-    /// <param name="checkpoint">Where to save. It may be the one that the piece starts from.</param>
+    /// <summary>Runs forward, and saves where it got to, unless the segment is impossible.</summary>
+    /// <param name="segment">The steps.</param>
+    /// <param name="checkpoint">Where to save. It may be the one that the segment starts from.</param>
     /// <param name="extended">Whether to save in extended range, and not in the form that a scaled pass can go on from.</param>
-    public void SweepForward(Piece piece, Checkpoint checkpoint, bool extended)
+    public void SweepForward(Segment segment, Checkpoint checkpoint, bool extended)
     {
-        checkpoint.LogScale = Forward(piece);
+        checkpoint.LogScale = Forward(segment);
         if (ImpossibleStep >= 0)
         {
             return;
@@ -98,31 +101,31 @@ internal unsafe ref struct ExtendedPass<T>
 
         if (extended)
         {
-            Alpha(piece.Steps - 1).CopyTo(_spare.Extended);
+            Alpha(segment.Steps - 1).CopyTo(_spare.Extended);
             checkpoint.SetExtended(_spare.Extended);
             return;
         }
 
         _carry.CopyTo(_spare.Extended);
         checkpoint.SetScaled(_spare.Extended);
-        Alpha(piece.Steps - 1).Normalized(checkpoint.Last);
+        Alpha(segment.Steps - 1).Normalized(checkpoint.Last);
     }
 
     /// <summary>Runs backward, and saves where it got to.</summary>
-    /// <param name="piece">The steps.</param>
+    /// <param name="segment">The steps.</param>
     /// <param name="checkpoint">Where to save.</param>
     /// <param name="extended">Whether to save in extended range, and not in the form that a scaled pass can go on from.</param>
     /// <param name="forBeta">Whether beta must be exact on its own, and not only where alpha gives it weight.</param>
-    public void SweepBackward(Piece piece, Checkpoint checkpoint, bool extended, bool forBeta)
+    public void SweepBackward(Segment segment, Checkpoint checkpoint, bool extended, bool forBeta)
     {
         double total = 0;
         if (forBeta)
         {
-            total = Backward(piece, rows: null);
+            total = Backward(segment, rows: null);
         }
         else
         {
-            TakeBetaFromPosterior(piece);
+            TakeBetaFromPosterior(segment);
         }
 
         Span<ExtendedDouble> beta = _carry.Extended;
@@ -138,23 +141,23 @@ internal unsafe ref struct ExtendedPass<T>
     }
 
     /// <summary>Runs backward, and returns the logarithm of all that it took out of the rows.</summary>
-    /// <param name="piece">The steps.</param>
+    /// <param name="segment">The steps.</param>
     /// <param name="rows">Unless <see langword="null"/>, receives beta at each step, scaled to sum to 1.</param>
-    public double Backward(Piece piece, double* rows)
+    public double Backward(Segment segment, double* rows)
     {
-        Evaluate(piece);
-        LoadLastBeta(piece, _carry.Extended);
+        Evaluate(segment);
+        LoadLastBeta(segment, _carry.Extended);
         double total = 0, offset = 0;
-        for (int t = piece.Steps - 1; t >= 0; t--)
+        for (int t = segment.Steps - 1; t >= 0; t--)
         {
-            _job.Cancellation.ThrowIfCancellationRequested();
+            _context.Cancellation.ThrowIfCancellationRequested();
             Span<ExtendedDouble> beta = _carry.Extended;
             ExtendedDouble sum = rows is null
                 ? ExtendedRows.Normalize(beta)
                 : ExtendedRows.ToProbabilities(beta, new Span<double>(rows + ((long)t * _states), _states));
             total += LogScales[t] = sum.Log() + offset;
-            offset = ExtendedRows.Emit(beta, Emissions(t), _job.Emission.IsInLogs);
-            ExtendedRows.Multiply(_job.Chain.Targets, _job.Chain.Transitions, beta, _spare.Extended);
+            offset = ExtendedRows.Emit(beta, Emissions(t), _context.Emission.IsInLogs);
+            ExtendedRows.Multiply(_context.Transitions.Targets, WeightsInto(segment, t), beta, _spare.Extended);
             (_carry, _spare) = (_spare, _carry);
         }
 
@@ -162,17 +165,17 @@ internal unsafe ref struct ExtendedPass<T>
     }
 
     /// <summary>After <see cref="Forward"/>, writes the posterior of each step.</summary>
-    /// <remarks>It leaves the posterior of the step before the piece, if there is one, in the spare row.</remarks>
-    /// <param name="piece">The steps.</param>
+    /// <remarks>It leaves the posterior of the step before the segment, if there is one, in the spare row.</remarks>
+    /// <param name="segment">The steps.</param>
     /// <param name="weight">What each row sums to.</param>
     /// <param name="rows">Receives the rows.</param>
     /// <param name="stride">The distance between them.</param>
     /// <param name="transitions">If not empty, N×N sums to which the expected transitions into the steps are added.</param>
-    public readonly void Smooth(Piece piece, double weight, double* rows, int stride, Span<double> transitions = default)
+    public readonly void Smooth(Segment segment, double weight, double* rows, int stride, Span<double> transitions = default)
     {
         Span<ExtendedDouble> product = _carry.Extended, beta = _spare.Extended;
-        Alpha(piece.Steps - 1).CopyTo(product);
-        LoadLastBeta(piece, beta);
+        Alpha(segment.Steps - 1).CopyTo(product);
+        LoadLastBeta(segment, beta);
         for (int j = 0; j < _states; j++)
         {
             product[j] *= beta[j];
@@ -185,41 +188,44 @@ internal unsafe ref struct ExtendedPass<T>
             value *= weight;
         }
 
-        for (int t = piece.Steps - 1; t >= 0; t--)
+        for (int t = segment.Steps - 1; t >= 0; t--)
         {
-            _job.Cancellation.ThrowIfCancellationRequested();
+            _context.Cancellation.ThrowIfCancellationRequested();
             gamma.CopyTo(new Span<double>(rows + ((long)t * stride), _states));
-            if (t > 0 || !piece.Before.IsNone)
+            if (t > 0 || !segment.Before.IsNone)
             {
-                _stepper.StepBack(Alpha(t - 1), gamma, transitions);
+                Span<double> counts = transitions.IsEmpty
+                    ? default
+                    : _context.Transitions.StepCounts(segment.Sequence, segment.Start + t, transitions);
+                _stepper.StepBack(Alpha(t - 1), WeightsInto(segment, t), gamma, counts);
             }
         }
     }
 
-    /// <summary>After <see cref="Forward"/>, adds the piece's statistics.</summary>
-    public readonly void Expect(Piece piece, double weight, Tally tally)
+    /// <summary>After <see cref="Forward"/>, adds the segment's statistics.</summary>
+    public readonly void Expect(Segment segment, double weight, ExpectedSums sums)
     {
         // The emissions are no longer needed, so the posteriors take their place.
         double* gamma = _emissions;
-        Smooth(piece, weight, gamma, _stride, new Span<double>(tally.Transitions, _states * _states));
-        _job.Emission.Tally(_stage, 0, piece.Steps, gamma, _stride, tally.Emissions);
-        tally.AddEnds(piece, 0, piece.Steps, gamma, _stride, stateStride: 1);
+        Smooth(segment, weight, gamma, _stride, new Span<double>(sums.Transitions, _states * _states));
+        _context.Emission.Accumulate(_stage, 0, segment.Steps, gamma, _stride, sums.Emissions);
+        sums.AddEnds(segment, 0, segment.Steps, gamma, _stride, stateStride: 1);
     }
 
     /// <summary>
-    /// Finds beta before the piece, up to a factor, as the posterior over alpha. That leaves out the states that cannot occur
+    /// Finds beta before the segment, up to a factor, as the posterior over alpha. That leaves out the states that cannot occur
     /// there, which would otherwise push the rest out of range whenever they fit the data better.
     /// </summary>
-    private void TakeBetaFromPosterior(Piece piece)
+    private void TakeBetaFromPosterior(Segment segment)
     {
-        if (piece.Before.IsNone)
+        if (segment.Before.IsNone)
         {
             _carry.Extended.Fill(ExtendedDouble.Of(1));
             return;
         }
 
-        Forward(piece);
-        Smooth(piece, weight: 1, _emissions, _stride);
+        Forward(segment);
+        Smooth(segment, weight: 1, _emissions, _stride);
         Span<ExtendedDouble> beta = _carry.Extended;
         ReadOnlySpan<double> gamma = _spare.Values;
         Alpha(-1).CopyTo(beta);
@@ -229,16 +235,17 @@ internal unsafe ref struct ExtendedPass<T>
         }
     }
 
-    private readonly void Enter(Checkpoint before)
+    private readonly void Enter(Segment segment)
     {
+        Checkpoint before = segment.Before;
         if (before.IsNone)
         {
-            _carry.Set(_job.Chain.Initial);
+            _carry.Set(_context.Transitions.Initial);
         }
         else if (before.IsExtended)
         {
             Alpha(-1).Set(before.Extended);
-            ExtendedRows.Multiply(_job.Chain.Sources, _job.Chain.Transitions, before.Extended, _spare.Extended);
+            ExtendedRows.Multiply(_context.Transitions.Sources, WeightsInto(segment, 0), before.Extended, _spare.Extended);
             _carry.Set(_spare.Extended);
         }
         else
@@ -248,38 +255,42 @@ internal unsafe ref struct ExtendedPass<T>
         }
     }
 
-    private readonly void LoadLastBeta(Piece piece, Span<ExtendedDouble> beta)
+    private readonly void LoadLastBeta(Segment segment, Span<ExtendedDouble> beta)
     {
-        if (!piece.After.IsNone && piece.After.IsExtended)
+        if (!segment.After.IsNone && segment.After.IsExtended)
         {
-            piece.After.Extended.CopyTo(beta);
+            segment.After.Extended.CopyTo(beta);
         }
         else
         {
-            ExtendedRows.Load(piece.After.IsNone ? _job.Chain.Exit : piece.After.Carry, beta);
+            ExtendedRows.Load(segment.After.IsNone ? _context.Transitions.Exit : segment.After.Carry, beta);
         }
     }
 
+    private readonly ReadOnlySpan<double> WeightsInto(Segment segment, int step) =>
+        _context.Transitions.StepWeights(segment.Sequence, segment.Start + step, _weights);
+
     private readonly double* Emissions(int step) => _emissions + ((long)step * _stride);
 
-    private void Evaluate(Piece piece)
+    private void Evaluate(Segment segment)
     {
-        _job.Chain.CountExtendedSteps(piece.Steps);
-        _stage = _job.Stage(_stageMemory, &piece, lanes: 1);
-        _job.Emission.EvaluateRaw(_stage, 0, piece.Steps, _emissions, _stride);
-        _job.ApplyLabels(&piece, lanes: 1, 0, piece.Steps, _emissions, _job.Emission.IsInLogs ? double.NegativeInfinity : 0);
+        _context.Plan.CountExtendedSteps(segment.Steps);
+        _context.FillStage(ref _stage, &segment);
+        _context.Emission.EvaluateRaw(_stage, 0, segment.Steps, _emissions, _stride);
+        _context.ApplyLabels(_stage, 0, segment.Steps, _emissions, _context.Emission.IsInLogs ? double.NegativeInfinity : 0);
     }
 
     private nuint LayOut(byte* memory, int mostSteps)
     {
-        var carver = new Carver(memory);
+        var layout = new BufferLayout(memory);
         long row = StateRow.Length(_states);
-        _stageMemory = carver.Take<byte>(_job.Emission.StageBytes(lanes: 1, mostSteps));
-        _emissions = carver.Take<double>(_job.RowsLength(lanes: 1, mostSteps));
-        _alpha = new StateRow(carver.Take<double>((mostSteps + 1) * row), _states);
-        _carry = new StateRow(carver.Take<double>(row), _states);
-        _spare = new StateRow(carver.Take<double>(row), _states);
-        LogScales = carver.Take<double>(mostSteps);
-        return carver.Bytes;
+        _stage = _context.ReserveStage(ref layout, lanes: 1, mostSteps);
+        _weights = layout.Take<double>(_context.WeightsLength(lanes: 1, steps: 1));
+        _emissions = layout.Take<double>(_context.RowsLength(lanes: 1, mostSteps));
+        _alpha = new StateRow(layout.Take<double>((mostSteps + 1) * row), _states);
+        _carry = new StateRow(layout.Take<double>(row), _states);
+        _spare = new StateRow(layout.Take<double>(row), _states);
+        LogScales = layout.Take<double>(mostSteps);
+        return layout.Bytes;
     }
 }

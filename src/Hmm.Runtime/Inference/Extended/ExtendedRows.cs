@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
+using Hmm.Core;
 using Hmm.Emissions;
 using Hmm.Kernels;
-using Hmm.Vectors;
 
 namespace Hmm.Inference;
 

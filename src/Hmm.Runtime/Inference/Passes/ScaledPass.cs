@@ -1,374 +1,261 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using Hmm.CompilerServices;
-using Hmm.Emissions;
-using Hmm.Memory;
+using Hmm.Core;
+using Hmm.Data;
 using Hmm.Training;
-using Hmm.Vectors;
 
 namespace Hmm.Inference;
 
 /// <summary>
-/// The forward or backward recurrence over a piece in each lane, in scaled arithmetic under the <see cref="Guard"/>. A block ends
-/// wherever a piece does, so a kernel never needs a mask.
+/// The forward or backward recurrence over a segment in each lane, in scaled arithmetic under the <see cref="Guard"/>. It runs
+/// in blocks, and a block ends wherever a segment does, so a kernel never needs a mask.
 /// </summary>
-internal unsafe ref struct ScaledPass<T, TLanes> : ISweep
+/// <remarks>This file has what the directions share: the buffers, and the check of each block.</remarks>
+internal unsafe ref partial struct ScaledPass<T, TLanes>
     where T : unmanaged
     where TLanes : unmanaged, ILanes<TLanes>
 {
     /// <summary>The steps of a call in a long block that is kept: few, so that its emissions are still in the cache.</summary>
     private const int KeptCallSteps = 6;
 
-    /// <summary>The kernel's buffers. Between runs, its output is one block of rows for the caller to use.</summary>
-    public KernelBlock Block;
-    public Stage Stage;
+    /// <summary>What each lane reached in the last sweep.</summary>
+    public FinalRow<TLanes> End;
 
-    /// <summary>What each lane reached in the last run.</summary>
-    public ScaledEnd<TLanes> End;
-
-    private readonly ref readonly Job<T> _job;
+    private readonly ref readonly InferenceContext<T> _context;
     private readonly Scratch _scratch;
     private readonly HmmKernels _kernels;
-    private readonly bool _backward;
     private readonly bool _keepsRows;
-    private readonly bool _propagates;
     private readonly int _states;
+
+    // The usual steps of a block, and the most steps of one call to a kernel, whose rows should stay in the cache.
     private readonly int _blockSteps;
     private readonly int _callSteps;
+
+    private KernelBlock _block;
+    private Stage _stage;
     private ScaledRow<TLanes> _row;
-    private byte* _stageMemory;
-    private double* _emissions, _rows, _blockRows;
+
+    // The most steps of the next block. It is below the usual while the rows fall steeply.
+    private int _limit;
+
+    // Rows for one call; or if they are kept, the emissions of the whole stage and the rows of all its blocks.
+    private double* _emissions, _callRows, _keptRows;
+    private double* _weights;
+
+    // Where the next kept block goes. It starts with the row of the step before it.
+    private double* _nextKept;
+
+    // Of the last block: its last row, the sum of that, the factor that rescaled it, and its bound before that.
+    private TLanes* _last;
+    private TLanes _total, _factor, _bound;
 
     // The logarithms of the factors that the emission took out of the last block's rows, if any, and their sum.
     private TLanes* _offsets;
     private TLanes _totalOffset;
 
-    /// <param name="job">The call.</param>
-    /// <param name="mostSteps">The steps of the longest piece.</param>
-    /// <param name="backward">Whether to run from the last step to the first.</param>
+    /// <param name="context">The call.</param>
+    /// <param name="mostSteps">The steps of the longest segment.</param>
     /// <param name="keepRows">Whether to keep every block in <see cref="Kept"/>.</param>
     [MethodImpl(Lanes.Hot)]
-    public ScaledPass(in Job<T> job, int mostSteps, bool backward = false, bool keepRows = false)
+    public ScaledPass(in InferenceContext<T> context, int mostSteps, bool keepRows = false)
     {
-        _job = ref job;
-        _kernels = job.Chain.Kernels(TLanes.Count);
-        (_backward, _keepsRows, _states) = (backward, keepRows, job.States);
-        (_blockSteps, _callSteps) = !keepRows ? (Math.Max(job.Plan.BlockSteps, job.Plan.LongBlockSteps), job.Plan.BlockSteps)
-            : job.IsTraining && _kernels.ExpectsInPlace ? (job.Plan.LongBlockSteps, KeptCallSteps)
-            : (job.Plan.BlockSteps, job.Plan.BlockSteps);
-        _propagates = !backward && !keepRows && _kernels.CanPropagate;
+        _context = ref context;
+        _kernels = context.Transitions.Kernels(TLanes.Count);
+        (_keepsRows, _states) = (keepRows, context.States);
+        _blockSteps = _callSteps = context.Plan.BlockSteps;
+        if (!keepRows)
+        {
+            _blockSteps = Math.Max(_blockSteps, context.Plan.LongBlockSteps);
+        }
+        else if (context.IsTraining && _kernels.ExpectsInPlace)
+        {
+            (_blockSteps, _callSteps) = (context.Plan.LongBlockSteps, KeptCallSteps);
+        }
+
         _row.States = End.States = _states;
-        Block.Weights = ref job.Chain.Transitions[0];
-        (Block.Lanes, Block.Stride) = (TLanes.Count, job.Stride(TLanes.Count));
+        (_block.Lanes, _block.Stride) = (TLanes.Count, context.Stride(TLanes.Count));
         _scratch = new Scratch(LayOut(null, mostSteps));
         LayOut(_scratch.Pointer, mostSteps);
     }
 
-    /// <summary>The blocks of the last run, in the order that they ran.</summary>
+    /// <summary>The blocks of the last sweep, in the order that they ran.</summary>
     public KeptBlock<TLanes>* Kept { get; private set; }
 
     public int KeptCount { get; private set; }
 
-    public readonly HmmKernels Kernels => _kernels;
+    /// <summary>The observations of the last sweep.</summary>
+    public readonly Stage Stage => _stage;
 
-    public readonly double* BlockRows => _blockRows;
+    /// <summary>The values from one row to the next.</summary>
+    public readonly int Stride => _block.Stride;
 
     public readonly void Dispose() => _scratch.Dispose();
-
-    [MethodImpl(Lanes.Hot)]
-    public void Run(Piece* pieces)
-    {
-        Stage = _job.Stage(_stageMemory, pieces, TLanes.Count);
-        Begin(pieces);
-        int limit = _blockSteps, edge = _backward ? Stage.Steps : 0, cut = edge;
-        double* rows = _rows;
-        bool mayRide = !_backward && !_keepsRows && _job.Chain.Structure.NeverGoesBack;
-        while (edge != (_backward ? 0 : Stage.Steps))
-        {
-            if (edge == cut)
-            {
-                cut = _backward ? Join(pieces, edge) : Piece.NextEnd(pieces, TLanes.Count, edge);
-            }
-
-            int steps = Math.Min(limit, Math.Abs(cut - edge)), start = _backward ? edge - steps : edge;
-            bool doubtful = _row.TracksDoubt;
-            _row.Remember(doubtful);
-            bool rides = doubtful && mayRide && _row.Board();
-            double* emissions = _keepsRows ? _emissions + ((nint)start * Block.Stride) : _emissions;
-            double* output = _keepsRows ? rows + Block.Stride : _backward ? _blockRows : emissions;
-            TLanes* last = RunBlock(pieces, start, steps, emissions, output, withDoubt: doubtful && !rides);
-            if (rides && !_row.Alight())
-            {
-                _row.Recall(doubtful);
-                mayRide = false;
-                continue;
-            }
-
-            TLanes one = TLanes.Broadcast(1), bound = _row.Bound, needed = bound * TLanes.Broadcast(Guard.Margin);
-            TLanes total = Lanes.Total(last, _states) + (one - _row.Live);
-            Debug.Assert(double.IsFinite(TLanes.Sum(total + bound)), "A row or its bound is not finite.");
-            if (TLanes.AnyLess(total, TLanes.Max(needed, TLanes.Broadcast(Guard.DeepestFall))))
-            {
-                if (steps > 1)
-                {
-                    _row.Recall(doubtful);
-                    limit = steps / 2;
-                    continue;
-                }
-
-                _row.Live = TLanes.IfLess(total, needed, default, _row.Live);
-                total = TLanes.IfLess(total, needed, one, total);
-            }
-            else if (limit < _blockSteps && !TLanes.AnyLess(total, TLanes.Broadcast(Guard.ShallowFall)))
-            {
-                limit = Math.Min(2 * limit, _blockSteps);
-            }
-
-            if (_keepsRows)
-            {
-                Debug.Assert(KeptCount < Stage.Steps, "There are more blocks than steps.");
-                Kept[KeptCount++] = new KeptBlock<TLanes>(_row.Exponent, emissions, _offsets, output, start, steps);
-                rows = output + (steps * Block.Stride);
-            }
-
-            if (_offsets is not null)
-            {
-                _row.Exponent += _row.Live * _totalOffset / TLanes.Broadcast(KeptBlock<TLanes>.Ln2);
-            }
-
-            TLanes factor = _row.Settle(total, doubtful);
-            if (_keepsRows)
-            {
-                Lanes.Scale(last, factor, (TLanes*)rows, _states);
-            }
-
-            edge += _backward ? -steps : steps;
-            if (edge == (_backward ? 0 : cut))
-            {
-                Leave(pieces, edge, last, factor, total, rides ? DropDoubtful(last, bound) : bound);
-            }
-        }
-    }
-
-    public void Save(int lane, Checkpoint checkpoint) => End.Save(lane, checkpoint);
-
-    public static void Guess(Checkpoint checkpoint) => checkpoint.SetUniform();
-
-    [MethodImpl(Lanes.Hot)]
-    public static bool Agree(Checkpoint truth, Checkpoint used)
-    {
-        for (int j = 0; j < truth.Carry.Length; j++)
-        {
-            if (Math.Abs(truth.Carry[j] - used.Carry[j]) > Guard.Agreement * used.Carry[j] || truth.Doubt[j] > used.Doubt[j])
-            {
-                return false;
-            }
-        }
-
-        return true;
-    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private nuint LayOut(byte* memory, int mostSteps)
     {
-        var carver = new Carver(memory);
-        int row = Lanes.Pad(_states), blockSteps = Math.Min(mostSteps, _keepsRows ? _blockSteps : _callSteps);
-        _row.Carry = carver.Take<TLanes>(row);
-        _row.Doubt = carver.Take<TLanes>(row);
-        _row.Saved = carver.Take<TLanes>(2 * row);
-        End.Carry = carver.Take<TLanes>(row);
-        End.Doubt = carver.Take<TLanes>(row);
-        End.Last = carver.Take<TLanes>(row);
-        Block.SpareRow = (double*)carver.Take<TLanes>(row);
-        _stageMemory = carver.Take<byte>(_job.Emission.StageBytes(TLanes.Count, mostSteps));
-        _blockRows = carver.Take<double>(_job.RowsLength(TLanes.Count, blockSteps));
-        _emissions = carver.Take<double>(_job.RowsLength(TLanes.Count, _keepsRows ? mostSteps : blockSteps));
+        var layout = new BufferLayout(memory);
+        int row = Lanes.Pad(_states), callSteps = Math.Min(mostSteps, _keepsRows ? _blockSteps : _callSteps);
+        _row.Carry = layout.Take<TLanes>(row);
+        _row.Bounds = layout.Take<TLanes>(row);
+        _row.Saved = layout.Take<TLanes>(2 * row);
+        End.Carry = layout.Take<TLanes>(row);
+        End.Bounds = layout.Take<TLanes>(row);
+        End.Last = layout.Take<TLanes>(row);
+        _block.SpareRow = (double*)layout.Take<TLanes>(row);
+        _stage = _context.ReserveStage(ref layout, TLanes.Count, mostSteps);
+        _weights = layout.Take<double>(_context.WeightsLength(TLanes.Count, callSteps));
+        _callRows = layout.Take<double>(_context.RowsLength(TLanes.Count, callSteps));
+        _emissions = layout.Take<double>(_context.RowsLength(TLanes.Count, _keepsRows ? mostSteps : callSteps));
         if (_keepsRows)
         {
             // At worst every block is one step long, and each has a row before it. What is not used is never touched.
-            Kept = carver.Take<KeptBlock<TLanes>>(mostSteps);
-            _rows = carver.Take<double>(_job.RowsLength(TLanes.Count, (2L * mostSteps) + 1));
+            Kept = layout.Take<KeptBlock<TLanes>>(mostSteps);
+            _keptRows = layout.Take<double>(_context.RowsLength(TLanes.Count, (2L * mostSteps) + 1));
         }
 
-        return carver.Bytes;
+        return layout.Bytes;
     }
 
-    /// <summary>Runs a block, in as many calls as keep its rows in the cache, and returns its last row.</summary>
+    /// <summary>Stages the segments, and clears what the last sweep left. No lane is live yet.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private TLanes* RunBlock(Piece* pieces, int start, int steps, double* emissions, double* output, bool withDoubt)
+    private void BeginSweep(Segment* segments)
     {
-        _job.Cancellation.ThrowIfCancellationRequested();
-        _totalOffset = default;
-        for (int left = steps; ;)
-        {
-            int count = Math.Min(left, _callSteps), first = _backward ? start + left - count : start + steps - left;
-            left -= count;
-            var offsets = (TLanes*)_job.Emission.Evaluate(Stage, first, count, emissions, Block.Stride);
-            _job.ApplyLabels(pieces, TLanes.Count, first, count, emissions, impossible: 0);
-            if (offsets is not null)
-            {
-                _offsets = offsets - (first - start);
-                _totalOffset += Lanes.Total(offsets, count);
-            }
-
-            if (withDoubt)
-            {
-                Advance(_row.Doubt, emissions, _blockRows, count, needsLast: false);
-            }
-
-            Advance(_row.Carry, emissions, output, count, needsLast: left == 0 || _keepsRows);
-            if (left == 0)
-            {
-                return _backward ? _row.Carry : (TLanes*)(output + ((count - 1) * Block.Stride));
-            }
-
-            if (_keepsRows)
-            {
-                emissions += count * Block.Stride;
-                output += count * Block.Stride;
-            }
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Advance(TLanes* carry, double* emissions, double* output, int steps, bool needsLast)
-    {
-        Block.CarryRow = (double*)carry;
-        Block.EmissionRows = emissions;
-        Block.OutputRows = output;
-        Block.Steps = steps;
-        Block.AssertValid(_states, inLogs: false);
-        if (_backward)
-        {
-            _kernels.Backward(Block);
-            return;
-        }
-
-        if (!needsLast)
-        {
-            _kernels.Propagate(Block);
-            return;
-        }
-
-        // Only the last row is read, so the others need not be stored.
-        if (_propagates && steps > 1)
-        {
-            Block.Steps = steps - 1;
-            _kernels.Propagate(Block);
-            Block.EmissionRows += Block.Steps * Block.Stride;
-            Block.OutputRows += Block.Steps * Block.Stride;
-            Block.Steps = 1;
-        }
-
-        _kernels.Forward(Block);
-    }
-
-    [MethodImpl(Lanes.Hot)]
-    private void Begin(Piece* pieces)
-    {
-        _row.Live = _row.Exponent = _row.TotalDoubt = End.Total = default;
-        KeptCount = 0;
-        double[] initial = _job.Chain.Initial;
-        for (int j = 0; j < initial.Length; j++)
-        {
-            _row.Carry[j] = _backward ? default : TLanes.Broadcast(initial[j]);
-            _row.Doubt[j] = default;
-        }
-
+        _context.FillStage(ref _stage, segments);
+        _row.Live = _row.Exponent = _row.TotalBound = End.Total = default;
+        Lanes.Fill(_row.Bounds, default, _states);
+        (_limit, KeptCount) = (_blockSteps, 0);
+        _nextKept = _keptRows;
         if (_keepsRows)
         {
-            Lanes.Fill((TLanes*)_rows, default, _states);
-        }
-
-        if (_backward)
-        {
-            return;
-        }
-
-        // An idle lane runs too, on missing values, until the first rescaling zeroes it.
-        _row.Live = TLanes.Broadcast(1);
-        for (int lane = 0; lane < TLanes.Count; lane++)
-        {
-            if (pieces[lane].Steps == 0)
-            {
-                Lanes.At(ref _row.Live, lane) = 0;
-            }
-            else if (!pieces[lane].Before.IsNone)
-            {
-                Enter(lane, pieces[lane].Before);
-            }
+            Lanes.Fill((TLanes*)_keptRows, default, _states);
         }
     }
 
-    /// <summary>
-    /// Going backward, starts the lanes whose pieces end at <paramref name="edge"/>, and returns the next such edge.
-    /// </summary>
+    /// <summary>Starts a lane from a checkpoint.</summary>
     [MethodImpl(Lanes.Hot)]
-    private int Join(Piece* pieces, int edge)
-    {
-        for (int lane = 0; lane < TLanes.Count; lane++)
-        {
-            if (pieces[lane].Steps != edge)
-            {
-                continue;
-            }
-
-            Lanes.At(ref _row.Live, lane) = 1;
-            if (!pieces[lane].After.IsNone)
-            {
-                Enter(lane, pieces[lane].After);
-                continue;
-            }
-
-            Lanes.SetLane(_row.Carry, lane, _job.Chain.Exit);
-        }
-
-        return Piece.PreviousEnd(pieces, TLanes.Count, edge);
-    }
-
-    [MethodImpl(Lanes.Hot)]
-    private void Enter(int lane, Checkpoint checkpoint)
+    private void Resume(int lane, Checkpoint checkpoint)
     {
         Debug.Assert(!checkpoint.IsExtended, "Only an extended pass can start from this checkpoint.");
         Lanes.SetLane(_row.Carry, lane, checkpoint.Carry);
 
-        // Rows are kept only after a sweep has shown that the doubt in its checkpoints does not matter.
+        // Rows are kept only after a sweep has shown that what its checkpoints have lost does not matter.
         if (_keepsRows)
         {
-            Lanes.SetLane((TLanes*)_rows, lane, checkpoint.Last);
+            Lanes.SetLane((TLanes*)_keptRows, lane, checkpoint.Last);
         }
         else
         {
-            Lanes.SetLane(_row.Doubt, lane, checkpoint.Doubt);
-            Lanes.At(ref _row.TotalDoubt, lane) += Distribution.Total(checkpoint.Doubt);
+            Lanes.SetLane(_row.Bounds, lane, checkpoint.Bounds);
+            Lanes.At(ref _row.TotalBound, lane) += Distribution.Total(checkpoint.Bounds);
         }
     }
 
-    /// <summary>Zeroes what may be nothing but doubt in a row that it rode in, and returns the row's new bound.</summary>
-    [MethodImpl(Lanes.Hot)]
-    private readonly TLanes DropDoubtful(TLanes* row, TLanes bound)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void BeginBlock()
     {
-        for (nint j = 0; j < _states; j++)
-        {
-            row[j] = TLanes.IfLess(row[j], bound + bound, default, row[j]);
-        }
-
-        return bound * TLanes.Broadcast(1 + (2 * _states));
+        _context.Cancellation.ThrowIfCancellationRequested();
+        _totalOffset = default;
+        _row.BeginBlock();
     }
 
-    /// <summary>Sets aside the results of the lanes that end at <paramref name="edge"/>, and makes those lanes idle.</summary>
-    [MethodImpl(Lanes.Hot)]
-    private void Leave(Piece* pieces, int edge, TLanes* last, TLanes factor, TLanes total, TLanes bound)
+    /// <summary>Where the emission rows of a staged step go: their own place if rows are kept, and else the one buffer.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private readonly double* EmissionsAt(int step) => _keepsRows ? _emissions + ((nint)step * _block.Stride) : _emissions;
+
+    /// <summary>Fills the emission rows of one call, in the block that starts at <paramref name="blockStart"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double* Evaluate(int blockStart, int first, int steps)
     {
-        End.Take(_row, last, factor, bound);
-        total *= factor;
-        for (int lane = 0; lane < TLanes.Count; lane++)
+        double* emissions = EmissionsAt(first);
+        var offsets = (TLanes*)_context.Emission.Evaluate(_stage, first, steps, emissions, _block.Stride);
+        _context.ApplyLabels(_stage, first, steps, emissions, impossible: 0);
+        if (offsets is not null)
         {
-            if (_backward || pieces[lane].Steps == edge)
+            _offsets = offsets - (first - blockStart);
+            _totalOffset += Lanes.Total(offsets, steps);
+        }
+
+        return emissions;
+    }
+
+    /// <summary>Points the kernel's block at its buffers.</summary>
+    /// <param name="carry">The row that enters the steps, and leaves them.</param>
+    /// <param name="emissions">Their emission rows.</param>
+    /// <param name="output">Where their own rows go.</param>
+    /// <param name="firstTransition">The staged step that the first of the transitions leads into.</param>
+    /// <param name="steps">How many steps there are.</param>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void SetBlock(TLanes* carry, double* emissions, double* output, int firstTransition, int steps)
+    {
+        _block.Weights = ref _context.Transitions.BlockWeights(_stage, firstTransition, steps, inLogs: false, _weights);
+        _block.CarryRow = (double*)carry;
+        _block.EmissionRows = emissions;
+        _block.OutputRows = output;
+        _block.Steps = steps;
+        _block.AssertValid(_states, inLogs: false);
+    }
+
+    /// <summary>Applies the guard to the block that has just run, and tells whether it stands. If not, it is undone.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool CheckBlock(int steps)
+    {
+        if (_row.Mode == BoundMode.Merged && !_row.TrySplitBounds())
+        {
+            _row.UndoBlock();
+            _row.MayMerge = false;
+            return false;
+        }
+
+        // An idle lane gets a total of 1, so that it passes.
+        TLanes one = TLanes.Broadcast(1), bound = _row.BlockBound, needed = bound * TLanes.Broadcast(Guard.Margin);
+        TLanes total = Lanes.Total(_last, _states) + (one - _row.Live);
+        Debug.Assert(double.IsFinite(TLanes.Sum(total + bound)), "A row or its bound is not finite.");
+        if (TLanes.AnyLess(total, TLanes.Max(needed, TLanes.Broadcast(Guard.DeepestFall))))
+        {
+            if (steps > 1)
             {
-                Lanes.At(ref End.Total, lane) = Lanes.At(&total, lane);
-                Lanes.At(ref _row.Live, lane) = 0;
+                _row.UndoBlock();
+                _limit = steps / 2;
+                return false;
             }
+
+            // If even a single step leaves a total near its bound, the guard has failed in that lane, which now goes idle.
+            _row.Live = TLanes.IfLess(total, needed, default, _row.Live);
+            total = TLanes.IfLess(total, needed, one, total);
+        }
+        else if (_limit < _blockSteps && !TLanes.AnyLess(total, TLanes.Broadcast(Guard.ShallowFall)))
+        {
+            _limit = Math.Min(2 * _limit, _blockSteps);
+        }
+
+        _total = total;
+        _bound = bound;
+        return true;
+    }
+
+    /// <summary>Rescales after a block that stands, and keeps its rows if the pass does.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void EndBlock(int start, int steps)
+    {
+        if (_keepsRows)
+        {
+            Debug.Assert(KeptCount < _stage.Steps, "There are more blocks than steps.");
+            double* rows = _nextKept + _block.Stride;
+            Kept[KeptCount++] = new KeptBlock<TLanes>(_row.Exponent, EmissionsAt(start), _offsets, rows, start, steps);
+            _nextKept = rows + (steps * _block.Stride);
+        }
+
+        if (_offsets is not null)
+        {
+            _row.Exponent += _row.Live * _totalOffset / TLanes.Broadcast(KeptBlock<TLanes>.Ln2);
+        }
+
+        _factor = _row.Rescale(_total);
+        if (_keepsRows)
+        {
+            Lanes.Scale(_last, _factor, (TLanes*)_nextKept, _states);
         }
     }
 }

@@ -1,11 +1,26 @@
 using System.Runtime.CompilerServices;
-using Hmm.Vectors;
+using Hmm.Core;
 
 namespace Hmm.Inference;
 
+/// <summary>How the underflow bound gets through a block.</summary>
+internal enum BoundMode
+{
+    /// <summary>
+    /// It is tiny, so its total serves for every state, and the kernel has nothing to do. This is the usual case.
+    /// </summary>
+    Total,
+
+    /// <summary>The kernel runs a second time, on the bounds.</summary>
+    Separate,
+
+    /// <summary>The bounds take the places of the dropped states in the row, and one run of the kernel carries both.</summary>
+    Merged,
+}
+
 /// <summary>
 /// The row that a recurrence carries from block to block, in every lane, with its scale and a bound on what underflow has cost
-/// it. The true row lies between <see cref="Carry"/> and <see cref="Carry"/> + <see cref="Doubt"/>, times the scale.
+/// it. The true row lies between <see cref="Carry"/> and <see cref="Carry"/> + <see cref="Bounds"/>, times the scale.
 /// </summary>
 internal unsafe struct ScaledRow<TLanes>
     where TLanes : unmanaged, ILanes<TLanes>
@@ -16,97 +31,82 @@ internal unsafe struct ScaledRow<TLanes>
     /// <summary>The power of two that has been taken out of the row.</summary>
     public TLanes Exponent;
 
-    public TLanes TotalDoubt;
-    public TLanes* Carry;
-    public TLanes* Doubt;
+    /// <summary>The sum of <see cref="Bounds"/>.</summary>
+    public TLanes TotalBound;
 
-    /// <summary>Room for two rows, to run a block again from.</summary>
+    public TLanes* Carry;
+
+    /// <summary>The underflow bound of each state.</summary>
+    public TLanes* Bounds;
+
+    /// <summary>Room for both rows as they were before the block.</summary>
     public TLanes* Saved;
 
     public int States;
 
-    /// <summary>In each lane, how many leading states have their doubt in <see cref="Carry"/>.</summary>
-    private TLanes _riders;
+    /// <summary>Whether to try <see cref="BoundMode.Merged"/>, which needs a graph that never leads back.</summary>
+    public bool MayMerge;
 
-    /// <summary>Whether the doubt is large enough that the kernel must carry it through the next block too.</summary>
-    public readonly bool TracksDoubt => TLanes.AnyLess(TLanes.Broadcast(Guard.TrackedDoubt), TotalDoubt);
+    /// <summary>In each lane, how many leading states have their bounds in <see cref="Carry"/>.</summary>
+    private TLanes _mergedStates;
+
+    public BoundMode Mode { get; private set; }
 
     /// <summary>A bound on the error of any row in the next block.</summary>
-    public readonly TLanes Bound => TotalDoubt + TLanes.Broadcast(Guard.Underflow);
+    public readonly TLanes BlockBound => TotalBound + TLanes.Broadcast(Guard.Underflow);
 
+    /// <summary>Saves the row, so that the block can be undone, and chooses the <see cref="Mode"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public readonly void Remember(bool withDoubt)
+    public void BeginBlock()
     {
         Lanes.Copy(Carry, Saved, States);
-        Lanes.Copy(Doubt, Saved + States, withDoubt ? States : 0);
+        Mode = BoundMode.Total;
+        if (TLanes.AnyLess(TLanes.Broadcast(Guard.TrackedBound), TotalBound))
+        {
+            Lanes.Copy(Bounds, Saved + States, States);
+            Mode = MayMerge && TryMergeBounds() ? BoundMode.Merged : BoundMode.Separate;
+        }
     }
 
-    /// <summary>Undoes all since <see cref="Remember"/>.</summary>
-    public readonly void Recall(bool withDoubt)
+    /// <summary>Restores the row as it was at <see cref="BeginBlock"/>.</summary>
+    public readonly void UndoBlock()
     {
         Lanes.Copy(Saved, Carry, States);
-        Lanes.Copy(Saved + States, Doubt, withDoubt ? States : 0);
+        if (Mode != BoundMode.Total)
+        {
+            Lanes.Copy(Saved + States, Bounds, States);
+        }
     }
 
-    /// <summary>
-    /// In a graph that never leads back, nothing enters the leading states once they are dropped. Their doubt can then ride in
-    /// their empty places in the row, and one run of the kernel carries both.
-    /// </summary>
-    /// <returns>Whether it rides, which it does only if the other states should outweigh what it adds to them.</returns>
+    /// <summary>Takes the merged bounds out of the row again, after a block.</summary>
+    /// <returns>Whether all that they added to the other states is below rounding. If not, the block must run again.</returns>
     [MethodImpl(Lanes.Hot)]
-    public bool Board()
+    public readonly bool TrySplitBounds()
     {
-        TLanes leading = TLanes.Broadcast(1), least = leading, riders = default;
-        for (nint j = 0; j < States; j++)
-        {
-            leading = TLanes.IfLess(default, Carry[j], default, leading);
-            riders += leading;
-            least = TLanes.Min(least, Carry[j] + leading);
-        }
-
-        if (TLanes.AnyLess(least, Bound * TLanes.Broadcast(Guard.RidingMargin)))
-        {
-            return false;
-        }
-
-        for (nint j = 0; j < States; j++)
-        {
-            Carry[j] = TLanes.IfLess(default, Carry[j], Carry[j], Doubt[j]);
-        }
-
-        _riders = riders;
-        return true;
-    }
-
-    /// <summary>Takes the doubt that rode through a block out of the row again.</summary>
-    /// <returns>Whether all the doubt is below the rounding of every other state. If not, the block must run again.</returns>
-    [MethodImpl(Lanes.Hot)]
-    public readonly bool Alight()
-    {
-        TLanes* carry = Carry, doubt = Doubt;
-        TLanes one = TLanes.Broadcast(1), least = one, riders = _riders;
-        for (nint j = 0; j < States; j++, riders -= one)
+        TLanes* carry = Carry, bounds = Bounds;
+        TLanes one = TLanes.Broadcast(1), least = one, merged = _mergedStates;
+        for (nint j = 0; j < States; j++, merged -= one)
         {
             TLanes value = carry[j];
-            least = TLanes.Min(least, TLanes.IfLess(default, riders, one, value));
-            doubt[j] = TLanes.IfLess(default, riders, value, default);
-            carry[j] = TLanes.IfLess(default, riders, default, value);
+            least = TLanes.Min(least, TLanes.IfLess(default, merged, one, value));
+            bounds[j] = TLanes.IfLess(default, merged, value, default);
+            carry[j] = TLanes.IfLess(default, merged, default, value);
         }
 
-        return !TLanes.AnyLess(least, Bound * TLanes.Broadcast(Guard.Margin));
+        return !TLanes.AnyLess(least, BlockBound * TLanes.Broadcast(Guard.Margin));
     }
 
-    /// <summary>Rescales the row after a block, and drops the states that have grown faint.</summary>
+    /// <summary>Rescales the row by a power of two after a block, and drops the states that have grown too small.</summary>
     /// <param name="total">The block's last total, which is positive in every lane.</param>
-    /// <param name="tracked">Whether the kernel has carried <see cref="Doubt"/> through the block.</param>
     /// <returns>The factor that the row was multiplied by; 0 in idle lanes.</returns>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public TLanes Settle(TLanes total, bool tracked)
+    public TLanes Rescale(TLanes total)
     {
-        const double TwoTo52 = 1L << 52;
+        // The bits of infinity mask a double's exponent. Put into the low bits of 2^52, that exponent can be read as a number.
+        const double TwoTo52 = 1L << 52, Bias = 1023;
         TLanes one = TLanes.Broadcast(1);
         TLanes factor = Live / (total & TLanes.Broadcast(double.PositiveInfinity));
-        Exponent += Live * (((total >>> 52) | TLanes.Broadcast(TwoTo52)) - TLanes.Broadcast(TwoTo52 + 1023));
+        Exponent += Live * (((total >>> 52) | TLanes.Broadcast(TwoTo52)) - TLanes.Broadcast(TwoTo52 + Bias));
 
         TLanes smallest = Carry[0];
         for (nint j = 1; j < States; j++)
@@ -114,9 +114,9 @@ internal unsafe struct ScaledRow<TLanes>
             smallest = TLanes.Min(smallest, Carry[j]);
         }
 
-        if (TLanes.AnyLess(default, TotalDoubt) || TLanes.AnyLess(smallest + (one - Live), TLanes.Broadcast(Guard.Faint)))
+        if (TLanes.AnyLess(default, TotalBound) || TLanes.AnyLess(smallest + (one - Live), TLanes.Broadcast(Guard.DropBelow)))
         {
-            SettleWithDoubt(factor, tracked);
+            RescaleAndDrop(factor);
         }
         else
         {
@@ -126,20 +126,51 @@ internal unsafe struct ScaledRow<TLanes>
         return factor;
     }
 
+    /// <summary>
+    /// In a graph that never leads back, nothing enters the leading states once they are dropped. This puts their bounds in their
+    /// empty places in the row, if the other states are large enough to outweigh what that should add to them.
+    /// </summary>
     [MethodImpl(Lanes.Hot)]
-    private void SettleWithDoubt(TLanes factor, bool tracked)
+    private bool TryMergeBounds()
     {
-        TLanes total = default, underflow = TLanes.Broadcast(Guard.Underflow), faint = TLanes.Broadcast(Guard.Faint);
+        TLanes isLeading = TLanes.Broadcast(1), least = isLeading, leadingStates = default;
         for (nint j = 0; j < States; j++)
         {
-            TLanes kept = TLanes.IfLess(Carry[j], faint, default, Carry[j]);
-            TLanes doubt = (tracked ? Doubt[j] : TotalDoubt) + underflow + (Carry[j] - kept);
-            doubt = TLanes.IfLess(kept, doubt * TLanes.Broadcast(Guard.Margin), doubt * factor, default);
-            Carry[j] = kept * factor;
-            Doubt[j] = doubt;
-            total += doubt;
+            isLeading = TLanes.IfLess(default, Carry[j], default, isLeading);
+            leadingStates += isLeading;
+            least = TLanes.Min(least, Carry[j] + isLeading);
         }
 
-        TotalDoubt = total;
+        if (TLanes.AnyLess(least, BlockBound * TLanes.Broadcast(Guard.MergingMargin)))
+        {
+            return false;
+        }
+
+        for (nint j = 0; j < States; j++)
+        {
+            Carry[j] = TLanes.IfLess(default, Carry[j], Carry[j], Bounds[j]);
+        }
+
+        _mergedStates = leadingStates;
+        return true;
+    }
+
+    /// <summary>A dropped state's value goes into its bound. A bound that is negligible beside its state is forgotten.</summary>
+    [MethodImpl(Lanes.Hot)]
+    private void RescaleAndDrop(TLanes factor)
+    {
+        TLanes total = default, underflow = TLanes.Broadcast(Guard.Underflow), dropBelow = TLanes.Broadcast(Guard.DropBelow);
+        bool wasCarried = Mode != BoundMode.Total;
+        for (nint j = 0; j < States; j++)
+        {
+            TLanes kept = TLanes.IfLess(Carry[j], dropBelow, default, Carry[j]);
+            TLanes bound = (wasCarried ? Bounds[j] : TotalBound) + underflow + (Carry[j] - kept);
+            bound = TLanes.IfLess(kept, bound * TLanes.Broadcast(Guard.Margin), bound * factor, default);
+            Carry[j] = kept * factor;
+            Bounds[j] = bound;
+            total += bound;
+        }
+
+        TotalBound = total;
     }
 }

@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
+using Hmm.Core;
 using Hmm.Kernels;
-using Hmm.Vectors;
 
 namespace Hmm.Inference;
 
@@ -28,16 +28,16 @@ internal static unsafe class Traceback
 
     /// <summary>The best state at a step for a path that goes on to <paramref name="next"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static int Before(byte* winners, int states, int lanes, int lane, int step, int next)
+    public static int Before(byte* pointers, int states, int lanes, int lane, int step, int next)
     {
         Debug.Assert(step >= 0 && next >= 0 && next < states && lane < lanes, "A back-pointer leads out of the table.");
-        byte* low = winners + ((nint)step * WinnerLayout.StepBytes(states, lanes)) + (next * lanes) + lane;
-        return states > 256 ? *low | (low[WinnerLayout.HighPlane(states, lanes)] << 8) : *low;
+        byte* low = pointers + ((nint)step * BackPointers.StepBytes(states, lanes)) + (next * lanes) + lane;
+        return states > 256 ? *low | (low[BackPointers.HighPlane(states, lanes)] << 8) : *low;
     }
 
     /// <summary>Fills in each lane's path, whose last state is already there.</summary>
     [MethodImpl(Lanes.Hot)]
-    public static void Run<TLanes>(byte* winners, int states, Piece* pieces, int** paths)
+    public static void Follow<TLanes>(byte* pointers, int states, Segment* segments, int** paths)
         where TLanes : unmanaged, ILanes<TLanes>
     {
         // Each load waits for the one before, so up to four lanes are followed at once, as far as all of them have steps.
@@ -47,41 +47,41 @@ internal static unsafe class Traceback
             int shared = together == 1 || states > 256 ? 1 : int.MaxValue;
             for (int lane = first; lane < first + together; lane++)
             {
-                shared = Math.Min(shared, Math.Max(1, pieces[lane].Steps));
+                shared = Math.Min(shared, Math.Max(1, segments[lane].Steps));
             }
 
             for (int lane = first; lane < first + together; lane++)
             {
                 int* path = paths[lane];
-                for (int t = pieces[lane].Steps - 1, state = t > 0 ? path[t] : 0; t >= shared; t--)
+                for (int t = segments[lane].Steps - 1, state = t > 0 ? path[t] : 0; t >= shared; t--)
                 {
-                    path[t - 1] = state = Before(winners, states, TLanes.Count, lane, t - 1, state);
+                    path[t - 1] = state = Before(pointers, states, TLanes.Count, lane, t - 1, state);
                 }
             }
 
             if (shared > 1)
             {
-                RunTogether<TLanes>(winners + first, states * TLanes.Count, shared - 1, paths + first);
+                FollowTogether<TLanes>(pointers + first, states * TLanes.Count, shared - 1, paths + first);
             }
         }
     }
 
     [MethodImpl(Lanes.Hot)]
-    private static void RunTogether<TLanes>(byte* winners, nint stepBytes, nint step, int** paths)
+    private static void FollowTogether<TLanes>(byte* pointers, nint stepBytes, nint step, int** paths)
         where TLanes : unmanaged, ILanes<TLanes>
     {
         int* path0 = paths[0], path1 = paths[1], path2 = paths[2 % TLanes.Count], path3 = paths[3 % TLanes.Count];
         nint z0 = path0[step], z1 = path1[step], z2 = path2[step], z3 = path3[step];
-        for (winners += step * stepBytes; --step >= 0;)
+        for (pointers += step * stepBytes; --step >= 0;)
         {
-            winners -= stepBytes;
-            z0 = winners[z0 * TLanes.Count];
-            z1 = winners[(z1 * TLanes.Count) + 1];
+            pointers -= stepBytes;
+            z0 = pointers[z0 * TLanes.Count];
+            z1 = pointers[(z1 * TLanes.Count) + 1];
             (path0[step], path1[step]) = ((int)z0, (int)z1);
             if (TLanes.Count >= 4)
             {
-                z2 = winners[(z2 * TLanes.Count) + 2];
-                z3 = winners[(z3 * TLanes.Count) + 3];
+                z2 = pointers[(z2 * TLanes.Count) + 2];
+                z3 = pointers[(z3 * TLanes.Count) + 3];
                 (path2[step], path3[step]) = ((int)z2, (int)z3);
             }
         }

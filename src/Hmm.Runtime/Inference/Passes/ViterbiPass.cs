@@ -1,159 +1,171 @@
 using System.Runtime.CompilerServices;
 using Hmm.CompilerServices;
-using Hmm.Emissions;
+using Hmm.Core;
+using Hmm.Data;
 using Hmm.Kernels;
-using Hmm.Memory;
-using Hmm.Models;
-using Hmm.Vectors;
 
 namespace Hmm.Inference;
 
 /// <summary>
-/// Viterbi's recurrence over a piece in each lane, on logarithms. A score of NaN means that they lost their digits.
+/// Viterbi's recurrence over a segment in each lane, on logarithms. A score of NaN means that they have lost their digits.
 /// </summary>
-internal unsafe ref struct ViterbiPass<T, TLanes> : ISweep
+internal unsafe ref struct ViterbiPass<T, TLanes>
     where T : unmanaged
     where TLanes : unmanaged, ILanes<TLanes>
 {
-    private readonly ref readonly Job<T> _job;
+    private readonly ref readonly InferenceContext<T> _context;
     private readonly Scratch _scratch;
     private readonly HmmKernels _kernels;
-    private readonly ChainLogs _logs;
-    private readonly nint _advance;
+    private readonly double[] _logInitial, _logExit;
     private KernelBlock _block;
-    private byte* _winners, _stageMemory;
-    private Piece* _pieces;
+    private Stage _stage;
+    private double* _weights;
+    private TLanes* _savedCarry;
+
+    // As they were in each lane at the end of its segment: the row that leaves it, that of its last step, and the best score.
+    // The rows are relative to that score.
     private TLanes* _endCarry, _endLast, _endScore;
 
-    /// <param name="job">The call.</param>
-    /// <param name="mostSteps">The steps of the longest piece.</param>
-    /// <param name="winners">Where the first run puts its back-pointers.</param>
-    /// <param name="advance">How much further on each run puts them than the one before.</param>
+    /// <param name="context">The call.</param>
+    /// <param name="mostSteps">The steps of the longest segment.</param>
     [MethodImpl(Lanes.Hot)]
-    public ViterbiPass(in Job<T> job, int mostSteps, byte* winners, nint advance)
+    public ViterbiPass(in InferenceContext<T> context, int mostSteps)
     {
-        _job = ref job;
-        _kernels = job.Chain.ViterbiKernels(TLanes.Count);
-        _logs = job.Chain.Logs;
-        _winners = winners;
-        _advance = advance;
-        _block.Weights = ref _logs.Transitions[0];
-        (_block.Lanes, _block.Stride) = (TLanes.Count, job.Stride(TLanes.Count));
+        _context = ref context;
+        _kernels = context.Transitions.ViterbiKernels(TLanes.Count);
+        (_logInitial, _logExit) = context.Transitions.EndLogs;
+        (_block.Lanes, _block.Stride) = (TLanes.Count, context.Stride(TLanes.Count));
         _scratch = new Scratch(LayOut(null, mostSteps));
         LayOut(_scratch.Pointer, mostSteps);
     }
 
+    private readonly TLanes* LastRow => (TLanes*)(_block.OutputRows + ((_block.Steps - 1) * _block.Stride));
+
     public readonly void Dispose() => _scratch.Dispose();
 
+    /// <summary>Runs over a segment in each lane, and writes the back-pointers of every step.</summary>
     [MethodImpl(Lanes.Hot)]
-    public void Run(Piece* pieces)
+    public void Sweep(Segment* segments, byte* backPointers)
     {
-        Stage stage = _job.Stage(_stageMemory, _pieces = pieces, TLanes.Count);
-        int states = _job.States, stepBytes = WinnerLayout.StepBytes(states, TLanes.Count);
-        var carry = (TLanes*)_block.CarryRow;
-        for (int j = 0; j < states; j++)
+        _context.FillStage(ref _stage, segments);
+        TLanes lengths = StartLanes(segments), score = default;
+        nint stepBytes = BackPointers.StepBytes(_context.States, TLanes.Count);
+        bool takeOutLargest = _context.Emission.MayBeHuge;
+        for (int start = 0; start < _stage.Steps;)
         {
-            carry[j] = TLanes.Broadcast(_logs.Initial[j]);
-        }
-
-        TLanes score = default, lengths = default;
-        for (int lane = 0; lane < TLanes.Count; lane++)
-        {
-            Lanes.At(&lengths, lane) = pieces[lane].Steps;
-            if (!pieces[lane].Before.IsNone)
+            int end = Segment.NextEnd(segments, TLanes.Count, start);
+            while (start < end)
             {
-                Lanes.SetLane(carry, lane, pieces[lane].Before.Carry);
-            }
-        }
+                _block.Steps = Math.Min(_context.Plan.BlockSteps, end - start);
+                _block.WinnerRows = backPointers + (start * stepBytes);
 
-        for (int start = 0, cut = 0; start < stage.Steps; start += _block.Steps)
-        {
-            cut = start == cut ? Piece.NextEnd(pieces, TLanes.Count, start) : cut;
-            _block.Steps = Math.Min(_job.Plan.BlockSteps, cut - start);
-            _block.WinnerRows = _winners + ((nint)start * stepBytes);
-            var offsets = (TLanes*)_job.Emission.EvaluateLogs(stage, start, _block.Steps, _block.EmissionRows, _block.Stride);
-            _block.AssertValid(states, inLogs: true);
-            _kernels.Viterbi(_block);
+                // Taking each step's largest log-density out costs a pass over the rows, so it waits for a block that needs it.
+                bool mayUndo = _context.Emission.IsInLogs && !takeOutLargest;
+                Lanes.Copy((TLanes*)_block.CarryRow, _savedCarry, mayUndo ? _context.States : 0);
+                TLanes offset = RunBlock(start, takeOutLargest), best = Exponential<TLanes>.Largest(LastRow, _context.States);
+                if (mayUndo && TLanes.AnyLess(best, TLanes.Broadcast(Guard.DeepestRawScore)))
+                {
+                    Lanes.Copy(_savedCarry, (TLanes*)_block.CarryRow, _context.States);
+                    takeOutLargest = true;
+                    continue;
+                }
 
-            // Scores are kept relative to the best, so that rounding does not grow with the length.
-            var last = (TLanes*)(_block.OutputRows + ((_block.Steps - 1) * _block.Stride));
-            TLanes best = last[0], begun = TLanes.Broadcast(start);
-            for (nint j = 1; j < states; j++)
-            {
-                best = TLanes.Max(best, last[j]);
-            }
-
-            best = TLanes.IfLess(TLanes.Broadcast(double.NegativeInfinity), best, best, default);
-            score += TLanes.IfLess(best, TLanes.Broadcast(Guard.DeepestScore), TLanes.Broadcast(double.NaN), best);
-            if (offsets is not null)
-            {
-                score += Lanes.Total(offsets, _block.Steps);
-            }
-
-            *_endScore = TLanes.IfLess(begun, lengths, score, *_endScore);
-            for (nint j = 0; j < states; j++)
-            {
-                carry[j] -= best;
-                _endCarry[j] = TLanes.IfLess(begun, lengths, carry[j], _endCarry[j]);
-                _endLast[j] = TLanes.IfLess(begun, lengths, last[j] - best, _endLast[j]);
+                score += offset + TLanes.IfLess(best, TLanes.Broadcast(Guard.DeepestScore), TLanes.Broadcast(double.NaN), best);
+                EndBlock(best, score, stepsLeft: lengths - TLanes.Broadcast(start));
+                start += _block.Steps;
             }
         }
-
-        _winners += _advance;
     }
 
     /// <summary>Returns the score of the best path through a whole sequence, and the state that it ends in.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public readonly double Close(int lane, out int state) =>
-        Lanes.At(_endScore, lane) + Traceback.BestEnd(ref Lanes.At(_endLast, lane), TLanes.Count, _logs.Exit, out state);
+    public readonly double BestScore(int lane, out int state) =>
+        Lanes.At(_endScore, lane) + Traceback.BestEnd(ref Lanes.At(_endLast, lane), TLanes.Count, _logExit, out state);
 
+    /// <summary>Writes a checkpoint for each lane up to the first idle one, from <paramref name="checkpoints"/> on.</summary>
     [MethodImpl(Lanes.Hot)]
-    public readonly void Save(int lane, Checkpoint checkpoint)
+    public readonly void Save(Segment* segments, Checkpoint checkpoints)
     {
-        for (int j = 0; j < _job.States; j++)
+        for (int lane = 0; lane < TLanes.Count && segments[lane].Steps > 0; lane++)
         {
-            checkpoint.Carry[j] = Lanes.At(_endCarry + j, lane);
-            checkpoint.Last[j] = Lanes.At(_endLast + j, lane);
-        }
+            Checkpoint checkpoint = checkpoints[lane], before = segments[lane].Before;
+            for (int j = 0; j < _context.States; j++)
+            {
+                checkpoint.Carry[j] = Lanes.At(_endCarry + j, lane);
+                checkpoint.Last[j] = Lanes.At(_endLast + j, lane);
+            }
 
-        checkpoint.LogScale = Lanes.At(_endScore, lane);
-        (_pieces[lane].Before.IsNone ? _logs.Initial : _pieces[lane].Before.Carry).CopyTo(checkpoint.Entered);
+            checkpoint.LogScale = Lanes.At(_endScore, lane);
+            (before.IsNone ? _logInitial : before.Carry).CopyTo(checkpoint.Entered);
+        }
     }
 
-    public static void Guess(Checkpoint checkpoint) => checkpoint.Clear();
-
-    /// <summary>
-    /// A state that nothing leads back to falls further behind for ever, so no two runs agree on it. A score that is too high
-    /// will do there: all that follows is then an upper bound, which is exact if the best path does not use that score.
-    /// </summary>
-    [MethodImpl(Lanes.Hot)]
-    public static bool Agree(Checkpoint truth, Checkpoint used)
+    /// <summary>Sets each lane's first row, and returns the steps of each.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private readonly TLanes StartLanes(Segment* segments)
     {
-        for (int j = 0; j < truth.Carry.Length; j++)
+        var carry = (TLanes*)_block.CarryRow;
+        for (int j = 0; j < _logInitial.Length; j++)
         {
-            // Two scores of −∞ differ by NaN, which is not greater than anything.
-            double excess = used.Carry[j] - truth.Carry[j];
-            if (excess < -Guard.ScoreAgreement || (excess > Guard.ScoreAgreement && used.Carry[j] > Guard.FarBehind))
+            carry[j] = TLanes.Broadcast(_logInitial[j]);
+        }
+
+        TLanes lengths = default;
+        for (int lane = 0; lane < TLanes.Count; lane++)
+        {
+            Lanes.At(&lengths, lane) = segments[lane].Steps;
+            if (!segments[lane].Before.IsNone)
             {
-                return false;
+                Lanes.SetLane(carry, lane, segments[lane].Before.Carry);
             }
         }
 
-        return true;
+        return lengths;
+    }
+
+    /// <summary>Runs the kernel over a block, and returns the sum of what was taken out of its emission rows.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private TLanes RunBlock(int start, bool takeOutLargest)
+    {
+        var offsets = (TLanes*)_context.Emission.EvaluateLogs(
+            _stage, start, _block.Steps, _block.EmissionRows, _block.Stride, takeOutLargest);
+        _block.Weights = ref _context.Transitions.BlockWeights(_stage, start + 1, _block.Steps, inLogs: true, _weights);
+        _block.AssertValid(_context.States, inLogs: true);
+        _kernels.Viterbi(_block);
+        return offsets is null ? default : Lanes.Total(offsets, _block.Steps);
+    }
+
+    /// <summary>
+    /// Makes the rows relative to their best, so that rounding does not grow with the length, and records them and the score in
+    /// the lanes that had steps left before the block.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private readonly void EndBlock(TLanes best, TLanes score, TLanes stepsLeft)
+    {
+        int states = _logInitial.Length;
+        TLanes* carry = (TLanes*)_block.CarryRow, last = LastRow;
+        *_endScore = TLanes.IfLess(default, stepsLeft, score, *_endScore);
+        for (nint j = 0; j < states; j++)
+        {
+            carry[j] -= best;
+            _endCarry[j] = TLanes.IfLess(default, stepsLeft, carry[j], _endCarry[j]);
+            _endLast[j] = TLanes.IfLess(default, stepsLeft, last[j] - best, _endLast[j]);
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private nuint LayOut(byte* memory, int mostSteps)
     {
-        var carver = new Carver(memory);
-        int row = Lanes.Pad(_job.States);
-        _endCarry = carver.Take<TLanes>(row);
-        _endLast = carver.Take<TLanes>(row);
-        _endScore = carver.Take<TLanes>(1);
-        _block.CarryRow = (double*)carver.Take<TLanes>(row);
-        _stageMemory = carver.Take<byte>(_job.Emission.StageBytes(TLanes.Count, mostSteps));
-        _block.EmissionRows = carver.Take<double>(_job.RowsLength(TLanes.Count, Math.Min(mostSteps, _job.Plan.BlockSteps)));
-        _block.OutputRows = _block.EmissionRows;
-        return carver.Bytes;
+        var layout = new BufferLayout(memory);
+        int row = Lanes.Pad(_context.States), blockSteps = Math.Min(mostSteps, _context.Plan.BlockSteps);
+        _endCarry = layout.Take<TLanes>(row);
+        _endLast = layout.Take<TLanes>(row);
+        _savedCarry = layout.Take<TLanes>(row);
+        _endScore = layout.Take<TLanes>(1);
+        _block.CarryRow = (double*)layout.Take<TLanes>(row);
+        _stage = _context.ReserveStage(ref layout, TLanes.Count, mostSteps);
+        _weights = layout.Take<double>(_context.WeightsLength(TLanes.Count, blockSteps));
+        _block.EmissionRows = _block.OutputRows = layout.Take<double>(_context.RowsLength(TLanes.Count, blockSteps));
+        return layout.Bytes;
     }
 }

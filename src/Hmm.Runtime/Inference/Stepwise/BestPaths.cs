@@ -1,12 +1,11 @@
+using Hmm.Core;
 using Hmm.Emissions;
-using Hmm.Memory;
-using Hmm.Models;
-using Hmm.Vectors;
+using Hmm.Transitions;
 
 namespace Hmm.Inference;
 
 /// <summary>Viterbi's recurrence with a list of the best few paths into each state, rather than one.</summary>
-internal sealed unsafe class BestPaths<T>(HiddenChain chain, Emission<T> emission, int count)
+internal sealed unsafe class BestPaths<T>(TransitionModel chain, Emission<T> emission, int count)
     where T : unmanaged
 {
     /// <summary>The most back-pointers: steps × states × paths.</summary>
@@ -28,10 +27,12 @@ internal sealed unsafe class BestPaths<T>(HiddenChain chain, Emission<T> emissio
         var next = new ExtendedDouble[slots];
         double[] weights = new double[slots];
         using Scratch row = Scratch.Of<double>(Lanes.Pad(states)), memory = Scratch.Of<int>((long)steps * slots);
+        using Scratch room = Scratch.Of<double>(chain.WeightsPerStep);
         var back = new Span<int>(memory.Pointer, steps * slots);
         RunningSum logScale = default;
         for (int t = 0; t < steps; t++)
         {
+            ReadOnlySpan<double> transitions = chain.StepWeights(sequence: 0, t, (double*)room.Pointer);
             double* emitted = emission.EvaluateRaw(sequence.Slice(t * dimensions, dimensions), (double*)row.Pointer);
             for (int j = 0; j < states; j++)
             {
@@ -42,7 +43,7 @@ internal sealed unsafe class BestPaths<T>(HiddenChain chain, Emission<T> emissio
                 }
                 else
                 {
-                    Merge(chain.Sources[j], chain.Transitions.AsSpan(j), states, list, back[((t * slots) + (j * count))..]);
+                    Merge(chain.Sources[j], transitions[j..], states, list, back[((t * slots) + (j * count))..]);
                 }
 
                 weights.AsSpan(j * count, count).Fill(emitted[j]);
@@ -57,14 +58,15 @@ internal sealed unsafe class BestPaths<T>(HiddenChain chain, Emission<T> emissio
         }
 
         (ExtendedDouble[] totals, int[] ends) = (new ExtendedDouble[count], new int[count]);
-        Merge(chain.AllSources[0], chain.Exit, 1, totals, ends);
+        Merge(chain.AllStates[0], chain.Exit, 1, totals, ends);
         var paths = new (int[] Path, double LogProbability)[totals.Count(total => !total.IsZero)];
         for (int rank = 0; rank < paths.Length; rank++)
         {
             paths[rank] = (new int[steps], logScale.Value + totals[rank].Log());
-            for (int t = steps - 1, slot = ends[rank]; t >= 0; slot = back[(t-- * slots) + slot])
+            for (int t = steps - 1, slot = ends[rank]; t >= 0; t--)
             {
                 paths[rank].Path[t] = slot / count;
+                slot = back[(t * slots) + slot];
             }
         }
 

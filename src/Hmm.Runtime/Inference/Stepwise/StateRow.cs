@@ -1,36 +1,38 @@
 using System.Runtime.CompilerServices;
-using Hmm.Memory;
+using Hmm.Core;
 using Hmm.Training;
-using Hmm.Vectors;
 
 namespace Hmm.Inference;
 
 /// <summary>A probability for each state: doubles times one scale or, if one is too small for that, in extended range.</summary>
-internal readonly unsafe struct StateRow(double* values, int states)
+internal readonly unsafe struct StateRow(double* memory, int states)
 {
-    public double* Pointer => values;
+    /// <summary>The scale has a whole vector to itself before the values, so that those stay aligned.</summary>
+    private const int Header = Lanes.Most;
+
+    public double* Pointer => memory + Header;
 
     /// <summary>The values of a row that is not extended.</summary>
-    public Span<double> Values => new(values, states);
+    public Span<double> Values => new(Pointer, states);
 
     /// <summary>The values of a row that is extended. They are the same memory as <see cref="Values"/>.</summary>
-    public Span<ExtendedDouble> Extended => new(values, states);
+    public Span<ExtendedDouble> Extended => new(Pointer, states);
 
     /// <summary>The factor that the probabilities have been multiplied by, or 0 if the row is extended.</summary>
-    public ref double Scale => ref values[Length(states) - 1];
+    public ref double Scale => ref *memory;
 
     public bool IsExtended => Scale == 0;
 
     /// <summary>The row this many places further on in a table.</summary>
-    public StateRow this[long index] => new(values + (index * Length(states)), states);
+    public StateRow this[long index] => new(memory + (index * Length(states)), states);
 
-    /// <summary>Kernels write whole vectors, so the scale comes after the padding, and rows stay aligned.</summary>
+    /// <summary>The doubles that a row takes. Kernels write whole vectors, so it is padded.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static int Length(int states) => Lanes.Pad(Math.Max(Lanes.Most, ExtendedDouble.Size * states) + 1);
+    public static int Length(int states) => Header + Lanes.Pad(ExtendedDouble.Size * states);
 
     public void Set(ReadOnlySpan<double> probabilities)
     {
-        new Span<double>(values, Length(states)).Clear();
+        new Span<double>(memory, Length(states)).Clear();
         probabilities.CopyTo(Values);
         Scale = 1;
     }
@@ -53,12 +55,12 @@ internal readonly unsafe struct StateRow(double* values, int states)
 
         for (int j = 0; j < states; j++)
         {
-            probabilities[j] = ExtendedDouble.Of(values[j] / Scale);
+            probabilities[j] = ExtendedDouble.Of(Pointer[j] / Scale);
         }
     }
 
     public void CopyTo(StateRow other) =>
-        new Span<double>(values, Length(states)).CopyTo(new Span<double>(other.Pointer, Length(states)));
+        new Span<double>(memory, Length(states)).CopyTo(new Span<double>(other.Pointer - Header, Length(states)));
 
     /// <summary>Gives the probabilities, scaled to sum to 1, and tells whether any is above 0.</summary>
     public bool Normalized(Span<double> probabilities)

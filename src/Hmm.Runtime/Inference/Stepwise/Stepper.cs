@@ -1,11 +1,11 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Hmm.CompilerServices;
+using Hmm.Core;
 using Hmm.Emissions;
 using Hmm.Kernels;
-using Hmm.Memory;
-using Hmm.Models;
 using Hmm.Training;
-using Hmm.Vectors;
+using Hmm.Transitions;
 
 namespace Hmm.Inference;
 
@@ -14,7 +14,7 @@ namespace Hmm.Inference;
 /// A step runs on the kernel. If any state's probability comes out tiny, the step is redone in extended range, and the rows stay
 /// there until none is. Nothing is ever dropped, so unlike a <see cref="ScaledPass{T, TLanes}"/> it never has to start again.
 /// </remarks>
-internal readonly unsafe struct Stepper<T>(HiddenChain chain, Emission<T> emission)
+internal readonly unsafe struct Stepper<T>(TransitionModel chain, Emission<T> emission)
     where T : unmanaged
 {
     /// <summary>Beside a probability above this, all that a step can lose to underflow is far below rounding.</summary>
@@ -24,46 +24,47 @@ internal readonly unsafe struct Stepper<T>(HiddenChain chain, Emission<T> emissi
     /// <summary>
     /// Above this a row leaves extended range. The gap to <see cref="Tiny"/> keeps it from coming straight back.
     /// </summary>
-    private static readonly ExtendedDouble Recovered = ExtendedDouble.Of(1e-100);
-
-    public HiddenChain Chain => chain;
+    private const double Recovered = 1e-55;
 
     /// <summary>
     /// Takes one step, and returns ln p(observation | past). If that is −∞, the rows that it fills mean nothing.
     /// </summary>
     /// <param name="observation">The step's values, which have been checked; none if it is missing.</param>
+    /// <param name="transitions">The N×N probabilities of the transitions out of the step.</param>
     /// <param name="before">The probability of each state before the observation.</param>
     /// <param name="alpha">Receives the probability of each state after it.</param>
     /// <param name="after">Receives the probability of going on to each state.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double Step(ReadOnlySpan<T> observation, StateRow before, StateRow alpha, StateRow after) =>
+    public double Step(
+        ReadOnlySpan<T> observation, ReadOnlySpan<double> transitions, StateRow before, StateRow alpha, StateRow after) =>
         emission.IsInLogs || observation.IsEmpty
-            ? EvaluateAndStep(observation, before, alpha, after)
-            : Step(emission.EvaluateRaw(observation, room: null), before, alpha, after);
+            ? EvaluateAndStep(observation, transitions, before, alpha, after)
+            : Step(emission.EvaluateRaw(observation, room: null), transitions, before, alpha, after);
 
     /// <summary>Takes one step, given its row of <see cref="Emission{T}.EvaluateRaw(ReadOnlySpan{T}, double*)"/>.</summary>
     [MethodImpl(Lanes.Hot)]
-    public double Step(double* emitted, StateRow before, StateRow alpha, StateRow after)
+    public double Step(double* emitted, ReadOnlySpan<double> transitions, StateRow before, StateRow alpha, StateRow after)
     {
         if (before.IsExtended)
         {
-            return StepInExtendedRange(emitted, before, alpha, after);
+            return StepInExtendedRange(emitted, transitions, before, alpha, after);
         }
 
         double offset = 0;
-        double* weights = emitted;
+        double* emissions = emitted;
         if (emission.IsInLogs)
         {
-            weights = alpha.Pointer;
-            offset = Exponentiate(emitted, weights);
+            emissions = alpha.Pointer;
+            offset = Exponentiate(emitted, emissions);
         }
 
+        ref double weights = ref MemoryMarshal.GetReference(transitions);
         (double total, double least) = chain.StepKernels is { } kernels
-            ? kernels.Advance(ref chain.Transitions[0], ref *before.Pointer, ref *weights, ref *alpha.Pointer, ref *after.Pointer)
-            : AdvanceAsBlock(before, weights, alpha, after);
+            ? kernels.Advance(ref weights, ref *before.Pointer, ref *emissions, ref *alpha.Pointer, ref *after.Pointer)
+            : AdvanceAsBlock(ref weights, before, emissions, alpha, after);
         if (!(least > Tiny) || (chain.Final is { } final && !(Distribution.Dot(alpha.Values, final) > Tiny)))
         {
-            return StepInExtendedRange(emitted, before, alpha, after);
+            return StepInExtendedRange(emitted, transitions, before, alpha, after);
         }
 
         // Rows are rescaled only now and then, or each step would wait for the division of the one before.
@@ -83,9 +84,9 @@ internal readonly unsafe struct Stepper<T>(HiddenChain chain, Emission<T> emissi
     /// <param name="sequence">The values.</param>
     /// <param name="alpha">Receives the filtered row of each step.</param>
     /// <param name="next">Receives the probability of going on to each state.</param>
-    public double Run(ReadOnlySpan<T> sequence, StateRow alpha, StateRow next)
+    public double Filter(ReadOnlySpan<T> sequence, StateRow alpha, StateRow next)
     {
-        using Scratch spare = Scratch.Of<double>(StateRow.Length(chain.States));
+        using Scratch spare = Scratch.Of<double>(StateRow.Length(chain.States)), room = Scratch.Of<double>(chain.WeightsPerStep);
         var before = new StateRow((double*)spare.Pointer, chain.States);
         int dimensions = emission.Dimensions, steps = sequence.Length / dimensions;
         RunningSum total = default;
@@ -93,7 +94,8 @@ internal readonly unsafe struct Stepper<T>(HiddenChain chain, Emission<T> emissi
         for (int t = 0; t < steps; t++)
         {
             next.CopyTo(before);
-            total += Step(sequence.Slice(t * dimensions, dimensions), before, alpha[t], next);
+            ReadOnlySpan<double> transitions = chain.StepWeights(sequence: 0, t + 1, (double*)room.Pointer);
+            total += Step(sequence.Slice(t * dimensions, dimensions), transitions, before, alpha[t], next);
             if (double.IsNegativeInfinity(total.Rounded))
             {
                 throw new ImpossibleSequenceException(0, t, steps);
@@ -124,10 +126,11 @@ internal readonly unsafe struct Stepper<T>(HiddenChain chain, Emission<T> emissi
     /// Gives the probability that each of the chain's sources of <paramref name="state"/> came before it, given a step's row.
     /// </summary>
     /// <param name="alpha">The step's filtered row.</param>
+    /// <param name="transitions">The N×N probabilities of the transitions out of the step.</param>
     /// <param name="state">The state at the next step.</param>
     /// <param name="room">A row to work in, which holds the result.</param>
     [MethodImpl(Lanes.Hot)]
-    public Span<double> Sources(StateRow alpha, int state, StateRow room)
+    public Span<double> Sources(StateRow alpha, ReadOnlySpan<double> transitions, int state, StateRow room)
     {
         Adjacency edges = chain.Sources;
         ReadOnlySpan<int> sources = edges[state];
@@ -137,7 +140,7 @@ internal readonly unsafe struct Stepper<T>(HiddenChain chain, Emission<T> emissi
             Span<ExtendedDouble> products = room.Extended[..sources.Length];
             for (int k = 0; k < sources.Length; k++)
             {
-                products[k] = alpha.Extended[sources[k]] * chain.Transitions[edges.Cell(state, sources[k])];
+                products[k] = alpha.Extended[sources[k]] * transitions[edges.Cell(state, sources[k])];
             }
 
             // Each share overwrites only products that have been read.
@@ -147,7 +150,7 @@ internal readonly unsafe struct Stepper<T>(HiddenChain chain, Emission<T> emissi
 
         for (int k = 0; k < sources.Length; k++)
         {
-            shares[k] = alpha.Pointer[sources[k]] * chain.Transitions[edges.Cell(state, sources[k])];
+            shares[k] = alpha.Pointer[sources[k]] * transitions[edges.Cell(state, sources[k])];
         }
 
         Distribution.FromCounts(shares, shares);
@@ -156,10 +159,11 @@ internal readonly unsafe struct Stepper<T>(HiddenChain chain, Emission<T> emissi
 
     /// <summary>Turns the posterior of the step after <paramref name="alpha"/>'s into that of its own step.</summary>
     /// <param name="alpha">The step's filtered row.</param>
+    /// <param name="transitions">The N×N probabilities of the transitions out of the step.</param>
     /// <param name="gamma">The posterior.</param>
     /// <param name="pairs">If not empty, N×N sums to which the posterior of both steps together is added.</param>
     [MethodImpl(Lanes.Hot)]
-    public void StepBack(StateRow alpha, Span<double> gamma, Span<double> pairs = default)
+    public void StepBack(StateRow alpha, ReadOnlySpan<double> transitions, Span<double> gamma, Span<double> pairs = default)
     {
         int states = chain.States;
         using Scratch scratch = Scratch.Of<double>(2 * StateRow.Length(states));
@@ -169,7 +173,7 @@ internal readonly unsafe struct Stepper<T>(HiddenChain chain, Emission<T> emissi
         gamma.Clear();
         for (int j = 0; j < states; j++)
         {
-            Span<double> shares = later[j] > 0 ? Sources(alpha, j, room) : default;
+            Span<double> shares = later[j] > 0 ? Sources(alpha, transitions, j, room) : default;
             ReadOnlySpan<int> sources = chain.Sources[j];
             for (int k = 0; k < shares.Length; k++)
             {
@@ -183,7 +187,8 @@ internal readonly unsafe struct Stepper<T>(HiddenChain chain, Emission<T> emissi
     }
 
     [MethodImpl(Lanes.Hot)]
-    private double EvaluateAndStep(ReadOnlySpan<T> observation, StateRow before, StateRow alpha, StateRow after)
+    private double EvaluateAndStep(
+        ReadOnlySpan<T> observation, ReadOnlySpan<double> transitions, StateRow before, StateRow alpha, StateRow after)
     {
         using Scratch scratch = Scratch.Of<double>(Lanes.Pad(chain.States));
         var emitted = (double*)scratch.Pointer;
@@ -196,7 +201,7 @@ internal readonly unsafe struct Stepper<T>(HiddenChain chain, Emission<T> emissi
             emitted = emission.EvaluateRaw(observation, emitted);
         }
 
-        return Step(emitted, before, alpha, after);
+        return Step(emitted, transitions, before, alpha, after);
     }
 
     /// <summary>Gives probabilities relative to the largest, and returns the logarithm of that.</summary>
@@ -208,13 +213,14 @@ internal readonly unsafe struct Stepper<T>(HiddenChain chain, Emission<T> emissi
     }
 
     [MethodImpl(Lanes.Hot)]
-    private (double Total, double Least) AdvanceAsBlock(StateRow before, double* emitted, StateRow alpha, StateRow after)
+    private (double Total, double Least) AdvanceAsBlock(
+        ref double weights, StateRow before, double* emitted, StateRow alpha, StateRow after)
     {
         int states = chain.States;
         Lanes.CopyRow(before.Pointer, after.Pointer, states);
         chain.Kernels(lanes: 1).Forward(new KernelBlock
         {
-            Weights = ref chain.Transitions[0],
+            Weights = ref weights,
             Lanes = 1,
             Steps = 1,
             Stride = Lanes.Pad(states),
@@ -234,13 +240,14 @@ internal readonly unsafe struct Stepper<T>(HiddenChain chain, Emission<T> emissi
     }
 
     [MethodImpl(Lanes.Hot)]
-    private double StepInExtendedRange(double* emitted, StateRow before, StateRow alpha, StateRow after)
+    private double StepInExtendedRange(
+        double* emitted, ReadOnlySpan<double> transitions, StateRow before, StateRow alpha, StateRow after)
     {
         Span<ExtendedDouble> filtered = alpha.Extended, next = after.Extended;
         before.CopyTo(filtered);
         double offset = ExtendedRows.Emit(filtered, emitted, emission.IsInLogs);
         ExtendedDouble total = ExtendedRows.Normalize(filtered);
-        ExtendedRows.Multiply(chain.Sources, chain.Transitions, filtered, next);
+        ExtendedRows.Multiply(chain.Sources, transitions, filtered, next);
         alpha.Scale = after.Scale = 0;
         if (HasRecovered(next))
         {
@@ -261,7 +268,7 @@ internal readonly unsafe struct Stepper<T>(HiddenChain chain, Emission<T> emissi
     {
         foreach (ExtendedDouble value in row)
         {
-            if (value < Recovered)
+            if (value < ExtendedDouble.Of(Recovered))
             {
                 return false;
             }

@@ -1,218 +1,115 @@
 using System.Runtime.CompilerServices;
+using Hmm.Core;
 using Hmm.Kernels;
-using Hmm.Memory;
-using Hmm.Vectors;
 
 namespace Hmm.Inference;
 
 /// <summary>The best path of each sequence, and its score.</summary>
-internal readonly unsafe struct Decoding<T>(int* paths, double* results) : IBatchTask<T>, IPieceTask<T>
+internal static unsafe class Decoding<T>
     where T : unmanaged
 {
-    public bool BothWays => false;
-
-    public bool KeepsRows => false;
-
-    /// <param name="job">The call.</param>
+    /// <param name="context">The call.</param>
     /// <param name="paths">Receives the paths, end to end.</param>
     /// <param name="results">Receives their log-probabilities.</param>
-    /// <param name="skipImpossible">Whether an impossible sequence gets −∞ and missing states, rather than an exception.</param>
+    /// <param name="skipImpossible">
+    /// Whether an impossible sequence gets −∞ and missing states, rather than an exception.
+    /// </param>
     [MethodImpl(Lanes.Hot)]
-    public static void Run(in Job<T> job, int* paths, double* results, bool skipImpossible = false)
+    public static void Decode(in InferenceContext<T> context, int* paths, double* results, bool skipImpossible = false)
     {
-        new Span<double>(results, job.Data.Count).Fill(Likelihood<T>.OfNothing(job));
-        var task = new Decoding<T>(paths, results);
-        Traversal<T>.Run(job, ref task);
-        for (int sequence = 0; sequence < job.Data.Count; sequence++)
+        if (BatchSchedule<T>.IsSingle(context, out Segment whole))
         {
-            if (!double.IsFinite(results[sequence]) || job.Plan.ForcesExtendedRange)
+            new GroupDecoding(in context, LaneGroups.OfFirst(new SegmentList(&whole, 1)), paths, results).RunAtWidth<Lanes1>();
+        }
+        else
+        {
+            DecodeBatch(context, paths, results);
+        }
+
+        for (int sequence = 0; sequence < context.Data.Count; sequence++)
+        {
+            bool isSettled = double.IsFinite(results[sequence]) && !context.Plan.ForcesExtendedRange;
+            if (!isSettled && !TryInExtendedRange(context, sequence, paths, ref results[sequence]) && !skipImpossible)
             {
-                task.Finish(job, sequence, skipImpossible);
+                throw Likelihood<T>.Impossible(context, sequence);
             }
         }
     }
 
-    /// <summary>Returns the job with each sequence's best path for its labels.</summary>
-    public static Job<T> Label(in Job<T> job, int* paths)
+    /// <summary>Returns the context with each sequence's best path for its labels.</summary>
+    public static InferenceContext<T> LabelWithBestPaths(in InferenceContext<T> context, int* paths)
     {
-        using Scratch scores = Scratch.Of<double>(job.Data.Count);
-        Run(job, paths, (double*)scores.Pointer);
-        return job with { Labels = paths, FollowsBestPaths = false };
+        using Scratch scores = Scratch.Of<double>(context.Data.Count);
+        Decode(context, paths, (double*)scores.Pointer);
+        return context with { Labels = paths, FollowsBestPaths = false };
     }
 
-    public void Short(in Job<T> job, Piece* pieces, int count)
+    private static void DecodeBatch(in InferenceContext<T> context, int* paths, double* results)
     {
-        Decoding<T> task = this;
-        Traversal<T>.RunPieces(job, ref task, pieces, count);
-    }
-
-    [MethodImpl(Lanes.Hot)]
-    public void Run<TLanes>(in Job<T> job, Piece* pieces, int count, int mostSteps)
-        where TLanes : unmanaged, ILanes<TLanes>
-    {
-        Piece* group = stackalloc Piece[TLanes.Count];
-        int** lanePaths = stackalloc int*[TLanes.Count];
-        using Scratch winners =
-            Scratch.Of<byte>(((long)mostSteps * WinnerLayout.StepBytes(job.States, TLanes.Count)) + WinnerLayout.Slack);
-        using var pass = new ViterbiPass<T, TLanes>(job, mostSteps, winners.Pointer, advance: 0);
-        for (; count > 0; count -= TLanes.Count, pieces += TLanes.Count)
+        new Span<double>(results, context.Data.Count).Fill(context.EmptyLogLikelihood);
+        using var schedule = new BatchSchedule<T>(context);
+        while (schedule.MoveNext())
         {
-            for (int lane = 0; lane < TLanes.Count; lane++)
+            if (schedule.IsCut)
             {
-                group[lane] = lane < count ? pieces[lane] : default;
+                LongDecoding<T>.Decode(context, schedule.Table, paths, results);
+                continue;
             }
 
-            pass.Run(group);
-            for (int lane = 0; lane < Math.Min(count, TLanes.Count); lane++)
+            for (SegmentList rest = schedule.Whole; rest.Count > 0;)
             {
-                lanePaths[lane] = PathOf(job, group[lane]);
-                results[group[lane].Sequence] = pass.Close(lane, out lanePaths[lane][group[lane].Steps - 1]);
-            }
-
-            Traceback.Run<TLanes>(winners.Pointer, job.States, group, lanePaths);
-        }
-    }
-
-    public void Long(in Job<T> job, in Band<T> band)
-    {
-        var sweep = new Relaxation<T>(job, band, SweepKind.Viterbi);
-        using Scratch winners = Scratch.Of<byte>(sweep.WinnerBytes);
-        sweep.Winners = winners.Pointer;
-        sweep.Run(threads: 1);
-        Trace(job, band, sweep);
-        if (!UsesOnlyTrueScores(job, band))
-        {
-            sweep.Run(threads: 1, inOrder: true);
-            Trace(job, band, sweep);
-        }
-
-        double score = 0;
-        for (int k = 0; k < band.Count; k++)
-        {
-            score = (band.Pieces[k].Start == 0 ? 0 : score) + band.Forward[k].LogScale;
-            if (band.EndsSequence(k))
-            {
-                results[band.Pieces[k].Sequence] =
-                    score + Traceback.BestEnd(ref band.Forward[k].Last[0], 1, job.Chain.Logs.Exit, out _);
+                LaneGroups groups = LaneGroups.Take(ref rest, context.Plan);
+                var decoding = new GroupDecoding(in context, groups, paths, results);
+                Lanes.Dispatch(groups.Lanes, ref decoding);
             }
         }
     }
 
-    /// <summary>Deals with a sequence that is impossible, or whose score is NaN because its digits were lost.</summary>
-    private void Finish(in Job<T> job, int sequence, bool skipImpossible)
+    /// <summary>
+    /// Takes a sequence whose score is −∞, or NaN because it lost its digits, and tells whether it has a path. If it has none,
+    /// its states are missing.
+    /// </summary>
+    private static bool TryInExtendedRange(in InferenceContext<T> context, int sequence, int* paths, ref double score)
     {
-        int* path = paths + job.Data.Offset(sequence);
-        int steps = job.Data.Steps(sequence);
-        bool mayHavePath = steps > 0 && (job.Emission.IsNeverZero || !double.IsNegativeInfinity(results[sequence]));
-        bool found = mayHavePath
-            ? ExtendedViterbi<T>.TryDecode(job, sequence, path, out results[sequence])
-            : double.IsFinite(results[sequence]);
+        int* path = paths + context.Data.Offset(sequence);
+        int steps = context.StepsOf(sequence);
+        bool mayHavePath = steps > 0 && (context.Emission.IsNeverZero || !double.IsNegativeInfinity(score));
+        bool found = mayHavePath ? ExtendedViterbi<T>.TryDecode(context, sequence, path, out score) : double.IsFinite(score);
         if (!found)
         {
             new Span<int>(path, steps).Fill(Observation.Missing);
         }
 
-        if (!found && !skipImpossible)
-        {
-            throw Likelihood<T>.Impossible(job, sequence);
-        }
+        return found;
     }
 
-    private int* PathOf(in Job<T> job, in Piece piece) => paths + job.Data.Offset(piece.Sequence) + piece.Start;
-
-    /// <summary>Whether the path enters each piece with the score that it left the one before with.</summary>
-    private bool UsesOnlyTrueScores(in Job<T> job, in Band<T> band)
+    /// <summary>Decodes whole sequences, one to a lane.</summary>
+    private readonly ref struct GroupDecoding(
+        ref readonly InferenceContext<T> context, LaneGroups groups, int* paths, double* results) : IVectorWork
     {
-        for (int k = 1; k < band.Count; k++)
+        private readonly ref readonly InferenceContext<T> _context = ref context;
+
+        [MethodImpl(Lanes.Hot)]
+        public void RunAtWidth<TLanes>()
+            where TLanes : unmanaged, ILanes<TLanes>
         {
-            int state = *PathOf(job, band.Pieces[k]);
-            if (band.Pieces[k].Start > 0
-                && band.Forward[k].Entered[state] - band.Forward[k - 1].Carry[state] > Guard.ScoreAgreement)
+            Segment* lanes = stackalloc Segment[TLanes.Count];
+            int** lanePaths = stackalloc int*[TLanes.Count];
+            long stepBytes = BackPointers.StepBytes(_context.States, TLanes.Count);
+            using Scratch backPointers = Scratch.Of<byte>((groups.MostSteps * stepBytes) + BackPointers.Slack);
+            using var pass = new ViterbiPass<T, TLanes>(_context, groups.MostSteps);
+            for (int first = 0; first < groups.Segments.Count; first += TLanes.Count)
             {
-                return false;
-            }
-        }
-
-        return true;
-    }
-
-    private void Trace(in Job<T> job, in Band<T> band, in Relaxation<T> sweep)
-    {
-        switch (sweep.Lanes)
-        {
-            case 1: TraceChains<Lanes1>(job, band, sweep); break;
-            case 2: TraceChains<Lanes2>(job, band, sweep); break;
-            case 4: TraceChains<Lanes4>(job, band, sweep); break;
-            default: TraceChains<Lanes8>(job, band, sweep); break;
-        }
-
-        for (int chain = (band.Count - 1) / sweep.ChainPieces; chain > 0; chain--)
-        {
-            Repair(job, band, sweep, chain - 1);
-        }
-    }
-
-    /// <summary>Traces all chains at once. One that ends in the middle of a sequence starts from a guess.</summary>
-    [MethodImpl(Lanes.Hot)]
-    private void TraceChains<TLanes>(in Job<T> job, in Band<T> band, in Relaxation<T> sweep)
-        where TLanes : unmanaged, ILanes<TLanes>
-    {
-        Piece* group = stackalloc Piece[TLanes.Count];
-        int** lanePaths = stackalloc int*[TLanes.Count];
-        for (int g = 0; g < sweep.Groups; g++)
-        {
-            for (int position = sweep.ChainPieces - 1; position >= 0; position--)
-            {
-                byte* winners = sweep.WinnersOf(g, position);
-                for (int lane = 0; lane < TLanes.Count; lane++)
+                SegmentList group = groups.Segments.Slice(first, TLanes.Count);
+                group.LoadGroup(lanes, TLanes.Count, withExtended: true);
+                pass.Sweep(lanes, backPointers.Pointer);
+                for (int lane = 0; lane < group.Count; lane++)
                 {
-                    int k = (((g * TLanes.Count) + lane) * sweep.ChainPieces) + position;
-                    group[lane] = k < band.Count ? band.Pieces[k] : default;
-                    if (k >= band.Count)
-                    {
-                        continue;
-                    }
-
-                    int last = group[lane].Steps - 1;
-                    int* path = lanePaths[lane] = PathOf(job, group[lane]);
-                    if (band.EndsSequence(k) || position == sweep.ChainPieces - 1)
-                    {
-                        Traceback.BestEnd(ref band.Forward[k].Last[0], 1, job.Chain.Logs.Exit, out path[last]);
-                    }
-                    else
-                    {
-                        path[last] = Traceback.Before(winners, job.States, TLanes.Count, lane, last, path[last + 1]);
-                    }
+                    lanePaths[lane] = paths + _context.Data.Offset(lanes[lane].Sequence);
+                    results[lanes[lane].Sequence] = pass.BestScore(lane, out lanePaths[lane][lanes[lane].Steps - 1]);
                 }
 
-                Traceback.Run<TLanes>(winners, job.States, group, lanePaths);
-            }
-        }
-    }
-
-    /// <summary>Traces a chain again from its true end, until the path meets the one that is there.</summary>
-    [MethodImpl(Lanes.Hot)]
-    private void Repair(in Job<T> job, in Band<T> band, in Relaxation<T> sweep, int chain)
-    {
-        for (int position = sweep.ChainPieces - 1; position >= 0; position--)
-        {
-            int k = (chain * sweep.ChainPieces) + position;
-            if (band.EndsSequence(k))
-            {
-                return;
-            }
-
-            byte* winners = sweep.WinnersOf(chain / sweep.Lanes, position);
-            int* path = PathOf(job, band.Pieces[k]);
-            for (int t = band.Pieces[k].Steps - 1; t >= 0; t--)
-            {
-                int state = Traceback.Before(winners, job.States, sweep.Lanes, chain % sweep.Lanes, t, path[t + 1]);
-                if (state == path[t])
-                {
-                    return;
-                }
-
-                path[t] = state;
+                Traceback.Follow<TLanes>(backPointers.Pointer, _context.States, lanes, lanePaths);
             }
         }
     }

@@ -1,167 +1,183 @@
 using System.Runtime.CompilerServices;
-using Hmm.Memory;
-using Hmm.Training;
-using Hmm.Vectors;
+using Hmm.Core;
+using Hmm.Transitions;
 
 namespace Hmm.Inference;
 
 /// <summary>
-/// The expectation step of Baum-Welch. Units of work are tallied apart and added in order, whichever thread ran them.
+/// The expectation step of Baum-Welch. Units of work are summed apart and added in order, whichever thread ran them.
 /// </summary>
-internal readonly unsafe struct Expectation<T>(double* results, Tally total, int tallyLength, double largestWeight)
-    : IBatchTask<T>
+internal static unsafe class Expectation<T>
     where T : unmanaged
 {
-    /// <summary>The memory for the tallies of units that wait to be added.</summary>
-    private const int WaveBytes = 8 << 20;
-
-    public bool BothWays => true;
-
-    public bool KeepsRows => true;
+    /// <summary>The memory for the sums of units that wait to be added.</summary>
+    private const int WaitingBytes = 8 << 20;
 
     /// <summary>Adds to the statistics, which stay as they are if this throws.</summary>
-    public static void Run(in Job<T> job, SufficientStatistics statistics)
+    public static void AddTo(SufficientStatistics statistics, in InferenceContext<T> context)
     {
-        if (job.FollowsBestPaths)
+        if (context.FollowsBestPaths)
         {
-            using Scratch paths = Scratch.Of<int>(job.Data.TotalSteps);
-            Run(Decoding<T>.Label(job, (int*)paths.Pointer), statistics);
+            using Scratch paths = Scratch.Of<int>(context.Data.TotalSteps);
+            AddTo(statistics, Decoding<T>.LabelWithBestPaths(context, (int*)paths.Pointer));
             return;
         }
 
-        int length = Lanes.Pad(Tally.EmissionsOffset(job.States) + job.Emission.TallyLength);
-        using Scratch results = Scratch.Of<double>(job.Data.Count), sums = Scratch.Of<double>(length);
-        new Span<double>(results.Pointer, job.Data.Count).Clear();
-        new Span<double>(sums.Pointer, length).Clear();
-        var total = new Tally((double*)sums.Pointer, job.States);
-        double scale = job.Data.LargestWeight();
-        var task = new Expectation<T>((double*)results.Pointer, total, length, scale);
-        Traversal<T>.Run(job, ref task);
+        int length = SumsLength(context);
+        using Scratch resultMemory = Scratch.Of<double>(context.Data.Count), sumMemory = Scratch.Of<double>(length);
+        var results = (double*)resultMemory.Pointer;
+        new Span<double>(results, context.Data.Count).Clear();
+        new Span<double>(sumMemory.Pointer, length).Clear();
+        var total = new ExpectedSums((double*)sumMemory.Pointer, context.States);
 
-        statistics.LogLikelihood += Likelihood<T>.Total(job, (double*)results.Pointer);
-        statistics.Observations += job.Data.WeightedSteps();
-        Span<double> chain = statistics.Values[..ChainEstimator.Length(job.States)];
+        // Weights are taken relative to the largest, since a kernel's posteriors may not exceed 1.
+        double largestWeight = context.Data.LargestWeight();
+        using (var schedule = new BatchSchedule<T>(context, bothWays: true, keepsRows: true))
+        {
+            while (schedule.MoveNext())
+            {
+                if (!schedule.IsCut)
+                {
+                    SumUnits(context, schedule.Whole, results, largestWeight, total);
+                    continue;
+                }
+
+                LongSequences<T>.FillCheckpoints(context, schedule.Table, results);
+                if (AllArePossible(schedule.Table.Segments, results))
+                {
+                    SumUnits(context, schedule.Table.Segments, results: null, largestWeight, total);
+                }
+            }
+        }
+
+        statistics.LogLikelihood += Likelihood<T>.Total(context, results);
+        statistics.Observations += context.Data.WeightedSteps();
+        Span<double> chain = statistics.Values[..ChainEstimator.Length(context.States)];
         for (int k = 0; k < chain.Length; k++)
         {
-            chain[k] += scale * total.Initial[k];
+            chain[k] += largestWeight * total.Initial[k];
         }
 
-        job.Emission.Commit(total.Emissions, scale, statistics.Values[chain.Length..]);
+        context.Emission.Commit(total.Emissions, largestWeight, statistics.Values[chain.Length..]);
     }
 
-    public void Short(in Job<T> job, Piece* pieces, int count) => RunUnits(job, pieces, count, results);
+    private static int SumsLength(in InferenceContext<T> context) =>
+        Lanes.Pad(ExpectedSums.EmissionsOffset(context.States) + context.Emission.SumsLength);
 
-    public void Long(in Job<T> job, in Band<T> band)
+    private static bool AllArePossible(SegmentList segments, double* results)
     {
-        band.Sweep(results);
-        for (int k = 0; k < band.Count; k++)
+        for (int k = 0; k < segments.Count; k++)
         {
-            if (double.IsNegativeInfinity(results[band.Pieces[k].Sequence]))
+            if (double.IsNegativeInfinity(results[segments[k].Sequence]))
             {
-                return;
+                return false;
             }
         }
 
-        RunUnits(job, band.Pieces, band.Count, wholeResults: null);
+        return true;
     }
 
-    private void RunUnits(in Job<T> job, Piece* pieces, int count, double* wholeResults)
+    /// <summary>
+    /// Adds the sums of some segments to the total. Whole sequences also give their <paramref name="results"/>.
+    /// </summary>
+    private static void SumUnits(
+        in InferenceContext<T> context, SegmentList segments, double* results, double largestWeight, ExpectedSums total)
     {
-        int size = Traversal<T>.UnitPieces(job, pieces, count), units = (count + size - 1) / size;
-        int wave = job.Threads > 1 ? Math.Min(units, Math.Max(job.Threads, WaveBytes / sizeof(double) / tallyLength)) : 1;
-        using Scratch tallies = Scratch.Of<double>((long)wave * tallyLength);
-        for (int first = 0; first < units; first += wave)
+        int size = context.Plan.UnitSegments(segments), count = (segments.Count + size - 1) / size, length = SumsLength(context);
+        int atOnce = context.Threads > 1 ? Math.Min(count, Math.Max(context.Threads, WaitingBytes / sizeof(double) / length)) : 1;
+        using Scratch memory = Scratch.Of<double>((long)atOnce * length);
+        for (int first = 0; first < count; first += atOnce)
         {
-            var work = new Unit(job, pieces + (first * size), count - (first * size), size, wholeResults, largestWeight)
+            var units = new Units(context, segments.Slice(first * size), size, results, largestWeight, (double*)memory.Pointer);
+            int running = Math.Min(atOnce, count - first);
+            Scheduler.For(running, context.Threads, ref units);
+            for (int unit = 0; unit < running; unit++)
             {
-                Sums = (double*)tallies.Pointer,
-                Length = tallyLength,
-            };
-            int running = Math.Min(wave, units - first);
-            Scheduler.For(running, job.Threads, ref work);
-            for (long unit = 0; unit < running; unit++)
-            {
-                var tally = new Tally(work.Sums + (unit * tallyLength), job.States);
-                Lanes.Add(total.Initial, tally.Initial, Tally.EmissionsOffset(job.States));
-                job.Emission.Merge(total.Emissions, tally.Emissions);
+                ExpectedSums sums = units.SumsOf(unit);
+                Lanes.Add(total.Initial, sums.Initial, ExpectedSums.EmissionsOffset(context.States));
+                context.Emission.Merge(total.Emissions, sums.Emissions);
             }
         }
     }
 
-    private struct Unit(Job<T> call, Piece* all, int allCount, int size, double* results, double largestWeight)
-        : IWork, IPieceTask<T>
+    /// <summary>Segments in the units that a thread takes at a time, each with sums of its own.</summary>
+    private readonly struct Units(
+        InferenceContext<T> context, SegmentList segments, int size, double* results, double largestWeight, double* memory)
+        : IParallelWork
     {
-        public double* Sums;
-        public int Length;
+        public ExpectedSums SumsOf(int unit) => new(memory + ((long)unit * SumsLength(context)), context.States);
 
-        public readonly void Run(int index)
+        public void RunItem(int index)
         {
-            Unit unit = this;
-            unit.Sums += (long)index * Length;
-            new Span<double>(unit.Sums, Length).Clear();
-            Traversal<T>.RunPieces(call, ref unit, all + (index * size), Math.Min(size, allCount - (index * size)));
+            ExpectedSums sums = SumsOf(index);
+            new Span<double>(sums.Initial, SumsLength(context)).Clear();
+            for (SegmentList rest = segments.Slice(index * size, size); rest.Count > 0;)
+            {
+                LaneGroups groups = LaneGroups.Take(ref rest, context.Plan);
+                var counting = new GroupCounting(in context, groups, results, largestWeight, sums);
+                Lanes.Dispatch(groups.Lanes, ref counting);
+            }
         }
+    }
+
+    /// <summary>Runs forward over a segment in each lane, and counts on the way back.</summary>
+    private readonly ref struct GroupCounting(
+        ref readonly InferenceContext<T> context, LaneGroups groups, double* results, double largestWeight, ExpectedSums sums)
+        : IVectorWork
+    {
+        private readonly ref readonly InferenceContext<T> _context = ref context;
 
         [MethodImpl(Lanes.Hot)]
-        public readonly void Run<TLanes>(in Job<T> job, Piece* pieces, int count, int mostSteps)
+        public void RunAtWidth<TLanes>()
             where TLanes : unmanaged, ILanes<TLanes>
         {
-            double[] transitions = job.Chain.Transitions;
-            var tally = new Tally(Sums, job.States);
-            Piece* group = stackalloc Piece[TLanes.Count];
-            using Scratch scratch = Scratch.Of<double>(transitions.Length);
-            var counts = (double*)scratch.Pointer;
-            new Span<double>(counts, transitions.Length).Clear();
-            var pass = new ScaledPass<T, TLanes>(job, mostSteps, keepRows: true);
-            try
+            int cells = _context.States * _context.States;
+            Segment* lanes = stackalloc Segment[TLanes.Count];
+            using Scratch kernelSums = Scratch.Of<double>(cells);
+            new Span<double>(kernelSums.Pointer, cells).Clear();
+            using var pass = new ScaledPass<T, TLanes>(_context, groups.MostSteps, keepRows: true);
+            for (int first = 0; first < groups.Segments.Count; first += TLanes.Count)
             {
-                for (; count > 0; count -= TLanes.Count, pieces += TLanes.Count)
-                {
-                    Piece.Load(group, TLanes.Count, pieces, count);
-                    pass.Run(group);
-                    TLanes weights = default;
-                    for (int lane = 0; lane < Math.Min(count, TLanes.Count); lane++)
-                    {
-                        double weight = job.Data.Weight(pieces[lane].Sequence) / largestWeight;
-                        if (PosteriorPass<T, TLanes>.Close(job, ref pass, lane, pieces[lane], results))
-                        {
-                            Lanes.At(&weights, lane) = weight;
-                        }
-                        else
-                        {
-                            InExtendedRange(job, pieces[lane], weight, tally);
-                        }
-                    }
+                SegmentList group = groups.Segments.Slice(first, TLanes.Count);
+                group.LoadGroup(lanes, TLanes.Count);
+                pass.SweepForward(lanes);
 
-                    for (int index = pass.KeptCount - 1; index >= 0; index--)
+                // A lane in which the guard failed keeps a weight of 0.
+                TLanes weights = default;
+                for (int lane = 0; lane < group.Count; lane++)
+                {
+                    double weight = _context.Data.Weight(group[lane].Sequence) / largestWeight;
+                    if (pass.HasPosteriors(lane, group[lane], results))
                     {
-                        double* gamma = PosteriorPass<T, TLanes>.Step(job, ref pass, group, index, weights, counts);
-                        (int start, int steps, int stride) = (pass.Kept[index].Start, pass.Kept[index].Steps, pass.Block.Stride);
-                        job.Emission.Tally(pass.Stage, start, steps, gamma, stride, tally.Emissions);
-                        for (int lane = 0; lane < TLanes.Count; lane++)
-                        {
-                            tally.AddEnds(group[lane], start, steps, gamma + lane, stride, TLanes.Count);
-                        }
+                        Lanes.At(&weights, lane) = weight;
+                    }
+                    else
+                    {
+                        CountInExtendedRange(group[lane], weight);
+                    }
+                }
+
+                for (int index = pass.KeptCount - 1; index >= 0; index--)
+                {
+                    double* gamma = pass.ExpectBlock(lanes, index, weights, (double*)kernelSums.Pointer);
+                    (int start, int steps) = (pass.Kept[index].Start, pass.Kept[index].Steps);
+                    _context.Emission.Accumulate(pass.Stage, start, steps, gamma, pass.Stride, sums.Emissions);
+                    for (int lane = 0; lane < TLanes.Count; lane++)
+                    {
+                        sums.AddEnds(lanes[lane], start, steps, gamma + lane, pass.Stride, TLanes.Count);
                     }
                 }
             }
-            finally
-            {
-                pass.Dispose();
-            }
 
-            for (int k = 0; k < transitions.Length; k++)
-            {
-                tally.Transitions[k] += counts[k] * transitions[k];
-            }
+            _context.Transitions.AddSums(new Span<double>(kernelSums.Pointer, cells), new Span<double>(sums.Transitions, cells));
         }
 
-        private readonly void InExtendedRange(in Job<T> job, Piece piece, double weight, Tally tally)
+        private void CountInExtendedRange(Segment segment, double weight)
         {
-            using var pass = new ExtendedPass<T>(job, piece.Steps);
-            if (pass.ForwardPossible(piece, results))
+            using var pass = new ExtendedPass<T>(_context, segment.Steps);
+            if (pass.ForwardPossible(segment, results))
             {
-                pass.Expect(piece, weight, tally);
+                pass.Expect(segment, weight, sums);
             }
         }
     }

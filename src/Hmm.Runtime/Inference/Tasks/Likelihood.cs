@@ -1,51 +1,50 @@
 using System.Runtime.CompilerServices;
-using Hmm.Memory;
-using Hmm.Vectors;
+using Hmm.Core;
 
 namespace Hmm.Inference;
 
 /// <summary>The log-likelihood of each sequence.</summary>
-internal readonly unsafe struct Likelihood<T>(double* results) : IBatchTask<T>, IPieceTask<T>
+internal static unsafe class Likelihood<T>
     where T : unmanaged
 {
-    public bool BothWays => false;
-
-    public bool KeepsRows => false;
-
+    /// <summary>Gives each sequence's log-likelihood, which is −∞ for an impossible one.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Run(in Job<T> job, double* results)
+    public static void Compute(in InferenceContext<T> context, double* results)
     {
-        new Span<double>(results, job.Data.Count).Fill(OfNothing(job));
-        var task = new Likelihood<T>(results);
-        Traversal<T>.Run(job, ref task);
+        if (BatchSchedule<T>.IsSingle(context, out Segment whole))
+        {
+            new GroupScoring(in context, LaneGroups.OfFirst(new SegmentList(&whole, 1)), results).RunAtWidth<Lanes1>();
+        }
+        else
+        {
+            ComputeBatch(context, results);
+        }
     }
 
-    /// <summary>The log-likelihood of an empty sequence.</summary>
-    public static double OfNothing(in Job<T> job) => job.Chain.Final is null || job.IsTraining ? 0 : double.NegativeInfinity;
-
     /// <summary>The sum over the batch, with its weights.</summary>
-    public static double Total(in Job<T> job)
+    /// <exception cref="ImpossibleSequenceException">A sequence is impossible.</exception>
+    public static double Total(in InferenceContext<T> context)
     {
-        if (job.FollowsBestPaths)
+        if (context.FollowsBestPaths)
         {
-            using Scratch paths = Scratch.Of<int>(job.Data.TotalSteps);
-            return Total(Decoding<T>.Label(job, (int*)paths.Pointer));
+            using Scratch paths = Scratch.Of<int>(context.Data.TotalSteps);
+            return Total(Decoding<T>.LabelWithBestPaths(context, (int*)paths.Pointer));
         }
 
-        using Scratch scratch = Scratch.Of<double>(job.Data.Count);
-        Run(job, (double*)scratch.Pointer);
-        return Total(job, (double*)scratch.Pointer);
+        using Scratch scratch = Scratch.Of<double>(context.Data.Count);
+        Compute(context, (double*)scratch.Pointer);
+        return Total(context, (double*)scratch.Pointer);
     }
 
     /// <summary>Sums the results of a batch, with its weights.</summary>
     /// <exception cref="ImpossibleSequenceException">A result is −∞.</exception>
     [MethodImpl(Lanes.Hot)]
-    public static double Total(in Job<T> job, double* results)
+    public static double Total(in InferenceContext<T> context, double* results)
     {
         double total = 0;
-        for (int sequence = 0; sequence < job.Data.Count; sequence++)
+        for (int sequence = 0; sequence < context.Data.Count; sequence++)
         {
-            total += job.Data.Weight(sequence) * Possible(job, sequence, results[sequence]);
+            total += context.Data.Weight(sequence) * RequirePossible(context, sequence, results[sequence]);
         }
 
         return total;
@@ -53,63 +52,23 @@ internal readonly unsafe struct Likelihood<T>(double* results) : IBatchTask<T>, 
 
     /// <summary>Returns <paramref name="result"/>, unless it says that the sequence is impossible.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static double Possible(in Job<T> job, int sequence, double result) =>
-        double.IsNegativeInfinity(result) ? throw Impossible(job, sequence) : result;
+    public static double RequirePossible(in InferenceContext<T> context, int sequence, double result) =>
+        double.IsNegativeInfinity(result) ? throw Impossible(context, sequence) : result;
 
-    public void Short(in Job<T> job, Piece* pieces, int count)
+    /// <summary>Finds the first impossible step of a sequence, and returns the exception that names it.</summary>
+    public static ImpossibleSequenceException Impossible(in InferenceContext<T> context, int sequence)
     {
-        // Training is cut into the same units on one thread as on many, because a lane's rounding depends on its group.
-        if (job.IsTraining)
+        int steps = context.Data.Steps(sequence), segmentSteps = context.Plan.SegmentSteps;
+        using Scratch memory = Scratch.Of<double>(Checkpoint.Length(context.States));
+        using var pass = new ExtendedPass<T>(context, segmentSteps);
+        var checkpoint = new Checkpoint((double*)memory.Pointer, context.States);
+        for (int start = 0; start < steps; start += Math.Min(segmentSteps, steps - start))
         {
-            RunUnits(job, pieces, count);
-            return;
-        }
-
-        Likelihood<T> task = this;
-        Traversal<T>.RunPieces(job, ref task, pieces, count);
-    }
-
-    public void Long(in Job<T> job, in Band<T> band) => band.Sweep(results);
-
-    [MethodImpl(Lanes.Hot)]
-    public void Run<TLanes>(in Job<T> job, Piece* pieces, int count, int mostSteps)
-        where TLanes : unmanaged, ILanes<TLanes>
-    {
-        Piece* group = stackalloc Piece[TLanes.Count];
-        using var pass = new ScaledPass<T, TLanes>(job, mostSteps);
-        for (; count > 0; count -= TLanes.Count, pieces += TLanes.Count)
-        {
-            Piece.Load(group, TLanes.Count, pieces, count);
-            pass.Run(group);
-            TLanes logs = pass.End.LogLikelihoods(job.Chain.Exit);
-            for (int lane = 0; lane < Math.Min(count, TLanes.Count); lane++)
-            {
-                double result = Lanes.At(&logs, lane);
-                results[pieces[lane].Sequence] = double.IsNaN(result) ? InExtendedRange(job, pieces[lane]) : result;
-            }
-        }
-    }
-
-    private static double InExtendedRange(in Job<T> job, Piece piece)
-    {
-        using var pass = new ExtendedPass<T>(job, piece.Steps);
-        return pass.Whole(piece);
-    }
-
-    /// <summary>Finds the first impossible step of a sequence.</summary>
-    public static ImpossibleSequenceException Impossible(in Job<T> job, int sequence)
-    {
-        int steps = job.Data.Steps(sequence), pieceSteps = job.Plan.PieceSteps;
-        using Scratch memory = Scratch.Of<double>(Checkpoint.Length(job.States));
-        using var pass = new ExtendedPass<T>(job, pieceSteps);
-        var checkpoint = new Checkpoint((double*)memory.Pointer, job.States);
-        for (int start = 0; start < steps; start += Math.Min(pieceSteps, steps - start))
-        {
-            var piece = new Piece(sequence, start, Math.Min(pieceSteps, steps - start))
+            var segment = new Segment(sequence, start, Math.Min(segmentSteps, steps - start))
             {
                 Before = start > 0 ? checkpoint : default,
             };
-            pass.SweepForward(piece, checkpoint, extended: true);
+            pass.SweepForward(segment, checkpoint, extended: true);
             if (pass.ImpossibleStep >= 0)
             {
                 return new ImpossibleSequenceException(sequence, start + pass.ImpossibleStep, steps);
@@ -119,20 +78,70 @@ internal readonly unsafe struct Likelihood<T>(double* results) : IBatchTask<T>, 
         return new ImpossibleSequenceException(sequence, steps, steps);
     }
 
-    private void RunUnits(in Job<T> job, Piece* pieces, int count)
+    private static void ComputeBatch(in InferenceContext<T> context, double* results)
     {
-        var units = new Units(job, this, pieces, count, Traversal<T>.UnitPieces(job, pieces, count));
-        Scheduler.For((count + units.Size - 1) / units.Size, job.Threads, ref units);
+        new Span<double>(results, context.Data.Count).Fill(context.EmptyLogLikelihood);
+        using var schedule = new BatchSchedule<T>(context);
+        while (schedule.MoveNext())
+        {
+            if (schedule.IsCut)
+            {
+                LongSequences<T>.FillCheckpoints(context, schedule.Table, results);
+                continue;
+            }
+
+            // Training is cut into the same units on one thread as on many, because a lane's rounding depends on its group.
+            SegmentList whole = schedule.Whole;
+            int unitSize = context.IsTraining ? context.Plan.UnitSegments(whole) : Math.Max(whole.Count, 1);
+            var units = new Units(context, whole, unitSize, results);
+            Scheduler.For((whole.Count + unitSize - 1) / unitSize, context.Threads, ref units);
+        }
     }
 
-    private readonly struct Units(Job<T> job, Likelihood<T> likelihood, Piece* pieces, int count, int size) : IWork
+    private static double InExtendedRange(in InferenceContext<T> context, Segment whole)
     {
-        public int Size => size;
+        using var pass = new ExtendedPass<T>(context, whole.Steps);
+        return pass.Whole(whole);
+    }
 
-        public void Run(int index)
+    /// <summary>Short sequences, in the units that a thread takes at a time.</summary>
+    private readonly struct Units(InferenceContext<T> context, SegmentList sequences, int size, double* results) : IParallelWork
+    {
+        public void RunItem(int index)
         {
-            Likelihood<T> task = likelihood;
-            Traversal<T>.RunPieces(job, ref task, pieces + (index * size), Math.Min(size, count - (index * size)));
+            for (SegmentList rest = sequences.Slice(index * size, size); rest.Count > 0;)
+            {
+                LaneGroups groups = LaneGroups.Take(ref rest, context.Plan);
+                var scoring = new GroupScoring(in context, groups, results);
+                Lanes.Dispatch(groups.Lanes, ref scoring);
+            }
+        }
+    }
+
+    /// <summary>Scores whole sequences, one to a lane.</summary>
+    private readonly ref struct GroupScoring(ref readonly InferenceContext<T> context, LaneGroups groups, double* results)
+        : IVectorWork
+    {
+        private readonly ref readonly InferenceContext<T> _context = ref context;
+
+        [MethodImpl(Lanes.Hot)]
+        public void RunAtWidth<TLanes>()
+            where TLanes : unmanaged, ILanes<TLanes>
+        {
+            Segment* lanes = stackalloc Segment[TLanes.Count];
+            using var pass = new ScaledPass<T, TLanes>(_context, groups.MostSteps);
+            for (int first = 0; first < groups.Segments.Count; first += TLanes.Count)
+            {
+                SegmentList group = groups.Segments.Slice(first, TLanes.Count);
+                group.LoadGroup(lanes, TLanes.Count);
+                pass.SweepForward(lanes);
+                TLanes logs = pass.End.LogLikelihoods(_context.Transitions.Exit);
+                for (int lane = 0; lane < group.Count; lane++)
+                {
+                    double result = Lanes.At(&logs, lane);
+                    results[group[lane].Sequence] = double.IsNaN(result) ? InExtendedRange(_context, group[lane]) : result;
+                }
+            }
         }
     }
 }

@@ -1,8 +1,8 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using Hmm.Core;
 using Hmm.Data;
 using Hmm.Shared;
-using Hmm.Vectors;
 using static System.FormattableString;
 
 namespace Hmm.LinearSystems;

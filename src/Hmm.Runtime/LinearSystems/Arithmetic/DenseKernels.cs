@@ -1,8 +1,8 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using Hmm.CompilerServices;
+using Hmm.Core;
 using Hmm.Shared;
-using Hmm.Vectors;
 using static Hmm.Shared.SystemShape;
 
 namespace Hmm.LinearSystems;

@@ -1,9 +1,8 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using Hmm.CompilerServices;
-using Hmm.Memory;
+using Hmm.Core;
 using Hmm.Shared;
-using Hmm.Vectors;
 using Quad = System.Runtime.Intrinsics.Vector256<double>;
 
 namespace Hmm.LinearSystems;

@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
 using Hmm.CompilerServices;
-using Hmm.Memory;
-using Hmm.Vectors;
+using Hmm.Core;
 
 namespace Hmm.LinearSystems;
 
@@ -18,17 +17,17 @@ internal unsafe struct ScatterRoot
     private readonly Panel _root;
     private int _used;
 
-    public ScatterRoot(int size, ref Carver carver) =>
-        (_array, _root) = (Panel.Take(ref carver, size, size + Math.Max(size, Waiting)), Panel.Take(ref carver, size, size));
+    public ScatterRoot(int size, ref BufferLayout layout) =>
+        (_array, _root) = (Panel.Take(ref layout, size, size + Math.Max(size, Waiting)), Panel.Take(ref layout, size, size));
 
     /// <summary>Starts a sum in scratch memory, which the caller must dispose of.</summary>
     public static Scratch Rent(int size, out ScatterRoot sum)
     {
-        var carver = new Carver(null);
-        sum = new ScatterRoot(size, ref carver);
-        var scratch = new Scratch(carver.Bytes);
-        carver = new Carver(scratch.Pointer);
-        sum = new ScatterRoot(size, ref carver);
+        var layout = new BufferLayout(null);
+        sum = new ScatterRoot(size, ref layout);
+        var scratch = new Scratch(layout.Bytes);
+        layout = new BufferLayout(scratch.Pointer);
+        sum = new ScatterRoot(size, ref layout);
         return scratch;
     }
 

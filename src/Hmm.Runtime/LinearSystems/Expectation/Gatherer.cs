@@ -1,8 +1,7 @@
 using System.Runtime.CompilerServices;
 using Hmm.CompilerServices;
-using Hmm.Memory;
+using Hmm.Core;
 using Hmm.Shared;
-using Hmm.Vectors;
 using static Hmm.LinearSystems.ScatterRoot;
 
 namespace Hmm.LinearSystems;
@@ -24,14 +23,14 @@ internal unsafe struct Gatherer : IStretchReader
     private int _steps;
     private double _scale;
 
-    public Gatherer(SystemParameters parameters, ref Carver carver)
+    public Gatherer(SystemParameters parameters, ref BufferLayout layout)
     {
         (_shape, int n) = (parameters.Shape, parameters.Shape.States);
         (int initial, int transition, int observation) = SystemStatistics.Sizes(_shape);
-        _imputation = new Imputation(parameters, ref carver);
-        (_spread, _laterSpread) = (Panel.Take(ref carver, n, (3 * n) + _shape.Dimensions), Panel.Take(ref carver, n, n));
+        _imputation = new Imputation(parameters, ref layout);
+        (_spread, _laterSpread) = (Panel.Take(ref layout, n, (3 * n) + _shape.Dimensions), Panel.Take(ref layout, n, n));
         (_initial, _transition, _observation) =
-            (new(initial, ref carver), new(transition, ref carver), new(observation, ref carver));
+            (new(initial, ref layout), new(transition, ref layout), new(observation, ref layout));
     }
 
     public readonly bool NeedsCovariances => true;

@@ -1,5 +1,5 @@
 using Hmm.CompilerServices;
-using Hmm.Memory;
+using Hmm.Core;
 
 namespace Hmm.LinearSystems;
 
@@ -19,12 +19,12 @@ internal readonly unsafe struct Imputation
     private readonly Panel _expected;
     private readonly Panel _explained;
 
-    public Imputation(SystemParameters parameters, ref Carver carver)
+    public Imputation(SystemParameters parameters, ref BufferLayout layout)
     {
         (_parameters, int d) = (parameters, parameters.Shape.Dimensions);
-        _order = carver.Take<int>(d);
-        (_noise, _root) = (Panel.Take(ref carver, d, d), Panel.Take(ref carver, d, d));
-        (_precisions, _expected, _explained) = (Panel.Take(ref carver, d), Panel.Take(ref carver, d), Panel.Take(ref carver, d));
+        _order = layout.Take<int>(d);
+        (_noise, _root) = (Panel.Take(ref layout, d, d), Panel.Take(ref layout, d, d));
+        (_precisions, _expected, _explained) = (Panel.Take(ref layout, d), Panel.Take(ref layout, d), Panel.Take(ref layout, d));
     }
 
     /// <summary>Conditions the observation noise on that of the <paramref name="observed"/> values that a step has.</summary>

@@ -1,7 +1,6 @@
 using Hmm.CompilerServices;
+using Hmm.Core;
 using Hmm.Data;
-using Hmm.Inference;
-using Hmm.Memory;
 using Hmm.Training;
 
 namespace Hmm.LinearSystems;
@@ -10,7 +9,7 @@ namespace Hmm.LinearSystems;
 /// The E step, and the weighted likelihood. The sequences are dealt into groups that depend only on the data, and the groups are
 /// merged in order, so the bits do not depend on the threads.
 /// </summary>
-internal readonly unsafe struct SystemExpectation : IWork
+internal readonly unsafe struct SystemExpectation : IParallelWork
 {
     private const int MostGroups = 32;
     private const int GroupSteps = 4096;
@@ -58,7 +57,7 @@ internal readonly unsafe struct SystemExpectation : IWork
         return logLikelihood;
     }
 
-    public void Run(int index)
+    public void RunItem(int index)
     {
         Span<double> result = ResultOf(index);
         result.Clear();
@@ -95,11 +94,11 @@ internal readonly unsafe struct SystemExpectation : IWork
 
     private double Gather(int first, int end, SystemStatistics statistics)
     {
-        var carver = new Carver(null);
-        _ = new Gatherer(_model, ref carver);
-        using var memory = new Scratch(carver.Bytes);
-        carver = new Carver(memory.Pointer);
-        var gatherer = new Gatherer(_model, ref carver);
+        var layout = new BufferLayout(null);
+        _ = new Gatherer(_model, ref layout);
+        using var memory = new Scratch(layout.Bytes);
+        layout = new BufferLayout(memory.Pointer);
+        var gatherer = new Gatherer(_model, ref layout);
         using Scratch scratch = Smoother.Rent(_model, _data.Longest, out Smoother smoother);
         double total = 0;
         for (int i = first; i < end; i++)

@@ -1,9 +1,8 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
 using Hmm.CompilerServices;
-using Hmm.Memory;
+using Hmm.Core;
 using Hmm.Shared;
-using Hmm.Vectors;
 
 namespace Hmm.LinearSystems;
 
@@ -40,21 +39,21 @@ internal unsafe partial struct ForwardPass
 
     /// <param name="parameters">The model.</param>
     /// <param name="outputs">The matrices to compute.</param>
-    /// <param name="carver">Gives the memory.</param>
+    /// <param name="layout">Gives the memory.</param>
     /// <param name="slots">How many steps' matrices stay readable; at least 2.</param>
     /// <param name="longestRun">The most steps that will be offered at once, if that is few.</param>
     [MethodImpl(Lanes.Hot)]
     public ForwardPass(
-        SystemParameters parameters, KalmanOutputs outputs, ref Carver carver, int slots = 2, int longestRun = LongestRun)
+        SystemParameters parameters, KalmanOutputs outputs, ref BufferLayout layout, int slots = 2, int longestRun = LongestRun)
     {
         SystemShape shape = parameters.Shape;
         (_parameters, _outputs, _slots, _recordLength) = (parameters, outputs, slots, KalmanStep.RecordLength(shape, outputs));
-        Carry = Panel.Take(ref carver, shape.States, CarryColumns);
-        _spareMean = Panel.Take(ref carver, shape.States).Repeated();
-        _spareInnovation = Panel.Take(ref carver, shape.Dimensions).Repeated();
-        _drifts = Panel.Take(ref carver, shape.States, shape.Controls > 0 ? longestRun : 0);
-        _work = carver.Take<double>(DenseKernels.WorkLength(shape));
-        _records = carver.Take<double>((long)slots * _recordLength);
+        Carry = Panel.Take(ref layout, shape.States, CarryColumns);
+        _spareMean = Panel.Take(ref layout, shape.States).Repeated();
+        _spareInnovation = Panel.Take(ref layout, shape.Dimensions).Repeated();
+        _drifts = Panel.Take(ref layout, shape.States, shape.Controls > 0 ? longestRun : 0);
+        _work = layout.Take<double>(DenseKernels.WorkLength(shape));
+        _records = layout.Take<double>((long)slots * _recordLength);
     }
 
     /// <summary>
@@ -89,11 +88,11 @@ internal unsafe partial struct ForwardPass
     /// <summary>Starts a pass in scratch memory, which the caller must dispose of.</summary>
     public static Scratch Rent(SystemParameters parameters, KalmanOutputs outputs, out ForwardPass pass)
     {
-        var carver = new Carver(null);
-        pass = new ForwardPass(parameters, outputs, ref carver);
-        var scratch = new Scratch(carver.Bytes);
-        carver = new Carver(scratch.Pointer);
-        pass = new ForwardPass(parameters, outputs, ref carver);
+        var layout = new BufferLayout(null);
+        pass = new ForwardPass(parameters, outputs, ref layout);
+        var scratch = new Scratch(layout.Bytes);
+        layout = new BufferLayout(scratch.Pointer);
+        pass = new ForwardPass(parameters, outputs, ref layout);
         pass.Start(values: [], sequence: 0);
         return scratch;
     }

@@ -1,5 +1,4 @@
 using Hmm.Data;
-using Hmm.Families;
 using Hmm.Shared;
 using Hmm.Training;
 

@@ -1,7 +1,7 @@
+using Hmm.Core;
 using Hmm.Data;
-using Hmm.Families;
-using Hmm.Memory;
 using Hmm.Shared;
+using Hmm.Training;
 
 namespace Hmm.LinearSystems;
 

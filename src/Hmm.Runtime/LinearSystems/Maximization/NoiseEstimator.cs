@@ -1,6 +1,6 @@
 using Hmm.CompilerServices;
-using Hmm.Families;
-using Hmm.Memory;
+using Hmm.Core;
+using Hmm.Emissions;
 using Hmm.Training;
 
 namespace Hmm.LinearSystems;

@@ -1,4 +1,4 @@
-using Hmm.Memory;
+using Hmm.Core;
 using Hmm.Shared;
 
 namespace Hmm.LinearSystems;

@@ -1,5 +1,5 @@
 using Hmm.CompilerServices;
-using Hmm.Memory;
+using Hmm.Core;
 using Hmm.Shared;
 
 namespace Hmm.LinearSystems;

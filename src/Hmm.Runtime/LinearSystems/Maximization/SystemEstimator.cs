@@ -1,5 +1,5 @@
 using Hmm.CompilerServices;
-using Hmm.Memory;
+using Hmm.Core;
 
 namespace Hmm.LinearSystems;
 

@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using Hmm.CompilerServices;
-using Hmm.Memory;
+using Hmm.Core;
 
 namespace Hmm.LinearSystems;
 
@@ -19,10 +19,10 @@ internal readonly unsafe struct NoiseScales
     /// <summary>For each state, the largest weight in a root that the fast kernels may be given.</summary>
     private readonly Panel _limits;
 
-    public NoiseScales(int states, int dimensions, ref Carver carver)
+    public NoiseScales(int states, int dimensions, ref BufferLayout layout)
     {
-        Values = Panel.Take(ref carver, dimensions);
-        (States, _limits) = (Panel.Take(ref carver, states), Panel.Take(ref carver, states));
+        Values = Panel.Take(ref layout, dimensions);
+        (States, _limits) = (Panel.Take(ref layout, states), Panel.Take(ref layout, states));
     }
 
     /// <summary>The deviation of each observed value given the latest state that leaves it any, or else 0.</summary>

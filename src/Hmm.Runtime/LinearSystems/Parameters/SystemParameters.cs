@@ -1,5 +1,5 @@
 using Hmm.CompilerServices;
-using Hmm.Memory;
+using Hmm.Core;
 using Hmm.Shared;
 
 namespace Hmm.LinearSystems;
@@ -199,18 +199,18 @@ internal sealed unsafe class SystemParameters
     private nuint LayOut(byte* memory)
     {
         (int n, int d) = (Shape.States, Shape.Dimensions);
-        var carver = new Carver(memory);
+        var layout = new BufferLayout(memory);
         _system = new KalmanSystem
         {
-            Transition = Panel.Take(ref carver, n, n),
-            TransitionRoot = Panel.Take(ref carver, n, n),
-            Observation = Panel.Take(ref carver, d, n),
-            ObservationRoot = Panel.Take(ref carver, d, d),
-            ObservationOffset = Panel.Take(ref carver, d),
+            Transition = Panel.Take(ref layout, n, n),
+            TransitionRoot = Panel.Take(ref layout, n, n),
+            Observation = Panel.Take(ref layout, d, n),
+            ObservationRoot = Panel.Take(ref layout, d, d),
+            ObservationOffset = Panel.Take(ref layout, d),
         };
-        (Start, Drift, NoDrift) = (Panel.Take(ref carver, n), Panel.Take(ref carver, n), Panel.Take(ref carver, n));
-        (InitialRoot, ControlGain) = (Panel.Take(ref carver, n, n), Panel.Take(ref carver, n, Shape.Controls));
-        _scales = new NoiseScales(n, d, ref carver);
-        return carver.Bytes;
+        (Start, Drift, NoDrift) = (Panel.Take(ref layout, n), Panel.Take(ref layout, n), Panel.Take(ref layout, n));
+        (InitialRoot, ControlGain) = (Panel.Take(ref layout, n, n), Panel.Take(ref layout, n, Shape.Controls));
+        _scales = new NoiseScales(n, d, ref layout);
+        return layout.Bytes;
     }
 }

@@ -1,8 +1,8 @@
 using System.Runtime.CompilerServices;
 using Hmm.CompilerServices;
-using Hmm.Memory;
+using Hmm.Core;
+using Hmm.Inference;
 using Hmm.Shared;
-using Hmm.Vectors;
 
 namespace Hmm.LinearSystems;
 
@@ -30,31 +30,31 @@ internal unsafe struct Smoother
     private ForwardPass _filter;
     private Stretch _stretch;
 
-    private Smoother(SystemParameters parameters, int longest, ref Carver carver)
+    private Smoother(SystemParameters parameters, int longest, ref BufferLayout layout)
     {
         (_parameters, int n, int d) = (parameters, parameters.Shape.States, parameters.Shape.Dimensions);
         _chunk =
             Math.Max(ChunkValues / KalmanStep.RecordLength(parameters.Shape, KalmanOutputs.Sources), (int)Math.Sqrt(longest));
         _chunk = Math.Max(1, Math.Min(_chunk, longest));
-        _scout = new ForwardPass(parameters, KalmanOutputs.Checkpoints, ref carver);
-        _filter = new ForwardPass(parameters, KalmanOutputs.Sources, ref carver, slots: _chunk + 1);
-        _checkpoints = Panel.Take(ref carver, n, (ForwardPass.CarryColumns + n) * ((longest / _chunk) + 1));
+        _scout = new ForwardPass(parameters, KalmanOutputs.Checkpoints, ref layout);
+        _filter = new ForwardPass(parameters, KalmanOutputs.Sources, ref layout, slots: _chunk + 1);
+        _checkpoints = Panel.Take(ref layout, n, (ForwardPass.CarryColumns + n) * ((longest / _chunk) + 1));
         (_carry, _stretch.Root, _stretch.LaterRoot) =
-            (Panel.Take(ref carver, n), Panel.Take(ref carver, n, n), Panel.Take(ref carver, n, n));
-        _means = carver.Take<double>((_chunk + 1L) * n);
-        _laterMean = carver.Take<double>(n);
-        _innovations = carver.Take<double>((long)_chunk * d);
-        _runs = carver.Take<Run>(_chunk);
+            (Panel.Take(ref layout, n), Panel.Take(ref layout, n, n), Panel.Take(ref layout, n, n));
+        _means = layout.Take<double>((_chunk + 1L) * n);
+        _laterMean = layout.Take<double>(n);
+        _innovations = layout.Take<double>((long)_chunk * d);
+        _runs = layout.Take<Run>(_chunk);
     }
 
     /// <summary>Makes a smoother for sequences up to some length in scratch memory, which the caller must dispose of.</summary>
     public static Scratch Rent(SystemParameters parameters, int longest, out Smoother smoother)
     {
-        var carver = new Carver(null);
-        smoother = new Smoother(parameters, longest, ref carver);
-        var scratch = new Scratch(carver.Bytes);
-        carver = new Carver(scratch.Pointer);
-        smoother = new Smoother(parameters, longest, ref carver);
+        var layout = new BufferLayout(null);
+        smoother = new Smoother(parameters, longest, ref layout);
+        var scratch = new Scratch(layout.Bytes);
+        layout = new BufferLayout(scratch.Pointer);
+        smoother = new Smoother(parameters, longest, ref layout);
         return scratch;
     }
 

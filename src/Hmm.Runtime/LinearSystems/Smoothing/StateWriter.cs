@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 using Hmm.CompilerServices;
-using Hmm.Vectors;
+using Hmm.Core;
 
 namespace Hmm.LinearSystems;
 

@@ -1,0 +1,165 @@
+using System.Runtime.CompilerServices;
+using Hmm.MarkovChains;
+
+namespace Hmm.Core;
+
+/// <summary>
+/// A non-negative number with the precision of a double and an exponent of its own, so that it cannot underflow.
+/// </summary>
+/// <remarks>
+/// The value is <see cref="Mantissa"/> × e^(<see cref="Fine"/> + <see cref="Coarse"/>). Both parts of the exponent are whole
+/// numbers, so adding them rounds nothing, where a logarithm far from 0 would lose digits at every step. Only an outlier reaches
+/// the coarse part. Two numbers that share it keep their ratio however large it is.
+/// </remarks>
+/// <param name="Mantissa">0, or within a factor of e^128 of 1.</param>
+/// <param name="Fine">A multiple of 128.</param>
+/// <param name="Coarse">A multiple of 2^30.</param>
+internal readonly record struct ExtendedDouble(double Mantissa, double Fine, double Coarse) : IComparable<ExtendedDouble>
+{
+    /// <summary>The doubles that one takes in memory.</summary>
+    public const int Size = 3;
+
+    private const double FineUnit = 128;
+    private const double CoarseUnit = 1 << 30;
+
+    // e^128 and e^−128.
+    private const double Up = 3.887708405994595e55;
+    private const double Down = 2.572209372642415e-56;
+
+    /// <summary>A mantissa times a factor above this cannot underflow.</summary>
+    private const double SafeFactor = 1e-200;
+
+    public bool IsZero => Mantissa == 0;
+
+    /// <summary>Whether the three parts are as arithmetic leaves them, in a number that is not much above 1.</summary>
+    public bool IsProbability => this == default
+        || (Mantissa is >= Down and <= Up && Fine % FineUnit == 0 && Coarse % CoarseUnit == 0
+            && Math.Abs(Fine) < CoarseUnit * CoarseUnit && Coarse < CoarseUnit * CoarseUnit && Log() < 1e-6);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ExtendedDouble operator *(ExtendedDouble left, ExtendedDouble right) =>
+        Normalized(left.Mantissa * right.Mantissa, left.Fine + right.Fine, left.Coarse + right.Coarse);
+
+    /// <summary>Multiplies by a probability.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ExtendedDouble operator *(ExtendedDouble left, double right) =>
+        right > SafeFactor ? Normalized(left.Mantissa * right, left.Fine, left.Coarse) : left * Of(right);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ExtendedDouble operator +(ExtendedDouble left, ExtendedDouble right)
+    {
+        if (left.IsZero)
+        {
+            return right;
+        }
+
+        if (right.IsZero)
+        {
+            return left;
+        }
+
+        double gap = Gap(left, right);
+        return gap >= 0
+            ? Normalized(left.Mantissa + Lowered(right.Mantissa, gap), left.Fine, left.Coarse)
+            : Normalized(right.Mantissa + Lowered(left.Mantissa, -gap), right.Fine, right.Coarse);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool operator >(ExtendedDouble left, ExtendedDouble right)
+    {
+        if (left.IsZero || right.IsZero)
+        {
+            return left.Mantissa > right.Mantissa;
+        }
+
+        double gap = Gap(left, right);
+        return gap >= 0 ? left.Mantissa > Lowered(right.Mantissa, gap) : Lowered(left.Mantissa, -gap) > right.Mantissa;
+    }
+
+    public static bool operator <(ExtendedDouble left, ExtendedDouble right) => right > left;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ExtendedDouble Of(double value) => Normalized(value, 0, 0);
+
+    /// <summary>e^<paramref name="log"/>. The logarithm is split without rounding, whatever its size.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ExtendedDouble Exp(double log)
+    {
+        if (double.IsNegativeInfinity(log))
+        {
+            return default;
+        }
+
+        double coarse = CoarsePart(log), rest = log - coarse, fine = Math.Round(rest / FineUnit) * FineUnit;
+        return new ExtendedDouble(Math.Exp(rest - fine), fine, coarse);
+    }
+
+    /// <summary>The part of a logarithm that would go to <see cref="Coarse"/>.</summary>
+    public static double CoarsePart(double log) => Math.Truncate(log / CoarseUnit) * CoarseUnit;
+
+    /// <summary>1 divided by a number that is not 0.</summary>
+    public ExtendedDouble Reciprocal() => new(1 / Mantissa, -Fine, -Coarse);
+
+    public double Log() => Coarse + Fine + Math.Log(Mantissa);
+
+    /// <summary>The nearest double, which may be 0.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double ToDouble()
+    {
+        double exponent = Coarse + Fine;
+        if (exponent == 0)
+        {
+            return Mantissa;
+        }
+
+        if (exponent <= -7 * FineUnit)
+        {
+            return 0;
+        }
+
+        // In two halves, since e^exponent alone can underflow where the value does not.
+        double half = Math.Exp(exponent / 2);
+        return Mantissa * half * half;
+    }
+
+    public int CompareTo(ExtendedDouble other) => (this > other ? 1 : 0) - (this < other ? 1 : 0);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double Gap(ExtendedDouble left, ExtendedDouble right) => left.Coarse - right.Coarse + (left.Fine - right.Fine);
+
+    /// <summary>A mantissa times e^−gap; or 0 where that is far below the rounding of any other mantissa.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double Lowered(double mantissa, double gap) => gap switch
+    {
+        0 => mantissa,
+        FineUnit => mantissa * Down,
+        2 * FineUnit => mantissa * (Down * Down),
+        _ => 0,
+    };
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ExtendedDouble Normalized(double mantissa, double fine, double coarse)
+    {
+        if (mantissa < Down)
+        {
+            if (mantissa == 0)
+            {
+                return default;
+            }
+
+            do
+            {
+                mantissa *= Up;
+                fine -= FineUnit;
+            }
+            while (mantissa < Down);
+        }
+        else if (mantissa > Up)
+        {
+            mantissa *= Down;
+            fine += FineUnit;
+        }
+
+        return new ExtendedDouble(mantissa, fine, coarse);
+    }
+}

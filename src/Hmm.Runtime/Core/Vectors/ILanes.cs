@@ -1,0 +1,54 @@
+namespace Hmm.Core;
+
+/// <summary>A vector of doubles. Code that is generic over this interface is written once and compiled for each width.</summary>
+internal unsafe interface ILanes<TSelf>
+    where TSelf : unmanaged, ILanes<TSelf>
+{
+    static abstract int Count { get; }
+
+    static abstract TSelf operator +(TSelf left, TSelf right);
+
+    static abstract TSelf operator -(TSelf left, TSelf right);
+
+    static abstract TSelf operator *(TSelf left, TSelf right);
+
+    static abstract TSelf operator /(TSelf left, TSelf right);
+
+    static abstract TSelf operator &(TSelf left, TSelf right);
+
+    static abstract TSelf operator |(TSelf left, TSelf right);
+
+    static abstract TSelf operator >>>(TSelf value, int bits);
+
+    static abstract TSelf operator <<(TSelf value, int bits);
+
+    static abstract TSelf Broadcast(double value);
+
+    /// <summary>Returns <c>left * right + addend</c>, fused where the hardware can.</summary>
+    static abstract TSelf MultiplyAdd(TSelf left, TSelf right, TSelf addend);
+
+    /// <summary>The hardware's maximum, which is unspecified for NaN.</summary>
+    static abstract TSelf Max(TSelf left, TSelf right);
+
+    /// <summary>The hardware's minimum, which is unspecified for NaN.</summary>
+    static abstract TSelf Min(TSelf left, TSelf right);
+
+    /// <summary>In each lane, <c>left &lt; right ? then : otherwise</c>.</summary>
+    static abstract TSelf IfLess(TSelf left, TSelf right, TSelf then, TSelf otherwise);
+
+    static abstract bool AnyLess(TSelf left, TSelf right);
+
+    static abstract double Sum(TSelf value);
+
+    static abstract TSelf Log(TSelf value);
+
+    /// <summary>Stores the lowest byte of each lane's bits.</summary>
+    static abstract void StoreBytes(TSelf value, byte* destination);
+
+    /// <summary>Turns <see cref="Count"/> vectors about the diagonal: lane c of row r becomes lane r of row c.</summary>
+    /// <typeparam name="TSource">Where the rows come from.</typeparam>
+    /// <typeparam name="TTarget">Where they go.</typeparam>
+    static abstract void Transpose<TSource, TTarget>(TSource source, TTarget target)
+        where TSource : struct, IRowSource<TSelf>
+        where TTarget : struct, IRowTarget<TSelf>;
+}

@@ -1,0 +1,137 @@
+using System.Runtime.CompilerServices;
+using Hmm.Core;
+using Hmm.Training;
+
+namespace Hmm.Emissions;
+
+/// <summary>Independent counts, with one parameter and two sums for each distribution and dimension.</summary>
+internal abstract unsafe class CountDensity<TLanes> : Density<TLanes>
+    where TLanes : unmanaged, ILanes<TLanes>
+{
+    private readonly AlignedArray _constants;
+
+    protected CountDensity(FamilyRecipe recipe, string table)
+        : base(recipe)
+    {
+        Tables = [new ParameterTable(table, Count, Dimensions)];
+        Values = Tables[0].Values;
+        Layout = new StatisticsLayout(2 * Values.Length);
+        _constants = new AlignedArray(Values.Length * Terms<TLanes>.Constants);
+    }
+
+    public sealed override ParameterTable[] Tables { get; }
+
+    public sealed override StatisticsLayout Layout { get; }
+
+    protected double[] Values { get; }
+
+    protected double* Constants => _constants.Pointer;
+
+    public sealed override void Refresh()
+    {
+        for (int cell = 0; cell < Values.Length; cell++)
+        {
+            Derive(Values[cell], Constants + (cell * Terms<TLanes>.Constants));
+        }
+
+        Refreshed();
+    }
+
+    public override void RequireFit(Priors priors) => priors.Emissions.RequireFit(nameof(priors.Emissions), Count, Dimensions);
+
+    public sealed override void Maximize(Span<double> statistics, FitOptions options)
+    {
+        for (int cell = 0; cell < Values.Length && options.Updates(ParameterGroups.Emissions); cell++)
+        {
+            double estimate = Estimate(statistics[2 * cell], statistics[(2 * cell) + 1], options.Priors, cell);
+            Values[cell] = double.IsFinite(estimate) ? estimate : Values[cell];
+        }
+
+        Refresh();
+    }
+
+    public sealed override void AddOwnStatistics(Span<double> statistics, double weight)
+    {
+        for (int cell = 0; cell < Values.Length; cell++)
+        {
+            double events = MomentsOf(Values[cell]).Mean;
+            statistics[2 * cell] += weight * events;
+            statistics[(2 * cell) + 1] += weight * (Recipe.Shape.Type == EmissionType.Poisson ? 1 : Recipe.Shape.Trials - events);
+        }
+    }
+
+    public sealed override double LogPrior(FitOptions options) => options.Updates(ParameterGroups.Emissions)
+        ? Values.Select((value, cell) => LogPrior(value, options.Priors, cell)).Sum()
+        : 0;
+
+    public sealed override long FreeParameters(ParameterGroups frozen) =>
+        frozen.HasFlag(ParameterGroups.Emissions) ? 0 : Values.Length;
+
+    public sealed override void Sample(int index, Random random, Span<double> observation)
+    {
+        for (int d = 0; d < Dimensions; d++)
+        {
+            observation[d] = Draw(Tables[0][index][d], random);
+        }
+    }
+
+    public sealed override void AddMoments(
+        int index, double weight, ReadOnlySpan<double> centre, Span<double> mean, Span<double> covariance)
+    {
+        using Scratch scratch = Scratch.Of<double>(Dimensions);
+        var own = new Span<double>(scratch.Pointer, Dimensions);
+        for (int d = 0; d < Dimensions; d++)
+        {
+            (own[d], double variance) = MomentsOf(Tables[0][index][d]);
+            if (!covariance.IsEmpty)
+            {
+                covariance[d * (Dimensions + 1)] += weight * variance;
+            }
+        }
+
+        AddMean(own, weight, centre, mean, covariance);
+    }
+
+    protected abstract void Derive(double value, double* constants);
+
+    protected virtual void Refreshed()
+    {
+    }
+
+    /// <summary>The update of one parameter; not finite if there is nothing to go by.</summary>
+    protected abstract double Estimate(double events, double rest, Priors priors, int cell);
+
+    protected abstract double LogPrior(double value, Priors priors, int cell);
+
+    protected abstract double Draw(double value, Random random);
+
+    protected abstract (double Mean, double Variance) MomentsOf(double value);
+
+    /// <summary>One half is a valid parameter of either family, for a column that has no data.</summary>
+    protected sealed override void Reset(PointSample sample, FitOptions options)
+    {
+        Values.AsSpan(0, options.Updates(ParameterGroups.Emissions) ? Values.Length : 0).Fill(0.5);
+        Refresh();
+    }
+
+    /// <summary>The variance of a count is at most its mean.</summary>
+    protected sealed override double Overdispersion(PointSample sample) =>
+        Math.Sqrt(sample.Variances.Zip(sample.Means, (variance, mean) => mean > 0 ? variance / mean : 1).Append(1).Max());
+
+    /// <summary>Sets each point's last value to a sum over its counts.</summary>
+    [MethodImpl(Lanes.Hot)]
+    protected void Annotate(double* tiles, int count, delegate*<double, double, double> term, double trials)
+    {
+        for (int point = 0; point < count * TLanes.Count; point++)
+        {
+            double* x = tiles + ((nint)(point / TLanes.Count) * Tiles.Length(Dimensions)) + (point % TLanes.Count);
+            double sum = 0;
+            for (int d = 0; d < Dimensions; d++, x += TLanes.Count)
+            {
+                sum += *x >= 0 ? term(*x, trials) : 0;
+            }
+
+            *x = sum;
+        }
+    }
+}

@@ -1,0 +1,150 @@
+using Hmm.Shared;
+using Hmm.Training;
+
+namespace Hmm.Emissions;
+
+/// <summary>A member of the model file that is a matrix of parameters, flat and row-major.</summary>
+internal sealed record ParameterTable(string Name, double[] Values, int Columns, bool IsDistribution = false)
+{
+    public ParameterTable(string name, int rows, int columns, bool isDistribution = false)
+        : this(name, new double[rows * columns], columns, isDistribution)
+    {
+    }
+
+    public Span<double> this[int row] => Values.AsSpan(row * Columns, Columns);
+}
+
+/// <summary>
+/// Distributions of one kind, one for each state of an HMM or component of a mixture: their parameters, and all that can be done
+/// with them without data.
+/// </summary>
+internal abstract class Family(FamilyRecipe recipe)
+{
+    public FamilyRecipe Recipe { get; } = recipe;
+
+    /// <summary>The number of distributions.</summary>
+    public int Count { get; } = recipe.Count;
+
+    public int Dimensions { get; } = recipe.Shape.Dimensions;
+
+    /// <summary>Names the family and its size. Statistics go only with a model of the same name.</summary>
+    public virtual string Name => Recipe.Shape.ToString();
+
+    public abstract ParameterTable[] Tables { get; }
+
+    public abstract StatisticsLayout Layout { get; }
+
+    /// <summary>How many of the statistics, from the first, are counts and so cannot be negative.</summary>
+    public virtual int Counts => Layout.Sums;
+
+    /// <summary>The parameters of this name; none if the family has no such table.</summary>
+    public double[] this[string name]
+    {
+        get
+        {
+            foreach (ParameterTable table in Tables)
+            {
+                if (table.Name == name)
+                {
+                    return table.Values;
+                }
+            }
+
+            return [];
+        }
+    }
+
+    /// <summary>Brings what is derived from the parameters up to date. Call it after writing to them.</summary>
+    public virtual void Refresh()
+    {
+    }
+
+    /// <summary>Throws if the priors do not fit the parameters.</summary>
+    public virtual void RequireFit(Priors priors)
+    {
+    }
+
+    /// <summary>The update of EM. A distribution without data or a prior keeps its parameters.</summary>
+    public abstract void Maximize(Span<double> statistics, FitOptions options);
+
+    /// <summary>Adds what <paramref name="weight"/> draws from each distribution would, on average, if that is known.</summary>
+    public virtual void AddOwnStatistics(Span<double> statistics, double weight)
+    {
+        foreach ((int cell, double probability) in (Tables is [{ IsDistribution: true } table, ..] ? table.Values : []).Index())
+        {
+            statistics[cell] += weight * probability;
+        }
+    }
+
+    /// <summary>Makes a family that takes no pseudo-counts treat an impossible value as only unlikely, from now on.</summary>
+    public virtual void AdmitAnyValue()
+    {
+    }
+
+    public virtual double LogPrior(FitOptions options) => 0;
+
+    public abstract long FreeParameters(ParameterGroups frozen);
+
+    /// <summary>Draws an observation from one distribution.</summary>
+    public abstract void Sample(int index, Random random, Span<double> observation);
+
+    /// <summary>
+    /// Adds <paramref name="weight"/> times the mean of one distribution to <paramref name="mean"/> and, unless that is empty, as
+    /// much of its second moment about <paramref name="centre"/> to <paramref name="covariance"/>.
+    /// </summary>
+    public abstract void AddMoments(
+        int index, double weight, ReadOnlySpan<double> centre, Span<double> mean, Span<double> covariance);
+
+    /// <summary>A few lines on one distribution, for a diagram.</summary>
+    public abstract IEnumerable<string> Describe(int index, IReadOnlyList<string>? symbolNames);
+
+    /// <summary>Takes parameters that <see cref="EmissionRules"/> has checked.</summary>
+    public void Read(Func<string, double[][]> members)
+    {
+        foreach (ParameterTable table in Tables)
+        {
+            foreach ((int i, double[] row) in members(table.Name).Index())
+            {
+                row.CopyTo(table[i]);
+                _ = table.IsDistribution ? ParameterRules.CopyDistribution(row, table[i]) : 1;
+            }
+        }
+
+        Refresh();
+    }
+
+    public virtual void Write(ModelDocument document) =>
+        Array.ForEach(Tables, table => document.Add(table.Name, table.Values, table.Columns));
+
+    public Family Clone()
+    {
+        Family clone = Recipe.Create();
+        clone.CopyFrom(this);
+        return clone;
+    }
+
+    /// <summary>Takes the parameters of a family of the same shape.</summary>
+    public void CopyFrom(Family other)
+    {
+        foreach ((ParameterTable source, ParameterTable target) in other.Tables.Zip(Tables))
+        {
+            source.Values.CopyTo(target.Values, 0);
+        }
+
+        Refresh();
+    }
+
+    /// <summary>The part of <see cref="AddMoments"/> that comes from a distribution's own mean.</summary>
+    protected static void AddMean(
+        ReadOnlySpan<double> own, double weight, ReadOnlySpan<double> centre, Span<double> mean, Span<double> covariance)
+    {
+        for (int i = 0; i < own.Length; i++)
+        {
+            mean[i] += weight * own[i];
+            for (int j = 0; j < own.Length && !covariance.IsEmpty; j++)
+            {
+                covariance[(i * own.Length) + j] += weight * ((own[i] - centre[i]) * (own[j] - centre[j]));
+            }
+        }
+    }
+}

@@ -1,0 +1,192 @@
+using System.Runtime.CompilerServices;
+using Hmm.Core;
+using Hmm.Files;
+using Hmm.Shared;
+using Hmm.Training;
+
+namespace Hmm.Emissions;
+
+/// <summary>The parameters of Gaussians of any covariance type.</summary>
+/// <remarks>
+/// A Gaussian is a product of independent blocks: one of D dimensions if it has correlations, and otherwise D of one. Each
+/// covariance is shared by a run of blocks, so the four types differ only in the size of a block and the length of a run.
+/// </remarks>
+internal abstract unsafe class Gaussians<TLanes> : Density<TLanes>
+    where TLanes : unmanaged, ILanes<TLanes>
+{
+    protected const double HalfLogTwoPi = 0.9189385332046728;
+
+    private readonly GaussianEstimator _estimator;
+
+    protected Gaussians(FamilyRecipe recipe)
+        : base(recipe)
+    {
+        EmissionShape shape = recipe.Shape;
+        Means = new ParameterTable("means", Count, Dimensions);
+        Covariances =
+            new ParameterTable("covariances", shape.Covariance == CovarianceType.Tied ? 1 : Count, shape.CovarianceLength);
+        Tables = [Means, Covariances];
+        Blocks = new GaussianBlocks(shape, Means.Values, Covariances.Values);
+        Layout = new StatisticsLayout(0, new MomentRun(Blocks.Size, Blocks.Count));
+        _estimator = new GaussianEstimator(Blocks);
+    }
+
+    public sealed override ParameterTable[] Tables { get; }
+
+    public sealed override StatisticsLayout Layout { get; }
+
+    protected ParameterTable Means { get; }
+
+    protected ParameterTable Covariances { get; }
+
+    protected GaussianBlocks Blocks { get; }
+
+    public override void Refresh() => Blocks.Factor();
+
+    public sealed override void RequireFit(Priors priors) => _estimator.RequireFit(priors);
+
+    public sealed override void Maximize(Span<double> statistics, FitOptions options)
+    {
+        _estimator.Maximize(statistics, options);
+        Refresh();
+    }
+
+    public sealed override void AddOwnStatistics(Span<double> statistics, double weight)
+    {
+        var own = new Moments(new double[Moments.Length(Blocks.Size)], Blocks.Size) { Weight = 1 };
+        for (int block = 0; block < Blocks.Count; block++)
+        {
+            Blocks.Means.AsSpan(block * Blocks.Size, Blocks.Size).CopyTo(own.Shift);
+            Blocks.CovarianceOf(block).CopyTo(own.Squares);
+            Moments.At(statistics, Blocks.Size, block).Add(own, weight);
+        }
+    }
+
+    public sealed override double LogPrior(FitOptions options) => _estimator.LogPrior(options);
+
+    public sealed override long FreeParameters(ParameterGroups frozen) =>
+        (frozen.HasFlag(ParameterGroups.Emissions) ? 0 : Means.Values.Length)
+        + (frozen.HasFlag(ParameterGroups.EmissionNoise) ? 0 : (long)Blocks.Runs * Blocks.Size * (Blocks.Size + 1) / 2);
+
+    public sealed override void Sample(int index, Random random, Span<double> observation)
+    {
+        int size = Blocks.Size;
+        Means[index].CopyTo(observation);
+        for (int d = 0; d < Dimensions; d++)
+        {
+            double normal = Draws.Normal(random);
+            ReadOnlySpan<double> factor = Blocks.FactorOf(((index * Dimensions) + d) / size);
+            for (int j = d % size, i = j; i < size; i++)
+            {
+                observation[d + i - j] += factor[(i * size) + j] * normal;
+            }
+        }
+    }
+
+    public sealed override void AddMoments(
+        int index, double weight, ReadOnlySpan<double> centre, Span<double> mean, Span<double> covariance)
+    {
+        int size = Blocks.Size;
+        AddMean(Means[index], weight, centre, mean, covariance);
+        for (int d = 0; d < Dimensions && !covariance.IsEmpty; d++)
+        {
+            ReadOnlySpan<double> own = Blocks.CovarianceOf(((index * Dimensions) + d) / size);
+            for (int i = d % size, j = 0; j < size; j++)
+            {
+                covariance[(d * Dimensions) + d + j - i] += weight * own[(Math.Max(i, j) * size) + Math.Min(i, j)];
+            }
+        }
+    }
+
+    public sealed override IEnumerable<string> Describe(int index, IReadOnlyList<string>? symbolNames)
+    {
+        double[] deviations =
+            [.. Enumerable.Range(index * Dimensions, Dimensions).Select(cell => Math.Sqrt(Blocks.Variance(cell)))];
+        return [$"mean: {ShortText.Numbers(Means[index])}", $"deviation: {ShortText.Numbers(deviations)}"];
+    }
+
+    public sealed override void Write(ModelDocument document) => document
+        .Add(Means.Name, Means.Values, Means.Columns)
+        .Add("covarianceType", EmissionShape.NameOf(Recipe.Shape.Covariance))
+        .Add(Covariances.Name, Covariances.Values, Covariances.Columns);
+
+    protected sealed override void Reset(PointSample sample, FitOptions options)
+    {
+        for (int k = 0; k < Count && options.Updates(ParameterGroups.Emissions); k++)
+        {
+            sample.Means.CopyTo(Means[k]);
+        }
+
+        if (options.Updates(ParameterGroups.EmissionNoise))
+        {
+            Array.Clear(Covariances.Values);
+            for (int cell = 0; cell < Means.Values.Length; cell++)
+            {
+                Blocks.Variance(cell) = Math.Max(Blocks.Variance(cell), sample.Variances[cell % Dimensions]);
+            }
+        }
+
+        Refresh();
+    }
+
+    /// <summary>Adds the moments of a few tiles of one block, about their own mean.</summary>
+    /// <param name="total">The moments to add to.</param>
+    /// <param name="values">
+    /// For each tile, a vector for each of the block's dimensions and then its weights. It is overwritten.
+    /// </param>
+    /// <param name="count">The number of tiles.</param>
+    /// <param name="spread">More to add to the squares, D×D; or <see langword="null"/>.</param>
+    /// <param name="remainders">What rounding took from each value, in the same layout; or <see langword="null"/>.</param>
+    [MethodImpl(Lanes.Hot)]
+    protected void AddTiles(Moments total, TLanes* values, int count, TLanes* spread = null, TLanes* remainders = null)
+    {
+        nint size = Blocks.Size, pitch = size + 1, end = count * pitch;
+        TLanes weights = default;
+        for (nint at = size; at < end; at += pitch)
+        {
+            weights += values[at];
+        }
+
+        double weight = TLanes.Sum(weights);
+        if (weight == 0)
+        {
+            return;
+        }
+
+        using Scratch sums = Scratch.Of<double>(Moments.Length(Blocks.Size)), products = Scratch.Of<TLanes>(end + Lanes.Most);
+        var weighted = (TLanes*)products.Pointer;
+        var memory = new Span<double>(sums.Pointer, Moments.Length(Blocks.Size));
+        memory.Clear();
+        var part = new Moments(memory, Blocks.Size) { Weight = weight };
+        for (int d = 0; d < size; d++)
+        {
+            TLanes sum = default, rest = default;
+            for (nint at = 0; at < end; at += pitch)
+            {
+                // Not fused: each round waits for the one before, and an addition alone takes half as long.
+                sum += values[at + size] * values[at + d];
+            }
+
+            TLanes shift = TLanes.Broadcast(part.Shift[d] = TLanes.Sum(sum) / weight);
+            for (nint at = 0; at < end; at += pitch)
+            {
+                TLanes centred = values[at + d] - shift;
+                values[at + d] = centred = remainders is null ? centred : centred + remainders[at + d];
+                rest += weighted[at + d] = centred * values[at + size];
+            }
+
+            part.Sums[d] = TLanes.Sum(rest);
+        }
+
+        fixed (double* squares = part.Squares)
+        {
+            Gram<TLanes>.Add((double*)weighted, (double*)values, size, pitch * TLanes.Count, count, squares, lowerOnly: true);
+            for (nint cell = 0; cell < size * size && spread is not null; cell++)
+            {
+                squares[cell] += TLanes.Sum(spread[cell]);
+            }
+        }
+
+        total.Add(part);
+    }
+}

@@ -1,0 +1,118 @@
+using Hmm.Training;
+
+namespace Hmm.Emissions;
+
+/// <summary>Clusters a sample in units of each column's standard deviation, so that no column's own units matter.</summary>
+internal sealed class KMeans
+{
+    private const int MostIterations = 30;
+
+    // A missing value is NaN, and adds nothing to a distance or a centre. A centre that lacks a value has its column's mean, 0.
+    private readonly double[][] _points;
+    private readonly int[] _labels;
+    private readonly double[] _distances;
+    private readonly int[] _known;
+    private readonly int _dimensions;
+
+    private KMeans(PointSample sample, int[] known)
+    {
+        (_known, _dimensions) = (known, sample.Dimensions);
+        double[] scales = Array.ConvertAll(sample.Variances, variance => 1 / Math.Sqrt(variance));
+        _points =
+        [
+            .. sample.Values.Select((x, i) => (x - sample.Means[i % scales.Length]) * scales[i % scales.Length])
+                .Select(z => double.IsFinite(z) ? z : double.NaN).Chunk(sample.Dimensions),
+        ];
+        _labels = new int[sample.Count];
+        _distances = [.. _points.Select(_ => double.PositiveInfinity)];
+    }
+
+    /// <summary>Returns a cluster for each point.</summary>
+    /// <param name="sample">The points.</param>
+    /// <param name="clusters">How many clusters to make. With too few distinct points, some stay empty.</param>
+    /// <param name="random">The source of randomness.</param>
+    /// <param name="start">
+    /// Which start this is. Lloyd's iterations give a better start, but often the same one, so every third start goes without.
+    /// </param>
+    /// <param name="known">For each point, the cluster that it must be in, or a negative number.</param>
+    public static int[] Cluster(PointSample sample, int clusters, Random random, int start = 0, int[]? known = null)
+    {
+        bool refine = start % 3 < 2;
+        var means = new KMeans(sample, known ?? [.. Enumerable.Repeat(-1, sample.Count)]);
+        means.Reassign(means._known);
+        means.Seed(clusters, random, trials: refine ? 2 + (int)Math.Log(clusters) : 1);
+        for (int iteration = 0; refine && iteration < MostIterations; iteration++)
+        {
+            refine = means.Reassign([.. means._labels]);
+        }
+
+        return means._labels;
+    }
+
+    private static double Distance(double[] point, double[] centre)
+    {
+        double sum = 0;
+        for (int d = 0; d < point.Length; d++)
+        {
+            sum += double.IsNaN(point[d]) ? 0 : (point[d] - centre[d]) * (point[d] - centre[d]);
+        }
+
+        return sum;
+    }
+
+    private static double[] Centre(IEnumerable<double[]> points, int dimensions)
+    {
+        double[] sums = new double[dimensions], counts = new double[dimensions];
+        foreach (double[] point in points)
+        {
+            for (int d = 0; d < dimensions; d++)
+            {
+                sums[d] += double.IsNaN(point[d]) ? 0 : point[d];
+                counts[d] += double.IsNaN(point[d]) ? 0 : 1;
+            }
+        }
+
+        return [.. sums.Zip(counts, (sum, count) => sum / Math.Max(count, 1))];
+    }
+
+    /// <summary>
+    /// Greedy k-means++: each centre is the best of a few points, drawn by their squared distance from the others.
+    /// </summary>
+    private void Seed(int clusters, Random random, int trials)
+    {
+        // A point with gaps makes a poor centre: with half of its values, it is 256 times less likely to be drawn.
+        double[] fullness = [.. _points.Select(point => 1e-12 + Math.Pow(point.Average(z => double.IsNaN(z) ? 0.0 : 1), 8))];
+        foreach (int k in Enumerable.Range(0, clusters).Except(_known).TakeWhile(_ => _distances.Any(distance => distance > 0)))
+        {
+            bool isFirst = double.IsInfinity(_distances[0]);
+            double[] chances = [.. _distances.Zip(fullness, (distance, full) => (isFirst ? 1 : distance) * full)];
+            Offer(k, Enumerable.Range(0, isFirst ? 1 : trials)
+                .Select(_ => Centre([_points[Draws.Outcome(random, chances)]], _dimensions))
+                .MinBy(centre => _points.Select((point, i) => Math.Min(_distances[i], Distance(point, centre))).Sum())!);
+        }
+    }
+
+    /// <summary>Moves each centre to the mean of its points, and tells whether any point changed its cluster.</summary>
+    private bool Reassign(int[] before)
+    {
+        Array.Fill(_distances, double.PositiveInfinity);
+        foreach (var cluster in
+            before.Zip(_points).Where(pair => pair.First >= 0).ToLookup(pair => pair.First, pair => pair.Second))
+        {
+            Offer(cluster.Key, Centre(cluster, _dimensions));
+        }
+
+        return !before.AsSpan().SequenceEqual(_labels);
+    }
+
+    private void Offer(int cluster, double[] centre)
+    {
+        for (int i = 0; i < _points.Length; i++)
+        {
+            if (Distance(_points[i], centre) is var distance && distance < _distances[i])
+            {
+                (_labels[i], _distances[i]) = (_known[i] < 0 ? cluster : _known[i], distance);
+            }
+        }
+    }
+}

@@ -1,0 +1,88 @@
+using System.Runtime.CompilerServices;
+using Hmm.Core;
+using Hmm.Training;
+
+namespace Hmm.Emissions;
+
+/// <summary>Independent Poisson counts. Their two sums are the events and the steps in which they were counted.</summary>
+internal sealed unsafe class PoissonDensity<TLanes>(FamilyRecipe recipe) : CountDensity<TLanes>(recipe, "rates")
+    where TLanes : unmanaged, ILanes<TLanes>
+{
+    private bool _hasLargeRates;
+
+    public override string Expected => "a count must not be negative, unless it is Observation.Missing";
+
+    public override (int Least, int Most) Range => (0, int.MaxValue);
+
+    public override void RequireFit(Priors priors)
+    {
+        base.RequireFit(priors);
+        priors.Mean.RequireFit(nameof(priors.Mean), Count, Dimensions);
+        for (int cell = 0; cell < priors.Mean.Count; cell++)
+        {
+            Shared.ParameterRules.Require(
+                priors.Mean[cell] < 0 ? "Priors.Mean is negative, which a rate cannot be." : null, "options");
+        }
+    }
+
+    public override void Annotate(double* tiles, int count)
+    {
+        Annotate(tiles, count, _hasLargeRates ? &Large : (delegate*<double, double, double>)&Small, 0);
+
+        static double Small(double x, double _) => -CountMath.LogFactorial(x);
+        static double Large(double x, double _) => CountMath.AtOwnRate(x);
+    }
+
+    public override void Logs(double* tiles, int count, double* rows, int stride)
+    {
+        if (_hasLargeRates)
+        {
+            Terms<TLanes>.Logs(this, default(LargeTerm), Constants, tiles, count, rows, stride);
+        }
+        else if (!RunGenerated(tiles, count, rows, stride, Constants, Dimensions * Terms<TLanes>.Constants))
+        {
+            Terms<TLanes>.Logs(this, default(SmallTerm), Constants, tiles, count, rows, stride);
+        }
+    }
+
+    public override void Accumulate(double* tiles, int count, double* gamma, int stride, Span<double> statistics) =>
+        Terms<TLanes>.Accumulate(this, (1, 0), tiles, count, gamma, stride, statistics);
+
+    protected override void Derive(double value, double* constants)
+    {
+        constants[0] = Math.Log(value);
+        constants[1] = value;
+    }
+
+    protected override void Refreshed() => _hasLargeRates = Values.Max() > CountMath.Small;
+
+    protected override double Estimate(double events, double rest, Priors priors, int cell) =>
+        (events + PriorEvents(priors, cell)) / (rest + priors.MeanWeight);
+
+    protected override double LogPrior(double value, Priors priors, int cell) =>
+        Distribution.TimesLog(PriorEvents(priors, cell), value) - (priors.MeanWeight * value);
+
+    protected override double Draw(double value, Random random) => value <= int.MaxValue
+        && Draws.Count(random, Math.Floor(value), CountMath.LogPoisson(Math.Floor(value), value), value, 0) is var count
+        && count <= int.MaxValue
+            ? count
+            : throw new OverflowException(FormattableString.Invariant($"A count at rate {value} does not fit an int."));
+
+    protected override (double Mean, double Variance) MomentsOf(double value) => (value, value);
+
+    private static double PriorEvents(Priors priors, int cell) =>
+        priors.Emissions[cell] + (priors.MeanWeight * priors.Mean[cell]);
+
+    private readonly struct SmallTerm : ITerm<TLanes>
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public TLanes Log(TLanes x, double* constants) =>
+            TLanes.IfLess(default, x, x * TLanes.Broadcast(constants[0]), default) - TLanes.Broadcast(constants[1]);
+    }
+
+    private readonly struct LargeTerm : ITerm<TLanes>
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public TLanes Log(TLanes x, double* constants) => default(TLanes) - CountMath.Deviance(x, constants[1]);
+    }
+}

@@ -1,0 +1,118 @@
+using System.Diagnostics;
+using System.Runtime.CompilerServices;
+using Hmm.Core;
+using Hmm.Data;
+using Hmm.Emissions;
+using Hmm.Transitions;
+
+namespace Hmm.Inference;
+
+/// <summary>One call: a model's two parts, the data that they run on, and how to run them.</summary>
+internal unsafe struct InferenceContext<T>
+    where T : unmanaged
+{
+    public required TransitionModel Transitions;
+    public required Emission<T> Emission;
+    public required Plan Plan;
+    public required Dataset<T> Data;
+    public CancellationToken Cancellation;
+    public int Threads;
+
+    /// <summary>Whether sequences of weight 0 are left out.</summary>
+    public bool IsTraining;
+
+    /// <summary>
+    /// The known state of each step of the batch, or a negative number; <see langword="null"/> if none is known.
+    /// </summary>
+    public int* Labels;
+
+    /// <summary>Whether training takes each sequence's best path for its labels.</summary>
+    public bool FollowsBestPaths;
+
+    public readonly int States => Transitions.States;
+
+    /// <summary>How many times a total must exceed its underflow bound for posteriors to be taken from it.</summary>
+    public readonly double PosteriorMargin => IsTraining ? Guard.CountingMargin : Guard.Margin;
+
+    /// <summary>The log-likelihood of an empty sequence.</summary>
+    public readonly double EmptyLogLikelihood => Transitions.Final is null || IsTraining ? 0 : double.NegativeInfinity;
+
+    /// <summary>The steps of a sequence, or 0 if it is left out.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public readonly int StepsOf(int sequence) => IsTraining && Data.Weight(sequence) == 0 ? 0 : Data.Steps(sequence);
+
+    /// <summary>
+    /// The values from one row to the next. An odd number of vectors keeps rows out of each other's cache sets.
+    /// </summary>
+    public readonly int Stride(int lanes) => lanes == 1 ? Lanes.Pad(States) : (States | 1) * lanes;
+
+    /// <summary>The values of a buffer of rows, with room for the whole vectors that are written past the last one.</summary>
+    public readonly long RowsLength(int lanes, long rows) => (rows * Stride(lanes)) + (Lanes.Most * lanes);
+
+    /// <summary>The values of room for the transitions' weights in a block.</summary>
+    public readonly long WeightsLength(int lanes, int steps) => (long)Transitions.WeightsPerStep * lanes * steps;
+
+    /// <summary>Lays out a stage for up to this many steps in each lane. It has none until it is filled.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public readonly Stage ReserveStage(ref BufferLayout layout, int lanes, int mostSteps) =>
+        new(layout.Take<byte>(Emission.StageBytes(lanes, mostSteps)), lanes, steps: 0, layout.Take<StepRange>(lanes));
+
+    /// <summary>Copies the observations of a segment into each lane of a stage.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public readonly void FillStage(ref Stage stage, Segment* segments)
+    {
+        Cancellation.ThrowIfCancellationRequested();
+        int longest = 0;
+        for (int lane = 0; lane < stage.Lanes; lane++)
+        {
+            stage.Ranges[lane] = new StepRange(segments[lane].Sequence, segments[lane].Start, segments[lane].Steps);
+            longest = Math.Max(longest, segments[lane].Steps);
+        }
+
+        stage = new Stage(stage.Memory, stage.Lanes, longest, stage.Ranges);
+        for (int lane = 0; lane < stage.Lanes; lane++)
+        {
+            (int sequence, int start, int steps) = stage.Ranges[lane];
+            Debug.Assert(steps == 0 || (start >= 0 && steps <= Data.Steps(sequence) - start), "A segment leaves its sequence.");
+            Emission.Put(stage, lane, steps == 0 ? default : Data.Slice(sequence, start, steps));
+        }
+
+        Emission.FinishStage(stage);
+    }
+
+    /// <summary>In the emission rows of labelled steps, gives every state but the known one the value for impossible.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public readonly void ApplyLabels(in Stage stage, int start, int steps, double* rows, double impossible)
+    {
+        if (Labels is null)
+        {
+            return;
+        }
+
+        for (int lane = 0; lane < stage.Lanes; lane++)
+        {
+            StepRange range = stage.Ranges[lane];
+            int* labels = Labels + Data.Offset(range.Sequence) + range.Start + start;
+            ApplyLabels(labels, Math.Min(steps, range.Steps - start), rows + lane, stage.Lanes, impossible);
+        }
+    }
+
+    [MethodImpl(Lanes.Hot)]
+    private readonly void ApplyLabels(int* labels, int steps, double* row, int lanes, double impossible)
+    {
+        for (int t = 0; t < steps; t++, row += Stride(lanes))
+        {
+            if (labels[t] >= 0)
+            {
+                Debug.Assert(labels[t] < States, "A label was not checked.");
+                double own = row[labels[t] * lanes];
+                for (int j = 0; j < States; j++)
+                {
+                    row[j * lanes] = impossible;
+                }
+
+                row[labels[t] * lanes] = own;
+            }
+        }
+    }
+}

@@ -1,0 +1,100 @@
+using System.Runtime.CompilerServices;
+using Hmm.Core;
+using Hmm.Transitions;
+
+namespace Hmm.Inference;
+
+// The way back over the blocks that a forward sweep has kept, from the last to the first. Beta is scaled against alpha so that
+// their product is the posterior. That is why it needs no guard: whatever underflows is posterior probability below 1e-300.
+internal unsafe ref partial struct ScaledPass<T, TLanes>
+{
+    /// <summary>Tells whether the forward sweep's rows in a lane are exact enough to take posteriors from.</summary>
+    /// <param name="lane">The lane.</param>
+    /// <param name="segment">What it ran on.</param>
+    /// <param name="results">Unless <see langword="null"/>, receives the log-likelihood of the segment's sequence.</param>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool HasPosteriors(int lane, in Segment segment, double* results)
+    {
+        double total = End.Dot(lane, LastBeta(segment), _context.PosteriorMargin);
+        if (total > 0 && results is not null)
+        {
+            results[segment.Sequence] = End.Log(lane, total);
+        }
+
+        return total > 0;
+    }
+
+    /// <summary>Returns the rows of gamma of a kept block.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public double* SmoothBlock(Segment* segments, int index)
+    {
+        KeptBlock<TLanes>* kept = Kept + index;
+        ScaleBeta(segments, index, TLanes.Broadcast(1));
+        SetBlock(_row.Carry, kept->Emissions, _callRows, kept->Start, kept->Steps);
+        _kernels.Backward(_block);
+        for (nint at = 0; at < kept->Steps * _block.Stride; at += _block.Stride)
+        {
+            Lanes.Multiply((TLanes*)(kept->Rows + at), (TLanes*)(_callRows + at), (TLanes*)(_callRows + at), _states);
+        }
+
+        return _callRows;
+    }
+
+    /// <summary>Returns the rows of gamma of a kept block, and counts its transitions.</summary>
+    /// <param name="segments">What the sweep ran on.</param>
+    /// <param name="index">The block.</param>
+    /// <param name="weights">What the posterior of each lane sums to, at most 1; 0 leaves a lane out.</param>
+    /// <param name="sums">The N×N sums for <see cref="TransitionModel.BlockCounts"/>.</param>
+    [MethodImpl(Lanes.Hot)]
+    public double* ExpectBlock(Segment* segments, int index, TLanes weights, double* sums)
+    {
+        KeptBlock<TLanes>* kept = Kept + index;
+        ScaleBeta(segments, index, weights);
+        SetBlock(_row.Carry, kept->Emissions, _kernels.ExpectsInPlace ? kept->Rows : _callRows, kept->Start, kept->Steps);
+        _block.AlphaRows = kept->Rows - _block.Stride;
+        _block.CountMatrix = _context.Transitions.BlockCounts(_stage, kept->Start, sums);
+        Canaries.AssertInOneBuffer(_block.AlphaRows, (kept->Steps + 1L) * _block.Stride);
+        _kernels.Expect(_block);
+        return _block.OutputRows;
+    }
+
+    /// <summary>
+    /// Starts beta in the lanes that end with a block, and scales it so that alpha times beta sums to the weights.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private readonly void ScaleBeta(Segment* segments, int index, TLanes weights)
+    {
+        _context.Cancellation.ThrowIfCancellationRequested();
+        KeptBlock<TLanes>* kept = Kept + index;
+        TLanes* beta = _row.Carry, alpha = (TLanes*)(kept->Rows + ((kept->Steps - 1) * _block.Stride));
+        int states = _states;
+        if (index == KeptCount - 1)
+        {
+            Lanes.Fill(beta, default, states);
+        }
+
+        for (int lane = 0; lane < TLanes.Count; lane++)
+        {
+            if (segments[lane].Steps == kept->Start + kept->Steps)
+            {
+                Lanes.SetLane(beta, lane, LastBeta(segments[lane]));
+            }
+        }
+
+        TLanes total = default;
+        for (nint j = 0; j < states; j++)
+        {
+            total = TLanes.MultiplyAdd(alpha[j], beta[j], total);
+        }
+
+        TLanes factor = TLanes.IfLess(TLanes.Broadcast(Guard.Underflow), total, weights / total, default);
+        for (nint j = 0; j < states; j++)
+        {
+            beta[j] = TLanes.Min(beta[j] * factor, TLanes.Broadcast(Guard.LargestBeta));
+        }
+    }
+
+    /// <summary>Beta at the last step of a segment.</summary>
+    private readonly ReadOnlySpan<double> LastBeta(scoped in Segment segment) =>
+        segment.After.IsNone ? _context.Transitions.Exit : segment.After.Carry;
+}

@@ -1,0 +1,71 @@
+using Hmm.Core;
+
+namespace Hmm.Inference;
+
+/// <summary>The first thing that every task but Viterbi does with a <see cref="SegmentTable"/>.</summary>
+internal static unsafe class LongSequences<T>
+    where T : unmanaged
+{
+    /// <summary>Fills the table's checkpoints, exactly, and gives each of its sequences' log-likelihood.</summary>
+    /// <param name="context">The call.</param>
+    /// <param name="table">The segments.</param>
+    /// <param name="results">Where the log-likelihoods go.</param>
+    /// <param name="forBeta">Whether beta must be exact on its own, and not only where alpha gives it weight.</param>
+    public static void FillCheckpoints(in InferenceContext<T> context, in SegmentTable table, double* results, bool forBeta = false)
+    {
+        if (!context.Plan.ForcesExtendedRange)
+        {
+            int count = table.Backward.IsNone ? 1 : 2;
+            SpeculativeSweep* sweeps = stackalloc SpeculativeSweep[2];
+            using var memory = new Scratch(LayOut(context, table, sweeps, count, memory: null));
+            LayOut(context, table, sweeps, count, memory.Pointer);
+            for (int k = 0; k < count; k++)
+            {
+                sweeps[k].Start();
+            }
+
+            SweepRound<T>.RunToEnd(context, sweeps, count, context.Threads);
+        }
+
+        for (int first = 0; first < table.Count;)
+        {
+            int last = table.LastOfSequence(first);
+            results[table.Segments[first].Sequence] = Repair(context, table, first, last, forBeta);
+            first = last + 1;
+        }
+    }
+
+    private static nuint LayOut(in InferenceContext<T> context, in SegmentTable table, SpeculativeSweep* sweeps, int count, byte* memory)
+    {
+        var layout = new BufferLayout(memory);
+        for (int k = 0; k < count; k++)
+        {
+            SweepKind kind = k == 0 ? SweepKind.Forward : SweepKind.Backward;
+            sweeps[k] = new SpeculativeSweep(kind, table, context.Plan, context.States, ref layout);
+        }
+
+        return layout.Bytes;
+    }
+
+    /// <summary>Repairs a sequence's checkpoints where the guard has failed, and returns its log-likelihood.</summary>
+    private static double Repair(in InferenceContext<T> context, in SegmentTable table, int first, int last, bool forBeta)
+    {
+        if (!new SweepRepair<T>(context, table, first, last, backward: false).Repair())
+        {
+            return double.NegativeInfinity;
+        }
+
+        double result = table.Forward[last].DotLast(context.Transitions.Exit).Log();
+        for (int k = first; k <= last; k++)
+        {
+            result += table.Forward[k].LogScale;
+        }
+
+        if (!table.Backward.IsNone && double.IsFinite(result))
+        {
+            new SweepRepair<T>(context, table, first, last, backward: true).Repair(forBeta);
+        }
+
+        return result;
+    }
+}

@@ -1,0 +1,186 @@
+using Hmm.Data;
+using Hmm.Shared;
+using Hmm.Training;
+
+namespace Hmm.MarkovChains;
+
+/// <summary>Estimates a chain: by counting if every state is known, and otherwise by EM that starts from the counts.</summary>
+/// <param name="before">What frozen groups, and rows without data, stay as. It is not changed.</param>
+internal sealed class ChainTrainer(ChainTables before) : IEmModel<Dataset<int>>
+{
+    private readonly ChainTables _chain = before.Clone();
+
+    /// <summary>The parameters, once an update is complete.</summary>
+    public ChainTables? Result { get; private set; }
+
+    public bool HasParameters => true;
+
+    public static long FreeParameters(int states, int order, ParameterGroups frozen)
+    {
+        long contexts = (long)Math.Pow(states, order);
+        return (frozen.HasFlag(ParameterGroups.Initial) ? 0 : contexts - 1)
+            + (frozen.HasFlag(ParameterGroups.Transitions) ? 0 : contexts * (states - 1));
+    }
+
+    public FitResult Fit(Dataset<int> data, FitOptions options, CancellationToken cancellation)
+    {
+        SufficientStatistics counts = CountKnownStates(data, options, cancellation);
+        bool hasGaps = Enumerable.Range(0, data.Count).Any(i => data.Weight(i) > 0 && Walk.HasGaps(_chain, Sequence(data, i)));
+        if (!hasGaps && options.MaxIterations > 0)
+        {
+            return FitByCounting(data, counts, options, cancellation);
+        }
+
+        if (options.MaxIterations > 0)
+        {
+            Start(data, counts, options, new SeededRandom(options.Seed), cancellation);
+        }
+
+        FitResult fit = Em.Fit(this, data, options, cancellation);
+        Result = _chain;
+        return fit;
+    }
+
+    /// <summary>Returns the start that EM would take across gaps.</summary>
+    public ChainTables FirstStart(Dataset<int> data, FitOptions options)
+    {
+        Start(data, CountKnownStates(data, options, default), options, new SeededRandom(options.Seed), default);
+        return _chain;
+    }
+
+    public void Initialize(Dataset<int> data, FitOptions options, int start, Random random) =>
+        Start(data, CreateStatistics(), options, random, CancellationToken.None);
+
+    public SufficientStatistics CreateStatistics() => new(nameof(MarkovChain), _chain.Values.Length);
+
+    public void Expect(Dataset<int> data, SufficientStatistics statistics, int threads, CancellationToken cancellationToken) =>
+        Gather(data, statistics, skipGaps: false, cancellationToken);
+
+    public void Maximize(SufficientStatistics statistics, FitOptions options)
+    {
+        Estimate(statistics.Sums, options);
+        Result = _chain;
+    }
+
+    public double LogPrior(FitOptions options) =>
+        (options.Updates(ParameterGroups.Initial) ? Distribution.LogPrior(_chain.Initial, new(options.Priors.Initial)) : 0)
+        + (options.Updates(ParameterGroups.Transitions)
+            ? Distribution.LogPrior(_chain.Transitions, new(options.Priors.Transitions))
+            : 0);
+
+    public long CountFreeParameters(ParameterGroups frozen) => FreeParameters(_chain.States, _chain.Order, frozen);
+
+    public double[] GetParameters() => [.. _chain.Values];
+
+    public IEmModel<Dataset<int>> Copy()
+    {
+        var copy = new ChainTrainer(before);
+        copy._chain.CopyFrom(_chain);
+        return copy;
+    }
+
+    public void CopyFrom(IEmModel<Dataset<int>> other)
+    {
+        var source = (ChainTrainer)other;
+        _chain.CopyFrom(source._chain);
+        Result = source.Result is null ? Result : _chain;
+    }
+
+    private static ReadOnlySpan<int> Sequence(in Dataset<int> data, int index) => data.Slice(index, 0, data.Steps(index));
+
+    private SufficientStatistics CountKnownStates(in Dataset<int> data, FitOptions options, CancellationToken cancellation)
+    {
+        options.Priors.Initial.RequireFit(nameof(Priors.Initial), 1, _chain.Contexts);
+        options.Priors.Transitions.RequireFit(nameof(Priors.Transitions), _chain.Contexts, _chain.States);
+        SufficientStatistics counts = CreateStatistics();
+        Gather(data, counts, skipGaps: true, cancellation);
+        ParameterRules.Require(
+            counts.Observations == 0 ? "There is nothing to train on: every state is missing."
+            : double.IsFinite(counts.Observations) ? null
+            : "The counts overflow. Scale down the weights.",
+            "sequences");
+        return counts;
+    }
+
+    private FitResult FitByCounting(
+        Dataset<int> data, SufficientStatistics counts, FitOptions options, CancellationToken cancellation)
+    {
+        double start = counts.LogLikelihood + LogPrior(options), logLikelihood = 0;
+        Estimate(counts.Sums, options);
+        for (int cell = 0; cell < _chain.Values.Length; cell++)
+        {
+            logLikelihood += Distribution.TimesLog(counts.Sums[cell], _chain.Values[cell]);
+        }
+
+        if (double.IsNegativeInfinity(logLikelihood))
+        {
+            // A frozen zero rules out a sequence, and this throws to say which.
+            Gather(data, CreateStatistics(), skipGaps: false, cancellation);
+        }
+
+        Result = _chain;
+        double objective = logLikelihood + LogPrior(options);
+        options.Progress?.Report(new FitProgress { Iteration = 1, LogLikelihood = logLikelihood, Objective = objective });
+        return new FitResult(
+            logLikelihood, 1, StopReason.Converged, [start, objective], CountFreeParameters(options.Frozen), counts.Observations);
+    }
+
+    /// <summary>Takes the frequencies of some counts, with a little more in each cell so that any gap can be bridged.</summary>
+    private void Start(
+        Dataset<int> data, SufficientStatistics counts, FitOptions options, Random random, CancellationToken cancellation)
+    {
+        // The extra is random because data with no two known states in a row would leave EM on a saddle.
+        double unit = data.LargestWeight();
+        foreach (ref double count in counts.Sums)
+        {
+            count += unit * Distribution.RandomFactor(random);
+        }
+
+        Estimate(counts.Sums, options);
+
+        // Now that nothing is ruled out, a context without expected counts is one that the data cannot contain.
+        counts.Clear();
+        Gather(data, counts, skipGaps: false, cancellation);
+        for (int context = 0; context < _chain.Contexts; context++)
+        {
+            if (!counts.Sums.Slice(_chain.Contexts + (context * _chain.States), _chain.States).ContainsAnyExcept(0.0))
+            {
+                before.Row(context).CopyTo(_chain.Row(context));
+            }
+        }
+
+        _chain.Refresh();
+    }
+
+    private void Estimate(ReadOnlySpan<double> counts, FitOptions options)
+    {
+        if (options.Updates(ParameterGroups.Initial))
+        {
+            Distribution.RowsFromCounts(counts, _chain.Initial, _chain.Contexts, options.Priors.Initial);
+        }
+
+        if (options.Updates(ParameterGroups.Transitions))
+        {
+            Distribution.RowsFromCounts(counts[_chain.Contexts..], _chain.Transitions, _chain.States, options.Priors.Transitions);
+        }
+
+        _chain.Refresh();
+    }
+
+    private void Gather(in Dataset<int> data, SufficientStatistics statistics, bool skipGaps, CancellationToken cancellation)
+    {
+        for (int i = 0; i < data.Count; i++)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            if (data.Weight(i) is > 0 and double weight)
+            {
+                ReadOnlySpan<int> sequence = Sequence(data, i);
+                double score = Walk.Score(_chain, sequence, statistics.Sums, weight, skipGaps, cancellation);
+                statistics.LogLikelihood += skipGaps || double.IsFinite(score)
+                    ? weight * score
+                    : throw Walk.Impossible(sequence, i, prefix => double.IsFinite(Walk.Score(_chain, prefix)));
+                statistics.Observations += weight * (sequence.Length - sequence.Count(Observation.Missing));
+            }
+        }
+    }
+}

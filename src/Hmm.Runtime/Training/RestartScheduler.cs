@@ -1,0 +1,72 @@
+using Hmm.Core;
+
+namespace Hmm.Training;
+
+/// <summary>
+/// Runs the starts of a fit side by side, in rounds, and drops those that cannot catch up. Every decision falls between rounds,
+/// so none depends on the number of threads.
+/// </summary>
+internal static class RestartScheduler<TData>
+{
+    /// <summary>The most starts that are alive at once, each with a copy of the model.</summary>
+    private const int MostAtOnce = 16;
+
+    private const int RoundIterations = 5;
+
+    /// <summary>Runs the model's own start and the restarts, and leaves the best parameters in the model.</summary>
+    public static FitResult RunStarts(IEmModel<TData> model, TData data, FitOptions options, CancellationToken cancellation)
+    {
+        var first = new EmRun<TData>(model, data, options, start: 0);
+        List<EmRun<TData>> runs = [first];
+        int threads = options.MaxDegreeOfParallelism;
+        long next = 1;
+        try
+        {
+            do
+            {
+                // Only the best of the starts so far is kept to compare the next ones with.
+                runs = [Best(runs)];
+                for (; runs.Count < MostAtOnce && next <= options.Restarts; next++)
+                {
+                    runs.Add(new EmRun<TData>(model.Copy(), data, options, (int)next));
+                }
+
+                while (runs.FindAll(run => run.IsRunning) is { Count: > 0 } running)
+                {
+                    int iterations = runs.Count > 1 ? RoundIterations : 1;
+                    var round = new Round(running, iterations, Math.Max(1, threads / running.Count), cancellation);
+                    Scheduler.For(running.Count, threads, ref round);
+                    running.ForEach(run => run.Report());
+                    double lead = Best(runs).Objective;
+                    runs.RemoveAll(run => run.IsRunning && run.BestCase < lead);
+                }
+            }
+            while (next <= options.Restarts);
+            return Best(runs).Result();
+        }
+        finally
+        {
+            // If the model's own start refuses the data, the restarts that ran beside it are dropped.
+            IEmModel<TData> best = Best(runs).Model;
+            if (first.HasObjective && best != model)
+            {
+                model.CopyFrom(best);
+            }
+        }
+    }
+
+    private static EmRun<TData> Best(List<EmRun<TData>> runs) => runs.MaxBy(run => run.Objective)!;
+
+    /// <summary>A few iterations of each start that is still running.</summary>
+    private readonly struct Round(List<EmRun<TData>> running, int iterations, int threadsEach, CancellationToken cancellation)
+        : IParallelWork
+    {
+        public void RunItem(int index)
+        {
+            for (int i = 0; i < iterations && running[index].IsRunning; i++)
+            {
+                running[index].Iterate(threadsEach, cancellation);
+            }
+        }
+    }
+}

@@ -1,0 +1,129 @@
+using Hmm.Training;
+
+namespace Hmm.Transitions;
+
+/// <summary>Starting values and updates of a <see cref="HiddenChain"/>. Structural zeros stay 0.</summary>
+internal static class ChainEstimator
+{
+    /// <summary>The number of counts of a chain: those of starts, stops and transitions.</summary>
+    public static int Length(int states) => states * (states + 2);
+
+    public static void RequireFit(Priors priors, int states)
+    {
+        priors.Initial.RequireFit(nameof(priors.Initial), 1, states);
+        priors.Transitions.RequireFit(nameof(priors.Transitions), states, states);
+    }
+
+    /// <summary>Sets the chain to the frequencies in <paramref name="counts"/> and the priors.</summary>
+    public static void Maximize(HiddenChain chain, ReadOnlySpan<double> counts, FitOptions options)
+    {
+        (int states, ChainStructure structure, Priors priors) = (chain.States, chain.Structure, options.Priors);
+        if (options.Updates(ParameterGroups.Initial))
+        {
+            var prior = new PseudoCounts(priors.Initial, 0, structure.Initial);
+            Distribution.FromCounts(counts[..states], chain.Initial, prior: prior);
+        }
+
+        for (int i = 0; i < states && options.Updates(ParameterGroups.Transitions); i++)
+        {
+            double stops = chain.Final is null ? 0 : counts[states + i] + StopCount(structure, priors, i);
+            double total = Distribution.FromCounts(
+                counts.Slice((2 + i) * states, states),
+                chain.Transitions.AsSpan(i * states, states),
+                stops,
+                new PseudoCounts(priors.Transitions, i * states, structure.Transitions));
+            if (chain.Final is not null && total > 0)
+            {
+                chain.Final[i] = stops / total;
+            }
+        }
+
+        chain.Refresh();
+    }
+
+    public static double LogPrior(HiddenChain chain, FitOptions options)
+    {
+        (ChainStructure structure, Priors priors) = (chain.Structure, options.Priors);
+        double total = 0;
+        if (options.Updates(ParameterGroups.Initial))
+        {
+            total += Distribution.LogPrior(chain.Initial, new PseudoCounts(priors.Initial, 0, structure.Initial));
+        }
+
+        if (options.Updates(ParameterGroups.Transitions))
+        {
+            total += Distribution.LogPrior(chain.Transitions, new PseudoCounts(priors.Transitions, 0, structure.Transitions));
+            for (int i = 0; i < chain.Final?.Length; i++)
+            {
+                total += Distribution.TimesLog(StopCount(structure, priors, i), chain.Final[i]);
+            }
+        }
+
+        return total;
+    }
+
+    public static long FreeParameters(HiddenChain chain, ParameterGroups frozen) =>
+        (frozen.HasFlag(ParameterGroups.Initial) ? 0 : chain.Structure.Initial.AsSpan().Count(true) - 1)
+        + (frozen.HasFlag(ParameterGroups.Transitions)
+            ? 0
+            : chain.Structure.Edges + chain.Structure.Final.AsSpan().Count(true) - chain.States);
+
+    /// <summary>Whether counts give nothing to a structural zero, as those of a model with other zeros might.</summary>
+    public static bool Respects(ChainStructure structure, ReadOnlySpan<double> counts) =>
+        Respects(structure.Initial, counts) && Respects(structure.Final, counts[structure.States..])
+        && Respects(structure.Transitions, counts[(2 * structure.States)..]);
+
+    /// <summary>Chooses random parameters.</summary>
+    /// <param name="chain">The chain to set.</param>
+    /// <param name="stickiness">How many times more likely a state is to stay than to leave, on top of its fair share.
+    /// Between −1 and 0, the part of that share which it loses.</param>
+    /// <param name="meanSteps">The mean length of a sequence, which sets the chance of stopping.</param>
+    /// <param name="random">The source of randomness.</param>
+    /// <param name="options">Says which groups are frozen.</param>
+    public static void Initialize(HiddenChain chain, double stickiness, double meanSteps, Random random, FitOptions options)
+    {
+        (int states, ChainStructure structure) = (chain.States, chain.Structure);
+        double[] counts = new double[Length(states)];
+        for (int i = 0; i < states; i++)
+        {
+            Span<double> row = counts.AsSpan((2 + i) * states, states);
+            for (int j = 0; j < states; j++)
+            {
+                row[j] = structure.Transitions[(i * states) + j] ? Distribution.RandomFactor(random) : 0;
+            }
+
+            row[i] += row[i] == 0 ? 0 : stickiness * (stickiness < 0 ? row[i] : Distribution.Total(row) - row[i]);
+            counts[i] = structure.Initial[i] ? 1 : 0;
+            counts[states + i] = structure.Final?[i] == true ? Math.Max(Distribution.Total(row), 1) / Math.Max(meanSteps, 1) : 0;
+        }
+
+        Maximize(chain, counts, new FitOptions { Frozen = options.Frozen });
+    }
+
+    /// <summary>
+    /// The smallest pseudo-count of the transitions that a state has. Without any, its stop is certain already.
+    /// </summary>
+    private static double StopCount(ChainStructure structure, Priors priors, int state)
+    {
+        double least = double.PositiveInfinity;
+        for (int cell = state * structure.States; cell < (state + 1) * structure.States && least > 0; cell++)
+        {
+            least = structure.Transitions[cell] ? Math.Min(least, priors.Transitions[cell]) : least;
+        }
+
+        return structure.Final![state] && double.IsFinite(least) ? least : 0;
+    }
+
+    private static bool Respects(bool[]? allowed, ReadOnlySpan<double> counts)
+    {
+        for (int k = 0; k < allowed?.Length; k++)
+        {
+            if (!allowed[k] && counts[k] != 0)
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+}

@@ -1,0 +1,130 @@
+using Hmm.CompilerServices;
+using Hmm.Core;
+using Hmm.Data;
+using Hmm.Kernels;
+
+namespace Hmm.Transitions;
+
+/// <summary>
+/// All that the engine knows of the hidden states: where they start and stop, the weights of the transitions at each step, and
+/// where the expected counts of those go.
+/// </summary>
+/// <remarks>
+/// <para>
+/// The engine asks for weights a block at a time, and names the steps, so they may differ from step to step and from lane to
+/// lane. It hands them to <see cref="Kernels"/> unread, so their layout is between this class and its kernels. Code that takes
+/// one step at a time asks for a plain matrix instead.
+/// </para>
+/// <para>
+/// A transition belongs to the step that it leads into. The engine also asks for those into the first step of a sequence and past
+/// its last, which have no effect. No weight may be above 1, and none of a transition outside <see cref="Structure"/> above 0.
+/// </para>
+/// </remarks>
+internal abstract unsafe class TransitionModel
+{
+    protected TransitionModel(ChainStructure structure, Adjacency sources, Adjacency targets)
+    {
+        (Structure, Sources, Targets) = (structure, sources, targets);
+        States = structure.States;
+        Initial = new double[States];
+        Final = structure.Final is null ? null : new double[States];
+        Exit = Final ?? [.. Enumerable.Repeat(1.0, States)];
+    }
+
+    public ChainStructure Structure { get; }
+
+    public int States { get; }
+
+    public double[] Initial { get; }
+
+    /// <summary>The probability of stopping after each state; <see langword="null"/> without an end state.</summary>
+    public double[]? Final { get; }
+
+    /// <summary>The last row of beta: <see cref="Final"/>, or ones.</summary>
+    public double[] Exit { get; }
+
+    /// <summary>For each state, a superset of the states that lead to it.</summary>
+    public Adjacency Sources { get; }
+
+    /// <summary>For each state, a superset of the states that it leads to.</summary>
+    public Adjacency Targets { get; }
+
+    /// <summary>For each state, every state.</summary>
+    public Adjacency AllStates => field ??= new Adjacency(States, exists: null, incoming: true);
+
+    /// <summary>The values of room that the weights of one step of one lane need: 0 if all steps share theirs.</summary>
+    public int WeightsPerStep { get; protected init; }
+
+    /// <summary>Generated kernels that can run a single step from <see cref="StepWeights"/>, if there are any.</summary>
+    public HmmKernels? StepKernels { get; protected init; }
+
+    /// <summary>The logarithms of <see cref="Initial"/> and <see cref="Exit"/>.</summary>
+    public abstract (double[] Initial, double[] Exit) EndLogs { get; }
+
+    /// <summary>The kernels of the forward and backward recurrences.</summary>
+    public abstract HmmKernels Kernels(int lanes);
+
+    public virtual HmmKernels ViterbiKernels(int lanes) => Kernels(lanes);
+
+    /// <summary>
+    /// Returns the weights of the transitions into some staged steps, for <see cref="KernelBlock.Transitions"/>.
+    /// </summary>
+    /// <param name="stage">Gives each lane's place in the data.</param>
+    /// <param name="first">The first of the steps, counted from the stage's first.</param>
+    /// <param name="steps">How many there are.</param>
+    /// <param name="inLogs">Whether to give logarithms, for Viterbi.</param>
+    /// <param name="room">Holds <see cref="WeightsPerStep"/> values for each step and lane.</param>
+    public abstract ref double BlockWeights(scoped in Stage stage, int first, int steps, bool inLogs, double* room);
+
+    /// <summary>Returns the N×N probabilities of the transitions into one step, row-major.</summary>
+    /// <remarks>For one lane and one step, the kernels must take them as they take <see cref="BlockWeights"/>.</remarks>
+    public abstract ReadOnlySpan<double> StepWeights(int sequence, int step, double* room);
+
+    /// <summary>Returns where <see cref="HmmKernels.Expect"/> is to add its sums over some staged steps.</summary>
+    /// <param name="stage">Gives each lane's place in the data.</param>
+    /// <param name="first">The first of the steps, counted from the stage's first.</param>
+    /// <param name="sums">N×N sums that many blocks can share. They go to <see cref="AddSums"/> in the end.</param>
+    public virtual double* BlockCounts(in Stage stage, int first, double* sums) => sums;
+
+    /// <summary>Returns the N×N counts to which the expected transitions into one step are to be added.</summary>
+    /// <param name="sequence">The sequence.</param>
+    /// <param name="step">The step.</param>
+    /// <param name="counts">The N×N counts of all steps together.</param>
+    public virtual Span<double> StepCounts(int sequence, int step, Span<double> counts) => counts;
+
+    /// <summary>
+    /// Turns the shared sums of <see cref="BlockCounts"/> into expected transitions, and adds them to the counts.
+    /// </summary>
+    public abstract void AddSums(ReadOnlySpan<double> sums, Span<double> counts);
+
+    /// <summary>Marks each state that some path with a probability above 0 visits.</summary>
+    public void FindReachable(Span<bool> reachable)
+    {
+        using Scratch scratch = Scratch.Of<int>(States);
+        var queue = new Span<int>(scratch.Pointer, States);
+        int found = 0;
+        for (int j = 0; j < States; j++)
+        {
+            reachable[j] = Initial[j] > 0;
+            if (reachable[j])
+            {
+                queue[found++] = j;
+            }
+        }
+
+        for (int next = 0; next < found && found < States; next++)
+        {
+            foreach (int j in Targets[queue[next]])
+            {
+                if (!reachable[j] && CanOccur((queue[next] * States) + j))
+                {
+                    reachable[j] = true;
+                    queue[found++] = j;
+                }
+            }
+        }
+    }
+
+    /// <summary>Whether the transition in a cell of the matrix may have a probability above 0 at some step.</summary>
+    protected virtual bool CanOccur(int cell) => Structure.Transitions[cell];
+}
