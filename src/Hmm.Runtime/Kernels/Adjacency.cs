@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Hmm.Kernels;
 
 /// <summary>For each state, the states at the other end of its transitions, in ascending order.</summary>
@@ -42,7 +44,11 @@ internal sealed class Adjacency
 
     private int OtherStride { get; }
 
-    public ReadOnlySpan<int> this[int state] => Starts is null ? Others : Others.AsSpan(Starts[state]..Starts[state + 1]);
+    public ReadOnlySpan<int> this[int state]
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Starts is null ? Others : Others.AsSpan(Starts[state], Starts[state + 1] - Starts[state]);
+    }
 
     /// <summary>The place of a transition in the row-major matrix.</summary>
     public int Cell(int state, int other) => (state * OwnStride) + (other * OtherStride);

@@ -112,7 +112,8 @@ public abstract unsafe partial class HiddenMarkovModel<T> : IEmModel<SequenceBat
         Likelihood<T>.Total(ForTraining(context, threads, cancellation));
 
     /// <summary>A restart runs the same context on a copy of the model.</summary>
-    private InferenceContext<T> ForTraining(in InferenceContext<T> context, int threads, CancellationToken cancellation) => context with
+    private InferenceContext<T> ForTraining(
+        in InferenceContext<T> context, int threads, CancellationToken cancellation) => context with
     {
         Transitions = Chain,
         Emission = Emission,
@@ -212,7 +213,8 @@ public abstract unsafe partial class HiddenMarkovModel<T> : IEmModel<SequenceBat
 
         public SufficientStatistics CreateStatistics() => _model.CreateStatistics();
 
-        public void Expect(InferenceContext<T> data, SufficientStatistics statistics, int threads, CancellationToken cancellationToken) =>
+        public void Expect(
+            InferenceContext<T> data, SufficientStatistics statistics, int threads, CancellationToken cancellationToken) =>
             Expectation<T>.AddTo(statistics, _model.ForTraining(data, threads, cancellationToken));
 
         public void Maximize(SufficientStatistics statistics, FitOptions options) => _model.Maximize(statistics, options);

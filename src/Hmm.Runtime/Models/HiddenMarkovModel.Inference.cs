@@ -128,7 +128,8 @@ public abstract unsafe partial class HiddenMarkovModel<T>
 
     private static Scratch OffsetsFor(in SequenceBatch<T> sequences) => Scratch.Of<long>(sequences.Count + 1L);
 
-    private InferenceContext<T> CreateContext(in SequenceBatch<T> sequences, in Scratch offsets) => CreateContext(sequences, (long*)offsets.Pointer);
+    private InferenceContext<T> CreateContext(in SequenceBatch<T> sequences, in Scratch offsets) =>
+        CreateContext(sequences, (long*)offsets.Pointer);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private InferenceContext<T> CreateContext(in SequenceBatch<T> sequences, long* offsets) =>
@@ -142,7 +143,8 @@ public abstract unsafe partial class HiddenMarkovModel<T>
         };
 
     [MethodImpl(Lanes.Hot)]
-    private void Decode(in InferenceContext<T> context, Span<int> paths, string name, double* results, bool skipImpossible = false)
+    private void Decode(
+        in InferenceContext<T> context, Span<int> paths, string name, double* results, bool skipImpossible = false)
     {
         RequireParameters();
         Require.Room(paths.Length, context.Data.TotalSteps, name);

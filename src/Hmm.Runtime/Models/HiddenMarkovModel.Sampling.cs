@@ -69,7 +69,12 @@ public abstract unsafe partial class HiddenMarkovModel<T>
         using Scratch scratch = RowsFor(steps), shares = Scratch.Of<double>(StateRow.Length(States));
         var room = new StateRow((double*)shares.Pointer, States);
         double logLikelihood = FilterAndStop(sequence, scratch, out StateRow alpha, out Span<double> gamma);
-        for (; steps > 0 && paths.Length >= steps; paths = paths[steps..])
+        if (steps == 0)
+        {
+            return logLikelihood;
+        }
+
+        for (; paths.Length >= steps; paths = paths[steps..])
         {
             int state = paths[steps - 1] = Draws.Outcome(random, gamma);
             for (int t = steps - 2; t >= 0; t--)

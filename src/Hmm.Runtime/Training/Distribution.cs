@@ -77,8 +77,13 @@ internal static class Distribution
     /// <summary>The log-density of a Dirichlet prior, up to a constant.</summary>
     public static double LogPrior(ReadOnlySpan<double> probabilities, PseudoCounts prior)
     {
+        if (prior.IsNone)
+        {
+            return 0;
+        }
+
         double total = 0;
-        for (int i = 0; i < probabilities.Length && !prior.IsNone; i++)
+        for (int i = 0; i < probabilities.Length; i++)
         {
             total += TimesLog(prior[i], probabilities[i]);
         }

@@ -24,17 +24,11 @@ internal static class ChainEstimator
             Distribution.FromCounts(counts[..states], chain.Initial, prior: prior);
         }
 
-        for (int i = 0; i < states && options.Updates(ParameterGroups.Transitions); i++)
+        if (options.Updates(ParameterGroups.Transitions))
         {
-            double stops = chain.Final is null ? 0 : counts[states + i] + StopCount(structure, priors, i);
-            double total = Distribution.FromCounts(
-                counts.Slice((2 + i) * states, states),
-                chain.Transitions.AsSpan(i * states, states),
-                stops,
-                new PseudoCounts(priors.Transitions, i * states, structure.Transitions));
-            if (chain.Final is not null && total > 0)
+            for (int state = 0; state < states; state++)
             {
-                chain.Final[i] = stops / total;
+                UpdateRow(chain, state, counts.Slice((2 + state) * states, states), stops: counts[states + state], priors);
             }
         }
 
@@ -92,12 +86,29 @@ internal static class ChainEstimator
                 row[j] = structure.Transitions[(i * states) + j] ? Distribution.RandomFactor(random) : 0;
             }
 
-            row[i] += row[i] == 0 ? 0 : stickiness * (stickiness < 0 ? row[i] : Distribution.Total(row) - row[i]);
+            if (row[i] > 0)
+            {
+                row[i] += stickiness * (stickiness < 0 ? row[i] : Distribution.Total(row) - row[i]);
+            }
+
             counts[i] = structure.Initial[i] ? 1 : 0;
             counts[states + i] = structure.Final?[i] == true ? Math.Max(Distribution.Total(row), 1) / Math.Max(meanSteps, 1) : 0;
         }
 
         Maximize(chain, counts, new FitOptions { Frozen = options.Frozen });
+    }
+
+    /// <summary>Sets a state's transitions and its stop, which together are one distribution.</summary>
+    private static void UpdateRow(HiddenChain chain, int state, ReadOnlySpan<double> counts, double stops, Priors priors)
+    {
+        int first = state * chain.States;
+        stops = chain.Final is null ? 0 : stops + StopCount(chain.Structure, priors, state);
+        var prior = new PseudoCounts(priors.Transitions, first, chain.Structure.Transitions);
+        double total = Distribution.FromCounts(counts, chain.Transitions.AsSpan(first, chain.States), stops, prior);
+        if (chain.Final is not null && total > 0)
+        {
+            chain.Final[state] = stops / total;
+        }
     }
 
     /// <summary>

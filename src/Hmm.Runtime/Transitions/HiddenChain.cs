@@ -104,7 +104,8 @@ internal sealed unsafe class HiddenChain : TransitionModel
         }
     }
 
-    private HmmKernels CreateKernels(int lanes) => _generated?.Supports(lanes) == true ? _generated : _packed.CreateKernels(lanes);
+    private HmmKernels CreateKernels(int lanes) =>
+        _generated?.Supports(lanes) == true ? _generated : _packed.CreateKernels(lanes);
 
     private ChainLogs TakeLogs()
     {

@@ -60,7 +60,8 @@ internal static unsafe class MatrixPower
     /// Takes a row through a power, given that it does not end there, and returns the logarithm of that chance.
     /// </summary>
     [MethodImpl(Lanes.Hot)]
-    private static double Multiply(ReadOnlySpan<double> row, ReadOnlySpan<double> power, Span<double> weights, Span<double> result)
+    private static double Multiply(
+        ReadOnlySpan<double> row, ReadOnlySpan<double> power, Span<double> weights, Span<double> result)
     {
         int count = row.Length;
         ReadOnlySpan<double> survival = power[^count..];

@@ -33,7 +33,7 @@ internal readonly record struct ExtendedDouble(double Mantissa, double Fine, dou
 
     /// <summary>Whether the three parts are as arithmetic leaves them, in a number that is not much above 1.</summary>
     public bool IsProbability => this == default
-        || (Mantissa is >= Down and <= Up && Fine % FineUnit == 0 && Coarse % CoarseUnit == 0
+        || (IsNormal(Mantissa) && Fine % FineUnit == 0 && Coarse % CoarseUnit == 0
             && Math.Abs(Fine) < CoarseUnit * CoarseUnit && Coarse < CoarseUnit * CoarseUnit && Log() < 1e-6);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -94,6 +94,10 @@ internal readonly record struct ExtendedDouble(double Mantissa, double Fine, dou
         return new ExtendedDouble(Math.Exp(rest - fine), fine, coarse);
     }
 
+    /// <summary>Whether a mantissa is in the range that arithmetic keeps it in, and is not 0.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool IsNormal(double mantissa) => mantissa >= Down && mantissa <= Up;
+
     /// <summary>The part of a logarithm that would go to <see cref="Coarse"/>.</summary>
     public static double CoarsePart(double log) => Math.Truncate(log / CoarseUnit) * CoarseUnit;
 
@@ -107,19 +111,31 @@ internal readonly record struct ExtendedDouble(double Mantissa, double Fine, dou
     public double ToDouble()
     {
         double exponent = Coarse + Fine;
-        if (exponent == 0)
-        {
-            return Mantissa;
-        }
-
         if (exponent <= -7 * FineUnit)
         {
             return 0;
         }
 
-        // In two halves, since e^exponent alone can underflow where the value does not.
-        double half = Math.Exp(exponent / 2);
-        return Mantissa * half * half;
+        // A unit at a time, since e^exponent alone can underflow where the value does not.
+        double value = Mantissa;
+        for (; exponent < 0; exponent += FineUnit)
+        {
+            value *= Down;
+        }
+
+        return exponent == 0 ? value : value * Math.Exp(exponent);
+    }
+
+    /// <summary>
+    /// The mantissa that this number would have with another's exponent, without a branch. It is 0 if that is negligible beside
+    /// any normal mantissa, and not finite if it is far too large. So a sum of these is right if it <see cref="IsNormal"/>.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double MantissaBeside(ExtendedDouble other)
+    {
+        ReadOnlySpan<double> factors = [0, Down * Down, Down, 1, Up, Up * Up, double.PositiveInfinity];
+        double index = double.MinNative(double.MaxNative((Gap(this, other) * (1 / FineUnit)) + 3, 0), factors.Length - 1);
+        return Mantissa * factors[double.ConvertToIntegerNative<int>(index)];
     }
 
     public int CompareTo(ExtendedDouble other) => (this > other ? 1 : 0) - (this < other ? 1 : 0);
@@ -140,6 +156,11 @@ internal readonly record struct ExtendedDouble(double Mantissa, double Fine, dou
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static ExtendedDouble Normalized(double mantissa, double fine, double coarse)
     {
+        if (IsNormal(mantissa))
+        {
+            return new ExtendedDouble(mantissa, fine, coarse);
+        }
+
         if (mantissa < Down)
         {
             if (mantissa == 0)
@@ -154,7 +175,7 @@ internal readonly record struct ExtendedDouble(double Mantissa, double Fine, dou
             }
             while (mantissa < Down);
         }
-        else if (mantissa > Up)
+        else
         {
             mantissa *= Down;
             fine += FineUnit;

@@ -156,7 +156,7 @@ internal unsafe ref struct ExtendedPass<T>
                 ? ExtendedRows.Normalize(beta)
                 : ExtendedRows.ToProbabilities(beta, new Span<double>(rows + ((long)t * _states), _states));
             total += LogScales[t] = sum.Log() + offset;
-            offset = ExtendedRows.Emit(beta, Emissions(t), _context.Emission.IsInLogs);
+            offset = ExtendedRows.Emit(beta, Emissions(t), _context.Emission.IsInLogs, beta);
             ExtendedRows.Multiply(_context.Transitions.Targets, WeightsInto(segment, t), beta, _spare.Extended);
             (_carry, _spare) = (_spare, _carry);
         }

@@ -20,15 +20,16 @@ internal static unsafe class ExtendedRows
     /// <param name="row">The values.</param>
     /// <param name="emitted">The step's probabilities, or their logarithms.</param>
     /// <param name="inLogs">Which of the two.</param>
+    /// <param name="result">Receives the products. It may be the same memory as the row.</param>
     /// <returns>The logarithm of a factor that was taken out of all states.</returns>
     [MethodImpl(Lanes.Hot)]
-    public static double Emit(Span<ExtendedDouble> row, double* emitted, bool inLogs)
+    public static double Emit(ReadOnlySpan<ExtendedDouble> row, double* emitted, bool inLogs, Span<ExtendedDouble> result)
     {
         if (!inLogs)
         {
             for (int j = 0; j < row.Length; j++)
             {
-                row[j] *= emitted[j];
+                result[j] = row[j] * emitted[j];
             }
 
             return 0;
@@ -40,7 +41,7 @@ internal static unsafe class ExtendedRows
         for (int j = 0; j < row.Length; j++)
         {
             ExtendedDouble product = row[j].IsZero ? default : row[j] * ExtendedDouble.Exp(emitted[j] - offset);
-            row[j] = double.IsFinite(product.Coarse) ? product : default;
+            result[j] = double.IsFinite(product.Coarse) ? product : default;
         }
 
         return offset;
@@ -61,7 +62,7 @@ internal static unsafe class ExtendedRows
             return double.NegativeInfinity;
         }
 
-        return Emit(scores, emitted, emission.IsInLogs) + Normalize(scores).Log();
+        return Emit(scores, emitted, emission.IsInLogs, scores) + Normalize(scores).Log();
     }
 
     /// <summary>Sets each state's result to the sum, over its edges, of the weight times the other state's value.</summary>
@@ -71,24 +72,40 @@ internal static unsafe class ExtendedRows
     {
         for (int state = 0; state < result.Length; state++)
         {
-            ExtendedDouble sum = default;
+            // A state's exponent seldom changes, so the sum is first tried with the one that it has.
+            ExtendedDouble own = row[state];
+            double mantissa = 0;
             foreach (int other in edges[state])
             {
-                sum += row[other] * weights[edges.Cell(state, other)];
+                mantissa += row[other].MantissaBeside(own) * weights[edges.Cell(state, other)];
             }
 
-            result[state] = sum;
+            if (ExtendedDouble.IsNormal(mantissa))
+            {
+                result[state] = new ExtendedDouble(mantissa, own.Fine, own.Coarse);
+            }
+            else
+            {
+                result[state] = SumOfEdges(edges, weights, row, state);
+            }
         }
     }
 
     /// <summary>Scales a row to sum to 1, unless it is all zeros, and returns its sum.</summary>
-    [MethodImpl(Lanes.Hot)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ExtendedDouble Normalize(Span<ExtendedDouble> row)
     {
-        ExtendedDouble total = default;
+        // The sum is usually near 1.
+        double mantissa = 0;
         foreach (ExtendedDouble value in row)
         {
-            total += value;
+            mantissa += value.MantissaBeside(default);
+        }
+
+        var total = new ExtendedDouble(mantissa, 0, 0);
+        if (!ExtendedDouble.IsNormal(mantissa))
+        {
+            total = Sum(row);
         }
 
         if (!total.IsZero)
@@ -114,6 +131,31 @@ internal static unsafe class ExtendedRows
         }
 
         return total;
+    }
+
+    [MethodImpl(Lanes.Hot)]
+    private static ExtendedDouble Sum(ReadOnlySpan<ExtendedDouble> row)
+    {
+        ExtendedDouble sum = default;
+        foreach (ExtendedDouble value in row)
+        {
+            sum += value;
+        }
+
+        return sum;
+    }
+
+    [MethodImpl(Lanes.Hot)]
+    private static ExtendedDouble SumOfEdges(
+        Adjacency edges, ReadOnlySpan<double> weights, ReadOnlySpan<ExtendedDouble> row, int state)
+    {
+        ExtendedDouble sum = default;
+        foreach (int other in edges[state])
+        {
+            sum += row[other] * weights[edges.Cell(state, other)];
+        }
+
+        return sum;
     }
 
     /// <summary>The largest log-density among the states whose value is not 0.</summary>

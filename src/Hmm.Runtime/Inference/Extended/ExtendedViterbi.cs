@@ -60,7 +60,8 @@ internal static unsafe class ExtendedViterbi<T>
 
     [MethodImpl(Lanes.Hot)]
     private static void ChooseSources(
-        Adjacency sources, ReadOnlySpan<double> weights, ReadOnlySpan<ExtendedDouble> delta, Span<ExtendedDouble> next, byte* pointers)
+        Adjacency sources, ReadOnlySpan<double> weights, ReadOnlySpan<ExtendedDouble> delta, Span<ExtendedDouble> next,
+        byte* pointers)
     {
         int highPlane = BackPointers.HighPlane(next.Length, lanes: 1);
         for (int j = 0; j < next.Length; j++)

@@ -81,7 +81,8 @@ internal unsafe ref partial struct ScaledPass<T, TLanes>
 
             if (unread < count)
             {
-                SetBlock(_row.Carry, emissions + (unread * stride), output + (unread * stride), first + unread + 1, count - unread);
+                nint skipped = unread * stride;
+                SetBlock(_row.Carry, emissions + skipped, output + skipped, first + unread + 1, count - unread);
                 _kernels.Forward(_block);
             }
 

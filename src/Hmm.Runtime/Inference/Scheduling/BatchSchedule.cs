@@ -137,7 +137,11 @@ internal unsafe ref struct BatchSchedule<T>
         }
 
         _memory = new Scratch(SegmentTable.Bytes(count, _context.States, _bothWays));
-        Table = new SegmentTable(_memory.Pointer, count, _context.States, _bothWays) { SegmentSteps = segmentSteps, Steps = steps };
+        Table = new SegmentTable(_memory.Pointer, count, _context.States, _bothWays)
+        {
+            SegmentSteps = segmentSteps,
+            Steps = steps,
+        };
         for (int sequence = first, index = 0; sequence < _next; sequence++)
         {
             index = Table.Cut(index, sequence, LongSteps(sequence));
@@ -147,5 +151,6 @@ internal unsafe ref struct BatchSchedule<T>
     }
 
     /// <summary>The steps of a long sequence, and 0 for any other.</summary>
-    private readonly int LongSteps(int sequence) => _context.StepsOf(sequence) > _longestWhole ? _context.Data.Steps(sequence) : 0;
+    private readonly int LongSteps(int sequence) =>
+        _context.StepsOf(sequence) > _longestWhole ? _context.Data.Steps(sequence) : 0;
 }

@@ -11,7 +11,8 @@ internal static unsafe class LongSequences<T>
     /// <param name="table">The segments.</param>
     /// <param name="results">Where the log-likelihoods go.</param>
     /// <param name="forBeta">Whether beta must be exact on its own, and not only where alpha gives it weight.</param>
-    public static void FillCheckpoints(in InferenceContext<T> context, in SegmentTable table, double* results, bool forBeta = false)
+    public static void FillCheckpoints(
+        in InferenceContext<T> context, in SegmentTable table, double* results, bool forBeta = false)
     {
         if (!context.Plan.ForcesExtendedRange)
         {
@@ -35,7 +36,8 @@ internal static unsafe class LongSequences<T>
         }
     }
 
-    private static nuint LayOut(in InferenceContext<T> context, in SegmentTable table, SpeculativeSweep* sweeps, int count, byte* memory)
+    private static nuint LayOut(
+        in InferenceContext<T> context, in SegmentTable table, SpeculativeSweep* sweeps, int count, byte* memory)
     {
         var layout = new BufferLayout(memory);
         for (int k = 0; k < count; k++)

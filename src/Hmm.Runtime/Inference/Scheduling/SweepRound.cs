@@ -35,7 +35,8 @@ internal readonly unsafe struct SweepRound<T>(InferenceContext<T> context, Specu
         }
     }
 
-    private readonly ref struct GroupSweep(ref readonly InferenceContext<T> context, SpeculativeSweep* sweep, int group) : IVectorWork
+    private readonly ref struct GroupSweep(ref readonly InferenceContext<T> context, SpeculativeSweep* sweep, int group)
+        : IVectorWork
     {
         private readonly ref readonly InferenceContext<T> _context = ref context;
 

@@ -24,7 +24,7 @@ internal readonly unsafe struct Stepper<T>(TransitionModel chain, Emission<T> em
     /// <summary>
     /// Above this a row leaves extended range. The gap to <see cref="Tiny"/> keeps it from coming straight back.
     /// </summary>
-    private const double Recovered = 1e-55;
+    private const double Recovered = 1e-100;
 
     /// <summary>
     /// Takes one step, and returns ln p(observation | past). If that is −∞, the rows that it fills mean nothing.
@@ -244,8 +244,12 @@ internal readonly unsafe struct Stepper<T>(TransitionModel chain, Emission<T> em
         double* emitted, ReadOnlySpan<double> transitions, StateRow before, StateRow alpha, StateRow after)
     {
         Span<ExtendedDouble> filtered = alpha.Extended, next = after.Extended;
-        before.CopyTo(filtered);
-        double offset = ExtendedRows.Emit(filtered, emitted, emission.IsInLogs);
+        if (!before.IsExtended)
+        {
+            before.CopyTo(filtered);
+        }
+
+        double offset = ExtendedRows.Emit(before.IsExtended ? before.Extended : filtered, emitted, emission.IsInLogs, filtered);
         ExtendedDouble total = ExtendedRows.Normalize(filtered);
         ExtendedRows.Multiply(chain.Sources, transitions, filtered, next);
         alpha.Scale = after.Scale = 0;
@@ -268,7 +272,7 @@ internal readonly unsafe struct Stepper<T>(TransitionModel chain, Emission<T> em
     {
         foreach (ExtendedDouble value in row)
         {
-            if (value < ExtendedDouble.Of(Recovered))
+            if (value.ToDouble() < Recovered)
             {
                 return false;
             }

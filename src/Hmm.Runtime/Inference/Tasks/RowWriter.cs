@@ -111,10 +111,10 @@ internal readonly unsafe ref struct RowWriter<T>(
         else
         {
             // Beta's scale has the emission offsets of the steps after its own.
-            TLanes later = default;
+            TLanes later = default, ln2 = TLanes.Broadcast(KeptBlock<TLanes>.Ln2);
             for (int t = block->Steps - 1; t >= 0; t--)
             {
-                totals[t] = TLanes.MultiplyAdd(block->Exponent, TLanes.Broadcast(KeptBlock<TLanes>.Ln2), TLanes.Log(totals[t])) + later;
+                totals[t] = TLanes.MultiplyAdd(block->Exponent, ln2, TLanes.Log(totals[t])) + later;
                 later += block->Offsets is null ? default : block->Offsets[t];
             }
         }
