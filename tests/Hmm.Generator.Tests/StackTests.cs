@@ -21,7 +21,7 @@ public sealed class StackTests
     [InlineData("States = 128, Topology = Topology.LeftToRight, MaxJump = 18")]
     public Task A_large_chain_fits(string arguments) => AssertFitsAsync<int>($"HiddenMarkovModel({arguments}, Symbols = 2)");
 
-    /// <summary>Eight states that lead to every state, and that every state leads to, crowd the edges into one tile.</summary>
+    /// <summary>Eight states that lead to every state, and that every state leads to, crowd the edges into one slice.</summary>
     [Fact]
     public Task A_chain_with_hubs_fits()
     {

@@ -1,6 +1,7 @@
+using Hmm.Generator.Expressions;
 using Hmm.Generator.Text;
 using Hmm.Shared;
-using static Hmm.Generator.Kernels.Expression;
+using static Hmm.Generator.Expressions.Expression;
 
 namespace Hmm.Generator.Kernels;
 

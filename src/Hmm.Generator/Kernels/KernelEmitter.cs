@@ -1,3 +1,4 @@
+using Hmm.Generator.Expressions;
 using Hmm.Generator.Text;
 
 namespace Hmm.Generator.Kernels;

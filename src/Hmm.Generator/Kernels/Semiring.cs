@@ -1,95 +1,79 @@
-using Hmm.Generator.Text;
-using static Hmm.Generator.Kernels.Expression;
+using Hmm.Generator.Expressions;
+using static Hmm.Generator.Expressions.Expression;
 
 namespace Hmm.Generator.Kernels;
 
-/// <summary>How weights join along a path (⊗) and how paths into one state join (⊕).</summary>
+/// <summary>How weights combine along a path (⊗), and how the paths into one state combine (⊕).</summary>
 internal abstract class Semiring
 {
-    public static Semiring SumProduct { get; } = new Probabilities();
+    /// <summary>Probabilities: ⊗ multiplies and ⊕ adds.</summary>
+    public static Semiring SumProduct { get; } = new SumProductSemiring();
 
-    public static Semiring MaxPlus { get; } = new BestPaths();
+    /// <summary>Log-probabilities of best paths: ⊗ adds and ⊕ takes the maximum.</summary>
+    public static Semiring MaxPlus { get; } = new MaxPlusSemiring();
 
-    /// <summary>Whether ⊕ picks one term, whose state the kernel records.</summary>
+    /// <summary>Whether ⊕ picks one term. The state that it comes from is the winner, which is Viterbi's back-pointer.</summary>
     public virtual bool HasWinners => false;
 
+    /// <summary>The local that holds the winner of a total.</summary>
+    public static Local WinnerOf(Local total) => new($"{total.Name}From");
+
+    /// <summary><c>left ⊗ right</c>. The identity of ⊗ is folded away, but not that of ⊕, which would hide a NaN.</summary>
     public abstract Expression Times(Expression left, Expression right);
 
-    /// <summary>Declares <paramref name="total"/> as the ⊕ of no terms.</summary>
-    public abstract void Empty(SourceWriter writer, Printer printer, Local total);
+    /// <summary>Sets <paramref name="total"/> to the ⊕ of no terms.</summary>
+    public abstract void Clear(Listing code, Local total);
 
-    /// <summary>Declares <paramref name="total"/> as its first term.</summary>
-    public virtual void Start(SourceWriter writer, Printer printer, Local total, Term term) =>
-        writer.Line(printer.Declare(total, Times(term.Value, term.Weight)));
+    /// <summary>
+    /// <c>total ⊕= value ⊗ weight</c>, where the value comes from the state <paramref name="source"/>. The first term declares
+    /// the total. Terms must come in ascending order of source.
+    /// </summary>
+    public abstract void Accumulate(Listing code, Local total, int source, Expression value, Expression weight);
 
-    /// <summary>Adds a term to <paramref name="total"/>. Terms come in ascending order of state.</summary>
-    public abstract void Add(SourceWriter writer, Printer printer, Local total, Term term);
-
-    /// <summary>Declares <paramref name="total"/> as the ⊕ of some terms.</summary>
-    public void Total(SourceWriter writer, Printer printer, Local total, Term[] terms)
+    private sealed class SumProductSemiring : Semiring
     {
-        if (terms.Length == 0)
-        {
-            Empty(writer, printer, total);
-            return;
-        }
+        public override Expression Times(Expression left, Expression right) => Arithmetic.Times(left, right)!;
 
-        Start(writer, printer, total, terms[0]);
-        foreach (Term term in terms.Skip(1))
-        {
-            Add(writer, printer, total, term);
-        }
+        public override void Clear(Listing code, Local total) => code.Let(total, Literal.Zero);
+
+        public override void Accumulate(Listing code, Local total, int source, Expression value, Expression weight) =>
+            code.Let(total, Arithmetic.TimesPlus(value, weight, code.Has(total) ? total : null));
     }
 
-    /// <summary>Records what there is to know of a complete total besides its value.</summary>
-    public virtual void Finish(SourceWriter writer, Printer printer, Local total, int state)
-    {
-    }
-
-    /// <summary><c>Value ⊗ Weight</c>, which comes from <c>State</c>.</summary>
-    public readonly record struct Term(int State, Expression Value, Expression Weight);
-
-    private sealed class Probabilities : Semiring
-    {
-        public override Expression Times(Expression left, Expression right) => new Product(left, right);
-
-        public override void Empty(SourceWriter writer, Printer printer, Local total) =>
-            writer.Line($"{printer.Type} {total.Name} = {printer.Zero};");
-
-        public override void Add(SourceWriter writer, Printer printer, Local total, Term term) =>
-            writer.Line(printer.Assign(total, new MultiplyAdd(term.Value, term.Weight, total)));
-    }
-
-    private sealed class BestPaths : Semiring
+    private sealed class MaxPlusSemiring : Semiring
     {
         public override bool HasWinners => true;
 
-        public override Expression Times(Expression left, Expression right) => new Sum(left, right);
-
-        public override void Empty(SourceWriter writer, Printer printer, Local total)
+        public override Expression Times(Expression left, Expression right)
         {
-            writer.Line($"{printer.Type} {total.Name} = {printer.Broadcast("double.NegativeInfinity")};");
-            writer.Line(printer.DeclareWinner(Winner(total), 0));
+            if (left == Literal.Zero)
+            {
+                return right;
+            }
+
+            return right == Literal.Zero ? left : new Sum(left, right);
         }
 
-        public override void Start(SourceWriter writer, Printer printer, Local total, Term term)
+        public override void Clear(Listing code, Local total)
         {
-            base.Start(writer, printer, total, term);
-            writer.Line(printer.DeclareWinner(Winner(total), term.State));
+            code.Let(total, Literal.NegativeInfinity);
+            code.Let(WinnerOf(total), new StateNumber(0));
         }
 
-        // Only a strictly better path takes over, so the lowest state wins a tie.
-        public override void Add(SourceWriter writer, Printer printer, Local total, Term term)
+        public override void Accumulate(Listing code, Local total, int source, Expression value, Expression weight)
         {
-            Local candidate = new($"{total.Name}Via{term.State}");
-            writer.Line(printer.Declare(candidate, Times(term.Value, term.Weight)));
-            writer.Line(printer.Challenge(Winner(total), term.State, candidate.Name, total.Name));
-            writer.Line($"{total.Name} = {printer.Max(total.Name, candidate.Name)};");
+            if (code.Has(total))
+            {
+                // Only a strictly better path replaces the winner, so the lowest state wins a tie.
+                Expression candidate = code.Let($"{total.Name}Via{source}", Times(value, weight));
+                code.Add(new Statement.UpdateWinner(WinnerOf(total), source, candidate, total));
+                code.Let(total, new Maximum(total, candidate));
+            }
+            else
+            {
+                code.Let(total, Times(value, weight));
+                code.Let(WinnerOf(total), new StateNumber(source));
+            }
         }
-
-        public override void Finish(SourceWriter writer, Printer printer, Local total, int state) => writer.Line(
-            $"global::Hmm.CompilerServices.Winners.Store({Winner(total)}, ref {Printer.At("winners", state * printer.Lanes)});");
-
-        private static string Winner(Local total) => $"{total.Name}From";
     }
 }

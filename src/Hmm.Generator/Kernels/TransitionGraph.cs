@@ -11,10 +11,12 @@ internal sealed class TransitionGraph
         Successors = successors;
         Edges = [.. successors.SelectMany((targets, from) => targets.Select(to => (from, to)))];
         ILookup<int, int> sources = Edges.ToLookup(edge => edge.To, edge => edge.From);
-        Predecessors = [.. Enumerable.Range(0, States).Select(to => sources[to].ToImmutableArray())];
+        Predecessors = [.. AllStates.Select(to => sources[to].ToImmutableArray())];
     }
 
     public int States => Successors.Length;
+
+    public IEnumerable<int> AllStates => Enumerable.Range(0, States);
 
     public ImmutableArray<ImmutableArray<int>> Successors { get; }
 
@@ -24,10 +26,13 @@ internal sealed class TransitionGraph
 
     public bool IsDense => Edges.Length == States * States;
 
-    /// <summary>The group size that divides the states most evenly among the fewest groups of at most this many.</summary>
+    /// <summary>Where an edge is in a row-major matrix, such as that of the transitions or of their counts.</summary>
+    public int Offset((int From, int To) edge) => (edge.From * States) + edge.To;
+
+    /// <summary>The size of a part, when the states are cut evenly into the fewest parts of at most this many.</summary>
     public int EvenShare(int limit)
     {
-        int groups = (States + limit - 1) / limit;
-        return (States + groups - 1) / groups;
+        int parts = (States + limit - 1) / limit;
+        return (States + parts - 1) / parts;
     }
 }

@@ -1,4 +1,4 @@
-using Hmm.Generator.Kernels;
+using Hmm.Generator.Expressions;
 using Hmm.Generator.Text;
 
 namespace Hmm.Generator.LinearSystems;
@@ -7,11 +7,11 @@ namespace Hmm.Generator.LinearSystems;
 internal sealed class KalmanEmitter(SourceWriter writer, SystemPattern pattern)
 {
     /// <summary>
-    /// The most states, and the most dimensions. The measurements behind the limits are in docs/performance.md.
+    /// The most states, and the most dimensions, that get kernels. The measurements are in docs/performance.md.
     /// </summary>
     public const int MaxSize = 12;
 
-    /// <summary>A longer step of the covariances spills so many values that the runtime's vector loops are faster.</summary>
+    /// <summary>Past this length, a step of the covariances spills so many registers that the runtime's is faster.</summary>
     private const int MaxStatements = 640;
 
     private const string Optimized = "[MethodImpl(MethodImplOptions.AggressiveOptimization)]";
@@ -25,6 +25,7 @@ internal sealed class KalmanEmitter(SourceWriter writer, SystemPattern pattern)
     private static readonly string[] RunPanels = ["Observations", "Drifts", "Means", "Innovations"];
 
     private readonly KalmanRecurrences _recurrences = new(pattern);
+    private readonly ScalarPrinter _printer = new();
 
     public void Emit(string className)
     {
@@ -94,8 +95,8 @@ internal sealed class KalmanEmitter(SourceWriter writer, SystemPattern pattern)
             writer.Line();
             using (writer.Block($"{Optimized}\nprivate static void AdvanceWith{outputs}({Parameters} values)"))
             {
-                WriteReferences(code);
-                code.Write(writer);
+                WriteReferences([.. code.Rows]);
+                _printer.Write(writer, code);
             }
         }
     }
@@ -112,18 +113,20 @@ internal sealed class KalmanEmitter(SourceWriter writer, SystemPattern pattern)
         using (writer.Block($"{Optimized}\npublic override void Retreat(in KalmanStep matrices, Panel later, Panel smoothed)"))
         {
             writer.Line("ref double laterRoot = ref later.First;\nref double smoothedRoot = ref smoothed.First;");
-            WriteReferences(code);
-            code.Write(writer);
+            WriteReferences([.. code.Rows]);
+            _printer.Write(writer, code);
         }
     }
 
-    private void WriteLoop(string signature, string loop, Listing code, string? total = null, string? lastStatement = null)
+    private void WriteLoop(
+        string signature, string loop, (Listing Before, Listing Step) code, string? total = null, string? lastStatement = null)
     {
-        string[] carry = _recurrences.Carry;
+        string[] carry = [.. _recurrences.Carry.Select(local => local.Name)];
+        HashSet<string> rows = [.. code.Before.Rows, .. code.Step.Rows];
         using (writer.Block($"{Optimized}\npublic override {signature}"))
         {
-            WriteReferences(code);
-            code.Write(writer);
+            WriteReferences(rows);
+            _printer.Write(writer, code.Before);
             writer.Line("ref double carry = ref run.Carry.First;");
             writer.Line(string.Join("\n", carry.Select((local, i) => $"double {local} = {Printer.At("carry", i)};")));
             if (total is not null)
@@ -133,13 +136,13 @@ internal sealed class KalmanEmitter(SourceWriter writer, SystemPattern pattern)
 
             using (writer.Block(loop))
             {
-                foreach (string panel in RunPanels.Where(panel => code.Uses(ReferenceTo(panel))))
+                foreach (string panel in RunPanels.Where(panel => rows.Contains(ReferenceTo(panel))))
                 {
                     writer.Line(
                         $"ref double {ReferenceTo(panel)} = ref Unsafe.Add(ref run.{panel}.First, t * run.{panel}.Stride);");
                 }
 
-                code.Loop!.Write(writer);
+                _printer.Write(writer, code.Step);
                 if (lastStatement is not null)
                 {
                     writer.Line(lastStatement);
@@ -154,12 +157,13 @@ internal sealed class KalmanEmitter(SourceWriter writer, SystemPattern pattern)
         }
     }
 
-    private void WriteReferences(Listing code)
+    /// <summary>Declares a reference to each panel of the system or the step that is among these rows.</summary>
+    private void WriteReferences(HashSet<string> rows)
     {
         foreach ((string owner, string panel)
             in SystemPanels.Select(panel => ("system", panel)).Concat(StepPanels.Select(panel => ("matrices", panel))))
         {
-            if (code.Uses(ReferenceTo(panel)))
+            if (rows.Contains(ReferenceTo(panel)))
             {
                 writer.Line($"ref double {ReferenceTo(panel)} = ref {owner}.{panel}.First;");
             }

@@ -1,16 +1,18 @@
-using Hmm.Generator.Kernels;
+using Hmm.Generator.Expressions;
 using Hmm.Shared;
-using static Hmm.Generator.Kernels.Expression;
+using static Hmm.Generator.Expressions.Expression;
 
 namespace Hmm.Generator.LinearSystems;
 
 /// <summary>A variable of a square-root array: its name, and its weight on each independent source of noise.</summary>
 internal sealed record Variable(string Name, Expression?[] Weights);
 
-/// <summary>Matrix algebra on symbols. A matrix is an array of rows, in which <see langword="null"/> is 0.</summary>
+/// <summary>Matrix algebra on symbols. A matrix is an array of rows, and <see langword="null"/> a structural zero.</summary>
 internal static class MatrixAlgebra
 {
-    /// <summary>The cells of a panel, or those of them that can differ from 0.</summary>
+    /// <summary>
+    /// The cells of a panel, which is a matrix in memory, stored by padded columns. A cell that does not exist is a zero.
+    /// </summary>
     public static Expression?[][] Load(string reference, int rows, int columns, Func<int, int, bool>? exists = null) =>
         Make(rows, columns, (i, j) =>
             exists?.Invoke(i, j) == false ? null : new Element(reference, (j * SystemShape.Pad(rows)) + i));
@@ -46,6 +48,30 @@ internal static class MatrixAlgebra
         }
     }
 
+    /// <summary>
+    /// Declares <c>sum + Σ left[k] right[k]</c>. A long sum adds its odd and even terms apart, so that the additions overlap.
+    /// </summary>
+    public static Expression? Dot(
+        this Listing code, string name, IEnumerable<Expression?> left, IEnumerable<Expression?> right, Expression? sum = null)
+    {
+        (Expression? Left, Expression? Right)[] terms =
+            [.. left.Zip(right, (a, b) => (a, b)).Where(term => term.a is not null && term.b is not null)];
+        Expression? odd = null;
+        for (int k = 0; k < terms.Length; k++)
+        {
+            if (k % 2 == 1 && terms.Length >= 4)
+            {
+                odd = code.Let($"{name}Odd", Arithmetic.TimesPlus(terms[k].Left, terms[k].Right, odd));
+            }
+            else
+            {
+                sum = code.Let(name, Arithmetic.TimesPlus(terms[k].Left, terms[k].Right, sum));
+            }
+        }
+
+        return code.Let(name, odd is null ? sum : new Sum(sum!, odd));
+    }
+
     public static Expression?[][] Multiply(this Listing code, string name, Expression?[][] left, Expression?[][] right) =>
         Make(left.Length, right[0].Length, (i, j) => code.Dot($"{name}{i}_{j}", left[i], right.Column(j)));
 
@@ -66,7 +92,7 @@ internal static class MatrixAlgebra
     /// <param name="code">Where to write.</param>
     /// <param name="array">The variables. Later ones keep only what the pivot does not explain.</param>
     /// <param name="pivot">The one to condition on.</param>
-    /// <param name="observed">A value that is NaN if the pivot is to be passed over.</param>
+    /// <param name="observed">The pivot's observed value. If that is NaN it is missing, and nothing is conditioned on it.</param>
     /// <returns>
     /// The reciprocal of the pivot's deviation, and the covariance of each variable with the standardised pivot.
     /// </returns>
@@ -74,7 +100,7 @@ internal static class MatrixAlgebra
         this Listing code, Variable[] array, int pivot, Expression? observed = null)
     {
         (string name, Expression?[] weights) = array[pivot];
-        code.Comment($"Condition on {name}.");
+        code.Paragraph($"Condition on {name}.");
         var column = new Expression?[array.Length];
         if (code.Dot($"{name}Variance", weights, weights) is not { } variance)
         {
@@ -82,21 +108,23 @@ internal static class MatrixAlgebra
         }
 
         string choice = FormattableString.Invariant($"{{0}} < {SystemShape.LeastVariance:0e0} ? 0.0 : 1.0 / {{0}}");
-        Formula reciprocal = observed is null ? new(choice, variance) : new("double.IsNaN({1}) || " + choice, variance, observed);
-        Expression inverse = code.Let($"{name}Inverse", reciprocal)!;
+        Formula reciprocal = observed is null
+            ? new Formula(choice, variance)
+            : new Formula("double.IsNaN({1}) || " + choice, variance, observed);
+        Expression inverse = code.Let($"{name}Inverse", reciprocal);
         Expression? precision = code.Let($"{name}Precision", new Formula("double.Sqrt({0})", inverse));
-        column[pivot] = Listing.Times(variance, precision);
+        column[pivot] = Arithmetic.Times(variance, precision);
         for (int i = pivot + 1; i < array.Length; i++)
         {
             Variable later = array[i];
             Expression? covariance = code.Dot($"{later.Name}_{name}", later.Weights, weights);
-            Expression? slope = code.Let("slope", Listing.Times(covariance, new Formula("-{0}", inverse)));
-            column[i] = Listing.Times(covariance, precision);
+            Expression? slope = code.Let("slope", Arithmetic.Times(covariance, new Formula("-{0}", inverse)));
+            column[i] = Arithmetic.Times(covariance, precision);
             for (int k = 0; k < weights.Length; k++)
             {
-                if (Listing.Times(slope, weights[k]) is not null)
+                if (slope is not null && weights[k] is not null)
                 {
-                    later.Weights[k] = code.Let($"{later.Name}_{k}", Listing.TimesPlus(slope, weights[k], later.Weights[k]));
+                    later.Weights[k] = code.Let($"{later.Name}_{k}", Arithmetic.TimesPlus(slope, weights[k], later.Weights[k]));
                 }
             }
         }

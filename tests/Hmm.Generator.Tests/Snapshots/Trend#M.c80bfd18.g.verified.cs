@@ -123,7 +123,7 @@ namespace Hmm.Generated.Model_11a3b98d19e5bdc7
                 ref double means = ref Unsafe.Add(ref run.Means.First, t * run.Means.Stride);
                 ref double innovations = ref Unsafe.Add(ref run.Innovations.First, t * run.Innovations.Stride);
 
-                // The predicted state, and what it makes of the observation.
+                // The predicted state, and the observation that it predicts.
                 double a0 = carry0 + drifts;
                 double a1 = carry1 + Unsafe.Add(ref drifts, 1);
                 double expected0 = double.MultiplyAddEstimate(observation, a0, observationOffset);
@@ -165,7 +165,7 @@ namespace Hmm.Generated.Model_11a3b98d19e5bdc7
                 ref double means = ref Unsafe.Add(ref run.Means.First, t * run.Means.Stride);
                 ref double innovations = ref Unsafe.Add(ref run.Innovations.First, t * run.Innovations.Stride);
 
-                // What the later steps tell of this one's sources.
+                // The mean of this step's sources of noise, given the later steps.
                 double linked0 = sourceLink * carry0;
                 linked0 = double.MultiplyAddEstimate(Unsafe.Add(ref sourceLink, 4), carry1, linked0);
                 double linked1 = Unsafe.Add(ref sourceLink, 1) * carry0;
@@ -648,7 +648,7 @@ namespace Hmm.Generated.Model_11a3b98d19e5bdc7
                 ref double means = ref Unsafe.Add(ref run.Means.First, t * run.Means.Stride);
                 ref double innovations = ref Unsafe.Add(ref run.Innovations.First, t * run.Innovations.Stride);
 
-                // The predicted state, and what it makes of the observation.
+                // The predicted state, and the observation that it predicts.
                 double a0 = carry0 + drifts;
                 double a1 = carry1 + Unsafe.Add(ref drifts, 1);
                 double expected0 = double.MultiplyAddEstimate(observation, a0, observationOffset);
@@ -692,7 +692,7 @@ namespace Hmm.Generated.Model_11a3b98d19e5bdc7
                 ref double means = ref Unsafe.Add(ref run.Means.First, t * run.Means.Stride);
                 ref double innovations = ref Unsafe.Add(ref run.Innovations.First, t * run.Innovations.Stride);
 
-                // What the later steps tell of this one's sources.
+                // The mean of this step's sources of noise, given the later steps.
                 double linked0 = sourceLink * carry0;
                 linked0 = double.MultiplyAddEstimate(Unsafe.Add(ref sourceLink, 4), carry1, linked0);
                 double linked1 = Unsafe.Add(ref sourceLink, 1) * carry0;

@@ -2,12 +2,12 @@ using Hmm.Generator.Text;
 
 namespace Hmm.Generator.Kernels;
 
-/// <summary>The helper methods of one kernel. Tiles with the same text, as most of a dense model's are, share a method.</summary>
-internal sealed class TileMethods(string kernel)
+/// <summary>The helper methods of one kernel. Calls that need the same code, as most do in a dense model, share one.</summary>
+internal sealed class HelperMethods(string kernel)
 {
     private readonly List<(string Name, string Parameters, string Body)> _methods = [];
 
-    /// <summary>Returns the name of a method with this body.</summary>
+    /// <summary>Returns the name of a method with this body, and adds the method if it is new.</summary>
     public string Add(string role, string parameters, SourceWriter body)
     {
         string text = body.ToString().TrimEnd('\n');

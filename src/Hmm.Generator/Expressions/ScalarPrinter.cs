@@ -1,22 +1,24 @@
-namespace Hmm.Generator.Kernels;
+namespace Hmm.Generator.Expressions;
 
 /// <summary>Prints for a single sequence, in <see cref="double"/>.</summary>
 internal sealed class ScalarPrinter() : Printer(1)
 {
-    public override string Type => "double";
+    protected override string RealType => "double";
 
-    public override string Zero => "0.0";
+    protected override string IntegerType => "long";
+
+    protected override string Zero => "0.0";
 
     protected override string Operations => "double";
 
-    public override string Broadcast(string scalar) => scalar;
+    protected override string Broadcast(string scalar) => scalar;
 
-    public override string SumOfLanes(string value) => value;
+    protected override string Integer(int value) => $"{value}";
 
-    public override string DeclareWinner(string winner, int state) => $"long {winner} = {state};";
+    protected override string SumOfLanes(string value) => value;
 
     // The JIT turns "? 1 : 0" into a flag, but any other choice inside a loop into a branch, which the data would mispredict.
-    public override string Challenge(string winner, int state, string candidate, string best) =>
+    protected override string UpdateWinner(string winner, int state, string candidate, string best) =>
         $"{winner} ^= ({winner} ^ {state}) & unchecked(-({candidate} > {best} ? 1 : 0));";
 
     protected override string Choose(string left, string right, string then, string otherwise) =>
