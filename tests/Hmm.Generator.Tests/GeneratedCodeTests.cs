@@ -1,4 +1,6 @@
+using System.CodeDom.Compiler;
 using System.Globalization;
+using System.Reflection;
 using System.Runtime.CompilerServices;
 using Microsoft.CodeAnalysis;
 
@@ -9,7 +11,12 @@ public sealed class GeneratedCodeTests
     private const string Model = "[global::Hmm.HiddenMarkovModel(States = 2, Symbols = 3)]";
 
     [ModuleInitializer]
-    internal static void ConfigureSnapshots() => VerifySourceGenerators.Initialize();
+    internal static void ConfigureSnapshots()
+    {
+        VerifySourceGenerators.Initialize();
+        string version = $"\"{typeof(HmmGenerator).Assembly.GetName().Version}\"";
+        VerifierSettings.ScrubLinesWithReplace(line => line.Replace(version, "\"VERSION\"", StringComparison.Ordinal));
+    }
 
     [Theory]
     [InlineData("Two", "States = 2, Symbols = 4")]
@@ -35,6 +42,30 @@ public sealed class GeneratedCodeTests
     [InlineData("using Hmm; [HiddenMarkovModel(States = 3, Symbols = 3, EndState = true), Transitions(0, To = [2, 1]), Transitions(1, To = [1, 2])] partial class M;")]
     [InlineData("enum S { B = 1, @class = 0 } enum X { P, Q, R }\n/// <summary>Typed.</summary>\n[Hmm.HiddenMarkovModel<S, X>] public partial class M;")]
     public Task Any_declaration_compiles_without_a_warning_and_runs(string source) => new UserProject(source).AssertRunsAsync();
+
+    [Theory]
+    [InlineData("HiddenMarkovModel<S, S>")]
+    [InlineData("HiddenMarkovModel(States = 2, Dimensions = 2)")]
+    [InlineData("LinearDynamicalSystem(States = 2, Dimensions = 1)")]
+    public void What_is_generated_is_marked_and_what_the_user_wrote_is_not(string attribute)
+    {
+        const BindingFlags Declared = BindingFlags.DeclaredOnly | BindingFlags.Public | BindingFlags.NonPublic
+            | BindingFlags.Instance | BindingFlags.Static;
+        Assembly assembly =
+            new UserProject($"enum S {{ A, B }} [Hmm.{attribute}] partial class M {{ void Own() {{ }} }}").LoadUnchecked();
+        Type model = assembly.GetType("M")!;
+        MemberInfo[] members =
+        [
+            model,
+            .. model.GetConstructors(Declared),
+            .. model.GetProperties(Declared),
+            .. model.GetMethods(Declared).Where(method => !method.IsSpecialName),
+            .. assembly.GetTypes().Where(type => type.Namespace?.StartsWith("Hmm.Generated", StringComparison.Ordinal) == true),
+        ];
+
+        Assert.Equal(
+            ["M", "Own"], members.Where(member => !member.IsDefined(typeof(GeneratedCodeAttribute))).Select(each => each.Name));
+    }
 
     [Theory]
     [InlineData("de-DE")]

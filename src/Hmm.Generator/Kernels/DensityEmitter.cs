@@ -19,6 +19,7 @@ internal sealed class DensityEmitter(EmissionShape shape, VectorPrinter printer)
     public static void Emit(SourceWriter writer, EmissionShape shape, string className)
     {
         VectorPrinter[] printers = [new(2), new(4), new(8)];
+        writer.Line(GeneratedCode.Attribute);
         using (writer.Block($"file sealed class {className} : DensityKernels"))
         {
             KernelEmitter.WriteDispatch(writer, "LogDensity", "DensityBlock", printers);

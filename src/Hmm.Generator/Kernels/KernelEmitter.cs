@@ -17,6 +17,7 @@ internal static class KernelEmitter
     {
         Printer[] vectors = [new VectorPrinter(2), new VectorPrinter(4), new VectorPrinter(8)];
         Printer[] printers = KernelLimits.HasScalarKernels(graph) ? [new ScalarPrinter(), .. vectors] : vectors;
+        writer.Line(GeneratedCode.Attribute);
         using (writer.Block($"file sealed class {className} : HmmKernels"))
         {
             if (StripWriter.Suits(graph))

@@ -29,6 +29,7 @@ internal sealed class KalmanEmitter(SourceWriter writer, SystemPattern pattern)
 
     public void Emit(string className)
     {
+        writer.Line(GeneratedCode.Attribute);
         using (writer.Block($"file sealed class {className} : KalmanKernels"))
         {
             string[] zeros =

@@ -46,6 +46,7 @@ internal sealed record ClassEmitter(string Parent, string Declaration, string[] 
         {
             writer.Line(KernelEmitter.Usings);
             writer.Line();
+            writer.Line(GeneratedCode.Attribute);
             using (writer.Block("file static class Compiled"))
             using (writer.Block($"public static readonly {Declaration} Declaration = new()", "};"))
             {
@@ -119,12 +120,14 @@ internal sealed record ClassEmitter(string Parent, string Declaration, string[] 
                 $"public override {type} Clone() => ({type})base.Clone();");
             TypedOverloads.Emit(
                 writer, spec.Enums is { State.Names: not null, Symbol.Names: not null } ? spec.Enums : null, spec.Declared);
+            writer.Line(GeneratedCode.Attribute);
             writer.Line($"private {constructor}({Source} document) : base(document) {{ }}\n");
             writer.Line("/// <inheritdoc/>");
+            writer.Line(GeneratedCode.Attribute);
             writer.Line($"protected override global::Hmm.CompilerServices.{Declaration} CompiledDeclaration => {declaration};");
         }
 
         void Member(string name, string[] signature, string summary, string code) =>
-            spec.Declared.Write(writer, name, signature, summary, code);
+            spec.Declared.Write(writer, name, signature, summary, $"{GeneratedCode.Attribute}\n{code}");
     }
 }

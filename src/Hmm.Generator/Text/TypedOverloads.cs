@@ -91,7 +91,7 @@ internal static class TypedOverloads
             string[] signature = [.. parameters.Select(each => each.Parameter)];
             declared.Write(
                 writer, name, signature, $"Runs <c>{name}</c> on the model's enums.",
-                $"{enums.Accessibility} {result} {name}({string.Join(", ", signature)})"
+                $"{GeneratedCode.Attribute}\n{enums.Accessibility} {result} {name}({string.Join(", ", signature)})"
                     + body($"base.{name}({string.Join(", ", parameters.Select(each => each.Argument))})"));
         }
     }

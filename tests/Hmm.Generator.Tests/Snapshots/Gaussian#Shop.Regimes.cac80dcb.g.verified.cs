@@ -10,9 +10,11 @@ namespace Shop
     partial class Regimes : global::Hmm.GaussianHmm
     {
         /// <summary>Creates the model without parameters, which <c>Fit</c> takes from data.</summary>
+        [global::System.CodeDom.Compiler.GeneratedCodeAttribute("Hmm.Generator", "VERSION")]
         public Regimes() { }
 
         /// <summary>Creates the model from copies of its parameters, which must fit its declared shape.</summary>
+        [global::System.CodeDom.Compiler.GeneratedCodeAttribute("Hmm.Generator", "VERSION")]
         public Regimes(
             double[] initial,
             double[][] transitions,
@@ -24,20 +26,26 @@ namespace Shop
             : base(initial, transitions, means, covarianceType, covariances, final, stateNames) { }
 
         /// <summary>Reads the model from the text of its file.</summary>
+        [global::System.CodeDom.Compiler.GeneratedCodeAttribute("Hmm.Generator", "VERSION")]
         public static new global::Shop.Regimes Parse(string json) => new(global::Hmm.ModelDocument.Parse(json));
 
         /// <summary>Reads the model from its file.</summary>
+        [global::System.CodeDom.Compiler.GeneratedCodeAttribute("Hmm.Generator", "VERSION")]
         public static new global::Shop.Regimes Load(string path) => new(global::Hmm.ModelDocument.Load(path));
 
         /// <summary>Reads the model from the rest of a stream.</summary>
+        [global::System.CodeDom.Compiler.GeneratedCodeAttribute("Hmm.Generator", "VERSION")]
         public static new global::Shop.Regimes Load(global::System.IO.Stream stream) => new(global::Hmm.ModelDocument.Load(stream));
 
         /// <summary>Returns a model with its own copy of the parameters.</summary>
+        [global::System.CodeDom.Compiler.GeneratedCodeAttribute("Hmm.Generator", "VERSION")]
         public override global::Shop.Regimes Clone() => (global::Shop.Regimes)base.Clone();
 
+        [global::System.CodeDom.Compiler.GeneratedCodeAttribute("Hmm.Generator", "VERSION")]
         private Regimes(global::Hmm.ModelDocument document) : base(document) { }
 
         /// <inheritdoc/>
+        [global::System.CodeDom.Compiler.GeneratedCodeAttribute("Hmm.Generator", "VERSION")]
         protected override global::Hmm.CompilerServices.ModelDeclaration CompiledDeclaration => global::Hmm.Generated.Model_2865e650616419b4.Compiled.Declaration;
     }
 }
@@ -49,6 +57,7 @@ namespace Hmm.Generated.Model_2865e650616419b4
     using global::System.Runtime.CompilerServices;
     using global::System.Runtime.Intrinsics;
 
+    [global::System.CodeDom.Compiler.GeneratedCodeAttribute("Hmm.Generator", "VERSION")]
     file static class Compiled
     {
         public static readonly ModelDeclaration Declaration = new()
@@ -63,6 +72,7 @@ namespace Hmm.Generated.Model_2865e650616419b4
     }
     #pragma warning restore
 
+    [global::System.CodeDom.Compiler.GeneratedCodeAttribute("Hmm.Generator", "VERSION")]
     file sealed class Kernels : HmmKernels
     {
         public override bool Supports(int lanes) => lanes is 1 or 2 or 4 or 8;
@@ -860,6 +870,7 @@ namespace Hmm.Generated.Model_2865e650616419b4
         }
     }
 
+    [global::System.CodeDom.Compiler.GeneratedCodeAttribute("Hmm.Generator", "VERSION")]
     file sealed class Density : DensityKernels
     {
         public override void LogDensity(in DensityBlock block)

@@ -10,9 +10,11 @@ namespace Shop
     partial class Three : global::Hmm.CategoricalHmm
     {
         /// <summary>Creates the model without parameters, which <c>Fit</c> takes from data.</summary>
+        [global::System.CodeDom.Compiler.GeneratedCodeAttribute("Hmm.Generator", "VERSION")]
         public Three() { }
 
         /// <summary>Creates the model from copies of its parameters, which must fit its declared shape.</summary>
+        [global::System.CodeDom.Compiler.GeneratedCodeAttribute("Hmm.Generator", "VERSION")]
         public Three(
             double[] initial,
             double[][] transitions,
@@ -23,20 +25,26 @@ namespace Shop
             : base(initial, transitions, emissions, final, stateNames, symbolNames) { }
 
         /// <summary>Reads the model from the text of its file.</summary>
+        [global::System.CodeDom.Compiler.GeneratedCodeAttribute("Hmm.Generator", "VERSION")]
         public static new global::Shop.Three Parse(string json) => new(global::Hmm.ModelDocument.Parse(json));
 
         /// <summary>Reads the model from its file.</summary>
+        [global::System.CodeDom.Compiler.GeneratedCodeAttribute("Hmm.Generator", "VERSION")]
         public static new global::Shop.Three Load(string path) => new(global::Hmm.ModelDocument.Load(path));
 
         /// <summary>Reads the model from the rest of a stream.</summary>
+        [global::System.CodeDom.Compiler.GeneratedCodeAttribute("Hmm.Generator", "VERSION")]
         public static new global::Shop.Three Load(global::System.IO.Stream stream) => new(global::Hmm.ModelDocument.Load(stream));
 
         /// <summary>Returns a model with its own copy of the parameters.</summary>
+        [global::System.CodeDom.Compiler.GeneratedCodeAttribute("Hmm.Generator", "VERSION")]
         public override global::Shop.Three Clone() => (global::Shop.Three)base.Clone();
 
+        [global::System.CodeDom.Compiler.GeneratedCodeAttribute("Hmm.Generator", "VERSION")]
         private Three(global::Hmm.ModelDocument document) : base(document) { }
 
         /// <inheritdoc/>
+        [global::System.CodeDom.Compiler.GeneratedCodeAttribute("Hmm.Generator", "VERSION")]
         protected override global::Hmm.CompilerServices.ModelDeclaration CompiledDeclaration => global::Hmm.Generated.Model_3b02613fbccd3a36.Compiled.Declaration;
     }
 }
@@ -48,6 +56,7 @@ namespace Hmm.Generated.Model_3b02613fbccd3a36
     using global::System.Runtime.CompilerServices;
     using global::System.Runtime.Intrinsics;
 
+    [global::System.CodeDom.Compiler.GeneratedCodeAttribute("Hmm.Generator", "VERSION")]
     file static class Compiled
     {
         public static readonly ModelDeclaration Declaration = new()
@@ -62,6 +71,7 @@ namespace Hmm.Generated.Model_3b02613fbccd3a36
     }
     #pragma warning restore
 
+    [global::System.CodeDom.Compiler.GeneratedCodeAttribute("Hmm.Generator", "VERSION")]
     file sealed class Kernels : HmmKernels
     {
         public override bool Supports(int lanes) => lanes is 1 or 2 or 4 or 8;

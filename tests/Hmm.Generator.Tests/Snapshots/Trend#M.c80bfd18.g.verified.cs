@@ -9,9 +9,11 @@
 partial class M : global::Hmm.LinearDynamicalSystem
 {
     /// <summary>Creates the model with the parameters that were compiled in.</summary>
+    [global::System.CodeDom.Compiler.GeneratedCodeAttribute("Hmm.Generator", "VERSION")]
     public M() { }
 
     /// <summary>Creates the model from copies of its parameters, which must fit its declared shape.</summary>
+    [global::System.CodeDom.Compiler.GeneratedCodeAttribute("Hmm.Generator", "VERSION")]
     public M(
         double[] initialMean,
         double[][] initialCovariance,
@@ -25,20 +27,26 @@ partial class M : global::Hmm.LinearDynamicalSystem
         : base(initialMean, initialCovariance, transition, transitionCovariance, observation, observationCovariance, transitionOffset, observationOffset, control) { }
 
     /// <summary>Reads the model from the text of its file.</summary>
+    [global::System.CodeDom.Compiler.GeneratedCodeAttribute("Hmm.Generator", "VERSION")]
     public static new global::M Parse(string json) => new(global::Hmm.ModelDocument.Parse(json));
 
     /// <summary>Reads the model from its file.</summary>
+    [global::System.CodeDom.Compiler.GeneratedCodeAttribute("Hmm.Generator", "VERSION")]
     public static new global::M Load(string path) => new(global::Hmm.ModelDocument.Load(path));
 
     /// <summary>Reads the model from the rest of a stream.</summary>
+    [global::System.CodeDom.Compiler.GeneratedCodeAttribute("Hmm.Generator", "VERSION")]
     public static new global::M Load(global::System.IO.Stream stream) => new(global::Hmm.ModelDocument.Load(stream));
 
     /// <summary>Returns a model with its own copy of the parameters.</summary>
+    [global::System.CodeDom.Compiler.GeneratedCodeAttribute("Hmm.Generator", "VERSION")]
     public override global::M Clone() => (global::M)base.Clone();
 
+    [global::System.CodeDom.Compiler.GeneratedCodeAttribute("Hmm.Generator", "VERSION")]
     private M(global::Hmm.ModelDocument document) : base(document) { }
 
     /// <inheritdoc/>
+    [global::System.CodeDom.Compiler.GeneratedCodeAttribute("Hmm.Generator", "VERSION")]
     protected override global::Hmm.CompilerServices.SystemDeclaration CompiledDeclaration => global::Hmm.Generated.Model_11a3b98d19e5bdc7.Compiled.Declaration;
 }
 
@@ -49,6 +57,7 @@ namespace Hmm.Generated.Model_11a3b98d19e5bdc7
     using global::System.Runtime.CompilerServices;
     using global::System.Runtime.Intrinsics;
 
+    [global::System.CodeDom.Compiler.GeneratedCodeAttribute("Hmm.Generator", "VERSION")]
     file static class Compiled
     {
         public static readonly SystemDeclaration Declaration = new()
@@ -93,6 +102,7 @@ namespace Hmm.Generated.Model_11a3b98d19e5bdc7
     }
     #pragma warning restore
 
+    [global::System.CodeDom.Compiler.GeneratedCodeAttribute("Hmm.Generator", "VERSION")]
     file sealed class SparseKernels : KalmanKernels
     {
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -623,6 +633,7 @@ namespace Hmm.Generated.Model_11a3b98d19e5bdc7
         }
     }
 
+    [global::System.CodeDom.Compiler.GeneratedCodeAttribute("Hmm.Generator", "VERSION")]
     file sealed class Kernels : KalmanKernels
     {
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
