@@ -54,6 +54,17 @@ public sealed class DiagnosticTests
             (diagnostic.Id, source.Substring(diagnostic.Location.SourceSpan.Start, diagnostic.Location.SourceSpan.Length)));
     }
 
+    [Fact]
+    public void Each_diagnostic_links_to_its_section_of_the_manual()
+    {
+        string[] page = File.ReadAllLines(Path.Combine(AppContext.BaseDirectory, "docs", "attributes.md"));
+        DiagnosticDescriptor[] all = [.. UserProject.Analyzers.SelectMany(analyzer => analyzer.SupportedDiagnostics)];
+        Assert.Equal(
+            page.Where(line => line.StartsWith("## HMM", StringComparison.Ordinal)), all.Select(each => $"## {each.Id}").Order());
+        Assert.All(all, each =>
+            Assert.EndsWith($"attributes.md#{each.Id.ToLowerInvariant()}", each.HelpLinkUri, StringComparison.Ordinal));
+    }
+
     [Theory]
     [InlineData("HiddenMarkovModel(States = 2)", "or set Dimensions for real values")]
     [InlineData("""HiddenMarkovModel(ModelFile = "a.json")""", """add <AdditionalFiles Include="a.json" /> to""")]
