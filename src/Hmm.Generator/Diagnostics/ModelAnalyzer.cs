@@ -45,22 +45,29 @@ public sealed class ModelAnalyzer : DiagnosticAnalyzer
         else if (spec is { IsHalfTyped: false })
         {
             FileSpec file = FileSpec.Find(spec.ModelFile, context.Options.AdditionalFiles, context.CancellationToken);
-            foreach (Fault fault in spec.IsSystem ? DeclaredSystem.Resolve(spec, file).Faults : Shape.Resolve(spec, file).Faults)
+            Fault[] faults = spec.IsSystem ? DeclaredSystem.Resolve(spec, file).Faults : Shape.Resolve(spec, file).Faults;
+            foreach (Fault fault in faults)
             {
-                AttributeData owner = fault.Transitions is int index
-                    ? DeclarationReader.TransitionsOf(context.Symbol).ElementAt(index)
-                    : attribute;
-                Location place = fault.InFile is LinePosition position
-                    ? Location.Create(file.Path, default, new LinePositionSpan(position, position))
-                    : Locate(
-                        (AttributeSyntax)owner.ApplicationSyntaxReference!.GetSyntax(context.CancellationToken), fault.Argument);
+                Location place = Locate(context, fault, attribute, file);
                 DiagnosticSeverity severity = fault.IsNote ? DiagnosticSeverity.Info : fault.Descriptor.DefaultSeverity;
                 context.ReportDiagnostic(Diagnostic.Create(fault.Descriptor, place, severity, null, null, fault.Values));
             }
         }
     }
 
-    private static Location Locate(AttributeSyntax attribute, string name) =>
-        (attribute.ArgumentList?.Arguments.FirstOrDefault(argument => argument.NameEquals?.Name.Identifier.ValueText == name)
-            ?? (SyntaxNode)attribute).GetLocation();
+    /// <summary>The fault's place in the model file, or else the argument that it is about, or else the attribute.</summary>
+    private static Location Locate(SymbolAnalysisContext context, Fault fault, AttributeData model, FileSpec file)
+    {
+        if (fault.InFile is LinePosition position)
+        {
+            return Location.Create(file.Path, default, new LinePositionSpan(position, position));
+        }
+
+        AttributeData owner =
+            fault.Transitions is int index ? DeclarationReader.TransitionsOf(context.Symbol).ElementAt(index) : model;
+        var attribute = (AttributeSyntax)owner.ApplicationSyntaxReference!.GetSyntax(context.CancellationToken);
+        SyntaxNode? argument = attribute.ArgumentList?.Arguments
+            .FirstOrDefault(each => each.NameEquals?.Name.Identifier.ValueText == fault.Argument);
+        return (argument ?? attribute).GetLocation();
+    }
 }

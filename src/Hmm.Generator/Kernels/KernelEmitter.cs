@@ -25,8 +25,8 @@ internal static class KernelEmitter
                 writer.Line("public override bool ExpectsInPlace => true;\n");
             }
 
-            writer.Line(
-                $"public override bool Supports(int lanes) => lanes is {string.Join(" or ", printers.Select(p => p.Lanes))};");
+            string widths = string.Join(" or ", printers.Select(printer => printer.Lanes));
+            writer.Line($"public override bool Supports(int lanes) => lanes is {widths};");
             if (KernelLimits.HasScalarKernels(graph))
             {
                 AdvanceWriter.Write(writer, graph);

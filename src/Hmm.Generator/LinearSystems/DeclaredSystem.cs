@@ -13,27 +13,39 @@ internal sealed record DeclaredSystem(SystemShape Sizes, ModelMembers? File = nu
     public static (DeclaredSystem System, Fault[] Faults) Resolve(ModelSpec spec, FileSpec file)
     {
         (DeclaredSystem? system, Fault? error) = spec.ModelFile is null ? FromArguments(spec) : FromFile(spec, file);
-        error = spec.Transitions.Count == 0 ? error : new Fault(
-            Descriptors.BadArguments, "", "[Transitions] is for hidden Markov models; remove it")
+        if (spec.Transitions.Count > 0)
         {
-            Transitions = 0,
-        };
-        return error is not null ? (new DeclaredSystem(new SystemShape(1, 1)), [error])
-            : system!.IsSpecialized ? (system, [])
-            : (system, [new Fault(Descriptors.FallsBack, "States", KalmanEmitter.MaxSize, KalmanEmitter.MaxSize, "dimensions")]);
+            const string Message = "[Transitions] is for hidden Markov models; remove it";
+            error = new Fault(Descriptors.BadArguments, "", Message) { Transitions = 0 };
+        }
+
+        if (error is not null)
+        {
+            return (new DeclaredSystem(new SystemShape(1, 1)), [error]);
+        }
+
+        if (system!.IsSpecialized)
+        {
+            return (system, []);
+        }
+
+        return (system, [new Fault(Descriptors.FallsBack, "States", KalmanEmitter.MaxSize, KalmanEmitter.MaxSize, "dimensions")]);
     }
 
-    private static (DeclaredSystem?, Fault?) FromArguments(ModelSpec spec) => (
-        new DeclaredSystem(new SystemShape(
+    private static (DeclaredSystem?, Fault?) FromArguments(ModelSpec spec)
+    {
+        var sizes = new SystemShape(
             spec.States ?? 0, spec.Dimensions ?? 0, spec.Controls ?? 0, spec.TransitionOffset == true,
-            spec.ObservationOffset == true)),
-        Shape.CheckSize("States", spec.States, SystemShape.MaxSize)
+            spec.ObservationOffset == true);
+        Fault? error = Shape.CheckSize("States", spec.States, SystemShape.MaxSize)
             ?? Shape.CheckSize("Dimensions", spec.Dimensions, SystemShape.MaxSize)
-            ?? (spec.Controls is null or 0 ? null : Shape.CheckSize("Controls", spec.Controls, SystemShape.MaxSize)));
+            ?? (spec.Controls is null or 0 ? null : Shape.CheckSize("Controls", spec.Controls, SystemShape.MaxSize));
+        return (new DeclaredSystem(sizes), error);
+    }
 
     private static (DeclaredSystem?, Fault?) FromFile(ModelSpec spec, FileSpec file)
     {
-        string? other = spec switch
+        string? conflictingArgument = spec switch
         {
             { States: not null } => "States",
             { Dimensions: not null } => "Dimensions",
@@ -42,6 +54,6 @@ internal sealed record DeclaredSystem(SystemShape Sizes, ModelMembers? File = nu
             { ObservationOffset: not null } => "ObservationOffset",
             _ => null,
         };
-        return file.Read(spec, other, members => new DeclaredSystem(SystemRules.Check(members), members));
+        return file.Read(spec, conflictingArgument, members => new DeclaredSystem(SystemRules.Check(members), members));
     }
 }

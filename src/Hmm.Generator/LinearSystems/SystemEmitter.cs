@@ -26,7 +26,8 @@ internal static class SystemEmitter
             kernels.Add(("Kernels", new SystemPattern(sizes.States, sizes.Dimensions)));
             description.Add(
                 "Its kernels are the square-root Kalman filter and smoother, unrolled. Matrices lie column after column.");
-            if (system.File is not null && SystemPattern.Of(system.File) is var sparse && sparse.Zeros().Any())
+            SystemPattern? sparse = system.File is null ? null : SystemPattern.Of(system.File);
+            if (sparse is not null && sparse.Zeros().Any())
             {
                 kernels.Insert(0, ("SparseKernels", sparse));
                 description.Add(
@@ -48,10 +49,13 @@ internal static class SystemEmitter
             ("Kernels", $"[{string.Join(", ", kernels.Select(each => $"new {each.Name}()"))}]"),
             ("Parameters", system.File is null ? null : DeclarationEmitter.Document(system.File)),
         ];
-        return Class.Emit(spec, [.. description], members, writer => kernels.ForEach(each =>
+        return Class.Emit(spec, [.. description], members, writer =>
         {
-            writer.Line();
-            new KalmanEmitter(writer, each.Pattern).Emit(each.Name);
-        }));
+            foreach ((string name, SystemPattern pattern) in kernels)
+            {
+                writer.Line();
+                new KalmanEmitter(writer, pattern).Emit(name);
+            }
+        });
     }
 }

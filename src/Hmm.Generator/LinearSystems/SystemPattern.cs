@@ -54,19 +54,25 @@ internal sealed record SystemPattern(int States, int Dimensions)
         ];
     }
 
-    /// <summary>A root links two dimensions only if a chain of covariances does.</summary>
+    /// <summary>
+    /// The cells of a covariance's triangular root that can differ from 0: those whose two dimensions are in one connected
+    /// component of the graph of nonzero covariances.
+    /// </summary>
     private static Func<int, int, bool> RootOf(Func<int, int, bool> covariance, int size)
     {
-        int[] group = [.. Enumerable.Range(0, size)];
+        int[] component = [.. Enumerable.Range(0, size)];
         for (int i = 0; i < size; i++)
         {
             for (int j = 0; j < i; j++)
             {
-                (int from, int to) = (group[i], group[j]);
-                group = covariance(i, j) ? [.. group.Select(member => member == from ? to : member)] : group;
+                if (covariance(i, j))
+                {
+                    (int from, int to) = (component[i], component[j]);
+                    component = [.. component.Select(label => label == from ? to : label)];
+                }
             }
         }
 
-        return (i, j) => j <= i && group[i] == group[j] && covariance(i, i);
+        return (i, j) => j <= i && component[i] == component[j] && covariance(i, i);
     }
 }

@@ -18,41 +18,44 @@ internal static class TypedOverloads
         }
 
         (string state, string symbol) = (enums.State.Type, enums.Symbol.Type);
+
+        // Each pair is a parameter of the overload, and the argument that passes it on to the base class.
         (string, string) one = Symbols("sequence");
         (string, string) many =
             ($"global::Hmm.SequenceBatch<{symbol}> sequences", "global::Hmm.CompilerServices.EnumMarshal.AsInt32(sequences)");
-        Forward("double", "LogLikelihood", one);
-        Forward("void", "LogLikelihood", many, Same($"{Doubles} results"));
-        Forward("double[]", "LogLikelihood", many);
-        Forward("double", "Forward", one, Same($"{Doubles} filtered"), Same($"{Doubles} logScales = default"));
-        Forward("(double[] Filtered, double[] LogScales, double LogLikelihood)", "Forward", one);
-        Forward("double", "Backward", one, Same($"{Doubles} beta"), Same($"{Doubles} logScales = default"));
-        Forward("(double[] Beta, double[] LogScales, double LogLikelihood)", "Backward", one);
-        Forward("double", "Smooth", one, Same($"{Doubles} smoothed"));
-        Forward("double", "Smooth", one, Same("global::Hmm.PosteriorWindow window"));
-        Forward("(double[] Smoothed, double LogLikelihood)", "Smooth", one);
-        Forward("double", "Viterbi", one, States("path"));
-        Forward("void", "Viterbi", many, States("paths"), Same($"{Doubles} logProbabilities"));
-        Forward("void", "Viterbi", many, States("paths"), Same($"{Doubles} logProbabilities"), Same("bool skipImpossible"));
-        Forward("double", "LogProbability", one, States("path", "ReadOnlySpan"));
-        Forward("double", "DecodePosterior", one, States("path"));
-        Forward("double", "SmoothPairs", one, Same($"{Doubles} pairs"));
-        Forward("double", "SamplePaths", one, States("paths"), Same("global::System.Random random"));
-        Forward("(double[] Pairs, double LogLikelihood)", "SmoothPairs", one);
-        Forward("global::Hmm.OnlineFilter<int>", "CreateFilterAfter", Symbols("history"), Same("int lag = 0"));
-        Forward("int", "Sample", Symbols("observations", "Span"), States("states"), Same("global::System.Random random"));
-        Forward("void", "Expect", many, Same("global::Hmm.SufficientStatistics statistics"), Same(Token));
+        PassThrough("double", "LogLikelihood", one);
+        PassThrough("void", "LogLikelihood", many, Same($"{Doubles} results"));
+        PassThrough("double[]", "LogLikelihood", many);
+        PassThrough("double", "Forward", one, Same($"{Doubles} filtered"), Same($"{Doubles} logScales = default"));
+        PassThrough("(double[] Filtered, double[] LogScales, double LogLikelihood)", "Forward", one);
+        PassThrough("double", "Backward", one, Same($"{Doubles} beta"), Same($"{Doubles} logScales = default"));
+        PassThrough("(double[] Beta, double[] LogScales, double LogLikelihood)", "Backward", one);
+        PassThrough("double", "Smooth", one, Same($"{Doubles} smoothed"));
+        PassThrough("double", "Smooth", one, Same("global::Hmm.PosteriorWindow window"));
+        PassThrough("(double[] Smoothed, double LogLikelihood)", "Smooth", one);
+        PassThrough("double", "Viterbi", one, States("path"));
+        PassThrough("void", "Viterbi", many, States("paths"), Same($"{Doubles} logProbabilities"));
+        PassThrough("void", "Viterbi", many, States("paths"), Same($"{Doubles} logProbabilities"), Same("bool skipImpossible"));
+        PassThrough("double", "LogProbability", one, States("path", "ReadOnlySpan"));
+        PassThrough("double", "DecodePosterior", one, States("path"));
+        PassThrough("double", "SmoothPairs", one, Same($"{Doubles} pairs"));
+        PassThrough("double", "SamplePaths", one, States("paths"), Same("global::System.Random random"));
+        PassThrough("(double[] Pairs, double LogLikelihood)", "SmoothPairs", one);
+        PassThrough("global::Hmm.OnlineFilter<int>", "CreateFilterAfter", Symbols("history"), Same("int lag = 0"));
+        PassThrough("int", "Sample", Symbols("observations", "Span"), States("states"), Same("global::System.Random random"));
+        PassThrough("void", "Expect", many, Same("global::Hmm.SufficientStatistics statistics"), Same(Token));
         foreach ((string, string) data in new[] { one, many })
         {
-            Forward("void", "Initialize", data, Same(Options));
-            Forward("global::Hmm.FitResult", "Fit", data, Same(Options), Same(Token));
-            Forward("global::Hmm.FitResult", "FitViterbi", data, Same(Options), Same(Token));
+            PassThrough("void", "Initialize", data, Same(Options));
+            PassThrough("global::Hmm.FitResult", "Fit", data, Same(Options), Same(Token));
+            PassThrough("global::Hmm.FitResult", "FitViterbi", data, Same(Options), Same(Token));
         }
 
         (string, string) labels =
             ($"global::Hmm.SequenceBatch<{state}> states", "global::Hmm.CompilerServices.EnumMarshal.AsInt32(states)");
-        Forward("global::Hmm.FitResult", "FitSupervised", one, States("states", "ReadOnlySpan"), Same(Options), Same(Token));
-        Forward("global::Hmm.FitResult", "FitSupervised", many, labels, Same(Options), Same(Token));
+        PassThrough(
+            "global::Hmm.FitResult", "FitSupervised", one, States("states", "ReadOnlySpan"), Same(Options), Same(Token));
+        PassThrough("global::Hmm.FitResult", "FitSupervised", many, labels, Same(Options), Same(Token));
 
         string path = As(state, "result.Path");
         Convert($"({state}[] Path, double LogProbability)", "Viterbi", $"({path}, result.LogProbability)", one);
@@ -79,10 +82,11 @@ internal static class TypedOverloads
 
         static (string, string) Same(string parameter) => (parameter, parameter.Split(' ')[1]);
 
-        void Forward(string result, string name, params (string, string)[] parameters) =>
+        // For a method whose result needs no conversion.
+        void PassThrough(string result, string name, params (string, string)[] parameters) =>
             Write(result, name, parameters, call => $" =>\n    {call};");
 
-        // For a method that returns arrays of states or symbols, which the expression makes from its result.
+        // For a method that returns arrays of states or symbols. The expression converts the base method's result to enums.
         void Convert(string result, string name, string expression, params (string, string)[] parameters) =>
             Write(result, name, parameters, call => $"\n{{\n    var result = {call};\n    return {expression};\n}}");
 
