@@ -28,13 +28,14 @@ public sealed unsafe class EmittedKernelTests
         // Small whole numbers make ties common.
         double[] logs = [.. exists.Select(edge => edge ? -random.Next(3) : double.NegativeInfinity)];
         HmmKernels emitted = EmittedKernels.Compile(states, exists, checkOverflow: true);
-        DynamicKernels reference = new(states, shape == "dense" ? null : exists);
-        reference.Pack(weights);
-        reference.PackLogs(logs);
+        PackedTransitions packed = new(states, shape == "dense" ? null : exists);
+        packed.Pack(weights);
+        packed.PackLogs(logs);
 
         Assert.All([2, 4, 8], lanes => Assert.True(emitted.Supports(lanes)));
         foreach (int lanes in Enumerable.Range(0, 4).Select(power => 1 << power).Where(emitted.Supports))
         {
+            HmmKernels reference = packed.CreateKernels(lanes);
             Compare(reference.Forward, emitted.Forward, weights, viterbi: false);
             Compare(reference.Backward, emitted.Backward, weights, viterbi: false);
             Compare(reference.Expect, emitted.Expect, weights, viterbi: false);
@@ -62,7 +63,7 @@ public sealed unsafe class EmittedKernelTests
         int width = states * lanes, stride = (states + 7) / 8 * 8 * lanes;
         double[] carry = Rows(1), spare = Rows(1), emissions = Rows(Steps), output = Rows(Steps), alpha = Rows(Steps + 1);
         double[] counts = [.. Enumerable.Repeat(1.0, states * states)];
-        byte[] winners = new byte[(Steps * width) + WinnerLayout.Slack];
+        byte[] winners = new byte[(Steps * width) + BackPointers.Slack];
         fixed (double* c = carry, s = spare, e = emissions, o = output, a = alpha, n = counts)
         fixed (byte* w = winners)
         {
