@@ -8,16 +8,34 @@ internal static unsafe class Likelihood<T>
     where T : unmanaged
 {
     /// <summary>Gives each sequence's log-likelihood, which is −∞ for an impossible one.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(Lanes.Hot)]
     public static void Compute(in InferenceContext<T> context, double* results)
     {
         if (BatchSchedule<T>.IsSingle(context, out Segment whole))
         {
             new GroupScoring(in context, LaneGroups.OfFirst(new SegmentList(&whole, 1)), results).RunAtWidth<Lanes1>();
+            return;
         }
-        else
+
+        new Span<double>(results, context.Data.Count).Fill(context.EmptyLogLikelihood);
+        using var schedule = new BatchSchedule<T>(context);
+        while (schedule.MoveNext())
         {
-            ComputeBatch(context, results);
+            if (schedule.IsCut)
+            {
+                LongSequences<T>.FillCheckpoints(context, schedule.Table, results);
+            }
+            else if (context.IsTraining)
+            {
+                // It is cut into the same units on one thread as on many, because a lane's rounding depends on its group.
+                int size = context.Plan.UnitSegments(schedule.Whole);
+                var units = new Units(context, schedule.Whole, size, results);
+                Scheduler.For((schedule.Whole.Count + size - 1) / size, context.Threads, ref units);
+            }
+            else
+            {
+                ScoreWhole(context, schedule.Whole, results);
+            }
         }
     }
 
@@ -78,23 +96,14 @@ internal static unsafe class Likelihood<T>
         return new ImpossibleSequenceException(sequence, steps, steps);
     }
 
-    private static void ComputeBatch(in InferenceContext<T> context, double* results)
+    [MethodImpl(Lanes.Hot)]
+    private static void ScoreWhole(in InferenceContext<T> context, SegmentList sequences, double* results)
     {
-        new Span<double>(results, context.Data.Count).Fill(context.EmptyLogLikelihood);
-        using var schedule = new BatchSchedule<T>(context);
-        while (schedule.MoveNext())
+        while (sequences.Count > 0)
         {
-            if (schedule.IsCut)
-            {
-                LongSequences<T>.FillCheckpoints(context, schedule.Table, results);
-                continue;
-            }
-
-            // Training is cut into the same units on one thread as on many, because a lane's rounding depends on its group.
-            SegmentList whole = schedule.Whole;
-            int unitSize = context.IsTraining ? context.Plan.UnitSegments(whole) : Math.Max(whole.Count, 1);
-            var units = new Units(context, whole, unitSize, results);
-            Scheduler.For((whole.Count + unitSize - 1) / unitSize, context.Threads, ref units);
+            LaneGroups groups = LaneGroups.Take(ref sequences, context.Plan);
+            var scoring = new GroupScoring(in context, groups, results);
+            Lanes.Dispatch(groups.Lanes, ref scoring);
         }
     }
 
@@ -107,15 +116,7 @@ internal static unsafe class Likelihood<T>
     /// <summary>Short sequences, in the units that a thread takes at a time.</summary>
     private readonly struct Units(InferenceContext<T> context, SegmentList sequences, int size, double* results) : IParallelWork
     {
-        public void RunItem(int index)
-        {
-            for (SegmentList rest = sequences.Slice(index * size, size); rest.Count > 0;)
-            {
-                LaneGroups groups = LaneGroups.Take(ref rest, context.Plan);
-                var scoring = new GroupScoring(in context, groups, results);
-                Lanes.Dispatch(groups.Lanes, ref scoring);
-            }
-        }
+        public void RunItem(int index) => ScoreWhole(context, sequences.Slice(index * size, size), results);
     }
 
     /// <summary>Scores whole sequences, one to a lane.</summary>
