@@ -50,12 +50,12 @@ public unsafe partial class LinearDynamicalSystem
             {
                 if (t > 0)
                 {
-                    Algebra.Apply(model.System.Transition, state, model.Drift.Values, mean);
-                    Algebra.Apply(model.ControlGain, inputs + (t * u), mean, mean);
+                    PanelMath.Apply(model.System.Transition, state, model.Drift.Values, mean);
+                    PanelMath.Apply(model.ControlGain, inputs + (t * u), mean, mean);
                 }
 
                 Draw(t == 0 ? model.InitialRoot : model.System.TransitionRoot, state);
-                Algebra.Apply(model.System.Observation, state, model.System.ObservationOffset.Values, mean);
+                PanelMath.Apply(model.System.Observation, state, model.System.ObservationOffset.Values, mean);
                 Draw(model.System.ObservationRoot, value);
                 for (int i = 0; i < d; i++)
                 {
@@ -78,7 +78,7 @@ public unsafe partial class LinearDynamicalSystem
                 noise[j] = Draws.Normal(random);
             }
 
-            Algebra.Apply(root, noise, mean, target);
+            PanelMath.Apply(root, noise, mean, target);
         }
     }
 }

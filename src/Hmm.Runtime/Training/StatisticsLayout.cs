@@ -1,4 +1,4 @@
-using Hmm.LinearSystems;
+using Hmm.Core;
 
 namespace Hmm.Training;
 

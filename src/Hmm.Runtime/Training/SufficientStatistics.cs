@@ -1,7 +1,6 @@
 using System.ComponentModel;
 using Hmm.Data;
 using Hmm.Files;
-using Hmm.LinearSystems;
 using Hmm.Training;
 
 namespace Hmm;

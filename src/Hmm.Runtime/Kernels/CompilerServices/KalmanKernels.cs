@@ -1,5 +1,6 @@
 using System.ComponentModel;
-using Hmm.LinearSystems;
+using Hmm.Core;
+using Hmm.Kernels;
 
 namespace Hmm.CompilerServices;
 
@@ -28,7 +29,7 @@ public class KalmanKernels
     public virtual void Advance(in KalmanSystem system, in KalmanStep matrices, ref double observation, KalmanOutputs outputs)
     {
         GramSchmidt arithmetic = default;
-        DenseKernels.Advance(system, matrices, ref observation, outputs, ref arithmetic);
+        DynamicKalmanKernels.Advance(system, matrices, ref observation, outputs, ref arithmetic);
     }
 
     /// <summary>
@@ -40,12 +41,12 @@ public class KalmanKernels
     /// <param name="run">The steps.</param>
     /// <returns>The sum of the squares of all e.</returns>
     public virtual double FilterMeans(in KalmanSystem system, in KalmanStep matrices, in KalmanRun run) =>
-        DenseKernels.FilterMeans(system, matrices, run);
+        DynamicKalmanKernels.FilterMeans(system, matrices, run);
 
     /// <summary>From the last step to the first: <c>mean += S H carry</c>, then <c>carry = H carry + G e</c>.</summary>
     /// <param name="matrices">The matrices of the step.</param>
     /// <param name="run">The steps, without observations or drifts.</param>
-    public virtual void SmoothMeans(in KalmanStep matrices, in KalmanRun run) => DenseKernels.SmoothMeans(matrices, run);
+    public virtual void SmoothMeans(in KalmanStep matrices, in KalmanRun run) => DynamicKalmanKernels.SmoothMeans(matrices, run);
 
     /// <summary>
     /// Finds the lower-triangular root B of the covariance of ε given all data, from <c>B Bᵀ = H B′ (H B′)ᵀ + E Eᵀ</c>, and
@@ -54,5 +55,6 @@ public class KalmanKernels
     /// <param name="matrices">The matrices of the step.</param>
     /// <param name="later">B′, the next step's root, N×N.</param>
     /// <param name="root">Receives B.</param>
-    public virtual void Retreat(in KalmanStep matrices, Panel later, Panel root) => DenseKernels.Retreat(matrices, later, root);
+    public virtual void Retreat(in KalmanStep matrices, Panel later, Panel root) =>
+        DynamicKalmanKernels.Retreat(matrices, later, root);
 }

@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 using Hmm.CompilerServices;
 using Hmm.Core;
 using Hmm.Shared;
-using static Hmm.LinearSystems.ScatterRoot;
+using static Hmm.Core.ScatterRoot;
 
 namespace Hmm.LinearSystems;
 
@@ -62,7 +62,7 @@ internal unsafe struct Gatherer : IStretchReader
         int n = _shape.States;
         double* values = _values + ((nint)stretch.Start * _shape.StepLength);
         Panel spread = _spread.ColumnsFrom(0, n);
-        Algebra.Multiply(stretch.Step.Root, stretch.Root, spread);
+        PanelMath.Multiply(stretch.Step.Root, stretch.Root, spread);
         if (stretch.Start == 0)
         {
             Put(One(_initial.Next()), stretch.Means, n, _scale);
@@ -156,7 +156,7 @@ internal unsafe struct Gatherer : IStretchReader
 
         // z = S H B′ ξ + S E η, and z′ = S′ B′ ξ.
         stretch.Link(_spread.ColumnsFrom(0, n), _laterSpread);
-        Algebra.Multiply(stretch.Step.Root, stretch.Step.SourceRest, _spread.ColumnsFrom(n, _spread.Columns - n));
+        PanelMath.Multiply(stretch.Step.Root, stretch.Step.SourceRest, _spread.ColumnsFrom(n, _spread.Columns - n));
         double scale = _scale * Math.Sqrt(stretch.Steps);
         for (int j = 0; j < _spread.Columns; j++)
         {

@@ -57,7 +57,7 @@ internal readonly unsafe struct Imputation
     public void Complete(double* state, double* values, int observed, double scale, double* target)
     {
         ref readonly KalmanSystem system = ref _parameters.System;
-        Algebra.Apply(system.Observation, state, values is null ? null : system.ObservationOffset.Values, _expected.Values);
+        PanelMath.Apply(system.Observation, state, values is null ? null : system.ObservationOffset.Values, _expected.Values);
         _explained.Clear();
         for (int j = 0; j < _root.Rows; j++)
         {
@@ -68,7 +68,7 @@ internal readonly unsafe struct Imputation
             if (j < observed)
             {
                 double surprise = (value - expected) * _precisions[j, 0];
-                Algebra.Apply(_root.ColumnsFrom(j, 1), &surprise, _explained.Values, _explained.Values);
+                PanelMath.Apply(_root.ColumnsFrom(j, 1), &surprise, _explained.Values, _explained.Values);
             }
         }
     }

@@ -1,3 +1,4 @@
+using Hmm.Core;
 using Hmm.Shared;
 using Hmm.Training;
 

@@ -57,7 +57,7 @@ internal unsafe ref struct Forecaster : IDisposable
     public readonly void WriteObservation(Span<double> means, Span<double> covariances, int row)
     {
         ref readonly KalmanSystem system = ref _model.System;
-        Algebra.Apply(system.Observation, _mean.Values, system.ObservationOffset.Values, _expected.Values);
+        PanelMath.Apply(system.Observation, _mean.Values, system.ObservationOffset.Values, _expected.Values);
         StateWriter.Repeat(_expected, means, row, 1);
         if (!covariances.IsEmpty)
         {
@@ -67,11 +67,11 @@ internal unsafe ref struct Forecaster : IDisposable
             }
             else
             {
-                Algebra.Multiply(system.Observation, _pass.Step.Root, _spread);
+                PanelMath.Multiply(system.Observation, _pass.Step.Root, _spread);
             }
 
             system.ObservationRoot.CopyTo(_spread.ColumnsFrom(_mean.Rows, _spread.Rows));
-            Algebra.MultiplyTransposed(_spread, _spread, _covariance);
+            PanelMath.MultiplyTransposed(_spread, _spread, _covariance);
             StateWriter.Repeat(_covariance, covariances, row, 1);
         }
     }

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using Hmm.CompilerServices;
 using Hmm.Core;
+using Hmm.Kernels;
 
 namespace Hmm.LinearSystems;
 
@@ -54,7 +55,7 @@ internal unsafe partial struct ForwardPass
     private readonly void Rotate(KalmanStep step, double* values)
     {
         var rotations = new Rotations(_parameters);
-        DenseKernels.Advance(_parameters.System, step, ref *values, _outputs, ref rotations);
+        DynamicKalmanKernels.Advance(_parameters.System, step, ref *values, _outputs, ref rotations);
         for (int i = 0; i < step.NextRoot.Rows; i++)
         {
             if (!double.IsFinite(step.NextRoot.Squares(i)))

@@ -2,6 +2,7 @@ using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
 using Hmm.CompilerServices;
 using Hmm.Core;
+using Hmm.Kernels;
 using Hmm.Shared;
 
 namespace Hmm.LinearSystems;
@@ -52,7 +53,7 @@ internal unsafe partial struct ForwardPass
         _spareMean = Panel.Take(ref layout, shape.States).Repeated();
         _spareInnovation = Panel.Take(ref layout, shape.Dimensions).Repeated();
         _drifts = Panel.Take(ref layout, shape.States, shape.Controls > 0 ? longestRun : 0);
-        _work = layout.Take<double>(DenseKernels.WorkLength(shape));
+        _work = layout.Take<double>(DynamicKalmanKernels.WorkLength(shape));
         _records = layout.Take<double>((long)slots * _recordLength);
     }
 
@@ -236,7 +237,7 @@ internal unsafe partial struct ForwardPass
         for (int t = 0; t < steps; t++)
         {
             double* controls = values + (t * shape.StepLength) + shape.Dimensions;
-            Algebra.Apply(_parameters.ControlGain, controls, _parameters.Drift.Values, _drifts.Column(t));
+            PanelMath.Apply(_parameters.ControlGain, controls, _parameters.Drift.Values, _drifts.Column(t));
         }
 
         return _drifts;

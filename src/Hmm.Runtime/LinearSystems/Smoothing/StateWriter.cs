@@ -49,7 +49,7 @@ internal readonly unsafe ref struct StateWriter(
             stretch.Link(earlier, later);
 
             // The columns of Cov(z_t, z_t+1) are the rows of Cov(z_t+1, z_t).
-            Algebra.MultiplyTransposed(earlier, later, product);
+            PanelMath.MultiplyTransposed(earlier, later, product);
             Repeat(product, _lagOne, stretch.Start, stretch.Steps);
         }
     }

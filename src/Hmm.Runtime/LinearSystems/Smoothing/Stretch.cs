@@ -1,4 +1,5 @@
 using Hmm.CompilerServices;
+using Hmm.Core;
 
 namespace Hmm.LinearSystems;
 
@@ -19,9 +20,9 @@ internal unsafe struct Stretch
     /// <summary>Fills the parts of this state and of the next that come from the sources they share: S H B′ and S′ B′.</summary>
     public readonly void Link(Panel earlier, Panel later)
     {
-        Algebra.Multiply(Step.SourceLink, LaterRoot, later);
-        Algebra.Multiply(Step.Root, later, earlier);
-        Algebra.Multiply(Step.NextRoot, LaterRoot, later);
+        PanelMath.Multiply(Step.SourceLink, LaterRoot, later);
+        PanelMath.Multiply(Step.Root, later, earlier);
+        PanelMath.Multiply(Step.NextRoot, LaterRoot, later);
     }
 }
 

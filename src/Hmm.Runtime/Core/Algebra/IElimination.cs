@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using Hmm.CompilerServices;
 
-namespace Hmm.LinearSystems;
+namespace Hmm.Core;
 
 /// <summary>The arithmetic of a step of the square-root filter.</summary>
 internal unsafe interface IElimination
@@ -9,7 +9,7 @@ internal unsafe interface IElimination
     /// <summary>Says that the arrays from now on start with the rows of the state, not with those of the observation.</summary>
     void BeginPrediction();
 
-    /// <inheritdoc cref="Algebra.Multiply(in Panel, in Panel, in Panel)"/>
+    /// <inheritdoc cref="PanelMath.Multiply(in Panel, in Panel, in Panel)"/>
     void Multiply(in Panel left, in Panel right, in Panel target);
 
     /// <summary>Conditions the later rows on one row, as <see cref="Roots.Eliminate"/> describes.</summary>
@@ -24,7 +24,7 @@ internal readonly unsafe struct GramSchmidt : IElimination
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Multiply(in Panel left, in Panel right, in Panel target) => Algebra.Multiply(left, right, target);
+    public void Multiply(in Panel left, in Panel right, in Panel target) => PanelMath.Multiply(left, right, target);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Eliminate(in Panel array, int pivot, double* column) => Roots.Eliminate(array, pivot, column);

@@ -1,11 +1,10 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using Hmm.CompilerServices;
-using Hmm.Core;
 using Hmm.Shared;
 using Quad = System.Runtime.Intrinsics.Vector256<double>;
 
-namespace Hmm.LinearSystems;
+namespace Hmm.Core;
 
 /// <summary>
 /// Square roots of covariances. In an array, each row is a variable and each column an independent standard normal that it is
@@ -39,7 +38,7 @@ internal static unsafe class Roots
         double* values = array.Values, weights = values + pivot;
         for (nint i = 0; i < end; i += 4)
         {
-            (i < first ? default : Algebra.Dot(values + i, stride, weights, stride, columns, default)).Store(column + i);
+            (i < first ? default : PanelMath.Dot(values + i, stride, weights, stride, columns, default)).Store(column + i);
         }
 
         double variance = column[pivot];
@@ -59,7 +58,7 @@ internal static unsafe class Roots
             (covariances * precision).Store(column + i);
             for (nint at = 0, last = columns * stride; at < last; at += stride)
             {
-                Algebra.AddTimes(Vector256.Load(values + i + at), slopes, weights[at]).Store(values + i + at);
+                PanelMath.AddTimes(Vector256.Load(values + i + at), slopes, weights[at]).Store(values + i + at);
             }
         }
 
@@ -136,7 +135,7 @@ internal static unsafe class Roots
     /// <summary>Whether two triangular roots differ by no more than computing either would have rounded it.</summary>
     /// <param name="root">One root.</param>
     /// <param name="other">The other.</param>
-    /// <param name="isRotated">Whether they come from <see cref="Rotations"/>, so that even their smallest weights count.</param>
+    /// <param name="isRotated">Whether they come from Givens rotations, so that even their smallest weights count.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool Agree(Panel root, Panel other, bool isRotated = false)
     {

@@ -1,13 +1,12 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using Hmm.CompilerServices;
-using Hmm.Core;
 using Quad = System.Runtime.Intrinsics.Vector256<double>;
 
-namespace Hmm.LinearSystems;
+namespace Hmm.Core;
 
 /// <summary>Products of panels. A vector holds four rows of a column, so no sum runs across lanes.</summary>
-internal static unsafe class Algebra
+internal static unsafe class PanelMath
 {
     /// <summary>Sets <c>target = left right</c>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

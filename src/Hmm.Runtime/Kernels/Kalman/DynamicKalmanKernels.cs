@@ -5,10 +5,10 @@ using Hmm.Core;
 using Hmm.Shared;
 using static Hmm.Shared.SystemShape;
 
-namespace Hmm.LinearSystems;
+namespace Hmm.Kernels;
 
 /// <summary>The recurrences of <see cref="KalmanKernels"/>, for any size.</summary>
-internal static unsafe class DenseKernels
+internal static unsafe class DynamicKalmanKernels
 {
     /// <summary>The scratch that any of the kernels needs.</summary>
     public static int WorkLength(in SystemShape shape) =>
@@ -56,7 +56,7 @@ internal static unsafe class DenseKernels
         Panel filtered = update.RowsFrom(stateRow, n);
         if (outputs == KalmanOutputs.Covariance)
         {
-            Algebra.MultiplyTransposed(filtered, filtered, step.Covariance);
+            PanelMath.MultiplyTransposed(filtered, filtered, step.Covariance);
         }
 
         //           ε, v    w
@@ -98,20 +98,20 @@ internal static unsafe class DenseKernels
             }
 
             // Forward substitution: each innovation corrects what is expected of the later values.
-            Algebra.Apply(observation, mean, system.ObservationOffset.Values, expected);
+            PanelMath.Apply(observation, mean, system.ObservationOffset.Values, expected);
             for (int j = 0; j < d; j++)
             {
                 double surprise = innovation[j] = precisions[j] == 0 ? 0 : (values[j] - expected[j]) * precisions[j];
                 squares += surprise * surprise;
                 for (nint i = (j + 1) & -4; i < d; i += 4)
                 {
-                    Algebra.AddTimes(Vector256.Load(expected + i), Vector256.Load(root.Column(j) + i), surprise)
+                    PanelMath.AddTimes(Vector256.Load(expected + i), Vector256.Load(root.Column(j) + i), surprise)
                         .Store(expected + i);
                 }
             }
 
-            Algebra.Apply(gain, innovation, mean, mean);
-            Algebra.Apply(transition, mean, null, carry);
+            PanelMath.Apply(gain, innovation, mean, mean);
+            PanelMath.Apply(transition, mean, null, carry);
             run.RepeatCovariance(t);
             double* output = run.Means.Column(t);
             for (nint i = 0; i < n; i++)
@@ -130,9 +130,9 @@ internal static unsafe class DenseKernels
         double* carry = run.Carry.Values, linked = step.Work, correction = linked + root.Stride;
         for (int t = run.Steps - 1; t >= 0; t--)
         {
-            Algebra.Apply(link, carry, null, linked);
-            Algebra.Apply(gain, run.Innovations.Column(t), linked, carry);
-            Algebra.Apply(root, linked, null, correction);
+            PanelMath.Apply(link, carry, null, linked);
+            PanelMath.Apply(gain, run.Innovations.Column(t), linked, carry);
+            PanelMath.Apply(root, linked, null, correction);
             double* mean = run.Means.Column(t);
             for (nint i = 0; i < root.Rows; i++)
             {
@@ -145,12 +145,12 @@ internal static unsafe class DenseKernels
     public static void Retreat(in KalmanStep step, Panel later, Panel root)
     {
         Panel rest = step.SourceRest, array = new(step.Work, root.Rows, root.Rows + rest.Columns);
-        Algebra.Multiply(step.SourceLink, later, array);
+        PanelMath.Multiply(step.SourceLink, later, array);
         rest.CopyTo(array.ColumnsFrom(root.Rows, rest.Columns));
         Roots.Triangularize(array, root);
 
         Panel spread = array.ColumnsFrom(0, root.Rows);
-        Algebra.Multiply(step.Root, root, spread);
-        Algebra.MultiplyTransposed(spread, spread, step.Covariance);
+        PanelMath.Multiply(step.Root, root, spread);
+        PanelMath.MultiplyTransposed(spread, spread, step.Covariance);
     }
 }

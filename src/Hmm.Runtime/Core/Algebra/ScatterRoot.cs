@@ -1,8 +1,7 @@
 using System.Runtime.CompilerServices;
 using Hmm.CompilerServices;
-using Hmm.Core;
 
-namespace Hmm.LinearSystems;
+namespace Hmm.Core;
 
 /// <summary>
 /// A sum of outer products, Σ y yᵀ, kept as its triangular root. A state that wanders 1e8 times as far as it moves in a step

@@ -1,4 +1,5 @@
 using Hmm.CompilerServices;
+using Hmm.Core;
 using Hmm.Shared;
 
 namespace Hmm.LinearSystems;
