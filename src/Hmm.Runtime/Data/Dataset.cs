@@ -50,6 +50,9 @@ internal readonly unsafe struct Dataset<T>
 
     public long TotalSteps => _offsets[Count];
 
+    /// <summary>The values of a whole sequence.</summary>
+    public ReadOnlySpan<T> this[int sequence] => Slice(sequence, 0, Steps(sequence));
+
     /// <summary>The steps of all sequences before this one.</summary>
     public long Offset(int sequence) => _offsets[sequence];
 

@@ -4,7 +4,7 @@ namespace Hmm;
 
 public sealed unsafe partial class KalmanFilter
 {
-    private const int SettledFlag = 1;
+    private const int SteadyFlag = 1;
 
     /// <summary>The carry's mean is followed by its probe, which only a model with exact observations has.</summary>
     private const int ProbeFlag = 2;
@@ -15,15 +15,15 @@ public sealed unsafe partial class KalmanFilter
     /// <param name="stream">The stream to write to, which stays open.</param>
     public void Save(Stream stream) => Format.Write(stream, _model.Shape.ToString(), writer =>
     {
-        // Matrices that later steps will share are saved as the root and the gaps that gave them.
+        // In the steady state, the shared matrices are saved as their inputs: the root, and which values were missing.
         double[] root = new double[_covariance.Length];
-        double[] probe = _pass.Probe.ColumnSpan().ContainsAnyExcept(0) ? _pass.Probe.ColumnSpan().ToArray() : [];
-        (IsSettled ? _pass.Step.Root : _pass.Root).StoreColumns(root);
-        double[] precisions = IsSettled ? _pass.Step.Precisions.ColumnSpan().ToArray() : new double[_model.Shape.Dimensions];
+        double[] probe = _filter.Probe.ColumnSpan().ContainsAnyExcept(0) ? _filter.Probe.ColumnSpan().ToArray() : [];
+        (IsSteady ? _filter.Step.Root : _filter.Root).StoreColumns(root);
+        double[] precisions = IsSteady ? _filter.Step.Precisions.ColumnSpan().ToArray() : new double[_model.Shape.Dimensions];
         writer.Write(Steps);
-        writer.Write((byte)((IsSettled ? SettledFlag : 0) | (probe.Length > 0 ? ProbeFlag : 0)));
+        writer.Write((byte)((IsSteady ? SteadyFlag : 0) | (probe.Length > 0 ? ProbeFlag : 0)));
         Array.ForEach(
-            [LogLikelihood, .. _mean, .. _covariance, .. _pass.Carry.ColumnSpan(), .. probe, .. root, .. precisions],
+            [LogLikelihood, .. _mean, .. _covariance, .. _filter.Carry.ColumnSpan(), .. probe, .. root, .. precisions],
             writer.Write);
     });
 
@@ -37,10 +37,10 @@ public sealed unsafe partial class KalmanFilter
             Format.Require(shape == _model.Shape.ToString(), $"it is for {shape}, not for {_model.Shape}");
             (long steps, int flags, int n) = (reader.ReadInt64(), reader.ReadByte(), _mean.Length);
             Format.Require(steps is >= 0 and < 1L << 62, "the number of steps is out of range");
-            Format.Require(flags <= (SettledFlag | ProbeFlag), "it has a flag that is not known");
+            Format.Require(flags <= (SteadyFlag | ProbeFlag), "it has a flag that is not known");
             double total = Format.ReadValues(reader, 1, value => value < double.PositiveInfinity)[0];
             return new SavedState(
-                steps, (flags & SettledFlag) != 0, total, Read(n), Read(n * n), Read((flags & ProbeFlag) != 0 ? 2 * n : n),
+                steps, (flags & SteadyFlag) != 0, total, Read(n), Read(n * n), Read((flags & ProbeFlag) != 0 ? 2 * n : n),
                 Read(n * n), Read(_model.Shape.Dimensions));
 
             double[] Read(int length) => Format.ReadValues(reader, length, double.IsFinite);
@@ -68,14 +68,14 @@ public sealed unsafe partial class KalmanFilter
         }
 
         Resume(saved.Steps, saved.LogLikelihood, saved.Mean, saved.Covariance, saved.Carry);
-        if (saved.IsSettled)
+        if (saved.IsSteady)
         {
             Array.ConvertAll(saved.Precisions, precision => precision == 0 ? double.NaN : 0).CopyTo(_values.ColumnSpan());
-            _pass.Advance(_values.Values);
+            _filter.ComputeMatrices(_values.Values);
         }
     }
 
     private sealed record SavedState(
-        long Steps, bool IsSettled, double LogLikelihood, double[] Mean, double[] Covariance, double[] Carry, double[] Root,
+        long Steps, bool IsSteady, double LogLikelihood, double[] Mean, double[] Covariance, double[] Carry, double[] Root,
         double[] Precisions);
 }

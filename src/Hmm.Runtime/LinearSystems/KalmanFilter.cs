@@ -35,7 +35,7 @@ public sealed unsafe partial class KalmanFilter
 
     /// <summary>The root that the filter was reset or restored to.</summary>
     private Panel _givenRoot;
-    private ForwardPass _pass;
+    private SquareRootFilter _filter;
     private int _version;
 
     internal KalmanFilter(SystemParameters model, StepCheck check)
@@ -54,12 +54,12 @@ public sealed unsafe partial class KalmanFilter
     public ReadOnlySpan<double> Covariance => _covariance;
 
     /// <summary>The number of updates since the filter was created or reset.</summary>
-    public long Steps => _pass.Time;
+    public long Steps => _filter.Time;
 
     /// <summary>The log-likelihood of those updates.</summary>
-    public double LogLikelihood => _pass.LogLikelihood;
+    public double LogLikelihood => _filter.LogLikelihood;
 
-    private bool IsSettled => _pass.IsSettled && _version == _model.Version;
+    private bool IsSteady => _filter.IsSteady && _version == _model.Version;
 
     /// <summary>Takes the next step.</summary>
     /// <param name="observation">D values, which are NaN where missing, and then the step's U controls.</param>
@@ -77,27 +77,27 @@ public sealed unsafe partial class KalmanFilter
 
         _check.Validate(observation, 0, Steps);
         observation.CopyTo(_values.ColumnSpan());
-        _pass.Carry.ColumnsFrom(0, CarryColumns).CopyTo(_carryBefore);
-        ForwardPass pass = _pass;
-        (pass.LogLikelihood, pass.IsSettled) = (0, IsSettled);
+        _filter.Carry.ColumnsFrom(0, CarryColumns).CopyTo(_carryBefore);
+        SquareRootFilter filter = _filter;
+        (filter.LogLikelihood, filter.IsSteady) = (0, IsSteady);
         bool isNew;
         try
         {
-            pass.Next(_values.Values, 1, _nextMean.Values, null, out isNew);
+            filter.FilterRun(_values.Values, 1, _nextMean.Values, null, out isNew);
         }
         catch (ArithmeticException)
         {
-            _carryBefore.CopyTo(_pass.Carry);
+            _carryBefore.CopyTo(_filter.Carry);
             throw;
         }
 
-        double logLikelihood = pass.LogLikelihood;
-        pass.LogLikelihood += _pass.LogLikelihood;
-        (_pass, _version) = (pass, _model.Version);
+        double logLikelihood = filter.LogLikelihood;
+        filter.LogLikelihood += _filter.LogLikelihood;
+        (_filter, _version) = (filter, _model.Version);
         _nextMean.StoreColumns(_mean);
         if (isNew)
         {
-            _pass.Step.Covariance.StoreColumns(_covariance);
+            _filter.Step.Covariance.StoreColumns(_covariance);
         }
 
         return logLikelihood;
@@ -119,7 +119,7 @@ public sealed unsafe partial class KalmanFilter
         covariance = Destinations.Optional(covariance, _covariance.Length, nameof(covariance));
         Destinations.RequireApart(mean, covariance);
         _check.RequireControls(steps, controls);
-        using var forecaster = new Forecaster(_model, _pass, controls);
+        using var forecaster = new Forecaster(_model, _filter, controls);
         forecaster.Advance(steps);
         if (steps > 0)
         {
@@ -159,7 +159,7 @@ public sealed unsafe partial class KalmanFilter
         covariance = Destinations.Optional(covariance, _model.ObservationCovariance.Length, nameof(covariance));
         Destinations.RequireApart(mean, covariance);
         _check.RequireControls(steps, controls);
-        using var forecaster = new Forecaster(_model, _pass, controls);
+        using var forecaster = new Forecaster(_model, _filter, controls);
         forecaster.Advance(steps);
         forecaster.WriteObservation(mean, covariance, 0);
         GC.KeepAlive(this);
@@ -206,8 +206,8 @@ public sealed unsafe partial class KalmanFilter
             _carryBefore[cell % mean.Length, cell / mean.Length] = carry[cell];
         }
 
-        _pass.Resume(steps, _carryBefore, _givenRoot);
-        (_pass.LogLikelihood, _version) = (logLikelihood, _model.Version);
+        _filter.Resume(steps, _carryBefore, _givenRoot);
+        (_filter.LogLikelihood, _version) = (logLikelihood, _model.Version);
         mean.CopyTo(_mean, 0);
         covariance.CopyTo(_covariance, 0);
     }
@@ -216,7 +216,7 @@ public sealed unsafe partial class KalmanFilter
     {
         var layout = new BufferLayout(memory);
         int n = _mean.Length;
-        _pass = new ForwardPass(_model, KalmanOutputs.Covariance, ref layout, Slots, longestRun: 1);
+        _filter = new SquareRootFilter(_model, KalmanOutputs.Covariance, ref layout, Slots, longestRun: 1);
         (_values, _givenRoot) = (Panel.Take(ref layout, _model.Shape.StepLength), Panel.Take(ref layout, n, n));
         (_nextMean, _carryBefore) = (Panel.Take(ref layout, n), Panel.Take(ref layout, n, CarryColumns));
         return layout.Bytes;

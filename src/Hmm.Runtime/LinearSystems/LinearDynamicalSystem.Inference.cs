@@ -16,8 +16,8 @@ public unsafe partial class LinearDynamicalSystem
     public double LogLikelihood(ReadOnlySpan<double> sequence)
     {
         StepsOf(sequence);
-        using Scratch scratch = ForwardPass.Rent(Parameters, KalmanOutputs.None, out ForwardPass pass);
-        return pass.Score(sequence, 0);
+        using Scratch scratch = SquareRootFilter.Rent(Parameters, KalmanOutputs.None, out SquareRootFilter filter);
+        return filter.Score(sequence, 0);
     }
 
     /// <summary>Writes ln p(sequence) for each sequence.</summary>
@@ -29,10 +29,10 @@ public unsafe partial class LinearDynamicalSystem
         results = Destinations.Required(results, sequences.Count, nameof(results));
         using Scratch offsets = OffsetsFor(sequences);
         Dataset<double> data = Checked(sequences, offsets);
-        using Scratch scratch = ForwardPass.Rent(Parameters, KalmanOutputs.None, out ForwardPass pass);
+        using Scratch scratch = SquareRootFilter.Rent(Parameters, KalmanOutputs.None, out SquareRootFilter filter);
         for (int i = 0; i < results.Length; i++)
         {
-            results[i] = pass.Score(data.Slice(i, 0, data.Steps(i)), i);
+            results[i] = filter.Score(data[i], i);
         }
     }
 
@@ -62,18 +62,18 @@ public unsafe partial class LinearDynamicalSystem
         covariances = Destinations.Optional(covariances, (long)steps * n * n, nameof(covariances), sequence);
         Destinations.RequireApart(means, covariances);
         KalmanOutputs outputs = covariances.IsEmpty ? KalmanOutputs.None : KalmanOutputs.Covariance;
-        using Scratch scratch = ForwardPass.Rent(Parameters, outputs, out ForwardPass pass);
-        pass.Start(sequence, 0);
+        using Scratch scratch = SquareRootFilter.Rent(Parameters, outputs, out SquareRootFilter filter);
+        filter.Start(sequence, 0);
         fixed (double* values = sequence, rows = means, matrices = covariances)
         {
             for (int t = 0; t < steps;)
             {
                 double* matrix = matrices is null ? null : matrices + (t * n * n);
-                t += pass.Next(values + (t * Check.Dimensions), steps - t, rows + (t * n), null, out _, matrix);
+                t += filter.FilterRun(values + (t * Check.Dimensions), steps - t, rows + (t * n), null, out _, matrix);
             }
         }
 
-        return pass.LogLikelihood;
+        return filter.LogLikelihood;
     }
 
     /// <summary>

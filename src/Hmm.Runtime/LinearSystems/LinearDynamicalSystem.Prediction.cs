@@ -34,9 +34,9 @@ public partial class LinearDynamicalSystem
         observationCovariances =
             Destinations.Optional(observationCovariances, steps * d * d, nameof(observationCovariances), controls);
         Destinations.RequireApart(stateMeans, stateCovariances, observationMeans, observationCovariances);
-        using Scratch scratch = ForwardPass.Rent(Parameters, KalmanOutputs.None, out ForwardPass pass);
-        pass.Score(sequence, 0);
-        using var forecaster = new Forecaster(Parameters, pass, controls);
+        using Scratch scratch = SquareRootFilter.Rent(Parameters, KalmanOutputs.None, out SquareRootFilter filter);
+        filter.Score(sequence, 0);
+        using var forecaster = new Forecaster(Parameters, filter, controls);
         for (int t = 0; t < steps; t++)
         {
             forecaster.Advance(1);

@@ -45,7 +45,7 @@ public unsafe partial class LinearDynamicalSystem
         double* state = work.Column(0), mean = work.Column(1), noise = work.Column(2), value = work.Column(3);
         fixed (double* inputs = controls)
         {
-            model.Start.CopyTo(work.ColumnsFrom(1, 1));
+            model.InitialCarry.CopyTo(work.ColumnsFrom(1, 1));
             for (int t = 0; t < steps; t++)
             {
                 if (t > 0)
@@ -60,7 +60,10 @@ public unsafe partial class LinearDynamicalSystem
                 for (int i = 0; i < d; i++)
                 {
                     // A state that has overflowed leaves no observed value finite, since even 0 × ∞ is NaN.
-                    _ = double.IsFinite(value[i]) ? 0 : throw new OverflowException($"The sample overflows at step {t}.");
+                    if (!double.IsFinite(value[i]))
+                    {
+                        throw new OverflowException($"The sample overflows at step {t}.");
+                    }
                 }
 
                 StateWriter.Repeat(new Panel(state, n, 1), states, t, 1);

@@ -44,7 +44,7 @@ public unsafe partial class LinearDynamicalSystem : IEmModel<SequenceBatch<doubl
             data, options.Updates(ParameterGroups.Transitions) || options.Updates(ParameterGroups.TransitionNoise));
 
         // Several sequences get plain EM, whose updates are the same here and on a cluster.
-        IEmModel<SequenceBatch<double>> model = data.Count == 1 ? new LeapingSystem(this, data, cancellationToken) : this;
+        IEmModel<SequenceBatch<double>> model = data.Count == 1 ? new AcceleratedSystem(this, data, cancellationToken) : this;
         return Em.Fit(model, sequences, options, cancellationToken);
     }
 
@@ -118,7 +118,7 @@ public unsafe partial class LinearDynamicalSystem : IEmModel<SequenceBatch<doubl
         SufficientStatistics.Require(statistics, StatisticsShape, Layout, nameof(statistics));
         using Scratch offsets = OffsetsFor(data);
         Dataset<double> dataset = Checked(data, offsets);
-        statistics.LogLikelihood += SystemExpectation.Run(
+        statistics.LogLikelihood += SystemEStep.Evaluate(
             Parameters, dataset, Layout, statistics.Values, threads, cancellationToken);
         statistics.Observations += dataset.WeightedSteps();
     }
@@ -127,7 +127,7 @@ public unsafe partial class LinearDynamicalSystem : IEmModel<SequenceBatch<doubl
         SequenceBatch<double> data, int threads, CancellationToken cancellationToken)
     {
         using Scratch offsets = OffsetsFor(data);
-        return SystemExpectation.Run(
+        return SystemEStep.Evaluate(
             Parameters, Checked(data, offsets), layout: null, statistics: default, threads, cancellationToken);
     }
 
@@ -140,9 +140,12 @@ public unsafe partial class LinearDynamicalSystem : IEmModel<SequenceBatch<doubl
 
     void IEmModel<SequenceBatch<double>>.CopyFrom(IEmModel<SequenceBatch<double>> other)
     {
-        _parameters.CopyFrom(other is LinearDynamicalSystem system && system._parameters.Shape == _parameters.Shape
-            ? system.Parameters
-            : throw new ArgumentException($"The other model must be {StatisticsShape}, with the same offsets.", nameof(other)));
+        if (other is not LinearDynamicalSystem system || system._parameters.Shape != _parameters.Shape)
+        {
+            throw new ArgumentException($"The other model must be {StatisticsShape}, with the same offsets.", nameof(other));
+        }
+
+        _parameters.CopyFrom(system.Parameters);
         HasParameters = true;
     }
 }

@@ -92,8 +92,8 @@ public partial class LinearDynamicalSystem
     {
         SystemDeclaration? declared = CompiledDeclaration;
         document ??= sizes is null ? declared?.Parameters : null;
-        SystemShape shape = document?.Build(SystemRules.Kind, file => Fitting(SystemRules.Check(file.Members), declared))
-            ?? Fitting(sizes ?? ShapeOf(declared), declared);
+        SystemShape shape = document?.Build(SystemRules.Kind, file => CheckShape(SystemRules.Check(file.Members), declared))
+            ?? CheckShape(sizes ?? ShapeOf(declared), declared);
         KalmanKernels[] kernels = [.. declared?.Kernels.Where(KernelChoice.ShouldRun) ?? []];
         _parameters = new SystemParameters(shape, kernels);
         (Check, IsSpecialized, HasParameters) = (new StepCheck(shape), kernels.Length > 0, document is not null);
@@ -202,7 +202,7 @@ public partial class LinearDynamicalSystem
         : throw new InvalidOperationException(
             "Only a class marked [LinearDynamicalSystem] knows its shape. Pass sizes or parameters to the base constructor.");
 
-    private static SystemShape Fitting(SystemShape shape, SystemDeclaration? declared)
+    private static SystemShape CheckShape(SystemShape shape, SystemDeclaration? declared)
     {
         Size(shape.States, 1, declared?.States, "states", SystemRules.InitialMean);
         Size(shape.Dimensions, 1, declared?.Dimensions, "dimensions", SystemRules.Observation);

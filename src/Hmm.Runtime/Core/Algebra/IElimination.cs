@@ -16,7 +16,7 @@ internal unsafe interface IElimination
     double Eliminate(in Panel array, int pivot, double* column);
 }
 
-/// <summary>The fast arithmetic, which the generator unrolls. Its rounding is a share of a row's largest weight.</summary>
+/// <summary>Modified Gram-Schmidt, which the generator unrolls. Its error is relative to a row's largest weight.</summary>
 internal readonly unsafe struct GramSchmidt : IElimination
 {
     public void BeginPrediction()

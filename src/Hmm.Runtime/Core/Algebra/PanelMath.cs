@@ -29,7 +29,7 @@ internal static unsafe class PanelMath
         }
     }
 
-    /// <summary>Returns <c>sum + Σ_k columns[k] weights[k]</c>, in two chains so that additions overlap.</summary>
+    /// <summary>Returns <c>sum + Σ_k columns[k] weights[k]</c>, as two partial sums so that additions overlap.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Quad Dot(double* columns, nint stride, double* weights, nint gap, nint count, Quad sum)
     {
@@ -74,7 +74,7 @@ internal static unsafe class PanelMath
                 s3.Store(result + (3 * outStride));
             }
 
-            // One chain here too: a cell and its mirror image must be summed in the same order.
+            // A single running sum here too: a cell and its mirror image must be summed in the same order.
             for (; j < columns; j++, result += outStride)
             {
                 Quad sum = default;

@@ -7,21 +7,20 @@ using Quad = System.Runtime.Intrinsics.Vector256<double>;
 namespace Hmm.Core;
 
 /// <summary>
-/// Square roots of covariances. In an array, each row is a variable and each column an independent standard normal that it is
-/// made of, so the covariance is the array times its transpose, and no rounding can make it indefinite.
+/// Square roots of covariances. They are computed from arrays, in which each row is a variable and each column holds its weights
+/// on one source: an independent standard normal. The covariance is the array times its transpose, so no rounding can make it
+/// indefinite.
 /// </summary>
 internal static unsafe class Roots
 {
     /// <summary>A variable with less than this share of its variance left is a function of the others, up to rounding.</summary>
     public const double Dependent = 1e-26;
 
-    /// <summary>
-    /// The change, against the largest value of its row, below which a root has stopped changing: eight roundings.
-    /// </summary>
-    private const double Rounding = 1.0 / (1L << 49);
+    /// <summary>Roots agree if each value differs by at most this share of its row's largest, which is eight roundings.</summary>
+    private const double RowTolerance = 1.0 / (1L << 49);
 
-    /// <summary>The change, against its own size, above which a value has not.</summary>
-    private const double Creep = 1e-12;
+    /// <summary>A value must also differ by at most this share of its own size.</summary>
+    private const double RelativeTolerance = 1e-12;
 
     /// <summary>Conditions the later rows on one row: a step of modified Gram-Schmidt.</summary>
     /// <param name="array">
@@ -48,7 +47,7 @@ internal static unsafe class Roots
             return 0;
         }
 
-        // The pivot's own rows come last, since all others need it as it was.
+        // The vector that holds the pivot is updated last, since all others need the pivot as it was.
         double inverse = 1 / variance, precision = Math.Sqrt(inverse);
         for (nint i = end - 4; i >= first; i -= 4)
         {
@@ -102,7 +101,7 @@ internal static unsafe class Roots
 
         for (int j = 0; j < size; j++)
         {
-            Eliminate(array, j, root.Column(j), Least(covariance[j * (size + 1)]));
+            Eliminate(array, j, root.Column(j), Negligible(covariance[j * (size + 1)]));
         }
     }
 
@@ -117,8 +116,8 @@ internal static unsafe class Roots
         return target;
     }
 
-    /// <summary>The conditional variance that is only rounding, in a variable of this variance.</summary>
-    public static double Least(double variance) => Math.Max(Dependent * variance, SystemShape.LeastVariance);
+    /// <summary>The size below which a conditional variance is only rounding, given the unconditional one.</summary>
+    public static double Negligible(double variance) => Math.Max(Dependent * variance, SystemShape.LeastVariance);
 
     /// <summary>The rank of a root from <see cref="Factor"/>.</summary>
     public static int Rank(in Panel root)
@@ -144,14 +143,14 @@ internal static unsafe class Roots
             double noise = 0;
             for (int j = 0; j <= i; j++)
             {
-                noise = double.MaxNative(noise, Rounding * Math.Abs(root[i, j]));
+                noise = double.MaxNative(noise, RowTolerance * Math.Abs(root[i, j]));
             }
 
             for (int j = i; j >= 0; j--)
             {
-                // Beside a diffuse direction that is never observed, a small value can still be moving by less than the noise.
+                // A variance that is never observed can be so large that its rounding hides a small value's convergence.
                 double change = Math.Abs(root[i, j] - other[i, j]), size = double.MaxNative(Math.Abs(root[i, j]), root[i, i]);
-                if (change > noise || (change > Creep * size && (size > noise || isRotated)))
+                if (change > noise || (change > RelativeTolerance * size && (size > noise || isRotated)))
                 {
                     return false;
                 }

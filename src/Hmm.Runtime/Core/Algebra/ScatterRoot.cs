@@ -9,15 +9,19 @@ namespace Hmm.Core;
 /// </summary>
 internal unsafe struct ScatterRoot
 {
-    private const int Waiting = 96;
+    /// <summary>The least number of vectors that can be added between two reductions to a triangle.</summary>
+    private const int PendingVectors = 96;
 
     /// <summary>The root so far, and then the vectors that have been added since.</summary>
     private readonly Panel _array;
     private readonly Panel _root;
     private int _used;
 
-    public ScatterRoot(int size, ref BufferLayout layout) =>
-        (_array, _root) = (Panel.Take(ref layout, size, size + Math.Max(size, Waiting)), Panel.Take(ref layout, size, size));
+    public ScatterRoot(int size, ref BufferLayout layout)
+    {
+        _array = Panel.Take(ref layout, size, size + Math.Max(size, PendingVectors));
+        _root = Panel.Take(ref layout, size, size);
+    }
 
     /// <summary>Starts a sum in scratch memory, which the caller must dispose of.</summary>
     public static Scratch Rent(int size, out ScatterRoot sum)
@@ -79,10 +83,14 @@ internal unsafe struct ScatterRoot
     private void AddRoot(ReadOnlySpan<double> root, double scale)
     {
         int size = _root.Rows;
-        bool isEmpty = !root[..(size * size)].ContainsAnyExcept(0);
+        if (!root[..(size * size)].ContainsAnyExcept(0))
+        {
+            return;
+        }
+
         fixed (double* columns = root)
         {
-            for (int j = 0; j < size && !isEmpty; j++)
+            for (int j = 0; j < size; j++)
             {
                 Put(Next(), columns + (j * size), size, scale);
             }

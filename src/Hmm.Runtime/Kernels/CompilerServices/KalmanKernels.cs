@@ -49,12 +49,12 @@ public class KalmanKernels
     public virtual void SmoothMeans(in KalmanStep matrices, in KalmanRun run) => DynamicKalmanKernels.SmoothMeans(matrices, run);
 
     /// <summary>
-    /// Finds the lower-triangular root B of the covariance of ε given all data, from <c>B Bᵀ = H B′ (H B′)ᵀ + E Eᵀ</c>, and
-    /// writes <c>S B (S B)ᵀ</c> as the step's covariance.
+    /// One backward step of the smoother's covariance. It finds the lower-triangular root B of the covariance of ε given all
+    /// data, from <c>B Bᵀ = H B′ (H B′)ᵀ + E Eᵀ</c>, and writes <c>S B (S B)ᵀ</c> as the step's covariance.
     /// </summary>
     /// <param name="matrices">The matrices of the step.</param>
     /// <param name="later">B′, the next step's root, N×N.</param>
     /// <param name="root">Receives B.</param>
     public virtual void Retreat(in KalmanStep matrices, Panel later, Panel root) =>
-        DynamicKalmanKernels.Retreat(matrices, later, root);
+        DynamicKalmanKernels.SmoothCovariance(matrices, later, root);
 }

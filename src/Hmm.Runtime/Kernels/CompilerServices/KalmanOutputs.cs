@@ -15,6 +15,6 @@ public enum KalmanOutputs
     /// <summary>G, H and E, for the smoother.</summary>
     Sources,
 
-    /// <summary>Nothing, but the roots must have the very bits that they have with <see cref="Sources"/>.</summary>
+    /// <summary>Nothing, but the roots must be the same, bit for bit, as with <see cref="Sources"/>.</summary>
     Checkpoints,
 }

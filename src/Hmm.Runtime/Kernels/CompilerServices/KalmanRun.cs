@@ -32,8 +32,8 @@ public readonly unsafe struct KalmanRun
     internal Panel Covariances { get; init; }
 
     /// <summary>
-    /// Gives a step the filtered covariance of the run, if that is wanted. From inside a kernel's loop, the wait for memory
-    /// overlaps the arithmetic.
+    /// Copies the run's filtered covariance to one of its steps, if covariances are wanted. Kernels call it inside their loop, so
+    /// that the stores overlap the arithmetic.
     /// </summary>
     /// <param name="index">The step's index in the run.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

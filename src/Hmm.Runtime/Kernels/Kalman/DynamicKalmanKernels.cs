@@ -23,6 +23,7 @@ internal static unsafe class DynamicKalmanKernels
         int n = root.Rows, d = system.Observation.Rows, stateRow = Pad(d), sourceRow = stateRow + Pad(n);
         bool sources = outputs == KalmanOutputs.Sources;
 
+        // Condition on the observation. Rows are variables, and columns are the sources that they are made of.
         //            ε    v
         // x    [   C S   √R ]
         // z    [     S    0 ]
@@ -59,8 +60,9 @@ internal static unsafe class DynamicKalmanKernels
             PanelMath.MultiplyTransposed(filtered, filtered, step.Covariance);
         }
 
+        // Predict the next state.
         //           ε, v    w
-        // z′   [    A F    √Q ]    F is what the observation left of z
+        // z′   [    A F    √Q ]    F is the root of the filtered covariance
         // ε    [     …      0 ]
         var predict = new Panel(gains.Column(d), sources ? Pad(n) + n : n, n + d + n);
         arithmetic.BeginPrediction();
@@ -142,7 +144,7 @@ internal static unsafe class DynamicKalmanKernels
     }
 
     [MethodImpl(Lanes.Hot)]
-    public static void Retreat(in KalmanStep step, Panel later, Panel root)
+    public static void SmoothCovariance(in KalmanStep step, Panel later, Panel root)
     {
         Panel rest = step.SourceRest, array = new(step.Work, root.Rows, root.Rows + rest.Columns);
         PanelMath.Multiply(step.SourceLink, later, array);

@@ -38,12 +38,15 @@ internal sealed unsafe class StepCheck(SystemShape shape) : IValueCheck<double>
     {
         fixed (double* first = values)
         {
-            for (int i = 0; (i += CountFinite(first + i, values.Length - i)) < values.Length; i++)
+            int i = CountFinite(first, values.Length);
+            while (i < values.Length)
             {
                 if (!double.IsNaN(first[i]) || (shape.Controls > 0 && i % Dimensions >= shape.Dimensions))
                 {
                     throw Fault(first[i], sequence, firstStep + (i / Dimensions), i % Dimensions);
                 }
+
+                i += 1 + CountFinite(first + i + 1, values.Length - i - 1);
             }
         }
     }

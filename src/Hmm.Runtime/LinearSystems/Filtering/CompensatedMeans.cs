@@ -10,25 +10,37 @@ namespace Hmm.LinearSystems;
 internal static unsafe class CompensatedMeans
 {
     /// <summary>
-    /// Over T steps, rounding moves the log-likelihood by √T × 1e-16 × value / noise. Beyond this many √T noises, that comes near
-    /// the 1e-9 × T that is allowed.
+    /// Over T steps, rounding moves the log-likelihood by about √T × 1e-16 × value / noise, and 1e-9 × T is allowed. So means are
+    /// compensated once a value exceeds this constant × √T × its noise.
     /// </summary>
-    private const double Far = 1e5;
+    private const double LargestPlainValue = 1e5;
 
     /// <summary>Judges a sequence by the first and the last observed value of each dimension.</summary>
     public static bool AreNeeded(SystemParameters model, ReadOnlySpan<double> values)
     {
+        if (values.IsEmpty)
+        {
+            return false;
+        }
+
         int width = model.Shape.StepLength;
-        double reach = Far * Math.Sqrt((double)values.Length / width);
-        for (int j = 0; j < model.Shape.Dimensions && !values.IsEmpty; j++)
+        double limit = LargestPlainValue * Math.Sqrt((double)values.Length / width);
+        for (int j = 0; j < model.Shape.Dimensions ; j++)
         {
             int first = j, last = values.Length - width + j;
             while (first < last && (double.IsNaN(values[first]) || double.IsNaN(values[last])))
             {
-                (first, last) = double.IsNaN(values[first]) ? (first + width, last) : (first, last - width);
+                if (double.IsNaN(values[first]))
+                {
+                    first += width;
+                }
+                else
+                {
+                    last -= width;
+                }
             }
 
-            if (double.MaxNative(Math.Abs(values[first]), Math.Abs(values[last])) > reach * model.Scales.Values[j, 0])
+            if (double.MaxNative(Math.Abs(values[first]), Math.Abs(values[last])) > limit * model.Scales.Values[j, 0])
             {
                 return true;
             }
@@ -47,15 +59,16 @@ internal static unsafe class CompensatedMeans
     {
         ref readonly KalmanSystem system = ref model.System;
         SystemShape shape = model.Shape;
-        Wide* mean = (Wide*)step.Work, innovations = mean + shape.States;
+        DoubleDouble* mean = (DoubleDouble*)step.Work, innovations = mean + shape.States;
+        int controls = drifts ? shape.Controls : 0;
         double squares = 0;
         for (int t = 0; t < run.Steps; t++)
         {
             double* values = run.Observations.Column(t);
             for (int i = 0; i < shape.States; i++)
             {
-                mean[i] = new Wide(run.Carry[i, 0], remainders[i]).Plus(drifts ? model.Drift[i, 0] : 0, 1);
-                for (int k = 0; k < shape.Controls && drifts; k++)
+                mean[i] = new DoubleDouble(run.Carry[i, 0], remainders[i]).Plus(drifts ? model.Drift[i, 0] : 0, 1);
+                for (int k = 0; k < controls; k++)
                 {
                     mean[i] = mean[i].Plus(model.ControlGain[i, k], values[shape.Dimensions + k]);
                 }
@@ -63,8 +76,9 @@ internal static unsafe class CompensatedMeans
 
             for (int j = 0; j < shape.Dimensions; j++)
             {
-                Wide expected = new Wide(system.ObservationOffset[j, 0], 0).Plus(system.Observation, j, mean, shape.States);
-                Wide excess = expected.Plus(step.InnovationRoot, j, innovations, j).Plus(values[j], -1);
+                DoubleDouble offset = new(system.ObservationOffset[j, 0], 0);
+                DoubleDouble expected = offset.Plus(system.Observation, j, mean, shape.States);
+                DoubleDouble excess = expected.Plus(step.InnovationRoot, j, innovations, j).Plus(values[j], -1);
                 innovations[j] = step.Precisions[j, 0] == 0 ? default : excess.Over(-step.InnovationRoot[j, j]);
                 run.Innovations[j, t] = innovations[j].High;
                 squares += innovations[j].High * innovations[j].High;
@@ -78,7 +92,7 @@ internal static unsafe class CompensatedMeans
 
             for (int i = 0; i < shape.States; i++)
             {
-                (run.Carry[i, 0], remainders[i]) = default(Wide).Plus(system.Transition, i, mean, shape.States);
+                (run.Carry[i, 0], remainders[i]) = default(DoubleDouble).Plus(system.Transition, i, mean, shape.States);
             }
 
             run.RepeatCovariance(t);
@@ -88,36 +102,36 @@ internal static unsafe class CompensatedMeans
     }
 
     /// <summary>A rounded number, and what the rounding left out.</summary>
-    private readonly record struct Wide(double High, double Low)
+    private readonly record struct DoubleDouble(double High, double Low)
     {
         /// <summary>Adds the first values of a row of a matrix times those of a vector.</summary>
-        public Wide Plus(Panel matrix, int row, Wide* vector, int count)
+        public DoubleDouble Plus(Panel matrix, int row, DoubleDouble* vector, int count)
         {
-            Wide sum = this;
+            DoubleDouble sum = this;
             for (int k = 0; k < count; k++)
             {
-                sum = new Wide(sum.High, sum.Low + (matrix[row, k] * vector[k].Low)).Plus(matrix[row, k], vector[k].High);
+                sum = new DoubleDouble(sum.High, sum.Low + (matrix[row, k] * vector[k].Low)).Plus(matrix[row, k], vector[k].High);
             }
 
             return sum;
         }
 
         /// <summary>Adds a product.</summary>
-        public Wide Plus(double left, double right)
+        public DoubleDouble Plus(double left, double right)
         {
             double product = left * right;
-            Wide sum = Of(High, product);
+            DoubleDouble sum = Of(High, product);
             return Of(sum.High, sum.Low + Low + Math.FusedMultiplyAdd(left, right, -product));
         }
 
-        public Wide Over(double divisor)
+        public DoubleDouble Over(double divisor)
         {
             double quotient = High / divisor;
             return new(quotient, (Math.FusedMultiplyAdd(-quotient, divisor, High) + Low) / divisor);
         }
 
         /// <summary>Knuth's exact sum.</summary>
-        private static Wide Of(double first, double second)
+        private static DoubleDouble Of(double first, double second)
         {
             double sum = first + second, taken = sum - first;
             return new(sum, first - (sum - taken) + (second - taken));

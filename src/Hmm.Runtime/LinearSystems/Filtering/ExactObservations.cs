@@ -4,8 +4,8 @@ using Hmm.Core;
 namespace Hmm.LinearSystems;
 
 /// <summary>
-/// An observation without noise leaves a variance that should be 0 as a speck of rounding. A later step would take the speck for
-/// a real variance, and report an enormous likelihood where the innovation is in fact singular.
+/// An observation without noise leaves a rounding error where a variance should be 0. A later step would take that for a real
+/// variance, and report an enormous likelihood where the innovation is in fact singular.
 /// </summary>
 internal static unsafe class ExactObservations
 {
@@ -18,7 +18,8 @@ internal static unsafe class ExactObservations
         {
             double deviation = step.InnovationRoot[j, j];
             double whole = NoiseScales.Uncancelled(system.Observation, j, variances) + system.ObservationRoot.Squares(j);
-            if (!double.IsNaN(values[j]) && system.ObservationRoot[j, j] == 0 && deviation * deviation < Roots.Least(whole))
+            bool isExact = !double.IsNaN(values[j]) && system.ObservationRoot[j, j] == 0;
+            if (isExact && deviation * deviation < Roots.Negligible(whole))
             {
                 step.Precisions[j, 0] = 0;
             }
@@ -27,7 +28,7 @@ internal static unsafe class ExactObservations
         for (int i = 0; i < root.Rows; i++)
         {
             if (system.TransitionRoot.Squares(i) == 0
-                && next.Squares(i) < Roots.Least(NoiseScales.Uncancelled(system.Transition, i, variances)))
+                && next.Squares(i) < Roots.Negligible(NoiseScales.Uncancelled(system.Transition, i, variances)))
             {
                 for (int j = 0; j <= i; j++)
                 {

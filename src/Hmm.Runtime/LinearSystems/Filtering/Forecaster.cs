@@ -8,7 +8,7 @@ namespace Hmm.LinearSystems;
 internal unsafe ref struct Forecaster : IDisposable
 {
     private readonly SystemParameters _model;
-    private readonly Scratch _passMemory;
+    private readonly Scratch _filterMemory;
     private readonly Scratch _memory;
     private readonly ReadOnlySpan<double> _controls;
     private readonly double* _step;
@@ -16,16 +16,16 @@ internal unsafe ref struct Forecaster : IDisposable
     private readonly Panel _expected;
     private readonly Panel _spread;
     private readonly Panel _covariance;
-    private ForwardPass _pass;
+    private SquareRootFilter _filter;
     private int _taken;
 
-    /// <summary>Starts where a pass has stopped, and leaves that one as it is.</summary>
-    public Forecaster(SystemParameters model, in ForwardPass from, ReadOnlySpan<double> controls)
+    /// <summary>Starts where a filter has stopped, and leaves that one as it is.</summary>
+    public Forecaster(SystemParameters model, in SquareRootFilter from, ReadOnlySpan<double> controls)
     {
         (_model, int n, int d) = (model, model.Shape.States, model.Shape.Dimensions);
         _controls = controls;
-        _passMemory = ForwardPass.Rent(model, KalmanOutputs.Covariance, out _pass);
-        _pass.Resume(from.Time, from.Carry, from.Root);
+        _filterMemory = SquareRootFilter.Rent(model, KalmanOutputs.Covariance, out _filter);
+        _filter.Resume(from.Time, from.Carry, from.Root);
         _memory = Scratch.Of<double>(SystemShape.Pad(n) + (SystemShape.Pad(d) * (1 + n + d + d)) + model.Shape.StepLength);
         _mean = new Panel((double*)_memory.Pointer, n, 1);
         _expected = new Panel(_mean.Column(1), d, 1);
@@ -42,7 +42,7 @@ internal unsafe ref struct Forecaster : IDisposable
         for (int end = _taken + steps; _taken < end; _taken++)
         {
             _controls.Slice(_taken * controls, controls).CopyTo(new Span<double>(_step + d, controls));
-            _pass.Next(_step, 1, _mean.Values, null, out _);
+            _filter.FilterRun(_step, 1, _mean.Values, null, out _);
         }
     }
 
@@ -50,7 +50,7 @@ internal unsafe ref struct Forecaster : IDisposable
     public readonly void WriteState(Span<double> means, Span<double> covariances, int row)
     {
         StateWriter.Repeat(_mean, means, row, 1);
-        StateWriter.Repeat(_pass.Step.Covariance, covariances, row, 1);
+        StateWriter.Repeat(_filter.Step.Covariance, covariances, row, 1);
     }
 
     /// <summary>Likewise for the observation: <c>C mean + d</c>, and the root <c>[C S, √R]</c> times its transpose.</summary>
@@ -61,13 +61,13 @@ internal unsafe ref struct Forecaster : IDisposable
         StateWriter.Repeat(_expected, means, row, 1);
         if (!covariances.IsEmpty)
         {
-            if (_pass.IsRotated)
+            if (_filter.IsRotated)
             {
-                new Rotations(_model).Multiply(system.Observation, _pass.Step.Root, _spread);
+                new GivensRotations(_model).Multiply(system.Observation, _filter.Step.Root, _spread);
             }
             else
             {
-                PanelMath.Multiply(system.Observation, _pass.Step.Root, _spread);
+                PanelMath.Multiply(system.Observation, _filter.Step.Root, _spread);
             }
 
             system.ObservationRoot.CopyTo(_spread.ColumnsFrom(_mean.Rows, _spread.Rows));
@@ -79,6 +79,6 @@ internal unsafe ref struct Forecaster : IDisposable
     public readonly void Dispose()
     {
         _memory.Dispose();
-        _passMemory.Dispose();
+        _filterMemory.Dispose();
     }
 }

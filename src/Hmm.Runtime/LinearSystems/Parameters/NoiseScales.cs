@@ -6,12 +6,16 @@ using Hmm.Core;
 namespace Hmm.LinearSystems;
 
 /// <summary>
-/// How much of each observed value and of each state matters, in its own units. The filter judges rounding against these.
+/// The size of the noise in each observed value and in each state, in its own units. The filter compares its rounding errors with
+/// these.
 /// </summary>
 internal readonly unsafe struct NoiseScales
 {
-    /// <summary>Gram-Schmidt loses as many digits as a deviation has more than the noise that measures it.</summary>
-    private const double Vast = 1e6;
+    /// <summary>
+    /// A state is diffuse if its deviation is this many times the noise that it is observed with. Gram-Schmidt loses a digit for
+    /// each factor of 10 in that ratio.
+    /// </summary>
+    private const double DiffuseRatio = 1e6;
 
     /// <summary>The share of a value's deviation below which its own noise does not keep the filter stable.</summary>
     private const double Exact = 1e-7;
@@ -25,7 +29,10 @@ internal readonly unsafe struct NoiseScales
         (States, _limits) = (Panel.Take(ref layout, states), Panel.Take(ref layout, states));
     }
 
-    /// <summary>The deviation of each observed value given the latest state that leaves it any, or else 0.</summary>
+    /// <summary>
+    /// The deviation of each observed value given the previous state. If that is 0, it is given the nearest earlier state for
+    /// which it is not, if there is one.
+    /// </summary>
     public Panel Values { get; }
 
     /// <summary>The change in each state that moves an observed value by that much, or ∞ if none depends on it.</summary>
@@ -39,7 +46,7 @@ internal readonly unsafe struct NoiseScales
         MeasureStates(system, Values.Values, States);
         for (int j = 0; j < Values.Rows; j++)
         {
-            finest[j] = Vast * (system.ObservationRoot[j, j] > 0 ? system.ObservationRoot[j, j] : Values[j, 0]);
+            finest[j] = DiffuseRatio * (system.ObservationRoot[j, j] > 0 ? system.ObservationRoot[j, j] : Values[j, 0]);
         }
 
         MeasureStates(system, finest, _limits);
@@ -62,9 +69,9 @@ internal readonly unsafe struct NoiseScales
         return isExact;
     }
 
-    /// <summary>Whether a root has a weight that dwarfs the noise, or one that is not finite.</summary>
+    /// <summary>Whether a root is that of a diffuse state, or has a weight that is not finite.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool IsVast(Panel root)
+    public bool IsDiffuse(Panel root)
     {
         for (int i = 0; i < root.Rows; i += 4)
         {
@@ -111,18 +118,23 @@ internal readonly unsafe struct NoiseScales
             {
                 if (double.IsInfinity(scales[i, 0]))
                 {
-                    isGrowing |= double.IsFinite(scales[i, 0] = LeastToMove(system.Transition, i, scales.Values));
+                    scales[i, 0] = LeastToMove(system.Transition, i, scales.Values);
+                    isGrowing |= double.IsFinite(scales[i, 0]);
                 }
             }
         }
     }
 
+    /// <summary>The least change in one input of a matrix that moves some output by its scale.</summary>
     private static double LeastToMove(Panel matrix, int column, double* scales)
     {
         double least = double.PositiveInfinity;
         for (int i = 0; i < matrix.Rows; i++)
         {
-            least = scales[i] > 0 ? Math.Min(least, scales[i] / Math.Abs(matrix[i, column])) : least;
+            if (scales[i] > 0)
+            {
+                least = Math.Min(least, scales[i] / Math.Abs(matrix[i, column]));
+            }
         }
 
         return least;
@@ -137,8 +149,10 @@ internal readonly unsafe struct NoiseScales
         {
             for (int j = 0; j < Values.Rows; j++)
             {
-                Values[j, 0] = Values[j, 0] > 0 ? Values[j, 0]
-                    : Math.Sqrt(system.ObservationRoot.Squares(j) + Uncancelled(system.Observation, j, variances));
+                if (!(Values[j, 0] > 0))
+                {
+                    Values[j, 0] = Math.Sqrt(system.ObservationRoot.Squares(j) + Uncancelled(system.Observation, j, variances));
+                }
             }
 
             isGrowing = false;

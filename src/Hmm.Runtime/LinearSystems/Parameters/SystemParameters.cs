@@ -67,7 +67,8 @@ internal sealed unsafe class SystemParameters
     /// <summary>Changes whenever the parameters do.</summary>
     public int Version { get; private set; }
 
-    public Panel Start { get; private set; }
+    /// <summary><see cref="InitialMean"/>, as a column.</summary>
+    public Panel InitialCarry { get; private set; }
 
     public Panel InitialRoot { get; private set; }
 
@@ -104,7 +105,14 @@ internal sealed unsafe class SystemParameters
         var document = new ModelDocument(SystemRules.Kind);
         foreach ((string name, double[] values, int? columns) in _members.Where(member => member.Values.Length > 0))
         {
-            _ = columns is int count ? document.Add(name, values, count) : document.Add(name, values);
+            if (columns is int count)
+            {
+                document.Add(name, values, count);
+            }
+            else
+            {
+                document.Add(name, values);
+            }
         }
 
         return document;
@@ -177,7 +185,7 @@ internal sealed unsafe class SystemParameters
     public void Refresh()
     {
         Version++;
-        Start.LoadRows(InitialMean);
+        InitialCarry.LoadRows(InitialMean);
         Drift.LoadRows(TransitionOffset);
         ControlGain.LoadRows(Control);
         _system.Transition.LoadRows(Transition);
@@ -190,9 +198,13 @@ internal sealed unsafe class SystemParameters
         _scales.Measure(_system);
         MayBeUnstable = _scales.IsNearlyExact(_system);
         Kernels = KalmanKernels.Dynamic;
-        for (int i = _candidates.Count - 1; i >= 0; i--)
+        for (int i = 0; i < _candidates.Count; i++)
         {
-            Kernels = _candidates[i].Accepts(_system) ? _candidates[i] : Kernels;
+            if (_candidates[i].Accepts(_system))
+            {
+                Kernels = _candidates[i];
+                break;
+            }
         }
     }
 
@@ -208,7 +220,7 @@ internal sealed unsafe class SystemParameters
             ObservationRoot = Panel.Take(ref layout, d, d),
             ObservationOffset = Panel.Take(ref layout, d),
         };
-        (Start, Drift, NoDrift) = (Panel.Take(ref layout, n), Panel.Take(ref layout, n), Panel.Take(ref layout, n));
+        (InitialCarry, Drift, NoDrift) = (Panel.Take(ref layout, n), Panel.Take(ref layout, n), Panel.Take(ref layout, n));
         (InitialRoot, ControlGain) = (Panel.Take(ref layout, n, n), Panel.Take(ref layout, n, Shape.Controls));
         _scales = new NoiseScales(n, d, ref layout);
         return layout.Bytes;

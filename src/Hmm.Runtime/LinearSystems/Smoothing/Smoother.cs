@@ -7,8 +7,8 @@ using Hmm.Shared;
 namespace Hmm.LinearSystems;
 
 /// <summary>
-/// The Rauch-Tung-Striebel smoother, on the sources ε instead of the state. There its gain H is part of an orthogonal matrix, so
-/// it inverts no covariance, which may be singular, and never magnifies rounding.
+/// The Rauch-Tung-Striebel smoother, applied to the sources ε of <see cref="KalmanStep"/> instead of the state. Its gain H is
+/// then part of an orthogonal matrix, so it never magnifies rounding, and it inverts no covariance, which may be singular.
 /// </summary>
 /// <remarks>
 /// A long sequence is filtered twice: once for a checkpoint at each chunk, and again chunk by chunk from the end.
@@ -25,10 +25,10 @@ internal unsafe struct Smoother
     private readonly double* _means;
     private readonly double* _laterMean;
     private readonly double* _innovations;
-    private readonly Run* _runs;
-    private ForwardPass _scout;
-    private ForwardPass _filter;
-    private Stretch _stretch;
+    private readonly FilteredRun* _runs;
+    private SquareRootFilter _checkpointFilter;
+    private SquareRootFilter _filter;
+    private SmoothedSteps _smoothed;
 
     private Smoother(SystemParameters parameters, int longest, ref BufferLayout layout)
     {
@@ -36,15 +36,15 @@ internal unsafe struct Smoother
         _chunk =
             Math.Max(ChunkValues / KalmanStep.RecordLength(parameters.Shape, KalmanOutputs.Sources), (int)Math.Sqrt(longest));
         _chunk = Math.Max(1, Math.Min(_chunk, longest));
-        _scout = new ForwardPass(parameters, KalmanOutputs.Checkpoints, ref layout);
-        _filter = new ForwardPass(parameters, KalmanOutputs.Sources, ref layout, slots: _chunk + 1);
-        _checkpoints = Panel.Take(ref layout, n, (ForwardPass.CarryColumns + n) * ((longest / _chunk) + 1));
-        (_carry, _stretch.Root, _stretch.LaterRoot) =
+        _checkpointFilter = new SquareRootFilter(parameters, KalmanOutputs.Checkpoints, ref layout);
+        _filter = new SquareRootFilter(parameters, KalmanOutputs.Sources, ref layout, slots: _chunk + 1);
+        _checkpoints = Panel.Take(ref layout, n, (SquareRootFilter.CarryColumns + n) * ((longest / _chunk) + 1));
+        (_carry, _smoothed.Root, _smoothed.LaterRoot) =
             (Panel.Take(ref layout, n), Panel.Take(ref layout, n, n), Panel.Take(ref layout, n, n));
         _means = layout.Take<double>((_chunk + 1L) * n);
         _laterMean = layout.Take<double>(n);
         _innovations = layout.Take<double>((long)_chunk * d);
-        _runs = layout.Take<Run>(_chunk);
+        _runs = layout.Take<FilteredRun>(_chunk);
     }
 
     /// <summary>Makes a smoother for sequences up to some length in scratch memory, which the caller must dispose of.</summary>
@@ -60,7 +60,7 @@ internal unsafe struct Smoother
 
     /// <summary>Smooths a sequence, and returns its log-likelihood.</summary>
     public double Smooth<TReader>(double* values, int steps, int sequence, ref TReader reader, CancellationToken cancellation)
-        where TReader : struct, IStretchReader, allows ref struct
+        where TReader : struct, ISmoothedReader, allows ref struct
     {
         if (steps == 0)
         {
@@ -69,21 +69,21 @@ internal unsafe struct Smoother
 
         (int n, nint width, int last) = (_parameters.Shape.States, _parameters.Shape.StepLength, (steps - 1) / _chunk);
         var all = new ReadOnlySpan<double>(values, steps * (int)width);
-        _scout.Start(all, sequence);
+        _checkpointFilter.Start(all, sequence);
         for (int chunk = 0; chunk <= last; chunk++)
         {
             (Panel carry, Panel root) = Checkpoint(chunk);
-            _scout.Carry.CopyTo(carry);
-            _scout.Root.CopyTo(root);
+            _checkpointFilter.Carry.CopyTo(carry);
+            _checkpointFilter.Root.CopyTo(root);
 
-            // Both passes resume here, so that they agree to the bit on what the sources of the next chunk are.
-            _scout.Resume(chunk * _chunk, carry, root);
-            _scout.Skip(values + (chunk * _chunk * width), chunk < last ? _chunk : 0, cancellation);
+            // Both filters restart from the checkpoint, so that they define the sources of the next chunk in the same way.
+            _checkpointFilter.Resume(chunk * _chunk, carry, root);
+            _checkpointFilter.FilterAll(values + (chunk * _chunk * width), chunk < last ? _chunk : 0, cancellation);
         }
 
         _filter.Start(all, sequence);
         _carry.Clear();
-        _stretch.Root.SetIdentity();
+        _smoothed.Root.SetIdentity();
         for (int chunk = last; chunk >= 0; chunk--)
         {
             int start = chunk * _chunk, length = Math.Min(_chunk, steps - start);
@@ -91,10 +91,12 @@ internal unsafe struct Smoother
             _filter.Resume(start, carry, root);
             int runs = Filter(values + (start * width), length, cancellation);
             new Span<double>(_laterMean, n).CopyTo(new Span<double>(_means + ((nint)length * n), n));
-            for (int run = runs - 1, end = length; run >= 0; end = _runs[run--].Start)
+            int end = length;
+            for (int run = runs - 1; run >= 0; run--)
             {
                 cancellation.ThrowIfCancellationRequested();
-                Retreat(start, _runs[run], end, ref reader);
+                SmoothRun(start, _runs[run], end, ref reader);
+                end = _runs[run].Start;
             }
 
             new Span<double>(_means, n).CopyTo(new Span<double>(_laterMean, n));
@@ -105,8 +107,8 @@ internal unsafe struct Smoother
 
     private readonly (Panel Carry, Panel Root) Checkpoint(int chunk)
     {
-        int n = _checkpoints.Rows, start = chunk * (n + ForwardPass.CarryColumns);
-        return (_checkpoints.ColumnsFrom(start + n, ForwardPass.CarryColumns), _checkpoints.ColumnsFrom(start, n));
+        int n = _checkpoints.Rows, start = chunk * (n + SquareRootFilter.CarryColumns);
+        return (_checkpoints.ColumnsFrom(start + n, SquareRootFilter.CarryColumns), _checkpoints.ColumnsFrom(start, n));
     }
 
     /// <summary>Filters a chunk, and returns how many runs it has.</summary>
@@ -118,12 +120,12 @@ internal unsafe struct Smoother
         for (int t = 0, taken; t < steps; t += taken)
         {
             cancellation.ThrowIfCancellationRequested();
-            taken = _filter.Next(
+            taken = _filter.FilterRun(
                 values + (t * shape.StepLength), steps - t, _means + (t * shape.States), _innovations + (t * shape.Dimensions),
                 out bool isNew);
             if (isNew)
             {
-                _runs[runs++] = new Run(t, _filter.Step, _filter.IsRotated);
+                _runs[runs++] = new FilteredRun(t, _filter.Step, _filter.IsRotated);
             }
         }
 
@@ -131,12 +133,12 @@ internal unsafe struct Smoother
     }
 
     [MethodImpl(Lanes.Hot)]
-    private void Retreat<TReader>(int chunkStart, in Run run, int end, ref TReader reader)
-        where TReader : struct, IStretchReader, allows ref struct
+    private void SmoothRun<TReader>(int chunkStart, in FilteredRun run, int end, ref TReader reader)
+        where TReader : struct, ISmoothedReader, allows ref struct
     {
         (int n, int d, int steps) = (_parameters.Shape.States, _parameters.Shape.Dimensions, end - run.Start);
-        _stretch.Step = run.Step;
-        _parameters.Kernels.SmoothMeans(_stretch.Step, new KalmanRun
+        _smoothed.Step = run.Step;
+        _parameters.Kernels.SmoothMeans(_smoothed.Step, new KalmanRun
         {
             Steps = steps,
             Carry = _carry,
@@ -144,28 +146,29 @@ internal unsafe struct Smoother
             Innovations = new Panel(_innovations + (run.Start * d), d, steps, d),
         });
 
-        // Going back through a run, the smoothed covariance settles as the predicted one did going forward.
-        for (bool isSettled = !reader.NeedsCovariances; end > run.Start;)
+        // Going back through a run, the smoothed covariance reaches a steady state, as the predicted one did going forward.
+        bool isSteady = !reader.NeedsCovariances;
+        while (end > run.Start)
         {
-            if (!isSettled)
+            if (!isSteady)
             {
-                (_stretch.Root, _stretch.LaterRoot) = (_stretch.LaterRoot, _stretch.Root);
-                _parameters.Kernels.Retreat(_stretch.Step, _stretch.LaterRoot, _stretch.Root);
-                if (run.IsRotated && LostDigits.InSmoothedCovariance(_parameters, _stretch.Step, _stretch.Root))
+                (_smoothed.Root, _smoothed.LaterRoot) = (_smoothed.LaterRoot, _smoothed.Root);
+                _parameters.Kernels.Retreat(_smoothed.Step, _smoothed.LaterRoot, _smoothed.Root);
+                if (run.IsRotated && RoundingLoss.InSmoothedCovariance(_parameters, _smoothed.Step, _smoothed.Root))
                 {
                     throw FilterFaults.VarianceTooLarge(_filter.Sequence, chunkStart + end - 1);
                 }
             }
 
-            _stretch.Steps = isSettled ? end - run.Start : 1;
-            end -= _stretch.Steps;
-            _stretch.Start = chunkStart + end;
-            _stretch.Means = _means + (end * n);
-            reader.Read(_stretch);
-            isSettled = end > run.Start && Roots.Agree(_stretch.Root, _stretch.LaterRoot);
+            _smoothed.Steps = isSteady ? end - run.Start : 1;
+            end -= _smoothed.Steps;
+            _smoothed.Start = chunkStart + end;
+            _smoothed.Means = _means + (end * n);
+            reader.Read(_smoothed);
+            isSteady = end > run.Start && Roots.Agree(_smoothed.Root, _smoothed.LaterRoot);
         }
     }
 
     /// <summary>The steps of a chunk that share their matrices, from this one to the start of the next run.</summary>
-    private readonly record struct Run(int Start, KalmanStep Step, bool IsRotated);
+    private readonly record struct FilteredRun(int Start, KalmanStep Step, bool IsRotated);
 }

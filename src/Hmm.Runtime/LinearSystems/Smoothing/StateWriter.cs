@@ -7,7 +7,7 @@ namespace Hmm.LinearSystems;
 /// <summary>Writes the estimates of the state into the caller's spans. An empty one is not wanted.</summary>
 internal readonly unsafe ref struct StateWriter(
     int states, int steps, Span<double> means, Span<double> covariances, Span<double> lagOne)
-    : IStretchReader
+    : ISmoothedReader
 {
     private readonly Span<double> _means = means;
     private readonly Span<double> _covariances = covariances;
@@ -27,30 +27,33 @@ internal readonly unsafe ref struct StateWriter(
         int size = matrix.Rows * matrix.Columns;
         Span<double> target = all.Slice(start * size, count * size);
         matrix.StoreColumns(target);
-        for (int filled = size, more; filled < target.Length; filled += more)
+
+        // Each copy doubles the part that is filled.
+        for (int filled = size; filled < target.Length;)
         {
-            more = Math.Min(filled, target.Length - filled);
+            int more = Math.Min(filled, target.Length - filled);
             target[..more].CopyTo(target[filled..]);
+            filled += more;
         }
     }
 
     [MethodImpl(Lanes.Hot)]
-    public void Read(in Stretch stretch)
+    public void Read(in SmoothedSteps smoothed)
     {
-        new Span<double>(stretch.Means, stretch.Steps * states).CopyTo(_means[(stretch.Start * states)..]);
-        Repeat(stretch.Step.Covariance, _covariances, stretch.Start, stretch.Steps);
+        new Span<double>(smoothed.Means, smoothed.Steps * states).CopyTo(_means[(smoothed.Start * states)..]);
+        Repeat(smoothed.Step.Covariance, _covariances, smoothed.Start, smoothed.Steps);
 
-        // The last step is a stretch of its own, and has no step after it.
-        if (!_lagOne.IsEmpty && stretch.Start < steps - 1)
+        // The last step comes alone, and has no step after it.
+        if (!_lagOne.IsEmpty && smoothed.Start < steps - 1)
         {
-            var work = new Panel(stretch.Step.Work, states, 3 * states);
+            var work = new Panel(smoothed.Step.Work, states, 3 * states);
             Panel earlier = work.ColumnsFrom(0, states), later = work.ColumnsFrom(states, states);
             Panel product = work.ColumnsFrom(2 * states, states);
-            stretch.Link(earlier, later);
+            smoothed.SharedRoots(earlier, later);
 
             // The columns of Cov(z_t, z_t+1) are the rows of Cov(z_t+1, z_t).
             PanelMath.MultiplyTransposed(earlier, later, product);
-            Repeat(product, _lagOne, stretch.Start, stretch.Steps);
+            Repeat(product, _lagOne, smoothed.Start, smoothed.Steps);
         }
     }
 }

@@ -3,14 +3,14 @@ using Hmm.Core;
 
 namespace Hmm.LinearSystems;
 
-/// <summary>Finds the results that rounding has spoilt, and that no arithmetic of ours can save.</summary>
-internal static unsafe class LostDigits
+/// <summary>Detects results that rounding has spoilt, so that the filter can throw instead of returning them.</summary>
+internal static unsafe class RoundingLoss
 {
     /// <summary>Rounding that is magnified by more than this leaves fewer than eight digits.</summary>
     private const double Magnified = 1e8;
 
-    /// <summary>The share of a state's scale below which a probe has died away.</summary>
-    private const double Faded = 1e-6;
+    /// <summary>The share of a state's scale below which a probe has decayed.</summary>
+    private const double Decayed = 1e-6;
 
     /// <summary>Whether a prediction is so far from its observation that the rounding of the one swamps the other.</summary>
     public static bool InMean(SystemParameters model, Panel carry, double* values)
@@ -48,7 +48,7 @@ internal static unsafe class LostDigits
         return -1;
     }
 
-    /// <summary>Whether a smoothed variance is what is left when vast sources, which stay unknown, cancel.</summary>
+    /// <summary>Whether a smoothed variance is a small difference of diffuse terms, and so mostly rounding.</summary>
     public static bool InSmoothedCovariance(SystemParameters model, in KalmanStep step, Panel sourceRoot)
     {
         double* variances = Roots.Variances(sourceRoot, step.Work);
@@ -65,8 +65,9 @@ internal static unsafe class LostDigits
     }
 
     /// <summary>
-    /// Whether the filter magnifies its own rounding. Exact observations can fix the state by a recursion that is unstable, so a
-    /// probe, which stands for an error in the state, goes through the same steps with no surprise to correct it.
+    /// Whether the filter magnifies its own rounding, as it can when exact observations fix the state by an unstable recursion.
+    /// To find out, it filters a probe: a vector that stands for an error in the state, and whose true observations are 0. In a
+    /// stable filter the probe decays.
     /// </summary>
     /// <param name="model">The parameters.</param>
     /// <param name="step">The matrices of the steps.</param>
@@ -74,22 +75,26 @@ internal static unsafe class LostDigits
     /// <param name="seed">If the matrices are new, their step: it picks the fresh error that is added to the probe.</param>
     public static bool InRecursion(SystemParameters model, in KalmanStep step, in KalmanRun run, long? seed)
     {
-        (Panel probe, Panel scales, bool isAlive) = (run.Carry, model.Scales.States, false);
+        (Panel probe, Panel scales) = (run.Carry, model.Scales.States);
         if (seed is long time)
         {
             Disturb(model, step, probe, time);
         }
 
+        bool isSignificant = false;
         for (int i = 0; i < probe.Rows; i++)
         {
-            isAlive |= Math.Abs(probe[i, 0]) > Faded * scales[i, 0];
+            isSignificant |= Math.Abs(probe[i, 0]) > Decayed * scales[i, 0];
         }
 
-        return isAlive && !(model.Kernels.FilterMeans(model.System, step, run with
+        if (!isSignificant)
         {
-            Observations = model.System.ObservationOffset.Repeated(),
-            Drifts = model.NoDrift.Repeated(),
-        }) < Magnified * Magnified);
+            return false;
+        }
+
+        Panel offsets = model.System.ObservationOffset.Repeated();
+        KalmanRun zeros = run with { Observations = offsets, Drifts = model.NoDrift.Repeated() };
+        return !(model.Kernels.FilterMeans(model.System, step, zeros) < Magnified * Magnified);
     }
 
     /// <summary>Adds an error to each state that is computed from uncertain ones, even if they cancel in it.</summary>

@@ -8,10 +8,11 @@ using Hmm.Shared;
 namespace Hmm.LinearSystems;
 
 /// <summary>
-/// The Kalman filter. It computes a step's matrices only until the predicted covariance stops changing, and again when other
-/// values are missing than in the step before. In between, only the means move.
+/// The square-root Kalman filter. It computes a step's matrices only until the predicted covariance reaches its steady state, and
+/// again when other values are missing than in the step before. Steps that share their matrices are a run, in which only the
+/// means move.
 /// </summary>
-internal unsafe partial struct ForwardPass
+internal unsafe partial struct SquareRootFilter
 {
     /// <summary>The most steps that go to a kernel at once.</summary>
     public const int LongestRun = 256;
@@ -34,9 +35,9 @@ internal unsafe partial struct ForwardPass
     private KalmanStep _step;
     private int _slot;
     private bool _isComplete;
-    private bool _isVast;
-    private bool _isFar;
-    private double _logPeak;
+    private bool _isDiffuse;
+    private bool _compensatesMeans;
+    private double _logNormalizer;
 
     /// <param name="parameters">The model.</param>
     /// <param name="outputs">The matrices to compute.</param>
@@ -44,7 +45,7 @@ internal unsafe partial struct ForwardPass
     /// <param name="slots">How many steps' matrices stay readable; at least 2.</param>
     /// <param name="longestRun">The most steps that will be offered at once, if that is few.</param>
     [MethodImpl(Lanes.Hot)]
-    public ForwardPass(
+    public SquareRootFilter(
         SystemParameters parameters, KalmanOutputs outputs, ref BufferLayout layout, int slots = 2, int longestRun = LongestRun)
     {
         SystemShape shape = parameters.Shape;
@@ -58,8 +59,8 @@ internal unsafe partial struct ForwardPass
     }
 
     /// <summary>
-    /// The mean of the next state, before its drift is added; the probe of <see cref="LostDigits.InRecursion"/>; and the mean's
-    /// remainder in <see cref="CompensatedMeans"/>.
+    /// What passes from step to step, in three columns: the mean of the next state before its drift b + B u is added; the probe
+    /// of <see cref="RoundingLoss.InRecursion"/>; and the low part of the mean in <see cref="CompensatedMeans"/>.
     /// </summary>
     public Panel Carry { get; }
 
@@ -73,9 +74,9 @@ internal unsafe partial struct ForwardPass
     public readonly ref readonly KalmanStep Step => ref _step;
 
     /// <summary>Whether the last step left the root as it was, so that one with the same gaps can share its matrices.</summary>
-    public bool IsSettled { readonly get; set; }
+    public bool IsSteady { readonly get; set; }
 
-    /// <summary>Whether the last step had a variance that dwarfs the noise, and so took <see cref="Rotations"/>.</summary>
+    /// <summary>Whether the last step had a diffuse state, and so was computed by <see cref="GivensRotations"/>.</summary>
     public bool IsRotated { readonly get; private set; }
 
     /// <summary>The index of the next step.</summary>
@@ -86,15 +87,15 @@ internal unsafe partial struct ForwardPass
 
     public double LogLikelihood { readonly get; set; }
 
-    /// <summary>Starts a pass in scratch memory, which the caller must dispose of.</summary>
-    public static Scratch Rent(SystemParameters parameters, KalmanOutputs outputs, out ForwardPass pass)
+    /// <summary>Starts a filter in scratch memory, which the caller must dispose of.</summary>
+    public static Scratch Rent(SystemParameters parameters, KalmanOutputs outputs, out SquareRootFilter filter)
     {
         var layout = new BufferLayout(null);
-        pass = new ForwardPass(parameters, outputs, ref layout);
+        filter = new SquareRootFilter(parameters, outputs, ref layout);
         var scratch = new Scratch(layout.Bytes);
         layout = new BufferLayout(scratch.Pointer);
-        pass = new ForwardPass(parameters, outputs, ref layout);
-        pass.Start(values: [], sequence: 0);
+        filter = new SquareRootFilter(parameters, outputs, ref layout);
+        filter.Start(values: [], sequence: 0);
         return scratch;
     }
 
@@ -104,7 +105,7 @@ internal unsafe partial struct ForwardPass
         Start(values, sequence);
         fixed (double* first = values)
         {
-            Skip(first, values.Length / _parameters.Shape.StepLength, cancellation);
+            FilterAll(first, values.Length / _parameters.Shape.StepLength, cancellation);
         }
 
         return LogLikelihood;
@@ -113,25 +114,26 @@ internal unsafe partial struct ForwardPass
     /// <summary>Goes to the start of a sequence, and chooses the arithmetic for its means.</summary>
     public void Start(ReadOnlySpan<double> values, int sequence)
     {
-        (Sequence, LogLikelihood, _isFar) = (sequence, 0, CompensatedMeans.AreNeeded(_parameters, values));
-        Resume(0, _parameters.Start, _parameters.InitialRoot);
+        (Sequence, LogLikelihood) = (sequence, 0);
+        _compensatesMeans = CompensatedMeans.AreNeeded(_parameters, values);
+        Resume(0, _parameters.InitialCarry, _parameters.InitialRoot);
     }
 
-    /// <summary>Goes on from a <see cref="Carry"/> and a <see cref="Root"/> of earlier. The root is not copied.</summary>
+    /// <summary>Goes on from an earlier <see cref="Carry"/> and <see cref="Root"/>. The root is not copied.</summary>
     public void Resume(long time, Panel carry, Panel root)
     {
         Carry.Clear();
         carry.CopyTo(Carry);
-        (Time, Root, IsSettled, _isVast) = (time, root, false, _parameters.Scales.IsVast(root));
+        (Time, Root, IsSteady, _isDiffuse) = (time, root, false, _parameters.Scales.IsDiffuse(root));
     }
 
     /// <summary>Filters all of some steps, for their likelihood and the state after them.</summary>
-    public void Skip(double* values, int steps, CancellationToken cancellation = default)
+    public void FilterAll(double* values, int steps, CancellationToken cancellation = default)
     {
         for (int t = 0, width = _parameters.Shape.StepLength; t < steps;)
         {
             cancellation.ThrowIfCancellationRequested();
-            t += Next(values + ((nint)t * width), steps - t, null, null, out _);
+            t += FilterRun(values + ((nint)t * width), steps - t, null, null, out _);
         }
     }
 
@@ -144,22 +146,23 @@ internal unsafe partial struct ForwardPass
     /// <param name="covariances">Receives N×N values for each step, unless it is null.</param>
     /// <returns>The number of steps taken.</returns>
     [MethodImpl(Lanes.Hot)]
-    public int Next(
+    public int FilterRun(
         double* values, int available, double* means, double* innovations, out bool isNew, double* covariances = null)
     {
         ref readonly SystemShape shape = ref _parameters.Shape;
-        isNew = !IsSettled || !HasSameGaps(values);
+        isNew = !IsSteady || !HasSameGaps(values);
         if (isNew)
         {
-            Advance(values);
-            if (IsRotated && LostDigits.InMean(_parameters, Carry, values))
+            ComputeMatrices(values);
+            if (IsRotated && RoundingLoss.InMean(_parameters, Carry, values))
             {
                 throw FilterFaults.MeanTooFar(Sequence, Time);
             }
         }
 
         // The first state has no drift, so it is a run of its own.
-        int steps = IsSettled && Time > 0 && available > 1 ? CountAlike(values, Math.Min(available, LongestRun)) : 1;
+        bool isLongRun = IsSteady && Time > 0 && available > 1;
+        int steps = isLongRun ? CountWithSameGaps(values, Math.Min(available, LongestRun)) : 1;
         int cells = covariances is null ? 0 : shape.States * shape.States;
         if (cells > 0)
         {
@@ -171,13 +174,13 @@ internal unsafe partial struct ForwardPass
             Steps = steps,
             Carry = Carry,
             Observations = new Panel(values, shape.Dimensions, steps, shape.StepLength),
-            Drifts = Time == 0 ? _parameters.NoDrift : shape.Controls == 0 ? _parameters.Drift.Repeated() : Drifts(values, steps),
+            Drifts = Drifts(values, steps),
             Covariances = new Panel(covariances, cells, steps, cells),
             Means = means is null ? _spareMean : new Panel(means, shape.States, steps, shape.States),
             Innovations =
                 innovations is null ? _spareInnovation : new Panel(innovations, shape.Dimensions, steps, shape.Dimensions),
         };
-        double squares = _isFar
+        double squares = _compensatesMeans
             ? CompensatedMeans.Filter(_parameters, _step, run, Carry.Column(RemainderColumn), drifts: Time > 0)
             : _parameters.Kernels.FilterMeans(_parameters.System, _step, run);
         for (int i = 0; i < shape.States; i++)
@@ -194,7 +197,7 @@ internal unsafe partial struct ForwardPass
         }
 
         Time += steps;
-        LogLikelihood += (steps * _logPeak) - (squares / 2);
+        LogLikelihood += (steps * _logNormalizer) - (squares / 2);
         return steps;
     }
 
@@ -213,7 +216,7 @@ internal unsafe partial struct ForwardPass
         return true;
     }
 
-    private readonly int CountAlike(double* values, int most)
+    private readonly int CountWithSameGaps(double* values, int most)
     {
         int width = _parameters.Shape.StepLength, steps = 1;
         if (_isComplete)
@@ -229,9 +232,20 @@ internal unsafe partial struct ForwardPass
         return steps;
     }
 
-    /// <summary>Computes b + B u for each step.</summary>
-    [MethodImpl(Lanes.Hot)]
+    /// <summary>What each step adds to the state: b + B u, or 0 at the first step.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private readonly Panel Drifts(double* values, int steps)
+    {
+        if (Time == 0)
+        {
+            return _parameters.NoDrift;
+        }
+
+        return _parameters.Shape.Controls == 0 ? _parameters.Drift.Repeated() : ControlledDrifts(values, steps);
+    }
+
+    [MethodImpl(Lanes.Hot)]
+    private readonly Panel ControlledDrifts(double* values, int steps)
     {
         SystemShape shape = _parameters.Shape;
         for (int t = 0; t < steps; t++)
@@ -246,13 +260,13 @@ internal unsafe partial struct ForwardPass
     /// <summary>Checks the steps that have just been filtered, in a model whose observations are exact or nearly so.</summary>
     private readonly void RequireStable(in KalmanRun run, bool isNew)
     {
-        if (LostDigits.InInnovation(_parameters, _step, run) is >= 0 and int dimension)
+        if (RoundingLoss.InInnovation(_parameters, _step, run) is >= 0 and int dimension)
         {
             throw FilterFaults.NoDensity(deviation: 0, dimension, Sequence, Time + run.Steps - 1);
         }
 
         var probe = new KalmanRun { Steps = run.Steps, Carry = Probe, Means = _spareMean, Innovations = _spareInnovation };
-        if (LostDigits.InRecursion(_parameters, _step, probe, isNew ? Time : null))
+        if (RoundingLoss.InRecursion(_parameters, _step, probe, isNew ? Time : null))
         {
             throw FilterFaults.Unstable(Sequence, Time + run.Steps - 1);
         }

@@ -12,11 +12,11 @@ namespace Hmm.LinearSystems;
 internal readonly unsafe struct Regression(int targets, double[] offset, double[] first, double[] second)
 {
     /// <summary>
-    /// A regressor with less than this share of its mean square left, given the others, is one of them over again.
+    /// A regressor with less than this share of its mean square left, given the others, is collinear with them.
     /// </summary>
     private const double Collinear = 1e-24;
 
-    /// <summary>With the constant.</summary>
+    /// <summary>The number of regressors, counting the constant.</summary>
     private int Regressors => 1 + ((first.Length + second.Length) / targets);
 
     /// <summary>Finds the least-squares coefficients, if asked to, and the scatter of what the coefficients leave.</summary>
@@ -36,7 +36,7 @@ internal readonly unsafe struct Regression(int targets, double[] offset, double[
             root.Slice(column * size, size).CopyTo(array.ColumnSpan(column));
         }
 
-        // Regressing today's residuals finds changes, so a coefficient that the data cannot tell stays as it is.
+        // Regressing the current residuals gives changes, so a coefficient that the data do not determine keeps its value.
         for (int j = start; j < regressors; j++)
         {
             least[j] = Math.Max(Collinear * array.Squares(j), SystemShape.LeastVariance);
@@ -49,24 +49,32 @@ internal readonly unsafe struct Regression(int targets, double[] offset, double[
             }
         }
 
-        for (int j = start; j < regressors && learns; j++)
+        if (learns)
         {
-            precisions[j] = Roots.Eliminate(array, j, factor.Column(j), least[j]);
+            for (int j = start; j < regressors; j++)
+            {
+                precisions[j] = Roots.Eliminate(array, j, factor.Column(j), least[j]);
+            }
+
+            // Back substitution, for each target.
+            for (int i = 0; i < targets; i++)
+            {
+                for (int j = regressors - 1; j >= start; j--)
+                {
+                    double rest = factor[regressors + i, j];
+                    for (int later = j + 1; later < regressors; later++)
+                    {
+                        rest -= change[later] * factor[later, j];
+                    }
+
+                    change[j] = rest * precisions[j];
+                    Coefficient(i, j) += change[j];
+                }
+            }
         }
 
         for (int i = 0; i < targets; i++)
         {
-            for (int j = regressors - 1; j >= start && learns; j--)
-            {
-                double rest = factor[regressors + i, j];
-                for (int later = j + 1; later < regressors; later++)
-                {
-                    rest -= change[later] * factor[later, j];
-                }
-
-                Coefficient(i, j) += change[j] = rest * precisions[j];
-            }
-
             for (int j = 0; j <= i; j++)
             {
                 scatter[(i * targets) + j] = scatter[(j * targets) + i] = array.Products(regressors + i, regressors + j);
@@ -76,9 +84,14 @@ internal readonly unsafe struct Regression(int targets, double[] offset, double[
 
     private ref double Coefficient(int target, int regressor)
     {
+        if (regressor == 0)
+        {
+            return ref offset[target];
+        }
+
         int columns = first.Length / targets;
-        return ref regressor == 0 ? ref offset[target]
-            : ref regressor <= columns ? ref first[(target * columns) + regressor - 1]
+        return ref regressor <= columns
+            ? ref first[(target * columns) + regressor - 1]
             : ref second[(target * (second.Length / targets)) + regressor - 1 - columns];
     }
 }

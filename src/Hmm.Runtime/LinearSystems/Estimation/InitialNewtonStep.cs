@@ -4,15 +4,16 @@ using Hmm.Shared;
 namespace Hmm.LinearSystems;
 
 /// <summary>
-/// A longer step for the initial mean and covariance. With one sequence the likeliest initial covariance is singular. EM nears
-/// it only as 1 / iterations, and the mean stalls on the way, as the data tell ever less of the first state than its prior does.
+/// Newton's step for the initial mean, with a longer step than EM's for the initial covariance. With one sequence the likeliest
+/// initial covariance is singular. EM nears it only as 1 / iterations, and the mean stalls on the way, because the shrinking
+/// prior comes to outweigh the data.
 /// </summary>
 /// <remarks>
 /// Write the first state as its mean plus <c>L ε</c>. Given the data, let ε have mean m and covariance V, so that I − V is the
-/// share that the data tell. EM's step is divided by that share: the mean moves by <c>L (I − V)⁻¹ m</c>, which is Newton's step,
-/// and L is halved.
+/// share of its variance that the data explain. EM's step is divided by that share: the mean moves by
+/// <c>L (I − V)⁻¹ m</c>, and L is halved.
 /// </remarks>
-internal static unsafe class InitialLeap
+internal static unsafe class InitialNewtonStep
 {
     /// <summary>Added to the share, in case the data tell nothing of some direction.</summary>
     private const double LeastShare = 1e-10;
@@ -20,14 +21,14 @@ internal static unsafe class InitialLeap
     /// <summary>Replaces the statistics of the first state with those from which the M step takes the longer step.</summary>
     /// <param name="model">The parameters that gave the statistics.</param>
     /// <param name="root">The <see cref="SystemStatistics.Initial"/> root.</param>
-    /// <param name="tolerance">The log-likelihood that is not worth gaining, which a share as small as that has left.</param>
+    /// <param name="tolerance">A negligible gain in log-likelihood. A direction can gain about as much as its share.</param>
     /// <returns>Whether there is such a step.</returns>
-    public static bool TryTake(SystemParameters model, Span<double> root, double tolerance)
+    public static bool TryApply(SystemParameters model, Span<double> root, double tolerance)
     {
         int n = model.Shape.States;
         double weight = SystemStatistics.WeightOf(root);
-        (double[] mean, double[] spread) = Whiten(model, root, weight);
-        if (ShareFactor(spread, n, LeastShare) is not { } share || ShareFactor(spread, n, tolerance) is not { } ridged)
+        (double[] mean, double[] covariance) = Whiten(model, root, weight);
+        if (ShareFactor(covariance, n, LeastShare) is not { } share || ShareFactor(covariance, n, tolerance) is not { } ridged)
         {
             return false;
         }
@@ -38,9 +39,13 @@ internal static unsafe class InitialLeap
         ToStates(model, mean, model.InitialMean, root[0], root.Slice(1, n));
         for (int j = 0; j < n; j++)
         {
-            // Column j of I + (I − V)⁻¹ (V − I + brake) / 2.
-            double[] column =
-                [.. Brake(ridged, tolerance, j, n).Select((brake, i) => (spread[(j * n) + i] - (i == j ? 1 : 0) + brake) / 2)];
+            // Column j of I + (I − V)⁻¹ (V − I + damping) / 2.
+            double[] column = Damping(ridged, tolerance, j, n);
+            for (int i = 0; i < n; i++)
+            {
+                column[i] = (covariance[(j * n) + i] - (i == j ? 1 : 0) + column[i]) / 2;
+            }
+
             Solve(share, column);
             column[j]++;
             ToStates(model, column, new double[n], root[0], root.Slice(((j + 1) * (n + 1)) + 1, n));
@@ -50,17 +55,17 @@ internal static unsafe class InitialLeap
     }
 
     /// <summary>
-    /// A column of <c>s (r / (s + r))²</c>, for the share s and the tolerance r. It cancels the shrinking where less than r is
-    /// left to gain, so that the share keeps the digits that the step is divided by.
+    /// A column of <c>s (r / (s + r))²</c>, for the share s and the tolerance r. It stops the covariance from shrinking in
+    /// directions with less than r left to gain, where the share would become too small to divide by accurately.
     /// </summary>
-    private static IEnumerable<double> Brake(double[] ridged, double tolerance, int column, int size)
+    private static double[] Damping(double[] ridged, double tolerance, int column, int size)
     {
         double[] once = new double[size];
         once[column] = tolerance;
         Solve(ridged, once);
         double[] twice = [.. once];
         Solve(ridged, twice);
-        return once.Zip(twice, (first, second) => tolerance * (first - (tolerance * second)));
+        return [.. once.Zip(twice, (first, second) => tolerance * (first - (tolerance * second)))];
     }
 
     /// <summary>Writes <c>scale × (origin + L sources)</c>.</summary>
@@ -79,10 +84,10 @@ internal static unsafe class InitialLeap
     }
 
     /// <summary>Finds m and V. A source that the initial covariance does not use is 0.</summary>
-    private static (double[] Mean, double[] Spread) Whiten(SystemParameters model, ReadOnlySpan<double> root, double weight)
+    private static (double[] Mean, double[] Covariance) Whiten(SystemParameters model, ReadOnlySpan<double> root, double weight)
     {
         (int n, Panel factor) = (model.Shape.States, model.InitialRoot);
-        double[] mean = new double[n], spread = new double[n * n], sources = new double[n];
+        double[] mean = new double[n], covariance = new double[n * n], sources = new double[n];
         for (int j = 0; j <= n; j++)
         {
             ReadOnlySpan<double> column = root.Slice(j * (n + 1), n + 1);
@@ -98,11 +103,11 @@ internal static unsafe class InitialLeap
                 mean[i] += column[0] * sources[i] / weight;
             }
 
-            AddSquare(spread, sources, 1 / weight);
+            AddSquare(covariance, sources, 1 / weight);
         }
 
-        AddSquare(spread, mean, -1);
-        return (mean, spread);
+        AddSquare(covariance, mean, -1);
+        return (mean, covariance);
     }
 
     private static void AddSquare(Span<double> matrix, ReadOnlySpan<double> vector, double factor)
@@ -114,9 +119,9 @@ internal static unsafe class InitialLeap
     }
 
     /// <summary>The Cholesky factor of (1 + ridge) I − V, unless rounding has left that indefinite.</summary>
-    private static double[]? ShareFactor(double[] spread, int size, double ridge)
+    private static double[]? ShareFactor(double[] covariance, int size, double ridge)
     {
-        double[] share = [.. spread.Select((value, cell) => (cell % (size + 1) == 0 ? 1 + ridge : 0) - value)];
+        double[] share = [.. covariance.Select((value, cell) => (cell % (size + 1) == 0 ? 1 + ridge : 0) - value)];
         double[] factor = new double[share.Length];
         return Cholesky.Factor(share, factor, size) < 0 ? factor : null;
     }

@@ -5,30 +5,31 @@ using Hmm.Shared;
 namespace Hmm.LinearSystems;
 
 /// <summary>
-/// The arithmetic for variances that dwarf the noise: Givens rotations into the largest weight of the pivot. Vast sources stay in
-/// columns of their own, so the rounding of each weight is a share of that weight, unless its terms cancel.
+/// The arithmetic for a diffuse state, whose variance is far above the noise. Givens rotations move the pivot into the column of
+/// its largest weight. Large sources stay in columns of their own, so each weight keeps its relative accuracy, unless its terms
+/// cancel.
 /// </summary>
 /// <remarks>
 /// Terms that cancel down to their rounding are taken to cancel exactly, as when a value does not see an unknown direction.
 /// Terms that cancel nearly as far leave a weight that is neither 0 nor accurate, which sets <see cref="HasLostDigits"/>.
 /// </remarks>
-internal unsafe struct Rotations(SystemParameters model) : IElimination
+internal unsafe struct GivensRotations(SystemParameters model) : IElimination
 {
     /// <summary>A sum below this share of its terms is their rounding.</summary>
     private const double Cancelled = 1e-13;
 
     /// <summary>Terms this many times larger than both their sum and the noise leave too few digits.</summary>
-    private const double Swamping = 1e8;
+    private const double WorstCancellation = 1e8;
 
-    private readonly Panel _states = model.Scales.States;
+    private readonly Panel _stateScales = model.Scales.States;
     private readonly bool _isNoisy = !model.MayBeUnstable;
 
     /// <summary>The scales of the rows that come before those of the state.</summary>
-    private Panel _values = model.Scales.Values;
+    private Panel _valueScales = model.Scales.Values;
 
     public bool HasLostDigits { readonly get; private set; }
 
-    public void BeginPrediction() => _values = default;
+    public void BeginPrediction() => _valueScales = default;
 
     public void Multiply(in Panel left, in Panel right, in Panel target)
     {
@@ -44,10 +45,10 @@ internal unsafe struct Rotations(SystemParameters model) : IElimination
                     (sum, size) = (sum + term, size + Math.Abs(term));
                 }
 
-                // While the noise outweighs its rounding, what a value sees of a vast source is real. Taking that for 0 would
-                // leave it in the root, to grow from step to step and move the mean in a direction that is never observed.
-                bool isSound = _isNoisy && i < _values.Rows && size <= Swamping * _values[i, 0];
-                target[i, j] = isSound ? sum : Judged(sum, size, i);
+                // A sum whose rounding is far below the observation noise is kept, however much it has cancelled. Set to 0,
+                // its source would stay in the root, grow at each step, and move the mean in a direction that is never observed.
+                bool isSound = _isNoisy && i < _valueScales.Rows && size <= WorstCancellation * _valueScales[i, 0];
+                target[i, j] = isSound ? sum : CheckSum(sum, size, i);
             }
         }
     }
@@ -57,7 +58,10 @@ internal unsafe struct Rotations(SystemParameters model) : IElimination
         int largest = 0;
         for (int k = 1; k < array.Columns; k++)
         {
-            largest = Math.Abs(array[pivot, k]) > Math.Abs(array[pivot, largest]) ? k : largest;
+            if (Math.Abs(array[pivot, k]) > Math.Abs(array[pivot, largest]))
+            {
+                largest = k;
+            }
         }
 
         new Span<double>(column, SystemShape.Pad(array.Rows)).Clear();
@@ -66,9 +70,11 @@ internal unsafe struct Rotations(SystemParameters model) : IElimination
             return 0;
         }
 
-        for (int i = pivot, sign = array[pivot, largest] < 0 ? -1 : 1; i < array.Rows; i++)
+        int sign = array[pivot, largest] < 0 ? -1 : 1;
+        for (int i = pivot; i < array.Rows; i++)
         {
-            (column[i], array[i, largest]) = (sign * array[i, largest], 0);
+            column[i] = sign * array[i, largest];
+            array[i, largest] = 0;
         }
 
         for (int k = 0; k < array.Columns; k++)
@@ -93,19 +99,21 @@ internal unsafe struct Rotations(SystemParameters model) : IElimination
         }
     }
 
-    private double Sum(double first, double second, int row) => Judged(first + second, Math.Abs(first) + Math.Abs(second), row);
+    private double Sum(double first, double second, int row) =>
+        CheckSum(first + second, Math.Abs(first) + Math.Abs(second), row);
 
-    private double Judged(double sum, double size, int row)
+    /// <summary>Returns a sum, or 0 if it is only the rounding of terms whose magnitudes add up to the size.</summary>
+    private double CheckSum(double sum, double size, int row)
     {
         if (Math.Abs(sum) < Cancelled * size)
         {
             return 0;
         }
 
-        // The rows after those of the state are the smoother's sources, which it judges itself.
-        int state = row - SystemShape.Pad(_values.Rows);
-        HasLostDigits |= size > Swamping * Math.Abs(sum) && state < _states.Rows
-            && size > Swamping * (state < 0 ? _values[row, 0] : _states[state, 0]);
+        // The rows after those of the state are the smoother's sources, which it checks itself.
+        int state = row - SystemShape.Pad(_valueScales.Rows);
+        HasLostDigits |= size > WorstCancellation * Math.Abs(sum) && state < _stateScales.Rows
+            && size > WorstCancellation * (state < 0 ? _valueScales[row, 0] : _stateScales[state, 0]);
         return sum;
     }
 }

@@ -4,12 +4,12 @@ using Hmm.Core;
 namespace Hmm.LinearSystems;
 
 /// <summary>Consecutive steps whose smoothed covariances are the same.</summary>
-internal unsafe struct Stretch
+internal unsafe struct SmoothedSteps
 {
     public int Start;
     public int Steps;
 
-    /// <summary>N for each step, and for the step after them if the sequence has one.</summary>
+    /// <summary>N means for each step, and for the step after them if the sequence has one.</summary>
     public double* Means;
 
     public KalmanStep Step;
@@ -17,8 +17,11 @@ internal unsafe struct Stretch
     /// <summary>B and B′ of <see cref="KalmanKernels.Retreat"/>.</summary>
     public Panel Root, LaterRoot;
 
-    /// <summary>Fills the parts of this state and of the next that come from the sources they share: S H B′ and S′ B′.</summary>
-    public readonly void Link(Panel earlier, Panel later)
+    /// <summary>
+    /// Fills the weights of this state and of the next on the sources that they share: S H B′ and S′ B′. The product of the first
+    /// with the second's transpose is their cross-covariance.
+    /// </summary>
+    public readonly void SharedRoots(Panel earlier, Panel later)
     {
         PanelMath.Multiply(Step.SourceLink, LaterRoot, later);
         PanelMath.Multiply(Step.Root, later, earlier);
@@ -27,10 +30,10 @@ internal unsafe struct Stretch
 }
 
 /// <summary>Receives the smoothed steps, from the last to the first.</summary>
-internal interface IStretchReader
+internal interface ISmoothedReader
 {
-    /// <summary>If not, a stretch has only its means.</summary>
+    /// <summary>If not, only the means are computed.</summary>
     bool NeedsCovariances { get; }
 
-    void Read(in Stretch stretch);
+    void Read(in SmoothedSteps smoothed);
 }

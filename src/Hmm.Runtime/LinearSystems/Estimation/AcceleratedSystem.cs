@@ -4,12 +4,12 @@ namespace Hmm.LinearSystems;
 
 /// <summary>
 /// A system as <c>Fit</c> gives it to the EM driver when there is one sequence. Once plain EM has had time to converge, each
-/// update tries an <see cref="InitialLeap"/>, and keeps it if the objective on the data has not fallen.
+/// update tries an <see cref="InitialNewtonStep"/>, and keeps it if the objective on the data has not fallen.
 /// </summary>
 /// <param name="system">The model to train.</param>
 /// <param name="dataset">The data.</param>
 /// <param name="cancellation">Stops the work.</param>
-internal sealed class LeapingSystem(LinearDynamicalSystem system, Dataset<double> dataset, CancellationToken cancellation)
+internal sealed class AcceleratedSystem(LinearDynamicalSystem system, Dataset<double> dataset, CancellationToken cancellation)
     : IEmModel<SequenceBatch<double>>
 {
     private const int PlainUpdates = 50;
@@ -22,8 +22,9 @@ internal sealed class LeapingSystem(LinearDynamicalSystem system, Dataset<double
 
     public void Maximize(SufficientStatistics statistics, FitOptions options)
     {
-        bool mayLeap = ++_updates > PlainUpdates && options.Tolerance > 0 && options.Updates(ParameterGroups.Initial);
-        if (!mayLeap || !TryLeap(statistics, options))
+        _updates++;
+        bool mayAccelerate = _updates > PlainUpdates && options.Tolerance > 0 && options.Updates(ParameterGroups.Initial);
+        if (!mayAccelerate || !TryNewtonStep(statistics, options))
         {
             _model.Maximize(statistics, options);
         }
@@ -47,24 +48,24 @@ internal sealed class LeapingSystem(LinearDynamicalSystem system, Dataset<double
 
     public double[] GetParameters() => _model.GetParameters();
 
-    public IEmModel<SequenceBatch<double>> Copy() => new LeapingSystem(system.Clone(), dataset, cancellation);
+    public IEmModel<SequenceBatch<double>> Copy() => new AcceleratedSystem(system.Clone(), dataset, cancellation);
 
-    public void CopyFrom(IEmModel<SequenceBatch<double>> other) => _model.CopyFrom(((LeapingSystem)other)._model);
+    public void CopyFrom(IEmModel<SequenceBatch<double>> other) => _model.CopyFrom(((AcceleratedSystem)other)._model);
 
-    private bool TryLeap(SufficientStatistics statistics, FitOptions options)
+    private bool TryNewtonStep(SufficientStatistics statistics, FitOptions options)
     {
-        var leap = new SystemStatistics(statistics.Values.ToArray(), system.Parameters.Shape);
-        if (!InitialLeap.TryTake(system.Parameters, leap.Initial, options.Tolerance))
+        var modified = new SystemStatistics(statistics.Values.ToArray(), system.Parameters.Shape);
+        if (!InitialNewtonStep.TryApply(system.Parameters, modified.Initial, options.Tolerance))
         {
             return false;
         }
 
         _trial ??= system.Parameters.Clone();
         _trial.CopyFrom(system.Parameters);
-        SystemEstimator.Maximize(_trial, leap, options);
+        SystemEstimator.Maximize(_trial, modified, options);
         try
         {
-            double objective = new ObservationPrior(_trial, options.Priors).LogDensity() + SystemExpectation.Run(
+            double objective = new ObservationPrior(_trial, options.Priors).LogDensity() + SystemEStep.Evaluate(
                 _trial, dataset, layout: null, statistics: default, options.MaxDegreeOfParallelism, cancellation);
             if (!(objective >= statistics.LogLikelihood + LogPrior(options)))
             {
@@ -73,7 +74,7 @@ internal sealed class LeapingSystem(LinearDynamicalSystem system, Dataset<double
         }
         catch (ArithmeticException)
         {
-            // The leap went where the filter cannot follow, which the plain update need not.
+            // The filter fails on the trial parameters. The plain update may still succeed.
             return false;
         }
 

@@ -7,10 +7,10 @@ using static Hmm.Core.ScatterRoot;
 namespace Hmm.LinearSystems;
 
 /// <summary>
-/// Gathers <see cref="SystemStatistics"/> from smoothed steps. E[y yᵀ] is the outer product of the mean plus those of the columns
-/// of the covariance's root, and the steps of a stretch share the latter.
+/// Accumulates <see cref="SystemStatistics"/> from smoothed steps. E[y yᵀ] is the outer product of the mean plus those of the
+/// columns of the covariance's root. Steps with the same covariance add those columns once, with their total weight.
 /// </summary>
-internal unsafe struct Gatherer : IStretchReader
+internal unsafe struct StatisticsAccumulator : ISmoothedReader
 {
     private readonly SystemShape _shape;
     private readonly Imputation _imputation;
@@ -23,7 +23,7 @@ internal unsafe struct Gatherer : IStretchReader
     private int _steps;
     private double _scale;
 
-    public Gatherer(SystemParameters parameters, ref BufferLayout layout)
+    public StatisticsAccumulator(SystemParameters parameters, ref BufferLayout layout)
     {
         (_shape, int n) = (parameters.Shape, parameters.Shape.States);
         (int initial, int transition, int observation) = SystemStatistics.Sizes(_shape);
@@ -48,7 +48,11 @@ internal unsafe struct Gatherer : IStretchReader
             for (nint at = width + j; at < steps * width; at += width)
             {
                 double change = values[at] - values[at - width];
-                (sum, pairs) = double.IsNaN(change) ? (sum, pairs) : (sum + (change * change), pairs + 1);
+                if (!double.IsNaN(change))
+                {
+                    sum += change * change;
+                    pairs++;
+                }
             }
 
             statistics.Pairs[j] += weight * pairs;
@@ -57,27 +61,27 @@ internal unsafe struct Gatherer : IStretchReader
     }
 
     [MethodImpl(Lanes.Hot)]
-    public void Read(in Stretch stretch)
+    public void Read(in SmoothedSteps smoothed)
     {
         int n = _shape.States;
-        double* values = _values + ((nint)stretch.Start * _shape.StepLength);
+        double* values = _values + ((nint)smoothed.Start * _shape.StepLength);
         Panel spread = _spread.ColumnsFrom(0, n);
-        PanelMath.Multiply(stretch.Step.Root, stretch.Root, spread);
-        if (stretch.Start == 0)
+        PanelMath.Multiply(smoothed.Step.Root, smoothed.Root, spread);
+        if (smoothed.Start == 0)
         {
-            Put(One(_initial.Next()), stretch.Means, n, _scale);
+            Put(PutConstant(_initial.Next()), smoothed.Means, n, _scale);
             for (int j = 0; j < n; j++)
             {
                 Put(_initial.Next() + 1, spread.Column(j), n, _scale);
             }
         }
 
-        ReadObservations(stretch, values, spread);
+        ReadObservations(smoothed, values, spread);
 
-        // The last step is a stretch of its own, and has no step after it.
-        if (stretch.Start < _steps - 1)
+        // The last step comes alone, and has no transition.
+        if (smoothed.Start < _steps - 1)
         {
-            ReadTransitions(stretch, values);
+            ReadTransitions(smoothed, values);
         }
     }
 
@@ -89,15 +93,16 @@ internal unsafe struct Gatherer : IStretchReader
         _observation.Store(statistics.Observation);
     }
 
+    /// <summary>Writes the constant regressor, and returns the place after it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private readonly double* One(double* vector)
+    private readonly double* PutConstant(double* vector)
     {
         *vector = _scale;
         return vector + 1;
     }
 
     [MethodImpl(Lanes.Hot)]
-    private void ReadObservations(in Stretch stretch, double* values, Panel spread)
+    private void ReadObservations(in SmoothedSteps smoothed, double* values, Panel spread)
     {
         (int n, int d, int observed) = (_shape.States, _shape.Dimensions, 0);
         for (int j = 0; j < d; j++)
@@ -115,9 +120,9 @@ internal unsafe struct Gatherer : IStretchReader
             _imputation.Prepare(values, observed);
         }
 
-        for (int t = 0; t < stretch.Steps; t++, values += _shape.StepLength)
+        for (int t = 0; t < smoothed.Steps; t++, values += _shape.StepLength)
         {
-            double* mean = stretch.Means + (t * n), target = Put(One(_observation.Next()), mean, n, _scale);
+            double* mean = smoothed.Means + (t * n), target = Put(PutConstant(_observation.Next()), mean, n, _scale);
             if (observed < d)
             {
                 _imputation.Complete(mean, values, observed, _scale, target);
@@ -128,7 +133,7 @@ internal unsafe struct Gatherer : IStretchReader
             }
         }
 
-        double scale = _scale * Math.Sqrt(stretch.Steps);
+        double scale = _scale * Math.Sqrt(smoothed.Steps);
         for (int j = 0; j < n; j++)
         {
             double* target = Put(_observation.Next() + 1, spread.Column(j), n, scale);
@@ -138,26 +143,31 @@ internal unsafe struct Gatherer : IStretchReader
             }
         }
 
-        for (int j = 0; j < d && observed < d; j++)
+        if (observed < d)
         {
-            _imputation.Noise(j, observed, scale, _observation.Next() + 1 + n);
+            for (int j = 0; j < d; j++)
+            {
+                _imputation.Noise(j, observed, scale, _observation.Next() + 1 + n);
+            }
         }
     }
 
     [MethodImpl(Lanes.Hot)]
-    private void ReadTransitions(in Stretch stretch, double* values)
+    private void ReadTransitions(in SmoothedSteps smoothed, double* values)
     {
         (int n, int controls) = (_shape.States, _shape.Controls);
-        for (int t = 0; t < stretch.Steps; t++)
+        for (int t = 0; t < smoothed.Steps; t++)
         {
-            double* mean = stretch.Means + (t * n), inputs = values + ((t + 1) * _shape.StepLength) + _shape.Dimensions;
-            Put(Put(Put(One(_transition.Next()), mean, n, _scale), inputs, controls, _scale), mean + n, n, _scale);
+            double* mean = smoothed.Means + (t * n), inputs = values + ((t + 1) * _shape.StepLength) + _shape.Dimensions;
+            double* target = Put(PutConstant(_transition.Next()), mean, n, _scale);
+            target = Put(target, inputs, controls, _scale);
+            Put(target, mean + n, n, _scale);
         }
 
         // z = S H B′ ξ + S E η, and z′ = S′ B′ ξ.
-        stretch.Link(_spread.ColumnsFrom(0, n), _laterSpread);
-        PanelMath.Multiply(stretch.Step.Root, stretch.Step.SourceRest, _spread.ColumnsFrom(n, _spread.Columns - n));
-        double scale = _scale * Math.Sqrt(stretch.Steps);
+        smoothed.SharedRoots(_spread.ColumnsFrom(0, n), _laterSpread);
+        PanelMath.Multiply(smoothed.Step.Root, smoothed.Step.SourceRest, _spread.ColumnsFrom(n, _spread.Columns - n));
+        double scale = _scale * Math.Sqrt(smoothed.Steps);
         for (int j = 0; j < _spread.Columns; j++)
         {
             double* later = Put(_transition.Next() + 1, _spread.Column(j), n, scale) + controls;

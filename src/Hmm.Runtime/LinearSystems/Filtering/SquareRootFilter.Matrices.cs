@@ -5,7 +5,7 @@ using Hmm.Kernels;
 
 namespace Hmm.LinearSystems;
 
-internal unsafe partial struct ForwardPass
+internal unsafe partial struct SquareRootFilter
 {
     private const double LogRootTwoPi = 0.91893853320467274178;
 
@@ -13,17 +13,17 @@ internal unsafe partial struct ForwardPass
     /// Computes the matrices of the next step, in the next slot, and makes them the current ones if they are sound.
     /// </summary>
     [MethodImpl(Lanes.Hot)]
-    public void Advance(double* values)
+    public void ComputeMatrices(double* values)
     {
         int slot = _slot + 1 == _slots ? 0 : _slot + 1, observed = 0;
         var step = new KalmanStep(_parameters.Shape, Root.Values, _records + ((nint)slot * _recordLength), _work);
         Panel next = step.NextRoot, precisions = step.Precisions;
-        if (!_isVast)
+        if (!_isDiffuse)
         {
             _parameters.Kernels.Advance(_parameters.System, step, ref *values, _outputs);
         }
 
-        bool rotates = _isVast || _parameters.Scales.IsVast(next);
+        bool rotates = _isDiffuse || _parameters.Scales.IsDiffuse(next);
         if (rotates)
         {
             Rotate(step, values);
@@ -33,28 +33,38 @@ internal unsafe partial struct ForwardPass
             ExactObservations.RemoveRounding(_parameters.System, step, values);
         }
 
-        // The density at the predicted mean is Π precision / √(2π). The product is flushed before it can leave the range.
-        double product = 1, logPeak = 0;
+        // The normalising constant is Π precision / √(2π). The product moves into a logarithm before it can over- or underflow.
+        double product = 1, logProduct = 0;
         for (int j = 0; j < precisions.Rows; j++)
         {
             if (!double.IsNaN(values[j]))
             {
                 observed++;
-                product *= precisions[j, 0] > 0 ? precisions[j, 0]
-                    : throw FilterFaults.NoDensity(step.InnovationRoot[j, j], j, Sequence, Time);
-                (logPeak, product) = product is > 1e-100 and < 1e100 ? (logPeak, product) : (logPeak + Math.Log(product), 1);
+                if (!(precisions[j, 0] > 0))
+                {
+                    throw FilterFaults.NoDensity(step.InnovationRoot[j, j], j, Sequence, Time);
+                }
+
+                product *= precisions[j, 0];
+                if (product is not (> 1e-100 and < 1e100))
+                {
+                    logProduct += Math.Log(product);
+                    product = 1;
+                }
             }
         }
 
-        _logPeak = logPeak + Math.Log(product) - (observed * LogRootTwoPi);
-        (IsSettled, _isComplete) = (Roots.Agree(Root, next, rotates), observed == precisions.Rows);
-        (_step, _slot, Root, IsRotated, _isVast) = (step, slot, next, rotates, rotates && _parameters.Scales.IsVast(next));
+        _logNormalizer = logProduct + Math.Log(product) - (observed * LogRootTwoPi);
+        IsSteady = Roots.Agree(Root, next, rotates);
+        _isComplete = observed == precisions.Rows;
+        _isDiffuse = rotates && _parameters.Scales.IsDiffuse(next);
+        (_step, _slot, Root, IsRotated) = (step, slot, next, rotates);
     }
 
-    /// <summary>Computes the matrices of a step that has a variance which dwarfs the noise.</summary>
+    /// <summary>Computes the matrices of a step whose state is diffuse.</summary>
     private readonly void Rotate(KalmanStep step, double* values)
     {
-        var rotations = new Rotations(_parameters);
+        var rotations = new GivensRotations(_parameters);
         DynamicKalmanKernels.Advance(_parameters.System, step, ref *values, _outputs, ref rotations);
         for (int i = 0; i < step.NextRoot.Rows; i++)
         {

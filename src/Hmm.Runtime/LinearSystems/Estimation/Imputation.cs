@@ -4,8 +4,8 @@ using Hmm.Core;
 namespace Hmm.LinearSystems;
 
 /// <summary>
-/// The missing values of a step that has others, given the state and those others: <c>C z + d</c>, plus what the observed noise
-/// tells of theirs, plus noise of their own. EM treats them as hidden, like the state.
+/// The distribution of a partly observed step's missing values, given the state and the observed values. It is <c>C z + d</c>,
+/// plus the regression of their noise on the observed noise, plus independent noise. EM treats them as hidden, like the state.
 /// </summary>
 internal readonly unsafe struct Imputation
 {
@@ -44,7 +44,7 @@ internal readonly unsafe struct Imputation
 
         for (int j = 0; j < observed; j++)
         {
-            _precisions[j, 0] = Roots.Eliminate(_noise, j, _root.Column(j), Roots.Least(root.Squares(_order[j])));
+            _precisions[j, 0] = Roots.Eliminate(_noise, j, _root.Column(j), Roots.Negligible(root.Squares(_order[j])));
         }
     }
 
@@ -63,13 +63,15 @@ internal readonly unsafe struct Imputation
         {
             int i = _order[j];
             double expected = _expected[i, 0] + _explained[j, 0];
-            double value = j >= observed ? expected : values is null ? 0 : values[i];
-            target[i] = scale * value;
-            if (j < observed)
+            if (j >= observed)
             {
-                double surprise = (value - expected) * _precisions[j, 0];
-                PanelMath.Apply(_root.ColumnsFrom(j, 1), &surprise, _explained.Values, _explained.Values);
+                target[i] = scale * expected;
+                continue;
             }
+
+            double value = values is null ? 0 : values[i], innovation = (value - expected) * _precisions[j, 0];
+            target[i] = scale * value;
+            PanelMath.Apply(_root.ColumnsFrom(j, 1), &innovation, _explained.Values, _explained.Values);
         }
     }
 

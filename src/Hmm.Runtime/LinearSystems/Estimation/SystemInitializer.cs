@@ -8,21 +8,22 @@ namespace Hmm.LinearSystems;
 /// <summary>Finds parameters for EM to start from.</summary>
 internal static unsafe class SystemInitializer
 {
-    /// <summary>How far a guessed state is doubted, as a share of its squared change from step to step.</summary>
-    private const double Doubt = 0.1;
+    /// <summary>The variance given to a guessed state, as a share of its mean squared change from step to step.</summary>
+    private const double NoiseShare = 0.1;
 
     public static void Initialize(SystemParameters model, in Dataset<double> data, FitOptions options, int start, Random random)
     {
         // A frozen group fixes what the states mean, which states guessed from the data would not respect.
         if (options.Frozen is not (ParameterGroups.None or ParameterGroups.MixtureWeights))
         {
-            Shake(model, options, random);
+            Perturb(model, options, random);
             return;
         }
 
         SystemShape shape = model.Shape;
         double[] statistics = new double[SystemStatistics.Layout(shape).Length];
-        Gather(new DelayEmbedding(data, shape, isRough: start > 0, random), shape, new SystemStatistics(statistics, shape));
+        var embedding = new DelayEmbedding(data, shape, isRough: start > 0, random);
+        FillStatistics(embedding, shape, new SystemStatistics(statistics, shape));
         if (!Array.TrueForAll(statistics, double.IsFinite))
         {
             throw new OverflowException("The squares of the data overflow. Scale it down.");
@@ -46,36 +47,41 @@ internal static unsafe class SystemInitializer
         }
     }
 
-    /// <summary>Takes the guessed states for smoothed ones, with some doubt so that no covariance starts out singular.</summary>
-    private static void Gather(DelayEmbedding embedding, SystemShape shape, SystemStatistics statistics)
+    /// <summary>Takes the guessed states for smoothed ones, with some noise so that no covariance starts out singular.</summary>
+    private static void FillStatistics(DelayEmbedding embedding, SystemShape shape, SystemStatistics statistics)
     {
         List<double[]> initial = [], transitions = [], observations = [];
-        List<double[][]> paths = embedding.Pieces.ConvertAll(piece => embedding.States(piece.Rows));
-        foreach (((double[][] rows, bool isStart), double[][] states) in embedding.Pieces.Zip(paths))
+        List<double[][]> paths = embedding.Excerpts.ConvertAll(excerpt => embedding.States(excerpt.Rows));
+        foreach (((double[][] rows, bool isStart), double[][] states) in embedding.Excerpts.Zip(paths))
         {
-            initial.AddRange(isStart ? [[1, .. states[0]]] : []);
+            if (isStart)
+            {
+                initial.Add([1, .. states[0]]);
+            }
+
             observations.AddRange(rows.Select((row, t) => (double[])[1, .. states[t], .. row[..shape.Dimensions]]));
-            transitions.AddRange(rows[1..embedding.SoundSteps(rows)]
+            transitions.AddRange(rows[1..embedding.UnpaddedSteps(rows)]
                 .Select((row, t) => (double[])[1, .. states[t], .. row[shape.Dimensions..], .. states[t + 1]]));
         }
 
-        double[] stateSteps = TypicalSteps(paths, shape.States);
-        double[] valueSteps = TypicalSteps(embedding.Pieces.ConvertAll(piece => piece.Rows), shape.Dimensions);
-        double[] stateDoubts = Array.ConvertAll(stateSteps, step => Doubt * step);
-        Store(initial, [0, .. stateSteps], statistics.Initial);
-        Store(transitions, [0, .. stateDoubts, .. new double[shape.Controls], .. stateDoubts], statistics.Transition);
-        Store(observations, [0, .. stateDoubts, .. valueSteps.Select(step => Doubt * step)], statistics.Observation);
+        double[] stateChanges = MeanSquaredChanges(paths, shape.States);
+        double[] valueChanges = MeanSquaredChanges(embedding.Excerpts.ConvertAll(excerpt => excerpt.Rows), shape.Dimensions);
+        double[] stateNoise = Array.ConvertAll(stateChanges, step => NoiseShare * step);
+        Store(initial, [0, .. stateChanges], statistics.Initial);
+        Store(transitions, [0, .. stateNoise, .. new double[shape.Controls], .. stateNoise], statistics.Transition);
+        Store(observations, [0, .. stateNoise, .. valueChanges.Select(step => NoiseShare * step)], statistics.Observation);
     }
 
     /// <summary>The mean squared change of each column; for a constant one, a small share of its square, or else 1.</summary>
-    private static double[] TypicalSteps(List<double[][]> paths, int columns) =>
+    private static double[] MeanSquaredChanges(List<double[][]> paths, int columns) =>
     [
         .. Enumerable.Range(0, columns).Select(j =>
         {
             double square = paths.SelectMany(path => path).Average(row => row[j] * row[j]);
             double change = paths.SelectMany(path => path.Skip(1).Select((row, t) => Math.Pow(row[j] - path[t][j], 2)))
                 .DefaultIfEmpty(0).Average();
-            return change > 1e-24 * square ? change : square > 0 ? 0.01 * square : 1;
+            double fallback = square > 0 ? 0.01 * square : 1;
+            return change > 1e-24 * square ? change : fallback;
         }),
     ];
 
@@ -98,7 +104,7 @@ internal static unsafe class SystemInitializer
     }
 
     /// <summary>Scales the groups that are not frozen at random: a covariance as a whole, other values one by one.</summary>
-    private static void Shake(SystemParameters model, FitOptions options, Random random)
+    private static void Perturb(SystemParameters model, FitOptions options, Random random)
     {
         Scale(ParameterGroups.Initial, model.InitialCovariance);
         Scale(ParameterGroups.TransitionNoise, model.TransitionCovariance);
@@ -118,7 +124,12 @@ internal static unsafe class SystemInitializer
 
         void Shrink(ParameterGroups group, double[] matrix)
         {
-            for (int cell = 0; cell < matrix.Length && options.Updates(group); cell++)
+            if (!options.Updates(group))
+            {
+                return;
+            }
+
+            for (int cell = 0; cell < matrix.Length; cell++)
             {
                 matrix[cell] *= 1 - (random.NextDouble() / 2);
             }

@@ -4,8 +4,8 @@ using Hmm.Shared;
 namespace Hmm.LinearSystems;
 
 /// <summary>
-/// What priors mean for a system: the offset d and the covariance R have those of a Gaussian's mean and covariance. The others
-/// are on parameters that a system lacks, as the mean's is if it has no offset.
+/// The priors that apply to a system. The offset d takes the prior of a Gaussian's mean, if the system has that offset, and the
+/// covariance R that of a Gaussian's covariance. The other priors are ignored.
 /// </summary>
 internal readonly unsafe struct ObservationPrior
 {
@@ -68,7 +68,8 @@ internal readonly unsafe struct ObservationPrior
         for (int cell = 0; cell < size * size; cell++)
         {
             (int i, int j) = Math.DivRem(cell, size);
-            scatter[cell] += _priors.CovarianceWeight * (prior.Count > size ? prior[cell] : i == j ? prior[i] : 0);
+            double diagonal = prior.Count <= size && i == j ? prior[i] : 0;
+            scatter[cell] += _priors.CovarianceWeight * (prior.Count > size ? prior[cell] : diagonal);
         }
     }
 
@@ -81,10 +82,13 @@ internal readonly unsafe struct ObservationPrior
         }
 
         double[] scatter = new double[_model.ObservationCovariance.Length], offset = _model.ObservationOffset;
-        for (int cell = 0; cell < scatter.Length && MeanWeight > 0; cell++)
+        if (MeanWeight > 0)
         {
-            (int i, int j) = Math.DivRem(cell, offset.Length);
-            scatter[cell] = MeanWeight * (_priors.Mean[i] - offset[i]) * (_priors.Mean[j] - offset[j]);
+            for (int cell = 0; cell < scatter.Length; cell++)
+            {
+                (int i, int j) = Math.DivRem(cell, offset.Length);
+                scatter[cell] = MeanWeight * (_priors.Mean[i] - offset[i]) * (_priors.Mean[j] - offset[j]);
+            }
         }
 
         AddScatter(scatter);

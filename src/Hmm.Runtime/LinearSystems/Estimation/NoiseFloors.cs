@@ -42,7 +42,10 @@ internal static unsafe class NoiseFloors
         }
 
         // Either is NaN if there was no data for it.
-        static double Scale(double change, double meanSquare) =>
-            change > Constant * meanSquare ? change : meanSquare > 0 ? meanSquare : 1;
+        static double Scale(double change, double meanSquare)
+        {
+            double fallback = meanSquare > 0 ? meanSquare : 1;
+            return change > Constant * meanSquare ? change : fallback;
+        }
     }
 }

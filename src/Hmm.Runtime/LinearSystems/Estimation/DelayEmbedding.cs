@@ -13,7 +13,7 @@ internal sealed class DelayEmbedding
     /// <summary>The steps that a guess is made from, in all.</summary>
     private const int MostSteps = 4096;
 
-    private const int PieceSteps = 256;
+    private const int ExcerptSteps = 256;
 
     private readonly SystemShape _shape;
     private readonly int _window;
@@ -23,20 +23,20 @@ internal sealed class DelayEmbedding
 
     /// <param name="data">The data.</param>
     /// <param name="shape">The sizes of the model.</param>
-    /// <param name="isRough">Whether to use a random window, and directions that only lean towards the components.</param>
+    /// <param name="isRough">Whether to use a random window, and only one round of iteration, so that restarts differ.</param>
     /// <param name="random">The source of the directions.</param>
     public DelayEmbedding(in Dataset<double> data, SystemShape shape, bool isRough, Random random)
     {
         _shape = shape;
         _window = ((shape.States - 1) / shape.Dimensions) + (isRough ? random.Next(1, 6) : 2);
-        Pieces = Sample(data, shape.StepLength);
+        Excerpts = Sample(data, shape.StepLength);
         (_centres, _deviations) = (new double[shape.Dimensions], new double[shape.Dimensions]);
         for (int j = 0; j < shape.Dimensions; j++)
         {
             FillAndMeasure(j);
         }
 
-        double[][] windows = [.. Pieces.SelectMany(piece => piece.Rows.Select((_, t) => Window(piece.Rows, t)))];
+        double[][] windows = [.. Excerpts.SelectMany(excerpt => excerpt.Rows.Select((_, t) => Window(excerpt.Rows, t)))];
         _directions = [.. Enumerable.Range(0, shape.States).Select(_ => RandomDirection())];
         for (int round = 0; round < (isRough ? 1 : 12); round++)
         {
@@ -44,7 +44,11 @@ internal sealed class DelayEmbedding
             {
                 // Orthogonal iteration. Where the data has no further component, any new direction will do.
                 double[] next = new double[_directions[k].Length];
-                Array.ForEach(windows, window => AddTimes(next, window, Distribution.Dot(window, _directions[k])));
+                foreach (double[] window in windows)
+                {
+                    AddTimes(next, window, Distribution.Dot(window, _directions[k]));
+                }
+
                 while (!Orthonormalize(next, k))
                 {
                     next = RandomDirection();
@@ -57,19 +61,19 @@ internal sealed class DelayEmbedding
         double[] RandomDirection() => [.. Enumerable.Range(0, _window * shape.Dimensions).Select(_ => Draws.Normal(random))];
     }
 
-    /// <summary>Stretches from all over the data, with a row for each step and nothing missing.</summary>
-    public List<(double[][] Rows, bool IsStart)> Pieces { get; }
+    /// <summary>Consecutive steps from all over the data, with a row for each step and missing values filled in.</summary>
+    public List<(double[][] Rows, bool IsStart)> Excerpts { get; }
 
-    /// <summary>The state at each step of a piece.</summary>
+    /// <summary>The state at each step of an excerpt.</summary>
     public double[][] States(double[][] rows) =>
         [.. rows.Select((_, t) => Window(rows, t))
             .Select(window => Array.ConvertAll(_directions, direction => Distribution.Dot(direction, window)))];
 
     /// <summary>
-    /// The leading steps of a piece to learn the transition from. The last windows are padded, and in smooth data that would pass
-    /// for a state that explodes. Only a short piece cannot spare them.
+    /// How many steps of an excerpt to learn the transition from. The last windows are padded, which in smooth data would look
+    /// like an unstable transition, so they are left out unless the excerpt is short.
     /// </summary>
-    public int SoundSteps(double[][] rows) => rows.Length < 4 * _window ? rows.Length : rows.Length - _window + 1;
+    public int UnpaddedSteps(double[][] rows) => rows.Length < 4 * _window ? rows.Length : rows.Length - _window + 1;
 
     private static List<(double[][] Rows, bool IsStart)> Sample(in Dataset<double> data, int width)
     {
@@ -77,22 +81,27 @@ internal sealed class DelayEmbedding
         long steps = 0;
         for (int i = 0; i < data.Count; i++)
         {
-            steps += data.Weight(i) > 0 ? data.Steps(i) : 0;
-            for (long start = 0; start < data.Steps(i) && data.Weight(i) > 0; start += PieceSteps)
+            if (data.Weight(i) == 0)
+            {
+                continue;
+            }
+
+            steps += data.Steps(i);
+            for (long start = 0; start < data.Steps(i); start += ExcerptSteps)
             {
                 all.Add((i, (int)start));
             }
         }
 
-        List<(double[][], bool)> pieces = [];
+        List<(double[][], bool)> excerpts = [];
         for (long k = 0, gap = (steps / MostSteps) + 1; k < all.Count; k += gap)
         {
             (int sequence, int start) = all[(int)k];
-            double[] values = data.Slice(sequence, start, Math.Min(PieceSteps, data.Steps(sequence) - start)).ToArray();
-            pieces.Add(([.. values.Chunk(width)], start == 0));
+            double[] values = data.Slice(sequence, start, Math.Min(ExcerptSteps, data.Steps(sequence) - start)).ToArray();
+            excerpts.Add(([.. values.Chunk(width)], start == 0));
         }
 
-        return pieces;
+        return excerpts;
     }
 
     private static void AddTimes(double[] sum, double[] vector, double factor)
@@ -109,16 +118,25 @@ internal sealed class DelayEmbedding
     private void FillAndMeasure(int j)
     {
         double[] known =
-            [.. Pieces.SelectMany(piece => piece.Rows).Select(row => row[j]).Where(double.IsFinite).DefaultIfEmpty(0)];
+            [.. Excerpts.SelectMany(excerpt => excerpt.Rows).Select(row => row[j]).Where(double.IsFinite).DefaultIfEmpty(0)];
         double mean = known.Average(), deviation = Math.Sqrt(known.Average(value => (value - mean) * (value - mean)));
 
         // Without an offset, the state has to carry the mean.
         _centres[j] = _shape.HasObservationOffset ? mean : 0;
-        _deviations[j] = deviation > 1e-12 * Math.Abs(mean) ? deviation : mean != 0 ? Math.Abs(mean) : 1;
-        foreach ((double[][] rows, _) in Pieces)
+        double fallback = mean != 0 ? Math.Abs(mean) : 1;
+        _deviations[j] = deviation > 1e-12 * Math.Abs(mean) ? deviation : fallback;
+        foreach ((double[][] rows, _) in Excerpts)
         {
             double last = rows.Select(row => row[j]).FirstOrDefault(double.IsFinite, mean);
-            Array.ForEach(rows, row => last = row[j] = double.IsNaN(row[j]) ? last : row[j]);
+            foreach (double[] row in rows)
+            {
+                if (double.IsNaN(row[j]))
+                {
+                    row[j] = last;
+                }
+
+                last = row[j];
+            }
         }
     }
 

@@ -6,10 +6,10 @@ using Hmm.Training;
 namespace Hmm.LinearSystems;
 
 /// <summary>
-/// The E step, and the weighted likelihood. The sequences are dealt into groups that depend only on the data, and the groups are
+/// The E step, and the weighted likelihood. The sequences are split into groups that depend only on the data, and the groups are
 /// merged in order, so the bits do not depend on the threads.
 /// </summary>
-internal readonly unsafe struct SystemExpectation : IParallelWork
+internal readonly unsafe struct SystemEStep : IParallelWork
 {
     private const int MostGroups = 32;
     private const int GroupSteps = 4096;
@@ -23,7 +23,7 @@ internal readonly unsafe struct SystemExpectation : IParallelWork
     private readonly double* _results;
     private readonly CancellationToken _cancellation;
 
-    private SystemExpectation(
+    private SystemEStep(
         SystemParameters model, in Dataset<double> data, int groups, int length, double* results, CancellationToken cancellation)
     {
         (_model, _data, _groups, _length, _cancellation) = (model, data, groups, length, cancellation);
@@ -33,7 +33,7 @@ internal readonly unsafe struct SystemExpectation : IParallelWork
     /// <summary>
     /// Returns the log-likelihood, and adds to the statistics if there is a layout. If it throws, it adds nothing.
     /// </summary>
-    public static double Run(
+    public static double Evaluate(
         SystemParameters model,
         in Dataset<double> data,
         StatisticsLayout? layout,
@@ -45,7 +45,7 @@ internal readonly unsafe struct SystemExpectation : IParallelWork
         int groups = (int)Math.Clamp(Math.Min(data.TotalSteps / GroupSteps, data.Count), 1, MostGroups);
         int length = layout?.Length ?? 0;
         using Scratch scratch = Scratch.Of<double>((long)groups * (1 + length));
-        var work = new SystemExpectation(model, data, groups, length, (double*)scratch.Pointer, cancellation);
+        var work = new SystemEStep(model, data, groups, length, (double*)scratch.Pointer, cancellation);
         Scheduler.For(groups, threads, ref work);
         double logLikelihood = 0;
         for (int group = 0; group < groups; group++)
@@ -62,7 +62,7 @@ internal readonly unsafe struct SystemExpectation : IParallelWork
         Span<double> result = ResultOf(index);
         result.Clear();
         (int first, int end) = (FirstOf(index), FirstOf(index + 1));
-        result[0] = _length == 0 ? Score(first, end) : Gather(first, end, new SystemStatistics(result[1..], _model.Shape));
+        result[0] = _length == 0 ? Score(first, end) : Accumulate(first, end, new SystemStatistics(result[1..], _model.Shape));
     }
 
     private Span<double> ResultOf(int group) => new(_results + ((long)group * (1 + _length)), 1 + _length);
@@ -74,7 +74,14 @@ internal readonly unsafe struct SystemExpectation : IParallelWork
         while (low < high)
         {
             int middle = low + ((high - low) / 2);
-            (low, high) = _data.Offset(middle) * _groups < _data.TotalSteps * group ? (middle + 1, high) : (low, middle);
+            if (_data.Offset(middle) * _groups < _data.TotalSteps * group)
+            {
+                low = middle + 1;
+            }
+            else
+            {
+                high = middle;
+            }
         }
 
         return low;
@@ -82,23 +89,26 @@ internal readonly unsafe struct SystemExpectation : IParallelWork
 
     private double Score(int first, int end)
     {
-        using Scratch scratch = ForwardPass.Rent(_model, KalmanOutputs.None, out ForwardPass pass);
+        using Scratch scratch = SquareRootFilter.Rent(_model, KalmanOutputs.None, out SquareRootFilter filter);
         double total = 0;
         for (int i = first; i < end; i++)
         {
-            total += _data.Weight(i) == 0 ? 0 : _data.Weight(i) * pass.Score(_data.Slice(i, 0, _data.Steps(i)), i, _cancellation);
+            if (_data.Weight(i) != 0)
+            {
+                total += _data.Weight(i) * filter.Score(_data[i], i, _cancellation);
+            }
         }
 
         return total;
     }
 
-    private double Gather(int first, int end, SystemStatistics statistics)
+    private double Accumulate(int first, int end, SystemStatistics statistics)
     {
         var layout = new BufferLayout(null);
-        _ = new Gatherer(_model, ref layout);
+        _ = new StatisticsAccumulator(_model, ref layout);
         using var memory = new Scratch(layout.Bytes);
         layout = new BufferLayout(memory.Pointer);
-        var gatherer = new Gatherer(_model, ref layout);
+        var accumulator = new StatisticsAccumulator(_model, ref layout);
         using Scratch scratch = Smoother.Rent(_model, _data.Longest, out Smoother smoother);
         double total = 0;
         for (int i = first; i < end; i++)
@@ -109,14 +119,14 @@ internal readonly unsafe struct SystemExpectation : IParallelWork
                 continue;
             }
 
-            fixed (double* values = _data.Slice(i, 0, steps))
+            fixed (double* values = _data[i])
             {
-                gatherer.Begin(values, steps, weight, statistics);
-                total += weight * smoother.Smooth(values, steps, i, ref gatherer, _cancellation);
+                accumulator.Begin(values, steps, weight, statistics);
+                total += weight * smoother.Smooth(values, steps, i, ref accumulator, _cancellation);
             }
         }
 
-        gatherer.Store(statistics);
+        accumulator.Store(statistics);
         return total;
     }
 }

@@ -6,8 +6,8 @@ using Hmm.Training;
 namespace Hmm.LinearSystems;
 
 /// <summary>
-/// The update of a covariance that may be singular. EM never finds noise where the model has none, so only the dimensions with
-/// noise of their own are estimated, and the others go on following them.
+/// The update of a covariance that may be singular. EM cannot raise its rank, so only the dimensions with noise of their own (a
+/// nonzero diagonal in the root) are estimated. The others stay the same linear combinations of those.
 /// </summary>
 internal static unsafe class NoiseEstimator
 {
@@ -28,8 +28,10 @@ internal static unsafe class NoiseEstimator
         KeepOwn(root, estimate, ownEstimate);
         for (int i = 0, k = 0; i < size; i++)
         {
-            ownFloors[k] = floors[i];
-            k += root[i, i] == 0 ? 0 : 1;
+            if (root[i, i] != 0)
+            {
+                ownFloors[k++] = floors[i];
+            }
         }
 
         CovarianceFloor.Update(own, factor, ownEstimate[..(rank * rank)], ownFloors[..rank]);
@@ -56,7 +58,7 @@ internal static unsafe class NoiseEstimator
         }
     }
 
-    /// <summary>But for a constant, the log-likelihood of a scatter in the dimensions that have noise of their own.</summary>
+    /// <summary>The log-likelihood, up to a constant, of a scatter in the dimensions that have noise of their own.</summary>
     public static double LogDensity(Panel root, ReadOnlySpan<double> scatter, double weight)
     {
         double[] factor = new double[scatter.Length], own = new double[scatter.Length];
@@ -107,7 +109,8 @@ internal static unsafe class NoiseEstimator
                 }
 
                 double rest = root[i, j];
-                for (int later = k--; later < rank; later++)
+                k--;
+                for (int later = k + 1; later < rank; later++)
                 {
                     rest -= row[later] * factor[(later * rank) + k];
                 }
