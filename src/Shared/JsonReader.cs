@@ -58,13 +58,16 @@ internal sealed class JsonReader
         };
     }
 
+    /// <summary>Tries to read an array as packed numbers, and goes back to read it item by item if it is not one.</summary>
     private JsonValue ReadArray(int depth)
     {
         ((int, int, int) start, int line, int column) = (Place, _line, Column);
         _numbers.Clear();
-        for (Open(); Next is '-' or (>= '0' and <= '9'); EndItem(']'))
+        Open();
+        while (Next is '-' or (>= '0' and <= '9'))
         {
             _numbers.Add(JsonValue.ParseNumber(ReadNumber()));
+            EndItem(']');
         }
 
         if (_numbers.Count > 0 && Take(']'))
@@ -82,9 +85,11 @@ internal sealed class JsonReader
     private List<JsonValue> ReadItems(char close, int depth)
     {
         List<JsonValue> items = [];
-        for (Open(); !Take(close); EndItem(close))
+        Open();
+        while (!Take(close))
         {
             items.Add(close == '}' ? ReadMember(depth) : ReadValue(depth));
+            EndItem(close);
         }
 
         return items;
@@ -182,7 +187,11 @@ internal sealed class JsonReader
 
         if (Take('e') || Take('E'))
         {
-            _ = Take('+') || Take('-');
+            if (Next is '+' or '-')
+            {
+                _position++;
+            }
+
             SkipDigits();
         }
 
@@ -269,9 +278,12 @@ internal sealed class JsonReader
 
     private ModelFileException Expected(string what)
     {
-        string found = AtEnd ? "the end of the file"
-            : char.IsControl(Next) || char.IsSurrogate(Next) ? FormattableString.Invariant($"U+{(int)Next:X4}")
-            : $"'{Next}'";
+        string found = Next switch
+        {
+            _ when AtEnd => "the end of the file",
+            char next when char.IsControl(next) || char.IsSurrogate(next) => FormattableString.Invariant($"U+{(int)next:X4}"),
+            char next => $"'{next}'",
+        };
         return new ModelFileException($"Expected {what}, but found {found}.", _line, Column);
     }
 }

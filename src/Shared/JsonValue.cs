@@ -71,18 +71,26 @@ internal sealed class JsonValue(JsonKind kind, int line, int column)
         };
 
     /// <summary>
-    /// Finds a member as <see cref="Exactly"/> does. Members that nobody asks for are the user's own, but one that is a slip of
-    /// the pen away from a missing one is refused, or it would be lost in silence.
+    /// Finds a member as <see cref="Exactly"/> does. Unknown members are allowed, but one that looks like a misspelling of a
+    /// missing member is refused, since it would otherwise be ignored without a word.
     /// </summary>
-    public JsonValue? Member(string name) => Exactly(name)
-        ?? (Items.FirstOrDefault(item => item.Kind != JsonKind.Null && IsSlip(Letters(item.Name), Letters(name))) is { } slip
-            ? throw slip.Fault($"There is no member \"{slip.Name}\"; write \"{name}\", or a name less like it.")
-            : null);
+    public JsonValue? Member(string name)
+    {
+        if (Exactly(name) is { } member)
+        {
+            return member;
+        }
+
+        JsonValue? typo = Items.FirstOrDefault(item => item.Kind != JsonKind.Null && IsTypo(Letters(item.Name), Letters(name)));
+        return typo is null
+            ? null
+            : throw typo.Fault($"There is no member \"{typo.Name}\"; write \"{name}\", or a name less like it.");
+    }
 
     private static string Letters(string name) => string.Concat(name.Split('_', '-', ' ')).ToUpperInvariant();
 
-    /// <summary>Whether two names differ by one letter more, less or other, or by two letters that changed places.</summary>
-    private static bool IsSlip(string typed, string name)
+    /// <summary>Whether two names differ by at most one insertion, deletion, substitution or swap of adjacent letters.</summary>
+    private static bool IsTypo(string typed, string name)
     {
         int start = typed.Zip(name, Equals).TakeWhile(same => same).Count();
         int end = typed.Skip(start).Reverse().Zip(name.Skip(start).Reverse(), Equals).TakeWhile(same => same).Count();

@@ -33,11 +33,15 @@ internal static class ParameterRules
         }
     }
 
-    public static void RequireLength(Array? values, string member, int length, string unit) => Require(
-        values is null ? $"{member} is null."
-        : values.Length == length ? null
-        : Invariant($"{member} has length {values.Length}; it must have length {length}, one entry for each {unit}."),
-        member);
+    public static void RequireLength(Array? values, string member, int length, string unit)
+    {
+        Require(values is null ? $"{member} is null." : null, member);
+        Require(
+            values!.Length == length
+                ? null
+                : Invariant($"{member} has length {values.Length}; it must have length {length}, one entry for each {unit}."),
+            member);
+    }
 
     public static void RequireMatrix(double[][] matrix, string member, int rows, string rowUnit, int columns, string columnUnit)
     {
@@ -72,11 +76,14 @@ internal static class ParameterRules
     {
         RequireShares(values, member);
         double sum = values.Sum() + stop;
-        Require(
-            Math.Abs(sum - 1) <= TypedTolerance ? null
-            : stopMember is null ? Invariant($"{member} sums to {sum:G12}; each row must sum to 1.")
-            : Invariant($"{member} plus {stopMember} sums to {sum:G12}; each row and its final must sum to 1."),
-            member);
+        if (!(Math.Abs(sum - 1) <= TypedTolerance))
+        {
+            Require(
+                stopMember is null
+                    ? Invariant($"{member} sums to {sum:G12}; each row must sum to 1.")
+                    : Invariant($"{member} plus {stopMember} sums to {sum:G12}; each row and its final must sum to 1."),
+                member);
+        }
     }
 
     /// <summary>Checks probabilities that are yet to be normalised.</summary>

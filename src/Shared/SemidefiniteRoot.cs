@@ -19,12 +19,15 @@ internal static class SemidefiniteRoot
 
         for (int rank = 0; ; rank++)
         {
-            // Shares of the variance, so that the units of a dimension do not matter.
+            // The pivot has the largest share of its variance left, so that the units of a dimension do not matter.
             (int pivot, double best) = (-1, Cholesky.Singular);
             for (int i = 0; i < size; i++)
             {
                 double share = left[i] > 0 ? left[i] / matrix[i * (size + 1)] : 0;
-                (pivot, best) = share > best ? (i, share) : (pivot, best);
+                if (share > best)
+                {
+                    (pivot, best) = (i, share);
+                }
             }
 
             if (pivot < 0)
@@ -61,7 +64,12 @@ internal static class SemidefiniteRoot
     public static int FindFault(ReadOnlySpan<double> matrix, Span<double> vectors, Span<double> left)
     {
         int size = left.Length, rank = Factor(matrix, vectors, left);
-        for (int i = 0; i < size && rank < size; i++)
+        if (rank == size)
+        {
+            return -1;
+        }
+
+        for (int i = 0; i < size; i++)
         {
             for (int j = 0; j <= i; j++)
             {

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Hmm.Core;
+using Hmm.Shared;
 
 namespace Hmm.Data;
 
@@ -78,13 +79,14 @@ internal readonly unsafe struct Dataset<T>
     /// <summary>Refuses data without a step, and what looks like the rows of one sequence passed as many.</summary>
     public void RequireTrainable(bool learnsTransitions)
     {
-        Shared.ParameterRules.Require(
-            WeightedSteps() == 0 ? "There is nothing to train on: no sequence has both a step and a weight."
-            : learnsTransitions && Longest == 1 && TotalSteps > 1
+        ParameterRules.Require(
+            WeightedSteps() == 0 ? "There is nothing to train on: no sequence has both a step and a weight." : null, "sequences");
+        ParameterRules.Require(
+            learnsTransitions && Longest == 1 && TotalSteps > 1
                 ? $"All {TotalSteps} sequences are one step long, so they show no transitions. If they are the rows of one "
                     + "sequence, pass them end to end in one array: rows.SelectMany(row => row).ToArray(). If not, freeze "
                     + "ParameterGroups.Transitions, and any TransitionNoise."
-            : null,
+                : null,
             "sequences");
     }
 
@@ -103,7 +105,12 @@ internal readonly unsafe struct Dataset<T>
     {
         for (int sequence = 0; sequence < Count; sequence++)
         {
-            for (int step = 0; step < Steps(sequence) && Weight(sequence) > 0; step++)
+            if (Weight(sequence) == 0)
+            {
+                continue;
+            }
+
+            for (int step = 0; step < Steps(sequence); step++)
             {
                 foreach (T value in Slice(sequence, step, 1)[..observed])
                 {
@@ -123,10 +130,17 @@ internal readonly unsafe struct Dataset<T>
         _batch.Slice(sequence, _offsets[sequence] * _dimensions, start * _dimensions, steps * _dimensions);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static int StepsOf(ReadOnlySpan<T> values, int dimensions, int sequence) =>
-        dimensions == 1 ? values.Length
-        : values.Length % dimensions == 0 ? values.Length / dimensions
-        : throw NotWholeSteps(values.Length, dimensions, sequence);
+    public static int StepsOf(ReadOnlySpan<T> values, int dimensions, int sequence)
+    {
+        if (dimensions == 1)
+        {
+            return values.Length;
+        }
+
+        return values.Length % dimensions == 0
+            ? values.Length / dimensions
+            : throw NotWholeSteps(values.Length, dimensions, sequence);
+    }
 
     private static ArgumentException NotWholeSteps(int length, int dimensions, int sequence) =>
         new($"The length of sequence {sequence} is {length}, which is not a multiple of the {dimensions} values of a step.");

@@ -135,14 +135,22 @@ public readonly unsafe struct SequenceBatch<T>
         long total = 0;
         for (int i = 0; i < lengths.Length; i++)
         {
-            total += lengths[i] >= 0
-                ? lengths[i]
-                : throw new ArgumentException($"lengths[{i}] is {lengths[i]}, which is negative.");
+            if (lengths[i] < 0)
+            {
+                throw new ArgumentException($"lengths[{i}] is {lengths[i]}, which is negative.");
+            }
+
+            total += lengths[i];
         }
 
-        return total == _values ? 1
-            : total > 0 && _values > 0 && _values % total == 0 && (dimensions == 0 || total * dimensions == _values)
-                ? (int)(_values / total)
+        if (total == _values)
+        {
+            return 1;
+        }
+
+        bool countsSteps = total > 0 && _values > 0 && _values % total == 0 && (dimensions == 0 || total * dimensions == _values);
+        return countsSteps
+            ? (int)(_values / total)
             : throw new ArgumentException(
                 $"The lengths add up to {total}, but the data has {_values} values; they must cover it exactly.");
     }

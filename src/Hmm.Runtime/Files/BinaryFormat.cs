@@ -26,11 +26,12 @@ internal sealed class BinaryFormat(string signature, string subject, int newestV
     public static void WriteValues(BinaryWriter writer, ReadOnlySpan<double> values)
     {
         double[] block = new double[Math.Min(values.Length, Block)];
-        for (int count; !values.IsEmpty; values = values[count..])
+        while (!values.IsEmpty)
         {
-            count = Math.Min(values.Length, Block);
+            int count = Math.Min(values.Length, Block);
             values[..count].CopyTo(block);
             writer.Write(MemoryMarshal.AsBytes(LittleEndian(block.AsSpan(0, count))));
+            values = values[count..];
         }
     }
 

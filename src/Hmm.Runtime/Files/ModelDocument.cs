@@ -1,6 +1,5 @@
 using System.Text;
 using Hmm.Files;
-using Hmm.Inference;
 using Hmm.Shared;
 
 namespace Hmm;
@@ -30,7 +29,7 @@ public sealed class ModelDocument
     private ModelDocument(string json, string origin)
     {
         _origin = origin;
-        Members = Guard(() => ModelMembers.Read(json));
+        Members = LocateFaults(() => ModelMembers.Read(json));
     }
 
     /// <summary>Gets the kind of model, as it was written.</summary>
@@ -98,32 +97,32 @@ public sealed class ModelDocument
     /// <summary>Tells whether a member is present and not null.</summary>
     /// <param name="name">The member's name.</param>
     /// <returns><see langword="true"/> if it is.</returns>
-    public bool Has(string name) => Guard(() => Members.Has(name));
+    public bool Has(string name) => LocateFaults(() => Members.Has(name));
 
     /// <summary>Gets a number.</summary>
     /// <param name="name">The member's name.</param>
     /// <returns>Its value.</returns>
-    public double Number(string name) => Guard(() => Members.Number(name));
+    public double Number(string name) => LocateFaults(() => Members.Number(name));
 
     /// <summary>Gets a string.</summary>
     /// <inheritdoc cref="Number"/>
-    public string Text(string name) => Guard(() => Members.Text(name));
+    public string Text(string name) => LocateFaults(() => Members.Text(name));
 
     /// <summary>Gets an array of strings.</summary>
     /// <inheritdoc cref="Number"/>
-    public string[] Names(string name) => Guard(() => Members.Names(name));
+    public string[] Names(string name) => LocateFaults(() => Members.Names(name));
 
     /// <summary>Gets an array of numbers.</summary>
     /// <inheritdoc cref="Number"/>
-    public double[] Vector(string name) => Guard(() => Members.Vector(name));
+    public double[] Vector(string name) => LocateFaults(() => Members.Vector(name));
 
     /// <summary>Gets an array of rows, which may differ in length.</summary>
     /// <inheritdoc cref="Number"/>
-    public double[][] Matrix(string name) => Guard(() => Members.Matrix(name));
+    public double[][] Matrix(string name) => LocateFaults(() => Members.Matrix(name));
 
     /// <summary>Gets an array of matrices.</summary>
     /// <inheritdoc cref="Number"/>
-    public double[][][] Matrices(string name) => Guard(() => Members.Matrices(name));
+    public double[][][] Matrices(string name) => LocateFaults(() => Members.Matrices(name));
 
     /// <summary>Makes a model from the members.</summary>
     /// <typeparam name="TModel">The model's type.</typeparam>
@@ -137,7 +136,7 @@ public sealed class ModelDocument
     public TModel Build<TModel>(string model, Func<ModelDocument, TModel> build)
     {
         ArgumentNullException.ThrowIfNull(build);
-        return Guard(() =>
+        return LocateFaults(() =>
         {
             try
             {
@@ -192,7 +191,8 @@ public sealed class ModelDocument
         static bool Covers(string outer, string inner) => $"{inner}.".StartsWith($"{outer}.", StringComparison.OrdinalIgnoreCase);
     }
 
-    private TResult Guard<TResult>(Func<TResult> read)
+    /// <summary>Reads something, and reports a fault in the file with its origin, line and column.</summary>
+    private TResult LocateFaults<TResult>(Func<TResult> read)
     {
         try
         {

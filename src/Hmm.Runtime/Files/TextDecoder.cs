@@ -14,7 +14,7 @@ internal static class TextDecoder
     {
         using var content = new MemoryStream(stream.CanSeek ? RequireSize(Math.Max(0, stream.Length - stream.Position)) : 0);
         byte[] block = new byte[1 << 14];
-        for (int count; (count = stream.Read(block)) > 0;)
+        for (int count = stream.Read(block); count > 0; count = stream.Read(block))
         {
             RequireSize(content.Length + count);
             content.Write(block, 0, count);

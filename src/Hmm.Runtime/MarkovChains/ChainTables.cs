@@ -41,12 +41,23 @@ internal sealed class ChainTables
     /// <summary>Found on first use. Threads that race here find the same.</summary>
     public ClosedClass[] ClosedClasses { get => field ??= ClosedClass.FindAll(this); private set; }
 
-    public static string? CheckSize(int states, int order) =>
-        states < 1 ? Invariant($"states is {states}; it must be at least 1.")
-        : order is < 0 or > HighestOrder ? Invariant($"order is {order}; it must be from 0 to {HighestOrder}.")
-        : Math.Pow(states, order + 1) > MostCells
+    /// <summary>Returns what is wrong with a size, if anything.</summary>
+    public static string? CheckSize(int states, int order)
+    {
+        if (states < 1)
+        {
+            return Invariant($"states is {states}; it must be at least 1.");
+        }
+
+        if (order is < 0 or > HighestOrder)
+        {
+            return Invariant($"order is {order}; it must be from 0 to {HighestOrder}.");
+        }
+
+        return Math.Pow(states, order + 1) > MostCells
             ? Invariant($"order is {order}, so {states} states need {states}^{order + 1} transitions; the limit is 2^26.")
-        : null;
+            : null;
+    }
 
     /// <summary>Makes tables, of a size that <see cref="CheckSize"/> has passed, in which all outcomes are alike.</summary>
     public static ChainTables Uniform(int states, int order)
@@ -95,7 +106,7 @@ internal sealed class ChainTables
 
     public Span<double> Row(int context) => Transitions.Slice(context * States, States);
 
-    /// <summary>The number that some states, none of them missing, spell.</summary>
+    /// <summary>The index of the context that some states, none of them missing, make up.</summary>
     public int ContextOf(ReadOnlySpan<int> states)
     {
         int context = 0;

@@ -25,7 +25,8 @@ internal sealed class ChainTrainer(ChainTables before) : IEmModel<Dataset<int>>
     public FitResult Fit(Dataset<int> data, FitOptions options, CancellationToken cancellation)
     {
         SufficientStatistics counts = CountKnownStates(data, options, cancellation);
-        bool hasGaps = Enumerable.Range(0, data.Count).Any(i => data.Weight(i) > 0 && Walk.HasGaps(_chain, Sequence(data, i)));
+        bool hasGaps = Enumerable.Range(0, data.Count)
+            .Any(i => data.Weight(i) > 0 && ChainLikelihood.HasGaps(_chain, data[i]));
         if (!hasGaps && options.MaxIterations > 0)
         {
             return FitByCounting(data, counts, options, cancellation);
@@ -33,7 +34,7 @@ internal sealed class ChainTrainer(ChainTables before) : IEmModel<Dataset<int>>
 
         if (options.MaxIterations > 0)
         {
-            Start(data, counts, options, new SeededRandom(options.Seed), cancellation);
+            StartFromCounts(data, counts, options, new SeededRandom(options.Seed), cancellation);
         }
 
         FitResult fit = Em.Fit(this, data, options, cancellation);
@@ -44,17 +45,17 @@ internal sealed class ChainTrainer(ChainTables before) : IEmModel<Dataset<int>>
     /// <summary>Returns the start that EM would take across gaps.</summary>
     public ChainTables FirstStart(Dataset<int> data, FitOptions options)
     {
-        Start(data, CountKnownStates(data, options, default), options, new SeededRandom(options.Seed), default);
+        StartFromCounts(data, CountKnownStates(data, options, default), options, new SeededRandom(options.Seed), default);
         return _chain;
     }
 
     public void Initialize(Dataset<int> data, FitOptions options, int start, Random random) =>
-        Start(data, CreateStatistics(), options, random, CancellationToken.None);
+        StartFromCounts(data, CreateStatistics(), options, random, CancellationToken.None);
 
     public SufficientStatistics CreateStatistics() => new(nameof(MarkovChain), _chain.Values.Length);
 
     public void Expect(Dataset<int> data, SufficientStatistics statistics, int threads, CancellationToken cancellationToken) =>
-        Gather(data, statistics, skipGaps: false, cancellationToken);
+        AddCounts(data, statistics, skipGaps: false, cancellationToken);
 
     public void Maximize(SufficientStatistics statistics, FitOptions options)
     {
@@ -83,22 +84,22 @@ internal sealed class ChainTrainer(ChainTables before) : IEmModel<Dataset<int>>
     {
         var source = (ChainTrainer)other;
         _chain.CopyFrom(source._chain);
-        Result = source.Result is null ? Result : _chain;
+        if (source.Result is not null)
+        {
+            Result = _chain;
+        }
     }
-
-    private static ReadOnlySpan<int> Sequence(in Dataset<int> data, int index) => data.Slice(index, 0, data.Steps(index));
 
     private SufficientStatistics CountKnownStates(in Dataset<int> data, FitOptions options, CancellationToken cancellation)
     {
         options.Priors.Initial.RequireFit(nameof(Priors.Initial), 1, _chain.Contexts);
         options.Priors.Transitions.RequireFit(nameof(Priors.Transitions), _chain.Contexts, _chain.States);
         SufficientStatistics counts = CreateStatistics();
-        Gather(data, counts, skipGaps: true, cancellation);
+        AddCounts(data, counts, skipGaps: true, cancellation);
         ParameterRules.Require(
-            counts.Observations == 0 ? "There is nothing to train on: every state is missing."
-            : double.IsFinite(counts.Observations) ? null
-            : "The counts overflow. Scale down the weights.",
-            "sequences");
+            counts.Observations == 0 ? "There is nothing to train on: every state is missing." : null, "sequences");
+        ParameterRules.Require(
+            double.IsFinite(counts.Observations) ? null : "The counts overflow. Scale down the weights.", "sequences");
         return counts;
     }
 
@@ -115,7 +116,7 @@ internal sealed class ChainTrainer(ChainTables before) : IEmModel<Dataset<int>>
         if (double.IsNegativeInfinity(logLikelihood))
         {
             // A frozen zero rules out a sequence, and this throws to say which.
-            Gather(data, CreateStatistics(), skipGaps: false, cancellation);
+            AddCounts(data, CreateStatistics(), skipGaps: false, cancellation);
         }
 
         Result = _chain;
@@ -126,7 +127,7 @@ internal sealed class ChainTrainer(ChainTables before) : IEmModel<Dataset<int>>
     }
 
     /// <summary>Takes the frequencies of some counts, with a little more in each cell so that any gap can be bridged.</summary>
-    private void Start(
+    private void StartFromCounts(
         Dataset<int> data, SufficientStatistics counts, FitOptions options, Random random, CancellationToken cancellation)
     {
         // The extra is random because data with no two known states in a row would leave EM on a saddle.
@@ -140,7 +141,7 @@ internal sealed class ChainTrainer(ChainTables before) : IEmModel<Dataset<int>>
 
         // Now that nothing is ruled out, a context without expected counts is one that the data cannot contain.
         counts.Clear();
-        Gather(data, counts, skipGaps: false, cancellation);
+        AddCounts(data, counts, skipGaps: false, cancellation);
         for (int context = 0; context < _chain.Contexts; context++)
         {
             if (!counts.Sums.Slice(_chain.Contexts + (context * _chain.States), _chain.States).ContainsAnyExcept(0.0))
@@ -167,18 +168,21 @@ internal sealed class ChainTrainer(ChainTables before) : IEmModel<Dataset<int>>
         _chain.Refresh();
     }
 
-    private void Gather(in Dataset<int> data, SufficientStatistics statistics, bool skipGaps, CancellationToken cancellation)
+    private void AddCounts(in Dataset<int> data, SufficientStatistics statistics, bool skipGaps, CancellationToken cancellation)
     {
         for (int i = 0; i < data.Count; i++)
         {
             cancellation.ThrowIfCancellationRequested();
             if (data.Weight(i) is > 0 and double weight)
             {
-                ReadOnlySpan<int> sequence = Sequence(data, i);
-                double score = Walk.Score(_chain, sequence, statistics.Sums, weight, skipGaps, cancellation);
-                statistics.LogLikelihood += skipGaps || double.IsFinite(score)
-                    ? weight * score
-                    : throw Walk.Impossible(sequence, i, prefix => double.IsFinite(Walk.Score(_chain, prefix)));
+                ReadOnlySpan<int> sequence = data[i];
+                double score = ChainLikelihood.Score(_chain, sequence, statistics.Sums, weight, skipGaps, cancellation);
+                if (!skipGaps && !double.IsFinite(score))
+                {
+                    throw ChainLikelihood.Impossible(sequence, i, prefix => double.IsFinite(ChainLikelihood.Score(_chain, prefix)));
+                }
+
+                statistics.LogLikelihood += weight * score;
                 statistics.Observations += weight * (sequence.Length - sequence.Count(Observation.Missing));
             }
         }

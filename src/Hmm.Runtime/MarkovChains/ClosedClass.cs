@@ -6,14 +6,14 @@ namespace Hmm.MarkovChains;
 /// <param name="IsReversible">Whether the class's stationary distribution is in detailed balance.</param>
 internal sealed record ClosedClass(int[] Members, int Period, bool IsReversible)
 {
-    /// <summary>How far, relatively, a flow may be from the flow the other way.</summary>
+    /// <summary>The relative difference that is allowed between π(i) P(i → j) and π(j) P(j → i).</summary>
     private const double BalanceTolerance = 1e-9;
 
     /// <summary>Finds every closed class, in time linear in the size of the table.</summary>
     public static ClosedClass[] FindAll(ChainTables chain)
     {
-        // Each context leads to one of the roots, and a root leads to no earlier one. So a root is in a closed class unless it
-        // leads to a later root, and then it has been marked by the time that its turn comes on the way back.
+        // The first loop picks roots so that every context leads to one, and no root leads to an earlier one. A root is then in a
+        // closed class unless it leads to a later root. Going through the roots in reverse marks those before their turn.
         bool[] marked = new bool[chain.Contexts];
         List<int> roots = [.. Enumerable.Range(0, chain.Contexts).Where(context => MarkAncestors(chain, context, marked))];
         Array.Clear(marked);
@@ -65,7 +65,8 @@ internal sealed record ClosedClass(int[] Members, int Period, bool IsReversible)
         {
             ReadOnlySpan<double> logs = chain.LogTransitions;
             List<int> members = [root];
-            (int period, bool balanced, _root[root]) = (0, true, root);
+            (int period, bool balanced) = (0, true);
+            _root[root] = root;
             for (int i = 0; i < members.Count; i++)
             {
                 int from = members[i];

@@ -3,7 +3,7 @@ using Hmm.Core;
 namespace Hmm.MarkovChains;
 
 /// <summary>
-/// Forward-backward over a stretch in which the context is uncertain: from a missing state until k states in a row are known.
+/// Forward-backward over a gap: the steps whose context is uncertain, from a missing state until k in a row are known.
 /// </summary>
 /// <remarks>
 /// A message at time t is about the k states before step t. It has a probability for each way to fill in the missing ones, in
@@ -28,7 +28,8 @@ internal readonly unsafe ref struct Gap
         (End, Widest) = (start, Width(start));
         while (End < sequence.Length && (End == start || sequence[(End - chain.Order)..End].Contains(Observation.Missing)))
         {
-            Widest = Math.Max(Widest, Width(++End));
+            End++;
+            Widest = Math.Max(Widest, Width(End));
         }
 
         _scratch = Scratch.Of<ExtendedDouble>(2L * Widest);
@@ -62,7 +63,7 @@ internal readonly unsafe ref struct Gap
         // Beta is divided by the likelihood throughout, so alpha × beta is a posterior.
         Begin(isFirst, alpha);
         beta.Fill(likelihood.Reciprocal());
-        Retreat(_start, End, alpha, beta, counts[_chain.Contexts..], weight);
+        Backward(_start, End, alpha, beta, counts[_chain.Contexts..], weight);
         ReadOnlySpan<int> contexts = isFirst ? ContextsAt(_start) : [];
         for (int i = 0; i < contexts.Length; i++)
         {
@@ -176,9 +177,9 @@ internal readonly unsafe ref struct Gap
 
     /// <summary>
     /// Takes beta back from <paramref name="to"/> to <paramref name="from"/>, where alpha is given, and counts the words between.
-    /// Halving the stretch and recomputing alpha keeps only log T messages at a time.
+    /// Halving the range and recomputing alpha keeps only log T messages at a time.
     /// </summary>
-    private void Retreat(
+    private void Backward(
         int from, int to, ReadOnlySpan<ExtendedDouble> alpha, Span<ExtendedDouble> beta, Span<double> counts, double weight)
     {
         if (to - from > 1)
@@ -188,8 +189,8 @@ internal readonly unsafe ref struct Gap
             var later = new Span<ExtendedDouble>(message.Pointer, Widest);
             alpha.CopyTo(later);
             Advance(from, middle, later);
-            Retreat(middle, to, later, beta, counts, weight);
-            Retreat(from, middle, alpha, beta, counts, weight);
+            Backward(middle, to, later, beta, counts, weight);
+            Backward(from, middle, alpha, beta, counts, weight);
         }
         else if (to > from)
         {

@@ -44,7 +44,7 @@ public sealed partial class MarkovChain
     {
         ClosedClass[] classes = Tables.ClosedClasses;
         return classes is [var only]
-            ? Equilibrium.Solve(Tables, only.Members)
+            ? StationarySolver.Solve(Tables, only.Members)
             : throw new InvalidOperationException(
                 Invariant($"The stationary distribution is not unique: the chain has {classes.Length} closed classes. ")
                 + $"For one, {Describe(classes[0])} and {Describe(classes[1])} never lead to each other. "

@@ -77,7 +77,7 @@ public sealed unsafe partial class MarkovChain
     public double LogLikelihood(ReadOnlySpan<int> sequence)
     {
         Check(sequence, index: 0, nameof(sequence));
-        return Walk.Score(Tables, sequence);
+        return ChainLikelihood.Score(Tables, sequence);
     }
 
     /// <summary>Scores each sequence of a batch.</summary>
@@ -91,7 +91,7 @@ public sealed unsafe partial class MarkovChain
         var data = new Dataset<int>(sequences, this, (long*)offsets.Pointer);
         for (int i = 0; i < data.Count; i++)
         {
-            results[i] = Walk.Score(tables, data.Slice(i, 0, data.Steps(i)));
+            results[i] = ChainLikelihood.Score(tables, data[i]);
         }
     }
 
@@ -151,7 +151,8 @@ public sealed unsafe partial class MarkovChain
         {
             if (t < Order)
             {
-                sequence[t] = context / (place /= States) % States;
+                place /= States;
+                sequence[t] = context / place % States;
             }
             else
             {

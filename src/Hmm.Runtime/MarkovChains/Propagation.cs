@@ -65,7 +65,12 @@ internal static unsafe class Propagation
     /// <summary>sums += factor × values.</summary>
     public static void AddScaled(ReadOnlySpan<double> values, double factor, Span<double> sums)
     {
-        int i = factor == 0 ? values.Length : 0;
+        if (factor == 0)
+        {
+            return;
+        }
+
+        int i = 0;
         for (; i <= values.Length - Vector<double>.Count; i += Vector<double>.Count)
         {
             (Vector.Create<double>(sums[i..]) + (Vector.Create(values[i..]) * factor)).CopyTo(sums[i..]);
@@ -108,7 +113,7 @@ internal static unsafe class Propagation
     {
         int known = LastKnown(chain, history);
         double[] belief = new double[chain.Contexts];
-        return Walk.Impossible(history, 0, prefix => (known >= chain.Order && prefix.Length <= known)
+        return ChainLikelihood.Impossible(history, 0, prefix => (known >= chain.Order && prefix.Length <= known)
             || Filter(chain, prefix, belief));
     }
 

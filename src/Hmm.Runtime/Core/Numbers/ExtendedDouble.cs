@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using Hmm.MarkovChains;
 
 namespace Hmm.Core;
 

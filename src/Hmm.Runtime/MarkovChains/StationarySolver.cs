@@ -4,7 +4,7 @@ using Hmm.Training;
 namespace Hmm.MarkovChains;
 
 /// <summary>The stationary distribution of a chain that has one closed class.</summary>
-internal static class Equilibrium
+internal static class StationarySolver
 {
     /// <summary>Elimination takes n³/3 operations. Above this size, iteration is tried first.</summary>
     private const int QuickToEliminate = 1024;
@@ -12,7 +12,7 @@ internal static class Equilibrium
 
     /// <summary>A product below this may have lost digits, or be about to.</summary>
     private const double Tiny = 1e-290;
-    private const double Settled = 1e-12;
+    private const double Tolerance = 1e-12;
 
     /// <summary>Returns the probability of each context.</summary>
     public static double[] Solve(ChainTables chain, int[] members)
@@ -30,8 +30,9 @@ internal static class Equilibrium
                 + $"where at most {MostToEliminate} can be solved for directly. Use a lower order, or larger pseudo-counts.");
         }
 
-        double[] logs = Substitute(Eliminate(Dense(chain, members, chain.Transitions), n)
-            ?? EliminateInLogs(Dense(chain, members, chain.LogTransitions, double.NegativeInfinity), n), n);
+        double[] ratios = Eliminate(Dense(chain, members, chain.Transitions), n)
+            ?? EliminateInLogs(Dense(chain, members, chain.LogTransitions, double.NegativeInfinity), n);
+        double[] logs = Substitute(ratios, n);
         var stationary = new double[chain.Contexts];
         for (int i = 0; i < n; i++)
         {
@@ -112,9 +113,12 @@ internal static class Equilibrium
             for (int i = 0; i < k; i++)
             {
                 double enter = p[(i * n) + k];
-                for (int j = 0; j < k && double.IsFinite(enter); j++)
+                if (double.IsFinite(enter))
                 {
-                    p[(i * n) + j] = LogRows.Sum(p[(i * n) + j], enter + p[(k * n) + j]);
+                    for (int j = 0; j < k; j++)
+                    {
+                        p[(i * n) + j] = LogRows.Sum(p[(i * n) + j], enter + p[(k * n) + j]);
+                    }
                 }
 
                 p[(i * n) + k] = enter - leave;
@@ -124,7 +128,10 @@ internal static class Equilibrium
         return p;
     }
 
-    /// <summary>Puts the states back, by π(k) P(k → below k) = Σ π(i) P(i → k). Logarithms carry π across deep valleys.</summary>
+    /// <summary>
+    /// Back substitution, by π(k) P(k → below k) = Σ π(i) P(i → k). It is in logarithms, since the ratio of two states'
+    /// probabilities can be beyond the range of a double.
+    /// </summary>
     private static double[] Substitute(double[] ratios, int n)
     {
         double[] logs = new double[n];
@@ -142,8 +149,9 @@ internal static class Equilibrium
     }
 
     /// <summary>
-    /// Runs the chain from one context and from all alike, until the two have met and stopped moving. Either alone could seem to
-    /// have settled in a nearly closed part. Standing still half the time removes any period and keeps π.
+    /// Power iteration from two starts, one context and the uniform distribution, until they agree and stop changing. Either
+    /// alone could seem to have converged inside a nearly closed set. It iterates (I + P) / 2, which has the same π and no
+    /// period.
     /// </summary>
     private static double[]? Iterate(ChainTables chain, int[] members)
     {
@@ -155,7 +163,7 @@ internal static class Equilibrium
         double budget = members.Length > MostToEliminate ? 1e10 : Math.Pow(members.Length, 3) / 30;
         for (double step = 0; step < Math.Max(128, budget / chain.Transitions.Length); step++)
         {
-            if (Move(point) + Move(spread) < Settled && Distance(point, spread) < Settled)
+            if (Move(point) + Move(spread) < Tolerance && Distance(point, spread) < Tolerance)
             {
                 return spread;
             }

@@ -3,7 +3,7 @@ using Hmm.Core;
 namespace Hmm.MarkovChains;
 
 /// <summary>Scores and counts a sequence whose states have been checked.</summary>
-internal static class Walk
+internal static class ChainLikelihood
 {
     /// <summary>The most steps between two looks at the cancellation token.</summary>
     private const int Block = 1 << 14;
@@ -47,7 +47,7 @@ internal static class Walk
         }
         else
         {
-            total += Take(chain.Logs, chain.ContextOf(sequence[..t]), counts, weight);
+            total += ScoreCell(chain.Logs, chain.ContextOf(sequence[..t]), counts, weight);
         }
 
         while (t < sequence.Length)
@@ -57,7 +57,7 @@ internal static class Walk
             int known = ahead.IndexOf(Observation.Missing) is >= 0 and int missing ? missing : ahead.Length;
             if (known > 0)
             {
-                total += Known(chain, sequence[(t - chain.Order)..(t + known)], counts, weight);
+                total += ScoreKnown(chain, sequence[(t - chain.Order)..(t + known)], counts, weight);
                 t += known;
             }
             else if (chain.Order == 0)
@@ -79,18 +79,25 @@ internal static class Walk
     public static ImpossibleSequenceException Impossible(
         ReadOnlySpan<int> sequence, int index, Predicate<ReadOnlySpan<int>> isPossible)
     {
-        int possible = 0;
-        for (int impossible = sequence.Length; impossible - possible > 1;)
+        int possible = 0, impossible = sequence.Length;
+        while (impossible - possible > 1)
         {
             int middle = possible + ((impossible - possible) / 2);
-            (possible, impossible) = isPossible(sequence[..middle]) ? (middle, impossible) : (possible, middle);
+            if (isPossible(sequence[..middle]))
+            {
+                possible = middle;
+            }
+            else
+            {
+                impossible = middle;
+            }
         }
 
         return new ImpossibleSequenceException(index, possible, sequence.Length);
     }
 
     /// <summary>Scores and counts every word of some states, none of which is missing.</summary>
-    private static double Known(ChainTables chain, ReadOnlySpan<int> states, Span<double> counts, double weight)
+    private static double ScoreKnown(ChainTables chain, ReadOnlySpan<int> states, Span<double> counts, double weight)
     {
         (int size, int order, int contexts, double[] logs) = (chain.States, chain.Order, chain.Contexts, chain.Logs);
         int context = chain.ContextOf(states[..order]);
@@ -98,14 +105,15 @@ internal static class Walk
         for (int t = order; t < states.Length; t++)
         {
             int word = (context * size) + states[t];
-            total += Take(logs, contexts + word, counts, weight);
+            total += ScoreCell(logs, contexts + word, counts, weight);
             context = word - (states[t - order] * contexts);
         }
 
         return total.Value;
     }
 
-    private static double Take(double[] logs, int cell, Span<double> counts, double weight)
+    /// <summary>Counts one use of a parameter, and returns its logarithm.</summary>
+    private static double ScoreCell(double[] logs, int cell, Span<double> counts, double weight)
     {
         if (!counts.IsEmpty)
         {
