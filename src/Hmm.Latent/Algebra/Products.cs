@@ -7,28 +7,28 @@ namespace Hmm.Latent.Algebra;
 /// <summary>Products of matrices whose rows are long, vectorised along those rows, four rows at a time.</summary>
 internal static class Products
 {
-    /// <summary>The columns that are worked on together, so that a tile's share of them stays in the cache.</summary>
-    private const int Panel = 512;
+    /// <summary>The columns that are worked on together, so that this part of each row stays in the cache.</summary>
+    private const int BlockColumns = 512;
 
     /// <summary>result = a bᵀ.</summary>
     public static void Inner(Matrix a, Matrix b, Matrix result)
     {
         result.Values.Clear();
-        for (int start = 0; start < a.Columns; start += Panel)
+        for (int start = 0; start < a.Columns; start += BlockColumns)
         {
-            Range panel = start..Math.Min(a.Columns, start + Panel);
+            Range columns = start..Math.Min(a.Columns, start + BlockColumns);
             for (int i = 0; i < a.Rows; i++)
             {
-                ReadOnlySpan<double> x = a[i][panel];
+                ReadOnlySpan<double> x = a[i][columns];
                 int j = 0;
                 for (; j + 4 <= b.Rows; j += 4)
                 {
-                    AddDots(x, b[j][panel], b[j + 1][panel], b[j + 2][panel], b[j + 3][panel], result[i].Slice(j, 4));
+                    AddDots(x, b[j][columns], b[j + 1][columns], b[j + 2][columns], b[j + 3][columns], result[i].Slice(j, 4));
                 }
 
                 for (; j < b.Rows; j++)
                 {
-                    result[i, j] += TensorPrimitives.Dot(x, b[j][panel]);
+                    result[i, j] += TensorPrimitives.Dot(x, b[j][columns]);
                 }
             }
         }
@@ -51,12 +51,12 @@ internal static class Products
     private static void Add(double scale, ReadOnlySpan<double> a, (int Row, int Column) stride, Matrix b, Matrix result)
     {
         Span<double> factors = stackalloc double[4];
-        for (int start = 0; start < b.Columns; start += Panel)
+        for (int start = 0; start < b.Columns; start += BlockColumns)
         {
-            Range panel = start..Math.Min(b.Columns, start + Panel);
+            Range columns = start..Math.Min(b.Columns, start + BlockColumns);
             for (int i = 0; i < result.Rows; i++)
             {
-                Span<double> y = result[i][panel];
+                Span<double> y = result[i][columns];
                 int k = 0;
                 for (; k + 4 <= b.Rows; k += 4)
                 {
@@ -65,12 +65,12 @@ internal static class Products
                         factors[n] = scale * a[(i * stride.Row) + ((k + n) * stride.Column)];
                     }
 
-                    AddRows(factors, b[k][panel], b[k + 1][panel], b[k + 2][panel], b[k + 3][panel], y);
+                    AddRows(factors, b[k][columns], b[k + 1][columns], b[k + 2][columns], b[k + 3][columns], y);
                 }
 
                 for (; k < b.Rows; k++)
                 {
-                    AddScaled(scale * a[(i * stride.Row) + (k * stride.Column)], b[k][panel], y);
+                    AddScaled(scale * a[(i * stride.Row) + (k * stride.Column)], b[k][columns], y);
                 }
             }
         }
@@ -118,7 +118,7 @@ internal static class Products
         }
     }
 
-    /// <summary>Unchecked: the spans of one call are all cut by the same panel, so they have one length.</summary>
+    /// <summary>Unchecked: the spans of one call are all cut to the same columns, so they have one length.</summary>
     private static Vector<double> Load(ReadOnlySpan<double> values, int index) =>
         Vector.LoadUnsafe(ref MemoryMarshal.GetReference(values), (nuint)index);
 }

@@ -8,7 +8,7 @@ internal static class Resampling
     private const int MostValues = 1 << 20;
 
     /// <summary>
-    /// Draws one row from each of some equal stretches of the total weight. Below the limits, whole weights give just that many
+    /// Draws one row from each of some equal intervals of the total weight. Below the limits, whole weights give just that many
     /// copies. Rows without weights are returned as they are.
     /// </summary>
     public static ReadOnlySpan<T> ByWeight<T>(RowBatch<T> data, int dimensions, int clusters, Random random)
@@ -29,7 +29,8 @@ internal static class Resampling
             double position = (i + random.NextDouble()) / count * total;
             while (passed <= position && at < rows.Length - 1)
             {
-                passed += data.WeightOf(rows[++at]);
+                at++;
+                passed += data.WeightOf(rows[at]);
             }
 
             data.Values.Span.Slice(rows[at] * dimensions, dimensions).CopyTo(sample.AsSpan(i * dimensions));

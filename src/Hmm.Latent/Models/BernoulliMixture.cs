@@ -1,4 +1,4 @@
-using Hmm.Latent.Families;
+using Hmm.Latent.Distributions;
 
 namespace Hmm;
 
@@ -25,12 +25,12 @@ public sealed class BernoulliMixture : MixtureModel<int>
     }
 
     private BernoulliMixture(ComponentSet<int> set)
-        : base(new ComponentFamily<int>(set), set.HasParameters)
+        : base(new ComponentMixture<int>(set), set.HasParameters)
     {
     }
 
     /// <summary>Gets the chance that each value is 1, K×D.</summary>
-    public ReadOnlySpan<double> Probabilities => Trained<ComponentFamily<int>>().Set.Parameter("probabilities");
+    public ReadOnlySpan<double> Probabilities => Trained<ComponentMixture<int>>().Set.Parameter("probabilities");
 
     /// <summary>Reads a model from the text of a model file.</summary>
     /// <param name="json">The text.</param>
@@ -51,7 +51,7 @@ public sealed class BernoulliMixture : MixtureModel<int>
     /// <inheritdoc/>
     public override BernoulliMixture Clone() => (BernoulliMixture)base.Clone();
 
-    private protected override ModelDocument ToDocument() => Trained<ComponentFamily<int>>().Write(new ModelDocument(Kind));
+    private protected override ModelDocument ToDocument() => Trained<ComponentMixture<int>>().Write(new ModelDocument(Kind));
 
     private static BernoulliMixture Read(ModelDocument document) =>
         document.Build(Kind, file => new BernoulliMixture(ComponentSet.Binomial(file, trials: 1)));

@@ -1,4 +1,4 @@
-using Hmm.Latent.Families;
+using Hmm.Latent.Distributions;
 using Hmm.Latent.Models;
 
 namespace Hmm;
@@ -30,13 +30,13 @@ public sealed class BinomialMixture : MixtureModel<int>
     }
 
     private BinomialMixture(ComponentSet<int> set, int trials)
-        : base(new ComponentFamily<int>(set), set.HasParameters) => Trials = trials;
+        : base(new ComponentMixture<int>(set), set.HasParameters) => Trials = trials;
 
     /// <summary>Gets the trials behind each count.</summary>
     public int Trials { get; }
 
     /// <summary>Gets the chance of success in a trial, K×D.</summary>
-    public ReadOnlySpan<double> Probabilities => Trained<ComponentFamily<int>>().Set.Parameter("probabilities");
+    public ReadOnlySpan<double> Probabilities => Trained<ComponentMixture<int>>().Set.Parameter("probabilities");
 
     /// <summary>Reads a model from the text of a model file.</summary>
     /// <param name="json">The text.</param>
@@ -58,7 +58,7 @@ public sealed class BinomialMixture : MixtureModel<int>
     public override BinomialMixture Clone() => (BinomialMixture)base.Clone();
 
     private protected override ModelDocument ToDocument() =>
-        Trained<ComponentFamily<int>>().Write(new ModelDocument(Kind).Add("trials", Trials));
+        Trained<ComponentMixture<int>>().Write(new ModelDocument(Kind).Add("trials", Trials));
 
     private static BinomialMixture Read(ModelDocument document) => document.Build(Kind, file =>
     {

@@ -26,10 +26,16 @@ internal static class Checks
         LengthOf(rows, member) == 0 ? 0 : LengthOf(rows![0], $"{member}[0]");
 
     /// <summary>The width of a matrix of loadings.</summary>
-    public static int LatentsOf(double[][]? loadings, string member, int dimensions) =>
-        WidthOf(loadings, member) is var latents && dimensions > 0 && (latents < 1 || latents > dimensions)
-            ? throw Fault(member, $"has {latents} columns, one for each latent; it must have from 1 to {dimensions}")
-            : latents;
+    public static int LatentsOf(double[][]? loadings, string member, int dimensions)
+    {
+        int latents = WidthOf(loadings, member);
+        if (dimensions > 0 && (latents < 1 || latents > dimensions))
+        {
+            throw Fault(member, $"has {latents} columns, one for each latent; it must have from 1 to {dimensions}");
+        }
+
+        return latents;
+    }
 
     /// <summary>Checks that loadings are all there, so that a small file cannot have a large model allocated.</summary>
     public static void RequireLoadings(double[][] loadings, string member, int dimensions, int latents)

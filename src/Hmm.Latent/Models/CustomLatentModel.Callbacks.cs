@@ -1,5 +1,5 @@
 using Hmm.Latent.Algebra;
-using Hmm.Latent.Families;
+using Hmm.Latent.Distributions;
 using Hmm.Latent.Models;
 using static System.FormattableString;
 
@@ -7,8 +7,8 @@ namespace Hmm;
 
 public abstract partial class CustomLatentModel<T>
 {
-    /// <summary>The family whose arithmetic is the methods that the user wrote.</summary>
-    private sealed class Callbacks : Family<T>
+    /// <summary>The distribution whose arithmetic is the methods that the user wrote.</summary>
+    private sealed class Callbacks : RowDistribution<T>
     {
         private readonly int _sums;
         private CustomLatentModel<T> _model = null!;
@@ -46,7 +46,7 @@ public abstract partial class CustomLatentModel<T>
 
         public override void Evaluate(ReadOnlySpan<T> rows, Span<double> logDensities)
         {
-            using var scratch = new Scratch(_sums);
+            using var scratch = new PooledBuffer(_sums);
             Span<double> unused = scratch.Take(_sums);
             unused.Clear();
             for (int i = 0; i < logDensities.Length; i++)
@@ -59,7 +59,8 @@ public abstract partial class CustomLatentModel<T>
         {
             for (int i = 0; i < rows.Length / Dimensions; i++)
             {
-                if ((weights.IsEmpty ? 1 : weights[i]) is > 0 and double weight)
+                double weight = weights.IsEmpty ? 1 : weights[i];
+                if (weight > 0)
                 {
                     ReadOnlySpan<T> row = rows.Slice(i * Dimensions, Dimensions);
                     statistics.LogLikelihood += weight * _model.ExpectRow(row, weight, statistics.Sums);
@@ -71,7 +72,7 @@ public abstract partial class CustomLatentModel<T>
         {
             double[] next = GetParameters();
             _model.Start(data with { IsChecked = false }, next, options, random);
-            Adopt(next, nameof(Start));
+            SetParameters(next, nameof(Start));
         }
 
         public override SufficientStatistics CreateStatistics() =>
@@ -79,11 +80,11 @@ public abstract partial class CustomLatentModel<T>
 
         public override void Maximize(SufficientStatistics statistics, FitOptions options)
         {
-            using var scratch = new Scratch(Values.Length);
+            using var scratch = new PooledBuffer(Values.Length);
             Span<double> next = scratch.Take(Values.Length);
             Values.CopyTo(next);
             _model.Update(statistics.Sums, next, options);
-            Adopt(next, nameof(Update));
+            SetParameters(next, nameof(Update));
         }
 
         public override double LogPrior(FitOptions options) => _model.LogPrior(options);
@@ -92,22 +93,22 @@ public abstract partial class CustomLatentModel<T>
 
         public override double[] GetParameters() => [.. Values];
 
-        public override Family<T> Clone()
+        public override RowDistribution<T> Clone()
         {
             var clone = new Callbacks(Name, Dimensions, Values.Length, _sums);
             clone.CopyFrom(this);
             return clone;
         }
 
-        public override Family<T> AttachedTo(LatentModel<T> model)
+        public override RowDistribution<T> AttachedTo(LatentModel<T> model)
         {
             _model = (CustomLatentModel<T>)model;
             return this;
         }
 
-        public override void CopyFrom(Family<T> other) => ((Callbacks)other).Values.CopyTo(Values);
+        public override void CopyFrom(RowDistribution<T> other) => ((Callbacks)other).Values.CopyTo(Values);
 
-        private void Adopt(ReadOnlySpan<double> next, string method)
+        private void SetParameters(ReadOnlySpan<double> next, string method)
         {
             for (int i = 0; i < next.Length; i++)
             {

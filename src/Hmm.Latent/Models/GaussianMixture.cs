@@ -1,4 +1,4 @@
-using Hmm.Latent.Families;
+using Hmm.Latent.Distributions;
 
 namespace Hmm;
 
@@ -31,16 +31,16 @@ public sealed class GaussianMixture : MixtureModel<double>
     }
 
     private GaussianMixture(ComponentSet<double> set)
-        : base(new ComponentFamily<double>(set), set.HasParameters) => CovarianceType = set.CovarianceType;
+        : base(new ComponentMixture<double>(set), set.HasParameters) => CovarianceType = set.CovarianceType;
 
     /// <summary>Gets the form of the covariances.</summary>
     public CovarianceType CovarianceType { get; }
 
     /// <summary>Gets the means, K×D.</summary>
-    public ReadOnlySpan<double> Means => Trained<ComponentFamily<double>>().Set.Parameter("means");
+    public ReadOnlySpan<double> Means => Trained<ComponentMixture<double>>().Set.Parameter("means");
 
     /// <summary>Gets the covariances: D×D, D or 1 values for each component, or D×D in all if they are tied.</summary>
-    public ReadOnlySpan<double> Covariances => Trained<ComponentFamily<double>>().Set.Parameter("covariances");
+    public ReadOnlySpan<double> Covariances => Trained<ComponentMixture<double>>().Set.Parameter("covariances");
 
     /// <summary>Reads a model from the text of a model file.</summary>
     /// <param name="json">The text.</param>
@@ -61,7 +61,7 @@ public sealed class GaussianMixture : MixtureModel<double>
     /// <inheritdoc/>
     public override GaussianMixture Clone() => (GaussianMixture)base.Clone();
 
-    private protected override ModelDocument ToDocument() => Trained<ComponentFamily<double>>().Write(new ModelDocument(Kind));
+    private protected override ModelDocument ToDocument() => Trained<ComponentMixture<double>>().Write(new ModelDocument(Kind));
 
     private static GaussianMixture Read(ModelDocument document) =>
         document.Build(Kind, file => new GaussianMixture(ComponentSet.Gaussian(file)));

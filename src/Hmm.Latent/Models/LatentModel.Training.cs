@@ -5,7 +5,7 @@ namespace Hmm;
 
 public abstract partial class LatentModel<T> : IEmModel<RowBatch<T>>
 {
-    private readonly Pass<T> _gathering;
+    private readonly ChunkedSum<T> _statisticsSum;
 
     /// <summary>Replaces the parameters with the seeded starting point that training would take.</summary>
     /// <param name="data">The rows.</param>
@@ -55,7 +55,7 @@ public abstract partial class LatentModel<T> : IEmModel<RowBatch<T>>
 
     /// <summary>Creates empty statistics, for running EM in parts.</summary>
     /// <returns>Statistics for any model of this shape.</returns>
-    public SufficientStatistics CreateStatistics() => Family.CreateStatistics();
+    public SufficientStatistics CreateStatistics() => Distribution.CreateStatistics();
 
     /// <summary>Adds rows to the statistics, on the calling thread. If it throws, it adds nothing.</summary>
     /// <param name="data">The rows.</param>
@@ -69,7 +69,7 @@ public abstract partial class LatentModel<T> : IEmModel<RowBatch<T>>
     {
         RequireOwn(statistics);
         CheckValues(data);
-        _gathering.Run(Family, data, weights: default, statistics, cancellationToken);
+        _statisticsSum.Sum(Distribution, data, weights: default, statistics, cancellationToken);
     }
 
     /// <summary>Updates the parameters from the statistics. A component that got no data keeps its own.</summary>
@@ -78,17 +78,18 @@ public abstract partial class LatentModel<T> : IEmModel<RowBatch<T>>
     public void Maximize(SufficientStatistics statistics, FitOptions? options = null)
     {
         RequireOwn(statistics);
-        Family.Maximize(statistics, options ?? DefaultOptions);
+        Distribution.Maximize(statistics, options ?? DefaultOptions);
     }
 
     /// <summary>Counts the parameters that training can vary independently, for AIC and BIC.</summary>
     /// <param name="frozen">The groups to leave out.</param>
     /// <returns>The degrees of freedom. Unless a model of your own overrides this, each of its parameters is one.</returns>
-    public virtual long CountFreeParameters(ParameterGroups frozen = ParameterGroups.None) => Family.CountFreeParameters(frozen);
+    public virtual long CountFreeParameters(ParameterGroups frozen = ParameterGroups.None) =>
+        Distribution.CountFreeParameters(frozen);
 
     void IEmModel<RowBatch<T>>.Initialize(RowBatch<T> data, FitOptions options, int start, Random random)
     {
-        Family.Initialize(CheckForTraining(data), options, start, random);
+        Distribution.Initialize(CheckForTraining(data), options, start, random);
         HasParameters = true;
     }
 
@@ -96,42 +97,42 @@ public abstract partial class LatentModel<T> : IEmModel<RowBatch<T>>
         RowBatch<T> data, SufficientStatistics statistics, int threads, CancellationToken cancellationToken)
     {
         RequireOwn(statistics);
-        _gathering.Run(Family, Check(data), statistics, threads, cancellationToken);
+        _statisticsSum.Sum(Distribution, Check(data), statistics, threads, cancellationToken);
     }
 
     double IEmModel<RowBatch<T>>.LogLikelihood(RowBatch<T> data, int threads, CancellationToken cancellationToken)
     {
         RequireParameters();
-        return Scoring.Run(Family, Check(data), result: null, threads, cancellationToken);
+        return LogLikelihoodSum.Sum(Distribution, Check(data), result: null, threads, cancellationToken);
     }
 
-    double IEmModel<RowBatch<T>>.LogPrior(FitOptions options) => Family.LogPrior(options);
+    double IEmModel<RowBatch<T>>.LogPrior(FitOptions options) => Distribution.LogPrior(options);
 
-    double[] IEmModel<RowBatch<T>>.GetParameters() => Family.GetParameters();
+    double[] IEmModel<RowBatch<T>>.GetParameters() => Distribution.GetParameters();
 
     IEmModel<RowBatch<T>> IEmModel<RowBatch<T>>.Copy() => Clone();
 
     IEmModel<RowBatch<T>>? IEmModel<RowBatch<T>>.CopyWithoutZeros(FitOptions options)
     {
-        if (Family.CopyWithoutZeros(options) is not { } family)
+        if (Distribution.CopyWithoutZeros(options) is not { } distribution)
         {
             return null;
         }
 
         LatentModel<T> copy = Clone();
-        copy.Family.CopyFrom(family);
+        copy.Distribution.CopyFrom(distribution);
         return copy;
     }
 
     void IEmModel<RowBatch<T>>.CopyFrom(IEmModel<RowBatch<T>> other)
     {
-        if (other is not LatentModel<T> model || model._gathering.Shape != _gathering.Shape)
+        if (other is not LatentModel<T> model || model._statisticsSum.Shape != _statisticsSum.Shape)
         {
             throw new ArgumentException(
-                $"Parameters can be copied only from another model of {_gathering.Shape}.", nameof(other));
+                $"Parameters can be copied only from another model of {_statisticsSum.Shape}.", nameof(other));
         }
 
-        Family.CopyFrom(model.Family);
+        Distribution.CopyFrom(model.Distribution);
         HasParameters = model.HasParameters;
     }
 
@@ -139,10 +140,11 @@ public abstract partial class LatentModel<T> : IEmModel<RowBatch<T>>
     {
         RequireParameters();
         ArgumentNullException.ThrowIfNull(statistics);
-        if (statistics.Shape != _gathering.Shape)
+        if (statistics.Shape != _statisticsSum.Shape)
         {
             throw new ArgumentException(
-                $"The statistics are for {statistics.Shape}, but those of {_gathering.Shape} are needed.", nameof(statistics));
+                $"The statistics are for {statistics.Shape}, but those of {_statisticsSum.Shape} are needed.",
+                nameof(statistics));
         }
     }
 }

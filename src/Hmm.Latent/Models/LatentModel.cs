@@ -1,5 +1,5 @@
 using System.Numerics.Tensors;
-using Hmm.Latent.Families;
+using Hmm.Latent.Distributions;
 using Hmm.Latent.Models;
 using Hmm.Latent.Training;
 using static System.FormattableString;
@@ -16,23 +16,24 @@ namespace Hmm;
 public abstract partial class LatentModel<T>
     where T : unmanaged
 {
-    private static readonly Pass<T> Scoring = new(() => new SufficientStatistics("a log-likelihood", length: 0), gathers: false);
+    private static readonly ChunkedSum<T> LogLikelihoodSum =
+        new(() => new SufficientStatistics("a log-likelihood", length: 0), fillsSums: false);
 
-    private protected LatentModel(Family<T> family, bool hasParameters)
+    private protected LatentModel(RowDistribution<T> distribution, bool hasParameters)
     {
-        (Family, HasParameters) = (family.AttachedTo(this), hasParameters);
-        _gathering = new Pass<T>(family.CreateStatistics, gathers: true);
+        (Distribution, HasParameters) = (distribution.AttachedTo(this), hasParameters);
+        _statisticsSum = new ChunkedSum<T>(distribution.CreateStatistics, fillsSums: true);
     }
 
     /// <summary>Gets the number of values in a row.</summary>
-    public int Dimensions => Family.Dimensions;
+    public int Dimensions => Distribution.Dimensions;
 
     /// <summary>Gets whether the model has parameters. One built by size has none until it is initialised or trained.</summary>
     public bool HasParameters { get; private protected set; }
 
     private protected static FitOptions DefaultOptions { get; } = new();
 
-    private protected Family<T> Family { get; private set; }
+    private protected RowDistribution<T> Distribution { get; private set; }
 
     /// <summary>Returns the sum of the log-densities of the rows.</summary>
     /// <param name="data">The rows.</param>
@@ -40,7 +41,7 @@ public abstract partial class LatentModel<T>
     public double LogLikelihood(ReadOnlySpan<T> data)
     {
         CountRows(data);
-        return Scoring.Run(Family, data, weights: default, result: null, CancellationToken.None);
+        return LogLikelihoodSum.Sum(Distribution, data, weights: default, result: null, CancellationToken.None);
     }
 
     /// <summary>Returns the sum of the log-densities of the rows, each times its weight.</summary>
@@ -54,7 +55,7 @@ public abstract partial class LatentModel<T>
     {
         logDensities = Checks.Room(logDensities, nameof(logDensities), CountRows(data), 1);
         Checks.RequireApart(data, logDensities, nameof(logDensities));
-        Family.Evaluate(data, logDensities);
+        Distribution.Evaluate(data, logDensities);
     }
 
     /// <inheritdoc cref="LogDensities(ReadOnlySpan{T}, Span{double})"/>
@@ -62,7 +63,7 @@ public abstract partial class LatentModel<T>
     public double[] LogDensities(ReadOnlySpan<T> data)
     {
         double[] logDensities = new double[CountRows(data)];
-        Family.Evaluate(data, logDensities);
+        Distribution.Evaluate(data, logDensities);
         return logDensities;
     }
 
@@ -83,7 +84,7 @@ public abstract partial class LatentModel<T>
     public virtual LatentModel<T> Clone()
     {
         var clone = (LatentModel<T>)MemberwiseClone();
-        clone.Family = Family.Clone().AttachedTo(clone);
+        clone.Distribution = Distribution.Clone().AttachedTo(clone);
         return clone;
     }
 
@@ -92,12 +93,12 @@ public abstract partial class LatentModel<T>
     /// <summary>The members of the model's file.</summary>
     private protected abstract ModelDocument ToDocument();
 
-    /// <summary>Returns the family of a model that has parameters.</summary>
-    private protected TFamily Trained<TFamily>()
-        where TFamily : Family<T>
+    /// <summary>Returns the distribution of a model that has parameters.</summary>
+    private protected TDistribution Trained<TDistribution>()
+        where TDistribution : RowDistribution<T>
     {
         RequireParameters();
-        return (TFamily)Family;
+        return (TDistribution)Distribution;
     }
 
     /// <summary>The rows to draw: as many as there are hidden values for, or else as many as there is room for.</summary>
@@ -139,7 +140,7 @@ public abstract partial class LatentModel<T>
     private int CheckValues(ReadOnlySpan<T> data)
     {
         Checks.RequireWholeRows(data.Length, nameof(data), Dimensions);
-        Family.Validate(data);
+        Distribution.Validate(data);
         return data.Length / Dimensions;
     }
 

@@ -1,6 +1,6 @@
 using System.Numerics.Tensors;
 using Hmm.Latent.Algebra;
-using Hmm.Latent.Families;
+using Hmm.Latent.Distributions;
 using Hmm.Latent.Models;
 
 namespace Hmm;
@@ -13,14 +13,14 @@ public abstract class MixtureModel<T> : LatentModel<T>
     /// <summary>About how many responsibilities are held at once for a caller who does not keep them.</summary>
     private const int Window = 1 << 14;
 
-    private protected MixtureModel(MixtureFamily<T> family, bool hasParameters)
-        : base(family, hasParameters) => Components = family.Count;
+    private protected MixtureModel(MixtureDistribution<T> distribution, bool hasParameters)
+        : base(distribution, hasParameters) => Components = distribution.Count;
 
     /// <summary>Gets the number of components, K.</summary>
     public int Components { get; }
 
     /// <summary>Gets the probability of each component.</summary>
-    public ReadOnlySpan<double> Weights => Trained<MixtureFamily<T>>().Weights;
+    public ReadOnlySpan<double> Weights => Trained<MixtureDistribution<T>>().Weights;
 
     /// <summary>Finds p(component | row).</summary>
     /// <param name="data">The rows.</param>
@@ -76,10 +76,10 @@ public abstract class MixtureModel<T> : LatentModel<T>
         int rows = CountDraws(observations, components.Length);
         observations = Checks.Room(observations, nameof(observations), rows, Dimensions);
         Checks.RequireApart<T, int>(observations, components, nameof(components));
-        MixtureFamily<T> family = Trained<MixtureFamily<T>>();
+        MixtureDistribution<T> distribution = Trained<MixtureDistribution<T>>();
         for (int i = 0; i < rows; i++)
         {
-            int component = family.Sample(observations.Slice(i * Dimensions, Dimensions), random);
+            int component = distribution.Sample(observations.Slice(i * Dimensions, Dimensions), random);
             if (!components.IsEmpty)
             {
                 components[i] = component;
@@ -101,9 +101,9 @@ public abstract class MixtureModel<T> : LatentModel<T>
     /// <summary>Fills whichever of the two spans is not empty, and returns the log-likelihood.</summary>
     private double Infer(ReadOnlySpan<T> data, Span<double> responsibilities, Span<int> components)
     {
-        MixtureFamily<T> family = Trained<MixtureFamily<T>>();
+        MixtureDistribution<T> distribution = Trained<MixtureDistribution<T>>();
         int rows = data.Length / Dimensions, window = Math.Max(1, Window / Components);
-        using var scratch = new Scratch(window * (Components + 1));
+        using var scratch = new PooledBuffer(window * (Components + 1));
         Span<double> logDensities = scratch.Take(window), own = scratch.Take(window * Components);
         double total = 0;
         for (int first = 0, count; first < rows; first += count)
@@ -111,12 +111,15 @@ public abstract class MixtureModel<T> : LatentModel<T>
             count = Math.Min(window, rows - first);
             Span<double> target = responsibilities.IsEmpty ? own : responsibilities[(first * Components)..];
             Matrix shares = new Matrix(target, Components).Top(count);
-            family.Evaluate(data.Slice(first * Dimensions, count * Dimensions), logDensities[..count], shares.Values);
+            distribution.Evaluate(data.Slice(first * Dimensions, count * Dimensions), logDensities[..count], shares.Values);
             Checks.RequirePossible(logDensities[..count], first);
             total += TensorPrimitives.Sum<double>(logDensities[..count]);
-            for (int i = 0; i < count && !components.IsEmpty; i++)
+            if (!components.IsEmpty)
             {
-                components[first + i] = TensorPrimitives.IndexOfMax<double>(shares[i]);
+                for (int i = 0; i < count; i++)
+                {
+                    components[first + i] = TensorPrimitives.IndexOfMax<double>(shares[i]);
+                }
             }
         }
 

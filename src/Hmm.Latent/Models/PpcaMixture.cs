@@ -32,7 +32,7 @@ public sealed class PpcaMixture : MixtureModel<double>
     }
 
     /// <summary>Gets the number of latent values of each component, Q.</summary>
-    public int Latents => ((SubspaceSet)Family).Latents;
+    public int Latents => ((SubspaceSet)Distribution).Latents;
 
     /// <summary>Gets the means, K×D.</summary>
     public ReadOnlySpan<double> Means => Set.Means;
@@ -129,7 +129,7 @@ public sealed class PpcaMixture : MixtureModel<double>
         }
 
         var set = new SubspaceSet(count, dimensions, latents);
-        normalized.CopyTo(set.Shares);
+        normalized.CopyTo(set.WritableWeights);
         for (int k = 0; k < count; k++)
         {
             string at = Invariant($"[{k}]");

@@ -35,7 +35,7 @@ public sealed class ProbabilisticPca : LatentModel<double>
     }
 
     /// <summary>Gets the number of latent values, Q.</summary>
-    public int Latents => ((SubspaceSet)Family).Latents;
+    public int Latents => ((SubspaceSet)Distribution).Latents;
 
     /// <summary>Gets μ.</summary>
     public ReadOnlySpan<double> Mean => Set.Means;
@@ -90,7 +90,7 @@ public sealed class ProbabilisticPca : LatentModel<double>
         }
 
         var centered = new CenteredRows(data, Dimensions, rows);
-        PrincipalAxes.Exact(centered, ((SubspaceSet)Family)[0], DefaultOptions, cancellationToken);
+        PrincipalAxes.Exact(centered, ((SubspaceSet)Distribution)[0], DefaultOptions, cancellationToken);
         HasParameters = true;
         double logLikelihood = LogLikelihood(data);
         return new FitResult(
@@ -163,7 +163,7 @@ public sealed class ProbabilisticPca : LatentModel<double>
         observations = Checks.Room(observations, nameof(observations), rows, Dimensions);
         Checks.RequireApart<double, double>(observations, latents, nameof(latents));
         Subspace subspace = Set[0];
-        using var scratch = new Scratch(Latents);
+        using var scratch = new PooledBuffer(Latents);
         Span<double> spare = scratch.Take(Latents);
         for (int i = 0; i < rows; i++)
         {

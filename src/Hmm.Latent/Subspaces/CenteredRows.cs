@@ -4,11 +4,11 @@ using Hmm.Latent.Algebra;
 namespace Hmm.Latent.Subspaces;
 
 /// <summary>
-/// Weighted rows as a matrix X for which Xᵀ X is their covariance, made a tile at a time. A missing value counts as the mean.
+/// Weighted rows as a matrix X for which Xᵀ X is their covariance, made a block at a time. A missing value counts as the mean.
 /// </summary>
 internal sealed class CenteredRows
 {
-    public const int TileRows = 16;
+    public const int BlockRows = 16;
 
     private readonly RowBatch<double> _data;
     private readonly int[] _rows;
@@ -31,12 +31,13 @@ internal sealed class CenteredRows
             {
                 if (!double.IsNaN(values[d]))
                 {
-                    Mean[d] += (values[d] - Mean[d]) * (weight / (seen[d] += weight));
+                    seen[d] += weight;
+                    Mean[d] += (values[d] - Mean[d]) * (weight / seen[d]);
                 }
             }
         }
 
-        ForEachTile((_, tile) => TotalVariance += TensorPrimitives.SumOfSquares<double>(tile.Values), CancellationToken.None);
+        ForEachBlock((_, block) => TotalVariance += TensorPrimitives.SumOfSquares<double>(block.Values), CancellationToken.None);
         if (!double.IsFinite(TotalVariance + TensorPrimitives.SumOfSquares<double>(Mean)))
         {
             throw new ArgumentException("The squares of the data overflow. Scale down the data or its weights.", nameof(data));
@@ -52,18 +53,18 @@ internal sealed class CenteredRows
     /// <summary>The sum of the variances of the columns.</summary>
     public double TotalVariance { get; private set; }
 
-    /// <summary>Hands each tile, which may be overwritten, to <paramref name="visit"/> with the index of its first row.</summary>
-    public void ForEachTile(Action<int, Matrix> visit, CancellationToken cancellation, int from = 0)
+    /// <summary>Calls <paramref name="visit"/> with the first index and the rows of each block, which it may overwrite.</summary>
+    public void ForEachBlock(Action<int, Matrix> visit, CancellationToken cancellation, int from = 0)
     {
-        using var scratch = new Scratch(Math.Min(Count, TileRows) * Dimensions);
-        var memory = new Matrix(scratch.Take(Math.Min(Count, TileRows) * Dimensions), Dimensions);
-        for (int first = from; first < Count; first += TileRows)
+        using var scratch = new PooledBuffer(Math.Min(Count, BlockRows) * Dimensions);
+        var memory = new Matrix(scratch.Take(Math.Min(Count, BlockRows) * Dimensions), Dimensions);
+        for (int first = from; first < Count; first += BlockRows)
         {
             cancellation.ThrowIfCancellationRequested();
-            Matrix tile = memory.Top(Math.Min(TileRows, Count - first));
-            for (int i = 0; i < tile.Rows; i++)
+            Matrix block = memory.Top(Math.Min(BlockRows, Count - first));
+            for (int i = 0; i < block.Rows; i++)
             {
-                Span<double> x = tile[i];
+                Span<double> x = block[i];
                 TensorPrimitives.Subtract(_data.Values.Span.Slice(_rows[first + i] * Dimensions, Dimensions), Mean, x);
                 TensorPrimitives.Multiply(x, Math.Sqrt(_data.WeightOf(_rows[first + i]) / _weight), x);
                 if (TensorPrimitives.IsNaNAny<double>(x))
@@ -72,7 +73,7 @@ internal sealed class CenteredRows
                 }
             }
 
-            visit(first, tile);
+            visit(first, block);
         }
     }
 }

@@ -9,8 +9,9 @@ internal static class NoiseFloor
     /// <summary>The floor, given the mean variance and the mean squared mean of the columns.</summary>
     public static double Of(double variance, double square, double share)
     {
+        double fallback = square > 0 ? square : 1, scale = IsRounding(variance, square) ? fallback : variance;
+
         // Whatever the options say, less than these is rounding: in the sums, in the data, or on the way to underflow.
-        double scale = !IsRounding(variance, square) ? variance : square > 0 ? square : 1;
         return Math.Max(Math.Max(share, 1e-14) * scale, Math.Max(1e-28 * square, 1e-280));
     }
 
@@ -48,7 +49,10 @@ internal static class NoiseFloor
     /// <summary>Whether a variance is within the last bits of a mean with this square.</summary>
     private static bool IsRounding(double variance, double square) => !(variance > 1e-30 * square);
 
-    /// <summary>The widest that components may be held, if all may be collapsing; otherwise <see langword="null"/>.</summary>
+    /// <summary>
+    /// If every component may be collapsing onto a point, the largest floor that keeps them apart; otherwise
+    /// <see langword="null"/>.
+    /// </summary>
     private static double? CollapseLimit(SubspaceSet set, SufficientStatistics statistics)
     {
         double widest = double.PositiveInfinity;

@@ -2,7 +2,7 @@ using Hmm.Latent.Algebra;
 
 namespace Hmm.Latent.Subspaces;
 
-/// <summary>What one subspace makes of each row of a tile.</summary>
+/// <summary>The log-density and the posterior of z for each row of a block, under one subspace.</summary>
 internal readonly ref struct Posteriors(Span<double> logDensities, Matrix means, Span<double> roots)
 {
     private readonly Matrix _roots = new(roots, means.Columns * means.Columns);

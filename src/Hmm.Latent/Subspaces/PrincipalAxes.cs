@@ -17,8 +17,10 @@ internal static class PrincipalAxes
     /// <summary>The largest matrix that the closed form decomposes.</summary>
     public const int MaxOrder = 4096;
 
-    /// <summary>How much of its start an axis keeps, so that data of low rank still leaves Q independent axes.</summary>
-    private const double Trace = 1e-12;
+    /// <summary>
+    /// The share of its random start that an axis keeps, so that data of low rank still gives Q independent axes.
+    /// </summary>
+    private const double RandomShare = 1e-12;
 
     /// <summary>Sets the maximum-likelihood parameters.</summary>
     public static void Exact(CenteredRows rows, in Subspace subspace, FitOptions options, CancellationToken cancellation)
@@ -39,17 +41,17 @@ internal static class PrincipalAxes
         if (isWide)
         {
             axes = RandomAxes(latents, rows.Dimensions, new SeededRandom(0));
-            TensorPrimitives.Multiply(axes, Trace * Math.Sqrt(Scale(rows)), axes);
-            rows.ForEachTile((first, tile) =>
+            TensorPrimitives.Multiply(axes, RandomShare * Math.Sqrt(Scale(rows)), axes);
+            rows.ForEachBlock((first, block) =>
             {
                 for (int j = 0; j < Math.Min(latents, order); j++)
                 {
-                    Products.AddCombination(1, leading.AsSpan((j * order) + first), tile, new Matrix(axes, tile.Columns)[j]);
+                    Products.AddCombination(1, leading.AsSpan((j * order) + first), block, new Matrix(axes, block.Columns)[j]);
                 }
             }, cancellation);
         }
 
-        Adopt(rows, axes, subspace, options.CovarianceFloor, leastExcess: 0, cancellation);
+        SetFromAxes(rows, axes, subspace, options.CovarianceFloor, leastExcess: 0, cancellation);
     }
 
     /// <summary>Sets a start for EM, from random axes after two steps of subspace iteration.</summary>
@@ -57,22 +59,22 @@ internal static class PrincipalAxes
     {
         int latents = subspace.Latents;
         double[] axes = RandomAxes(latents, rows.Dimensions, random), next = new double[axes.Length];
-        double[] projections = new double[CenteredRows.TileRows * latents];
+        double[] projections = new double[CenteredRows.BlockRows * latents];
         for (int step = 0; step < 2; step++)
         {
-            TensorPrimitives.Multiply(axes, Trace * Scale(rows), next);
-            rows.ForEachTile((_, tile) =>
+            TensorPrimitives.Multiply(axes, RandomShare * Scale(rows), next);
+            rows.ForEachBlock((_, block) =>
             {
-                Matrix projected = new Matrix(projections, latents).Top(tile.Rows);
-                Products.Inner(tile, new Matrix(axes, tile.Columns), projected);
-                Products.AddTransposed(projected, tile, new Matrix(next, tile.Columns));
+                Matrix projected = new Matrix(projections, latents).Top(block.Rows);
+                Products.Inner(block, new Matrix(axes, block.Columns), projected);
+                Products.AddTransposed(projected, block, new Matrix(next, block.Columns));
             }, CancellationToken.None);
             TensorPrimitives.Divide(next, Scale(rows), axes);
             Factors.Orthonormalize(new Matrix(axes, rows.Dimensions));
         }
 
         // EM cannot grow a loading from 0.
-        Adopt(rows, axes, subspace, options.CovarianceFloor, leastExcess: 0.1, CancellationToken.None);
+        SetFromAxes(rows, axes, subspace, options.CovarianceFloor, leastExcess: 0.1, CancellationToken.None);
     }
 
     private static double Scale(CenteredRows rows) => double.IsNormal(rows.TotalVariance) ? rows.TotalVariance : 1;
@@ -88,31 +90,31 @@ internal static class PrincipalAxes
     private static double[] Covariance(CenteredRows rows, CancellationToken cancellation)
     {
         double[] square = new double[rows.Dimensions * rows.Dimensions];
-        rows.ForEachTile((_, tile) => Products.AddTransposed(tile, tile, new Matrix(square, tile.Columns)), cancellation);
+        rows.ForEachBlock((_, block) => Products.AddTransposed(block, block, new Matrix(square, block.Columns)), cancellation);
         return square;
     }
 
     private static double[] Gram(CenteredRows rows, CancellationToken cancellation)
     {
         double[] square = new double[rows.Count * rows.Count];
-        double[] products = new double[CenteredRows.TileRows * CenteredRows.TileRows];
-        double[] held = new double[Math.Min(rows.Count, CenteredRows.TileRows) * rows.Dimensions];
-        for (int top = 0; top < rows.Count; top += CenteredRows.TileRows)
+        double[] products = new double[CenteredRows.BlockRows * CenteredRows.BlockRows];
+        double[] held = new double[Math.Min(rows.Count, CenteredRows.BlockRows) * rows.Dimensions];
+        for (int top = 0; top < rows.Count; top += CenteredRows.BlockRows)
         {
-            rows.ForEachTile((first, tile) =>
+            rows.ForEachBlock((first, block) =>
             {
                 if (first == top)
                 {
-                    tile.Values.CopyTo(held);
+                    block.Values.CopyTo(held);
                 }
 
-                Matrix left = new Matrix(held, tile.Columns).Top(Math.Min(CenteredRows.TileRows, rows.Count - top));
-                Matrix block = new Matrix(products, tile.Rows).Top(left.Rows), result = new(square, rows.Count);
-                Products.Inner(left, tile, block);
-                for (int cell = 0; cell < block.Values.Length; cell++)
+                Matrix left = new Matrix(held, block.Columns).Top(Math.Min(CenteredRows.BlockRows, rows.Count - top));
+                Matrix inner = new Matrix(products, block.Rows).Top(left.Rows), result = new(square, rows.Count);
+                Products.Inner(left, block, inner);
+                for (int cell = 0; cell < inner.Values.Length; cell++)
                 {
-                    (int i, int j) = Math.DivRem(cell, tile.Rows);
-                    result[top + i, first + j] = result[first + j, top + i] = block[i, j];
+                    (int i, int j) = Math.DivRem(cell, block.Rows);
+                    result[top + i, first + j] = result[first + j, top + i] = inner[i, j];
                 }
             }, cancellation, from: top);
         }
@@ -123,20 +125,20 @@ internal static class PrincipalAxes
     /// <summary>
     /// Measures the variance along and off the axes from the rows, where a difference of eigenvalues would cancel.
     /// </summary>
-    private static void Adopt(
+    private static void SetFromAxes(
         CenteredRows rows, double[] axes, in Subspace subspace, double floor, double leastExcess, CancellationToken cancellation)
     {
         (int dimensions, int latents) = (subspace.Dimensions, subspace.Latents);
         Factors.Orthonormalize(new Matrix(axes, dimensions));
-        double[] variances = new double[latents], projections = new double[CenteredRows.TileRows * latents];
+        double[] variances = new double[latents], projections = new double[CenteredRows.BlockRows * latents];
         double rest = 0;
-        rows.ForEachTile((_, tile) =>
+        rows.ForEachBlock((_, block) =>
         {
-            Matrix projected = new Matrix(projections, latents).Top(tile.Rows);
-            Products.Inner(tile, new Matrix(axes, dimensions), projected);
-            Products.Add(-1, projected, new Matrix(axes, dimensions), tile);
-            rest += TensorPrimitives.SumOfSquares<double>(tile.Values);
-            for (int i = 0; i < tile.Rows; i++)
+            Matrix projected = new Matrix(projections, latents).Top(block.Rows);
+            Products.Inner(block, new Matrix(axes, dimensions), projected);
+            Products.Add(-1, projected, new Matrix(axes, dimensions), block);
+            rest += TensorPrimitives.SumOfSquares<double>(block.Values);
+            for (int i = 0; i < block.Rows; i++)
             {
                 TensorPrimitives.MultiplyAddEstimate<double>(projected[i], projected[i], variances, variances);
             }

@@ -20,25 +20,26 @@ internal static class Projection
             Checks.RequireApart(means, covariances, nameof(covariances));
         }
 
-        using var sweep = new Sweep(set, data);
-        while (sweep.MoveNext())
+        using var cursor = new PosteriorCursor(set, data);
+        while (cursor.MoveNext())
         {
-            Checks.RequirePossible(sweep.LogDensities, sweep.First);
+            Checks.RequirePossible(cursor.LogDensities, cursor.First);
             for (int k = 0; k < set.Count; k++)
             {
-                Posteriors posteriors = sweep.PosteriorsOf(k);
-                for (int i = 0; i < sweep.Tile.Rows; i++)
+                Posteriors posteriors = cursor.PosteriorsOf(k);
+                for (int i = 0; i < cursor.Block.Rows; i++)
                 {
-                    int at = (((sweep.First + i) * set.Count) + k) * q;
+                    int at = (((cursor.First + i) * set.Count) + k) * q;
                     if (!TensorPrimitives.IsFiniteAll<double>(posteriors.Means[i]))
                     {
-                        throw new OverflowException($"The latent of row {sweep.First + i} in component {k} overflows.");
+                        throw new OverflowException($"The latent of row {cursor.First + i} in component {k} overflows.");
                     }
 
                     posteriors.Means[i].CopyTo(means[at..]);
                     if (!covariances.IsEmpty)
                     {
-                        Factors.Square(set[k].RootOf(sweep.Tile, posteriors, i), new Matrix(covariances.Slice(at * q, q * q), q));
+                        Matrix root = set[k].RootOf(cursor.Block, posteriors, i);
+                        Factors.Square(root, new Matrix(covariances.Slice(at * q, q * q), q));
                     }
                 }
             }
@@ -54,24 +55,24 @@ internal static class Projection
             Checks.RequireApart(data, result, nameof(result));
         }
 
-        using var sweep = new Sweep(set, data);
-        while (sweep.MoveNext())
+        using var cursor = new PosteriorCursor(set, data);
+        while (cursor.MoveNext())
         {
-            Checks.RequirePossible(sweep.LogDensities, sweep.First);
-            Span<double> point = sweep.Tile.Work[..set.Dimensions];
-            for (int i = 0; i < sweep.Tile.Rows; i++)
+            Checks.RequirePossible(cursor.LogDensities, cursor.First);
+            Span<double> point = cursor.Block.Work[..set.Dimensions];
+            for (int i = 0; i < cursor.Block.Rows; i++)
             {
                 point.Clear();
                 for (int k = 0; k < set.Count; k++)
                 {
-                    if (sweep.Responsibilities[i, k] > 0)
+                    if (cursor.Responsibilities[i, k] > 0)
                     {
-                        set[k].AddPoint(sweep.Responsibilities[i, k], sweep.PosteriorsOf(k).Means[i], point);
+                        set[k].AddPoint(cursor.Responsibilities[i, k], cursor.PosteriorsOf(k).Means[i], point);
                     }
                 }
 
-                ReadOnlySpan<double> row = sweep.Tile[i];
-                Span<double> target = result.Slice((sweep.First + i) * row.Length, row.Length);
+                ReadOnlySpan<double> row = cursor.Block[i];
+                Span<double> target = result.Slice((cursor.First + i) * row.Length, row.Length);
                 for (int d = 0; d < row.Length; d++)
                 {
                     target[d] = keepObserved && !double.IsNaN(row[d]) ? row[d] : point[d];

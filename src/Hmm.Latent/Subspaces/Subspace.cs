@@ -45,41 +45,42 @@ internal readonly ref struct Subspace(
     public void Refresh()
     {
         Axes.TransposeTo(Loadings);
-        using var scratch = new Scratch(Latents * (Dimensions + Latents));
+        using var scratch = new PooledBuffer(Latents * (Dimensions + Latents));
         _logDeterminant = Factor(Mean, Dimensions, scratch.Take(Latents * (Dimensions + Latents)), Root);
         _signalToNoise = TensorPrimitives.SumOfSquares<double>(Axes.Values) / NoiseVariance;
     }
 
-    /// <summary>Finds p(x) and p(z | x) for each row of a tile, from the values that it has.</summary>
-    public void Infer(in Tile tile, in Posteriors posteriors)
+    /// <summary>Finds p(x) and p(z | x) for each row of a block, from the values that it has.</summary>
+    public void Infer(in RowBlock block, in Posteriors posteriors)
     {
-        Matrix residuals = new(tile.Work[..tile.Values.Length], Dimensions), means = posteriors.Means;
-        for (int i = 0; i < tile.Rows; i++)
+        Matrix residuals = new(block.Work[..block.Values.Length], Dimensions), means = posteriors.Means;
+        for (int i = 0; i < block.Rows; i++)
         {
-            TensorPrimitives.Subtract(tile[i], Mean, residuals[i]);
-            tile.ClearMissing(i, residuals[i]);
+            TensorPrimitives.Subtract(block[i], Mean, residuals[i]);
+            block.ClearMissing(i, residuals[i]);
         }
 
         // E[z | x] = Uᵀ U Wᵀ (x − μ) / σ².
         Products.Inner(residuals, Axes, means);
         TensorPrimitives.Divide(means.Values, NoiseVariance, means.Values);
         double logScale = LogTwoPi + Math.Log(NoiseVariance);
-        for (int i = 0; i < tile.Rows; i++)
+        for (int i = 0; i < block.Rows; i++)
         {
-            Matrix root = RootOf(tile, posteriors, i);
-            double logDeterminant = tile.IsComplete(i) ? _logDeterminant : Factor(tile[i], tile.Observed(i), tile.Stack, root);
-            posteriors.LogDensities[i] = -logDeterminant - (0.5 * tile.Observed(i) * logScale);
+            Matrix root = RootOf(block, posteriors, i);
+            double logDeterminant =
+                block.IsComplete(i) ? _logDeterminant : Factor(block[i], block.Observed(i), block.Stack, root);
+            posteriors.LogDensities[i] = -logDeterminant - (0.5 * block.Observed(i) * logScale);
             Factors.MultiplyBySquare(root, means[i]);
         }
 
-        Subtract(tile, means, residuals);
+        Subtract(block, means, residuals);
         if (_signalToNoise > IllConditioned)
         {
-            Refine(tile, posteriors, residuals);
+            Refine(block, posteriors, residuals);
         }
 
         // The Mahalanobis distance is |x − μ − W E[z]|² / σ² + |E[z]|². Woodbury's form of it is a difference, which cancels.
-        for (int i = 0; i < tile.Rows; i++)
+        for (int i = 0; i < block.Rows; i++)
         {
             double distance = (TensorPrimitives.SumOfSquares<double>(residuals[i]) / NoiseVariance)
                 + TensorPrimitives.SumOfSquares<double>(means[i]);
@@ -91,11 +92,20 @@ internal readonly ref struct Subspace(
         }
     }
 
-    public Matrix RootOf(in Tile tile, in Posteriors posteriors, int row) => tile.IsComplete(row) ? Root : posteriors.Root(row);
+    public Matrix RootOf(in RowBlock block, in Posteriors posteriors, int row) =>
+        block.IsComplete(row) ? Root : posteriors.Root(row);
 
-    /// <summary>One coordinate of μ + W z.</summary>
-    public double Predict(int dimension, ReadOnlySpan<double> z) =>
-        Mean[dimension] + TensorPrimitives.Dot(Loadings[dimension], z);
+    /// <summary>Replaces each missing value of x with that coordinate of μ + W z.</summary>
+    public void Impute(Span<double> x, ReadOnlySpan<double> z)
+    {
+        for (int d = 0; d < x.Length; d++)
+        {
+            if (double.IsNaN(x[d]))
+            {
+                x[d] = Mean[d] + TensorPrimitives.Dot(Loadings[d], z);
+            }
+        }
+    }
 
     /// <summary>Adds <paramref name="scale"/> × (μ + W z) to x.</summary>
     public void AddPoint(double scale, ReadOnlySpan<double> z, Span<double> x)
@@ -120,32 +130,32 @@ internal readonly ref struct Subspace(
         }
     }
 
-    /// <summary>Takes W z from the values that each row has.</summary>
-    private void Subtract(in Tile tile, Matrix z, Matrix residuals)
+    /// <summary>Subtracts W z from the residuals of the values that are not missing.</summary>
+    private void Subtract(in RowBlock block, Matrix z, Matrix residuals)
     {
         Products.Add(-1, z, Axes, residuals);
-        for (int i = 0; i < tile.Rows; i++)
+        for (int i = 0; i < block.Rows; i++)
         {
-            tile.ClearMissing(i, residuals[i]);
+            block.ClearMissing(i, residuals[i]);
         }
     }
 
     /// <summary>One step of iterative refinement: E[z] gains Uᵀ U (Wᵀ residual / σ² − E[z]), which should be 0.</summary>
-    private void Refine(in Tile tile, in Posteriors posteriors, Matrix residuals)
+    private void Refine(in RowBlock block, in Posteriors posteriors, Matrix residuals)
     {
         Span<double> means = posteriors.Means.Values;
-        using var scratch = new Scratch(means.Length);
+        using var scratch = new PooledBuffer(means.Length);
         var steps = new Matrix(scratch.Take(means.Length), Latents);
         Products.Inner(residuals, Axes, steps);
         TensorPrimitives.Divide(steps.Values, NoiseVariance, steps.Values);
         TensorPrimitives.Subtract(steps.Values, means, steps.Values);
-        for (int i = 0; i < tile.Rows; i++)
+        for (int i = 0; i < block.Rows; i++)
         {
-            Factors.MultiplyBySquare(RootOf(tile, posteriors, i), steps[i]);
+            Factors.MultiplyBySquare(RootOf(block, posteriors, i), steps[i]);
         }
 
         TensorPrimitives.Add(means, steps.Values, means);
-        Subtract(tile, steps, residuals);
+        Subtract(block, steps, residuals);
     }
 
     /// <summary>

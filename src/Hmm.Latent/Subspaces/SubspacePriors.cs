@@ -49,9 +49,9 @@ internal static class SubspacePriors
         copy.Merge(statistics);
         for (int k = 0; k < set.Count; k++)
         {
-            using var sweep = new Sweep(set, MeanOf(set, priors, k));
-            sweep.MoveNext();
-            Expectation.Add(set[k], sweep.Tile, sweep.PosteriorsOf(k), [priors.MeanWeight], copy.GetMoments(k));
+            using var cursor = new PosteriorCursor(set, MeanOf(set, priors, k));
+            cursor.MoveNext();
+            SubspaceEStep.Add(set[k], cursor.Block, cursor.PosteriorsOf(k), [priors.MeanWeight], copy.GetMoments(k));
         }
 
         return copy;
@@ -77,9 +77,9 @@ internal static class SubspacePriors
 
             if (priors.MeanWeight > 0)
             {
-                using var sweep = new Sweep(set, MeanOf(set, priors, k));
-                sweep.MoveNext();
-                total += priors.MeanWeight * sweep.PosteriorsOf(k).LogDensities[0];
+                using var cursor = new PosteriorCursor(set, MeanOf(set, priors, k));
+                cursor.MoveNext();
+                total += priors.MeanWeight * cursor.PosteriorsOf(k).LogDensities[0];
             }
         }
 

@@ -1,13 +1,13 @@
 using System.Numerics.Tensors;
 using Hmm.Latent.Algebra;
-using Hmm.Latent.Families;
+using Hmm.Latent.Distributions;
 using Hmm.Latent.Models;
 using static System.FormattableString;
 
 namespace Hmm.Latent.Subspaces;
 
 /// <summary>The parameters of K weighted subspaces, and what is derived from them. Probabilistic PCA is the case K = 1.</summary>
-internal sealed class SubspaceSet : MixtureFamily<double>
+internal sealed class SubspaceSet : MixtureDistribution<double>
 {
     /// <summary>The most values in K matrices of Q × (D + Q).</summary>
     private const int MaxCells = 1 << 24;
@@ -28,7 +28,7 @@ internal sealed class SubspaceSet : MixtureFamily<double>
         Checks.RequireSize(latents, nameof(latents), Math.Min(dimensions, fitting));
         (Count, Dimensions, Latents) = (components, dimensions, latents);
         _values = new double[ParameterCount + (components * ((latents * (dimensions + latents)) + 2))];
-        Shares.Fill(1.0 / components);
+        WritableWeights.Fill(1.0 / components);
     }
 
     public override int Count { get; }
@@ -37,10 +37,10 @@ internal sealed class SubspaceSet : MixtureFamily<double>
 
     public int Latents { get; }
 
-    public override ReadOnlySpan<double> Weights => Shares;
+    public override ReadOnlySpan<double> Weights => WritableWeights;
 
     /// <summary>The weights, for writing.</summary>
-    public Span<double> Shares => _values.AsSpan(0, Count);
+    public Span<double> WritableWeights => _values.AsSpan(0, Count);
 
     public Span<double> NoiseVariances => _values.AsSpan(Count, Count);
 
@@ -96,14 +96,14 @@ internal sealed class SubspaceSet : MixtureFamily<double>
     /// A rotation of the latents changes nothing, and takes Q(Q − 1)/2 parameters from the loadings. When Q is D, free loadings
     /// reach every covariance, and the noise adds nothing to them.
     /// </summary>
-    public override long CountFreeParameters(ParameterGroups frozen) =>
-        (frozen.HasFlag(ParameterGroups.MixtureWeights) ? 0 : Count - 1)
-        + (frozen.HasFlag(ParameterGroups.EmissionNoise) || (Latents == Dimensions && !frozen.HasFlag(ParameterGroups.Emissions))
-            ? 0
-            : Count)
-        + (frozen.HasFlag(ParameterGroups.Emissions)
-            ? 0
-            : Count * ((Dimensions * (Latents + 1)) - (Latents * (Latents - 1) / 2)));
+    public override long CountFreeParameters(ParameterGroups frozen)
+    {
+        bool fitsLoadings = !frozen.HasFlag(ParameterGroups.Emissions);
+        bool fitsNoise = !frozen.HasFlag(ParameterGroups.EmissionNoise) && !(fitsLoadings && Latents == Dimensions);
+        int weights = frozen.HasFlag(ParameterGroups.MixtureWeights) ? 0 : Count - 1;
+        int meanAndLoadings = fitsLoadings ? (Dimensions * (Latents + 1)) - (Latents * (Latents - 1) / 2) : 0;
+        return weights + (Count * (meanAndLoadings + (fitsNoise ? 1 : 0)));
+    }
 
     /// <summary>The moments of each component are those of (x, z): the rows of z in full, and the diagonal for x.</summary>
     public override SufficientStatistics CreateStatistics() => new(
@@ -120,35 +120,35 @@ internal sealed class SubspaceSet : MixtureFamily<double>
         return clone;
     }
 
-    public override void CopyFrom(Family<double> other) => ((SubspaceSet)other)._values.CopyTo(_values);
+    public override void CopyFrom(RowDistribution<double> other) => ((SubspaceSet)other)._values.CopyTo(_values);
 
     public override double[] GetParameters() => _values[..ParameterCount];
 
     public override void Evaluate(ReadOnlySpan<double> rows, Span<double> logDensities, Span<double> responsibilities)
     {
-        using var sweep = new Sweep(this, rows);
-        while (sweep.MoveNext())
+        using var cursor = new PosteriorCursor(this, rows);
+        while (cursor.MoveNext())
         {
-            sweep.LogDensities.CopyTo(logDensities[sweep.First..]);
+            cursor.LogDensities.CopyTo(logDensities[cursor.First..]);
             if (!responsibilities.IsEmpty)
             {
-                sweep.Responsibilities.Values.CopyTo(responsibilities[(sweep.First * Count)..]);
+                cursor.Responsibilities.Values.CopyTo(responsibilities[(cursor.First * Count)..]);
             }
         }
     }
 
     public override void Expect(ReadOnlySpan<double> rows, ReadOnlySpan<double> weights, SufficientStatistics statistics) =>
-        Expectation.Run(this, rows, weights, statistics);
+        SubspaceEStep.Accumulate(this, rows, weights, statistics);
 
     public override void Initialize(RowBatch<double> data, FitOptions options, int start, Random random) =>
-        Start.Run(this, data, options, start, random);
+        SubspaceInitializer.Initialize(this, data, options, start, random);
 
     public override void Maximize(SufficientStatistics statistics, FitOptions options)
     {
-        using var scratch = new Scratch(_values.Length);
+        using var scratch = new PooledBuffer(_values.Length);
         Span<double> before = scratch.Take(_values.Length);
         _values.CopyTo(before);
-        Update.Run(this, statistics, options);
+        SubspaceMStep.Maximize(this, statistics, options);
         bool isValid = TensorPrimitives.IsFiniteAll<double>(_values.AsSpan(0, ParameterCount))
             && TensorPrimitives.Min(Weights) >= 0;
         for (int k = 0; k < Count; k++)
@@ -175,7 +175,7 @@ internal sealed class SubspaceSet : MixtureFamily<double>
             rest -= Weights[k];
         }
 
-        using var scratch = new Scratch(Latents);
+        using var scratch = new PooledBuffer(Latents);
         this[k].Sample(random, scratch.Take(Latents), row);
         return k;
     }

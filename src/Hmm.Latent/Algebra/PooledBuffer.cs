@@ -3,7 +3,7 @@ using System.Buffers;
 namespace Hmm.Latent.Algebra;
 
 /// <summary>Uninitialised pooled memory for one call, which is handed out in consecutive parts.</summary>
-internal ref struct Scratch(long length)
+internal ref struct PooledBuffer(long length)
 {
     private readonly double[] _array = ArrayPool<double>.Shared.Rent(checked((int)length));
     private int _used;

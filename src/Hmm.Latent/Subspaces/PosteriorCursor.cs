@@ -3,27 +3,27 @@ using Hmm.Latent.Algebra;
 
 namespace Hmm.Latent.Subspaces;
 
-/// <summary>Goes through data a tile at a time, and finds the posterior of the component and the latents of each row.</summary>
-internal ref struct Sweep
+/// <summary>Goes through data a block at a time, and finds the posterior of the component and the latents of each row.</summary>
+internal ref struct PosteriorCursor
 {
-    /// <summary>About how many values a tile's memory may hold.</summary>
+    /// <summary>About how many values a block's memory may hold.</summary>
     private const int Budget = 1 << 18;
 
     private readonly SubspaceSet _set;
     private readonly ReadOnlySpan<double> _data;
     private readonly int _capacity;
-    private readonly Scratch _scratch;
+    private readonly PooledBuffer _scratch;
     private readonly Span<double> _observed, _logDensities, _responsibilities, _work, _stack;
     private readonly Matrix _posteriors;
 
-    public Sweep(SubspaceSet set, ReadOnlySpan<double> data)
+    public PosteriorCursor(SubspaceSet set, ReadOnlySpan<double> data)
     {
         (int k, int d, int q) = (set.Count, set.Dimensions, set.Latents);
         int posterior = 1 + q + (q * q), perRow = 2 + k + d + q + (k * posterior);
         _set = set;
         _data = data;
         _capacity = Math.Clamp(data.Length / d, 1, Math.Clamp(Budget / perRow, 4, 64));
-        var scratch = new Scratch(((long)_capacity * perRow) + ((q + 1L) * (d + q)));
+        var scratch = new PooledBuffer(((long)_capacity * perRow) + ((q + 1L) * (d + q)));
         _observed = scratch.Take(_capacity);
         _logDensities = scratch.Take(_capacity);
         _responsibilities = scratch.Take(_capacity * k);
@@ -33,49 +33,54 @@ internal ref struct Sweep
         _scratch = scratch;
     }
 
-    /// <summary>The index of the tile's first row in the data.</summary>
+    /// <summary>The index of the block's first row in the data.</summary>
     public int First { get; private set; }
 
-    public Tile Tile { get; private set; }
+    public RowBlock Block { get; private set; }
 
-    /// <summary>ln p(x) for each row of the tile.</summary>
-    public readonly Span<double> LogDensities => _logDensities[..Tile.Rows];
+    /// <summary>ln p(x) for each row of the block.</summary>
+    public readonly Span<double> LogDensities => _logDensities[..Block.Rows];
 
-    /// <summary>p(component | x) for each row of the tile. They are all 0 for a row of density 0.</summary>
-    public readonly Matrix Responsibilities => new(_responsibilities[..(Tile.Rows * _set.Count)], _set.Count);
+    /// <summary>p(component | x) for each row of the block. They are all 0 for a row of density 0.</summary>
+    public readonly Matrix Responsibilities => new(_responsibilities[..(Block.Rows * _set.Count)], _set.Count);
 
     public readonly Posteriors PosteriorsOf(int component)
     {
         Span<double> memory = _posteriors[component];
-        int rows = Tile.Rows, q = _set.Latents;
+        int rows = Block.Rows, q = _set.Latents;
         return new Posteriors(memory[..rows], new Matrix(memory.Slice(rows, rows * q), q), memory[(rows * (q + 1))..]);
     }
 
     public bool MoveNext()
     {
         int d = _set.Dimensions;
-        First += Tile.Rows;
+        First += Block.Rows;
         int rows = Math.Min(_capacity, (_data.Length / d) - First);
-        Tile = new Tile(_data.Slice(First * d, rows * d), d, _observed, _work, _stack);
-        for (int i = 0; i < rows; i++)
+        Block = new RowBlock(_data.Slice(First * d, rows * d), d, _observed, _work, _stack);
+        if (rows == 0)
         {
-            _observed[i] = CountObserved(Tile[i]);
+            return false;
         }
 
-        // Each row's largest log-density comes out first. Added to that of an outlier, the log-weights would be rounded away.
+        for (int i = 0; i < rows; i++)
+        {
+            _observed[i] = CountObserved(Block[i]);
+        }
+
+        // Each row's largest log-density is subtracted first. That of an outlier would round the log-weights away.
         Span<double> peaks = LogDensities;
         peaks.Fill(double.MinValue);
-        for (int k = 0; k < _set.Count && rows > 0; k++)
+        for (int k = 0; k < _set.Count; k++)
         {
             Posteriors posteriors = PosteriorsOf(k);
-            _set[k].Infer(Tile, posteriors);
+            _set[k].Infer(Block, posteriors);
             if (_set.Weights[k] > 0)
             {
                 TensorPrimitives.Max(peaks, posteriors.LogDensities, peaks);
             }
         }
 
-        for (int k = 0; k < _set.Count && rows > 0; k++)
+        for (int k = 0; k < _set.Count; k++)
         {
             ReadOnlySpan<double> logDensities = PosteriorsOf(k).LogDensities;
             double logWeight = Math.Log(_set.Weights[k]);
@@ -90,7 +95,7 @@ internal ref struct Sweep
             _logDensities[i] = peaks[i] + Normalize(Responsibilities[i]);
         }
 
-        return rows > 0;
+        return true;
     }
 
     public readonly void Dispose() => _scratch.Dispose();
@@ -110,7 +115,8 @@ internal ref struct Sweep
 
         foreach (ref double value in values)
         {
-            sum += value = Math.Exp(value - most);
+            value = Math.Exp(value - most);
+            sum += value;
         }
 
         TensorPrimitives.Divide(values, sum, values);

@@ -7,9 +7,9 @@ namespace Hmm.Latent.Subspaces;
 /// <summary>
 /// Where EM starts: the rows are clustered, and each subspace takes the approximate principal axes of one cluster.
 /// </summary>
-internal static class Start
+internal static class SubspaceInitializer
 {
-    public static void Run(SubspaceSet set, RowBatch<double> data, FitOptions options, int start, Random random)
+    public static void Initialize(SubspaceSet set, RowBatch<double> data, FitOptions options, int start, Random random)
     {
         int[] rows = data.WeightedRows(set.Dimensions);
         var fresh = new SubspaceSet(set.Count, set.Dimensions, set.Latents);
@@ -21,7 +21,7 @@ internal static class Start
             var own = new CenteredRows(data, set.Dimensions, clusters.Contains(k) ? [.. clusters[k]] : rows);
             PrincipalAxes.Approximate(own, fresh[k], options, random);
             anyVaries |= clusters.Contains(k) && own.TotalVariance > 0;
-            fresh.Shares[k] = ((clusters[k].Sum(data.WeightOf) / total * rows.Length) + 1) / (rows.Length + set.Count);
+            fresh.WritableWeights[k] = ((clusters[k].Sum(data.WeightOf) / total * rows.Length) + 1) / (rows.Length + set.Count);
         }
 
         if (!anyVaries)
@@ -33,7 +33,7 @@ internal static class Start
         double noise = TensorPrimitives.Dot<double>(fresh.Weights, fresh.NoiseVariances);
         if (options.Updates(ParameterGroups.MixtureWeights))
         {
-            fresh.Weights.CopyTo(set.Shares);
+            fresh.Weights.CopyTo(set.WritableWeights);
         }
 
         for (int k = 0; k < set.Count; k++)
@@ -45,7 +45,11 @@ internal static class Start
                 fresh[k].Axes.Values.CopyTo(subspace.Axes.Values);
             }
 
-            subspace.NoiseVariance = options.Updates(ParameterGroups.EmissionNoise) ? noise : subspace.NoiseVariance;
+            if (options.Updates(ParameterGroups.EmissionNoise))
+            {
+                subspace.NoiseVariance = noise;
+            }
+
             subspace.Refresh();
         }
     }

@@ -4,77 +4,80 @@ using Hmm.Latent.Algebra;
 namespace Hmm.Latent.Subspaces;
 
 /// <summary>
-/// Gathers the expected moments of (x, z). Missing values are hidden variables like z, so the moments stay Q × (D + Q) in size.
+/// The E step: it accumulates the expected moments of (x, z). Missing values are hidden variables like z, so the moments stay Q ×
+/// (D + Q) in size.
 /// </summary>
-internal static class Expectation
+internal static class SubspaceEStep
 {
     /// <summary>A responsibility below this is dropped, before its products underflow.</summary>
     private const double Negligible = 1e-150;
 
-    public static void Run(
+    public static void Accumulate(
         SubspaceSet set, ReadOnlySpan<double> data, ReadOnlySpan<double> weights, SufficientStatistics statistics)
     {
-        using var sweep = new Sweep(set, data);
-        while (sweep.MoveNext())
+        using var cursor = new PosteriorCursor(set, data);
+        while (cursor.MoveNext())
         {
-            using var scratch = new Scratch(2 * sweep.Tile.Rows);
-            Span<double> own = scratch.Take(sweep.Tile.Rows), shares = scratch.Take(own.Length);
+            using var scratch = new PooledBuffer(2 * cursor.Block.Rows);
+            Span<double> own = scratch.Take(cursor.Block.Rows), shares = scratch.Take(own.Length);
             for (int i = 0; i < own.Length; i++)
             {
-                own[i] = weights.IsEmpty ? 1 : weights[sweep.First + i];
-                statistics.LogLikelihood += own[i] > 0 ? own[i] * sweep.LogDensities[i] : 0;
+                own[i] = weights.IsEmpty ? 1 : weights[cursor.First + i];
+                statistics.LogLikelihood += own[i] > 0 ? own[i] * cursor.LogDensities[i] : 0;
             }
 
             for (int k = 0; k < set.Count; k++)
             {
                 for (int i = 0; i < shares.Length; i++)
                 {
-                    double responsibility = sweep.Responsibilities[i, k];
+                    double responsibility = cursor.Responsibilities[i, k];
                     shares[i] = responsibility < Negligible ? 0 : responsibility * own[i];
                 }
 
-                Add(set[k], sweep.Tile, sweep.PosteriorsOf(k), shares, statistics.GetMoments(k));
+                Add(set[k], cursor.Block, cursor.PosteriorsOf(k), shares, statistics.GetMoments(k));
             }
         }
     }
 
-    /// <summary>Adds the rows of a tile, with their weights, to moments whose shift is their mean.</summary>
+    /// <summary>Adds the rows of a block, with their weights, to moments whose shift is their mean.</summary>
     public static void Add(
-        in Subspace subspace, in Tile tile, in Posteriors posteriors, ReadOnlySpan<double> weights, Moments moments)
+        in Subspace subspace, in RowBlock block, in Posteriors posteriors, ReadOnlySpan<double> weights, Moments moments)
     {
         if (weights.ContainsAnyExcept(0.0))
         {
-            Matrix centered = Center(subspace, tile, posteriors, weights, moments);
+            Matrix centered = Center(subspace, block, posteriors, weights, moments);
             AddScatter(centered, subspace.Latents, moments);
-            AddUncertainty(subspace, tile, posteriors, weights, moments);
+            AddUncertainty(subspace, block, posteriors, weights, moments);
         }
     }
 
     /// <summary>
-    /// Moves the mean, and returns rows whose outer products sum to what the scatter gains (Chan, Golub and LeVeque): each
-    /// E[(x, z)] about the tile's mean, and the gap between that and the earlier mean, all scaled by roots of their weights.
+    /// Updates the mean, and returns rows whose outer products sum to what the scatter gains (Chan, Golub and LeVeque). The first
+    /// is the difference between the block's mean and the earlier one. The others are each E[(x, z)] less the block's mean. All
+    /// are scaled by the roots of their weights.
     /// </summary>
     private static Matrix Center(
-        in Subspace subspace, in Tile tile, in Posteriors posteriors, ReadOnlySpan<double> weights, Moments moments)
+        in Subspace subspace, in RowBlock block, in Posteriors posteriors, ReadOnlySpan<double> weights, Moments moments)
     {
         Span<double> mean = moments.Shift;
-        var rows = new Matrix(tile.Work, mean.Length);
+        var rows = new Matrix(block.Work, mean.Length);
         Span<double> gap = rows[0];
         gap.Clear();
         double total = TensorPrimitives.Sum(weights);
         int count = 1;
-        for (int i = 0; i < tile.Rows; i++)
+        for (int i = 0; i < block.Rows; i++)
         {
             if (weights[i] > 0)
             {
                 Span<double> row = rows[count++];
-                tile[i].CopyTo(row);
+                block[i].CopyTo(row);
                 posteriors.Means[i].CopyTo(row[subspace.Dimensions..]);
-                for (int d = 0; d < subspace.Dimensions && !tile.IsComplete(i); d++)
+                if (!block.IsComplete(i))
                 {
-                    row[d] = double.IsNaN(row[d]) ? subspace.Predict(d, posteriors.Means[i]) : row[d];
+                    subspace.Impute(row[..subspace.Dimensions], posteriors.Means[i]);
                 }
 
+                // Empty moments start at their first row, so that data far from 0 loses no digits.
                 if (count == 2 && moments.Weight == 0)
                 {
                     row.CopyTo(mean);
@@ -85,7 +88,7 @@ internal static class Expectation
             }
         }
 
-        for (int i = 0, next = 1; i < tile.Rows; i++)
+        for (int i = 0, next = 1; i < block.Rows; i++)
         {
             if (weights[i] > 0)
             {
@@ -104,7 +107,7 @@ internal static class Expectation
 
     private static void AddScatter(Matrix rows, int latents, Moments moments)
     {
-        using var scratch = new Scratch(rows.Rows * latents);
+        using var scratch = new PooledBuffer(rows.Rows * latents);
         var z = new Matrix(scratch.Take(rows.Rows * latents), latents);
         for (int i = 0; i < rows.Rows; i++)
         {
@@ -120,17 +123,17 @@ internal static class Expectation
     /// Adds the posterior covariances: C for z, and for a missing x with loadings w, C w between z and x and wᵀ C w + σ² for x.
     /// </summary>
     private static void AddUncertainty(
-        in Subspace subspace, in Tile tile, in Posteriors posteriors, ReadOnlySpan<double> weights, Moments moments)
+        in Subspace subspace, in RowBlock block, in Posteriors posteriors, ReadOnlySpan<double> weights, Moments moments)
     {
         (int dimensions, int latents) = (subspace.Dimensions, subspace.Latents);
-        using var scratch = new Scratch(latents * ((2 * latents) + 1));
+        using var scratch = new PooledBuffer(latents * ((2 * latents) + 1));
         Matrix sum = new(scratch.Take(latents * latents), latents), covariance = new(scratch.Take(latents * latents), latents);
         Matrix cross = new(scratch.Take(latents), latents), squares = new(moments.Squares, dimensions + latents);
         sum.Values.Clear();
         double complete = 0;
-        for (int i = 0; i < tile.Rows; i++)
+        for (int i = 0; i < block.Rows; i++)
         {
-            if (tile.IsComplete(i) || weights[i] == 0)
+            if (block.IsComplete(i) || weights[i] == 0)
             {
                 complete += weights[i];
                 continue;
@@ -138,7 +141,7 @@ internal static class Expectation
 
             Factors.Square(posteriors.Root(i), covariance);
             Products.AddScaled(weights[i], covariance.Values, sum.Values);
-            ReadOnlySpan<double> row = tile[i];
+            ReadOnlySpan<double> row = block[i];
             for (int d = 0; d < dimensions; d++)
             {
                 if (double.IsNaN(row[d]))

@@ -2,18 +2,18 @@ using System.Collections.Concurrent;
 using System.Numerics.Tensors;
 using System.Runtime.ExceptionServices;
 using Hmm.Latent.Algebra;
-using Hmm.Latent.Families;
+using Hmm.Latent.Distributions;
 using Hmm.Latent.Models;
 
 namespace Hmm.Latent.Training;
 
 /// <summary>
-/// One pass over the rows, in chunks of a fixed size. Each chunk fills statistics of its own, and those are merged in order, so
-/// the result has the same bits on any number of threads.
+/// Sums statistics over the rows, in chunks of a fixed size. Each chunk fills statistics of its own, and those are merged in
+/// order, so the result has the same bits on any number of threads.
 /// </summary>
 /// <param name="create">Makes empty statistics.</param>
-/// <param name="gathers">Whether to fill the sums, or only the log-likelihood.</param>
-internal sealed class Pass<T>(Func<SufficientStatistics> create, bool gathers)
+/// <param name="fillsSums">Whether to fill the sums, or only the log-likelihood.</param>
+internal sealed class ChunkedSum<T>(Func<SufficientStatistics> create, bool fillsSums)
     where T : unmanaged
 {
     private readonly ConcurrentQueue<SufficientStatistics> _spare = new();
@@ -23,18 +23,18 @@ internal sealed class Pass<T>(Func<SufficientStatistics> create, bool gathers)
     /// <summary>
     /// Runs on this thread. It returns the log-likelihood, and adds to <paramref name="result"/> only at the end.
     /// </summary>
-    public double Run(
-        Family<T> family,
+    public double Sum(
+        RowDistribution<T> distribution,
         ReadOnlySpan<T> values,
         ReadOnlySpan<double> weights,
         SufficientStatistics? result,
         CancellationToken cancellation)
     {
         SufficientStatistics total = Rent(), part = Rent();
-        for (int chunk = 0, chunks = CountChunks(family, values); chunk < chunks; chunk++)
+        for (int chunk = 0, chunks = CountChunks(distribution, values); chunk < chunks; chunk++)
         {
             cancellation.ThrowIfCancellationRequested();
-            Fill(family, values, weights, chunk, part);
+            Fill(distribution, values, weights, chunk, part);
             total.Merge(part);
         }
 
@@ -43,31 +43,48 @@ internal sealed class Pass<T>(Func<SufficientStatistics> create, bool gathers)
     }
 
     /// <summary>Does the same on up to <paramref name="threads"/> threads.</summary>
-    public double Run(
-        Family<T> family, RowBatch<T> data, SufficientStatistics? result, int threads, CancellationToken cancellation) =>
-        Math.Min(threads, CountChunks(family, data.Values.Span)) is > 1 and int workers
-            ? RunInParallel(family, data, result, workers, cancellation)
-            : Run(family, data.Values.Span, data.Weights.Span, result, cancellation);
+    public double Sum(
+        RowDistribution<T> distribution,
+        RowBatch<T> data,
+        SufficientStatistics? result,
+        int threads,
+        CancellationToken cancellation)
+    {
+        int workers = Math.Min(threads, CountChunks(distribution, data.Values.Span));
+        return workers > 1
+            ? SumInParallel(distribution, data, result, workers, cancellation)
+            : Sum(distribution, data.Values.Span, data.Weights.Span, result, cancellation);
+    }
 
-    private static int CountChunks(Family<T> family, ReadOnlySpan<T> values) =>
-        (int)(((values.Length / family.Dimensions) + (family.ChunkRows - 1L)) / family.ChunkRows);
+    private static int CountChunks(RowDistribution<T> distribution, ReadOnlySpan<T> values) =>
+        (int)(((values.Length / distribution.Dimensions) + (distribution.ChunkRows - 1L)) / distribution.ChunkRows);
 
-    private double RunInParallel(
-        Family<T> family, RowBatch<T> data, SufficientStatistics? result, int workers, CancellationToken cancellation)
+    private double SumInParallel(
+        RowDistribution<T> distribution,
+        RowBatch<T> data,
+        SufficientStatistics? result,
+        int workers,
+        CancellationToken cancellation)
     {
         SufficientStatistics total = Rent();
         ExceptionDispatchInfo? failure = null;
-        int chunks = CountChunks(family, data.Values.Span), taken = -1, merged = 0;
+        int chunks = CountChunks(distribution, data.Values.Span), taken = -1, merged = 0;
         Parallel.For(0, workers, _ =>
         {
             SufficientStatistics part = Rent();
-            for (int chunk; failure is null && (chunk = Interlocked.Increment(ref taken)) < chunks;)
+            while (failure is null)
             {
+                int chunk = Interlocked.Increment(ref taken);
+                if (chunk >= chunks)
+                {
+                    break;
+                }
+
                 ExceptionDispatchInfo? fault = null;
                 try
                 {
                     cancellation.ThrowIfCancellationRequested();
-                    Fill(family, data.Values.Span, data.Weights.Span, chunk, part);
+                    Fill(distribution, data.Values.Span, data.Weights.Span, chunk, part);
                 }
                 catch (Exception exception)
                 {
@@ -83,7 +100,8 @@ internal sealed class Pass<T>(Func<SufficientStatistics> create, bool gathers)
                     }
 
                     total.Merge(part);
-                    (failure, merged) = (failure ?? fault, chunk + 1);
+                    failure ??= fault;
+                    merged = chunk + 1;
                     Monitor.PulseAll(total);
                 }
             }
@@ -95,33 +113,38 @@ internal sealed class Pass<T>(Func<SufficientStatistics> create, bool gathers)
     }
 
     private void Fill(
-        Family<T> family, ReadOnlySpan<T> values, ReadOnlySpan<double> weights, int chunk, SufficientStatistics part)
+        RowDistribution<T> distribution,
+        ReadOnlySpan<T> values,
+        ReadOnlySpan<double> weights,
+        int chunk,
+        SufficientStatistics part)
     {
-        int first = chunk * family.ChunkRows, rows = Math.Min(family.ChunkRows, (values.Length / family.Dimensions) - first);
-        values = values.Slice(first * family.Dimensions, rows * family.Dimensions);
+        int first = chunk * distribution.ChunkRows;
+        int rows = Math.Min(distribution.ChunkRows, (values.Length / distribution.Dimensions) - first);
+        values = values.Slice(first * distribution.Dimensions, rows * distribution.Dimensions);
         weights = weights.IsEmpty ? weights : weights.Slice(first, rows);
         part.Clear();
-        if (gathers)
+        if (fillsSums)
         {
-            family.Expect(values, weights, part);
+            distribution.Expect(values, weights, part);
         }
 
         part.Observations = weights.IsEmpty ? rows : TensorPrimitives.Sum(weights);
-        if (gathers && double.IsFinite(part.LogLikelihood))
+        if (fillsSums && double.IsFinite(part.LogLikelihood))
         {
             return;
         }
 
-        using var scratch = new Scratch(rows);
+        using var scratch = new PooledBuffer(rows);
         Span<double> logDensities = scratch.Take(rows);
-        family.Evaluate(values, logDensities);
+        distribution.Evaluate(values, logDensities);
         for (int i = 0; i < weights.Length; i++)
         {
             logDensities[i] = weights[i] == 0 ? 0 : weights[i] * logDensities[i];
         }
 
         part.LogLikelihood = TensorPrimitives.Sum<double>(logDensities);
-        if (gathers)
+        if (fillsSums)
         {
             // The rows were scored only to find which is at fault.
             Checks.RequirePossible(logDensities, first);

@@ -1,7 +1,7 @@
-namespace Hmm.Latent.Families;
+namespace Hmm.Latent.Distributions;
 
-/// <summary>A family whose rows each come from one of several components.</summary>
-internal abstract class MixtureFamily<T> : Family<T>
+/// <summary>A distribution whose rows each come from one of several components.</summary>
+internal abstract class MixtureDistribution<T> : RowDistribution<T>
     where T : unmanaged
 {
     public abstract int Count { get; }

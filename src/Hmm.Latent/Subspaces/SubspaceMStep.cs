@@ -8,16 +8,16 @@ namespace Hmm.Latent.Subspaces;
 /// The maximisation step, with parameter expansion (Liu, Rubin and Wu): it also fits the mean and covariance of z, and folds them
 /// into μ and W. Without that, the lengths of the loadings converge at a rate that tends to 1 as the noise gets small.
 /// </summary>
-internal static class Update
+internal static class SubspaceMStep
 {
-    public static void Run(SubspaceSet set, SufficientStatistics statistics, FitOptions options)
+    public static void Maximize(SubspaceSet set, SufficientStatistics statistics, FitOptions options)
     {
         Priors priors = options.Priors;
         SubspacePriors.RequireFit(set, priors);
         double floor = NoiseFloor.Of(set, statistics, options.CovarianceFloor);
         if (options.Updates(ParameterGroups.MixtureWeights))
         {
-            UpdateWeights(set.Shares, statistics, priors.MixtureWeights);
+            UpdateWeights(set.WritableWeights, statistics, priors.MixtureWeights);
         }
 
         statistics = SubspacePriors.WithImaginaryRows(set, statistics, priors);
@@ -29,7 +29,7 @@ internal static class Update
             {
                 double noise = options.Updates(ParameterGroups.Emissions)
                     ? Regress(subspace, moments)
-                    : Misfit(subspace, moments);
+                    : MeanSquaredResidual(subspace, moments);
                 if (options.Updates(ParameterGroups.EmissionNoise))
                 {
                     noise += (SubspacePriors.Variance(set, priors) - noise) * priors.CovarianceWeight
@@ -52,16 +52,19 @@ internal static class Update
             total += statistics.GetMoments(k).Weight + counts[k];
         }
 
-        for (int k = 0; k < weights.Length && total > 0; k++)
+        if (total > 0)
         {
-            weights[k] = (statistics.GetMoments(k).Weight + counts[k]) / total;
+            for (int k = 0; k < weights.Length; k++)
+            {
+                weights[k] = (statistics.GetMoments(k).Weight + counts[k]) / total;
+            }
         }
     }
 
     /// <summary>Sets μ = E[x] and Wᵀ = L⁻¹ Cov(z, x), where L Lᵀ = Cov(z), and returns the mean variance that is left.</summary>
     private static double Regress(in Subspace subspace, Moments moments)
     {
-        using var scratch = new Scratch(subspace.Latents * subspace.Latents);
+        using var scratch = new PooledBuffer(subspace.Latents * subspace.Latents);
         var lower = new Matrix(scratch.Take(subspace.Latents * subspace.Latents), subspace.Latents);
         double total = Covariances(moments, subspace.Axes, lower);
         Factors.Cholesky(lower);
@@ -75,10 +78,10 @@ internal static class Update
     }
 
     /// <summary>E|x − μ − W z|² / D = (tr Cov(x) − 2 tr W Cov(z, x) + tr W Cov(z) Wᵀ + |E[x − μ − W z]|²) / D.</summary>
-    private static double Misfit(in Subspace subspace, Moments moments)
+    private static double MeanSquaredResidual(in Subspace subspace, Moments moments)
     {
         (int dimensions, int latents) = (subspace.Dimensions, subspace.Latents);
-        using var scratch = new Scratch((latents + 1) * (dimensions + latents));
+        using var scratch = new PooledBuffer((latents + 1) * (dimensions + latents));
         Matrix cross = new(scratch.Take(latents * dimensions), dimensions);
         Matrix latent = new(scratch.Take(latents * latents), latents);
         double total = Covariances(moments, cross, latent);

@@ -1,7 +1,7 @@
 namespace Hmm.Latent.Subspaces;
 
 /// <summary>A few rows that are worked on together, with the memory for that work.</summary>
-internal readonly ref struct Tile(
+internal readonly ref struct RowBlock(
     ReadOnlySpan<double> values, int dimensions, ReadOnlySpan<double> observed, Span<double> work, Span<double> stack)
 {
     private readonly ReadOnlySpan<double> _observed = observed;
@@ -10,7 +10,7 @@ internal readonly ref struct Tile(
 
     public int Rows { get; } = values.Length / dimensions;
 
-    /// <summary>Room for one row more than the tile has, of D + Q values each.</summary>
+    /// <summary>Room for one row more than the block has, of D + Q values each.</summary>
     public Span<double> Work { get; } = work;
 
     /// <summary>Room for Q rows of D + Q values.</summary>

@@ -1,9 +1,9 @@
 using Hmm.Latent.Data;
 
-namespace Hmm.Latent.Families;
+namespace Hmm.Latent.Distributions;
 
 /// <summary>A mixture of one of the runtime's emission families, which does all of the arithmetic.</summary>
-internal sealed class ComponentFamily<T>(ComponentSet<T> set) : MixtureFamily<T>
+internal sealed class ComponentMixture<T>(ComponentSet<T> set) : MixtureDistribution<T>
     where T : unmanaged
 {
     public ComponentSet<T> Set => set;
@@ -35,12 +35,12 @@ internal sealed class ComponentFamily<T>(ComponentSet<T> set) : MixtureFamily<T>
 
     public override double[] GetParameters() => set.GetParameters();
 
-    public override Family<T> Clone() => new ComponentFamily<T>(set.Clone());
+    public override RowDistribution<T> Clone() => new ComponentMixture<T>(set.Clone());
 
-    public override Family<T>? CopyWithoutZeros(FitOptions options) =>
-        set.CopyWithoutZeros(options) is { } copy ? new ComponentFamily<T>(copy) : null;
+    public override RowDistribution<T>? CopyWithoutZeros(FitOptions options) =>
+        set.CopyWithoutZeros(options) is { } copy ? new ComponentMixture<T>(copy) : null;
 
-    public override void CopyFrom(Family<T> other) => set.CopyFrom(((ComponentFamily<T>)other).Set);
+    public override void CopyFrom(RowDistribution<T> other) => set.CopyFrom(((ComponentMixture<T>)other).Set);
 
     public override int Sample(Span<T> row, Random random) => set.Sample(row, random);
 

@@ -2,18 +2,19 @@ using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
 using Hmm.Latent.Models;
 
-namespace Hmm.Latent.Families;
+namespace Hmm.Latent.Distributions;
 
 /// <summary>
 /// The parameters and arithmetic of one kind of model. Its arguments have been checked, and rows come in chunks.
 /// </summary>
-internal abstract class Family<T>
+internal abstract class RowDistribution<T>
     where T : unmanaged
 {
     public abstract int Dimensions { get; }
 
     /// <summary>
-    /// Enough rows to repay a merge of statistics. It fixes the order of all sums, so it depends only on the shape.
+    /// The rows of a chunk: enough that merging its statistics costs little. It fixes the order of all sums, so it depends only
+    /// on the shape.
     /// </summary>
     public virtual int ChunkRows => Math.Clamp((1 << 14) / Dimensions, 128, 4096);
 
@@ -46,15 +47,15 @@ internal abstract class Family<T>
 
     public abstract double[] GetParameters();
 
-    public abstract Family<T> Clone();
+    public abstract RowDistribution<T> Clone();
 
     /// <inheritdoc cref="IEmModel{TData}.CopyWithoutZeros"/>
-    public virtual Family<T>? CopyWithoutZeros(FitOptions options) => null;
+    public virtual RowDistribution<T>? CopyWithoutZeros(FitOptions options) => null;
 
-    /// <summary>Tells the family which model holds it, and returns it.</summary>
-    public virtual Family<T> AttachedTo(LatentModel<T> model) => this;
+    /// <summary>Tells the distribution which model holds it, and returns it.</summary>
+    public virtual RowDistribution<T> AttachedTo(LatentModel<T> model) => this;
 
-    public abstract void CopyFrom(Family<T> other);
+    public abstract void CopyFrom(RowDistribution<T> other);
 
     protected ArgumentException Refusal(ReadOnlySpan<T> data, int index, string expected) => Checks.Fault(
         FormattableString.Invariant($"data[{index}]"),
