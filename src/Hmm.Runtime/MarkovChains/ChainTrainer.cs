@@ -179,7 +179,8 @@ internal sealed class ChainTrainer(ChainTables before) : IEmModel<Dataset<int>>
                 double score = ChainLikelihood.Score(_chain, sequence, statistics.Sums, weight, skipGaps, cancellation);
                 if (!skipGaps && !double.IsFinite(score))
                 {
-                    throw ChainLikelihood.Impossible(sequence, i, prefix => double.IsFinite(ChainLikelihood.Score(_chain, prefix)));
+                    throw ChainLikelihood.Impossible(
+                        sequence, i, prefix => double.IsFinite(ChainLikelihood.Score(_chain, prefix)));
                 }
 
                 statistics.LogLikelihood += weight * score;

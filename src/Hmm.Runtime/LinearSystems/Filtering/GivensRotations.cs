@@ -48,7 +48,7 @@ internal unsafe struct GivensRotations(SystemParameters model) : IElimination
                 // A sum whose rounding is far below the observation noise is kept, however much it has cancelled. Set to 0,
                 // its source would stay in the root, grow at each step, and move the mean in a direction that is never observed.
                 bool isSound = _isNoisy && i < _valueScales.Rows && size <= WorstCancellation * _valueScales[i, 0];
-                target[i, j] = isSound ? sum : CheckSum(sum, size, i);
+                target[i, j] = isSound ? sum : ZeroIfRounding(sum, size, i);
             }
         }
     }
@@ -100,10 +100,10 @@ internal unsafe struct GivensRotations(SystemParameters model) : IElimination
     }
 
     private double Sum(double first, double second, int row) =>
-        CheckSum(first + second, Math.Abs(first) + Math.Abs(second), row);
+        ZeroIfRounding(first + second, Math.Abs(first) + Math.Abs(second), row);
 
     /// <summary>Returns a sum, or 0 if it is only the rounding of terms whose magnitudes add up to the size.</summary>
-    private double CheckSum(double sum, double size, int row)
+    private double ZeroIfRounding(double sum, double size, int row)
     {
         if (Math.Abs(sum) < Cancelled * size)
         {
