@@ -1,5 +1,3 @@
-using Hmm.Core;
-
 namespace Hmm.Data;
 
 /// <summary>Consecutive steps of one sequence of a batch.</summary>

@@ -2,7 +2,6 @@ using System.Buffers.Binary;
 using System.Runtime.InteropServices;
 using System.Text;
 using System.Text.Unicode;
-using Hmm.Data;
 using static System.FormattableString;
 
 namespace Hmm.Files;

@@ -1,6 +1,5 @@
 using Hmm.CompilerServices;
 using Hmm.Core;
-using Hmm.Inference;
 using Hmm.LinearSystems;
 
 namespace Hmm;

@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
 using Hmm.CompilerServices;
 using Hmm.Core;
-using Hmm.Inference;
 using Hmm.Shared;
 
 namespace Hmm.LinearSystems;
