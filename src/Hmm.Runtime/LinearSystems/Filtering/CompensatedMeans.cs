@@ -25,7 +25,7 @@ internal static unsafe class CompensatedMeans
 
         int width = model.Shape.StepLength;
         double limit = LargestPlainValue * Math.Sqrt((double)values.Length / width);
-        for (int j = 0; j < model.Shape.Dimensions ; j++)
+        for (int j = 0; j < model.Shape.Dimensions; j++)
         {
             int first = j, last = values.Length - width + j;
             while (first < last && (double.IsNaN(values[first]) || double.IsNaN(values[last])))
