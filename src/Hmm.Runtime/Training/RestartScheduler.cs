@@ -34,7 +34,7 @@ internal static class RestartScheduler<TData>
                 while (runs.FindAll(run => run.IsRunning) is { Count: > 0 } running)
                 {
                     int iterations = runs.Count > 1 ? RoundIterations : 1;
-                    var round = new Round(running, iterations, Math.Max(1, threads / running.Count), cancellation);
+                    var round = new RestartRound(running, iterations, Math.Max(1, threads / running.Count), cancellation);
                     Scheduler.For(running.Count, threads, ref round);
                     running.ForEach(run => run.Report());
                     double lead = Best(runs).Objective;
@@ -58,8 +58,8 @@ internal static class RestartScheduler<TData>
     private static EmRun<TData> Best(List<EmRun<TData>> runs) => runs.MaxBy(run => run.Objective)!;
 
     /// <summary>A few iterations of each start that is still running.</summary>
-    private readonly struct Round(List<EmRun<TData>> running, int iterations, int threadsEach, CancellationToken cancellation)
-        : IParallelWork
+    private readonly struct RestartRound(
+        List<EmRun<TData>> running, int iterations, int threadsEach, CancellationToken cancellation) : IParallelWork
     {
         public void RunItem(int index)
         {

@@ -88,7 +88,8 @@ internal static unsafe class Expectation<T>
         using Scratch memory = Scratch.Of<double>((long)atOnce * length);
         for (int first = 0; first < count; first += atOnce)
         {
-            var units = new Units(context, segments.Slice(first * size), size, results, largestWeight, (double*)memory.Pointer);
+            var units = new CountingUnits(
+                context, segments.Slice(first * size), size, results, largestWeight, (double*)memory.Pointer);
             int running = Math.Min(atOnce, count - first);
             Scheduler.For(running, context.Threads, ref units);
             for (int unit = 0; unit < running; unit++)
@@ -101,7 +102,7 @@ internal static unsafe class Expectation<T>
     }
 
     /// <summary>Segments in the units that a thread takes at a time, each with sums of its own.</summary>
-    private readonly struct Units(
+    private readonly struct CountingUnits(
         InferenceContext<T> context, SegmentList segments, int size, double* results, double largestWeight, double* memory)
         : IParallelWork
     {

@@ -29,7 +29,7 @@ internal static unsafe class Likelihood<T>
             {
                 // It is cut into the same units on one thread as on many, because a lane's rounding depends on its group.
                 int size = context.Plan.UnitSegments(schedule.Whole);
-                var units = new Units(context, schedule.Whole, size, results);
+                var units = new ScoringUnits(context, schedule.Whole, size, results);
                 Scheduler.For((schedule.Whole.Count + size - 1) / size, context.Threads, ref units);
             }
             else
@@ -114,7 +114,8 @@ internal static unsafe class Likelihood<T>
     }
 
     /// <summary>Short sequences, in the units that a thread takes at a time.</summary>
-    private readonly struct Units(InferenceContext<T> context, SegmentList sequences, int size, double* results) : IParallelWork
+    private readonly struct ScoringUnits(InferenceContext<T> context, SegmentList sequences, int size, double* results)
+        : IParallelWork
     {
         public void RunItem(int index) => ScoreWhole(context, sequences.Slice(index * size, size), results);
     }
