@@ -3,24 +3,27 @@ namespace Hmm.Shared;
 /// <summary>The library's own kinds of model file.</summary>
 internal static class ModelKinds
 {
-    private static readonly string[] Mixtures = ["gaussian-mixture", "bernoulli-mixture", "binomial-mixture", "ppca-mixture"];
-
-    private static readonly string[] All = [.. EmissionShape.Kinds, .. Mixtures, "markov-chain", "ppca", SystemRules.Kind];
-
     /// <summary>The members that can be added to a valid file of another kind in the hope of changing its results.</summary>
-    private static readonly (string Member, string[] Kinds)[] Owners =
-    [
-        ("final", EmissionShape.Kinds),
-        ("order", ["markov-chain"]),
-        ("trials", ["binomial-mixture"]),
-        ("weights", [EmissionShape.KindOf(EmissionType.GaussianMixture), .. Mixtures]),
-        (SystemRules.Control, [SystemRules.Kind]),
-        (SystemRules.TransitionOffset, [SystemRules.Kind]),
-        (SystemRules.ObservationOffset, [SystemRules.Kind]),
-    ];
+    private static readonly string[] Tempting =
+        ["final", "order", "trials", "weights", SystemRules.Control, SystemRules.TransitionOffset, SystemRules.ObservationOffset];
+
+    /// <summary>Each kind, with those of the members above that it uses.</summary>
+    private static readonly Dictionary<string, string[]> Kinds = new(StringComparer.OrdinalIgnoreCase)
+    {
+        ["gaussian-mixture"] = ["weights"],
+        ["bernoulli-mixture"] = ["weights"],
+        ["binomial-mixture"] = ["weights", "trials"],
+        ["ppca-mixture"] = ["weights"],
+        ["ppca"] = [],
+        ["markov-chain"] = ["order"],
+        [SystemRules.Kind] = [SystemRules.Control, SystemRules.TransitionOffset, SystemRules.ObservationOffset],
+    };
+
+    /// <summary>Adds a kind of HMM, with the members that it uses. Call it only while the assembly is being loaded.</summary>
+    public static void Register(string kind, string[] members) => Kinds.Add(kind, members);
 
     /// <summary>The class that loads a file, unless its kind is not one of these.</summary>
-    public static string? ClassOf(ModelMembers members) => Array.Find(All, members.Is) switch
+    public static string? ClassOf(ModelMembers members) => Kinds.Keys.FirstOrDefault(members.Is) switch
     {
         null => null,
         "ppca" => "ProbabilisticPca",
@@ -30,11 +33,17 @@ internal static class ModelKinds
     /// <summary>Refuses a member that the kind would ignore, unless the kind is a user's own.</summary>
     public static void RequireOwnMembers(ModelMembers members)
     {
-        foreach ((string member, string[] kinds) in Owners)
+        if (members.File is not { } file || !Kinds.TryGetValue(members.Model, out string[]? used))
         {
-            bool isStray = All.Any(members.Is) && !kinds.Any(members.Is) && members.File?.Exactly(member) is not null;
-            ParameterRules.Require(
-                isStray ? $"{member} has no effect on a {members.Model} model; remove or rename it." : null, member);
+            return;
+        }
+
+        foreach (string member in Tempting)
+        {
+            if (!used.Contains(member) && file.Exactly(member) is not null)
+            {
+                ParameterRules.Require($"{member} has no effect on a {members.Model} model; remove or rename it.", member);
+            }
         }
     }
 }

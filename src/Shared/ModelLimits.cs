@@ -10,7 +10,7 @@ internal static class ModelLimits
     /// <summary>The most distributions in a model: its states times their components.</summary>
     private const int MaxDistributions = 1 << 16;
 
-    private const int MaxDimensions = 1 << 16;
+    private const int MaxValuesPerStep = 1 << 16;
 
     /// <summary>The most cells of a table of symbols, whose rows are padded to a multiple of eight states.</summary>
     private const int MaxSymbolCells = 1 << 26;
@@ -20,23 +20,18 @@ internal static class ModelLimits
 
     public static int MaxComponents(int states) => MaxDistributions / states;
 
-    /// <summary>The most symbols or dimensions that a family may have, given the rest of its shape.</summary>
-    public static int MaxSize(int states, EmissionShape shape)
+    public static int MaxSymbols(int states) => MaxSymbolCells / ((states + 7) & ~7);
+
+    public static int MaxDimensions(int states, int components, bool hasCorrelations)
     {
-        int cells = MaxDensityCells / states / shape.Components;
-        return shape.Type == EmissionType.Categorical ? MaxSymbolCells / ((states + 7) & ~7)
-            : shape.Type == EmissionType.LogDensity ? states
-            : shape.HasCorrelations ? (int)Math.Sqrt(cells)
-            : Math.Min(cells, MaxDimensions);
+        int cells = MaxDensityCells / states / components;
+        return hasCorrelations ? (int)Math.Sqrt(cells) : Math.Min(cells, MaxValuesPerStep);
     }
 
     public static string? CheckStates(int states) => Check(states, "states", MaxStates);
 
     public static string? CheckComponents(int states, int components) => Check(components, "components", MaxComponents(states));
 
-    public static string? CheckSize(int states, EmissionShape shape) =>
-        Check(shape.Size, shape.Type == EmissionType.Categorical ? "symbols" : "dimensions", MaxSize(states, shape));
-
-    private static string? Check(int size, string unit, int most) =>
+    public static string? Check(int size, string unit, int most) =>
         size >= 1 && size <= most ? null : Invariant($"The model has {size} {unit}; it must have from 1 to {most}.");
 }

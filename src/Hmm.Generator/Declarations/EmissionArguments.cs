@@ -1,3 +1,4 @@
+using Hmm.Emissions;
 using Hmm.Generator.Diagnostics;
 using Hmm.Shared;
 
@@ -22,26 +23,30 @@ internal static class EmissionArguments
 
     public static (EmissionShape Shape, Fault? Error) Resolve(ModelSpec spec, int states)
     {
-        EmissionType type = TypeOf(spec);
-        int? size = type switch
+        FamilyDescription family = FamilyList.Of(TypeOf(spec));
+        int? given = family.SizeArgument switch
         {
-            EmissionType.Categorical => spec.Enums?.Symbol.Names?.Count ?? spec.Symbols,
-            EmissionType.Gaussian or EmissionType.GaussianMixture => spec.Dimensions,
-            EmissionType.LogDensity => states,
-            _ => spec.Dimensions ?? 1,
+            "Symbols" => spec.Enums?.Symbol.Names?.Count ?? spec.Symbols,
+            "Dimensions" => spec.Dimensions,
+            _ => null,
         };
-        var shape = new EmissionShape(type, size ?? 0)
+        int? size = given ?? family.DefaultSize(states);
+        var shape = new EmissionShape(family.Type, size ?? 0)
         {
             Components = spec.Components ?? 1,
             Covariance = (CovarianceType)(spec.Covariance ?? 0),
         };
-        return (shape, CheckChoices(spec) ?? CheckFit(spec, shape)
-            ?? (type == EmissionType.GaussianMixture
-                ? Shape.CheckSize("Components", spec.Components, ModelLimits.MaxComponents(states))
-                : null)
-            ?? Shape.CheckSize(
-                type == EmissionType.Categorical ? "Symbols" : "Dimensions", size, ModelLimits.MaxSize(states, shape),
-                type == EmissionType.Categorical && size is null && spec.Emission is null ? OtherFamilies : ""));
+
+        Fault? error = CheckChoices(spec) ?? CheckFit(spec, family);
+        if (family.HasComponents)
+        {
+            error ??= Shape.CheckSize("Components", spec.Components, ModelLimits.MaxComponents(states));
+        }
+
+        // A declaration that says nothing of its emissions is taken as categorical, which the user may not have meant.
+        string advice = family.HasSymbols && size is null && spec.Emission is null ? OtherFamilies : "";
+        error ??= Shape.CheckSize(family.SizeArgument ?? "Dimensions", size, family.MaxSize(states, shape), advice);
+        return (shape, error);
     }
 
     public static Fault? CheckChoices(ModelSpec spec) => spec switch
@@ -58,18 +63,17 @@ internal static class EmissionArguments
         _ => null,
     };
 
-    private static Fault? CheckFit(ModelSpec spec, EmissionShape shape)
+    private static Fault? CheckFit(ModelSpec spec, FamilyDescription family)
     {
         string? stray = spec switch
         {
-            { Symbols: not null } when shape.Type != EmissionType.Categorical => "Symbols",
-            { Dimensions: not null }
-                when shape.Type is EmissionType.Categorical or EmissionType.LogDensity or EmissionType.Custom => "Dimensions",
-            { Components: not null } when shape.Type != EmissionType.GaussianMixture => "Components",
-            { Covariance: not null } when !shape.IsGaussian => "Covariance",
+            { Symbols: not null } when family.SizeArgument != "Symbols" => "Symbols",
+            { Dimensions: not null } when family.SizeArgument != "Dimensions" => "Dimensions",
+            { Components: not null } when !family.HasComponents => "Components",
+            { Covariance: not null } when !family.HasCovariances => "Covariance",
             _ => null,
         };
-        return stray is null ? null : Bad(stray, $"A {shape.Type}Hmm takes no {stray}; remove it, or choose another family");
+        return stray is null ? null : Bad(stray, $"A {family.Type}Hmm takes no {stray}; remove it, or choose another family");
     }
 
     private static bool IsFamily(int type) => Enum.IsDefined(typeof(EmissionType), type);

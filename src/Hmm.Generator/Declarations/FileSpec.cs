@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using Hmm.Emissions;
 using Hmm.Generator.Diagnostics;
 using Hmm.Shared;
 using Microsoft.CodeAnalysis;
@@ -73,7 +74,7 @@ internal sealed record FileSpec(ValueList<string> Matches, FileContent Content)
 
     /// <summary>The attribute that would take the file, if that is not the one in use.</summary>
     private static string? OtherAttribute(ModelSpec spec, ModelMembers file) => spec.IsSystem
-        ? EmissionShape.Kinds.Any(file.Is) ? "HiddenMarkovModel" : null
+        ? FamilyList.All.Any(family => file.Is(family.Kind)) ? "HiddenMarkovModel" : null
         : file.Is(SystemRules.Kind) ? "LinearDynamicalSystem" : null;
 
     /// <summary>A file that the project lists twice, by name and by a wildcard, counts once.</summary>

@@ -1,7 +1,9 @@
 using System.Collections.Immutable;
 using System.Globalization;
+using Hmm.Emissions;
 using Hmm.Generator.Diagnostics;
 using Hmm.Generator.Kernels;
+using Hmm.Models;
 using Hmm.Shared;
 
 namespace Hmm.Generator.Declarations;
@@ -26,8 +28,8 @@ internal sealed record Shape(int States, EmissionShape Emission, bool EndState)
     public FamilySpec? Family { get; init; }
 
     /// <summary>Whether the density is unrolled. Past these sizes the runtime's loops are as fast, and much smaller.</summary>
-    public bool HasDensity => (Emission.IsGaussian || Emission.Type is EmissionType.Poisson or EmissionType.Bernoulli)
-        && Emission.Size <= (Emission.HasCorrelations ? 16 : 32);
+    public bool HasDensity =>
+        Emission.HasCorrelations ? Emission.Size <= 16 : Emission.Size <= 32 && Emission.Description.Term.Length > 0;
 
     public long Edges => Enumerable.Range(0, States).Sum(from => (long)(Successors?[from].Length ?? Reach(from)));
 
@@ -81,19 +83,19 @@ internal sealed record Shape(int States, EmissionShape Emission, bool EndState)
     }
 
     /// <summary>The family that a file names, if it can be read that far.</summary>
-    private static EmissionType? KindOf(FileSpec file) => Enum.GetValues(typeof(EmissionType)).Cast<EmissionType?>()
-        .FirstOrDefault(type =>
-            file.Content.Text?.IndexOf($"\"{EmissionShape.KindOf(type!.Value)}\"", StringComparison.OrdinalIgnoreCase) >= 0);
+    private static EmissionType? KindOf(FileSpec file) => FamilyList.All
+        .FirstOrDefault(family => file.Content.Text?.IndexOf($"\"{family.Kind}\"", StringComparison.OrdinalIgnoreCase) >= 0)
+        ?.Type;
 
     private static Shape Read(ModelMembers file)
     {
-        (int states, EmissionShape emission) = HmmRules.Check(file, EmissionShape.TypeOf(file));
+        (int states, EmissionShape emission) = HmmRules.Check(file, FamilyList.Of(file));
         ILookup<int, double> learned = HmmRules.LearnedPairs(file).ToLookup(pair => (int)pair[0], pair => pair[1]);
         return new Shape(states, emission, file.Has("final"))
         {
             Successors = [.. file.Source("transitions")!.Items.Select((row, from) => Support(row, learned[from]))],
             StateNames = file.Has("stateNames") ? file.Names("stateNames") : null,
-            SymbolNames = emission.Type == EmissionType.Categorical && file.Has("symbolNames") ? file.Names("symbolNames") : null,
+            SymbolNames = emission.Description.HasSymbols && file.Has("symbolNames") ? file.Names("symbolNames") : null,
             File = file,
         };
     }

@@ -1,6 +1,6 @@
+using Hmm.Emissions;
 using Hmm.Generator.Expressions;
 using Hmm.Generator.Text;
-using Hmm.Shared;
 using static Hmm.Generator.Expressions.Expression;
 
 namespace Hmm.Generator.Kernels;
@@ -98,27 +98,33 @@ internal sealed class DensityEmitter(EmissionShape shape, VectorPrinter printer)
 
     private void WriteTerms()
     {
+        TermFormula[] formulas = shape.Description.Term;
         _step.Line("// A missing value is NaN, which fails every comparison and so adds nothing.");
         _step.Line(printer.Declare(_log, new Element("point", shape.Size)));
         foreach (int d in Dimensions)
         {
             var term = new Local($"term{d}");
             _step.Line(printer.Declare(X(d), new Element("point", d)));
-            _step.Line(printer.Declare(term, shape.Type switch
+            _step.Line(printer.Declare(term, Translate(formulas[0])));
+            foreach (TermFormula formula in formulas.Skip(1))
             {
-                EmissionType.Poisson => new Difference(
-                    new IfLess(Literal.Zero, X(d), new Product(X(d), Own("logRate", 0)), Literal.Zero), Own("rate", 1)),
-                EmissionType.Bernoulli => new IfLess(Literal.Zero, X(d), Own("logOne", 0), Own("logZero", 1)),
-                _ => new Product(new Difference(X(d), Own("mean", 0)), Own("scale", 1)),
-            }));
-            if (shape.IsGaussian)
-            {
-                _step.Line(printer.Assign(term, new Difference(Own("peak", 2), new Product(term, term))));
+                _step.Line(printer.Assign(term, Translate(formula)));
             }
 
             _step.Line(printer.Assign(_log, new Sum(_log, new IfLess(Literal.NegativeInfinity, X(d), term, Literal.Zero))));
 
-            Expression Own(string name, int index) => Constant($"{name}{d}", (ConstantsPerDimension * d) + index);
+            Expression Translate(TermFormula formula) => formula switch
+            {
+                TermFormula.Zero => Literal.Zero,
+                TermFormula.Value => X(d),
+                TermFormula.Previous => term,
+                TermFormula.Constant(var name, var index) => Constant($"{name}{d}", (ConstantsPerDimension * d) + index),
+                TermFormula.Difference(var left, var right) => new Difference(Translate(left), Translate(right)),
+                TermFormula.Product(var left, var right) => new Product(Translate(left), Translate(right)),
+                TermFormula.IfPositive(var then, var otherwise) =>
+                    new IfLess(Literal.Zero, X(d), Translate(then), Translate(otherwise)),
+                _ => throw new ArgumentOutOfRangeException(nameof(formula)),
+            };
         }
     }
 }

@@ -1,3 +1,4 @@
+using Hmm.Emissions;
 using Hmm.Generator.Declarations;
 using Hmm.Shared;
 using Microsoft.CodeAnalysis.CSharp;
@@ -10,14 +11,14 @@ internal static class DeclarationEmitter
     public static IEnumerable<(string Name, string? Value)> Members(Shape shape)
     {
         EmissionShape emission = shape.Emission;
+        FamilyDescription family = emission.Description;
         return
         [
             ("States", $"{shape.States}"),
             ("Emission", emission.Type == EmissionType.Categorical ? null : $"global::Hmm.EmissionType.{emission.Type}"),
-            (emission.Type == EmissionType.Categorical ? "Symbols" : "Dimensions",
-                emission.Type == EmissionType.Custom ? null : $"{emission.Size}"),
-            ("Components", emission.Type == EmissionType.GaussianMixture ? $"{emission.Components}" : null),
-            ("Covariance", emission.IsGaussian ? $"global::Hmm.CovarianceType.{emission.Covariance}" : null),
+            (family.SizeArgument ?? "Dimensions", emission.Type == EmissionType.Custom ? null : $"{emission.Size}"),
+            ("Components", family.HasComponents ? $"{emission.Components}" : null),
+            ("Covariance", family.HasCovariances ? $"global::Hmm.CovarianceType.{emission.Covariance}" : null),
             ("Family", shape.Family is null ? null : $"new {shape.Family.Type}()"),
             ("EndState", shape.EndState ? "true" : null),
             ("Topology", shape.MaxJump is null ? null : "global::Hmm.Topology.LeftToRight"),

@@ -1,6 +1,6 @@
+using Hmm.Emissions;
 using Hmm.Generator.Declarations;
 using Hmm.Generator.Kernels;
-using Hmm.Shared;
 
 namespace Hmm.Generator.Text;
 
@@ -11,7 +11,7 @@ internal static class ModelEmitter
     {
         bool isCustom = shape.Emission.Type == EmissionType.Custom;
         string parent = $"global::Hmm.{shape.Emission.Type}Hmm{(isCustom ? $"<{shape.Family?.Value ?? "double"}>" : "")}";
-        var emitter = new ClassEmitter(parent, "ModelDeclaration", ParametersOf(shape.Emission.Type))
+        var emitter = new ClassEmitter(parent, "ModelDeclaration", ParametersOf(shape.Emission.Description))
         {
             FirstArguments = !isCustom ? "" : shape.Family is null ? "null!, " : $"new {shape.Family.Type}(), ",
             HidesFactories = !isCustom,
@@ -43,17 +43,10 @@ internal static class ModelEmitter
     }
 
     /// <summary>The parameters of a family's constructor by parameters, as a type, a name and a default.</summary>
-    private static string[] ParametersOf(EmissionType type)
+    private static string[] ParametersOf(FamilyDescription family)
     {
-        string[] gaussian = ["double[][] means", "global::Hmm.CovarianceType covarianceType", "double[][] covariances"];
-        string[] own = type switch
-        {
-            EmissionType.Gaussian => gaussian,
-            EmissionType.GaussianMixture => ["double[][] weights", .. gaussian],
-            EmissionType.LogDensity => [],
-            _ => [$"double[][] {EmissionRules.FirstTable(type)}"],
-        };
-        string[] names = type == EmissionType.Categorical ? ["string[]? symbolNames = null"] : [];
+        IEnumerable<string> own = family.Members.Select(member => $"{member.Type} {member.Name}");
+        string[] names = family.HasSymbols ? ["string[]? symbolNames = null"] : [];
         return ["double[] initial", "double[][] transitions", .. own, "double[]? final = null", "string[]? stateNames = null",
             .. names];
     }

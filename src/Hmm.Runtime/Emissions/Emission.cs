@@ -20,11 +20,11 @@ internal abstract unsafe class Emission<T>(Family family, bool isInLogs) : IValu
     /// <summary>Whether a raw row holds log-densities, rather than probabilities.</summary>
     public bool IsInLogs { get; } = isInLogs;
 
-    /// <summary>Whether every value is possible in every state, so that a log-density of −∞ can only be an overflow.</summary>
-    public bool IsNeverZero { get; } = family.Recipe.Shape.IsGaussian;
+    /// <inheritdoc cref="FamilyDescription.IsNeverZero"/>
+    public bool IsNeverZero { get; } = family.Recipe.Shape.Description.IsNeverZero;
 
-    /// <summary>Whether a log-density may be far above 0, as one that the user computes may.</summary>
-    public bool MayBeHuge { get; } = family.Recipe.Shape.Type is EmissionType.LogDensity or EmissionType.Custom;
+    /// <inheritdoc cref="FamilyDescription.MayBeHuge"/>
+    public bool MayBeHuge { get; } = family.Recipe.Shape.Description.MayBeHuge;
 
     /// <summary>Roughly how many bits of probability a step costs, which says how long a block can be.</summary>
     public abstract double BitsPerStep { get; }

@@ -98,7 +98,7 @@ internal abstract class Family(FamilyRecipe recipe)
     /// <summary>A few lines on one distribution, for a diagram.</summary>
     public abstract IEnumerable<string> Describe(int index, IReadOnlyList<string>? symbolNames);
 
-    /// <summary>Takes parameters that <see cref="EmissionRules"/> has checked.</summary>
+    /// <summary>Takes parameters that <see cref="FamilyDescription.Check"/> has checked.</summary>
     public void Read(Func<string, double[][]> members)
     {
         foreach (ParameterTable table in Tables)

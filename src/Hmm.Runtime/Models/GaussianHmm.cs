@@ -1,7 +1,6 @@
 using System.ComponentModel;
 using Hmm.Emissions;
 using Hmm.Models;
-using Hmm.Shared;
 
 namespace Hmm;
 
@@ -67,7 +66,7 @@ public class GaussianHmm : HiddenMarkovModel<double>
         string[]? stateNames = null)
         : base(ModelRecipe.ByParameters(EmissionType.Gaussian, initial, transitions, final, stateNames, document => document
             .Add(nameof(means), means)
-            .Add(nameof(covarianceType), EmissionShape.NameOf(covarianceType))
+            .Add(nameof(covarianceType), GaussianDescription.NameOf(covarianceType))
             .Add(nameof(covariances), covariances)))
     {
     }

@@ -1,7 +1,6 @@
 using System.ComponentModel;
 using Hmm.Emissions;
 using Hmm.Models;
-using Hmm.Shared;
 
 namespace Hmm;
 
@@ -74,7 +73,7 @@ public class GaussianMixtureHmm : HiddenMarkovModel<double>
         : base(ModelRecipe.ByParameters(EmissionType.GaussianMixture, initial, transitions, final, stateNames, file => file
             .Add(nameof(weights), weights)
             .Add(nameof(means), means)
-            .Add(nameof(covarianceType), EmissionShape.NameOf(covarianceType))
+            .Add(nameof(covarianceType), GaussianDescription.NameOf(covarianceType))
             .Add(nameof(covariances), covariances)))
     {
     }

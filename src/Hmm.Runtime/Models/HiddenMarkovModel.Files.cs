@@ -1,6 +1,6 @@
 using System.Globalization;
 using Hmm.Emissions;
-using Hmm.Shared;
+using Hmm.Models;
 using Hmm.Transitions;
 
 namespace Hmm;
@@ -42,7 +42,7 @@ public abstract partial class HiddenMarkovModel<T>
     private ModelDocument ToDocument()
     {
         RequireParameters();
-        ModelDocument document = new ModelDocument(EmissionShape.KindOf(Emission.Family.Recipe.Shape.Type))
+        ModelDocument document = new ModelDocument(Emission.Family.Recipe.Shape.Description.Kind)
             .Add("stateNames", StateNames?.ToArray())
             .Add("symbolNames", ValueNames?.ToArray())
             .Add("initial", Chain.Initial)

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using Hmm.Core;
 using Hmm.Data;
+using Hmm.Emissions;
 using Hmm.Inference;
 using Hmm.Shared;
 
@@ -158,7 +159,7 @@ public sealed unsafe partial class OnlineFilter<T>
     public (double[] Mean, double[] Covariance) PredictObservation(int steps)
     {
         EmissionShape shape = _model.Emission.Family.Recipe.Shape;
-        long cells = shape.Type == EmissionType.Categorical ? 0 : (long)shape.Size * shape.Size;
+        long cells = shape.Description.HasSymbols ? 0 : (long)shape.Size * shape.Size;
         double[] mean = new double[shape.Size], covariance = Require.Array<double>(cells, "pass a span for the mean alone");
         PredictObservation(steps, mean, covariance);
         return (mean, covariance);

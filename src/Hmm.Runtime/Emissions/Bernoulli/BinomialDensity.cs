@@ -8,7 +8,7 @@ namespace Hmm.Emissions;
 /// Independent counts of successes, which with one trial are Bernoulli values. Their two sums are successes and failures.
 /// </summary>
 /// <remarks>With many trials it uses Binomial(x; n, p) = Poisson(x; np) Poisson(n − x; n − np) / Poisson(n; n).</remarks>
-internal sealed unsafe class BinomialDensity<TLanes>(FamilyRecipe recipe) : CountDensity<TLanes>(recipe, "probabilities")
+internal sealed unsafe class BinomialDensity<TLanes>(FamilyRecipe recipe) : CountDensity<TLanes>(recipe)
     where TLanes : unmanaged, ILanes<TLanes>
 {
     private readonly int _trials = recipe.Shape.Trials;
@@ -18,6 +18,8 @@ internal sealed unsafe class BinomialDensity<TLanes>(FamilyRecipe recipe) : Coun
         : FormattableString.Invariant($"a count must be from 0 to {_trials}, or Observation.Missing");
 
     public override (int Least, int Most) Range => (0, _trials);
+
+    protected override (double A, double B) SecondSum => (_trials, -1);
 
     public override void Annotate(double* tiles, int count)
     {
@@ -49,9 +51,6 @@ internal sealed unsafe class BinomialDensity<TLanes>(FamilyRecipe recipe) : Coun
             Terms<TLanes>.Logs(this, default(BernoulliTerm), Constants, tiles, count, rows, stride);
         }
     }
-
-    public override void Accumulate(double* tiles, int count, double* gamma, int stride, Span<double> statistics) =>
-        Terms<TLanes>.Accumulate(this, (_trials, -1), tiles, count, gamma, stride, statistics);
 
     protected override void Derive(double value, double* constants)
     {

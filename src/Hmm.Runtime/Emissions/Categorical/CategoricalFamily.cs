@@ -17,7 +17,7 @@ internal sealed class CategoricalFamily : Family
         : base(recipe)
     {
         Symbols = recipe.Shape.Size;
-        Probabilities = new ParameterTable("emissions", Count, Symbols, isDistribution: true);
+        Probabilities = new ParameterTable(recipe.Shape.Description.MainTable, Count, Symbols, isDistribution: true);
         Tables = [Probabilities];
         Layout = new StatisticsLayout(Count * Symbols);
         Table = new SymbolTable(Count, Symbols);

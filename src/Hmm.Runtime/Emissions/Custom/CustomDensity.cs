@@ -23,7 +23,7 @@ internal sealed unsafe class CustomDensity<T, TLanes> : Density<TLanes>
         : base(recipe)
     {
         (_family, _sums) = (family, family.StatisticsCount);
-        _parameters = new ParameterTable("parameters", Count, family.ParameterCount);
+        _parameters = new ParameterTable(recipe.Shape.Description.MainTable, Count, family.ParameterCount);
         Tables = [_parameters];
         Layout = new StatisticsLayout(Count * (1 + _sums));
     }

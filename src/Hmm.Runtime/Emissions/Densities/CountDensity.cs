@@ -10,10 +10,10 @@ internal abstract unsafe class CountDensity<TLanes> : Density<TLanes>
 {
     private readonly AlignedArray _constants;
 
-    protected CountDensity(FamilyRecipe recipe, string table)
+    protected CountDensity(FamilyRecipe recipe)
         : base(recipe)
     {
-        Tables = [new ParameterTable(table, Count, Dimensions)];
+        Tables = [new ParameterTable(recipe.Shape.Description.MainTable, Count, Dimensions)];
         Values = Tables[0].Values;
         Layout = new StatisticsLayout(2 * Values.Length);
         _constants = new AlignedArray(Values.Length * Terms<TLanes>.Constants);
@@ -27,6 +27,9 @@ internal abstract unsafe class CountDensity<TLanes> : Density<TLanes>
 
     protected double* Constants => _constants.Pointer;
 
+    /// <summary>A count x adds x to the first sum, and A + B x to the second.</summary>
+    protected abstract (double A, double B) SecondSum { get; }
+
     public sealed override void Refresh()
     {
         for (int cell = 0; cell < Values.Length; cell++)
@@ -38,6 +41,9 @@ internal abstract unsafe class CountDensity<TLanes> : Density<TLanes>
     }
 
     public override void RequireFit(Priors priors) => priors.Emissions.RequireFit(nameof(priors.Emissions), Count, Dimensions);
+
+    public sealed override void Accumulate(double* tiles, int count, double* gamma, int stride, Span<double> statistics) =>
+        Terms<TLanes>.Accumulate(this, SecondSum, tiles, count, gamma, stride, statistics);
 
     public sealed override void Maximize(Span<double> statistics, FitOptions options)
     {
@@ -56,7 +62,7 @@ internal abstract unsafe class CountDensity<TLanes> : Density<TLanes>
         {
             double events = MomentsOf(Values[cell]).Mean;
             statistics[2 * cell] += weight * events;
-            statistics[(2 * cell) + 1] += weight * (Recipe.Shape.Type == EmissionType.Poisson ? 1 : Recipe.Shape.Trials - events);
+            statistics[(2 * cell) + 1] += weight * (SecondSum.A + (SecondSum.B * events));
         }
     }
 

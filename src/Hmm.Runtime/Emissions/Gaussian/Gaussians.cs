@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
 using Hmm.Core;
 using Hmm.Files;
-using Hmm.Shared;
 using Hmm.Training;
 
 namespace Hmm.Emissions;
@@ -23,8 +22,8 @@ internal abstract unsafe class Gaussians<TLanes> : Density<TLanes>
     {
         EmissionShape shape = recipe.Shape;
         Means = new ParameterTable("means", Count, Dimensions);
-        Covariances =
-            new ParameterTable("covariances", shape.Covariance == CovarianceType.Tied ? 1 : Count, shape.CovarianceLength);
+        Covariances = new ParameterTable(
+            "covariances", shape.Covariance == CovarianceType.Tied ? 1 : Count, GaussianDescription.CovarianceRow(shape).Length);
         Tables = [Means, Covariances];
         Blocks = new GaussianBlocks(shape, Means.Values, Covariances.Values);
         Layout = new StatisticsLayout(0, new MomentRun(Blocks.Size, Blocks.Count));
@@ -107,7 +106,7 @@ internal abstract unsafe class Gaussians<TLanes> : Density<TLanes>
 
     public sealed override void Write(ModelDocument document) => document
         .Add(Means.Name, Means.Values, Means.Columns)
-        .Add("covarianceType", EmissionShape.NameOf(Recipe.Shape.Covariance))
+        .Add("covarianceType", GaussianDescription.NameOf(Recipe.Shape.Covariance))
         .Add(Covariances.Name, Covariances.Values, Covariances.Columns);
 
     protected sealed override void Reset(PointSample sample, FitOptions options)

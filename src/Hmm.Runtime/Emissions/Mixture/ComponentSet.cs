@@ -49,7 +49,7 @@ public static class ComponentSet
             double[] weights = document.Vector(nameof(weights));
             ParameterRules.RequireInRange(ModelLimits.CheckComponents(1, weights.Length), nameof(weights));
             ParameterRules.RequireDistribution(weights, nameof(weights));
-            EmissionShape shape = EmissionRules.Check(document.Members, type, weights.Length, "component");
+            EmissionShape shape = FamilyList.Of(type).Check(document.Members, weights.Length, "component");
             Density mixture = Create(shape with { Components = weights.Length, Trials = trials });
             mixture.Read(member => member == nameof(weights) ? [weights] : document.Matrix(member));
             return new ComponentSet<T>(mixture, hasParameters: true);
@@ -59,7 +59,7 @@ public static class ComponentSet
     private static Density Create(EmissionShape shape)
     {
         ParameterRules.RequireInRange(ModelLimits.CheckComponents(1, shape.Components), "components");
-        ParameterRules.RequireInRange(ModelLimits.CheckSize(1, shape), "dimensions");
+        ParameterRules.RequireInRange(shape.CheckSize(states: 1), "dimensions");
         ParameterRules.RequireInRange(
             shape.Trials >= 1 ? null : FormattableString.Invariant($"trials is {shape.Trials}; it must be at least 1."),
             "trials");

@@ -209,7 +209,7 @@ internal sealed unsafe class MixtureDensity<TLanes> : Density<TLanes>, IMixture
     public override void Write(ModelDocument document)
     {
         // A mixture on its own has a vector of weights, where an HMM has a row for each state.
-        _ = document.Model == Shared.EmissionShape.KindOf(EmissionType.GaussianMixture)
+        _ = document.Model == FamilyList.Of(EmissionType.GaussianMixture).Kind
             ? document.Add(_weights.Name, _weights.Values, _components)
             : document.Add(_weights.Name, _weights.Values.ToArray());
         _parts.Write(document);

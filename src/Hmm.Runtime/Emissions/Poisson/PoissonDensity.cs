@@ -5,7 +5,7 @@ using Hmm.Training;
 namespace Hmm.Emissions;
 
 /// <summary>Independent Poisson counts. Their two sums are the events and the steps in which they were counted.</summary>
-internal sealed unsafe class PoissonDensity<TLanes>(FamilyRecipe recipe) : CountDensity<TLanes>(recipe, "rates")
+internal sealed unsafe class PoissonDensity<TLanes>(FamilyRecipe recipe) : CountDensity<TLanes>(recipe)
     where TLanes : unmanaged, ILanes<TLanes>
 {
     private bool _hasLargeRates;
@@ -13,6 +13,8 @@ internal sealed unsafe class PoissonDensity<TLanes>(FamilyRecipe recipe) : Count
     public override string Expected => "a count must not be negative, unless it is Observation.Missing";
 
     public override (int Least, int Most) Range => (0, int.MaxValue);
+
+    protected override (double A, double B) SecondSum => (1, 0);
 
     public override void RequireFit(Priors priors)
     {
@@ -44,9 +46,6 @@ internal sealed unsafe class PoissonDensity<TLanes>(FamilyRecipe recipe) : Count
             Terms<TLanes>.Logs(this, default(SmallTerm), Constants, tiles, count, rows, stride);
         }
     }
-
-    public override void Accumulate(double* tiles, int count, double* gamma, int stride, Span<double> statistics) =>
-        Terms<TLanes>.Accumulate(this, (1, 0), tiles, count, gamma, stride, statistics);
 
     protected override void Derive(double value, double* constants)
     {

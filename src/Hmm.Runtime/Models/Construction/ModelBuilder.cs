@@ -20,6 +20,7 @@ internal sealed class ModelBuilder<T>(ModelRecipe recipe, ModelDeclaration? decl
 {
     private const int MostCustomValues = 1 << 24;
 
+    private readonly FamilyDescription _description = FamilyList.Of(recipe.Type);
     private readonly IEmissionFamily<T>? _custom = (recipe.Family ?? declaration?.Family) as IEmissionFamily<T>;
 
     public ModelParts Build()
@@ -29,11 +30,18 @@ internal sealed class ModelBuilder<T>(ModelRecipe recipe, ModelDeclaration? decl
             return BySize(graph, recipe.Emission!);
         }
 
-        return (recipe.Parameters ?? declaration?.Parameters) is { } document
-            ? document.Build(EmissionShape.KindOf(recipe.Type), _ => ByParameters(document.Members))
-            : declaration is not null ? BySize(declaration, declaration.Shape)
-            : throw new InvalidOperationException(
+        if ((recipe.Parameters ?? declaration?.Parameters) is { } document)
+        {
+            return document.Build(_description.Kind, _ => ByParameters(document.Members));
+        }
+
+        if (declaration is null)
+        {
+            throw new InvalidOperationException(
                 "Only a class marked [HiddenMarkovModel] knows its shape. Pass sizes or parameters to the base constructor.");
+        }
+
+        return BySize(declaration, declaration.Shape);
     }
 
     /// <summary>Copies the names that were given, or else those that the class declares.</summary>
@@ -59,14 +67,13 @@ internal sealed class ModelBuilder<T>(ModelRecipe recipe, ModelDeclaration? decl
         RequireInRange(ModelLimits.CheckComponents(graph.States, emission.Components), "components");
         RequireInRange(
             Enum.IsDefined(emission.Covariance) ? null : $"{emission.Covariance} is not a covariance type.", "covarianceType");
-        FamilyRecipe family =
-            CheckFamily(graph.States, emission, "states", emission.Type == EmissionType.Categorical ? "symbols" : "dimensions");
+        FamilyRecipe family = CheckFamily(graph.States, emission, "states", emission.Description.SizeUnit);
         return Assemble(ChainBuilder.BySize(graph, declaration), family.Create(), members: null);
     }
 
     private ModelParts ByParameters(ModelMembers members)
     {
-        (int states, EmissionShape emission) = HmmRules.Check(members, recipe.Type);
+        (int states, EmissionShape emission) = HmmRules.Check(members, _description);
         if (_custom is not null)
         {
             string name = members.Text("family");
@@ -74,7 +81,7 @@ internal sealed class ModelBuilder<T>(ModelRecipe recipe, ModelDeclaration? decl
             RequireLength(members.Matrix("parameters")[0], "parameters[0]", _custom.ParameterCount, $"parameter of {name}");
         }
 
-        Family family = CheckFamily(states, emission, "initial", EmissionRules.FirstTable(recipe.Type)).Create();
+        Family family = CheckFamily(states, emission, "initial", _description.MainTable).Create();
         family.Read(members.Matrix);
         return Assemble(ChainBuilder.ByParameters(members, declaration), family, members);
     }
@@ -87,7 +94,7 @@ internal sealed class ModelBuilder<T>(ModelRecipe recipe, ModelDeclaration? decl
             emission = emission with { Size = _custom!.Dimensions };
         }
 
-        RequireInRange(ModelLimits.CheckSize(states, emission), sizeParameter);
+        RequireInRange(emission.CheckSize(states), sizeParameter);
         if (declaration is not null)
         {
             Require(
@@ -127,5 +134,5 @@ internal sealed class ModelBuilder<T>(ModelRecipe recipe, ModelDeclaration? decl
         family,
         HasParameters: members is not null,
         Names(members, "stateNames", declaration?.StateNames),
-        Names(recipe.Type == EmissionType.Categorical ? members : null, "symbolNames", declaration?.SymbolNames));
+        Names(_description.HasSymbols ? members : null, "symbolNames", declaration?.SymbolNames));
 }

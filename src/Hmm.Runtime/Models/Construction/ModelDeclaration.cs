@@ -1,6 +1,5 @@
 using System.ComponentModel;
 using Hmm.Emissions;
-using Hmm.Shared;
 
 namespace Hmm.CompilerServices;
 
@@ -56,7 +55,7 @@ public sealed class ModelDeclaration
     /// <summary>The parameters that the parameterless constructor gives the model, if any, as they were written.</summary>
     public ModelDocument? Parameters { get; init; }
 
-    internal EmissionShape Shape => new(Emission, Emission == EmissionType.Categorical ? Symbols : Dimensions)
+    internal EmissionShape Shape => new(Emission, FamilyList.Of(Emission).HasSymbols ? Symbols : Dimensions)
     {
         Components = Components,
         Covariance = Covariance,

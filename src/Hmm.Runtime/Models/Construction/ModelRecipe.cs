@@ -1,6 +1,5 @@
 using Hmm.CompilerServices;
 using Hmm.Emissions;
-using Hmm.Shared;
 
 namespace Hmm.Models;
 
@@ -42,7 +41,7 @@ internal sealed record ModelRecipe(EmissionType Type)
         string[]? stateNames,
         Action<ModelDocument> addEmission)
     {
-        ModelDocument document = new ModelDocument(EmissionShape.KindOf(type))
+        ModelDocument document = new ModelDocument(FamilyList.Of(type).Kind)
             .Add(nameof(initial), initial)
             .Add(nameof(transitions), transitions)
             .Add(nameof(final), final)

@@ -1,9 +1,12 @@
+using Hmm.Emissions;
+using Hmm.Shared;
 using static System.FormattableString;
 using static Hmm.Shared.ParameterRules;
 
-namespace Hmm.Shared;
+namespace Hmm.Models;
 
 /// <summary>What the members of a hidden Markov model must be.</summary>
+/// <remarks>This file is also compiled into the generator.</remarks>
 internal static class HmmRules
 {
     public const string LearnedInitial = "learnedZeros.initial";
@@ -11,9 +14,9 @@ internal static class HmmRules
     public const string LearnedFinal = "learnedZeros.final";
 
     /// <summary>Checks every member, and returns the shape that they have.</summary>
-    public static (int States, EmissionShape Emission) Check(ModelMembers members, EmissionType type)
+    public static (int States, EmissionShape Emission) Check(ModelMembers members, FamilyDescription family)
     {
-        members.RequireKind(EmissionShape.KindOf(type));
+        members.RequireKind(family.Kind);
         double[] initial = members.Vector("initial");
         int states = initial.Length;
         RequireInRange(ModelLimits.CheckStates(states), "initial");
@@ -42,7 +45,7 @@ internal static class HmmRules
             RequireLength(pair, name, 2, "end of the transition");
             RequireStates(pair, name);
         });
-        return (states, EmissionRules.Check(members, type, states, "state"));
+        return (states, family.Check(members, states, "state"));
 
         void RequireStates(double[] values, string member) => RequireEach(
             values,
