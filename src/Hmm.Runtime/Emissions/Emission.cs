@@ -2,7 +2,7 @@ using Hmm.Data;
 
 namespace Hmm.Emissions;
 
-/// <summary>Where a <see cref="Emissions.Family"/> meets sequences: it fills the rows that the recurrences read.</summary>
+/// <summary>Applies a <see cref="Emissions.Family"/> to sequences: it fills rows, and takes posteriors back.</summary>
 /// <remarks>
 /// A pass first puts a segment of each lane's sequence on a <see cref="Stage"/>, in a layout of the family's choice, and then
 /// asks for its rows a block at a time. Rows are laid out as in <see cref="CompilerServices.KernelBlock"/>, and a family may
@@ -54,13 +54,13 @@ internal abstract unsafe class Emission<T>(Family family, bool isInLogs) : IValu
     /// <summary>As <see cref="Evaluate"/>, but fills the rows with logarithms, and takes a factor out only if asked to.</summary>
     public abstract double* EvaluateLogs(in Stage stage, int start, int steps, double* rows, int stride, bool takeOutLargest);
 
-    /// <summary>Fills rows with nothing taken out of them and nothing lost to underflow. See <see cref="IsInLogs"/>.</summary>
+    /// <summary>Fills rows with unscaled values, so that none is lost to underflow. See <see cref="IsInLogs"/>.</summary>
     public abstract void EvaluateRaw(in Stage stage, int start, int steps, double* rows, int stride);
 
     /// <summary>Returns the raw, padded row of one step. If it is of logarithms, it is in <paramref name="room"/>.</summary>
     public abstract double* EvaluateRaw(ReadOnlySpan<T> observation, double* room);
 
-    /// <summary>Adds the statistics of staged steps, given each state's weight at each of them.</summary>
+    /// <summary>Adds the statistics of staged steps, given each state's posterior at each of them.</summary>
     public abstract void Accumulate(in Stage stage, int start, int steps, double* gamma, int stride, double* sums);
 
     /// <summary>Adds one set of sums to another.</summary>

@@ -3,17 +3,6 @@ using Hmm.Training;
 
 namespace Hmm.Emissions;
 
-/// <summary>A member of the model file that is a matrix of parameters, flat and row-major.</summary>
-internal sealed record ParameterTable(string Name, double[] Values, int Columns, bool IsDistribution = false)
-{
-    public ParameterTable(string name, int rows, int columns, bool isDistribution = false)
-        : this(name, new double[rows * columns], columns, isDistribution)
-    {
-    }
-
-    public Span<double> this[int row] => Values.AsSpan(row * Columns, Columns);
-}
-
 /// <summary>
 /// Distributions of one kind, one for each state of an HMM or component of a mixture: their parameters, and all that can be done
 /// with them without data.
@@ -67,12 +56,15 @@ internal abstract class Family(FamilyRecipe recipe)
     /// <summary>The update of EM. A distribution without data or a prior keeps its parameters.</summary>
     public abstract void Maximize(Span<double> statistics, FitOptions options);
 
-    /// <summary>Adds what <paramref name="weight"/> draws from each distribution would, on average, if that is known.</summary>
+    /// <summary>Adds the expected statistics of <paramref name="weight"/> draws from each distribution, if known.</summary>
     public virtual void AddOwnStatistics(Span<double> statistics, double weight)
     {
-        foreach ((int cell, double probability) in (Tables is [{ IsDistribution: true } table, ..] ? table.Values : []).Index())
+        if (Tables is [{ IsDistribution: true } table, ..])
         {
-            statistics[cell] += weight * probability;
+            foreach ((int cell, double probability) in table.Values.Index())
+            {
+                statistics[cell] += weight * probability;
+            }
         }
     }
 
@@ -105,8 +97,14 @@ internal abstract class Family(FamilyRecipe recipe)
         {
             foreach ((int i, double[] row) in members(table.Name).Index())
             {
-                row.CopyTo(table[i]);
-                _ = table.IsDistribution ? ParameterRules.CopyDistribution(row, table[i]) : 1;
+                if (table.IsDistribution)
+                {
+                    ParameterRules.CopyDistribution(row, table[i]);
+                }
+                else
+                {
+                    row.CopyTo(table[i]);
+                }
             }
         }
 
@@ -141,7 +139,12 @@ internal abstract class Family(FamilyRecipe recipe)
         for (int i = 0; i < own.Length; i++)
         {
             mean[i] += weight * own[i];
-            for (int j = 0; j < own.Length && !covariance.IsEmpty; j++)
+            if (covariance.IsEmpty)
+            {
+                continue;
+            }
+
+            for (int j = 0; j < own.Length; j++)
             {
                 covariance[(i * own.Length) + j] += weight * ((own[i] - centre[i]) * (own[j] - centre[j]));
             }

@@ -35,7 +35,7 @@ public abstract unsafe partial class HiddenMarkovModel<T>
             }
 
             Emission.Family.Sample(state, random, values);
-            Tiles.FromDoubles(values, observations[(steps * Dimensions)..]);
+            Coordinates.ToValues(values, observations[(steps * Dimensions)..]);
             state = Draws.Outcome(random, Chain.Transitions.AsSpan(state * States, States), rest: Chain.Final?[state] ?? 0);
         }
 

@@ -36,19 +36,19 @@ internal sealed unsafe class BinomialDensity<TLanes>(FamilyRecipe recipe) : Coun
         static double Large(double x, double n) => CountMath.AtOwnRate(x) + CountMath.AtOwnRate(n - x) - CountMath.AtOwnRate(n);
     }
 
-    public override void Logs(double* tiles, int count, double* rows, int stride)
+    public override void LogDensities(double* tiles, int count, double* rows, int stride)
     {
         if (_trials > CountMath.Small)
         {
-            Terms<TLanes>.Logs(this, new LargeTerm(_trials), Constants, tiles, count, rows, stride);
+            Terms<TLanes>.LogDensities(this, new LargeTerm(_trials), Constants, tiles, count, rows, stride);
         }
         else if (_trials > 1)
         {
-            Terms<TLanes>.Logs(this, new SmallTerm(_trials), Constants, tiles, count, rows, stride);
+            Terms<TLanes>.LogDensities(this, new SmallTerm(_trials), Constants, tiles, count, rows, stride);
         }
-        else if (!RunGenerated(tiles, count, rows, stride, Constants, Dimensions * Terms<TLanes>.Constants))
+        else if (!TryGeneratedKernel(tiles, count, rows, stride, Constants, Dimensions * Terms<TLanes>.Constants))
         {
-            Terms<TLanes>.Logs(this, default(BernoulliTerm), Constants, tiles, count, rows, stride);
+            Terms<TLanes>.LogDensities(this, default(BernoulliTerm), Constants, tiles, count, rows, stride);
         }
     }
 
@@ -59,7 +59,7 @@ internal sealed unsafe class BinomialDensity<TLanes>(FamilyRecipe recipe) : Coun
         constants[2] = value;
     }
 
-    /// <summary>While a failure has been seen, rounding must not make the next one impossible.</summary>
+    /// <summary>If there were any failures the estimate stays below 1, or rounding would make them impossible.</summary>
     protected override double Estimate(double events, double rest, Priors priors, int cell)
     {
         (double successes, double failures) = (events + priors.Emissions[cell], rest + priors.Emissions[cell]);

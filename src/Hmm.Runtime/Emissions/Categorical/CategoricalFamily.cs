@@ -7,7 +7,7 @@ namespace Hmm.Emissions;
 /// <summary>Distributions over symbols. Where a mean is asked for, a symbol stands for its indicator vector.</summary>
 internal sealed class CategoricalFamily : Family
 {
-    private const int MostSymbolsDrawn = 6;
+    private const int MostSymbolsShown = 6;
 
     private readonly Lock _gate = new();
     private SymbolTable? _logs;
@@ -30,7 +30,7 @@ internal sealed class CategoricalFamily : Family
     public SymbolTable Table { get; }
 
     /// <summary>The logarithms of <see cref="Table"/>. They are taken on first use, since training seldom needs them.</summary>
-    public SymbolTable Logs => _logsAreCurrent ? _logs! : TakeLogs();
+    public SymbolTable LogTable => _logsAreCurrent ? _logs! : TakeLogs();
 
     public override ParameterTable[] Tables { get; }
 
@@ -79,9 +79,9 @@ internal sealed class CategoricalFamily : Family
     {
         double[] row = Probabilities[index].ToArray();
         int[] likeliest = [.. Enumerable.Range(0, Symbols).Where(x => row[x] > 0).OrderByDescending(x => row[x])];
-        IEnumerable<string> lines = likeliest.Take(MostSymbolsDrawn)
+        IEnumerable<string> lines = likeliest.Take(MostSymbolsShown)
             .Select(x => $"{symbolNames?[x] ?? x.ToString(CultureInfo.InvariantCulture)}: {ShortText.Number(row[x])}");
-        return likeliest.Length > MostSymbolsDrawn ? lines.Append("...") : lines;
+        return likeliest.Length > MostSymbolsShown ? lines.Append("...") : lines;
     }
 
     private SymbolTable TakeLogs()

@@ -13,13 +13,13 @@ internal sealed unsafe class SymbolEmission : Emission<int>
 {
     private const int SmallSums = 512;
 
-    /// <summary>How many steps of the whole data's frequencies a start adds to a state's labelled steps.</summary>
+    /// <summary>In a start, the whole data's frequencies count as this many steps beside a state's labelled ones.</summary>
     private const double StartWeight = 5;
 
     private readonly CategoricalFamily _family;
     private readonly SymbolTable _table;
 
-    // The sums have a row for each symbol and one for missing values. If that is small each lane gets its own copy, since
+    // The sums have a row for each symbol and one for missing values. If they are few, each lane gets its own copy, since
     // lanes that see the same symbol would wait for each other's stores.
     private readonly int _copyLength;
     private readonly int _copies;
@@ -73,14 +73,14 @@ internal sealed unsafe class SymbolEmission : Emission<int>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override double* Evaluate(in Stage stage, int start, int steps, double* rows, int stride)
     {
-        _table.Look(stage, start, steps, rows, stride);
+        _table.LookUp(stage, start, steps, rows, stride);
         return null;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override double* EvaluateLogs(in Stage stage, int start, int steps, double* rows, int stride, bool takeOutLargest)
     {
-        _family.Logs.Look(stage, start, steps, rows, stride);
+        _family.LogTable.LookUp(stage, start, steps, rows, stride);
         return null;
     }
 

@@ -30,8 +30,13 @@ internal sealed unsafe class SymbolTable(int states, int symbols)
         {
             for (int x = 0; x <= symbols; x++)
             {
-                double value = x == symbols ? _missing : probabilities[(j * symbols) + x];
-                value = logs && x < symbols ? Math.Log(value) : value;
+                double value = _missing;
+                if (x < symbols)
+                {
+                    double probability = probabilities[(j * symbols) + x];
+                    value = logs ? Math.Log(probability) : probability;
+                }
+
                 _bySymbol.Pointer[(x * pitch) + j] = value;
                 if (symbols <= PermuteEntries && x < PermuteEntries)
                 {
@@ -42,7 +47,7 @@ internal sealed unsafe class SymbolTable(int states, int symbols)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Look(in Stage stage, int start, int steps, double* rows, int stride)
+    public void LookUp(in Stage stage, int start, int steps, double* rows, int stride)
     {
         Debug.Assert(start >= 0 && start + steps <= stage.Steps, "The steps are not on the stage.");
         uint* run = (uint*)stage.Memory + start;
@@ -184,24 +189,4 @@ internal sealed unsafe class SymbolTable(int states, int symbols)
                 Avx512F.PermuteVar8x64x2(low, symbol, high),
                 missing);
     }
-}
-
-/// <summary>For each lane, the row of a table that its symbol at one step selects. Writing adds to the row.</summary>
-/// <param name="table">The first row.</param>
-/// <param name="pitch">The distance between rows.</param>
-/// <param name="symbols">The first lane's staged symbol.</param>
-/// <param name="lanePitch">The distance between the symbols of two lanes.</param>
-/// <param name="laneOffset">The distance between the tables of two lanes; 0 if they share one.</param>
-internal readonly unsafe struct SymbolRows<TLanes>(double* table, nint pitch, uint* symbols, nint lanePitch, nint laneOffset)
-    : IRowSource<TLanes>, IRowTarget<TLanes>
-    where TLanes : unmanaged, ILanes<TLanes>
-{
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public TLanes Read(int row) => *Row(row);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Write(int row, TLanes value) => *Row(row) += value;
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private TLanes* Row(int lane) => (TLanes*)(table + (lane * laneOffset) + (symbols[lane * lanePitch] * pitch));
 }

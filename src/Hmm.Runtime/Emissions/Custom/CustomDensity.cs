@@ -11,7 +11,7 @@ internal sealed unsafe class CustomDensity<T, TLanes> : Density<TLanes>
     where T : unmanaged
     where TLanes : unmanaged, ILanes<TLanes>
 {
-    /// <summary>The log-density that stands for −∞ once any value is admitted.</summary>
+    /// <summary>The log-density that replaces −∞ after <see cref="AdmitAnyValue"/>.</summary>
     private const double Unlikely = -700;
 
     private readonly IEmissionFamily<T> _family;
@@ -41,7 +41,7 @@ internal sealed unsafe class CustomDensity<T, TLanes> : Density<TLanes>
 
     public override void AdmitAnyValue() => _admitsAnyValue = _sums > 0;
 
-    public override void Logs(double* tiles, int count, double* rows, int stride)
+    public override void LogDensities(double* tiles, int count, double* rows, int stride)
     {
         using Scratch scratch = Scratch.Of<T>(Dimensions);
         var observation = new Span<T>(scratch.Pointer, Dimensions);
@@ -68,13 +68,22 @@ internal sealed unsafe class CustomDensity<T, TLanes> : Density<TLanes>
 
     public override void Accumulate(double* tiles, int count, double* gamma, int stride, Span<double> statistics)
     {
+        if (_sums == 0)
+        {
+            return;
+        }
+
         using Scratch scratch = Scratch.Of<T>(Dimensions);
         var observation = new Span<T>(scratch.Pointer, Dimensions);
-        for (int point = 0; point < count * TLanes.Count && _sums > 0; point++)
+        for (int point = 0; point < count * TLanes.Count; point++)
         {
-            bool present = Gather(tiles, point, observation);
+            if (!Gather(tiles, point, observation))
+            {
+                continue;
+            }
+
             double* weight = gamma + ((nint)(point / TLanes.Count) * stride) + (point % TLanes.Count);
-            for (int k = 0; k < Count && present; k++, weight += TLanes.Count)
+            for (int k = 0; k < Count; k++, weight += TLanes.Count)
             {
                 if (*weight > 0)
                 {
@@ -88,10 +97,15 @@ internal sealed unsafe class CustomDensity<T, TLanes> : Density<TLanes>
     /// <summary>Updates a copy, so that a family that fails leaves the parameters as they were.</summary>
     public override void Maximize(Span<double> statistics, FitOptions options)
     {
+        if (!options.Updates(ParameterGroups.Emissions))
+        {
+            return;
+        }
+
         using Scratch scratch = Scratch.Of<double>(_parameters.Values.Length);
         var updated = new Span<double>(scratch.Pointer, _parameters.Values.Length);
         _parameters.Values.CopyTo(updated);
-        for (int k = 0; k < Count && options.Updates(ParameterGroups.Emissions); k++)
+        for (int k = 0; k < Count; k++)
         {
             Span<double> row = updated.Slice(k * _parameters.Columns, _parameters.Columns);
             if (statistics[k] > NoWeight)
@@ -101,8 +115,11 @@ internal sealed unsafe class CustomDensity<T, TLanes> : Density<TLanes>
 
             foreach (double value in row)
             {
-                _ = double.IsFinite(value) ? 0 : throw new InvalidOperationException(
-                    Invariant($"{_family.Name}.Update gave state {k} the parameter {value}; it must be finite."));
+                if (!double.IsFinite(value))
+                {
+                    throw new InvalidOperationException(
+                        Invariant($"{_family.Name}.Update gave state {k} the parameter {value}; it must be finite."));
+                }
             }
         }
 
@@ -124,7 +141,7 @@ internal sealed unsafe class CustomDensity<T, TLanes> : Density<TLanes>
         _family.Sample(_parameters[index], random, values);
         for (int d = 0; d < values.Length; d++)
         {
-            observation[d] = Tiles.ToDouble(values[d]);
+            observation[d] = Coordinates.From(values[d]);
         }
     }
 
@@ -147,10 +164,13 @@ internal sealed unsafe class CustomDensity<T, TLanes> : Density<TLanes>
 
     protected override void Reset(PointSample sample, FitOptions options)
     {
-        for (int k = 0; k < Count && options.Updates(ParameterGroups.Emissions); k++)
+        if (options.Updates(ParameterGroups.Emissions))
         {
-            _parameters[k].Clear();
-            _family.Initialize(_parameters[k]);
+            for (int k = 0; k < Count; k++)
+            {
+                _parameters[k].Clear();
+                _family.Initialize(_parameters[k]);
+            }
         }
     }
 
@@ -161,7 +181,7 @@ internal sealed unsafe class CustomDensity<T, TLanes> : Density<TLanes>
         bool present = false;
         for (int d = 0; d < observation.Length; d++, x += TLanes.Count)
         {
-            observation[d] = Tiles.FromDouble<T>(*x);
+            observation[d] = Coordinates.ToValue<T>(*x);
             present |= !double.IsNaN(*x);
         }
 

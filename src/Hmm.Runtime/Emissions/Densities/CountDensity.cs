@@ -30,14 +30,12 @@ internal abstract unsafe class CountDensity<TLanes> : Density<TLanes>
     /// <summary>A count x adds x to the first sum, and A + B x to the second.</summary>
     protected abstract (double A, double B) SecondSum { get; }
 
-    public sealed override void Refresh()
+    public override void Refresh()
     {
         for (int cell = 0; cell < Values.Length; cell++)
         {
             Derive(Values[cell], Constants + (cell * Terms<TLanes>.Constants));
         }
-
-        Refreshed();
     }
 
     public override void RequireFit(Priors priors) => priors.Emissions.RequireFit(nameof(priors.Emissions), Count, Dimensions);
@@ -47,10 +45,13 @@ internal abstract unsafe class CountDensity<TLanes> : Density<TLanes>
 
     public sealed override void Maximize(Span<double> statistics, FitOptions options)
     {
-        for (int cell = 0; cell < Values.Length && options.Updates(ParameterGroups.Emissions); cell++)
+        if (options.Updates(ParameterGroups.Emissions))
         {
-            double estimate = Estimate(statistics[2 * cell], statistics[(2 * cell) + 1], options.Priors, cell);
-            Values[cell] = double.IsFinite(estimate) ? estimate : Values[cell];
+            for (int cell = 0; cell < Values.Length; cell++)
+            {
+                double estimate = Estimate(statistics[2 * cell], statistics[(2 * cell) + 1], options.Priors, cell);
+                Values[cell] = double.IsFinite(estimate) ? estimate : Values[cell];
+            }
         }
 
         Refresh();
@@ -98,13 +99,10 @@ internal abstract unsafe class CountDensity<TLanes> : Density<TLanes>
         AddMean(own, weight, centre, mean, covariance);
     }
 
+    /// <summary>Computes the constants of one distribution and dimension from its parameter.</summary>
     protected abstract void Derive(double value, double* constants);
 
-    protected virtual void Refreshed()
-    {
-    }
-
-    /// <summary>The update of one parameter; not finite if there is nothing to go by.</summary>
+    /// <summary>The update of one parameter from its two sums; not finite if there is nothing to go by.</summary>
     protected abstract double Estimate(double events, double rest, Priors priors, int cell);
 
     protected abstract double LogPrior(double value, Priors priors, int cell);
@@ -113,10 +111,14 @@ internal abstract unsafe class CountDensity<TLanes> : Density<TLanes>
 
     protected abstract (double Mean, double Variance) MomentsOf(double value);
 
-    /// <summary>One half is a valid parameter of either family, for a column that has no data.</summary>
+    /// <summary>A column that has no data keeps one half, which is valid both as a rate and as a probability.</summary>
     protected sealed override void Reset(PointSample sample, FitOptions options)
     {
-        Values.AsSpan(0, options.Updates(ParameterGroups.Emissions) ? Values.Length : 0).Fill(0.5);
+        if (options.Updates(ParameterGroups.Emissions))
+        {
+            Array.Fill(Values, 0.5);
+        }
+
         Refresh();
     }
 
@@ -124,7 +126,7 @@ internal abstract unsafe class CountDensity<TLanes> : Density<TLanes>
     protected sealed override double Overdispersion(PointSample sample) =>
         Math.Sqrt(sample.Variances.Zip(sample.Means, (variance, mean) => mean > 0 ? variance / mean : 1).Append(1).Max());
 
-    /// <summary>Sets each point's last value to a sum over its counts.</summary>
+    /// <summary>Sets each point's last value to the sum of <c>term(count, trials)</c> over its counts.</summary>
     [MethodImpl(Lanes.Hot)]
     protected void Annotate(double* tiles, int count, delegate*<double, double, double> term, double trials)
     {

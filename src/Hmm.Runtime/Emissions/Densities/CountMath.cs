@@ -4,7 +4,7 @@ using Hmm.Core;
 namespace Hmm.Emissions;
 
 /// <summary>
-/// The segments of a Poisson log-probability. For large counts x ln λ − λ − ln x! cancels, so it is split as Loader (2000) does,
+/// The parts of a Poisson log-probability. For large counts x ln λ − λ − ln x! cancels, so it is split as Loader (2000) does,
 /// into <see cref="AtOwnRate"/> less <see cref="Deviance"/>, which are both small where the probability is not.
 /// </summary>
 internal static class CountMath
@@ -20,9 +20,12 @@ internal static class CountMath
     public static double LogFactorial(double x) => x < Tabled ? LogFactorials[(int)x] : (x * Math.Log(x)) - x - AtOwnRate(x);
 
     /// <summary>The log-probability of a count at a rate equal to it, by Stirling's series.</summary>
-    public static double AtOwnRate(double x) => x == 0 ? 0
-        : x < Tabled ? (x * Math.Log(x)) - x - LogFactorials[(int)x]
-        : (-0.5 * Math.Log(2 * Math.PI * x)) - ((1.0 / 12 - ((1.0 / 360 - (1.0 / 1260 / (x * x))) / (x * x))) / x);
+    public static double AtOwnRate(double x) => x switch
+    {
+        0 => 0,
+        < Tabled => (x * Math.Log(x)) - x - LogFactorials[(int)x],
+        _ => (-0.5 * Math.Log(2 * Math.PI * x)) - ((1.0 / 12 - ((1.0 / 360 - (1.0 / 1260 / (x * x))) / (x * x))) / x),
+    };
 
     /// <summary>x ln(x / rate) + rate − x.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

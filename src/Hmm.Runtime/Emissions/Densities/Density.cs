@@ -12,20 +12,20 @@ namespace Hmm.Emissions;
 /// <remarks>A row holds a vector for each distribution, and belongs to one tile; rows are <c>stride</c> values apart.</remarks>
 internal abstract unsafe class Density(FamilyRecipe recipe) : Family(recipe)
 {
-    /// <summary>The share of a point that a start spreads over all distributions, so that none starts out degenerate.</summary>
-    private const double Spread = 0.02;
+    /// <summary>In a start, this share of each point goes to all distributions alike, so that none is degenerate.</summary>
+    private const double SharedWeight = 0.02;
 
     /// <summary>Sums with less weight than this have lost their digits to underflow, and count as no data.</summary>
     public const double NoWeight = 1e-280;
 
-    /// <summary>Finishes a sentence on a value that was refused.</summary>
+    /// <summary>Says what a value must be, at the end of the message for one that is refused.</summary>
     public virtual string Expected => "a value must be finite, or NaN if it is missing";
 
     /// <summary>The integers that a coordinate may be.</summary>
     public virtual (int Least, int Most) Range => (int.MinValue, int.MaxValue);
 
     /// <summary>The position of the first real value that is refused, or −1.</summary>
-    public virtual int FirstBad(ReadOnlySpan<double> values) => MemoryMarshal.Cast<double, long>(values).IndexOfAny(
+    public virtual int FirstInvalid(ReadOnlySpan<double> values) => MemoryMarshal.Cast<double, long>(values).IndexOfAny(
         BitConverter.DoubleToInt64Bits(double.PositiveInfinity), BitConverter.DoubleToInt64Bits(double.NegativeInfinity));
 
     /// <summary>
@@ -36,23 +36,22 @@ internal abstract unsafe class Density(FamilyRecipe recipe) : Family(recipe)
         where T : unmanaged
     {
         int bad = typeof(T) == typeof(int)
-            ? FirstBad(MemoryMarshal.Cast<T, int>(values))
-            : FirstBad(MemoryMarshal.Cast<T, double>(values));
+            ? FirstInvalid(MemoryMarshal.Cast<T, int>(values))
+            : FirstInvalid(MemoryMarshal.Cast<T, double>(values));
         if (bad >= 0)
         {
-            throw Refusal(Tiles.ToDouble(values[bad]), bad, sequence);
+            throw Refusal(Coordinates.From(values[bad]), bad, sequence);
         }
     }
 
-    /// <summary>
-    /// Fills tiles from a run of points for each lane. The runs are <paramref name="pitch"/> apart, and padded.
-    /// </summary>
+    /// <summary>Fills tiles from a run of points for each lane. The runs are padded, and <c>pitch</c> values apart.</summary>
     public abstract void Interleave(double* runs, nint pitch, int count, double* tiles);
 
-    /// <summary>Fills the last vector of each tile, with whatever about its points is the same for all distributions.</summary>
+    /// <summary>Fills the last vector of each tile with what all distributions need of a point, such as −ln x!.</summary>
     public abstract void Annotate(double* tiles, int count);
 
-    public abstract void Logs(double* tiles, int count, double* rows, int stride);
+    /// <summary>Fills a row for each tile. A missing value is marginalised out.</summary>
+    public abstract void LogDensities(double* tiles, int count, double* rows, int stride);
 
     /// <summary>Turns rows of logarithms into probabilities relative to each point's largest, which goes to its offset.</summary>
     public abstract void Exponentiate(double* rows, int count, int stride, double* offsets);
@@ -71,7 +70,7 @@ internal abstract unsafe class Density(FamilyRecipe recipe) : Family(recipe)
     public virtual void Initialize(PointSample sample, int[] labels, Random random, FitOptions options)
     {
         int width = Lanes.Widest, stride = Count * width;
-        double spread = Spread / Count / Overdispersion(sample);
+        double shared = SharedWeight / Count / Overdispersion(sample);
         double[] statistics = new double[Layout.Length];
         using Scratch tile = Scratch.Of<double>(Tiles.Length(Dimensions)), weights = Scratch.Of<double>(stride);
         var gamma = (double*)weights.Pointer;
@@ -84,8 +83,13 @@ internal abstract unsafe class Density(FamilyRecipe recipe) : Family(recipe)
             {
                 // Drawn point by point, so that a seed means the same at any vector width.
                 (int lane, int k) = Math.DivRem(cell, Count);
-                gamma[(k * width) + lane] =
-                    lane >= points ? 0 : (labels[first + lane] == k ? 1 : 0) + (spread * (0.5 + random.NextDouble()));
+                double weight = 0;
+                if (lane < points)
+                {
+                    weight = (labels[first + lane] == k ? 1 : 0) + (shared * (0.5 + random.NextDouble()));
+                }
+
+                gamma[(k * width) + lane] = weight;
             }
 
             Accumulate((double*)tile.Pointer, 1, gamma, stride, statistics);
@@ -96,28 +100,26 @@ internal abstract unsafe class Density(FamilyRecipe recipe) : Family(recipe)
         {
             Frozen = options.Frozen,
             CovarianceFloor = options.CovarianceFloor,
-            Priors = new Priors { Emissions = spread * Count },
+            Priors = new Priors { Emissions = shared * Count },
         });
     }
 
     public override IEnumerable<string> Describe(int index, IReadOnlyList<string>? symbolNames) =>
         Tables.Take(1).Select(table => $"{table.Name}: {ShortText.Numbers(table[index])}");
 
-    /// <summary>
-    /// Gives every distribution parameters that suit the sample as a whole, and owe nothing to its earlier ones.
-    /// </summary>
+    /// <summary>Replaces the parameters of every distribution with ones that suit the sample as a whole.</summary>
     protected virtual void Reset(PointSample sample, FitOptions options)
     {
     }
 
     /// <summary>
-    /// How many times wider the sample is than one distribution can be. A start spreads that much less of each point, or far
-    /// clusters would pull a distribution clear off its own.
+    /// How many times wider the sample is than one distribution can be. <see cref="SharedWeight"/> is divided by this, or
+    /// distant clusters would pull a distribution away from its own cluster.
     /// </summary>
     protected virtual double Overdispersion(PointSample sample) => 1;
 
-    /// <summary>Runs the generated density for each distribution, if there is one.</summary>
-    protected bool RunGenerated(double* tiles, int count, double* rows, int stride, double* constants, int pitch)
+    /// <summary>Fills the rows with the generated kernel, if there is one, and tells whether it did.</summary>
+    protected bool TryGeneratedKernel(double* tiles, int count, double* rows, int stride, double* constants, int pitch)
     {
         if (Recipe.Kernels is not { } kernels || Lanes.Widest == 1)
         {
@@ -135,7 +137,7 @@ internal abstract unsafe class Density(FamilyRecipe recipe) : Family(recipe)
         return true;
     }
 
-    private int FirstBad(ReadOnlySpan<int> values)
+    private int FirstInvalid(ReadOnlySpan<int> values)
     {
         (int least, int most) = Range;
         for (int at = 0; values[at..].IndexOfAnyExceptInRange(least, most) is >= 0 and var next; at += next + 1)
@@ -152,71 +154,8 @@ internal abstract unsafe class Density(FamilyRecipe recipe) : Family(recipe)
     private ArgumentException Refusal(double value, int position, int sequence)
     {
         (int step, int dimension) = Math.DivRem(position, Dimensions);
-        string place = sequence < 0 ? $"(row {step}, column {dimension})"
-            : $"of sequence {sequence}{(Dimensions > 1 ? $" (step {step}, dimension {dimension})" : "")}";
+        string detail = Dimensions > 1 ? $" (step {step}, dimension {dimension})" : "";
+        string place = sequence < 0 ? $"(row {step}, column {dimension})" : $"of sequence {sequence}{detail}";
         return new(FormattableString.Invariant($"The value at position {position} {place} is {value}; {Expected}."));
     }
-}
-
-/// <summary>A density at the hardware's vector width.</summary>
-internal abstract unsafe class Density<TLanes>(FamilyRecipe recipe) : Density(recipe)
-    where TLanes : unmanaged, ILanes<TLanes>
-{
-    [MethodImpl(Lanes.Hot)]
-    public sealed override void Interleave(double* runs, nint pitch, int count, double* tiles)
-    {
-        TLanes* turned = stackalloc TLanes[TLanes.Count], next = (TLanes*)tiles;
-        for (nint at = 0, size = Dimensions, end = count * size, left = size; at < end; at += TLanes.Count)
-        {
-            TLanes.Transpose(new StridedRows<TLanes>(runs + at, pitch), new StridedRows<TLanes>((double*)turned, TLanes.Count));
-            for (nint i = 0; i < TLanes.Count && at + i < end; i++)
-            {
-                *next++ = turned[i];
-                if (--left == 0)
-                {
-                    left = size;
-                    next++;
-                }
-            }
-        }
-    }
-
-    /// <summary>Zeroes the last vector.</summary>
-    [MethodImpl(Lanes.Hot)]
-    public override void Annotate(double* tiles, int count)
-    {
-        for (nint tile = 1; tile <= count; tile++)
-        {
-            ((TLanes*)tiles)[(tile * (Dimensions + 1)) - 1] = default;
-        }
-    }
-
-    [MethodImpl(Lanes.Hot)]
-    public sealed override void Exponentiate(double* rows, int count, int stride, double* offsets)
-    {
-        for (nint tile = 0; tile < count; tile++, rows += stride)
-        {
-            ((TLanes*)offsets)[tile] = Exponential<TLanes>.Relative((TLanes*)rows, Count);
-        }
-    }
-
-    [MethodImpl(Lanes.Hot)]
-    public sealed override void SubtractLargest(double* rows, int count, int stride, double* offsets)
-    {
-        nint states = Count;
-        for (nint tile = 0; tile < count; tile++, rows += stride)
-        {
-            var row = (TLanes*)rows;
-            TLanes largest = ((TLanes*)offsets)[tile] = Exponential<TLanes>.Largest(row, states);
-            for (nint k = 0; k < states; k++)
-            {
-                row[k] -= largest;
-            }
-        }
-    }
-
-    /// <summary>In each lane, <paramref name="then"/> unless <paramref name="x"/> is NaN or −∞.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    protected static TLanes IfPresent(TLanes x, TLanes then, TLanes otherwise = default) =>
-        TLanes.IfLess(TLanes.Broadcast(double.NegativeInfinity), x, then, otherwise);
 }

@@ -14,18 +14,19 @@ namespace Hmm.Emissions;
 internal sealed unsafe class PointEmission<T>(Density density) : Emission<T>(density, isInLogs: true)
     where T : unmanaged
 {
-    /// <summary>The tiles whose rows are copied at a time.</summary>
-    private const int Chunk = 32;
+    /// <summary>The most tiles whose rows are copied at a time.</summary>
+    private const int MostTiles = 32;
 
+    /// <summary>What the rows hold. Posteriors go from the rows to the density, and all else goes the other way.</summary>
     private enum Transfer
     {
         Probabilities,
         RelativeLogs,
         Logs,
-        Weights,
+        Posteriors,
     }
 
-    /// <summary>A row is relative to its largest value, so a step costs only the surprise at which state that is.</summary>
+    /// <summary>A row is divided by its largest value, so a step costs only about log₂ of the number of states.</summary>
     public override double BitsPerStep => Math.Min(Math.Log2(States), 3);
 
     public override int SumsLength { get; } = density.Layout.Length;
@@ -42,7 +43,7 @@ internal sealed unsafe class PointEmission<T>(Density density) : Emission<T>(den
     {
         if (stage.Lanes == Width)
         {
-            Tiles.ToDoubles(values, new Span<double>(Runs(stage) + (lane * RunLength(stage.Steps)), stage.Steps * Dimensions));
+            Coordinates.Fill(values, new Span<double>(Runs(stage) + (lane * RunLength(stage.Steps)), stage.Steps * Dimensions));
         }
         else
         {
@@ -67,18 +68,18 @@ internal sealed unsafe class PointEmission<T>(Density density) : Emission<T>(den
 
     public override double* Evaluate(in Stage stage, int start, int steps, double* rows, int stride)
     {
-        Run(Transfer.Probabilities, stage, start, steps, rows, stride, null);
+        TransferSteps(Transfer.Probabilities, stage, start, steps, rows, stride, null);
         return Offsets(stage) + (start * stage.Lanes);
     }
 
     public override double* EvaluateLogs(in Stage stage, int start, int steps, double* rows, int stride, bool takeOutLargest)
     {
-        Run(takeOutLargest ? Transfer.RelativeLogs : Transfer.Logs, stage, start, steps, rows, stride, null);
+        TransferSteps(takeOutLargest ? Transfer.RelativeLogs : Transfer.Logs, stage, start, steps, rows, stride, null);
         return takeOutLargest ? Offsets(stage) + (start * stage.Lanes) : null;
     }
 
     public override void EvaluateRaw(in Stage stage, int start, int steps, double* rows, int stride) =>
-        Run(Transfer.Logs, stage, start, steps, rows, stride, null);
+        TransferSteps(Transfer.Logs, stage, start, steps, rows, stride, null);
 
     public override double* EvaluateRaw(ReadOnlySpan<T> observation, double* room)
     {
@@ -86,12 +87,12 @@ internal sealed unsafe class PointEmission<T>(Density density) : Emission<T>(den
         var stage = new Stage(memory.Pointer, lanes: 1, steps: 1, ranges: null);
         Put(stage, 0, observation);
         FinishStage(stage);
-        Run(Transfer.Logs, stage, 0, 1, room, Lanes.Pad(States), null);
+        TransferSteps(Transfer.Logs, stage, 0, 1, room, Lanes.Pad(States), null);
         return room;
     }
 
     public override void Accumulate(in Stage stage, int start, int steps, double* gamma, int stride, double* sums) =>
-        Run(Transfer.Weights, stage, start, steps, gamma, stride, sums);
+        TransferSteps(Transfer.Posteriors, stage, start, steps, gamma, stride, sums);
 
     public override void Merge(double* total, double* sums) => Commit(sums, 1, new Span<double>(total, SumsLength));
 
@@ -113,16 +114,16 @@ internal sealed unsafe class PointEmission<T>(Density density) : Emission<T>(den
             times[i] = (double)step / data.Steps(sequence);
             for (int d = 0; d < Dimensions; d++)
             {
-                values[(i * Dimensions) + d] = Tiles.ToDouble(data.Slice(sequence, step, 1)[d]);
+                values[(i * Dimensions) + d] = Coordinates.From(data.Slice(sequence, step, 1)[d]);
             }
         }
 
-        // States in order may emit alike, so there a step's place in its sequence counts as much as its values.
+        // Ordered states may emit alike, so for them a step's place in its sequence counts as much as its values.
         var sample = new PointSample(values, Dimensions);
-        int[] clusters = KMeans.Cluster(isOrdered ? sample.Beside(times) : sample, States, random, start, known);
+        int[] clusters = KMeans.Cluster(isOrdered ? sample.WithColumn(times) : sample, States, random, start, known);
         if (labels is null)
         {
-            // That is the order which a left-to-right model needs, and any other does not mind.
+            // A left-to-right model needs its clusters in order of their mean time. To any other the order is immaterial.
             int[] order =
                 [.. clusters.Zip(times).GroupBy(p => p.First).OrderBy(g => g.Average(p => p.Second)).Select(g => g.Key)];
             clusters = Array.ConvertAll(clusters, cluster => Array.IndexOf(order, cluster));
@@ -134,65 +135,71 @@ internal sealed unsafe class PointEmission<T>(Density density) : Emission<T>(den
     /// <summary>Picks some of the steps that have a weight and, if there are labels, a label.</summary>
     private List<(int, int)> Pick(in Dataset<T> data, int* labels, Random random)
     {
-        List<(int, int)> picked = [];
-        long[]? picks = null;
-
-        // The first round counts the steps, and the second collects those that were picked.
-        for (int round = 0; round < 2; round++)
+        long eligible = 0;
+        for (int sequence = 0; sequence < data.Count; sequence++)
         {
-            long seen = 0;
-            for (int sequence = 0; sequence < data.Count; sequence++)
+            for (int t = 0, steps = data.Steps(sequence); t < steps; t++)
             {
-                for (int t = 0, steps = data.Weight(sequence) > 0 ? data.Steps(sequence) : 0; t < steps; t++)
+                eligible += IsEligible(data, labels, sequence, t) ? 1 : 0;
+            }
+        }
+
+        long[] picks = PointSample.Pick(eligible, density, random);
+        List<(int, int)> picked = [];
+        long seen = 0;
+        for (int sequence = 0; sequence < data.Count; sequence++)
+        {
+            for (int t = 0, steps = data.Steps(sequence); t < steps && picked.Count < picks.Length; t++)
+            {
+                if (IsEligible(data, labels, sequence, t) && seen++ == picks[picked.Count])
                 {
-                    if ((labels is null || labels[data.Offset(sequence) + t] >= 0)
-                        && seen++ == (picked.Count < picks?.Length ? picks[picked.Count] : -1))
-                    {
-                        picked.Add((sequence, t));
-                    }
+                    picked.Add((sequence, t));
                 }
             }
-
-            picks ??= PointSample.Pick(seen, density, random);
         }
 
         return picked;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        static bool IsEligible(in Dataset<T> data, int* labels, int sequence, int step) =>
+            data.Weight(sequence) > 0 && (labels is null || labels[data.Offset(sequence) + step] >= 0);
     }
 
     private double* Tile(in Stage stage, int index) => (double*)stage.Memory + ((nint)index * Tiles.Length(Dimensions));
 
     private double* Offsets(in Stage stage) => Tile(stage, Tiles.For(stage.Lanes * stage.Steps));
 
-    /// <summary>Where each lane's values lie as they came, before they are turned into tiles that are steps.</summary>
+    /// <summary>Each lane's values in their original order, before they are interleaved into one tile a step.</summary>
     private double* Runs(in Stage stage) => Offsets(stage) + (stage.Steps * Width);
 
     /// <summary>An odd number of cache lines keeps the lanes' runs out of each other's cache sets.</summary>
     private long RunLength(int steps) => ((((long)steps * Dimensions) + Lanes.Most - 1) & -Lanes.Most) | Lanes.Most;
 
+    /// <summary>Passes the rows of some steps to or from the density, through a copy unless each step is one tile.</summary>
     [MethodImpl(Lanes.Hot)]
-    private void Run(Transfer transfer, in Stage stage, int start, int steps, double* rows, int stride, double* sums)
+    private void TransferSteps(Transfer transfer, in Stage stage, int start, int steps, double* rows, int stride, double* sums)
     {
         Debug.Assert(start >= 0 && start + steps <= stage.Steps, "The steps are not on the stage.");
         if (stage.Lanes == Width)
         {
-            RunTiles(transfer, stage, start, steps, rows, stride, sums);
+            TransferTiles(transfer, stage, start, steps, rows, stride, sums);
             return;
         }
 
         int lanes = stage.Lanes, first = start * lanes, end = (start + steps) * lanes, pitch = States * Width;
-        int shift = int.Log2(lanes), chunk = Math.Min(Chunk, Tiles.For(end) - (first / Width));
+        int shift = int.Log2(lanes), chunk = Math.Min(MostTiles, Tiles.For(end) - (first / Width));
         using Scratch scratch = Scratch.Of<double>(chunk * pitch);
         var own = (double*)scratch.Pointer;
         for (int tile = first / Width; tile < Tiles.For(end); tile += chunk)
         {
             int count = Math.Min(chunk, Tiles.For(end) - tile);
-            if (transfer == Transfer.Weights)
+            if (transfer == Transfer.Posteriors)
             {
                 new Span<double>(own, count * pitch).Clear();
             }
             else
             {
-                RunTiles(transfer, stage, tile, count, own, pitch, sums);
+                TransferTiles(transfer, stage, tile, count, own, pitch, sums);
             }
 
             for (int point = Math.Max(first, tile * Width); point < Math.Min(end, (tile + count) * Width); point++)
@@ -201,27 +208,35 @@ internal sealed unsafe class PointEmission<T>(Density density) : Emission<T>(den
                 double* inRow = rows + ((nint)((point >> shift) - start) * stride) + (point & (lanes - 1));
                 for (int j = 0; j < States; j++, inTile += Width, inRow += lanes)
                 {
-                    _ = transfer == Transfer.Weights ? *inTile = *inRow : *inRow = *inTile;
+                    if (transfer == Transfer.Posteriors)
+                    {
+                        *inTile = *inRow;
+                    }
+                    else
+                    {
+                        *inRow = *inTile;
+                    }
                 }
             }
 
-            if (transfer == Transfer.Weights)
+            if (transfer == Transfer.Posteriors)
             {
-                RunTiles(transfer, stage, tile, count, own, pitch, sums);
+                TransferTiles(transfer, stage, tile, count, own, pitch, sums);
             }
         }
     }
 
+    /// <summary>Passes rows to or from the density, one for each tile.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void RunTiles(Transfer transfer, in Stage stage, int first, int count, double* rows, int stride, double* sums)
+    private void TransferTiles(Transfer transfer, in Stage stage, int first, int count, double* rows, int stride, double* sums)
     {
-        if (transfer == Transfer.Weights)
+        if (transfer == Transfer.Posteriors)
         {
             density.Accumulate(Tile(stage, first), count, rows, stride, new Span<double>(sums, SumsLength));
             return;
         }
 
-        density.Logs(Tile(stage, first), count, rows, stride);
+        density.LogDensities(Tile(stage, first), count, rows, stride);
         if (transfer == Transfer.Probabilities)
         {
             density.Exponentiate(rows, count, stride, Offsets(stage) + (first * Width));

@@ -14,12 +14,12 @@ internal unsafe interface ITerm<TLanes>
 internal static unsafe class Terms<TLanes>
     where TLanes : unmanaged, ILanes<TLanes>
 {
-    /// <summary>The constants of a dimension, as in <see cref="DensityBlock"/>.</summary>
+    /// <summary>The number of constants of a dimension, as in <see cref="DensityBlock"/>.</summary>
     public const int Constants = 3;
 
-    /// <summary>The runtime's own <see cref="DensityKernels"/>.</summary>
+    /// <summary>Sums the terms of the values that are present, as generated <see cref="DensityKernels"/> do.</summary>
     [MethodImpl(Lanes.Hot)]
-    public static void Logs<TTerm>(
+    public static void LogDensities<TTerm>(
         Density density, TTerm term, double* constants, double* tiles, int count, double* rows, nint stride)
         where TTerm : struct, ITerm<TLanes>
     {
@@ -44,10 +44,11 @@ internal static unsafe class Terms<TLanes>
     /// <summary>For each distribution and dimension, adds Σ γ x and Σ γ (a + b x) over the counts that are present.</summary>
     [MethodImpl(Lanes.Hot)]
     public static void Accumulate(
-        Density density, (double A, double B) rest, double* tiles, int count, double* gamma, nint stride, Span<double> statistics)
+        Density density, (double A, double B) second, double* tiles, int count, double* gamma, nint stride,
+        Span<double> statistics)
     {
         nint size = density.Dimensions;
-        TLanes absent = TLanes.Broadcast(-1), a = TLanes.Broadcast(rest.A), b = TLanes.Broadcast(rest.B);
+        TLanes absent = TLanes.Broadcast(-1), a = TLanes.Broadcast(second.A), b = TLanes.Broadcast(second.B);
         for (int k = 0, cell = 0; k < density.Count; k++)
         {
             for (nint d = 0; d < size; d++, cell += 2)

@@ -1,5 +1,4 @@
 using Hmm.Core;
-using Hmm.Inference;
 using Hmm.Training;
 
 namespace Hmm.Emissions;
@@ -9,18 +8,19 @@ namespace Hmm.Emissions;
 /// </summary>
 internal static unsafe class ColumnScale
 {
-    /// <summary>The widest Gaussians may be holding outliers, until together they have this share of the weight.</summary>
+    /// <summary>The widest Gaussians, up to this share of the weight, are ignored, since they may hold only outliers.</summary>
     private const double Outliers = 0.05;
 
     /// <summary>
-    /// A floor below this only guards against collapse, and so is slower to take a narrow Gaussian for a collapsed one.
+    /// A <see cref="FitOptions.CovarianceFloor"/> below this is meant only to prevent collapse, so a Gaussian must then be
+    /// narrower still before it counts as collapsed.
     /// </summary>
-    private const double Guard = 1e-6;
+    private const double SmallFloor = 1e-6;
 
     /// <summary>A Gaussian with less than this share of the weight has lost its points to others, and shows no scale.</summary>
     private const double Unused = 1e-9;
 
-    /// <summary>In one batch, a Gaussian with less weight than this may lack a spread only because it has one point.</summary>
+    /// <summary>In one batch, a Gaussian with less weight than this may lack a variance only because it has one point.</summary>
     private const double LeastBatchWeight = 1.5;
 
     /// <summary>
@@ -29,79 +29,81 @@ internal static unsafe class ColumnScale
     public static bool IsRounding(double variance, double mean) => variance <= 1e-20 * mean * (1e-20 * mean);
 
     /// <summary>
-    /// A share of the column's typical variance within a Gaussian. If no Gaussian has any, it is of the column's whole variance;
-    /// and if the column is constant, of 1.
+    /// The least variance that the column may have: <see cref="FitOptions.CovarianceFloor"/> times its typical variance within a
+    /// Gaussian. If no Gaussian varies, the column's whole variance takes the place of that; if the column is constant, 1 does.
     /// </summary>
     public static double Floor(GaussianBlocks blocks, Span<double> statistics, int column, FitOptions options)
     {
-        int gaussians = blocks.Means.Length / blocks.Dimensions;
-        using Scratch scratch = Scratch.Of<Spread>(2 * gaussians);
-        var spreads = new Span<Spread>(scratch.Pointer, gaussians);
-        Spread whole = Read(blocks, statistics, column, spreads);
+        int count = blocks.Means.Length / blocks.Dimensions;
+        using Scratch scratch = Scratch.Of<ColumnMoments>(2 * count);
+        var gaussians = new Span<ColumnMoments>(scratch.Pointer, count);
+        ColumnMoments whole = Read(blocks, statistics, column, gaussians);
         double share = Math.Max(options.CovarianceFloor, 1e-30);
         if (!whole.Varies)
         {
             return share;
         }
 
-        // A running average keeps the leaks of early batches, so online training judges by the newest one.
-        Span<Spread> evidence = spreads;
+        // Running statistics still hold the Leakage of early batches, so online training looks for collapse in the latest.
+        Span<ColumnMoments> evidence = gaussians;
         double leastWeight = Math.Max(Unused * whole.Weight, Density.NoWeight);
         if (options.LatestBatch is { } latest)
         {
-            evidence = new Span<Spread>((Spread*)scratch.Pointer + gaussians, gaussians);
+            evidence = new Span<ColumnMoments>((ColumnMoments*)scratch.Pointer + count, count);
             leastWeight = LeastBatchWeight;
             Read(blocks, latest.Values[^statistics.Length..], column, evidence);
         }
 
-        double collapsed = options.CovarianceFloor * Math.Min(1, options.CovarianceFloor / Guard);
-        double floor = share * Typical(spreads, collapsed, whole.Variance);
-        if (LeaveOutCollapsing(spreads, evidence, leastWeight) is double widest)
+        double collapsed = options.CovarianceFloor * Math.Min(1, options.CovarianceFloor / SmallFloor);
+        double floor = share * Typical(gaussians, collapsed, whole.Variance);
+        if (LeaveOutCollapsing(gaussians, evidence, leastWeight) is double widest)
         {
-            floor = Math.Max(floor, Math.Min(widest, share * Typical(spreads, collapsed, whole.Variance)));
+            floor = Math.Max(floor, Math.Min(widest, share * Typical(gaussians, collapsed, whole.Variance)));
         }
 
         return Math.Max(floor, 1e-300);
     }
 
-    /// <summary>Fills in the column's spread in each Gaussian, and returns that in all of them together.</summary>
-    private static Spread Read(GaussianBlocks blocks, Span<double> statistics, int column, Span<Spread> spreads)
+    /// <summary>Fills in the column's moments in each Gaussian, and returns those of all of them together.</summary>
+    private static ColumnMoments Read(
+        GaussianBlocks blocks, Span<double> statistics, int column, Span<ColumnMoments> gaussians)
     {
         int size = blocks.Size, i = column % size;
         Span<double> part = stackalloc double[Moments.Length(1)];
         var all = new Moments(stackalloc double[Moments.Length(1)], 1);
-        spreads.Clear();
-        for (int k = 0, cell = column; k < spreads.Length; k++, cell += blocks.Dimensions)
+        gaussians.Clear();
+        for (int k = 0, cell = column; k < gaussians.Length; k++, cell += blocks.Dimensions)
         {
             if (Moments.At(statistics, size, cell / size) is { Weight: > Density.NoWeight } own)
             {
                 (part[0], part[1], part[2], part[3]) = (own.Weight, own.Shift[i], own.Sums[i], own.Squares[i * (size + 1)]);
                 all.Add(new Moments(part, 1));
-                spreads[k] = new Spread(own.Weight, own.Shift[i], own.Scatter(i, i) / own.Weight, blocks.Variance(cell));
+                gaussians[k] = new(own.Weight, own.Shift[i], own.Scatter(i, i) / own.Weight, blocks.Variance(cell));
             }
         }
 
-        return new Spread(all.Weight, all.Shift[0], all.Scatter(0, 0) / all.Weight, OldVariance: 0);
+        return new ColumnMoments(all.Weight, all.Shift[0], all.Scatter(0, 0) / all.Weight, OldVariance: 0);
     }
 
-    /// <summary>Leaves out each Gaussian that has not shown a spread of its own.</summary>
-    /// <param name="spreads">The Gaussians.</param>
+    /// <summary>Leaves out each Gaussian that has not shown a variance of its own.</summary>
+    /// <param name="gaussians">The Gaussians.</param>
     /// <param name="evidence">The same Gaussians in the data that they are judged by. It may be the same memory.</param>
     /// <param name="leastWeight">The weight that a Gaussian needs in the evidence to be judged.</param>
-    /// <returns>The widest that collapsing Gaussians may be held; <see langword="null"/> if there are none.</returns>
-    private static double? LeaveOutCollapsing(Span<Spread> spreads, ReadOnlySpan<Spread> evidence, double leastWeight)
+    /// <returns>The highest floor that collapsing Gaussians allow; <see langword="null"/> if there are none.</returns>
+    private static double? LeaveOutCollapsing(
+        Span<ColumnMoments> gaussians, ReadOnlySpan<ColumnMoments> evidence, double leastWeight)
     {
         double? widest = null;
-        for (int k = 0; k < spreads.Length; k++)
+        for (int k = 0; k < gaussians.Length; k++)
         {
-            Spread own = evidence[k];
+            ColumnMoments own = evidence[k];
             if (own.Weight < leastWeight)
             {
-                spreads[k].IsLeftOut = true;
+                gaussians[k].IsLeftOut = true;
             }
             else if (CollapseLimit(own, evidence) is double limit)
             {
-                spreads[k].IsLeftOut = true;
+                gaussians[k].IsLeftOut = true;
                 widest = Math.Min(widest ?? limit, limit);
             }
         }
@@ -109,8 +111,8 @@ internal static unsafe class ColumnScale
         return widest;
     }
 
-    /// <summary>The widest that a Gaussian may be held, if it may be collapsing; otherwise <see langword="null"/>.</summary>
-    private static double? CollapseLimit(Spread own, ReadOnlySpan<Spread> all)
+    /// <summary>The highest floor that a Gaussian allows, if it may be collapsing; otherwise <see langword="null"/>.</summary>
+    private static double? CollapseLimit(ColumnMoments own, ReadOnlySpan<ColumnMoments> all)
     {
         if (!own.Varies)
         {
@@ -123,7 +125,7 @@ internal static unsafe class ColumnScale
         }
 
         double farthest = 0;
-        foreach (Spread other in all)
+        foreach (ColumnMoments other in all)
         {
             double squaredGap = (other.Mean - own.Mean) * (other.Mean - own.Mean);
             if (other.Weight > 0 && squaredGap > farthest && Leakage.Explains(own.Variance, own.OldVariance, squaredGap))
@@ -137,23 +139,23 @@ internal static unsafe class ColumnScale
 
     /// <summary>
     /// The weighted geometric mean of the variances, which the distance between Gaussians does not inflate. Left out are those
-    /// of outliers, and those below <paramref name="collapsed"/> times the widest of the rest, which would sink their own floor.
+    /// of outliers, and those below <paramref name="collapsed"/> times the widest of the rest, which would drag the floor down.
     /// </summary>
-    private static double Typical(ReadOnlySpan<Spread> spreads, double collapsed, double whole)
+    private static double Typical(ReadOnlySpan<ColumnMoments> gaussians, double collapsed, double whole)
     {
-        using Scratch scratch = Scratch.Of<double>(2 * spreads.Length);
-        var memory = new Span<double>(scratch.Pointer, 2 * spreads.Length);
+        using Scratch scratch = Scratch.Of<double>(2 * gaussians.Length);
+        var memory = new Span<double>(scratch.Pointer, 2 * gaussians.Length);
         int count = 0;
-        foreach (Spread spread in spreads)
+        foreach (ColumnMoments own in gaussians)
         {
-            if (spread.Varies && !spread.IsLeftOut)
+            if (own.Varies && !own.IsLeftOut)
             {
-                (memory[count], memory[spreads.Length + count]) = (spread.Variance, spread.Weight);
+                (memory[count], memory[gaussians.Length + count]) = (own.Variance, own.Weight);
                 count++;
             }
         }
 
-        Span<double> variances = memory[..count], weights = memory.Slice(spreads.Length, count);
+        Span<double> variances = memory[..count], weights = memory.Slice(gaussians.Length, count);
         variances.Sort(weights);
 
         // Far below any scale that the data has, a variance is on its way to 0 however much weight it has.
@@ -180,7 +182,7 @@ internal static unsafe class ColumnScale
     }
 
     /// <summary>One column of one Gaussian: its moments in the statistics, and the variance that it has now.</summary>
-    private record struct Spread(double Weight, double Mean, double Variance, double OldVariance)
+    private record struct ColumnMoments(double Weight, double Mean, double Variance, double OldVariance)
     {
         /// <summary>Whether it is no guide to the column's typical variance.</summary>
         public bool IsLeftOut { get; set; }

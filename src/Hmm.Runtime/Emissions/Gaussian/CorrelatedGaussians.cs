@@ -6,11 +6,12 @@ using Hmm.Shared;
 namespace Hmm.Emissions;
 
 /// <summary>Gaussians with full or tied covariances. A tile's last vector counts the values that each point has.</summary>
+/// <remarks>A gap is a missing value of a point.</remarks>
 internal sealed unsafe class CorrelatedGaussians<TLanes> : Gaussians<TLanes>
     where TLanes : unmanaged, ILanes<TLanes>
 {
     /// <summary>The rows of the triangle that are multiplied at once. It is padded with zeros to a multiple of this.</summary>
-    private const int Panel = 4;
+    private const int RowsAtOnce = 4;
 
     // Laid out as DensityBlock says.
     private readonly AlignedArray _constants;
@@ -19,7 +20,7 @@ internal sealed unsafe class CorrelatedGaussians<TLanes> : Gaussians<TLanes>
     public CorrelatedGaussians(FamilyRecipe recipe)
         : base(recipe)
     {
-        _pitch = 1 + Dimensions + (((Dimensions + Panel - 1) & -Panel) * Dimensions);
+        _pitch = 1 + Dimensions + (((Dimensions + RowsAtOnce - 1) & -RowsAtOnce) * Dimensions);
         _constants = new AlignedArray(Count * _pitch);
     }
 
@@ -51,7 +52,7 @@ internal sealed unsafe class CorrelatedGaussians<TLanes> : Gaussians<TLanes>
         for (TLanes* x = (TLanes*)tiles, end = x + (count * (Dimensions + 1L)); x < end; x++)
         {
             TLanes present = default;
-            for (TLanes* note = x + Dimensions; x < note; x++)
+            for (TLanes* last = x + Dimensions; x < last; x++)
             {
                 present += IfPresent(*x, TLanes.Broadcast(1));
             }
@@ -61,11 +62,11 @@ internal sealed unsafe class CorrelatedGaussians<TLanes> : Gaussians<TLanes>
     }
 
     [MethodImpl(Lanes.Hot)]
-    public override void Logs(double* tiles, int count, double* rows, int stride)
+    public override void LogDensities(double* tiles, int count, double* rows, int stride)
     {
-        if (!RunGenerated(tiles, count, rows, stride, _constants.Pointer, _pitch))
+        if (!TryGeneratedKernel(tiles, count, rows, stride, _constants.Pointer, _pitch))
         {
-            LogsOfWholePoints((TLanes*)tiles, count, rows, stride);
+            LogDensitiesWithoutGaps((TLanes*)tiles, count, rows, stride);
         }
 
         var x = (TLanes*)tiles;
@@ -73,7 +74,7 @@ internal sealed unsafe class CorrelatedGaussians<TLanes> : Gaussians<TLanes>
         {
             if (TLanes.AnyLess(x[Dimensions], TLanes.Broadcast(Dimensions)))
             {
-                MendGaps(x, (TLanes*)rows);
+                MarginalizeGaps(x, (TLanes*)rows);
             }
         }
     }
@@ -84,14 +85,14 @@ internal sealed unsafe class CorrelatedGaussians<TLanes> : Gaussians<TLanes>
         int size = Dimensions, pitch = size + 1, chunk = Math.Clamp(2048 / pitch, 16, 128);
         using Scratch scratch = Scratch.Of<TLanes>((chunk * pitch) + Lanes.Most);
 
-        // Only gaps need these, so they are cleared at the first.
+        // Only imputation needs these, so they are not cleared until a point has a gap.
         using Scratch extras = Scratch.Of<TLanes>((size * size) + (chunk * pitch));
         TLanes* remainders = (TLanes*)extras.Pointer + (size * size);
         for (int first = 0; first < count; first += chunk)
         {
             for (int k = 0, taken = Math.Min(chunk, count - first); k < Count; k++)
             {
-                TLanes* x = (TLanes*)tiles + ((nint)first * pitch), filled = (TLanes*)scratch.Pointer, spread = null;
+                TLanes* x = (TLanes*)tiles + ((nint)first * pitch), filled = (TLanes*)scratch.Pointer, gapCovariance = null;
                 for (nint tile = first; tile < first + taken; tile++, x += pitch, filled += pitch)
                 {
                     // A point without any value says nothing, and is left out.
@@ -103,13 +104,19 @@ internal sealed unsafe class CorrelatedGaussians<TLanes> : Gaussians<TLanes>
 
                     if (HasPartialPoints(x))
                     {
-                        Lanes.Fill((TLanes*)extras.Pointer, default, spread is null ? (size * size) + (taken * pitch) : 0);
-                        Impute(k, x, filled, remainders + ((tile - first) * pitch), spread = (TLanes*)extras.Pointer);
+                        if (gapCovariance is null)
+                        {
+                            gapCovariance = (TLanes*)extras.Pointer;
+                            Lanes.Fill(gapCovariance, default, (size * size) + (taken * pitch));
+                        }
+
+                        Impute(k, x, filled, remainders + ((tile - first) * pitch), gapCovariance);
                     }
                 }
 
-                AddTiles(
-                    Moments.At(statistics, size, k), (TLanes*)scratch.Pointer, taken, spread, spread is null ? null : remainders);
+                AddBlockMoments(
+                    Moments.At(statistics, size, k), (TLanes*)scratch.Pointer, taken, gapCovariance,
+                    gapCovariance is null ? null : remainders);
             }
         }
     }
@@ -118,13 +125,13 @@ internal sealed unsafe class CorrelatedGaussians<TLanes> : Gaussians<TLanes>
     private bool HasPartialPoints(TLanes* x) =>
         TLanes.AnyLess(default, x[Dimensions] * (TLanes.Broadcast(Dimensions) - x[Dimensions]));
 
-    /// <summary>The runtime's own <see cref="DensityKernels"/>.</summary>
+    /// <summary>Does what generated <see cref="DensityKernels"/> do. Points with gaps are corrected afterwards.</summary>
     [MethodImpl(Lanes.Hot)]
-    private void LogsOfWholePoints(TLanes* tiles, int count, double* rows, nint stride)
+    private void LogDensitiesWithoutGaps(TLanes* tiles, int count, double* rows, nint stride)
     {
         nint size = Dimensions;
         using Scratch scratch = Scratch.Of<TLanes>(size);
-        var gap = (TLanes*)scratch.Pointer;
+        var centred = (TLanes*)scratch.Pointer;
         for (nint k = 0; k < Count; k++)
         {
             double* constants = _constants.Pointer + (k * _pitch), output = rows + (k * TLanes.Count);
@@ -132,17 +139,17 @@ internal sealed unsafe class CorrelatedGaussians<TLanes> : Gaussians<TLanes>
             {
                 for (nint d = 0; d < size; d++)
                 {
-                    gap[d] = x[d] - TLanes.Broadcast(constants[1 + d]);
+                    centred[d] = x[d] - TLanes.Broadcast(constants[1 + d]);
                 }
 
                 TLanes distance = default;
-                for (nint i = 0; i < size; i += Panel)
+                for (nint i = 0; i < size; i += RowsAtOnce)
                 {
                     TLanes z0 = default, z1 = default, z2 = default, z3 = default;
                     double* u0 = constants + 1 + size + (i * size), u1 = u0 + size, u2 = u1 + size, u3 = u2 + size;
-                    for (nint j = 0, columns = Math.Min(size, i + Panel); j < columns; j++)
+                    for (nint j = 0, columns = Math.Min(size, i + RowsAtOnce); j < columns; j++)
                     {
-                        TLanes value = gap[j];
+                        TLanes value = centred[j];
                         z0 = TLanes.MultiplyAdd(value, TLanes.Broadcast(u0[j]), z0);
                         z1 = TLanes.MultiplyAdd(value, TLanes.Broadcast(u1[j]), z1);
                         z2 = TLanes.MultiplyAdd(value, TLanes.Broadcast(u2[j]), z2);
@@ -152,17 +159,18 @@ internal sealed unsafe class CorrelatedGaussians<TLanes> : Gaussians<TLanes>
                     distance += TLanes.MultiplyAdd(z0, z0, z1 * z1) + TLanes.MultiplyAdd(z2, z2, z3 * z3);
                 }
 
-                *(TLanes*)output = Overflowed(TLanes.Broadcast(*constants) - distance);
+                *(TLanes*)output = NaNToImpossible(TLanes.Broadcast(*constants) - distance);
             }
         }
     }
 
     /// <summary>A distance that overflowed can be NaN. Its density is 0.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static TLanes Overflowed(TLanes log) => IfPresent(log, log, TLanes.Broadcast(double.NegativeInfinity));
+    private static TLanes NaNToImpossible(TLanes log) => IfPresent(log, log, TLanes.Broadcast(double.NegativeInfinity));
 
+    /// <summary>Gives each point of a tile that has gaps the log-density of the values that it does have.</summary>
     [MethodImpl(Lanes.Hot)]
-    private void MendGaps(TLanes* x, TLanes* row)
+    private void MarginalizeGaps(TLanes* x, TLanes* row)
     {
         int size = Dimensions;
         bool partial = HasPartialPoints(x);
@@ -170,14 +178,14 @@ internal sealed unsafe class CorrelatedGaussians<TLanes> : Gaussians<TLanes>
         for (int k = 0; k < Count; k++)
         {
             TLanes marginal = partial ? Condition(k, x, (TLanes*)scratch.Pointer, imputing: false) : default;
-            row[k] = TLanes.IfLess(x[size], TLanes.Broadcast(size), Overflowed(marginal), row[k]);
+            row[k] = TLanes.IfLess(x[size], TLanes.Broadcast(size), NaNToImpossible(marginal), row[k]);
         }
     }
 
-    /// <summary>Fills gaps with their conditional means, and adds their weighted conditional covariance to the spread.</summary>
+    /// <summary>Fills gaps with their conditional means, and adds up their weighted conditional covariance.</summary>
     /// <remarks>Far from 0, rounding can exceed a conditional deviation, so what it takes is kept as a remainder.</remarks>
     [MethodImpl(Lanes.Hot)]
-    private void Impute(int k, TLanes* x, TLanes* filled, TLanes* remainder, TLanes* spread)
+    private void Impute(int k, TLanes* x, TLanes* filled, TLanes* remainder, TLanes* gapCovariance)
     {
         int size = Dimensions;
         using Scratch scratch = Scratch.Of<TLanes>(size * (size + 2));
@@ -190,7 +198,7 @@ internal sealed unsafe class CorrelatedGaussians<TLanes> : Gaussians<TLanes>
             remainder[i] = TLanes.IfLess(default, weight, mean - filled[i] - residual[i], default);
             for (int j = 0, cell = i * size; j <= i; j++, cell++)
             {
-                spread[cell] += IfPresent(x[j], default, weight * matrix[cell]);
+                gapCovariance[cell] += IfPresent(x[j], default, weight * matrix[cell]);
             }
         }
     }
@@ -226,8 +234,10 @@ internal sealed unsafe class CorrelatedGaussians<TLanes> : Gaussians<TLanes>
         for (int p = 0; p < size; p++)
         {
             TLanes pivot = TLanes.Max(matrix[p * (size + 1)], TLanes.Broadcast(Cholesky.Singular * covariance[p * (size + 1)]));
-            TLanes precision = IfPresent(x[p], one / pivot), surprise = residual[p];
-            cost += imputing ? default : TLanes.MultiplyAdd(surprise * precision, surprise, IfPresent(x[p], TLanes.Log(pivot)));
+            TLanes precision = IfPresent(x[p], one / pivot), innovation = residual[p];
+            cost += imputing
+                ? default
+                : TLanes.MultiplyAdd(innovation * precision, innovation, IfPresent(x[p], TLanes.Log(pivot)));
             for (int first = imputing ? 0 : p + 1, i = first; i < size; i++)
             {
                 column[i] = matrix[(Math.Max(i, p) * size) + Math.Min(i, p)];
@@ -237,7 +247,7 @@ internal sealed unsafe class CorrelatedGaussians<TLanes> : Gaussians<TLanes>
             {
                 TLanes gain = default(TLanes) - (column[i] * precision);
                 TLanes* row = matrix + (i * size);
-                residual[i] = TLanes.MultiplyAdd(gain, surprise, residual[i]);
+                residual[i] = TLanes.MultiplyAdd(gain, innovation, residual[i]);
                 for (nint j = first; j <= i; j++)
                 {
                     row[j] = TLanes.MultiplyAdd(gain, column[j], row[j]);

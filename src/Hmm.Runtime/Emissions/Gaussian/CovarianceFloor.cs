@@ -22,8 +22,9 @@ internal static unsafe class CovarianceFloor
         Span<double> raised = new(scratch.Pointer, cells), factor = new((double*)scratch.Pointer + cells, cells);
         bool isRaised = Raise(estimate, oldFactor, floors, ridge: 0, raised, factor);
 
-        // Columns can each keep their share and still be singular together, when one is explained by the gap between two others.
-        if (!(Condition(factor, size) * Collinear < 10))
+        // Every pivot can be above its floor and the matrix still be nearly singular, as when one column is the difference of
+        // two nearly equal ones. Then a ridge is added to the whole diagonal.
+        if (!(ConditionNumber(factor, size) * Collinear < 10))
         {
             Raise(estimate, oldFactor, floors, Collinear, raised, factor);
             isRaised = true;
@@ -32,7 +33,7 @@ internal static unsafe class CovarianceFloor
         // A raised estimate is not quite the best one, so it must beat the old covariance by more than the rounding of the test.
         if (Cholesky.Factor(raised, factor, size) >= 0
             || (isRaised && !(Cost(oldFactor, estimate, size) - Cost(factor, estimate, size)
-                > 1e-15 * size * (Condition(factor, size) + Condition(oldFactor, size)))))
+                > 1e-15 * size * (ConditionNumber(factor, size) + ConditionNumber(oldFactor, size)))))
         {
             return;
         }
@@ -73,7 +74,8 @@ internal static unsafe class CovarianceFloor
     }
 
     /// <summary>
-    /// Copies the estimate with a share added to each variance, then lifts it to the floors, and tells if it had to.
+    /// Copies the estimate with each variance multiplied by 1 + ridge, and raises each conditional variance that is below its
+    /// floor. Returns whether any was.
     /// </summary>
     private static bool Raise(
         ReadOnlySpan<double> estimate, ReadOnlySpan<double> oldFactor, ReadOnlySpan<double> floors, double ridge,
@@ -106,7 +108,7 @@ internal static unsafe class CovarianceFloor
     /// <summary>
     /// The largest Σᵢᵢ (Σ⁻¹)ᵢᵢ: a column's variance over its variance given all others. Rounding grows by as much.
     /// </summary>
-    private static double Condition(ReadOnlySpan<double> factor, int size)
+    private static double ConditionNumber(ReadOnlySpan<double> factor, int size)
     {
         using Scratch scratch = Scratch.Of<double>(size * size);
         var inverse = new Span<double>(scratch.Pointer, size * size);

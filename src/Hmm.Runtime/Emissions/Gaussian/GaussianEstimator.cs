@@ -31,9 +31,12 @@ internal sealed unsafe class GaussianEstimator(GaussianBlocks blocks)
 
     public void Maximize(Span<double> statistics, FitOptions options)
     {
-        for (int block = 0; block < blocks.Count && options.Updates(ParameterGroups.Emissions); block++)
+        if (options.Updates(ParameterGroups.Emissions))
         {
-            UpdateMean(Moments.At(statistics, _size, block), block, options.Priors);
+            for (int block = 0; block < blocks.Count; block++)
+            {
+                UpdateMean(Moments.At(statistics, _size, block), block, options.Priors);
+            }
         }
 
         if (options.Updates(ParameterGroups.EmissionNoise))
@@ -52,10 +55,10 @@ internal sealed unsafe class GaussianEstimator(GaussianBlocks blocks)
 
         double total = 0;
         double[] scatter = new double[_size * _size];
-        for (int first = 0; first < blocks.Count; first += blocks.RunLength)
+        for (int first = 0; first < blocks.Count; first += blocks.PerCovariance)
         {
             Array.Clear(scatter);
-            double weight = Enumerable.Range(first, blocks.RunLength).Sum(block => AddPrior(options.Priors, block, scatter));
+            double weight = Enumerable.Range(first, blocks.PerCovariance).Sum(block => AddPrior(options.Priors, block, scatter));
             total -= CovarianceFloor.Cost(blocks.FactorOf(first), scatter, _size, weight) / 2;
         }
 
@@ -63,8 +66,8 @@ internal sealed unsafe class GaussianEstimator(GaussianBlocks blocks)
     }
 
     /// <summary>
-    /// Rounding a mean can move it off the thin plane of nearly collinear data, so the old one stays if it is nearer to the exact
-    /// estimate, as the old covariance measures distance.
+    /// Updates a mean, unless the old one is nearer to the exact estimate than the rounded estimate is, in Mahalanobis distance.
+    /// That can happen with nearly collinear data, where rounding moves a mean off the plane of the points.
     /// </summary>
     private void UpdateMean(Moments moments, int block, Priors priors)
     {
@@ -106,11 +109,11 @@ internal sealed unsafe class GaussianEstimator(GaussianBlocks blocks)
             lowest = Math.Min(lowest, floors[d]);
         }
 
-        for (int first = 0; first < blocks.Count; first += blocks.RunLength)
+        for (int first = 0; first < blocks.Count; first += blocks.PerCovariance)
         {
             double weight = 0;
             scatter.Clear();
-            for (int block = first; block < first + blocks.RunLength; block++)
+            for (int block = first; block < first + blocks.PerCovariance; block++)
             {
                 weight += AddScatter(Moments.At(statistics, _size, block), block, scatter);
                 weight += AddPrior(options.Priors, block, scatter);
@@ -124,7 +127,7 @@ internal sealed unsafe class GaussianEstimator(GaussianBlocks blocks)
                 }
 
                 // A spherical variance collapses only when all of its columns do.
-                double least = blocks.RunLength > 1 ? lowest : floors[first % _dimensions];
+                double least = blocks.PerCovariance > 1 ? lowest : floors[first % _dimensions];
                 CovarianceFloor.Update(blocks.CovarianceOf(first), blocks.FactorOf(first), scatter, _size > 1 ? floors : [least]);
             }
         }
@@ -143,12 +146,17 @@ internal sealed unsafe class GaussianEstimator(GaussianBlocks blocks)
         var varies = (bool*)scratch.Pointer;
         for (int i = 0; i < _size; i++)
         {
-            double gap = moments.MeanFrom(i, mean[i]);
-            varies[i] = !ColumnScale.IsRounding((moments.Scatter(i, i) / moments.Weight) + (gap * gap), mean[i]);
-            for (int j = 0; j <= i && varies[i]; j++)
+            double deviation = moments.MeanFrom(i, mean[i]);
+            varies[i] = !ColumnScale.IsRounding((moments.Scatter(i, i) / moments.Weight) + (deviation * deviation), mean[i]);
+            if (!varies[i])
+            {
+                continue;
+            }
+
+            for (int j = 0; j <= i; j++)
             {
                 scatter[(i * _size) + j] +=
-                    varies[j] ? moments.Scatter(i, j) + (moments.Weight * gap * moments.MeanFrom(j, mean[j])) : 0;
+                    varies[j] ? moments.Scatter(i, j) + (moments.Weight * deviation * moments.MeanFrom(j, mean[j])) : 0;
             }
         }
 
@@ -160,31 +168,47 @@ internal sealed unsafe class GaussianEstimator(GaussianBlocks blocks)
     /// </summary>
     private double AddPrior(Priors priors, int block, Span<double> scatter)
     {
-        for (int i = 0, first = block * _size; i < _size && priors.MeanWeight > 0; i++)
+        if (priors.MeanWeight > 0)
         {
-            double gap = priors.MeanWeight * (blocks.Means[first + i] - priors.Mean[first + i]);
-            for (int j = 0; j <= i; j++)
+            for (int i = 0, first = block * _size; i < _size; i++)
             {
-                scatter[(i * _size) + j] += gap * (blocks.Means[first + j] - priors.Mean[first + j]);
+                double deviation = priors.MeanWeight * (blocks.Means[first + i] - priors.Mean[first + i]);
+                for (int j = 0; j <= i; j++)
+                {
+                    scatter[(i * _size) + j] += deviation * (blocks.Means[first + j] - priors.Mean[first + j]);
+                }
             }
         }
 
         double weight = blocks.IsTied && block > 0 ? 0 : priors.CovarianceWeight;
-        AddPriorCovariance(priors, block, weight, scatter);
+        if (weight > 0)
+        {
+            AddPriorCovariance(priors, block, weight, scatter);
+        }
+
         return weight;
     }
 
     private void AddPriorCovariance(Priors priors, int block, double weight, Span<double> scatter)
     {
         PriorValues prior = priors.Covariance;
-        for (int i = 0, first = block * _size % _dimensions; i < _size && weight > 0; i++)
+        for (int i = 0, first = block * _size % _dimensions; i < _size; i++)
         {
             for (int j = 0; j <= i; j++)
             {
-                double value =
-                    prior.Count > _dimensions ? prior[((first + i) * _dimensions) + first + j] : i == j ? prior[first + i] : 0;
-                scatter[(i * _size) + j] += weight * value;
+                scatter[(i * _size) + j] += weight * Entry(first + i, first + j);
             }
+        }
+
+        // The prior is a whole matrix, or only its diagonal.
+        double Entry(int row, int column)
+        {
+            if (prior.Count > _dimensions)
+            {
+                return prior[(row * _dimensions) + column];
+            }
+
+            return row == column ? prior[row] : 0;
         }
     }
 }

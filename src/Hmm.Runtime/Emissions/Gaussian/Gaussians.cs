@@ -8,7 +8,7 @@ namespace Hmm.Emissions;
 /// <summary>The parameters of Gaussians of any covariance type.</summary>
 /// <remarks>
 /// A Gaussian is a product of independent blocks: one of D dimensions if it has correlations, and otherwise D of one. Each
-/// covariance is shared by a run of blocks, so the four types differ only in the size of a block and the length of a run.
+/// covariance is shared by consecutive blocks, so the four types differ only in the size of a block and in how many share.
 /// </remarks>
 internal abstract unsafe class Gaussians<TLanes> : Density<TLanes>
     where TLanes : unmanaged, ILanes<TLanes>
@@ -65,7 +65,7 @@ internal abstract unsafe class Gaussians<TLanes> : Density<TLanes>
 
     public sealed override long FreeParameters(ParameterGroups frozen) =>
         (frozen.HasFlag(ParameterGroups.Emissions) ? 0 : Means.Values.Length)
-        + (frozen.HasFlag(ParameterGroups.EmissionNoise) ? 0 : (long)Blocks.Runs * Blocks.Size * (Blocks.Size + 1) / 2);
+        + (frozen.HasFlag(ParameterGroups.EmissionNoise) ? 0 : (long)Blocks.Covariances * Blocks.Size * (Blocks.Size + 1) / 2);
 
     public sealed override void Sample(int index, Random random, Span<double> observation)
     {
@@ -87,7 +87,12 @@ internal abstract unsafe class Gaussians<TLanes> : Density<TLanes>
     {
         int size = Blocks.Size;
         AddMean(Means[index], weight, centre, mean, covariance);
-        for (int d = 0; d < Dimensions && !covariance.IsEmpty; d++)
+        if (covariance.IsEmpty)
+        {
+            return;
+        }
+
+        for (int d = 0; d < Dimensions; d++)
         {
             ReadOnlySpan<double> own = Blocks.CovarianceOf(((index * Dimensions) + d) / size);
             for (int i = d % size, j = 0; j < size; j++)
@@ -111,9 +116,12 @@ internal abstract unsafe class Gaussians<TLanes> : Density<TLanes>
 
     protected sealed override void Reset(PointSample sample, FitOptions options)
     {
-        for (int k = 0; k < Count && options.Updates(ParameterGroups.Emissions); k++)
+        if (options.Updates(ParameterGroups.Emissions))
         {
-            sample.Means.CopyTo(Means[k]);
+            for (int k = 0; k < Count; k++)
+            {
+                sample.Means.CopyTo(Means[k]);
+            }
         }
 
         if (options.Updates(ParameterGroups.EmissionNoise))
@@ -128,16 +136,17 @@ internal abstract unsafe class Gaussians<TLanes> : Density<TLanes>
         Refresh();
     }
 
-    /// <summary>Adds the moments of a few tiles of one block, about their own mean.</summary>
+    /// <summary>Adds the moments of one block's dimensions over a few tiles, taken about their own mean.</summary>
     /// <param name="total">The moments to add to.</param>
     /// <param name="values">
     /// For each tile, a vector for each of the block's dimensions and then its weights. It is overwritten.
     /// </param>
     /// <param name="count">The number of tiles.</param>
-    /// <param name="spread">More to add to the squares, D×D; or <see langword="null"/>.</param>
+    /// <param name="gapCovariance">The weighted D×D covariance of the imputed values; or <see langword="null"/>.</param>
     /// <param name="remainders">What rounding took from each value, in the same layout; or <see langword="null"/>.</param>
     [MethodImpl(Lanes.Hot)]
-    protected void AddTiles(Moments total, TLanes* values, int count, TLanes* spread = null, TLanes* remainders = null)
+    protected void AddBlockMoments(
+        Moments total, TLanes* values, int count, TLanes* gapCovariance = null, TLanes* remainders = null)
     {
         nint size = Blocks.Size, pitch = size + 1, end = count * pitch;
         TLanes weights = default;
@@ -162,7 +171,7 @@ internal abstract unsafe class Gaussians<TLanes> : Density<TLanes>
             TLanes sum = default, rest = default;
             for (nint at = 0; at < end; at += pitch)
             {
-                // Not fused: each round waits for the one before, and an addition alone takes half as long.
+                // Not fused: each iteration waits for the one before, and an addition alone takes half as long.
                 sum += values[at + size] * values[at + d];
             }
 
@@ -180,9 +189,12 @@ internal abstract unsafe class Gaussians<TLanes> : Density<TLanes>
         fixed (double* squares = part.Squares)
         {
             Gram<TLanes>.Add((double*)weighted, (double*)values, size, pitch * TLanes.Count, count, squares, lowerOnly: true);
-            for (nint cell = 0; cell < size * size && spread is not null; cell++)
+            if (gapCovariance is not null)
             {
-                squares[cell] += TLanes.Sum(spread[cell]);
+                for (nint cell = 0; cell < size * size; cell++)
+                {
+                    squares[cell] += TLanes.Sum(gapCovariance[cell]);
+                }
             }
         }
 

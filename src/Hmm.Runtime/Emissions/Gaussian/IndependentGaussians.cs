@@ -20,11 +20,11 @@ internal sealed unsafe class IndependentGaussians<TLanes>(FamilyRecipe recipe) :
         }
     }
 
-    public override void Logs(double* tiles, int count, double* rows, int stride)
+    public override void LogDensities(double* tiles, int count, double* rows, int stride)
     {
-        if (!RunGenerated(tiles, count, rows, stride, _constants.Pointer, Dimensions * Terms<TLanes>.Constants))
+        if (!TryGeneratedKernel(tiles, count, rows, stride, _constants.Pointer, Dimensions * Terms<TLanes>.Constants))
         {
-            Terms<TLanes>.Logs(this, default(Term), _constants.Pointer, tiles, count, rows, stride);
+            Terms<TLanes>.LogDensities(this, default(Term), _constants.Pointer, tiles, count, rows, stride);
         }
     }
 
@@ -42,7 +42,7 @@ internal sealed unsafe class IndependentGaussians<TLanes>(FamilyRecipe recipe) :
                 pair[1] = IfPresent(*x, ((TLanes*)(gamma + (tile * stride)))[k]);
             }
 
-            AddTiles(Moments.At(statistics, 1, cell), (TLanes*)scratch.Pointer, count);
+            AddBlockMoments(Moments.At(statistics, 1, cell), (TLanes*)scratch.Pointer, count);
         }
     }
 

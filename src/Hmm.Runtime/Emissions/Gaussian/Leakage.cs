@@ -1,8 +1,9 @@
 namespace Hmm.Emissions;
 
 /// <summary>
-/// Tells a narrow Gaussian from one that is collapsing. A Gaussian of variance v takes about exp(−g² / 2v) of each point at
-/// distance g. Even if its own points are all equal, that leak gives it a tiny new variance, which is no scale of the data.
+/// Tells a narrow Gaussian from one that is collapsing onto equal points. A Gaussian of variance v gives a point at distance g
+/// a posterior of about exp(−g² / 2v), which is called its leak here. So even if its own points are all equal, its next variance
+/// is about g² exp(−g² / 2v) rather than 0, and that says nothing of the scale of the data.
 /// </summary>
 /// <remarks>This file is also compiled into Hmm.Latent.</remarks>
 internal static class Leakage
@@ -18,8 +19,8 @@ internal static class Leakage
         variance < squaredGap && variance < Slack * squaredGap * Math.Exp(-squaredGap / (2 * oldVariance));
 
     /// <summary>
-    /// The variance at which a neighbour is 19 deviations away. It then leaks next to nothing, so the next update shows whether
-    /// the Gaussian has a spread of its own. Holding a Gaussian any wider could keep a sound one from narrowing.
+    /// The variance at which a neighbour is 19 deviations away. The leak is then negligible, so the next update shows whether
+    /// the Gaussian's own points vary. A higher floor could keep a Gaussian that is merely narrow from reaching its variance.
     /// </summary>
     public static double SealedVariance(double squaredGap) => squaredGap / 360;
 }

@@ -41,9 +41,13 @@ internal sealed class KMeans
         var means = new KMeans(sample, known ?? [.. Enumerable.Repeat(-1, sample.Count)]);
         means.Reassign(means._known);
         means.Seed(clusters, random, trials: refine ? 2 + (int)Math.Log(clusters) : 1);
-        for (int iteration = 0; refine && iteration < MostIterations; iteration++)
+        int iterations = refine ? MostIterations : 0;
+        for (int iteration = 0; iteration < iterations; iteration++)
         {
-            refine = means.Reassign([.. means._labels]);
+            if (!means.Reassign([.. means._labels]))
+            {
+                break;
+            }
         }
 
         return means._labels;
@@ -81,12 +85,12 @@ internal sealed class KMeans
     private void Seed(int clusters, Random random, int trials)
     {
         // A point with gaps makes a poor centre: with half of its values, it is 256 times less likely to be drawn.
-        double[] fullness = [.. _points.Select(point => 1e-12 + Math.Pow(point.Average(z => double.IsNaN(z) ? 0.0 : 1), 8))];
+        double[] completeness = [.. _points.Select(point => 1e-12 + Math.Pow(point.Average(z => double.IsNaN(z) ? 0.0 : 1), 8))];
         foreach (int k in Enumerable.Range(0, clusters).Except(_known).TakeWhile(_ => _distances.Any(distance => distance > 0)))
         {
             bool isFirst = double.IsInfinity(_distances[0]);
-            double[] chances = [.. _distances.Zip(fullness, (distance, full) => (isFirst ? 1 : distance) * full)];
-            Offer(k, Enumerable.Range(0, isFirst ? 1 : trials)
+            double[] chances = [.. _distances.Zip(completeness, (distance, complete) => (isFirst ? 1 : distance) * complete)];
+            AssignNearerPoints(k, Enumerable.Range(0, isFirst ? 1 : trials)
                 .Select(_ => Centre([_points[Draws.Outcome(random, chances)]], _dimensions))
                 .MinBy(centre => _points.Select((point, i) => Math.Min(_distances[i], Distance(point, centre))).Sum())!);
         }
@@ -99,13 +103,14 @@ internal sealed class KMeans
         foreach (var cluster in
             before.Zip(_points).Where(pair => pair.First >= 0).ToLookup(pair => pair.First, pair => pair.Second))
         {
-            Offer(cluster.Key, Centre(cluster, _dimensions));
+            AssignNearerPoints(cluster.Key, Centre(cluster, _dimensions));
         }
 
         return !before.AsSpan().SequenceEqual(_labels);
     }
 
-    private void Offer(int cluster, double[] centre)
+    /// <summary>Assigns to a cluster each point that is nearer to its centre than to any so far.</summary>
+    private void AssignNearerPoints(int cluster, double[] centre)
     {
         for (int i = 0; i < _points.Length; i++)
         {

@@ -43,8 +43,8 @@ internal sealed class PointSample
         long Edge(int i) => (long)((Int128)points * i / count);
     }
 
-    /// <summary>Gives each point one more value, repeated so as to weigh as much as all of its others.</summary>
-    public PointSample Beside(double[] column) => new(
+    /// <summary>Appends a column, once for each existing one, so that it weighs as much in a distance as they all do.</summary>
+    public PointSample WithColumn(double[] column) => new(
         [.. Values.Chunk(Dimensions).SelectMany((point, i) => point.Concat(Enumerable.Repeat(column[i], Dimensions)))],
         2 * Dimensions);
 

@@ -14,7 +14,7 @@ internal sealed unsafe class GivenDensity<TLanes>(FamilyRecipe recipe) : Density
 
     public override string Expected => "a log-density must be finite or −∞, and a missing step must be NaN throughout";
 
-    public override int FirstBad(ReadOnlySpan<double> values)
+    public override int FirstInvalid(ReadOnlySpan<double> values)
     {
         for (int row = 0; row < values.Length; row += Count)
         {
@@ -23,11 +23,13 @@ internal sealed unsafe class GivenDensity<TLanes>(FamilyRecipe recipe) : Density
             {
                 if (!(step[k] < double.PositiveInfinity))
                 {
-                    k = step.ContainsAnyExcept(double.NaN) ? k : step.Length;
-                    if (k < step.Length)
+                    if (step.ContainsAnyExcept(double.NaN))
                     {
                         return row + k;
                     }
+
+                    // The whole step is missing.
+                    break;
                 }
             }
         }
@@ -36,7 +38,7 @@ internal sealed unsafe class GivenDensity<TLanes>(FamilyRecipe recipe) : Density
     }
 
     [MethodImpl(Lanes.Hot)]
-    public override void Logs(double* tiles, int count, double* rows, int stride)
+    public override void LogDensities(double* tiles, int count, double* rows, int stride)
     {
         var x = (TLanes*)tiles;
         for (int tile = 0; tile < count; tile++, x += Count + 1, rows += stride)

@@ -82,7 +82,7 @@ public sealed unsafe class ComponentSet<T>
         long count = Validate(rows);
         Require.Room(responsibilities.Length, responsibilities.IsEmpty ? 0 : count * Components, nameof(responsibilities));
         Require.Room(logDensities.Length, logDensities.IsEmpty ? 0 : count, nameof(logDensities));
-        return Run(rows, default, responsibilities, logDensities, null);
+        return ScoreRows(rows, default, responsibilities, logDensities, null);
     }
 
     /// <summary>Creates empty statistics.</summary>
@@ -97,7 +97,7 @@ public sealed unsafe class ComponentSet<T>
     {
         SufficientStatistics.Require(statistics, _shape, _density.Layout, nameof(statistics));
         int count = Validate(rows, weights);
-        statistics.LogLikelihood += Run(rows, weights, default, default, statistics);
+        statistics.LogLikelihood += ScoreRows(rows, weights, default, default, statistics);
         statistics.Observations += weights.IsEmpty ? count : Distribution.Total(weights);
     }
 
@@ -127,16 +127,16 @@ public sealed unsafe class ComponentSet<T>
         List<double> values = [];
         for (int row = 0, seen = 0, next = 0; next < picks.Length; row++)
         {
-            if ((weights.IsEmpty || weights[row] > 0) && seen++ == picks[next])
+            if (WeightOf(weights, row) > 0 && seen++ == picks[next])
             {
-                values.AddRange(Array.ConvertAll(rows.Slice(row * Dimensions, Dimensions).ToArray(), Tiles.ToDouble));
+                values.AddRange(Array.ConvertAll(rows.Slice(row * Dimensions, Dimensions).ToArray(), Coordinates.From));
                 next++;
             }
         }
 
         var sample = new PointSample([.. values], Dimensions);
         int[] clusters = KMeans.Cluster(sample, Components, random, start);
-        _mixture.InitializeParts(sample, clusters, random, HasParameters ? options : options with { Frozen = default });
+        _mixture.InitializeComponents(sample, clusters, random, HasParameters ? options : options with { Frozen = default });
         HasParameters = true;
     }
 
@@ -164,8 +164,8 @@ public sealed unsafe class ComponentSet<T>
         Require.Room(row.Length, Ready.Dimensions, nameof(row));
         using Scratch scratch = Scratch.Of<double>(Dimensions);
         var values = new Span<double>(scratch.Pointer, Dimensions);
-        int component = _mixture.SamplePart(0, random, values);
-        Tiles.FromDoubles(values, row);
+        int component = _mixture.SampleComponent(0, random, values);
+        Coordinates.ToValues(values, row);
         return component;
     }
 
@@ -206,36 +206,43 @@ public sealed unsafe class ComponentSet<T>
         HasParameters = true;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double WeightOf(ReadOnlySpan<double> weights, int row) => weights.IsEmpty ? 1 : weights[row];
+
     /// <summary>Returns the weighted sum of the log-densities, and fills whichever outputs there are.</summary>
     [MethodImpl(Lanes.Hot)]
-    private double Run(
-        ReadOnlySpan<T> rows, ReadOnlySpan<double> weights, Span<double> shares, Span<double> logDensities,
+    private double ScoreRows(
+        ReadOnlySpan<T> rows, ReadOnlySpan<double> weights, Span<double> responsibilities, Span<double> logDensities,
         SufficientStatistics? statistics)
     {
         int width = Lanes.Widest, count = rows.Length / Ready.Dimensions, components = Components;
-        int chunk = Math.Min(Math.Min(_mixture.Chunk, Math.Max(4, 4096 / Dimensions)), Tiles.For(count)) * width;
+        int chunk = Math.Min(Math.Min(_mixture.MostTiles, Math.Max(4, 4096 / Dimensions)), Tiles.For(count)) * width;
         using Scratch scratch = Scratch.Of<double>((long)chunk * (Dimensions + 3 + components));
-        double* logs = (double*)scratch.Pointer, gamma = logs + chunk, split = gamma + chunk;
-        double* points = split + (chunk * components);
+        double* logs = (double*)scratch.Pointer, gamma = logs + chunk, byTile = gamma + chunk;
+        double* points = byTile + (chunk * components);
         double total = 0;
         for (int first = 0, taken; first < count; first += taken)
         {
             taken = Math.Min(chunk, count - first);
             int tiles = Tiles.Load(_density, points, rows.Slice(first * Dimensions, taken * Dimensions));
-            _mixture.Split(points, tiles, logs, width, split);
+            _mixture.Evaluate(points, tiles, logs, width, byTile);
             double sum = 0;
             for (int i = 0; i < tiles * width; i++)
             {
-                gamma[i] = i >= taken ? 0 : weights.IsEmpty ? 1 : weights[first + i];
+                gamma[i] = i >= taken ? 0 : WeightOf(weights, first + i);
                 sum += gamma[i] > 0 ? gamma[i] * logs[i] : 0;
             }
 
             total += sum;
-            for (int i = 0; i < taken && !shares.IsEmpty; i++)
+            if (!responsibilities.IsEmpty)
             {
-                for (int k = 0; k < components; k++)
+                for (int i = 0; i < taken; i++)
                 {
-                    shares[((first + i) * components) + k] = split[(((i / width * components) + k) * width) + (i % width)];
+                    for (int k = 0; k < components; k++)
+                    {
+                        responsibilities[((first + i) * components) + k] =
+                            byTile[(((i / width * components) + k) * width) + (i % width)];
+                    }
                 }
             }
 
@@ -246,7 +253,7 @@ public sealed unsafe class ComponentSet<T>
 
             if (statistics is not null)
             {
-                _mixture.AccumulateShares(points, tiles, gamma, width, split, statistics.Values);
+                _mixture.AccumulateComponents(points, tiles, gamma, width, byTile, statistics.Values);
             }
         }
 

@@ -5,214 +5,203 @@ using Hmm.Training;
 
 namespace Hmm.Emissions;
 
-/// <summary>
-/// What a mixture can tell besides its density. A row of shares has a vector for each component of each mixture.
-/// </summary>
-internal unsafe interface IMixture
-{
-    /// <summary>The most tiles to take at a time.</summary>
-    int Chunk { get; }
-
-    /// <summary>Gives each mixture's log-density, if there is room for it, and each component's share of it.</summary>
-    void Split(double* tiles, int count, double* logs, int stride, double* shares);
-
-    /// <summary>Adds to the statistics, from shares that it multiplies by each mixture's weight at each point.</summary>
-    void AccumulateShares(double* tiles, int count, double* gamma, int stride, double* shares, Span<double> statistics);
-
-    /// <summary>Draws an observation, and returns the component that it came from.</summary>
-    int SamplePart(int index, Random random, Span<double> observation);
-
-    /// <summary>Starts from a component for each point.</summary>
-    void InitializeParts(PointSample sample, int[] parts, Random random, FitOptions options);
-}
-
 /// <summary>Each distribution is a mixture of consecutive distributions of another family.</summary>
 internal sealed unsafe class MixtureDensity<TLanes> : Density<TLanes>, IMixture
     where TLanes : unmanaged, ILanes<TLanes>
 {
-    private readonly Density _parts;
+    private readonly Density _components;
     private readonly ParameterTable _weights;
     private readonly double[] _logWeights;
-    private readonly int _components;
+    private readonly int _perMixture;
 
-    public MixtureDensity(FamilyRecipe recipe, Density parts)
+    public MixtureDensity(FamilyRecipe recipe, Density components)
         : base(recipe)
     {
-        (_parts, _components, _logWeights) = (parts, recipe.Shape.Components, new double[parts.Count]);
-        _weights = new ParameterTable("weights", Count, _components, isDistribution: true);
-        Tables = [_weights, .. parts.Tables];
-        Layout = parts.Layout.After(parts.Count);
+        _components = components;
+        _perMixture = recipe.Shape.Components;
+        _logWeights = new double[components.Count];
+        _weights = new ParameterTable("weights", Count, _perMixture, isDistribution: true);
+        Tables = [_weights, .. components.Tables];
+        Layout = components.Layout.After(components.Count);
     }
 
     public override ParameterTable[] Tables { get; }
 
     public override StatisticsLayout Layout { get; }
 
-    public override string Expected => _parts.Expected;
+    public override string Expected => _components.Expected;
 
-    public override (int Least, int Most) Range => _parts.Range;
+    public override (int Least, int Most) Range => _components.Range;
 
-    public int Chunk => Math.Clamp(4096 / _parts.Count, 4, 128);
+    public int MostTiles => Math.Clamp(4096 / _components.Count, 4, 128);
 
     public override void Refresh()
     {
         TakeLogs();
-        _parts.Refresh();
+        _components.Refresh();
     }
 
-    public override void Annotate(double* tiles, int count) => _parts.Annotate(tiles, count);
+    public override void Annotate(double* tiles, int count) => _components.Annotate(tiles, count);
 
-    public override void Logs(double* tiles, int count, double* rows, int stride)
+    public override void LogDensities(double* tiles, int count, double* rows, int stride)
     {
-        using Scratch shares = Scratch.Of<TLanes>(Math.Min(count, Chunk) * _parts.Count);
-        for (nint first = 0; first < count; first += Chunk)
+        using Scratch scratch = Scratch.Of<TLanes>(Math.Min(count, MostTiles) * _components.Count);
+        for (nint first = 0; first < count; first += MostTiles)
         {
             double* points = tiles + (first * Tiles.Length(Dimensions));
-            Split(points, Math.Min(Chunk, count - (int)first), rows + (first * stride), stride, (double*)shares.Pointer);
+            Evaluate(points, Math.Min(MostTiles, count - (int)first), rows + (first * stride), stride, (double*)scratch.Pointer);
         }
     }
 
     public override void Accumulate(double* tiles, int count, double* gamma, int stride, Span<double> statistics)
     {
-        using Scratch shares = Scratch.Of<TLanes>(Chunk * _parts.Count);
-        for (nint first = 0; first < count; first += Chunk)
+        using Scratch scratch = Scratch.Of<TLanes>(MostTiles * _components.Count);
+        for (nint first = 0; first < count; first += MostTiles)
         {
             double* points = tiles + (first * Tiles.Length(Dimensions));
-            int taken = Math.Min(Chunk, count - (int)first);
-            Split(points, taken, logs: null, stride: 0, (double*)shares.Pointer);
-            AccumulateShares(points, taken, gamma + (first * stride), stride, (double*)shares.Pointer, statistics);
+            int taken = Math.Min(MostTiles, count - (int)first);
+            Evaluate(points, taken, logs: null, stride: 0, (double*)scratch.Pointer);
+            AccumulateComponents(points, taken, gamma + (first * stride), stride, (double*)scratch.Pointer, statistics);
         }
     }
 
     [MethodImpl(Lanes.Hot)]
-    public void Split(double* tiles, int count, double* logs, int stride, double* shares)
+    public void Evaluate(double* tiles, int count, double* logs, int stride, double* responsibilities)
     {
-        _parts.Logs(tiles, count, shares, _parts.Count * TLanes.Count);
-        var row = (TLanes*)shares;
+        _components.LogDensities(tiles, count, responsibilities, _components.Count * TLanes.Count);
+        var row = (TLanes*)responsibilities;
         for (int tile = 0; tile < count; tile++, logs += stride)
         {
-            for (int k = 0; k < Count; k++, row += _components)
+            for (int k = 0; k < Count; k++, row += _perMixture)
             {
-                TLanes largest = WeighComponents(row, _logWeights.AsSpan(k * _components, _components));
-                TLanes total = Lanes.Total(row, _components);
+                TLanes largest = WeighComponents(row, _logWeights.AsSpan(k * _perMixture, _perMixture));
+                TLanes total = Lanes.Total(row, _perMixture);
                 if (logs is not null)
                 {
                     ((TLanes*)logs)[k] = largest + TLanes.Log(total);
                 }
 
-                Lanes.Scale(row, TLanes.IfLess(default, total, TLanes.Broadcast(1) / total, default), row, _components);
+                Lanes.Scale(row, TLanes.IfLess(default, total, TLanes.Broadcast(1) / total, default), row, _perMixture);
             }
         }
     }
 
     [MethodImpl(Lanes.Hot)]
-    public void AccumulateShares(double* tiles, int count, double* gamma, int stride, double* shares, Span<double> statistics)
+    public void AccumulateComponents(
+        double* tiles, int count, double* gamma, int stride, double* responsibilities, Span<double> statistics)
     {
-        for (int part = 0, parts = _parts.Count; part < parts; part++)
+        for (int index = 0, all = _components.Count; index < all; index++)
         {
             TLanes total = default;
-            double* weight = gamma + (part / _components * TLanes.Count);
-            TLanes* share = (TLanes*)shares + part;
-            for (TLanes* end = share + (count * parts); share < end; share += parts, weight += stride)
+            double* weight = gamma + (index / _perMixture * TLanes.Count);
+            TLanes* cell = (TLanes*)responsibilities + index;
+            for (TLanes* end = cell + (count * all); cell < end; cell += all, weight += stride)
             {
-                total += *share *= *(TLanes*)weight;
+                total += *cell *= *(TLanes*)weight;
             }
 
-            statistics[part] += TLanes.Sum(total);
+            statistics[index] += TLanes.Sum(total);
         }
 
-        _parts.Accumulate(tiles, count, shares, _parts.Count * TLanes.Count, statistics[_parts.Count..]);
+        _components.Accumulate(tiles, count, responsibilities, _components.Count * TLanes.Count, statistics[_components.Count..]);
     }
 
-    /// <summary>Clusters each cluster again, into its components.</summary>
+    /// <summary>Clusters the points of each mixture again, into one cluster for each of its components.</summary>
     public override void Initialize(PointSample sample, int[] labels, Random random, FitOptions options)
     {
-        int[] parts = new int[labels.Length];
+        int[] assignments = new int[labels.Length];
         foreach (int[] points in
             Enumerable.Range(0, labels.Length).GroupBy(point => labels[point]).Select(group => group.ToArray()))
         {
-            foreach ((int point, int component) in points.Zip(KMeans.Cluster(sample.Subset(points), _components, random)))
+            foreach ((int point, int component) in points.Zip(KMeans.Cluster(sample.Subset(points), _perMixture, random)))
             {
-                parts[point] = (labels[point] * _components) + component;
+                assignments[point] = (labels[point] * _perMixture) + component;
             }
         }
 
-        InitializeParts(sample, parts, random, options);
+        InitializeComponents(sample, assignments, random, options);
     }
 
     public override void RequireFit(Priors priors)
     {
-        priors.MixtureWeights.RequireFit(nameof(priors.MixtureWeights), Count, _components);
-        _parts.RequireFit(priors);
+        priors.MixtureWeights.RequireFit(nameof(priors.MixtureWeights), Count, _perMixture);
+        _components.RequireFit(priors);
     }
 
     public override void Maximize(Span<double> statistics, FitOptions options)
     {
         if (options.Updates(ParameterGroups.MixtureWeights))
         {
-            Distribution.RowsFromCounts(statistics, _weights.Values, _components, options.Priors.MixtureWeights);
+            Distribution.RowsFromCounts(statistics, _weights.Values, _perMixture, options.Priors.MixtureWeights);
             TakeLogs();
         }
 
-        _parts.Maximize(statistics[_parts.Count..], options);
+        _components.Maximize(statistics[_components.Count..], options);
     }
 
     public override void AddOwnStatistics(Span<double> statistics, double weight)
     {
         base.AddOwnStatistics(statistics, weight);
-        _parts.AddOwnStatistics(statistics[_parts.Count..], weight);
+        _components.AddOwnStatistics(statistics[_components.Count..], weight);
     }
 
-    public override double LogPrior(FitOptions options) => _parts.LogPrior(options)
+    public override double LogPrior(FitOptions options) => _components.LogPrior(options)
         + (options.Updates(ParameterGroups.MixtureWeights)
             ? Distribution.LogPrior(_weights.Values, new PseudoCounts(options.Priors.MixtureWeights))
             : 0);
 
     public override long FreeParameters(ParameterGroups frozen) =>
-        _parts.FreeParameters(frozen) + (frozen.HasFlag(ParameterGroups.MixtureWeights) ? 0 : _parts.Count - Count);
+        _components.FreeParameters(frozen) + (frozen.HasFlag(ParameterGroups.MixtureWeights) ? 0 : _components.Count - Count);
 
-    public override void Sample(int index, Random random, Span<double> observation) => SamplePart(index, random, observation);
+    public override void Sample(int index, Random random, Span<double> observation) =>
+        SampleComponent(index, random, observation);
 
-    public int SamplePart(int index, Random random, Span<double> observation)
+    public int SampleComponent(int index, Random random, Span<double> observation)
     {
         int component = Draws.Outcome(random, _weights[index]);
-        _parts.Sample((index * _components) + component, random, observation);
+        _components.Sample((index * _perMixture) + component, random, observation);
         return component;
     }
 
-    public void InitializeParts(PointSample sample, int[] parts, Random random, FitOptions options)
+    public void InitializeComponents(PointSample sample, int[] assignments, Random random, FitOptions options)
     {
         if (options.Updates(ParameterGroups.MixtureWeights))
         {
-            double[] counts = new double[_parts.Count];
-            Array.ForEach(parts, part => counts[part]++);
-            Distribution.RowsFromCounts(counts, _weights.Values, _components, prior: 1);
+            double[] counts = new double[_components.Count];
+            Array.ForEach(assignments, index => counts[index]++);
+            Distribution.RowsFromCounts(counts, _weights.Values, _perMixture, prior: 1);
             TakeLogs();
         }
 
-        _parts.Initialize(sample, parts, random, options);
+        _components.Initialize(sample, assignments, random, options);
     }
 
     public override void AddMoments(
         int index, double weight, ReadOnlySpan<double> centre, Span<double> mean, Span<double> covariance)
     {
-        for (int c = 0; c < _components; c++)
+        for (int c = 0; c < _perMixture; c++)
         {
-            _parts.AddMoments((index * _components) + c, weight * _weights[index][c], centre, mean, covariance);
+            _components.AddMoments((index * _perMixture) + c, weight * _weights[index][c], centre, mean, covariance);
         }
     }
 
     public override IEnumerable<string> Describe(int index, IReadOnlyList<string>? symbolNames) =>
-        Enumerable.Range(index * _components, _components)
-            .Select(part => $"{ShortText.Number(_weights.Values[part])} with {_parts.Describe(part, symbolNames).First()}");
+        Enumerable.Range(index * _perMixture, _perMixture)
+            .Select(c => $"{ShortText.Number(_weights.Values[c])} with {_components.Describe(c, symbolNames).First()}");
 
     public override void Write(ModelDocument document)
     {
         // A mixture on its own has a vector of weights, where an HMM has a row for each state.
-        _ = document.Model == FamilyList.Of(EmissionType.GaussianMixture).Kind
-            ? document.Add(_weights.Name, _weights.Values, _components)
-            : document.Add(_weights.Name, _weights.Values.ToArray());
-        _parts.Write(document);
+        if (document.Model == FamilyList.Of(EmissionType.GaussianMixture).Kind)
+        {
+            document.Add(_weights.Name, _weights.Values, _perMixture);
+        }
+        else
+        {
+            document.Add(_weights.Name, _weights.Values.ToArray());
+        }
+
+        _components.Write(document);
     }
 
     /// <summary>
@@ -239,9 +228,9 @@ internal sealed unsafe class MixtureDensity<TLanes> : Density<TLanes>, IMixture
 
     private void TakeLogs()
     {
-        for (int part = 0; part < _logWeights.Length; part++)
+        for (int index = 0; index < _logWeights.Length; index++)
         {
-            _logWeights[part] = Math.Log(_weights.Values[part]);
+            _logWeights[index] = Math.Log(_weights.Values[index]);
         }
     }
 }

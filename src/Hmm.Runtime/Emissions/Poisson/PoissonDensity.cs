@@ -16,6 +16,12 @@ internal sealed unsafe class PoissonDensity<TLanes>(FamilyRecipe recipe) : Count
 
     protected override (double A, double B) SecondSum => (1, 0);
 
+    public override void Refresh()
+    {
+        base.Refresh();
+        _hasLargeRates = Values.Max() > CountMath.Small;
+    }
+
     public override void RequireFit(Priors priors)
     {
         base.RequireFit(priors);
@@ -35,15 +41,15 @@ internal sealed unsafe class PoissonDensity<TLanes>(FamilyRecipe recipe) : Count
         static double Large(double x, double _) => CountMath.AtOwnRate(x);
     }
 
-    public override void Logs(double* tiles, int count, double* rows, int stride)
+    public override void LogDensities(double* tiles, int count, double* rows, int stride)
     {
         if (_hasLargeRates)
         {
-            Terms<TLanes>.Logs(this, default(LargeTerm), Constants, tiles, count, rows, stride);
+            Terms<TLanes>.LogDensities(this, default(LargeTerm), Constants, tiles, count, rows, stride);
         }
-        else if (!RunGenerated(tiles, count, rows, stride, Constants, Dimensions * Terms<TLanes>.Constants))
+        else if (!TryGeneratedKernel(tiles, count, rows, stride, Constants, Dimensions * Terms<TLanes>.Constants))
         {
-            Terms<TLanes>.Logs(this, default(SmallTerm), Constants, tiles, count, rows, stride);
+            Terms<TLanes>.LogDensities(this, default(SmallTerm), Constants, tiles, count, rows, stride);
         }
     }
 
@@ -53,19 +59,25 @@ internal sealed unsafe class PoissonDensity<TLanes>(FamilyRecipe recipe) : Count
         constants[1] = value;
     }
 
-    protected override void Refreshed() => _hasLargeRates = Values.Max() > CountMath.Small;
-
     protected override double Estimate(double events, double rest, Priors priors, int cell) =>
         (events + PriorEvents(priors, cell)) / (rest + priors.MeanWeight);
 
     protected override double LogPrior(double value, Priors priors, int cell) =>
         Distribution.TimesLog(PriorEvents(priors, cell), value) - (priors.MeanWeight * value);
 
-    protected override double Draw(double value, Random random) => value <= int.MaxValue
-        && Draws.Count(random, Math.Floor(value), CountMath.LogPoisson(Math.Floor(value), value), value, 0) is var count
-        && count <= int.MaxValue
-            ? count
-            : throw new OverflowException(FormattableString.Invariant($"A count at rate {value} does not fit an int."));
+    protected override double Draw(double value, Random random)
+    {
+        if (value <= int.MaxValue)
+        {
+            double mode = Math.Floor(value), count = Draws.Count(random, mode, CountMath.LogPoisson(mode, value), value, 0);
+            if (count <= int.MaxValue)
+            {
+                return count;
+            }
+        }
+
+        throw new OverflowException(FormattableString.Invariant($"A count at rate {value} does not fit an int."));
+    }
 
     protected override (double Mean, double Variance) MomentsOf(double value) => (value, value);
 

@@ -1,0 +1,61 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using Hmm.Core;
+
+namespace Hmm.Emissions;
+
+/// <summary>Converts between observed values, <c>int</c> or <c>double</c>, and coordinates, which are NaN if missing.</summary>
+internal static class Coordinates
+{
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double From<T>(T value)
+        where T : unmanaged
+    {
+        if (typeof(T) == typeof(double))
+        {
+            return Unsafe.BitCast<T, double>(value);
+        }
+
+        int count = Unsafe.BitCast<T, int>(value);
+        return count != Observation.Missing ? count : double.NaN;
+    }
+
+    /// <summary>Fills coordinates from values. Those past the last value are missing.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public static void Fill<T>(ReadOnlySpan<T> values, Span<double> coordinates)
+        where T : unmanaged
+    {
+        if (typeof(T) == typeof(double))
+        {
+            MemoryMarshal.Cast<T, double>(values).CopyTo(coordinates);
+        }
+        else
+        {
+            for (int i = 0; i < values.Length; i++)
+            {
+                coordinates[i] = From(values[i]);
+            }
+        }
+
+        if (values.Length < coordinates.Length)
+        {
+            coordinates[values.Length..].Fill(double.NaN);
+        }
+    }
+
+    public static void ToValues<T>(ReadOnlySpan<double> coordinates, Span<T> values)
+        where T : unmanaged
+    {
+        for (int d = 0; d < coordinates.Length; d++)
+        {
+            values[d] = ToValue<T>(coordinates[d]);
+        }
+    }
+
+    /// <exception cref="OverflowException">A count is too large for an <c>int</c>.</exception>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static T ToValue<T>(double coordinate)
+        where T : unmanaged => typeof(T) == typeof(double)
+            ? Unsafe.BitCast<double, T>(coordinate)
+            : Unsafe.BitCast<int, T>(double.IsNaN(coordinate) ? Observation.Missing : checked((int)coordinate));
+}

@@ -1,0 +1,67 @@
+using System.Runtime.CompilerServices;
+using Hmm.Core;
+
+namespace Hmm.Emissions;
+
+/// <summary>A density at the hardware's vector width.</summary>
+internal abstract unsafe class Density<TLanes>(FamilyRecipe recipe) : Density(recipe)
+    where TLanes : unmanaged, ILanes<TLanes>
+{
+    [MethodImpl(Lanes.Hot)]
+    public sealed override void Interleave(double* runs, nint pitch, int count, double* tiles)
+    {
+        TLanes* turned = stackalloc TLanes[TLanes.Count], next = (TLanes*)tiles;
+        for (nint at = 0, size = Dimensions, end = count * size, left = size; at < end; at += TLanes.Count)
+        {
+            TLanes.Transpose(new StridedRows<TLanes>(runs + at, pitch), new StridedRows<TLanes>((double*)turned, TLanes.Count));
+            for (nint i = 0; i < TLanes.Count && at + i < end; i++)
+            {
+                *next++ = turned[i];
+                if (--left == 0)
+                {
+                    left = size;
+                    next++;
+                }
+            }
+        }
+    }
+
+    /// <summary>Zeroes the last vector.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public override void Annotate(double* tiles, int count)
+    {
+        for (nint tile = 1; tile <= count; tile++)
+        {
+            ((TLanes*)tiles)[(tile * (Dimensions + 1)) - 1] = default;
+        }
+    }
+
+    [MethodImpl(Lanes.Hot)]
+    public sealed override void Exponentiate(double* rows, int count, int stride, double* offsets)
+    {
+        for (nint tile = 0; tile < count; tile++, rows += stride)
+        {
+            ((TLanes*)offsets)[tile] = Exponential<TLanes>.Relative((TLanes*)rows, Count);
+        }
+    }
+
+    [MethodImpl(Lanes.Hot)]
+    public sealed override void SubtractLargest(double* rows, int count, int stride, double* offsets)
+    {
+        nint states = Count;
+        for (nint tile = 0; tile < count; tile++, rows += stride)
+        {
+            var row = (TLanes*)rows;
+            TLanes largest = ((TLanes*)offsets)[tile] = Exponential<TLanes>.Largest(row, states);
+            for (nint k = 0; k < states; k++)
+            {
+                row[k] -= largest;
+            }
+        }
+    }
+
+    /// <summary>In each lane, <paramref name="then"/> unless <paramref name="x"/> is NaN or −∞.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    protected static TLanes IfPresent(TLanes x, TLanes then, TLanes otherwise = default) =>
+        TLanes.IfLess(TLanes.Broadcast(double.NegativeInfinity), x, then, otherwise);
+}
