@@ -1,5 +1,4 @@
 using System.ComponentModel;
-using Hmm.Emissions;
 using Hmm.Models;
 
 namespace Hmm;

@@ -1,5 +1,4 @@
 using System.Globalization;
-using Hmm.Emissions;
 using Hmm.Models;
 using Hmm.Transitions;
 

@@ -1,5 +1,4 @@
 using Hmm.CompilerServices;
-using Hmm.Data;
 using Hmm.Kernels;
 using Hmm.Shared;
 using Hmm.Transitions;

@@ -1,6 +1,5 @@
 using System.Collections.ObjectModel;
 using Hmm.CompilerServices;
-using Hmm.Data;
 using Hmm.Emissions;
 using Hmm.Kernels;
 using Hmm.Shared;
