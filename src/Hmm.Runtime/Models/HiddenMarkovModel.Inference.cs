@@ -23,10 +23,8 @@ public abstract unsafe partial class HiddenMarkovModel<T>
         RequireParameters();
         fixed (T* values = sequence)
         {
-            double result;
             long* offsets = stackalloc long[2];
-            Likelihood<T>.Compute(CreateContext(new SequenceBatch<T>(values, sequence.Length), offsets), &result);
-            return result;
+            return Likelihood<T>.OfOne(CreateContext(new SequenceBatch<T>(values, sequence.Length), offsets));
         }
     }
 
@@ -40,7 +38,7 @@ public abstract unsafe partial class HiddenMarkovModel<T>
         using Scratch offsets = OffsetsFor(sequences);
         fixed (double* output = results)
         {
-            Likelihood<T>.Compute(CreateContext(sequences, offsets), output);
+            Likelihood<T>.OfEach(CreateContext(sequences, offsets), output);
         }
     }
 

@@ -37,6 +37,7 @@ public sealed unsafe partial class OnlineFilter<T>
         _transitions = model.Chain.Transitions;
         ArgumentOutOfRangeException.ThrowIfNegative(lag);
         ArgumentOutOfRangeException.ThrowIfGreaterThan(lag, (MostValues / (Lanes.Pad(_states) + Lanes.Most)) - 4);
+        Length = (lag + 4) * StateRow.Length(_states);
         _rows = new AlignedArray(Length);
         (_belief, _smoothed) = (new double[_states], new double[_states]);
         Reset();
@@ -77,9 +78,13 @@ public sealed unsafe partial class OnlineFilter<T>
     /// </summary>
     public ReadOnlySpan<double> Smoothed => Smooth((int)Math.Clamp(Steps - 1, 0, Lag), _smoothed);
 
-    private int Length => (Lag + 4) * StateRow.Length(_states);
+    private int Length { get; }
 
-    private Span<double> Rows => new(_rows.Pointer, Length);
+    private Span<double> Rows
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => new(_rows.Pointer, Length);
+    }
 
     /// <summary>Takes the next observation. If it throws, the filter is as it was.</summary>
     /// <param name="observation">The values of one step.</param>

@@ -26,7 +26,7 @@ public sealed unsafe class TransitionSeamTests
             long* offsets = stackalloc long[sequences.Length + 1];
             InferenceContext<int> context = ContextOf(model, sequences, firstSequence: 0, offsets);
             double* results = stackalloc double[sequences.Length];
-            Likelihood<int>.Compute(context, results);
+            Likelihood<int>.OfEach(context, results);
             Agree.Logs([.. expected.Select(each => each.LogLikelihood)], new Span<double>(results, sequences.Length), "scores");
 
             int* paths = stackalloc int[(int)context.Data.TotalSteps];

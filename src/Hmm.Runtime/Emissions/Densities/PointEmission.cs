@@ -81,13 +81,18 @@ internal sealed unsafe class PointEmission<T>(Density density) : Emission<T>(den
     public override void EvaluateRaw(in Stage stage, int start, int steps, double* rows, int stride) =>
         TransferSteps(Transfer.Logs, stage, start, steps, rows, stride, null);
 
+    [MethodImpl(Lanes.Hot)]
     public override double* EvaluateRaw(ReadOnlySpan<T> observation, double* room)
     {
-        using var memory = new Scratch((nuint)StageBytes(lanes: 1, steps: 1));
-        var stage = new Stage(memory.Pointer, lanes: 1, steps: 1, ranges: null);
-        Put(stage, 0, observation);
-        FinishStage(stage);
-        TransferSteps(Transfer.Logs, stage, 0, 1, room, Lanes.Pad(States), null);
+        int tileLength = Tiles.Length(Dimensions), states = States;
+        using Scratch scratch = Scratch.Of<double>(tileLength + (states * Width));
+        double* tile = (double*)scratch.Pointer, logs = tile + tileLength;
+        density.LogDensities(tile, Tiles.Load(density, tile, observation), logs, states * Width);
+        for (int j = 0; j < states; j++)
+        {
+            room[j] = logs[j * Width];
+        }
+
         return room;
     }
 
@@ -186,7 +191,7 @@ internal sealed unsafe class PointEmission<T>(Density density) : Emission<T>(den
             return;
         }
 
-        int lanes = stage.Lanes, first = start * lanes, end = (start + steps) * lanes, pitch = States * Width;
+        int lanes = stage.Lanes, first = start * lanes, end = (start + steps) * lanes, states = States, pitch = states * Width;
         int shift = int.Log2(lanes), chunk = Math.Min(MostTiles, Tiles.For(end) - (first / Width));
         using Scratch scratch = Scratch.Of<double>(chunk * pitch);
         var own = (double*)scratch.Pointer;
@@ -206,7 +211,7 @@ internal sealed unsafe class PointEmission<T>(Density density) : Emission<T>(den
             {
                 double* inTile = own + (((point / Width) - tile) * pitch) + (point % Width);
                 double* inRow = rows + ((nint)((point >> shift) - start) * stride) + (point & (lanes - 1));
-                for (int j = 0; j < States; j++, inTile += Width, inRow += lanes)
+                for (int j = 0; j < states; j++, inTile += Width, inRow += lanes)
                 {
                     if (transfer == Transfer.Posteriors)
                     {

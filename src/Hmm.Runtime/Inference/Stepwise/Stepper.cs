@@ -26,6 +26,8 @@ internal readonly unsafe struct Stepper<T>(TransitionModel chain, Emission<T> em
     /// </summary>
     private const double Recovered = 1e-100;
 
+    private readonly HmmKernels _blockKernels = chain.Kernels(lanes: 1);
+
     /// <summary>
     /// Takes one step, and returns ln p(observation | past). If that is −∞, the rows that it fills mean nothing.
     /// </summary>
@@ -212,13 +214,13 @@ internal readonly unsafe struct Stepper<T>(TransitionModel chain, Emission<T> em
         return Exponential<Lanes1>.Relative((Lanes1*)probabilities, chain.States).Value;
     }
 
-    [MethodImpl(Lanes.Hot)]
+    [MethodImpl(Lanes.Hot), SkipLocalsInit]
     private (double Total, double Least) AdvanceAsBlock(
         ref double weights, StateRow before, double* emitted, StateRow alpha, StateRow after)
     {
         int states = chain.States;
         Lanes.CopyRow(before.Pointer, after.Pointer, states);
-        chain.Kernels(lanes: 1).Forward(new KernelBlock
+        _blockKernels.Forward(new KernelBlock
         {
             Weights = ref weights,
             Lanes = 1,

@@ -89,7 +89,7 @@ internal static unsafe class Decoding<T>
     {
         private readonly ref readonly InferenceContext<T> _context = ref context;
 
-        [MethodImpl(Lanes.Hot)]
+        [MethodImpl(Lanes.Hot), SkipLocalsInit]
         public void RunAtWidth<TLanes>()
             where TLanes : unmanaged, ILanes<TLanes>
         {

@@ -7,16 +7,27 @@ namespace Hmm.Inference;
 internal static unsafe class Likelihood<T>
     where T : unmanaged
 {
-    /// <summary>Gives each sequence's log-likelihood, which is −∞ for an impossible one.</summary>
-    [MethodImpl(Lanes.Hot)]
-    public static void Compute(in InferenceContext<T> context, double* results)
+    /// <summary>Returns the log-likelihood of a batch's only sequence, which is −∞ if it is impossible.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double OfOne(in InferenceContext<T> context)
     {
+        double result;
         if (BatchSchedule<T>.IsSingle(context, out Segment whole))
         {
-            new GroupScoring(in context, LaneGroups.OfFirst(new SegmentList(&whole, 1)), results).RunAtWidth<Lanes1>();
-            return;
+            new GroupScoring(in context, LaneGroups.OfFirst(new SegmentList(&whole, 1)), &result).RunAtWidth<Lanes1>();
+        }
+        else
+        {
+            OfEach(context, &result);
         }
 
+        return result;
+    }
+
+    /// <summary>Gives each sequence's log-likelihood, which is −∞ for an impossible one.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public static void OfEach(in InferenceContext<T> context, double* results)
+    {
         new Span<double>(results, context.Data.Count).Fill(context.EmptyLogLikelihood);
         using var schedule = new BatchSchedule<T>(context);
         while (schedule.MoveNext())
@@ -50,7 +61,7 @@ internal static unsafe class Likelihood<T>
         }
 
         using Scratch scratch = Scratch.Of<double>(context.Data.Count);
-        Compute(context, (double*)scratch.Pointer);
+        OfEach(context, (double*)scratch.Pointer);
         return Total(context, (double*)scratch.Pointer);
     }
 
@@ -126,7 +137,7 @@ internal static unsafe class Likelihood<T>
     {
         private readonly ref readonly InferenceContext<T> _context = ref context;
 
-        [MethodImpl(Lanes.Hot)]
+        [MethodImpl(Lanes.Hot), SkipLocalsInit]
         public void RunAtWidth<TLanes>()
             where TLanes : unmanaged, ILanes<TLanes>
         {

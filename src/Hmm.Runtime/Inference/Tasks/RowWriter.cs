@@ -17,7 +17,7 @@ internal readonly unsafe ref struct RowWriter<T>(
 {
     private readonly ref readonly InferenceContext<T> _context = ref context;
 
-    [MethodImpl(Lanes.Hot)]
+    [MethodImpl(Lanes.Hot), SkipLocalsInit]
     public void RunAtWidth<TLanes>()
         where TLanes : unmanaged, ILanes<TLanes>
     {

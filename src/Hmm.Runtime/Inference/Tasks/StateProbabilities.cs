@@ -38,8 +38,7 @@ internal readonly unsafe struct StateProbabilities<T>(RowKind kind)
             // Only a forward sweep finds the likelihood on the way.
             if (kind == RowKind.Beta)
             {
-                Likelihood<T>.Compute(context, &result);
-                Likelihood<T>.RequirePossible(context, 0, result);
+                result = Likelihood<T>.RequirePossible(context, 0, Likelihood<T>.OfOne(context));
             }
 
             Write(context, new SegmentList(&whole, 1), &result);
