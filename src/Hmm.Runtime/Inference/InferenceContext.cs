@@ -11,10 +11,10 @@ namespace Hmm.Inference;
 internal unsafe struct InferenceContext<T>
     where T : unmanaged
 {
-    public required TransitionModel Transitions;
-    public required Emission<T> Emission;
-    public required Plan Plan;
-    public required Dataset<T> Data;
+    public TransitionModel Transitions;
+    public Emission<T> Emission;
+    public Plan Plan;
+    public Dataset<T> Data;
     public CancellationToken Cancellation;
     public int Threads;
 
@@ -28,6 +28,23 @@ internal unsafe struct InferenceContext<T>
 
     /// <summary>Whether training takes each sequence's best path for its labels.</summary>
     public bool FollowsBestPaths;
+
+    /// <summary>Checks the data, for a call on one thread.</summary>
+    /// <param name="transitions">The model's hidden states.</param>
+    /// <param name="emission">What they emit.</param>
+    /// <param name="plan">How to run.</param>
+    /// <param name="batch">The caller's data.</param>
+    /// <param name="offsets">Room for one value more than there are sequences, which must outlive the context.</param>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public InferenceContext(
+        TransitionModel transitions, Emission<T> emission, Plan plan, in SequenceBatch<T> batch, long* offsets)
+    {
+        Data = new Dataset<T>(batch, emission, offsets);
+        Transitions = transitions;
+        Emission = emission;
+        Plan = plan;
+        Threads = 1;
+    }
 
     public readonly int States => Transitions.States;
 

@@ -99,22 +99,13 @@ public class GaussianHmm : HiddenMarkovModel<double>
     /// <exception cref="InvalidOperationException">The model has no parameters.</exception>
     public ReadOnlySpan<double> Covariances => Parameter("covariances");
 
-    /// <summary>Reads a model from the text of a model file.</summary>
-    /// <param name="json">The text.</param>
-    /// <returns>The model.</returns>
-    /// <exception cref="InvalidDataException">It is not a valid file of this kind. The message gives the line.</exception>
+    /// <inheritdoc cref="CategoricalHmm.Parse"/>
     public static GaussianHmm Parse(string json) => new(ModelDocument.Parse(json));
 
-    /// <summary>Reads a model from a file.</summary>
-    /// <param name="path">Where it is.</param>
-    /// <returns>The model.</returns>
-    /// <exception cref="InvalidDataException">It is not a valid file of this kind. The message gives the line.</exception>
+    /// <inheritdoc cref="CategoricalHmm.Load(string)"/>
     public static GaussianHmm Load(string path) => new(ModelDocument.Load(path));
 
-    /// <summary>Reads a model from the rest of a stream.</summary>
-    /// <param name="stream">The stream, which stays open.</param>
-    /// <returns>The model.</returns>
-    /// <exception cref="InvalidDataException">It is not a valid file of this kind. The message gives the line.</exception>
+    /// <inheritdoc cref="CategoricalHmm.Load(Stream)"/>
     public static GaussianHmm Load(Stream stream) => new(ModelDocument.Load(stream));
 
     /// <inheritdoc/>

@@ -131,14 +131,7 @@ public abstract unsafe partial class HiddenMarkovModel<T>
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private InferenceContext<T> CreateContext(in SequenceBatch<T> sequences, long* offsets) =>
-        new()
-        {
-            Transitions = Chain,
-            Emission = Emission,
-            Plan = Plan,
-            Data = new Dataset<T>(sequences, Emission, offsets),
-            Threads = 1,
-        };
+        new(Chain, Emission, Plan, sequences, offsets);
 
     [MethodImpl(Lanes.Hot)]
     private void Decode(

@@ -51,7 +51,7 @@ public sealed class DegenerateDataTests
             var random = new Random(seed);
             double[] data =
                 [.. Enumerable.Range(0, Kinds[kind].Steps).Select(t => Kinds[kind].Row(t, random)).SelectMany(Values)];
-            var shape = random.Gaussians(random.Model(Family.Dense, 3, 1), 2, type, components: 1 + (seed / 2 % 2));
+            var shape = random.Gaussians(random.Model(ModelKind.Dense, 3, 1), 2, type, components: 1 + (seed / 2 % 2));
             AssertTrains(shape.Blank(seed % 2 == 0 ? Origin.Dynamic : Origin.Generated), data, seed);
         }
 
@@ -91,7 +91,7 @@ public sealed class DegenerateDataTests
         for (int rows = 1; rows < 30; rows += 2)
         {
             var random = new Random(rows);
-            var source = random.Gaussians(random.Model(Family.Dense, 2, 1), 13, CovarianceType.Full);
+            var source = random.Gaussians(random.Model(ModelKind.Dense, 2, 1), 13, CovarianceType.Full);
             AssertTrains(source.Blank(origin), random.Sample(source, rows), rows);
             AssertTrains(source.Build(origin), random.Sample(source, rows, missing: 0.1), rows);
         }
@@ -122,7 +122,7 @@ public sealed class DegenerateDataTests
         {
             var random = new Random(1);
             double[] data = [.. Enumerable.Range(0, 200).Select(t => unit * (t < 100 ? 0 : 5 + random.Normal()))];
-            var model = (GaussianHmm)random.Gaussians(random.Model(Family.Dense, 2, 1), 1, CovarianceType.Full).Blank(origin);
+            var model = (GaussianHmm)random.Gaussians(random.Model(ModelKind.Dense, 2, 1), 1, CovarianceType.Full).Blank(origin);
             model.Fit(data, options);
             return model.Covariances.ToArray().Min();
         }
@@ -188,7 +188,7 @@ public sealed class DegenerateDataTests
         var random = new Random(2);
         int[] states = [.. Enumerable.Range(0, 300).Select(t => t / 100)];
         double[] data = Array.ConvertAll(states, i => means[i] + (deviations[i] * random.Normal()));
-        var model = (GaussianHmm)random.Gaussians(random.Model(Family.Dense, 3, 1), 1, CovarianceType.Full).Blank(origin);
+        var model = (GaussianHmm)random.Gaussians(random.Model(ModelKind.Dense, 3, 1), 1, CovarianceType.Full).Blank(origin);
 
         model.FitSupervised(data, states);
 

@@ -10,8 +10,8 @@ public abstract class FamilyContract
 
     public static IEnumerable<object[]> Chains =>
         from origin in (Origin[])[Origin.Dynamic, Origin.Generated]
-        from chain in (Family[])
-            [Family.Dense, Family.Zeros, Family.LeftToRight, Family.EndState, Family.Tiniest, Family.NeverMixing]
+        from chain in (ModelKind[])
+            [ModelKind.Dense, ModelKind.Zeros, ModelKind.LeftToRight, ModelKind.EndState, ModelKind.Tiniest, ModelKind.NeverMixing]
         select new object[] { origin, chain };
 }
 
@@ -70,7 +70,7 @@ public abstract class FamilyContract<T> : FamilyContract
     [MemberData(nameof(Paths))]
     public void A_long_sequence_is_exact(Origin origin)
     {
-        var parameters = Model(Family.Sticky);
+        var parameters = Model(ModelKind.Sticky);
         Agree.UnderEveryPlan(parameters, origin, [_random.Unlikely(parameters, 4500, missing: 0.02)]);
     }
 
@@ -78,7 +78,7 @@ public abstract class FamilyContract<T> : FamilyContract
     [MemberData(nameof(Paths))]
     public void Statistics_gathered_in_parts_and_saved_give_the_update_of_the_whole(Origin origin)
     {
-        var parameters = Model(Family.EndState);
+        var parameters = Model(ModelKind.EndState);
         var model = parameters.Build(origin);
         T[][] sequences = _random.Mixed(parameters, 30, 1, 200, 3, 77);
         var total = model.CreateStatistics();
@@ -100,7 +100,7 @@ public abstract class FamilyContract<T> : FamilyContract
     [MemberData(nameof(Paths))]
     public void A_state_that_is_never_visited_keeps_its_parameters(Origin origin)
     {
-        var parameters = Model(Family.NeverMixing) with { Initial = [0.5, 0, 0.5] };
+        var parameters = Model(ModelKind.NeverMixing) with { Initial = [0.5, 0, 0.5] };
         Agree.UnderEveryPlan(parameters, origin, _random.Mixed(parameters, 3, 20, 30, 25, 12, 40));
     }
 
@@ -108,7 +108,7 @@ public abstract class FamilyContract<T> : FamilyContract
     [MemberData(nameof(Paths))]
     public void A_model_built_by_size_fits_as_well_as_the_source_of_its_data(Origin origin)
     {
-        var source = Model(Family.Dense) with { Transitions = [[0.9, 0.05, 0.05], [0.1, 0.8, 0.1], [0.02, 0.08, 0.9]] };
+        var source = Model(ModelKind.Dense) with { Transitions = [[0.9, 0.05, 0.05], [0.1, 0.8, 0.1], [0.02, 0.08, 0.9]] };
         T[] sequence = _random.Sample(source, 800, missing: 0.05);
         var model = source.Blank(origin);
         Assert.Throws<InvalidOperationException>(() => model.LogLikelihood(sequence));
@@ -124,7 +124,7 @@ public abstract class FamilyContract<T> : FamilyContract
     [MemberData(nameof(Paths))]
     public void The_objective_never_falls_under_priors(Origin origin)
     {
-        var parameters = Model(Family.Dense);
+        var parameters = Model(ModelKind.Dense);
         var priors = new Priors
         {
             Emissions = 0.3,
@@ -149,7 +149,7 @@ public abstract class FamilyContract<T> : FamilyContract
     public void Frozen_emissions_outlast_updates_and_restarts(Origin origin)
     {
         const ParameterGroups All = ParameterGroups.Emissions | ParameterGroups.EmissionNoise | ParameterGroups.MixtureWeights;
-        var parameters = Model(Family.Dense);
+        var parameters = Model(ModelKind.Dense);
         var model = parameters.Build(origin);
         double[] before = Agree.EmissionsOf(model);
         T[][] data = _random.Mixed(parameters, 50, 60, 70);
@@ -165,7 +165,7 @@ public abstract class FamilyContract<T> : FamilyContract
     [MemberData(nameof(Paths))]
     public void Training_gives_the_same_bits_on_any_number_of_threads(Origin origin)
     {
-        var parameters = Model(Family.Dense);
+        var parameters = Model(ModelKind.Dense);
         T[][] data = _random.Mixed(parameters, [.. Strategies.Lengths, 1500]);
         var models = Array.ConvertAll([1, 2, 7], threads =>
         {
@@ -182,7 +182,7 @@ public abstract class FamilyContract<T> : FamilyContract
     [MemberData(nameof(Paths))]
     public void A_file_and_a_clone_keep_every_bit(Origin origin)
     {
-        var parameters = Model(Family.EndState);
+        var parameters = Model(ModelKind.EndState);
         T[][] data = _random.Mixed(parameters, 40, 50, 60);
         var model = parameters.Build(origin);
         model.Fit(data, new FitOptions { MaxIterations = 4 });
@@ -203,7 +203,7 @@ public abstract class FamilyContract<T> : FamilyContract
     [MemberData(nameof(Paths))]
     public void Bad_data_is_refused_with_its_position_and_changes_nothing(Origin origin)
     {
-        var parameters = Model(Family.Dense);
+        var parameters = Model(ModelKind.Dense);
         int size = parameters.Dimensions, position = (58 * size) - 1;
         T[][] good = _random.Mixed(parameters, 20, 70);
         var (model, blank) = (parameters.Build(origin), parameters.Blank(origin));
@@ -240,7 +240,7 @@ public abstract class FamilyContract<T> : FamilyContract
     [MemberData(nameof(Paths))]
     public void Repeated_calls_allocate_nothing(Origin origin)
     {
-        var parameters = Model(Family.Dense);
+        var parameters = Model(ModelKind.Dense);
         var model = parameters.Build(origin);
         T[][] data = _random.Mixed(parameters, [.. Strategies.Lengths, 5000]);
         var (statistics, rows, paths) = (model.CreateStatistics(), new double[15_000], new int[Strategies.Lengths.Sum() + 5000]);

@@ -60,7 +60,7 @@ public sealed class FamilyFileTests
     public void A_constructor_names_the_parameter_that_it_refuses(Origin origin)
     {
         var random = new Random(1);
-        var good = random.Gaussians(random.Model(Family.Dense, 2, 1), 2, CovarianceType.Full);
+        var good = random.Gaussians(random.Model(ModelKind.Dense, 2, 1), 2, CovarianceType.Full);
 
         Refused(good with { Covariances = [[1, 0, 0, 1], [1, 1, 1, 1]] }, "covariances[1] is not positive definite");
         Refused(good with { Covariances = [[1, 0.1, 0, 1], [1, 0, 0, 1]] }, "covariances[0] is not symmetric");
@@ -75,7 +75,7 @@ public sealed class FamilyFileTests
     public void A_generated_class_refuses_another_shape()
     {
         var random = new Random(1);
-        var chain = random.Model(Family.Dense, 3, 1);
+        var chain = random.Model(ModelKind.Dense, 3, 1);
         var declared = random.Gaussians(chain, 2, CovarianceType.Full).Build(Origin.Generated);
 
         Refused(random.Gaussians(chain, 3, CovarianceType.Full), "3 dimensions");

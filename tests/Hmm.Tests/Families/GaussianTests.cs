@@ -18,7 +18,7 @@ public sealed class GaussianTests
 
     public static IEnumerable<object[]> Separations =>
         from origin in (Origin[])[Origin.Dynamic, Origin.Generated]
-        from chain in (Family[])[Family.Dense, Family.Zeros, Family.Sticky, Family.LeftToRight]
+        from chain in (ModelKind[])[ModelKind.Dense, ModelKind.Zeros, ModelKind.Sticky, ModelKind.LeftToRight]
         from spread in (double[])[1, 5, 20, 1000]
         select new object[] { origin, chain, spread };
 
@@ -26,7 +26,7 @@ public sealed class GaussianTests
     [MemberData(nameof(Sizes))]
     public void Any_size_is_exact(Origin origin, CovarianceType type, int states, int dimensions)
     {
-        var parameters = _random.Gaussians(_random.Model(Family.Dense, states, 1), dimensions, type, spread: 0.7);
+        var parameters = _random.Gaussians(_random.Model(ModelKind.Dense, states, 1), dimensions, type, spread: 0.7);
         Agree.UnderEveryPlan(parameters, origin, _random.Mixed(parameters, 1, 2, 9, 17, 40, 41, 65, 130, 150));
     }
 
@@ -36,7 +36,7 @@ public sealed class GaussianTests
     [InlineData(CovarianceType.Full, 70, 1, 2)]
     public void A_large_dynamic_model_is_exact(CovarianceType type, int states, int components, int dimensions)
     {
-        var parameters = _random.Gaussians(_random.Model(Family.Dense, states, 1), dimensions, type, components, spread: 0.3);
+        var parameters = _random.Gaussians(_random.Model(ModelKind.Dense, states, 1), dimensions, type, components, spread: 0.3);
         Agree.UnderEveryPlan(parameters, Origin.Dynamic, _random.Mixed(parameters, 1, 17, 45));
     }
 
@@ -64,7 +64,7 @@ public sealed class GaussianTests
     {
         foreach (var type in Enum.GetValues<CovarianceType>())
         {
-            var model = _random.Gaussians(_random.Model(Family.Dense, 3, 1), 2, type).Build(origin);
+            var model = _random.Gaussians(_random.Model(ModelKind.Dense, 3, 1), 2, type).Build(origin);
             foreach (double other in (double[])[0, double.MaxValue, double.MinValue, double.NaN])
             {
                 double[] sequence = [0, 0, double.MaxValue, other, 1, 1];
@@ -115,7 +115,7 @@ public sealed class GaussianTests
     [MemberData(nameof(Paths))]
     public void A_column_that_is_always_missing_leaves_the_model_of_the_other(Origin origin)
     {
-        var both = _random.Gaussians(_random.Model(Family.Dense, 3, 1), 2, CovarianceType.Full);
+        var both = _random.Gaussians(_random.Model(ModelKind.Dense, 3, 1), 2, CovarianceType.Full);
         var second = both with
         {
             Means = [.. both.Means.Select(mean => mean[1..])],
@@ -131,7 +131,7 @@ public sealed class GaussianTests
     [Theory]
     [MemberData(nameof(Paths))]
     public void Rows_passed_as_sequences_are_refused(Origin origin) => Agree.Refuses<ArgumentException>(
-        () => _random.Gaussians(_random.Model(Family.Dense, 3, 1), 2, CovarianceType.Full).Blank(origin)
+        () => _random.Gaussians(_random.Model(ModelKind.Dense, 3, 1), 2, CovarianceType.Full).Blank(origin)
             .Fit(RandomFamilies.Table(30, 2, _random.Normal)),
         "one step");
 

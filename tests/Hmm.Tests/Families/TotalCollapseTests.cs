@@ -97,7 +97,7 @@ public sealed class TotalCollapseTests
     private static HiddenMarkovModel<double> Blank(Origin origin, CovarianceType type, int components)
     {
         var random = new Random(0);
-        return random.Gaussians(random.Model(Family.Dense, 3, 1), 2, type, components: components).Blank(origin);
+        return random.Gaussians(random.Model(ModelKind.Dense, 3, 1), 2, type, components: components).Blank(origin);
     }
 
     private static IEnumerable<double> Variances(HiddenMarkovModel<double> model, CovarianceType type)

@@ -11,7 +11,7 @@ public sealed class ClassifierTests
         where T : unmanaged
     {
         var random = new Random(1);
-        Parameters<T>[] classes = [specimen.Truth, specimen.On(Family.LeftToRight, random), specimen.On(Family.EndState, random)];
+        Parameters<T>[] classes = [specimen.Truth, specimen.On(ModelKind.LeftToRight, random), specimen.On(ModelKind.EndState, random)];
         double[] priors = [0.2, 0.1, 0.7], one = new double[3];
         T[][] sequences = [.. classes.SelectMany(parameters => random.Mixed(parameters, 1, 4, 7, 200))];
         var classifier = new SequenceClassifier<T>(classes.Select(specimen.Build), priors);
@@ -37,7 +37,7 @@ public sealed class ClassifierTests
         where T : unmanaged
     {
         var random = new Random(2);
-        Parameters<T>[] classes = [specimen.Truth, specimen.On(Family.Periodic, random)];
+        Parameters<T>[] classes = [specimen.Truth, specimen.On(ModelKind.Periodic, random)];
         int[] labels = [.. Enumerable.Range(0, 24).Select(s => s % 3 / 2)];
         T[][] train = Draw(), test = Draw();
         var options = new FitOptions { MaxIterations = 30, Priors = new() { Emissions = 0.1, Transitions = 0.1, Initial = 0.1 } };

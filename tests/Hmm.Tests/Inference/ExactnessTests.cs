@@ -13,17 +13,17 @@ public sealed class ExactnessTests
 
     public static IEnumerable<object[]> Families =>
         from origin in (Origin[])[Origin.Dynamic, Origin.Generated]
-        from family in Enum.GetValues<Family>()
+        from family in Enum.GetValues<ModelKind>()
         select new object[] { origin, family };
 
     public static IEnumerable<object[]> FamiliesAndSizes =>
         from row in Families
-        from size in row[1] is Family.EndState ? EndingSizes : Sizes
+        from size in row[1] is ModelKind.EndState ? EndingSizes : Sizes
         select (object[])[.. row, size.States, size.Symbols];
 
     [Theory]
     [MemberData(nameof(Families))]
-    public void Short_sequences_agree_with_the_enumeration_of_all_paths(Origin origin, Family family)
+    public void Short_sequences_agree_with_the_enumeration_of_all_paths(Origin origin, ModelKind family)
     {
         // CsCheck seeds only its first trial, so each trial is given a generator of its own.
         var trials = Gen.Select(Gen.Int[2, 4].Select(i => Sizes[i]), Gen.Int[1, 5], Gen.Int);
@@ -43,7 +43,7 @@ public sealed class ExactnessTests
 
     [Theory]
     [MemberData(nameof(FamiliesAndSizes))]
-    public void Ragged_weighted_batches_agree_with_the_log_domain(Origin origin, Family family, int states, int symbols)
+    public void Ragged_weighted_batches_agree_with_the_log_domain(Origin origin, ModelKind family, int states, int symbols)
     {
         var random = new Random((1000 * (int)family) + states + symbols);
         var parameters = random.Model(family, states, symbols);
@@ -56,7 +56,7 @@ public sealed class ExactnessTests
 
     [Theory]
     [MemberData(nameof(Families))]
-    public void Sequences_of_many_chains_agree_with_the_log_domain(Origin origin, Family family)
+    public void Sequences_of_many_chains_agree_with_the_log_domain(Origin origin, ModelKind family)
     {
         var random = new Random((int)family);
         var parameters = random.Model(family, 3, 7);
@@ -65,15 +65,15 @@ public sealed class ExactnessTests
     }
 
     [Theory]
-    [InlineData(Family.Dense, 64)]
-    [InlineData(Family.Zeros, 64)]
-    [InlineData(Family.Tiniest, 64)]
-    [InlineData(Family.EndState, 33)]
-    [InlineData(Family.LeftToRight, 100)]
-    [InlineData(Family.Periodic, 100)]
-    [InlineData(Family.LeftToRight, 300)]
-    [InlineData(Family.Periodic, 300)]
-    public void Large_dynamic_models_agree_with_the_log_domain(Family family, int states)
+    [InlineData(ModelKind.Dense, 64)]
+    [InlineData(ModelKind.Zeros, 64)]
+    [InlineData(ModelKind.Tiniest, 64)]
+    [InlineData(ModelKind.EndState, 33)]
+    [InlineData(ModelKind.LeftToRight, 100)]
+    [InlineData(ModelKind.Periodic, 100)]
+    [InlineData(ModelKind.LeftToRight, 300)]
+    [InlineData(ModelKind.Periodic, 300)]
+    public void Large_dynamic_models_agree_with_the_log_domain(ModelKind family, int states)
     {
         var random = new Random(states);
         var parameters = random.Model(family, states, 7);

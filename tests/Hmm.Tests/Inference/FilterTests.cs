@@ -47,9 +47,9 @@ public sealed class FilterTests
     [Theory]
     [MemberData(nameof(Paths))]
     public void Larger_and_sparse_models_agree_with_the_trellis(Origin origin) => Assert.All(
-        from family in Enum.GetValues<Family>()
+        from family in Enum.GetValues<ModelKind>()
         from size in ((int States, int Symbols)[])[(1, 3), (5, 8), (9, 16), (17, 30), (32, 4)]
-        where family != Family.EndState || size.States < 32
+        where family != ModelKind.EndState || size.States < 32
         select (family, size),
         each =>
         {

@@ -9,11 +9,11 @@ public sealed class LongSequenceTests
     private static readonly Parameters Returning = new([1, 0], [[0.99, 0.01], [0, 1]], [[1, 1e-30], [1e-30, 1]]);
 
     [Theory]
-    [InlineData(Family.Dense)]
-    [InlineData(Family.Sticky)]
-    [InlineData(Family.NeverMixing)]
-    [InlineData(Family.LeftToRight)]
-    public void The_usual_plan_is_exact_on_200000_steps(Family family)
+    [InlineData(ModelKind.Dense)]
+    [InlineData(ModelKind.Sticky)]
+    [InlineData(ModelKind.NeverMixing)]
+    [InlineData(ModelKind.LeftToRight)]
+    public void The_usual_plan_is_exact_on_200000_steps(ModelKind family)
     {
         var random = new Random(1);
         var parameters = random.Model(family, 3, 7);
@@ -112,7 +112,7 @@ public sealed class LongSequenceTests
 
     [Theory]
     [MemberData(nameof(ExactnessTests.Families), MemberType = typeof(ExactnessTests))]
-    public void Windows_cover_the_posterior_once_and_in_order(Origin origin, Family family)
+    public void Windows_cover_the_posterior_once_and_in_order(Origin origin, ModelKind family)
     {
         var random = new Random(2);
         var parameters = random.Model(family, 3, 7);

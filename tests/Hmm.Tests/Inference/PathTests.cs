@@ -54,9 +54,9 @@ public sealed class PathTests
     [Theory]
     [MemberData(nameof(Paths))]
     public void Larger_and_sparse_models_agree_with_the_trellis(Origin origin) => Assert.All(
-        from family in Enum.GetValues<Family>()
+        from family in Enum.GetValues<ModelKind>()
         from size in ((int States, int Symbols)[])[(1, 3), (5, 8), (17, 30), (32, 4)]
-        where family != Family.EndState || size.States < 32
+        where family != ModelKind.EndState || size.States < 32
         select (family, size),
         each =>
         {
@@ -72,7 +72,7 @@ public sealed class PathTests
         where T : unmanaged
     {
         var random = new Random(1);
-        var parameters = specimen.On(Family.EndState, random);
+        var parameters = specimen.On(ModelKind.EndState, random);
         var expected = Trellis.Of(parameters, random.Sample(parameters, 300, 0.1));
 
         Strategies.ForEach(

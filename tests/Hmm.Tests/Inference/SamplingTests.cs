@@ -13,7 +13,7 @@ public sealed class SamplingTests
     [MemberData(nameof(Shapes.BothPaths), MemberType = typeof(Shapes))]
     public void Observations_can_be_drawn_without_their_states(Origin origin)
     {
-        CategoricalHmm model = new Random(1).Model(Family.Dense, 3, 7).Build(origin);
+        CategoricalHmm model = new Random(1).Model(ModelKind.Dense, 3, 7).Build(origin);
         int[] observations = new int[20];
         Assert.Equal(20, model.Sample(observations, states: default, new SeededRandom(5)));
         Assert.Equal(model.Sample(steps: 20, seed: 5).Observations, observations);
@@ -58,7 +58,7 @@ public sealed class SamplingTests
 
     [Theory]
     [MemberData(nameof(Paths))]
-    public void Paths_and_their_lengths_follow_the_chain(Origin origin) => Assert.All(Enum.GetValues<Family>(), family =>
+    public void Paths_and_their_lengths_follow_the_chain(Origin origin) => Assert.All(Enum.GetValues<ModelKind>(), family =>
     {
         const int Draws = 20_000, Most = 3;
         Parameters parameters = new Random(1).Model(family, 3, 7);

@@ -1,4 +1,3 @@
-using Hmm.Data;
 using Hmm.Inference;
 using Hmm.Tests.Oracles;
 using Hmm.Tests.Support;
@@ -10,9 +9,9 @@ public sealed unsafe class TransitionSeamTests
     private const int States = 3;
 
     [Theory]
-    [InlineData(Family.Dense)]
-    [InlineData(Family.Tiniest)]
-    public void The_engine_runs_transitions_that_differ_in_every_step_and_lane(Family kind)
+    [InlineData(ModelKind.Dense)]
+    [InlineData(ModelKind.Tiniest)]
+    public void The_engine_runs_transitions_that_differ_in_every_step_and_lane(ModelKind kind)
     {
         var random = new Random(1);
         Parameters[] chains = [.. Enumerable.Range(0, 7).Select(_ => random.Model(kind, States, symbols: 7))];
@@ -51,15 +50,12 @@ public sealed unsafe class TransitionSeamTests
 
         double[][] Into(int sequence, int step) => chains[(sequence + (step * step)) % chains.Length].Transitions;
 
-        InferenceContext<int> ContextOf(CategoricalHmm model, int[][] data, int firstSequence, long* offsets) => new()
-        {
-            Transitions =
-                new VaryingTransitions(parameters.Initial, (s, t) => [.. Into(firstSequence + s, t).SelectMany(row => row)]),
-            Emission = model.Emission,
-            Plan = model.Plan,
-            Data = new Dataset<int>(data, model.Emission, offsets),
-            Threads = 1,
-        };
+        InferenceContext<int> ContextOf(CategoricalHmm model, int[][] data, int firstSequence, long* offsets) => new(
+            new VaryingTransitions(parameters.Initial, (s, t) => [.. Into(firstSequence + s, t).SelectMany(row => row)]),
+            model.Emission,
+            model.Plan,
+            data,
+            offsets);
     }
 
     private static double[] Rows(in InferenceContext<int> context, RowKind kind)

@@ -24,7 +24,7 @@ internal static class RandomFamilies
                 _ => [.. Enumerable.Range(0, type == CovarianceType.Tied ? 1 : count).Select(_ => Covariance())],
             },
             chain.Final,
-            components == 1 ? null : random.Model(Family.Dense, chain.States, components).Emissions);
+            components == 1 ? null : random.Model(ModelKind.Dense, chain.States, components).Emissions);
 
         double[] Covariance()
         {

@@ -3,7 +3,7 @@ using Hmm.Tests.Oracles;
 namespace Hmm.Tests.Support;
 
 /// <summary>Kinds of model, each hard in its own way.</summary>
-public enum Family
+public enum ModelKind
 {
     Dense,
     Zeros,
@@ -20,21 +20,21 @@ public enum Family
 /// <summary>Seeded models and data.</summary>
 internal static class RandomModels
 {
-    public static Parameters Model(this Random random, Family family, int states, int symbols)
+    public static Parameters Model(this Random random, ModelKind family, int states, int symbols)
     {
-        double tiny = family == Family.Tiny ? 1e-170 : 1e-300;
-        double[] initial = Row(states, i => family == Family.LeftToRight && i > 0 ? 0 : Thinned(i == 0));
+        double tiny = family == ModelKind.Tiny ? 1e-170 : 1e-300;
+        double[] initial = Row(states, i => family == ModelKind.LeftToRight && i > 0 ? 0 : Thinned(i == 0));
         double[][] transitions = Rows(states, (i, j) => family switch
         {
-            Family.LeftToRight => j == i ? 10 : j == i + 1 ? 1 : 0,
-            Family.Periodic => j == (i + 1) % states || j == (i + states - 1) % states ? 1 : 0,
-            Family.Reducible => i % 2 == j % 2 || i == 0 ? 1 : 0,
-            Family.Sticky => i == j ? 1 : 1e-6,
-            Family.NeverMixing => i == j ? 1 : 0,
+            ModelKind.LeftToRight => j == i ? 10 : j == i + 1 ? 1 : 0,
+            ModelKind.Periodic => j == (i + 1) % states || j == (i + states - 1) % states ? 1 : 0,
+            ModelKind.Reducible => i % 2 == j % 2 || i == 0 ? 1 : 0,
+            ModelKind.Sticky => i == j ? 1 : 1e-6,
+            ModelKind.NeverMixing => i == j ? 1 : 0,
             _ => Thinned(j == (i + 1) % states),
         });
         double[][] emissions = Rows(symbols, (i, k) => Thinned(k == i % symbols));
-        if (family != Family.EndState)
+        if (family != ModelKind.EndState)
         {
             return new Parameters(initial, transitions, emissions);
         }
@@ -46,8 +46,8 @@ internal static class RandomModels
 
         double Thinned(bool keep) => keep || random.Next(2) == 0 ? 1 : family switch
         {
-            Family.Zeros => 0,
-            Family.Tiny or Family.Tiniest => tiny,
+            ModelKind.Zeros => 0,
+            ModelKind.Tiny or ModelKind.Tiniest => tiny,
             _ => 1,
         };
 

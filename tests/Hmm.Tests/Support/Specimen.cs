@@ -27,7 +27,7 @@ public sealed class Specimen<T>
         : (HiddenMarkovModel<T>)(object)(_origin == Origin.Dynamic ? new CategoricalHmm(3, 7) : new Shapes.Dense3x7());
 
     /// <summary>The same emissions on a random chain of some kind.</summary>
-    internal Parameters<T> On(Family family, Random random)
+    internal Parameters<T> On(ModelKind family, Random random)
     {
         Parameters chain = random.Model(family, Truth.States, symbols: 1);
         return Truth with { Initial = chain.Initial, Transitions = chain.Transitions, Final = chain.Final };
@@ -37,7 +37,7 @@ public sealed class Specimen<T>
     internal IEnumerable<(Parameters<T> Parameters, T[] Sequence)> Cases(int steps)
     {
         var random = new Random(steps);
-        return from family in Enum.GetValues<Family>()
+        return from family in Enum.GetValues<ModelKind>()
                let parameters = On(family, random)
                from sequence in (T[][])[random.Sample(parameters, steps, 0.25), random.Unlikely(parameters, steps)]
                select (parameters, sequence);

@@ -12,7 +12,7 @@ public sealed class DriverTests
         where T : unmanaged
     {
         var random = new Random(1);
-        var parameters = specimen.On(Family.EndState, random);
+        var parameters = specimen.On(ModelKind.EndState, random);
         T[][] data = random.Mixed(specimen.Truth, 90, 50, 70, 40);
         var (weighted, copied) = (specimen.Build(parameters), specimen.Build(parameters));
         var options =
@@ -74,7 +74,7 @@ public sealed class DriverTests
         where T : unmanaged
     {
         var random = new Random(3);
-        var parameters = specimen.On(Family.LeftToRight, random);
+        var parameters = specimen.On(ModelKind.LeftToRight, random);
         var model = specimen.Build(parameters);
         const ParameterGroups Frozen = ParameterGroups.Emissions | ParameterGroups.EmissionNoise | ParameterGroups.MixtureWeights;
 

@@ -5,7 +5,7 @@ namespace Hmm.Tests.Training;
 
 public sealed class FitTests
 {
-    private static readonly Parameters Start = new Random(1).Model(Family.Dense, 5, 5);
+    private static readonly Parameters Start = new Random(1).Model(ModelKind.Dense, 5, 5);
     private static readonly int[][] Data = new Random(2).Mixed(Start, [.. Strategies.Lengths, 6000]);
     private static readonly FitOptions Three = new() { MaxIterations = 3, Tolerance = 0 };
 

@@ -13,7 +13,7 @@ public sealed class LabelledTrainingTests
     [Theory]
     [EverySpecimen(Custom = true)]
     public void An_update_counts_only_the_paths_that_agree_with_the_labels<T>(Specimen<T> specimen)
-        where T : unmanaged => Assert.All([(Family.Dense, 1), (Family.EndState, 0.3), (Family.LeftToRight, 0.05)], each =>
+        where T : unmanaged => Assert.All([(ModelKind.Dense, 1), (ModelKind.EndState, 0.3), (ModelKind.LeftToRight, 0.05)], each =>
         {
             var (random, known) = (new Random(1), each.Item2);
             var parameters = specimen.On(each.Item1, random);
@@ -88,7 +88,7 @@ public sealed class LabelledTrainingTests
     [Theory]
     [EverySpecimen(Custom = true)]
     public void Viterbi_training_counts_along_the_best_paths<T>(Specimen<T> specimen)
-        where T : unmanaged => Assert.All([Family.Dense, Family.EndState, Family.Reducible], family =>
+        where T : unmanaged => Assert.All([ModelKind.Dense, ModelKind.EndState, ModelKind.Reducible], family =>
         {
             var random = new Random(4);
             var parameters = specimen.On(family, random);

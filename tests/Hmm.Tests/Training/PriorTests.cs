@@ -74,7 +74,7 @@ public sealed class PriorTests
         where T : unmanaged => Assert.All(Enum.GetValues<ParameterGroups>(), frozen =>
         {
             var random = new Random((int)frozen);
-            var parameters = specimen.On(Family.EndState, random);
+            var parameters = specimen.On(ModelKind.EndState, random);
             T[][] sequences = random.Mixed(specimen.Truth, 20, 9, 30);
             var model = specimen.Build(parameters);
 

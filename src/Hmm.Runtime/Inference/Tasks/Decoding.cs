@@ -44,6 +44,7 @@ internal static unsafe class Decoding<T>
         return context with { Labels = paths, FollowsBestPaths = false };
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private static void DecodeBatch(in InferenceContext<T> context, int* paths, double* results)
     {
         new Span<double>(results, context.Data.Count).Fill(context.EmptyLogLikelihood);
@@ -69,6 +70,7 @@ internal static unsafe class Decoding<T>
     /// Takes a sequence whose score is −∞, or NaN because it lost its digits, and tells whether it has a path. If it has none,
     /// its states are missing.
     /// </summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private static bool TryInExtendedRange(in InferenceContext<T> context, int sequence, int* paths, ref double score)
     {
         int* path = paths + context.Data.Offset(sequence);

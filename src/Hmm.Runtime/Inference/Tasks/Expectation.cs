@@ -173,6 +173,7 @@ internal static unsafe class Expectation<T>
             _context.Transitions.AddSums(new Span<double>(kernelSums.Pointer, cells), new Span<double>(sums.Transitions, cells));
         }
 
+        [MethodImpl(MethodImplOptions.NoInlining)]
         private void CountInExtendedRange(Segment segment, double weight)
         {
             using var pass = new ExtendedPass<T>(_context, segment.Steps);

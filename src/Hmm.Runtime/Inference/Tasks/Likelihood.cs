@@ -118,6 +118,7 @@ internal static unsafe class Likelihood<T>
         }
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private static double InExtendedRange(in InferenceContext<T> context, Segment whole)
     {
         using var pass = new ExtendedPass<T>(context, whole.Steps);

@@ -129,6 +129,7 @@ internal readonly unsafe ref struct RowWriter<T>(
         }
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private void WriteInExtendedRange(Segment segment)
     {
         int states = _context.States;

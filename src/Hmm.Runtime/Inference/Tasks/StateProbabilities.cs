@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Hmm.Core;
 using Hmm.Training;
 
@@ -51,6 +52,7 @@ internal readonly unsafe struct StateProbabilities<T>(RowKind kind)
         return Likelihood<T>.RequirePossible(context, 0, result);
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private void ComputeLong(in InferenceContext<T> context, double* result)
     {
         using var schedule = new BatchSchedule<T>(context, bothWays: kind != RowKind.Filtered, keepsRows: true);
