@@ -1,5 +1,4 @@
 using Hmm.Core;
-using Hmm.Emissions;
 using Hmm.Inference;
 using Hmm.Training;
 using Hmm.Transitions;

@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
 using Hmm.Core;
 using Hmm.Data;
-using Hmm.Emissions;
 using Hmm.Inference;
 
 namespace Hmm;

@@ -1,6 +1,5 @@
 using Hmm.Core;
 using Hmm.Data;
-using Hmm.Emissions;
 using Hmm.Inference;
 using Hmm.Transitions;
 

@@ -1,4 +1,3 @@
-using Hmm.Emissions;
 using Hmm.Inference;
 
 namespace Hmm;

@@ -1,5 +1,3 @@
-using Hmm.Emissions;
-
 namespace Hmm;
 
 /// <summary>How a model is trained. The defaults give plain maximum likelihood, run to convergence on all cores.</summary>

@@ -1,5 +1,4 @@
 using System.ComponentModel;
-using Hmm.Data;
 using Hmm.Files;
 using Hmm.Training;
 

@@ -11,7 +11,8 @@ public abstract class FamilyContract
     public static IEnumerable<object[]> Chains =>
         from origin in (Origin[])[Origin.Dynamic, Origin.Generated]
         from chain in (ModelKind[])
-            [ModelKind.Dense, ModelKind.Zeros, ModelKind.LeftToRight, ModelKind.EndState, ModelKind.Tiniest, ModelKind.NeverMixing]
+            [ModelKind.Dense, ModelKind.Zeros, ModelKind.LeftToRight, ModelKind.EndState, ModelKind.Tiniest,
+                ModelKind.NeverMixing]
         select new object[] { origin, chain };
 }
 
@@ -30,7 +31,7 @@ public abstract class FamilyContract<T> : FamilyContract
 
     [Theory]
     [MemberData(nameof(Chains))]
-    public void Short_sequences_agree_with_the_sum_over_all_paths(Origin origin, Family chain)
+    public void Short_sequences_agree_with_the_sum_over_all_paths(Origin origin, ModelKind chain)
     {
         var parameters = Model(chain);
         var model = parameters.Build(origin);
@@ -45,7 +46,7 @@ public abstract class FamilyContract<T> : FamilyContract
 
     [Theory]
     [MemberData(nameof(Chains))]
-    public void Every_strategy_is_exact_with_gaps_and_weights(Origin origin, Family chain)
+    public void Every_strategy_is_exact_with_gaps_and_weights(Origin origin, ModelKind chain)
     {
         var parameters = Model(chain);
         T[][] sequences = [.. _random.Mixed(parameters, Strategies.Lengths[..^1]), _random.Sample(parameters, 50, missing: 1)];
@@ -56,7 +57,7 @@ public abstract class FamilyContract<T> : FamilyContract
 
     [Theory]
     [MemberData(nameof(Chains))]
-    public void Every_strategy_is_exact_with_outliers(Origin origin, Family chain)
+    public void Every_strategy_is_exact_with_outliers(Origin origin, ModelKind chain)
     {
         var parameters = Model(chain);
         T[][] sequences = [.. ((int[])[1, 2, 7, 16, 17, 41, 65, 200]).Select(length => _random.Sample(parameters, length))];
@@ -262,5 +263,5 @@ public abstract class FamilyContract<T> : FamilyContract
     /// <summary>Puts the family on a chain. The first state must be able to emit anything that the others can.</summary>
     private protected abstract Parameters<T> On(Parameters chain, Random random);
 
-    private Parameters<T> Model(Family chain) => On(_random.Model(chain, 3, 2), _random);
+    private Parameters<T> Model(ModelKind chain) => On(_random.Model(chain, 3, 2), _random);
 }

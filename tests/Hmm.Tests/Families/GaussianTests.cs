@@ -137,7 +137,7 @@ public sealed class GaussianTests
 
     [Theory]
     [MemberData(nameof(Separations))]
-    public void A_model_stays_in_scaled_arithmetic_on_its_own_samples(Origin origin, Family chain, double spread)
+    public void A_model_stays_in_scaled_arithmetic_on_its_own_samples(Origin origin, ModelKind chain, double spread)
     {
         var parameters = _random.Gaussians(_random.Model(chain, 4, 1), 3, CovarianceType.Full, spread: spread);
         int[] lengths = [.. Enumerable.Repeat(200, 16), 1000, 6000];

@@ -11,7 +11,8 @@ public sealed class ClassifierTests
         where T : unmanaged
     {
         var random = new Random(1);
-        Parameters<T>[] classes = [specimen.Truth, specimen.On(ModelKind.LeftToRight, random), specimen.On(ModelKind.EndState, random)];
+        Parameters<T>[] classes =
+            [specimen.Truth, specimen.On(ModelKind.LeftToRight, random), specimen.On(ModelKind.EndState, random)];
         double[] priors = [0.2, 0.1, 0.7], one = new double[3];
         T[][] sequences = [.. classes.SelectMany(parameters => random.Mixed(parameters, 1, 4, 7, 200))];
         var classifier = new SequenceClassifier<T>(classes.Select(specimen.Build), priors);

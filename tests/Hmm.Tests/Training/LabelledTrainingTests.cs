@@ -13,7 +13,8 @@ public sealed class LabelledTrainingTests
     [Theory]
     [EverySpecimen(Custom = true)]
     public void An_update_counts_only_the_paths_that_agree_with_the_labels<T>(Specimen<T> specimen)
-        where T : unmanaged => Assert.All([(ModelKind.Dense, 1), (ModelKind.EndState, 0.3), (ModelKind.LeftToRight, 0.05)], each =>
+        where T : unmanaged => Assert.All(
+            [(ModelKind.Dense, 1), (ModelKind.EndState, 0.3), (ModelKind.LeftToRight, 0.05)], each =>
         {
             var (random, known) = (new Random(1), each.Item2);
             var parameters = specimen.On(each.Item1, random);

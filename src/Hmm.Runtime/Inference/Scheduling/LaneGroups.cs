@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using Hmm.Core;
 
 namespace Hmm.Inference;
 

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using Hmm.Core;
 using Hmm.Transitions;
 
 namespace Hmm.Inference;

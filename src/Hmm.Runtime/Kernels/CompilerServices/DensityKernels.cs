@@ -1,6 +1,4 @@
 using System.ComponentModel;
-using Hmm.Core;
-using Hmm.Emissions;
 
 namespace Hmm.CompilerServices;
 

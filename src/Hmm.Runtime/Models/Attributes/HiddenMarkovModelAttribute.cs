@@ -1,5 +1,3 @@
-using Hmm.Emissions;
-
 namespace Hmm;
 
 /// <summary>Makes a partial class a hidden Markov model with kernels compiled for its shape.</summary>
