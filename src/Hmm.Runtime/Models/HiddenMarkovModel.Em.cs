@@ -111,15 +111,15 @@ public abstract unsafe partial class HiddenMarkovModel<T> : IEmModel<SequenceBat
         Likelihood<T>.Total(ForTraining(context, threads, cancellation));
 
     /// <summary>A restart runs the same context on a copy of the model.</summary>
-    private InferenceContext<T> ForTraining(
-        in InferenceContext<T> context, int threads, CancellationToken cancellation) => context with
-    {
-        Transitions = Chain,
-        Emission = Emission,
-        Threads = Math.Max(threads, 1),
-        Cancellation = cancellation,
-        IsTraining = true,
-    };
+    private InferenceContext<T> ForTraining(in InferenceContext<T> context, int threads, CancellationToken cancellation) =>
+        context with
+        {
+            Transitions = Chain,
+            Emission = Emission,
+            Threads = Math.Max(threads, 1),
+            Cancellation = cancellation,
+            IsTraining = true,
+        };
 
     private void Initialize(in InferenceContext<T> context, FitOptions options, int start, Random random)
     {
