@@ -73,6 +73,9 @@ internal abstract class Family(FamilyRecipe recipe)
     {
     }
 
+    /// <summary>Whether a distribution has shrunk onto a few values, going by statistics from its own parameters.</summary>
+    public virtual bool HasCollapsed(int index, Span<double> statistics) => false;
+
     public virtual double LogPrior(FitOptions options) => 0;
 
     public abstract long FreeParameters(ParameterGroups frozen);

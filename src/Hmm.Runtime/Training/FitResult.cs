@@ -59,6 +59,9 @@ public sealed class FitResult
     /// <summary>Gets the steps or rows that <see cref="LogLikelihood"/> is of, with their weights.</summary>
     public double Observations { get; }
 
+    /// <summary>Gets the reasons to doubt the fit. A sound one has none, but for a start learnt from one sequence.</summary>
+    public IReadOnlyList<FitWarning> Warnings { get; init => field = [.. value]; } = [];
+
     /// <summary>Gets Akaike's information criterion. Lower is better.</summary>
     public double Aic => (2 * FreeParameters) - (2 * LogLikelihood);
 

@@ -145,6 +145,19 @@ internal sealed unsafe class MixtureDensity<TLanes> : Density<TLanes>, IMixture
         _components.AddOwnStatistics(statistics[_components.Count..], weight);
     }
 
+    public override bool HasCollapsed(int index, Span<double> statistics)
+    {
+        for (int c = index * _perMixture; c < (index + 1) * _perMixture; c++)
+        {
+            if (_components.HasCollapsed(c, statistics[_components.Count..]))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
     public override double LogPrior(FitOptions options) => _components.LogPrior(options)
         + (options.Updates(ParameterGroups.MixtureWeights)
             ? Distribution.LogPrior(_weights.Values, new PseudoCounts(options.Priors.MixtureWeights))

@@ -1,0 +1,26 @@
+namespace Hmm;
+
+/// <summary>What can be wrong with a fit.</summary>
+public enum FitWarningKind
+{
+    /// <summary>A state or component has shrunk onto a few values, so its likelihood is high and means nothing.</summary>
+    CollapsedState,
+
+    /// <summary>Two states or components are the same.</summary>
+    TwinStates,
+
+    /// <summary>A state or component explains next to none of the data.</summary>
+    UnusedState,
+
+    /// <summary>The start was learnt from one sequence, so it all but rules out starting in any other state.</summary>
+    PinnedStart,
+
+    /// <summary>Training stopped before it had converged.</summary>
+    NotConverged,
+}
+
+/// <summary>A reason to doubt a fit.</summary>
+/// <param name="Kind">What is wrong.</param>
+/// <param name="State">The state, or the component of a mixture model, if it concerns one.</param>
+/// <param name="Message">Says what happened, and what to do.</param>
+public sealed record FitWarning(FitWarningKind Kind, int? State, string Message);
