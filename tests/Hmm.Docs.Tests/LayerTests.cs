@@ -16,7 +16,7 @@ public sealed class LayerTests
         ["Kernels"],
         ["Training"],
         ["Emissions", "Transitions"],
-        ["Inference"],
+        ["Inference", "Search"],
         ["MarkovChains", "LinearSystems"],
         ["Models"],
     ];

@@ -68,6 +68,16 @@ internal abstract class Family(FamilyRecipe recipe)
         }
     }
 
+    /// <summary>Sets each distribution to fit one cluster of a sample.</summary>
+    /// <param name="sample">The points.</param>
+    /// <param name="labels">A distribution for each point.</param>
+    /// <param name="random">The source of randomness.</param>
+    /// <param name="options">Gives the frozen groups.</param>
+    public abstract void Initialize(PointSample sample, int[] labels, Random random, FitOptions options);
+
+    /// <summary>Returns a row for each point of a sample, with its log-density in each distribution.</summary>
+    public abstract double[] LogDensities(PointSample sample);
+
     /// <summary>Makes a family that takes no pseudo-counts treat an impossible value as only unlikely, from now on.</summary>
     public virtual void AdmitAnyValue()
     {
@@ -75,6 +85,23 @@ internal abstract class Family(FamilyRecipe recipe)
 
     /// <summary>Whether a distribution has shrunk onto a few values, going by statistics from its own parameters.</summary>
     public virtual bool HasCollapsed(int index, Span<double> statistics) => false;
+
+    /// <summary>The distributions that have collapsed. None can if their spread is frozen, or has a prior.</summary>
+    public virtual int CountCollapsed(Span<double> statistics, FitOptions options)
+    {
+        if (!options.Updates(ParameterGroups.EmissionNoise) || options.Priors.CovarianceWeight > 0)
+        {
+            return 0;
+        }
+
+        int collapsed = 0;
+        for (int index = 0; index < Count; index++)
+        {
+            collapsed += HasCollapsed(index, statistics) ? 1 : 0;
+        }
+
+        return collapsed;
+    }
 
     public virtual double LogPrior(FitOptions options) => 0;
 

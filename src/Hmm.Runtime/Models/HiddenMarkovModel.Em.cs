@@ -130,6 +130,14 @@ public abstract unsafe partial class HiddenMarkovModel<T> : IEmModel<SequenceBat
                 "The emission family has no statistics to train on, so the model needs parameters.");
         }
 
+        if (start > 0 || !TrySearch(context, options, random))
+        {
+            StartAtRandom(context, options, start, random);
+        }
+    }
+
+    private void StartAtRandom(in InferenceContext<T> context, FitOptions options, int start, Random random)
+    {
         Emission.Initialize(context.Data, context.Labels, Chain.Structure.IsLeftToRight(), start, random, options);
         double meanSteps = (double)context.Data.TotalSteps / context.Data.Count;
         ChainEstimator.Initialize(Chain, Stickiness[start % Stickiness.Length], meanSteps, random, options);
@@ -204,6 +212,8 @@ public abstract unsafe partial class HiddenMarkovModel<T> : IEmModel<SequenceBat
     private sealed class EmAdapter(HiddenMarkovModel<T> model, bool hasLabels = false) : IEmModel<InferenceContext<T>>
     {
         private readonly HiddenMarkovModel<T> _model = model;
+
+        public HiddenMarkovModel<T> Model => _model;
 
         public bool HasParameters => _model.HasParameters;
 

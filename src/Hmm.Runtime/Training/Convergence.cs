@@ -27,13 +27,18 @@ internal sealed class Convergence(FitOptions options)
     public double MostToGain =>
         _shrinking >= ShrinkingToJudge ? Math.Max(_gain, 0) * (options.MaxIterations - _iteration) : double.PositiveInfinity;
 
+    /// <summary>Whether the last iteration seemed to leave less than the tolerance to gain.</summary>
+    public bool IsSettling => _settled > 0;
+
     /// <summary>Takes the next iteration, and returns the reason to stop, if there is one.</summary>
     /// <param name="objective">Its objective.</param>
     /// <param name="moved">The most that a parameter changed on the way there, or NaN if that is not known.</param>
-    public StopReason? Observe(double objective, double moved)
+    /// <param name="hasJumped">Whether it was a jump, whose gain says nothing about the pace of plain updates.</param>
+    public StopReason? Observe(double objective, double moved, bool hasJumped = false)
     {
-        double gain = objective - _objective, rate = gain / _gain, size = Math.Max(1, Math.Abs(objective));
-        (_objective, _gain) = (objective, gain);
+        double gain = objective - _objective, size = Math.Max(1, Math.Abs(objective));
+        double rate = hasJumped ? double.NaN : gain / _gain;
+        (_objective, _gain) = (objective, hasJumped ? double.NaN : gain);
         _iteration++;
         bool shrinks = rate is >= 0 and < 1, flat = gain <= Rounding * size;
         _fell |= gain < -Accuracy * size || double.IsNegativeInfinity(gain) || double.IsNaN(objective);

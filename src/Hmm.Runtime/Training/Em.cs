@@ -28,7 +28,7 @@ public static class Em
         cancellationToken.ThrowIfCancellationRequested();
         if (!model.HasParameters)
         {
-            Initialize(model, data, options);
+            Initialize(model, data, options with { Cancellation = cancellationToken });
         }
 
         if (options.Restarts > 0)
@@ -73,7 +73,7 @@ public static class Em
             cancellationToken.ThrowIfCancellationRequested();
             if (!model.HasParameters)
             {
-                Initialize(model, batch, options);
+                Initialize(model, batch, options with { Cancellation = cancellationToken });
             }
 
             fresh.Clear();

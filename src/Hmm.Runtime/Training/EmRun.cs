@@ -7,10 +7,14 @@ internal sealed class EmRun<TData>(IEmModel<TData> model, TData data, FitOptions
     private readonly List<double> _logLikelihoods = [];
     private readonly Convergence _convergence = new(options);
     private SufficientStatistics? _statistics;
+    private Accelerator<TData>? _accelerator;
     private StopReason? _stop;
     private int _reported;
 
     public IEmModel<TData> Model => model;
+
+    /// <summary>The statistics of the last expectation step.</summary>
+    public SufficientStatistics Statistics => _statistics ??= model.CreateStatistics();
 
     public bool HasObjective => _objectives.Count > 0;
 
@@ -28,34 +32,20 @@ internal sealed class EmRun<TData>(IEmModel<TData> model, TData data, FitOptions
         cancellation.ThrowIfCancellationRequested();
         int iteration = _objectives.Count;
         double[]? before = iteration > 0 && options.ParameterTolerance > 0 ? model.GetParameters() : null;
-        _statistics ??= model.CreateStatistics();
-        if (iteration > 0)
+        bool hasJumped = false;
+        if (iteration == 0)
         {
-            model.Maximize(_statistics, options);
-        }
-        else if (start > 0)
-        {
-            model.Initialize(data, options, start, new SeededRandom(options.Seed, start));
-        }
-
-        if (iteration > 0 && iteration == options.MaxIterations)
-        {
-            _statistics.LogLikelihood = model.LogLikelihood(data, threads, cancellation);
-        }
-        else if (iteration == 0 && options.MaxIterations > 0)
-        {
-            _statistics.LogLikelihood = LearntZeros.Expect(model, data, _statistics, options, threads, cancellation);
+            Begin(threads, cancellation);
         }
         else
         {
-            _statistics.Clear();
-            model.Expect(data, _statistics, threads, cancellation);
+            hasJumped = Update(isLast: iteration == options.MaxIterations, threads, cancellation);
         }
 
-        _logLikelihoods.Add(_statistics.LogLikelihood);
-        _objectives.Add(_statistics.LogLikelihood + model.LogPrior(options));
+        _logLikelihoods.Add(Statistics.LogLikelihood);
+        _objectives.Add(Statistics.LogLikelihood + model.LogPrior(options));
         double moved = before?.Zip(model.GetParameters(), (old, now) => Math.Abs(now - old)).Append(0).Max() ?? double.NaN;
-        _stop = _convergence.Observe(_objectives[^1], moved);
+        _stop = _convergence.Observe(_objectives[^1], moved, hasJumped);
     }
 
     /// <summary>Reports the iterations since the last call.</summary>
@@ -80,5 +70,51 @@ internal sealed class EmRun<TData>(IEmModel<TData> model, TData data, FitOptions
         _stop!.Value,
         _objectives,
         model.CountFreeParameters(options.Frozen),
-        _statistics!.Observations);
+        Statistics.Observations);
+
+    private void Begin(int threads, CancellationToken cancellation)
+    {
+        if (start > 0)
+        {
+            model.Initialize(data, options, start, new SeededRandom(options.Seed, start));
+        }
+
+        if (options.MaxIterations > 0)
+        {
+            Statistics.LogLikelihood = LearntZeros.Expect(model, data, Statistics, options, threads, cancellation);
+        }
+        else
+        {
+            model.Expect(data, Statistics, threads, cancellation);
+        }
+    }
+
+    /// <summary>Takes a jump if there is a good one, or else a plain update, and tells whether it was a jump.</summary>
+    private bool Update(bool isLast, int threads, CancellationToken cancellation)
+    {
+        // The stopping rule reads the pace of plain updates, so jumps end once the top seems near.
+        if (options.Tolerance > 0 && !isLast)
+        {
+            _accelerator ??= new Accelerator<TData>(model, data, options);
+            if (!_convergence.IsSettling && _accelerator.TryJump(Statistics, Objective, threads, cancellation))
+            {
+                return true;
+            }
+
+            _accelerator.Remember(Statistics, Objective);
+        }
+
+        model.Maximize(Statistics, options);
+        if (isLast)
+        {
+            Statistics.LogLikelihood = model.LogLikelihood(data, threads, cancellation);
+        }
+        else
+        {
+            Statistics.Clear();
+            model.Expect(data, Statistics, threads, cancellation);
+        }
+
+        return false;
+    }
 }

@@ -63,6 +63,9 @@ public sealed record FitOptions
     /// <summary>In an online update, the statistics of the newest batch alone. They show a collapse that averages hide.</summary>
     internal SufficientStatistics? LatestBatch { get; init; }
 
+    /// <summary>Stops the search for a start. <see cref="IEmModel{TData}.Initialize"/> takes no token of its own.</summary>
+    internal CancellationToken Cancellation { get; init; }
+
     internal static double NotNegative(double value, string name) => value >= 0 && double.IsFinite(value)
         ? value
         : throw new ArgumentOutOfRangeException(name, value, $"{name} must be finite and not negative.");

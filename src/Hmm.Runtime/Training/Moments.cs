@@ -60,6 +60,8 @@ public readonly ref struct Moments
     internal static Moments At(Span<double> blocks, int dimensions, int index, int thin = 0) =>
         new(blocks[(index * Length(dimensions, thin))..], dimensions, thin);
 
+    internal void CopyTo(Moments other) => _values.CopyTo(other._values);
+
     internal void Scale(double factor)
     {
         Weight *= factor;

@@ -147,6 +147,20 @@ public sealed class SufficientStatistics
         Observations *= factor;
     }
 
+    /// <summary>Takes the values of statistics of the same shape.</summary>
+    internal void CopyFrom(SufficientStatistics other)
+    {
+        other._values.CopyTo(_values, 0);
+        (LogLikelihood, Observations) = (other.LogLikelihood, other.Observations);
+    }
+
+    /// <summary>Replaces these with an <see cref="Extrapolation"/> of them and the next two, if there is one.</summary>
+    internal bool Extrapolate(SufficientStatistics next, SufficientStatistics latest, double step)
+    {
+        (LogLikelihood, Observations) = (latest.LogLikelihood, latest.Observations);
+        return new Extrapolation(step).Apply(_layout, _values, next._values, latest._values);
+    }
+
     /// <summary>Checks that an argument is statistics of this shape.</summary>
     internal static void Require(SufficientStatistics statistics, string shape, StatisticsLayout layout, string parameter)
     {

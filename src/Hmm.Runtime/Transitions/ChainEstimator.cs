@@ -98,6 +98,26 @@ internal static class ChainEstimator
         Maximize(chain, counts, new FitOptions { Frozen = options.Frozen });
     }
 
+    /// <summary>Chooses parameters by counting along paths, which need not respect the structure.</summary>
+    /// <param name="chain">The chain to set.</param>
+    /// <param name="paths">The paths, end to end.</param>
+    /// <param name="begins">For each step, whether it is the first of its path.</param>
+    /// <param name="options">Says which groups are frozen.</param>
+    public static void Initialize(HiddenChain chain, int[] paths, bool[] begins, FitOptions options)
+    {
+        (int states, ChainStructure structure) = (chain.States, chain.Structure);
+        double[] counts = new double[Length(states)];
+        for (int t = 0; t < paths.Length; t++)
+        {
+            counts[begins[t] ? paths[t] : ((2 + paths[t - 1]) * states) + paths[t]]++;
+            counts[states + paths[t]] += t + 1 == paths.Length || begins[t + 1] ? 1 : 0;
+        }
+
+        bool[] exists = [.. structure.Initial, .. structure.Final ?? new bool[states], .. structure.Transitions];
+        double[] smoothed = [.. counts.Zip(exists, (count, isAllowed) => isAllowed ? count + (2.0 / states) : 0)];
+        Maximize(chain, smoothed, new FitOptions { Frozen = options.Frozen });
+    }
+
     /// <summary>Sets a state's transitions and its stop, which together are one distribution.</summary>
     private static void UpdateRow(HiddenChain chain, int state, ReadOnlySpan<double> counts, double stops, Priors priors)
     {

@@ -53,6 +53,32 @@ internal sealed class CategoricalFamily : Family
         }
     }
 
+    public override void Initialize(PointSample sample, int[] labels, Random random, FitOptions options)
+    {
+        double[] counts = new double[Count * Symbols];
+        for (int point = 0; point < labels.Length; point++)
+        {
+            if (!double.IsNaN(sample.Values[point]))
+            {
+                counts[(labels[point] * Symbols) + (int)sample.Values[point]]++;
+            }
+        }
+
+        Maximize(counts, new FitOptions { Frozen = options.Frozen, Priors = new Priors { Emissions = 0.5 } });
+    }
+
+    public override double[] LogDensities(PointSample sample)
+    {
+        double[] logs = Array.ConvertAll(Probabilities.Values, Math.Log), rows = new double[sample.Count * Count];
+        for (int cell = 0; cell < rows.Length; cell++)
+        {
+            (int point, int k) = Math.DivRem(cell, Count);
+            rows[cell] = double.IsNaN(sample.Values[point]) ? 0 : logs[(k * Symbols) + (int)sample.Values[point]];
+        }
+
+        return rows;
+    }
+
     public override double LogPrior(FitOptions options) => options.Updates(ParameterGroups.Emissions)
         ? Distribution.LogPrior(Probabilities.Values, new PseudoCounts(options.Priors.Emissions))
         : 0;

@@ -123,7 +123,7 @@ internal abstract unsafe class CountDensity<TLanes> : Density<TLanes>
     }
 
     /// <summary>The variance of a count is at most its mean.</summary>
-    protected sealed override double Overdispersion(PointSample sample) =>
+    protected sealed override double Overdispersion(PointSample sample, int[] labels) =>
         Math.Sqrt(sample.Variances.Zip(sample.Means, (variance, mean) => mean > 0 ? variance / mean : 1).Append(1).Max());
 
     /// <summary>Sets each point's last value to the sum of <c>term(count, trials)</c> over its counts.</summary>

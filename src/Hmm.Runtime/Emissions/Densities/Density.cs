@@ -15,6 +15,9 @@ internal abstract unsafe class Density(FamilyRecipe recipe) : Family(recipe)
     /// <summary>In a start, this share of each point goes to all distributions alike, so that none is degenerate.</summary>
     private const double SharedWeight = 0.02;
 
+    /// <summary>The tiles of a sample that are taken at a time.</summary>
+    private const int SampleTiles = 16;
+
     /// <summary>Sums with less weight than this have lost their digits to underflow, and count as no data.</summary>
     public const double NoWeight = 1e-280;
 
@@ -62,37 +65,34 @@ internal abstract unsafe class Density(FamilyRecipe recipe) : Family(recipe)
     /// <summary>Adds to statistics of this family's layout, given each distribution's weight at each point.</summary>
     public abstract void Accumulate(double* tiles, int count, double* gamma, int stride, Span<double> statistics);
 
-    /// <summary>Sets each distribution to fit one cluster of a sample.</summary>
-    /// <param name="sample">The points.</param>
-    /// <param name="labels">A distribution for each point.</param>
-    /// <param name="random">The source of randomness.</param>
-    /// <param name="options">Gives the frozen groups.</param>
-    public virtual void Initialize(PointSample sample, int[] labels, Random random, FitOptions options)
+    public override void Initialize(PointSample sample, int[] labels, Random random, FitOptions options)
     {
         int width = Lanes.Widest, stride = Count * width;
-        double shared = SharedWeight / Count / Overdispersion(sample);
+        double shared = SharedWeight / Count / Overdispersion(sample, labels);
         double[] statistics = new double[Layout.Length];
-        using Scratch tile = Scratch.Of<double>(Tiles.Length(Dimensions)), weights = Scratch.Of<double>(stride);
-        var gamma = (double*)weights.Pointer;
+        using Scratch tiles = Scratch.Of<double>(SampleTiles * Tiles.Length(Dimensions));
+        using Scratch weights = Scratch.Of<double>(SampleTiles * stride);
+        var gamma = new Span<double>(weights.Pointer, SampleTiles * stride);
         Reset(sample, options);
-        for (int first = 0; first < sample.Count; first += width)
+        for (int first = 0; first < sample.Count; first += SampleTiles * width)
         {
-            int points = Math.Min(width, sample.Count - first);
-            Tiles.Load<double>(this, (double*)tile.Pointer, sample.Values.AsSpan(first * Dimensions, points * Dimensions));
-            for (int cell = 0; cell < stride; cell++)
+            int points = Math.Min(SampleTiles * width, sample.Count - first);
+            int count = Tiles.Load<double>(this, (double*)tiles.Pointer, sample.Values.AsSpan(first * Dimensions, points * Dimensions));
+            gamma.Clear();
+            for (int point = 0; point < points; point++)
             {
-                // Drawn point by point, so that a seed means the same at any vector width.
-                (int lane, int k) = Math.DivRem(cell, Count);
-                double weight = 0;
-                if (lane < points)
+                int cell = (point / width * stride) + (point % width);
+                for (int k = 0; k < Count; k++)
                 {
-                    weight = (labels[first + lane] == k ? 1 : 0) + (shared * (0.5 + random.NextDouble()));
+                    gamma[cell + (k * width)] = shared;
                 }
 
-                gamma[(k * width) + lane] = weight;
+                // A little more goes to one of them at random, so that even distributions without points differ.
+                gamma[cell + (random.Next(Count) * width)] += shared;
+                gamma[cell + (labels[first + point] * width)] += 1;
             }
 
-            Accumulate((double*)tile.Pointer, 1, gamma, stride, statistics);
+            Accumulate((double*)tiles.Pointer, count, (double*)weights.Pointer, stride, statistics);
         }
 
         // A pseudo-count keeps possible what the sample happens to lack.
@@ -102,6 +102,26 @@ internal abstract unsafe class Density(FamilyRecipe recipe) : Family(recipe)
             CovarianceFloor = options.CovarianceFloor,
             Priors = new Priors { Emissions = shared * Count },
         });
+    }
+
+    public override double[] LogDensities(PointSample sample)
+    {
+        int width = Lanes.Widest;
+        double[] table = new double[sample.Count * Count];
+        using Scratch tile = Scratch.Of<double>(Tiles.Length(Dimensions)), row = Scratch.Of<double>(Count * width);
+        for (int first = 0; first < sample.Count; first += width)
+        {
+            int points = Math.Min(width, sample.Count - first);
+            Tiles.Load<double>(this, (double*)tile.Pointer, sample.Values.AsSpan(first * Dimensions, points * Dimensions));
+            LogDensities((double*)tile.Pointer, 1, (double*)row.Pointer, Count * width);
+            for (int cell = 0; cell < points * Count; cell++)
+            {
+                (int lane, int k) = Math.DivRem(cell, Count);
+                table[(first * Count) + cell] = ((double*)row.Pointer)[(k * width) + lane];
+            }
+        }
+
+        return table;
     }
 
     public override IEnumerable<string> Describe(int index, IReadOnlyList<string>? symbolNames) =>
@@ -116,7 +136,7 @@ internal abstract unsafe class Density(FamilyRecipe recipe) : Family(recipe)
     /// How many times wider the sample is than one distribution can be. <see cref="SharedWeight"/> is divided by this, or
     /// distant clusters would pull a distribution away from its own cluster.
     /// </summary>
-    protected virtual double Overdispersion(PointSample sample) => 1;
+    protected virtual double Overdispersion(PointSample sample, int[] labels) => 1;
 
     /// <summary>Fills the rows with the generated kernel, if there is one, and tells whether it did.</summary>
     protected bool TryGeneratedKernel(double* tiles, int count, double* rows, int stride, double* constants, int pitch)

@@ -138,6 +138,11 @@ internal abstract unsafe class Gaussians<TLanes> : Density<TLanes>
         Refresh();
     }
 
+    /// <summary>Going by the narrowest cluster that has a spread at all.</summary>
+    protected sealed override double Overdispersion(PointSample sample, int[] labels) => Enumerable.Range(0, Dimensions)
+        .SelectMany(d => sample.WithinClasses(d, labels, Count).Variances.Select(variance => sample.Variances[d] / variance))
+        .Where(ratio => ratio < 1e20).Append(1).Max();
+
     /// <summary>Adds the moments of one block's dimensions over a few tiles, taken about their own mean.</summary>
     /// <param name="total">The moments to add to.</param>
     /// <param name="values">

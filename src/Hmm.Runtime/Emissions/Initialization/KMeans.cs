@@ -5,7 +5,7 @@ namespace Hmm.Emissions;
 /// <summary>Clusters a sample in units of each column's standard deviation, so that no column's own units matter.</summary>
 internal sealed class KMeans
 {
-    private const int MostIterations = 30;
+    private const int MostIterations = 10;
 
     // A missing value is NaN, and adds nothing to a distance or a centre. A centre that lacks a value has its column's mean, 0.
     private readonly double[][] _points;
@@ -13,10 +13,11 @@ internal sealed class KMeans
     private readonly double[] _distances;
     private readonly int[] _known;
     private readonly int _dimensions;
+    private readonly int _clusters;
 
-    private KMeans(PointSample sample, int[] known)
+    private KMeans(PointSample sample, int clusters, int[] known)
     {
-        (_known, _dimensions) = (known, sample.Dimensions);
+        (_known, _dimensions, _clusters) = (known, sample.Dimensions, clusters);
         double[] scales = Array.ConvertAll(sample.Variances, variance => 1 / Math.Sqrt(variance));
         _points =
         [
@@ -38,9 +39,9 @@ internal sealed class KMeans
     public static int[] Cluster(PointSample sample, int clusters, Random random, int start = 0, int[]? known = null)
     {
         bool refine = start % 3 < 2;
-        var means = new KMeans(sample, known ?? [.. Enumerable.Repeat(-1, sample.Count)]);
+        var means = new KMeans(sample, clusters, known ?? [.. Enumerable.Repeat(-1, sample.Count)]);
         means.Reassign(means._known);
-        means.Seed(clusters, random, trials: refine ? 2 + (int)Math.Log(clusters) : 1);
+        means.Seed(random, trials: refine ? 2 + (int)Math.Log(clusters) : 1);
         int iterations = refine ? MostIterations : 0;
         for (int iteration = 0; iteration < iterations; iteration++)
         {
@@ -64,46 +65,61 @@ internal sealed class KMeans
         return sum;
     }
 
-    private static double[] Centre(IEnumerable<double[]> points, int dimensions)
-    {
-        double[] sums = new double[dimensions], counts = new double[dimensions];
-        foreach (double[] point in points)
-        {
-            for (int d = 0; d < dimensions; d++)
-            {
-                sums[d] += double.IsNaN(point[d]) ? 0 : point[d];
-                counts[d] += double.IsNaN(point[d]) ? 0 : 1;
-            }
-        }
-
-        return [.. sums.Zip(counts, (sum, count) => sum / Math.Max(count, 1))];
-    }
+    private static double[] AsCentre(double[] point) => Array.ConvertAll(point, z => double.IsNaN(z) ? 0 : z);
 
     /// <summary>
     /// Greedy k-means++: each centre is the best of a few points, drawn by their squared distance from the others.
     /// </summary>
-    private void Seed(int clusters, Random random, int trials)
+    private void Seed(Random random, int trials)
     {
         // A point with gaps makes a poor centre: with half of its values, it is 256 times less likely to be drawn.
         double[] completeness = [.. _points.Select(point => 1e-12 + Math.Pow(point.Average(z => double.IsNaN(z) ? 0.0 : 1), 8))];
-        foreach (int k in Enumerable.Range(0, clusters).Except(_known).TakeWhile(_ => _distances.Any(distance => distance > 0)))
+        foreach (int k in Enumerable.Range(0, _clusters).Except(_known).TakeWhile(_ => _distances.Any(distance => distance > 0)))
         {
             bool isFirst = double.IsInfinity(_distances[0]);
             double[] chances = [.. _distances.Zip(completeness, (distance, complete) => (isFirst ? 1 : distance) * complete)];
             AssignNearerPoints(k, Enumerable.Range(0, isFirst ? 1 : trials)
-                .Select(_ => Centre([_points[Draws.Outcome(random, chances)]], _dimensions))
-                .MinBy(centre => _points.Select((point, i) => Math.Min(_distances[i], Distance(point, centre))).Sum())!);
+                .Select(_ => AsCentre(_points[Draws.Outcome(random, chances)]))
+                .MinBy(TotalDistanceWith)!);
         }
+    }
+
+    private double TotalDistanceWith(double[] centre)
+    {
+        double total = 0;
+        for (int i = 0; i < _points.Length; i++)
+        {
+            total += double.MinNative(_distances[i], Distance(_points[i], centre));
+        }
+
+        return total;
     }
 
     /// <summary>Moves each centre to the mean of its points, and tells whether any point changed its cluster.</summary>
     private bool Reassign(int[] before)
     {
-        Array.Fill(_distances, double.PositiveInfinity);
-        foreach (var cluster in
-            before.Zip(_points).Where(pair => pair.First >= 0).ToLookup(pair => pair.First, pair => pair.Second))
+        double[] sums = new double[_clusters * _dimensions], counts = new double[sums.Length];
+        bool[] hasPoints = new bool[_clusters];
+        for (int i = 0; i < _points.Length; i++)
         {
-            AssignNearerPoints(cluster.Key, Centre(cluster, _dimensions));
+            if (before[i] < 0)
+            {
+                continue;
+            }
+
+            hasPoints[before[i]] = true;
+            for (int d = 0, cell = before[i] * _dimensions; d < _dimensions; d++, cell++)
+            {
+                sums[cell] += double.IsNaN(_points[i][d]) ? 0 : _points[i][d];
+                counts[cell] += double.IsNaN(_points[i][d]) ? 0 : 1;
+            }
+        }
+
+        Array.Fill(_distances, double.PositiveInfinity);
+        double[][] centres = [.. sums.Zip(counts, (sum, count) => sum / Math.Max(count, 1)).Chunk(_dimensions)];
+        foreach (int k in Enumerable.Range(0, _clusters).Where(k => hasPoints[k]))
+        {
+            AssignNearerPoints(k, centres[k]);
         }
 
         return !before.AsSpan().SequenceEqual(_labels);

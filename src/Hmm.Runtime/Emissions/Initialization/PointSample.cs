@@ -10,13 +10,11 @@ internal sealed class PointSample
     {
         (Values, Dimensions, Count) = (values, dimensions, values.Length / dimensions);
         (Means, Variances) = (new double[dimensions], new double[dimensions]);
+        int[] together = new int[Count];
         for (int d = 0; d < dimensions; d++)
         {
-            double[] column = [.. Enumerable.Range(0, Count).Select(i => values[(i * dimensions) + d]).Where(double.IsFinite)];
-            column = column is [] ? [0] : column;
-            double mean = Means[d] = column[0] + column.Average(x => x - column[0]);
-            double variance = column.Average(x => (x - mean) * (x - mean));
-            Variances[d] = double.IsNormal(variance) ? variance : 1;
+            (double[] mean, double[] variance) = WithinClasses(d, together, classes: 1);
+            (Means[d], Variances[d]) = (mean[0], double.IsNormal(variance[0]) ? variance[0] : 1);
         }
     }
 
@@ -41,6 +39,24 @@ internal sealed class PointSample
         return [.. Enumerable.Range(0, count).Select(i => Edge(i) + random.NextInt64(Edge(i + 1) - Edge(i)))];
 
         long Edge(int i) => (long)((Int128)points * i / count);
+    }
+
+    /// <summary>The mean and the variance of one column among the points of each class. Without any, they are 0 and NaN.</summary>
+    public (double[] Means, double[] Variances) WithinClasses(int column, int[] labels, int classes)
+    {
+        double[] counts = new double[classes], means = new double[classes], squares = new double[classes];
+        for (int point = 0; point < Count; point++)
+        {
+            (int k, double value) = (labels[point], Values[(point * Dimensions) + column]);
+            if (double.IsFinite(value))
+            {
+                double gap = value - means[k];
+                means[k] += gap / ++counts[k];
+                squares[k] += gap * (value - means[k]);
+            }
+        }
+
+        return (means, [.. squares.Zip(counts, (square, count) => square / count)]);
     }
 
     /// <summary>Appends a column, once for each existing one, so that it weighs as much in a distance as they all do.</summary>

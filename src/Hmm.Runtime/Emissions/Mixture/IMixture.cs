@@ -7,6 +7,9 @@ namespace Hmm.Emissions;
 /// </remarks>
 internal unsafe interface IMixture
 {
+    /// <summary>The components of all the mixtures, one mixture after another.</summary>
+    Density Components { get; }
+
     /// <summary>The most tiles to pass in one call.</summary>
     int MostTiles { get; }
 

@@ -33,6 +33,8 @@ internal sealed unsafe class MixtureDensity<TLanes> : Density<TLanes>, IMixture
 
     public override (int Least, int Most) Range => _components.Range;
 
+    public Density Components => _components;
+
     public int MostTiles => Math.Clamp(4096 / _components.Count, 4, 128);
 
     public override void Refresh()
@@ -157,6 +159,9 @@ internal sealed unsafe class MixtureDensity<TLanes> : Density<TLanes>, IMixture
 
         return false;
     }
+
+    public override int CountCollapsed(Span<double> statistics, FitOptions options) =>
+        _components.CountCollapsed(statistics[_components.Count..], options);
 
     public override double LogPrior(FitOptions options) => _components.LogPrior(options)
         + (options.Updates(ParameterGroups.MixtureWeights)

@@ -3,6 +3,7 @@ using System.Runtime.CompilerServices;
 using Hmm.Core;
 using Hmm.Data;
 using Hmm.Emissions;
+using Hmm.Models;
 using Hmm.Shared;
 using Hmm.Training;
 
@@ -38,6 +39,8 @@ public sealed unsafe class ComponentSet<T>
 
     /// <summary>Gets whether there are parameters. A set built by size has none until <see cref="Initialize"/>.</summary>
     public bool HasParameters { get; private set; }
+
+    internal Density Density => _density;
 
     private Density Ready
     {
@@ -111,11 +114,11 @@ public sealed unsafe class ComponentSet<T>
         _density.Maximize(statistics.Values, options);
     }
 
-    /// <summary>Takes fresh parameters from k-means on a sample of the rows, except for the frozen groups.</summary>
+    /// <summary>Takes fresh parameters from a sample of the rows, except for the frozen groups.</summary>
     /// <param name="rows">The values, row after row.</param>
     /// <param name="weights">A weight for each row, or none. Rows of weight 0 are left out.</param>
     /// <param name="options">Gives the frozen groups, which a set without parameters ignores.</param>
-    /// <param name="start">Which start this is, from 0. Later ones are rougher, and so differ more.</param>
+    /// <param name="start">Which start this is. Start 0 comes from a search, and later ones from k-means.</param>
     /// <param name="random">The source of randomness.</param>
     public void Initialize(ReadOnlySpan<T> rows, ReadOnlySpan<double> weights, FitOptions options, int start, Random random)
     {
@@ -123,21 +126,23 @@ public sealed unsafe class ComponentSet<T>
         ArgumentNullException.ThrowIfNull(random);
         int count = Validate(rows, weights) - weights.Count(0.0);
         ParameterRules.Require(count > 0 ? null : "There is nothing to train on: no row has a weight.", nameof(rows));
+        options = HasParameters ? options : options with { Frozen = default };
         long[] picks = PointSample.Pick(count, _density, random);
-        List<double> values = [];
+        List<T> values = [];
         for (int row = 0, seen = 0, next = 0; next < picks.Length; row++)
         {
             if (WeightOf(weights, row) > 0 && seen++ == picks[next])
             {
-                values.AddRange(Array.ConvertAll(rows.Slice(row * Dimensions, Dimensions).ToArray(), Coordinates.From));
+                values.AddRange(rows.Slice(row * Dimensions, Dimensions));
                 next++;
             }
         }
 
-        var sample = new PointSample([.. values], Dimensions);
-        int[] clusters = KMeans.Cluster(sample, Components, random, start);
-        _mixture.InitializeComponents(sample, clusters, random, HasParameters ? options : options with { Frozen = default });
-        HasParameters = true;
+        if (start > 0 || !MixtureProblem<T>.TrySearch(this, [.. values], options, random))
+        {
+            var sample = new PointSample([.. values.Select(Coordinates.From)], Dimensions);
+            FitLabels(sample, KMeans.Cluster(sample, Components, random, start), options, random);
+        }
     }
 
     /// <inheritdoc cref="IEmModel{TData}.LogPrior"/>
@@ -203,6 +208,13 @@ public sealed unsafe class ComponentSet<T>
         ArgumentNullException.ThrowIfNull(other);
         ParameterRules.Require(other._shape == _shape ? null : $"The other set is {other._shape}, not {_shape}.", nameof(other));
         _density.CopyFrom(other.Ready);
+        HasParameters = true;
+    }
+
+    /// <summary>Fits each component to the points that have its label.</summary>
+    internal void FitLabels(PointSample sample, int[] labels, FitOptions options, Random random)
+    {
+        _mixture.InitializeComponents(sample, labels, random, options);
         HasParameters = true;
     }
 
