@@ -17,6 +17,12 @@ internal sealed class StartSearch<TData>(SearchProblem<TData> problem, FitOption
     /// <summary>The search ends after this many races in a row have found nothing better.</summary>
     private const int Patience = 3;
 
+    /// <summary>Small data has many optima that differ little, and is quick to fit, so its search is more patient.</summary>
+    private const int PatienceWhileCheap = 10;
+
+    /// <summary>A search that has taken fewer multiplications than this has cost a few milliseconds.</summary>
+    private const double Cheap = 3e7;
+
     /// <summary>A smaller gain, in nats, is the same optimum, or one as good.</summary>
     private const double LeastGain = 0.25;
 
@@ -30,7 +36,7 @@ internal sealed class StartSearch<TData>(SearchProblem<TData> problem, FitOption
     public IEmModel<TData>? FindBest()
     {
         Entrant<TData>? best = _race.FindWinner(Math.Min(Restarts + Divisions, Affordable), Start, StartIterations);
-        for (int failures = 0; best is not null && failures < Patience && Affordable > 0;)
+        for (int failures = 0; best is not null && GoesOn(failures);)
         {
             Entrant<TData>? rival = RaceMoves(best, failures);
             bool isProgress = rival?.Beats(best, LeastGain) == true;
@@ -40,6 +46,9 @@ internal sealed class StartSearch<TData>(SearchProblem<TData> problem, FitOption
 
         return best?.Model;
     }
+
+    private bool GoesOn(int failures) =>
+        Affordable > 0 && failures < (_race.Iterations * _sample.Cost < Cheap ? PatienceWhileCheap : Patience);
 
     /// <summary>Restarts alternate with divisions, which split the whole sample again and again.</summary>
     private IEmModel<TData> Start(int index, Random own) => index % 2 == 1 && index < 2 * Divisions

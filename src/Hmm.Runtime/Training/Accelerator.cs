@@ -42,7 +42,7 @@ internal sealed class Accelerator<TData>(IEmModel<TData> model, TData data, FitO
         SufficientStatistics ahead = _older;
         if (!ahead.Extrapolate(_old, statistics, step) || !Reaches(ahead, objective, threads, cancellation))
         {
-            _longestStep = Math.Max(step / Growth, ShortestStep);
+            _longestStep = Math.Max(step / 2, ShortestStep);
             return false;
         }
 
