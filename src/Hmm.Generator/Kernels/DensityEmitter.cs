@@ -6,17 +6,20 @@ using static Hmm.Generator.Expressions.Expression;
 namespace Hmm.Generator.Kernels;
 
 /// <summary>Writes the log-density of one distribution over tiles of points, unrolled for its dimensions, at one width.</summary>
-internal sealed class DensityEmitter(EmissionShape shape, VectorPrinter printer)
+internal sealed class DensityEmitter(EmissionShape shape, TermFormula[] formulas, VectorPrinter printer)
 {
     private const int ConstantsPerDimension = 3;
 
     private readonly SourceWriter _step = new();
-    private readonly List<string> _hoisted = [];
+    private readonly SourceWriter _beforeLoop = new();
+
+    // The constants that are loaded before the loop, by their offsets.
+    private readonly Dictionary<int, Local> _hoisted = [];
     private readonly Local _log = new("log");
 
     private IEnumerable<int> Dimensions => Enumerable.Range(0, shape.Size);
 
-    public static void Emit(SourceWriter writer, EmissionShape shape, string className)
+    public static void Emit(SourceWriter writer, EmissionShape shape, TermFormula[] formulas, string className)
     {
         VectorPrinter[] printers = [new(2), new(4), new(8)];
         writer.Line(GeneratedCode.Attribute);
@@ -26,7 +29,7 @@ internal sealed class DensityEmitter(EmissionShape shape, VectorPrinter printer)
             foreach (VectorPrinter printer in printers)
             {
                 writer.Line();
-                new DensityEmitter(shape, printer).Write(writer);
+                new DensityEmitter(shape, formulas, printer).Write(writer);
             }
         }
     }
@@ -48,8 +51,7 @@ internal sealed class DensityEmitter(EmissionShape shape, VectorPrinter printer)
         using (writer.Block($"private static void LogDensityX{printer.Lanes}(in DensityBlock block)"))
         {
             writer.Line("ref double constants = ref block.Constants, points = ref block.Points, outputs = ref block.Output;");
-            _hoisted.ForEach(writer.Line);
-            writer.Line();
+            writer.Line(_beforeLoop.ToString());
             using (writer.Block("for (nint tile = 0, tiles = block.Tiles, stride = block.Stride; tile < tiles; tile++)"))
             {
                 writer.Line($"ref double point = ref Unsafe.Add(ref points, tile * {(shape.Size + 1) * printer.Lanes});");
@@ -59,17 +61,24 @@ internal sealed class DensityEmitter(EmissionShape shape, VectorPrinter printer)
         }
     }
 
-    /// <summary>A constant of the distribution. As many as leave some registers free are loaded before the loop.</summary>
+    /// <summary>A constant of the distribution. As many as leave some registers free are loaded once, before the loop.</summary>
     private Expression Constant(string name, int offset)
     {
+        if (_hoisted.TryGetValue(offset, out Local? hoisted))
+        {
+            return hoisted;
+        }
+
         var constant = new Scalar("constants", offset);
         if (_hoisted.Count + shape.Size + 4 >= printer.Registers)
         {
             return constant;
         }
 
-        _hoisted.Add(printer.Declare(new Local(name), constant));
-        return new Local(name);
+        var local = new Local(name);
+        _hoisted.Add(offset, local);
+        _beforeLoop.Line(printer.Declare(local, constant));
+        return local;
     }
 
     private void WriteQuadraticForm()
@@ -98,7 +107,6 @@ internal sealed class DensityEmitter(EmissionShape shape, VectorPrinter printer)
 
     private void WriteTerms()
     {
-        TermFormula[] formulas = shape.Description.Term;
         _step.Line("// A missing value is NaN, which fails every comparison and so adds nothing.");
         _step.Line(printer.Declare(_log, new Element("point", shape.Size)));
         foreach (int d in Dimensions)
@@ -119,6 +127,7 @@ internal sealed class DensityEmitter(EmissionShape shape, VectorPrinter printer)
                 TermFormula.Value => X(d),
                 TermFormula.Previous => term,
                 TermFormula.Constant(var name, var index) => Constant($"{name}{d}", (ConstantsPerDimension * d) + index),
+                TermFormula.Sum(var left, var right) => new Sum(Translate(left), Translate(right)),
                 TermFormula.Difference(var left, var right) => new Difference(Translate(left), Translate(right)),
                 TermFormula.Product(var left, var right) => new Product(Translate(left), Translate(right)),
                 TermFormula.IfPositive(var then, var otherwise) =>

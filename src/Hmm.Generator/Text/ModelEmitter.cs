@@ -37,7 +37,7 @@ internal static class ModelEmitter
             if (shape.HasDensity)
             {
                 writer.Line();
-                DensityEmitter.Emit(writer, shape.Emission, "Density");
+                DensityEmitter.Emit(writer, shape.Emission, shape.Emission.Description.Term, "Density");
             }
         });
     }

@@ -1,6 +1,7 @@
 using System.Collections.Immutable;
 using System.Reflection;
 using Hmm.CompilerServices;
+using Hmm.Emissions;
 using Hmm.Generator.Kernels;
 using Hmm.Generator.Text;
 using Microsoft.CodeAnalysis;
@@ -8,7 +9,7 @@ using Microsoft.CodeAnalysis.CSharp;
 
 namespace Hmm.Tests.Kernels;
 
-/// <summary>Prints the kernels of a graph, and compiles and loads them. A warning is a failure.</summary>
+/// <summary>Prints the kernels of a graph or of a density, and compiles and loads them. A warning is a failure.</summary>
 internal static class EmittedKernels
 {
     private static readonly MetadataReference[] References =
@@ -25,7 +26,19 @@ internal static class EmittedKernels
         SourceWriter writer = new();
         writer.Line(KernelEmitter.Usings);
         KernelEmitter.Emit(writer, graph, "Kernels");
+        return Load<HmmKernels>(writer, checkOverflow);
+    }
 
+    public static DensityKernels Compile(EmissionShape shape, TermFormula[] term)
+    {
+        SourceWriter writer = new();
+        writer.Line(KernelEmitter.Usings);
+        DensityEmitter.Emit(writer, shape, term, "Density");
+        return Load<DensityKernels>(writer, checkOverflow: true);
+    }
+
+    private static TKernels Load<TKernels>(SourceWriter writer, bool checkOverflow)
+    {
         CSharpCompilationOptions options = new(
             OutputKind.DynamicallyLinkedLibrary, optimizationLevel: OptimizationLevel.Release, checkOverflow: checkOverflow);
         using MemoryStream image = new();
@@ -36,7 +49,7 @@ internal static class EmittedKernels
             throw new InvalidOperationException(fault.ToString());
         }
 
-        Type kernels = Assembly.Load(image.ToArray()).GetTypes().Single(type => type.IsSubclassOf(typeof(HmmKernels)));
-        return (HmmKernels)Activator.CreateInstance(kernels)!;
+        Type kernels = Assembly.Load(image.ToArray()).GetTypes().Single(type => type.IsSubclassOf(typeof(TKernels)));
+        return (TKernels)Activator.CreateInstance(kernels)!;
     }
 }
