@@ -9,6 +9,12 @@ namespace Hmm.Inference;
 /// </summary>
 internal readonly unsafe struct Checkpoint(double* values, int states)
 {
+    /// <summary>The difference, in nats, within which two of Viterbi's checkpoints are the same.</summary>
+    public const double ScoreAgreement = 1e-11;
+
+    /// <summary>A state this many nats behind the best is taken to be off the best path, which is then checked.</summary>
+    private const double FarBehind = -50;
+
     /// <summary>Whether this stands for no checkpoint: the segment is at an end of its sequence.</summary>
     public bool IsNone => values is null;
 
@@ -78,7 +84,7 @@ internal readonly unsafe struct Checkpoint(double* values, int states)
         {
             // Two scores of −∞ differ by NaN, which is not greater than anything.
             double excess = used.Carry[j] - Carry[j];
-            if (excess < -Guard.ScoreAgreement || (excess > Guard.ScoreAgreement && used.Carry[j] > Guard.FarBehind))
+            if (excess < -ScoreAgreement || (excess > ScoreAgreement && used.Carry[j] > FarBehind))
             {
                 return false;
             }

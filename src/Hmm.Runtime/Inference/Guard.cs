@@ -3,7 +3,16 @@ namespace Hmm.Inference;
 /// <summary>The thresholds that make scaled arithmetic exact. docs/numerics.md gives the argument.</summary>
 /// <remarks>
 /// No probability is above 1, so an absolute error never grows within a block. All underflow in a block therefore costs less than
-/// <see cref="Underflow"/>, and one look at the row that leaves the block shows whether that could matter.
+/// <see cref="Underflow"/>, and one look at the row that leaves the block shows whether that could matter. The guard acts in
+/// four places:
+/// <list type="number">
+/// <item><c>ScaledPass.CheckBlock</c> halves a block whose total fell too far, or fails a lane if one step is too much.</item>
+/// <item><c>ScaledRow.RescaleAndDrop</c>, through <c>EndBlock</c>, drops tiny states and keeps a bound on each.</item>
+/// <item><see cref="FinalRow{TLanes}"/> makes the last check: that the bound is negligible beside the result.</item>
+/// <item><c>SweepRepair.LossIsNegligible</c> makes that check for a long sequence.</item>
+/// </list>
+/// A lane that fails goes idle, and its work is done again in extended range. NaN signals the failure: in place of a short
+/// sequence's log-likelihood, and in the <see cref="Checkpoint.LogScale"/> of a long one's segment.
 /// </remarks>
 internal static class Guard
 {
@@ -50,18 +59,4 @@ internal static class Guard
 
     /// <summary>The relative difference within which two checkpoints are the same.</summary>
     public const double Agreement = 2e-13;
-
-    /// <summary>The difference, in nats, within which two of Viterbi's checkpoints are the same.</summary>
-    public const double ScoreAgreement = 1e-11;
-
-    /// <summary>
-    /// If Viterbi's best score falls below this in a block, rounding has cost it 1e-10 nats or more at each step.
-    /// </summary>
-    public const double DeepestScore = -1e6;
-
-    /// <summary>Viterbi adds log-densities as they are until the best score falls below this in a block.</summary>
-    public const double DeepestRawScore = -1e4;
-
-    /// <summary>A state this many nats behind the best is taken to be off the best path, which is then checked.</summary>
-    public const double FarBehind = -50;
 }

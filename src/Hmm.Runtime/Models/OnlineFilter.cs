@@ -3,6 +3,7 @@ using Hmm.Core;
 using Hmm.Data;
 using Hmm.Emissions;
 using Hmm.Inference;
+using Hmm.Models;
 using Hmm.Shared;
 
 namespace Hmm;

@@ -15,8 +15,8 @@ internal static class Strategies
             BlockSteps = 4,
             LongBlockSteps = 7,
             SegmentSteps = 16,
-            SweepSteps = 16,
-            LongSteps = 40,
+            UnkeptSegmentSteps = 16,
+            MostWholeSteps = 40,
             SectionSteps = 64,
             UnitSteps = 100,
         });

@@ -54,7 +54,7 @@ internal readonly unsafe ref struct SweepRepair<T>
             _context.Transitions.FindReachable(needed);
         }
 
-        for (; failed < Count; failed = NextFailure(RunScaled(failed + 1)))
+        while (failed < Count)
         {
             int from = _context.Plan.ForcesExtendedRange ? 0 : failed;
             while (from > 0 && !_checkpoints[SegmentAt(from - 1)].HasLostNothing(needed))
@@ -66,6 +66,9 @@ internal readonly unsafe ref struct SweepRepair<T>
             {
                 return false;
             }
+
+            int reached = RunScaled(failed + 1);
+            failed = NextFailure(reached);
         }
 
         return true;
@@ -77,9 +80,15 @@ internal readonly unsafe ref struct SweepRepair<T>
     /// <summary>The first position from this one on whose segment must run in extended range, or <see cref="Count"/>.</summary>
     private int NextFailure(int position)
     {
-        if (position == Count || _context.Plan.ForcesExtendedRange)
+        if (position == Count)
         {
-            return Math.Max(position, Count - 1);
+            return Count;
+        }
+
+        // A failure in the last segment makes the stretch reach the end of the sequence.
+        if (_context.Plan.ForcesExtendedRange)
+        {
+            return Count - 1;
         }
 
         for (; position < Count; position++)
@@ -120,8 +129,11 @@ internal readonly unsafe ref struct SweepRepair<T>
         for (int position = from; position <= to; position++)
         {
             int k = SegmentAt(position);
-            bool extended = position < to || position == Count - 1;
             _table.Segments[k].IsExtended = true;
+
+            // Checkpoints within the stretch stay in extended range, so that nothing is lost between its segments. Its last is
+            // scaled, for a scaled pass to go on from, unless the sweep ends there.
+            bool extended = position < to || position == Count - 1;
             if (_backward)
             {
                 pass.SweepBackward(_table.Segments[k], _checkpoints[k], extended, forBeta);
@@ -158,7 +170,7 @@ internal readonly unsafe ref struct SweepRepair<T>
                 pass.SweepForward(&segment);
             }
 
-            pass.End.Save(&segment, fresh);
+            pass.Result.Save(&segment, fresh);
             bool agrees = fresh.AgreesWith(_checkpoints[k]);
             fresh.CopyTo(_checkpoints[k]);
             if (agrees || double.IsNaN(fresh.LogScale) || position == Count - 1)

@@ -77,8 +77,13 @@ internal unsafe struct FinalRow<TLanes>
     [MethodImpl(Lanes.Hot)]
     public void Save(Segment* segments, Checkpoint checkpoints)
     {
-        for (int lane = 0; lane < TLanes.Count && segments[lane].Steps > 0; lane++)
+        for (int lane = 0; lane < TLanes.Count; lane++)
         {
+            if (segments[lane].Steps == 0)
+            {
+                break;
+            }
+
             Checkpoint checkpoint = checkpoints[lane];
             if (!GuardHeld(lane))
             {

@@ -33,8 +33,8 @@ internal unsafe ref partial struct ScaledPass<T, TLanes>
 
         if (_stage.Steps > 0)
         {
-            End.Record(_row, _last, _factor, _bound);
-            End.Total = _total * _factor;
+            Result.Record(_row, _last, _factor, _bound);
+            Result.Total = _total * _factor;
         }
     }
 
@@ -70,12 +70,12 @@ internal unsafe ref partial struct ScaledPass<T, TLanes>
             double* emissions = Evaluate(start, first, count);
             if (_row.Mode == BoundMode.Separate)
             {
-                SetBlock(_row.Bounds, emissions, _callRows, first, count);
+                PrepareCall(_row.Bounds, emissions, _callRows, first, count);
                 _kernels.Backward(_block);
             }
 
             double* output = _keepsRows ? _nextKept + ((nint)(1 + first - start) * _block.Stride) : _callRows;
-            SetBlock(_row.Carry, emissions, output, first, count);
+            PrepareCall(_row.Carry, emissions, output, first, count);
             _kernels.Backward(_block);
         }
     }

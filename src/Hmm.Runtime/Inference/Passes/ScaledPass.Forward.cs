@@ -67,7 +67,7 @@ internal unsafe ref partial struct ScaledPass<T, TLanes>
             double* emissions = Evaluate(start, first, count);
             if (_row.Mode == BoundMode.Separate)
             {
-                SetBlock(_row.Bounds, emissions, _callRows, first + 1, count);
+                PrepareCall(_row.Bounds, emissions, _callRows, first + 1, count);
                 _kernels.Propagate(_block);
             }
 
@@ -75,14 +75,14 @@ internal unsafe ref partial struct ScaledPass<T, TLanes>
             int unread = StepsWithUnreadRows(count, endsBlock: first + count == end);
             if (unread > 0)
             {
-                SetBlock(_row.Carry, emissions, output, first + 1, unread);
+                PrepareCall(_row.Carry, emissions, output, first + 1, unread);
                 _kernels.Propagate(_block);
             }
 
             if (unread < count)
             {
                 nint skipped = unread * stride;
-                SetBlock(_row.Carry, emissions + skipped, output + skipped, first + unread + 1, count - unread);
+                PrepareCall(_row.Carry, emissions + skipped, output + skipped, first + unread + 1, count - unread);
                 _kernels.Forward(_block);
             }
 
@@ -113,13 +113,13 @@ internal unsafe ref partial struct ScaledPass<T, TLanes>
     [MethodImpl(Lanes.Hot)]
     private void StopLanes(Segment* segments, int steps)
     {
-        End.Record(_row, _last, _factor, _row.Mode == BoundMode.Merged ? ClearMergedBounds() : _bound);
+        Result.Record(_row, _last, _factor, _row.Mode == BoundMode.Merged ? ClearMergedBounds() : _bound);
         TLanes total = _total * _factor;
         for (int lane = 0; lane < TLanes.Count; lane++)
         {
             if (segments[lane].Steps == steps)
             {
-                Lanes.At(ref End.Total, lane) = Lanes.At(&total, lane);
+                Lanes.At(ref Result.Total, lane) = Lanes.At(&total, lane);
                 Lanes.At(ref _row.Live, lane) = 0;
             }
         }
@@ -134,6 +134,7 @@ internal unsafe ref partial struct ScaledPass<T, TLanes>
             _last[j] = TLanes.IfLess(_last[j], _bound + _bound, default, _last[j]);
         }
 
+        // The row had lost at most the bound B. Each of the N states may now have lost less than 2B more: B + 2BN in all.
         return _bound * TLanes.Broadcast(1 + (2 * _states));
     }
 }

@@ -15,10 +15,10 @@ internal unsafe ref partial struct ScaledPass<T, TLanes>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool HasPosteriors(int lane, in Segment segment, double* results)
     {
-        double total = End.Dot(lane, LastBeta(segment), _context.PosteriorMargin);
+        double total = Result.Dot(lane, LastBeta(segment), _context.PosteriorMargin);
         if (total > 0 && results is not null)
         {
-            results[segment.Sequence] = End.Log(lane, total);
+            results[segment.Sequence] = Result.Log(lane, total);
         }
 
         return total > 0;
@@ -30,7 +30,7 @@ internal unsafe ref partial struct ScaledPass<T, TLanes>
     {
         KeptBlock<TLanes>* kept = Kept + index;
         ScaleBeta(segments, index, TLanes.Broadcast(1));
-        SetBlock(_row.Carry, kept->Emissions, _callRows, kept->Start, kept->Steps);
+        PrepareCall(_row.Carry, kept->Emissions, _callRows, kept->Start, kept->Steps);
         _kernels.Backward(_block);
         for (nint at = 0; at < kept->Steps * _block.Stride; at += _block.Stride)
         {
@@ -43,14 +43,14 @@ internal unsafe ref partial struct ScaledPass<T, TLanes>
     /// <summary>Returns the rows of gamma of a kept block, and counts its transitions.</summary>
     /// <param name="segments">What the sweep ran on.</param>
     /// <param name="index">The block.</param>
-    /// <param name="weights">What the posterior of each lane sums to, at most 1; 0 leaves a lane out.</param>
+    /// <param name="laneWeights">What the posterior of each lane sums to, at most 1; 0 leaves a lane out.</param>
     /// <param name="sums">The N×N sums for <see cref="TransitionModel.BlockCounts"/>.</param>
     [MethodImpl(Lanes.Hot)]
-    public double* ExpectBlock(Segment* segments, int index, TLanes weights, double* sums)
+    public double* ExpectBlock(Segment* segments, int index, TLanes laneWeights, double* sums)
     {
         KeptBlock<TLanes>* kept = Kept + index;
-        ScaleBeta(segments, index, weights);
-        SetBlock(_row.Carry, kept->Emissions, _kernels.ExpectsInPlace ? kept->Rows : _callRows, kept->Start, kept->Steps);
+        ScaleBeta(segments, index, laneWeights);
+        PrepareCall(_row.Carry, kept->Emissions, _kernels.ExpectsInPlace ? kept->Rows : _callRows, kept->Start, kept->Steps);
         _block.AlphaRows = kept->Rows - _block.Stride;
         _block.CountMatrix = _context.Transitions.BlockCounts(_stage, kept->Start, sums);
         Canaries.AssertInOneBuffer(_block.AlphaRows, (kept->Steps + 1L) * _block.Stride);
@@ -59,10 +59,10 @@ internal unsafe ref partial struct ScaledPass<T, TLanes>
     }
 
     /// <summary>
-    /// Starts beta in the lanes that end with a block, and scales it so that alpha times beta sums to the weights.
+    /// Starts beta in the lanes that end with a block, and scales it so that alpha times beta sums to each lane's weight.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private readonly void ScaleBeta(Segment* segments, int index, TLanes weights)
+    private readonly void ScaleBeta(Segment* segments, int index, TLanes laneWeights)
     {
         _context.Cancellation.ThrowIfCancellationRequested();
         KeptBlock<TLanes>* kept = Kept + index;
@@ -87,7 +87,7 @@ internal unsafe ref partial struct ScaledPass<T, TLanes>
             total = TLanes.MultiplyAdd(alpha[j], beta[j], total);
         }
 
-        TLanes factor = TLanes.IfLess(TLanes.Broadcast(Guard.Underflow), total, weights / total, default);
+        TLanes factor = TLanes.IfLess(TLanes.Broadcast(Guard.Underflow), total, laneWeights / total, default);
         for (nint j = 0; j < states; j++)
         {
             beta[j] = TLanes.Min(beta[j] * factor, TLanes.Broadcast(Guard.LargestBeta));

@@ -16,11 +16,11 @@ internal unsafe ref partial struct ScaledPass<T, TLanes>
     where T : unmanaged
     where TLanes : unmanaged, ILanes<TLanes>
 {
-    /// <summary>The steps of a call in a long block that is kept: few, so that its emissions are still in the cache.</summary>
+    /// <summary>Steps for each kernel call when rows are kept in long blocks: few, so its emissions stay in the cache.</summary>
     private const int KeptCallSteps = 6;
 
     /// <summary>What each lane reached in the last sweep.</summary>
-    public FinalRow<TLanes> End;
+    public FinalRow<TLanes> Result;
 
     private readonly ref readonly InferenceContext<T> _context;
     private readonly Scratch _scratch;
@@ -46,9 +46,17 @@ internal unsafe ref partial struct ScaledPass<T, TLanes>
     // Where the next kept block goes. It starts with the row of the step before it.
     private double* _nextKept;
 
-    // Of the last block: its last row, the sum of that, the factor that rescaled it, and its bound before that.
+    // The row of the last step that has run.
     private TLanes* _last;
-    private TLanes _total, _factor, _bound;
+
+    // The sum of that row.
+    private TLanes _total;
+
+    // The factor that rescaled the carry after the last block.
+    private TLanes _factor;
+
+    // The underflow bound of the last block's rows, before that rescaling.
+    private TLanes _bound;
 
     // The logarithms of the factors that the emission took out of the last block's rows, if any, and their sum.
     private TLanes* _offsets;
@@ -73,7 +81,7 @@ internal unsafe ref partial struct ScaledPass<T, TLanes>
             (_blockSteps, _callSteps) = (context.Plan.LongBlockSteps, KeptCallSteps);
         }
 
-        _row.States = End.States = _states;
+        _row.States = Result.States = _states;
         (_block.Lanes, _block.Stride) = (TLanes.Count, context.Stride(TLanes.Count));
         _scratch = new Scratch(LayOut(null, mostSteps));
         LayOut(_scratch.Pointer, mostSteps);
@@ -100,9 +108,9 @@ internal unsafe ref partial struct ScaledPass<T, TLanes>
         _row.Carry = layout.Take<TLanes>(row);
         _row.Bounds = layout.Take<TLanes>(row);
         _row.Saved = layout.Take<TLanes>(2 * row);
-        End.Carry = layout.Take<TLanes>(row);
-        End.Bounds = layout.Take<TLanes>(row);
-        End.Last = layout.Take<TLanes>(row);
+        Result.Carry = layout.Take<TLanes>(row);
+        Result.Bounds = layout.Take<TLanes>(row);
+        Result.Last = layout.Take<TLanes>(row);
         _block.SpareRow = (double*)layout.Take<TLanes>(row);
         _stage = _context.ReserveStage(ref layout, TLanes.Count, mostSteps);
         _weights = layout.Take<double>(_context.WeightsLength(TLanes.Count, callSteps));
@@ -123,7 +131,7 @@ internal unsafe ref partial struct ScaledPass<T, TLanes>
     private void BeginSweep(Segment* segments)
     {
         _context.FillStage(ref _stage, segments);
-        _row.Live = _row.Exponent = _row.TotalBound = End.Total = default;
+        _row.Live = _row.Exponent = _row.TotalBound = Result.Total = default;
         Lanes.Fill(_row.Bounds, default, _states);
         (_limit, KeptCount) = (_blockSteps, 0);
         _nextKept = _keptRows;
@@ -140,7 +148,7 @@ internal unsafe ref partial struct ScaledPass<T, TLanes>
         Debug.Assert(!checkpoint.IsExtended, "Only an extended pass can start from this checkpoint.");
         Lanes.SetLane(_row.Carry, lane, checkpoint.Carry);
 
-        // Rows are kept only after a sweep has shown that what its checkpoints have lost does not matter.
+        // If rows are kept, a sweep has already shown the checkpoint's bounds negligible, so they are not restored.
         if (_keepsRows)
         {
             Lanes.SetLane((TLanes*)_keptRows, lane, checkpoint.Last);
@@ -180,14 +188,14 @@ internal unsafe ref partial struct ScaledPass<T, TLanes>
         return emissions;
     }
 
-    /// <summary>Points the kernel's block at its buffers.</summary>
+    /// <summary>Sets the arguments of the next kernel call.</summary>
     /// <param name="carry">The row that enters the steps, and leaves them.</param>
     /// <param name="emissions">Their emission rows.</param>
     /// <param name="output">Where their own rows go.</param>
     /// <param name="firstTransition">The staged step that the first of the transitions leads into.</param>
     /// <param name="steps">How many steps there are.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void SetBlock(TLanes* carry, double* emissions, double* output, int firstTransition, int steps)
+    private void PrepareCall(TLanes* carry, double* emissions, double* output, int firstTransition, int steps)
     {
         _block.Weights = ref _context.Transitions.BlockWeights(_stage, firstTransition, steps, inLogs: false, _weights);
         _block.CarryRow = (double*)carry;
@@ -197,7 +205,10 @@ internal unsafe ref partial struct ScaledPass<T, TLanes>
         _block.AssertValid(_states, inLogs: false);
     }
 
-    /// <summary>Applies the guard to the block that has just run, and tells whether it stands. If not, it is undone.</summary>
+    /// <summary>
+    /// Applies the guard to the block that has just run, and tells whether it stands. If not, it is undone, and must run again.
+    /// A block also stands if the guard has failed in some lanes: those go idle, and the others go on.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool CheckBlock(int steps)
     {
@@ -221,9 +232,7 @@ internal unsafe ref partial struct ScaledPass<T, TLanes>
                 return false;
             }
 
-            // If even a single step leaves a total near its bound, the guard has failed in that lane, which now goes idle.
-            _row.Live = TLanes.IfLess(total, needed, default, _row.Live);
-            total = TLanes.IfLess(total, needed, one, total);
+            total = IdleFailedLanes(total, needed);
         }
         else if (_limit < _blockSteps && !TLanes.AnyLess(total, TLanes.Broadcast(Guard.ShallowFall)))
         {
@@ -233,6 +242,15 @@ internal unsafe ref partial struct ScaledPass<T, TLanes>
         _total = total;
         _bound = bound;
         return true;
+    }
+
+    /// <summary>Makes idle each lane in which even a single step has left less than the total that is needed.</summary>
+    /// <returns>The totals, with 1 in those lanes.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private TLanes IdleFailedLanes(TLanes total, TLanes needed)
+    {
+        _row.Live = TLanes.IfLess(total, needed, default, _row.Live);
+        return TLanes.IfLess(total, needed, TLanes.Broadcast(1), total);
     }
 
     /// <summary>Rescales after a block that stands, and keeps its rows if the pass does.</summary>

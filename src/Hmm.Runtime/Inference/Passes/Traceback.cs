@@ -8,6 +8,11 @@ namespace Hmm.Inference;
 /// <summary>Follows Viterbi's back-pointers.</summary>
 internal static unsafe class Traceback
 {
+    /// <summary>
+    /// If Viterbi's best score falls below this in a block, rounding has cost it 1e-10 nats or more at each step.
+    /// </summary>
+    public const double DeepestScore = -1e6;
+
     /// <summary>Returns the best of <c>last[j] + logExit[j]</c>, and the lowest <c>j</c> that gives it.</summary>
     /// <remarks>It is NaN if only states that are too far behind to have kept their digits can stop.</remarks>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -23,7 +28,7 @@ internal static unsafe class Traceback
         }
 
         state = winner;
-        return best is < Guard.DeepestScore and > double.NegativeInfinity ? double.NaN : best;
+        return best is < DeepestScore and > double.NegativeInfinity ? double.NaN : best;
     }
 
     /// <summary>The best state at a step for a path that goes on to <paramref name="next"/>.</summary>

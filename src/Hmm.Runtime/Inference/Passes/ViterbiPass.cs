@@ -13,6 +13,9 @@ internal unsafe ref struct ViterbiPass<T, TLanes>
     where T : unmanaged
     where TLanes : unmanaged, ILanes<TLanes>
 {
+    /// <summary>Log-densities are added as they are until the best score falls below this in a block.</summary>
+    private const double DeepestRawScore = -1e4;
+
     private readonly ref readonly InferenceContext<T> _context;
     private readonly Scratch _scratch;
     private readonly HmmKernels _kernels;
@@ -63,14 +66,15 @@ internal unsafe ref struct ViterbiPass<T, TLanes>
                 bool mayUndo = _context.Emission.IsInLogs && !takeOutLargest;
                 Lanes.Copy((TLanes*)_block.CarryRow, _savedCarry, mayUndo ? _context.States : 0);
                 TLanes offset = RunBlock(start, takeOutLargest), best = Exponential<TLanes>.Largest(LastRow, _context.States);
-                if (mayUndo && TLanes.AnyLess(best, TLanes.Broadcast(Guard.DeepestRawScore)))
+                if (mayUndo && TLanes.AnyLess(best, TLanes.Broadcast(DeepestRawScore)))
                 {
                     Lanes.Copy(_savedCarry, (TLanes*)_block.CarryRow, _context.States);
                     takeOutLargest = true;
                     continue;
                 }
 
-                score += offset + TLanes.IfLess(best, TLanes.Broadcast(Guard.DeepestScore), TLanes.Broadcast(double.NaN), best);
+                TLanes deepest = TLanes.Broadcast(Traceback.DeepestScore);
+                score += offset + TLanes.IfLess(best, deepest, TLanes.Broadcast(double.NaN), best);
                 EndBlock(best, score, stepsLeft: lengths - TLanes.Broadcast(start));
                 start += _block.Steps;
             }
@@ -86,8 +90,13 @@ internal unsafe ref struct ViterbiPass<T, TLanes>
     [MethodImpl(Lanes.Hot)]
     public readonly void Save(Segment* segments, Checkpoint checkpoints)
     {
-        for (int lane = 0; lane < TLanes.Count && segments[lane].Steps > 0; lane++)
+        for (int lane = 0; lane < TLanes.Count; lane++)
         {
+            if (segments[lane].Steps == 0)
+            {
+                break;
+            }
+
             Checkpoint checkpoint = checkpoints[lane], before = segments[lane].Before;
             for (int j = 0; j < _context.States; j++)
             {

@@ -122,7 +122,7 @@ internal unsafe ref struct BatchSchedule<T>
         (int first, long steps) = (_next, 0);
         for (; _next < _windowEnd && steps < Plan.TableSteps; _next++)
         {
-            steps += LongSteps(_next);
+            steps += StepsIfLong(_next);
         }
 
         if (steps == 0)
@@ -133,7 +133,7 @@ internal unsafe ref struct BatchSchedule<T>
         int segmentSteps = _context.Plan.SegmentStepsFor(steps, _context.States, _keepsRows), count = 0;
         for (int sequence = first; sequence < _next; sequence++)
         {
-            count += (int)(((long)LongSteps(sequence) + segmentSteps - 1) / segmentSteps);
+            count += (int)(((long)StepsIfLong(sequence) + segmentSteps - 1) / segmentSteps);
         }
 
         _memory = new Scratch(SegmentTable.Bytes(count, _context.States, _bothWays));
@@ -144,13 +144,13 @@ internal unsafe ref struct BatchSchedule<T>
         };
         for (int sequence = first, index = 0; sequence < _next; sequence++)
         {
-            index = Table.Cut(index, sequence, LongSteps(sequence));
+            index = Table.Cut(index, sequence, StepsIfLong(sequence));
         }
 
         return true;
     }
 
     /// <summary>The steps of a long sequence, and 0 for any other.</summary>
-    private readonly int LongSteps(int sequence) =>
+    private readonly int StepsIfLong(int sequence) =>
         _context.StepsOf(sequence) > _longestWhole ? _context.Data.Steps(sequence) : 0;
 }

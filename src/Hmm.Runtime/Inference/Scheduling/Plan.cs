@@ -20,6 +20,22 @@ internal sealed record Plan
     private const int MostGroups = 64;
     private const long CheckpointBudget = 32 << 20;
 
+    /// <summary>The bytes of a block's rows, which should fit the first-level cache.</summary>
+    private const int FirstLevelBytes = 36 << 10;
+
+    /// <summary>The bytes of a segment's rows, which should fit the second-level cache.</summary>
+    private const int SecondLevelBytes = 320 << 10;
+
+    /// <summary>The bytes of the rows of a group of whole sequences.</summary>
+    private const int WholeGroupBytes = 2 << 20;
+
+    /// <summary>The most steps of a sequence that is run whole, in a batch that fills at most half of the lanes.</summary>
+    private const int MostWholeStepsIfFew = 768;
+
+    /// <summary>The segments that a section should have, unless they would be shorter than the fewest steps.</summary>
+    private const int SegmentsPerSection = 8;
+    private const int FewestSegmentSteps = 48;
+
     /// <summary>The sequences that advance together.</summary>
     public required int Lanes { get; init; }
 
@@ -33,10 +49,10 @@ internal sealed record Plan
     public required int SegmentSteps { get; init; }
 
     /// <summary>The same where no rows are kept. It is longer in a sparse model, whose steps are cheap.</summary>
-    public required int SweepSteps { get; init; }
+    public required int UnkeptSegmentSteps { get; init; }
 
     /// <summary>The most steps of a sequence that is run whole.</summary>
-    public required int LongSteps { get; init; }
+    public required int MostWholeSteps { get; init; }
 
     /// <summary>
     /// The fewest steps of a section, if there are more sections than lanes. It should be far more than it takes to forget a
@@ -65,16 +81,16 @@ internal sealed record Plan
         // A dense kernel does enough arithmetic to hide the second-level cache, and sums its counts faster in long blocks. A
         // sparse one does not, so its blocks may be shorter.
         int shortestBlock = structure.IsSparse ? 16 : 32;
-        int segmentSteps = Math.Clamp((320 << 10) / stepBytes, 128, 1024);
+        int segmentSteps = Math.Clamp(SecondLevelBytes / stepBytes, 128, 1024);
         int safeSteps = (int)(Guard.BlockBits / (bitsPerStep + 0.5));
         return new Plan
         {
             Lanes = lanes,
-            BlockSteps = Math.Min(Math.Clamp((36 << 10) / rowBytes, shortestBlock, 128), safeSteps),
+            BlockSteps = Math.Min(Math.Clamp(FirstLevelBytes / rowBytes, shortestBlock, 128), safeSteps),
             LongBlockSteps = Math.Min(64, safeSteps),
             SegmentSteps = segmentSteps,
-            SweepSteps = structure.IsSparse ? Math.Max(segmentSteps, 512) : segmentSteps,
-            LongSteps = Math.Clamp((2 << 20) / stepBytes, 256, 4096),
+            UnkeptSegmentSteps = structure.IsSparse ? Math.Max(segmentSteps, 512) : segmentSteps,
+            MostWholeSteps = Math.Clamp(WholeGroupBytes / stepBytes, 256, 4096),
             SectionSteps = 1 << 14,
             UnitSteps = (int)Math.Max(Math.Clamp((1 << 20) / work, 2048, 1 << 14), Math.Min(64 * sumsLength / work, 1 << 20)),
             LaneCost = structure.IsSparse ? 1.2 : Math.Clamp(states / 8.0, 1.2, Math.Max(1.2, lanes / 2.0)),
@@ -86,7 +102,8 @@ internal sealed record Plan
     /// <summary>
     /// The most steps of a sequence that is run whole. With too few to fill the lanes, cutting them pays sooner.
     /// </summary>
-    public int LongestWhole(int sequences) => 2 * sequences > Lanes ? LongSteps : Math.Min(LongSteps, 768);
+    public int LongestWhole(int sequences) =>
+        2 * sequences > Lanes ? MostWholeSteps : Math.Min(MostWholeSteps, MostWholeStepsIfFew);
 
     /// <summary>Whether sequences fill the lanes well enough to beat running them one by one.</summary>
     public bool IsWorthLanes(long totalSteps, int longest) => Lanes > 1 && totalSteps > LaneCost * longest;
@@ -101,11 +118,17 @@ internal sealed record Plan
     /// <summary>The steps of a segment, in a table of this many steps.</summary>
     public int SegmentStepsFor(long steps, int states, bool keepsRows)
     {
-        // A section should have several segments, as repairing its start costs a whole one. In a huge table segments grow, to
-        // keep the checkpoints in their budget, but only until a segment's own rows would take as much.
-        long several = Math.Min(keepsRows ? SegmentSteps : SweepSteps, Math.Max(48, (steps / (8 * Lanes)) + 1));
-        long fitting = 2 * Checkpoint.Length(states) * sizeof(double) * steps / CheckpointBudget;
-        return (int)Math.Max(several, Math.Min(fitting, (long)Math.Sqrt(3.0 * steps / Lanes)));
+        // A section should have several segments, as running its start again costs a whole one.
+        long forSections = Math.Max(FewestSegmentSteps, (steps / (SegmentsPerSection * Lanes)) + 1);
+        long usual = Math.Min(keepsRows ? SegmentSteps : UnkeptSegmentSteps, forSections);
+
+        // In a huge table segments grow, until their checkpoints, two for each, fit the budget.
+        long forBudget = 2 * Checkpoint.Length(states) * sizeof(double) * steps / CheckpointBudget;
+
+        // But longer segments need more rows. With L steps to a segment, checkpoints take about 2 × 3N × steps / L values, and
+        // a group's emissions and alpha take 2N × Lanes × L. The sum is least where they are equal, at L² = 3 × steps / Lanes.
+        long forLeastMemory = (long)Math.Sqrt(3.0 * steps / Lanes);
+        return (int)Math.Max(usual, Math.Min(forBudget, forLeastMemory));
     }
 
     /// <summary>

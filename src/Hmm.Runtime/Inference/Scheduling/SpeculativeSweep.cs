@@ -24,7 +24,7 @@ internal enum SweepKind
 /// </remarks>
 internal unsafe struct SpeculativeSweep
 {
-    /// <summary>The work, in first rounds, after which the model is taken not to mix.</summary>
+    /// <summary>The work, in multiples of the first round's work, after which the model is taken not to mix.</summary>
     private const double MostWork = 2.9;
 
     public readonly SweepKind Kind;
@@ -37,8 +37,10 @@ internal unsafe struct SpeculativeSweep
     private readonly Checkpoint _starts;
     private readonly Checkpoint _reached;
 
-    // For each group: 1 if it is to run in this round, and afterwards how many segments each of its lanes ran.
-    private readonly int* _work;
+    // For each group: whether it is to run in this round, and how many segments each of its lanes has run in it.
+    private readonly bool* _mustRun;
+    private readonly int* _segmentsRun;
+
     private long _totalWork;
     private bool _isFirstRound;
 
@@ -51,7 +53,8 @@ internal unsafe struct SpeculativeSweep
         Groups = Lanes == 1 ? 1 : plan.GroupsFor(table.Steps);
         _starts = new Checkpoint(layout.Take<double>(Groups * Lanes * Checkpoint.Length(states)), states);
         _reached = new Checkpoint(layout.Take<double>(Groups * Lanes * Checkpoint.Length(states)), states);
-        _work = layout.Take<int>(Groups);
+        _mustRun = layout.Take<bool>(Groups);
+        _segmentsRun = layout.Take<int>(Groups);
         if (kind == SweepKind.Viterbi)
         {
             BackPointerMemory = layout.Take<byte>(((long)Groups * SectionSegments * SegmentBytes) + BackPointers.Slack);
@@ -75,7 +78,10 @@ internal unsafe struct SpeculativeSweep
     public readonly byte* BackPointersOf(int group, int position) =>
         BackPointerMemory + (((group * SectionSegments) + position) * SegmentBytes);
 
-    /// <summary>Prepares the first round, in which every section starts from a guess that rules no state out.</summary>
+    /// <summary>
+    /// Prepares the first round. A section that starts where its sequence does has the true start, and any other a guess that
+    /// rules no state out.
+    /// </summary>
     public void Start(bool inOrder = false)
     {
         if (inOrder)
@@ -84,7 +90,8 @@ internal unsafe struct SpeculativeSweep
         }
 
         (_totalWork, _isFirstRound, IsFinished) = (0, true, false);
-        new Span<int>(_work, Groups).Fill(1);
+        new Span<bool>(_mustRun, Groups).Fill(true);
+        new Span<int>(_segmentsRun, Groups).Clear();
         for (int section = 0; section < Groups * Lanes; section++)
         {
             if (Kind == SweepKind.Viterbi)
@@ -98,7 +105,7 @@ internal unsafe struct SpeculativeSweep
         }
     }
 
-    public readonly bool MustRun(int group) => !IsFinished && group < Groups && _work[group] > 0;
+    public readonly bool MustRun(int group) => !IsFinished && group < Groups && _mustRun[group];
 
     /// <summary>Where a pass is to save the checkpoint that each lane of a group reaches.</summary>
     public readonly Checkpoint Reached(int group) => _reached[group * Lanes];
@@ -124,14 +131,19 @@ internal unsafe struct SpeculativeSweep
     public readonly bool Store(int group, int position, Segment* segments)
     {
         bool allMet = !_isFirstRound;
-        for (int lane = 0, section = group * Lanes; lane < Lanes && segments[lane].Steps > 0; lane++, section++)
+        for (int lane = 0, section = group * Lanes; lane < Lanes; lane++, section++)
         {
+            if (segments[lane].Steps == 0)
+            {
+                break;
+            }
+
             Checkpoint stored = _checkpoints[IndexAt((section * SectionSegments) + position)];
             allMet = allMet && Agree(_reached[section], stored);
             _reached[section].CopyTo(stored);
         }
 
-        _work[group] = position + 1;
+        _segmentsRun[group] = position + 1;
         return !allMet && position + 1 < SectionSegments;
     }
 
@@ -140,8 +152,9 @@ internal unsafe struct SpeculativeSweep
     {
         for (int group = 0; group < Groups; group++)
         {
-            _totalWork += _work[group];
-            _work[group] = 0;
+            _totalWork += _segmentsRun[group];
+            _segmentsRun[group] = 0;
+            _mustRun[group] = false;
         }
 
         (_isFirstRound, IsFinished) = (false, true);
@@ -151,7 +164,7 @@ internal unsafe struct SpeculativeSweep
             if (!truth.IsNone && !Agree(truth, _starts[section]))
             {
                 truth.CopyTo(_starts[section]);
-                _work[section / Lanes] = 1;
+                _mustRun[section / Lanes] = true;
                 IsFinished = false;
             }
         }

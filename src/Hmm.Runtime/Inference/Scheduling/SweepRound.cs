@@ -72,7 +72,7 @@ internal readonly unsafe struct SweepRound<T>(InferenceContext<T> context, Specu
                     pass.SweepBackward(segments);
                 }
 
-                pass.End.Save(segments, sweep->Reached(group));
+                pass.Result.Save(segments, sweep->Reached(group));
             }
             while (sweep->Store(group, position++, segments));
         }

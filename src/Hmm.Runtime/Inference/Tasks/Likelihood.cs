@@ -149,7 +149,7 @@ internal static unsafe class Likelihood<T>
                 SegmentList group = groups.Segments.Slice(first, TLanes.Count);
                 group.LoadGroup(lanes, TLanes.Count);
                 pass.SweepForward(lanes);
-                TLanes logs = pass.End.LogLikelihoods(_context.Transitions.Exit);
+                TLanes logs = pass.Result.LogLikelihoods(_context.Transitions.Exit);
                 for (int lane = 0; lane < group.Count; lane++)
                 {
                     double result = Lanes.At(&logs, lane);

@@ -143,7 +143,7 @@ internal readonly unsafe ref struct LongDecoding<T> : IVectorWork
         {
             int state = *PathOf(k);
             if (_table.Segments[k].Start > 0
-                && _table.Forward[k].Entered[state] - _table.Forward[k - 1].Carry[state] > Guard.ScoreAgreement)
+                && _table.Forward[k].Entered[state] - _table.Forward[k - 1].Carry[state] > Checkpoint.ScoreAgreement)
             {
                 return false;
             }

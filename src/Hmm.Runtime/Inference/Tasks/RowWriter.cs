@@ -46,7 +46,7 @@ internal readonly unsafe ref struct RowWriter<T>(
             bool usesLastBeta = kind == RowKind.Smoothed || (kind == RowKind.Filtered && result is not null);
             for (int lane = 0; lane < group.Count; lane++)
             {
-                if (!(usesLastBeta ? pass.HasPosteriors(lane, group[lane], result) : pass.End.GuardHeld(lane)))
+                if (!(usesLastBeta ? pass.HasPosteriors(lane, group[lane], result) : pass.Result.GuardHeld(lane)))
                 {
                     WriteInExtendedRange(group[lane]);
                 }

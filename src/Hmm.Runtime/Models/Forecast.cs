@@ -1,9 +1,10 @@
 using Hmm.Core;
 using Hmm.Data;
 using Hmm.Emissions;
+using Hmm.Inference;
 using Hmm.Transitions;
 
-namespace Hmm.Inference;
+namespace Hmm.Models;
 
 /// <summary>Predictions from a filtered row, given that the sequence has not ended by then.</summary>
 internal static unsafe class Forecast
@@ -60,16 +61,23 @@ internal static unsafe class Forecast
         var unused = new Span<double>(scratch.Pointer, size);
         mean.Clear();
         covariance.Clear();
+        AddMoments(family, states, centre: mean, mean, covariance: default);
 
-        // The spread is taken about the mean, in a second round, so that nothing cancels.
-        for (int round = 0; round < (covariance.IsEmpty ? 1 : 2); round++)
+        // The spread is taken about the finished mean, so that nothing cancels.
+        if (!covariance.IsEmpty)
         {
-            for (int j = 0; j < states.Length; j++)
+            AddMoments(family, states, centre: mean, unused, covariance);
+        }
+    }
+
+    private static void AddMoments(
+        Family family, ReadOnlySpan<double> states, ReadOnlySpan<double> centre, Span<double> mean, Span<double> covariance)
+    {
+        for (int j = 0; j < states.Length; j++)
+        {
+            if (states[j] > 0)
             {
-                if (states[j] > 0)
-                {
-                    family.AddMoments(j, states[j], mean, round == 0 ? mean : unused, round == 0 ? default : covariance);
-                }
+                family.AddMoments(j, states[j], centre, mean, covariance);
             }
         }
     }
