@@ -138,21 +138,33 @@ internal static class DeclarationReader
             }
         }
 
-        string? reason = model.IsStatic ? "is static; remove 'static'"
-            : model.IsAbstract ? "is abstract; remove 'abstract'"
-            : model.IsRecord ? "is a record; make it a class"
-            : model.GetMembers()
-                .Any(member => member is IPropertySymbol { IsRequired: true } or IFieldSymbol { IsRequired: true })
-                ? "has a required member, which a model file could not set; remove 'required'"
-            : isFileLocal ? "is file-local; remove 'file'"
-            : Parts(model).Any(part => part.ParameterList is not null) ? "has a primary constructor; write an ordinary one"
-            : null;
-        return reason is not null ? Diagnostic.Create(Descriptors.UnsuitableClass, attribute, model.Name, reason)
-            : model.BaseType is { SpecialType: not SpecialType.System_Object, TypeKind: not TypeKind.Error } parent
-                && (isSystem ? parent.ToDisplayString(Plain) != "Hmm.LinearDynamicalSystem" : FamilyOf(parent) is null)
-                    ? Diagnostic.Create(Descriptors.ForeignBase, attribute, model.Name, parent.Name)
-            : null;
+        if (WhyUnsuitable(model, isFileLocal) is { } reason)
+        {
+            return Diagnostic.Create(Descriptors.UnsuitableClass, attribute, model.Name, reason);
+        }
+
+        if (model.BaseType is not { SpecialType: not SpecialType.System_Object, TypeKind: not TypeKind.Error } parent)
+        {
+            return null;
+        }
+
+        bool isOurs = isSystem ? parent.ToDisplayString(Plain) == "Hmm.LinearDynamicalSystem" : FamilyOf(parent) is not null;
+        return isOurs ? null : Diagnostic.Create(Descriptors.ForeignBase, attribute, model.Name, parent.Name);
     }
+
+    private static string? WhyUnsuitable(INamedTypeSymbol model, bool isFileLocal) => model switch
+    {
+        { IsStatic: true } => "is static; remove 'static'",
+        { IsAbstract: true } => "is abstract; remove 'abstract'",
+        { IsRecord: true } => "is a record; make it a class",
+        _ when model.GetMembers().Any(IsRequired) => "has a required member, which a model file could not set; remove 'required'",
+        _ when isFileLocal => "is file-local; remove 'file'",
+        _ when Parts(model).Any(part => part.ParameterList is not null) => "has a primary constructor; write an ordinary one",
+        _ => null,
+    };
+
+    private static bool IsRequired(ISymbol member) =>
+        member is IPropertySymbol { IsRequired: true } or IFieldSymbol { IsRequired: true };
 
     private static IEnumerable<TypeDeclarationSyntax> Parts(INamedTypeSymbol type) =>
         type.DeclaringSyntaxReferences.Select(reference => reference.GetSyntax()).OfType<TypeDeclarationSyntax>();

@@ -8,7 +8,13 @@ internal static class EnumReader
     public static EnumsSpec Read(INamedTypeSymbol model, ITypeSymbol state, ITypeSymbol symbol)
     {
         int reach = Math.Min(Reach(state), Reach(symbol));
-        return new EnumsSpec(Read(state), Read(symbol), reach >= Reach(model) ? "public" : reach > 0 ? "internal" : "private");
+        string accessibility = reach switch
+        {
+            _ when reach >= Reach(model) => "public",
+            > 0 => "internal",
+            _ => "private",
+        };
+        return new EnumsSpec(Read(state), Read(symbol), accessibility);
     }
 
     private static EnumSpec Read(ITypeSymbol type)

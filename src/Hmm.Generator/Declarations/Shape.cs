@@ -76,10 +76,16 @@ internal sealed record Shape(int States, EmissionShape Emission, bool EndState)
             _ => null,
         };
         (Shape? shape, Fault? error) = file.Read(spec, other, Read);
-        return (shape, error ?? EmissionArguments.CheckChoices(spec)
-            ?? (shape!.Emission.Type == EmissionType.Custom == spec.Family is not null
+        return (shape, error ?? EmissionArguments.CheckChoices(spec) ?? CheckFamilyArgument(spec, shape!));
+    }
+
+    private static Fault? CheckFamilyArgument(ModelSpec spec, Shape shape)
+    {
+        bool needsFamily = shape.Emission.Type == EmissionType.Custom;
+        bool hasFamily = spec.Family is not null;
+        return needsFamily == hasFamily
             ? null
-            : new Fault(Descriptors.BadArguments, "Family", "Give Family if the model file is a custom-hmm, and only then")));
+            : new Fault(Descriptors.BadArguments, "Family", "Give Family if the model file is a custom-hmm, and only then");
     }
 
     /// <summary>The family that a file names, if it can be read that far.</summary>

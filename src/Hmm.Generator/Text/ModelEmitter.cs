@@ -11,9 +11,10 @@ internal static class ModelEmitter
     {
         bool isCustom = shape.Emission.Type == EmissionType.Custom;
         string parent = $"global::Hmm.{shape.Emission.Type}Hmm{(isCustom ? $"<{shape.Family?.Value ?? "double"}>" : "")}";
+        string family = shape.Family is null ? "null!" : $"new {shape.Family.Type}()";
         var emitter = new ClassEmitter(parent, "ModelDeclaration", ParametersOf(shape.Emission.Description))
         {
-            FirstArguments = !isCustom ? "" : shape.Family is null ? "null!, " : $"new {shape.Family.Type}(), ",
+            FirstArguments = isCustom ? $"{family}, " : "",
             HidesFactories = !isCustom,
         };
         string[] description =

@@ -28,12 +28,7 @@ public sealed unsafe class SequenceClassifier<T>
     {
         ArgumentNullException.ThrowIfNull(models);
         _models = [.. models];
-        ParameterRules.Require(
-            _models is [] || _models.Contains(null) ? "models must have a model for each class, and at least one."
-            : _models.Distinct(ReferenceEqualityComparer.Instance).Count() < _models.Length ? "models has one twice; clone it."
-            : _models.Any(model => model.Dimensions != _models[0].Dimensions) ? "models must all have the same dimensions."
-            : null,
-            nameof(models));
+        ParameterRules.Require(CheckModels(_models), nameof(models));
         (_learnsPriors, _priors) = (priors is null, new double[_models.Length]);
         priors ??= [.. _models.Select(_ => 1.0 / _models.Length)];
         ParameterRules.RequireLength(priors, nameof(priors), _models.Length, "model");
@@ -73,8 +68,7 @@ public sealed unsafe class SequenceClassifier<T>
         var results = new FitResult[trained.Length];
         for (int k = 0; k < trained.Length; k++)
         {
-            double[] weights =
-                [.. labels.Select((label, i) => label != k ? 0 : sequences.Weights.IsEmpty ? 1 : sequences.Weights.Span[i])];
+            double[] weights = [.. labels.Select((label, i) => label == k ? WeightOf(i) : 0)];
             counts[k] = weights.Sum();
             ParameterRules.Require(counts[k] > 0 ? null : $"Class {k} has no sequence to train on.", nameof(classes));
             results[k] = trained[k].Fit(sequences with { Weights = weights }, options, cancellationToken);
@@ -87,6 +81,8 @@ public sealed unsafe class SequenceClassifier<T>
 
         Distribution.FromCounts(_learnsPriors ? counts : [], _priors);
         return results;
+
+        double WeightOf(int sequence) => sequences.Weights.IsEmpty ? 1 : sequences.Weights.Span[sequence];
     }
 
     /// <summary>Finds the most probable class of a sequence.</summary>
@@ -203,5 +199,21 @@ public sealed unsafe class SequenceClassifier<T>
         }
 
         return new ImpossibleSequenceException(index, step, each.Current.Length / _models[0].Dimensions);
+    }
+
+    /// <summary>Returns what is wrong with the models, or <see langword="null"/>.</summary>
+    private static string? CheckModels(HiddenMarkovModel<T>[] models)
+    {
+        if (models is [] || models.Contains(null))
+        {
+            return "models must have a model for each class, and at least one.";
+        }
+
+        if (models.Distinct(ReferenceEqualityComparer.Instance).Count() < models.Length)
+        {
+            return "models has one twice; clone it.";
+        }
+
+        return models.Any(model => model.Dimensions != models[0].Dimensions) ? "models must all have the same dimensions." : null;
     }
 }

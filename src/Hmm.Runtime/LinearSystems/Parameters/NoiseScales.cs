@@ -145,7 +145,7 @@ internal readonly unsafe struct NoiseScales
     {
         Roots.Variances(system.TransitionRoot, variances);
         Values.Clear();
-        for (bool isGrowing = true; isGrowing && Values.ColumnSpan().Contains(0);)
+        while (Values.ColumnSpan().Contains(0))
         {
             for (int j = 0; j < Values.Rows; j++)
             {
@@ -155,7 +155,7 @@ internal readonly unsafe struct NoiseScales
                 }
             }
 
-            isGrowing = false;
+            bool isGrowing = false;
             for (int i = 0; i < States.Rows; i++)
             {
                 next[i] = variances[i] > 0 ? variances[i] : Uncancelled(system.Transition, i, variances);
@@ -163,6 +163,10 @@ internal readonly unsafe struct NoiseScales
             }
 
             new Span<double>(next, States.Rows).CopyTo(new Span<double>(variances, States.Rows));
+            if (!isGrowing)
+            {
+                break;
+            }
         }
     }
 }
