@@ -18,8 +18,8 @@ public abstract class DensityKernels
 /// A tile holds <see cref="Lanes"/> points: a vector for each dimension, with NaN for a missing value, and then one more vector.
 /// For a Gaussian with correlations, the constants are the log-density at the mean, the mean, and a row-major D×D lower triangle
 /// U, so that |U (x − mean)|² is subtracted; the runtime replaces the results of points with missing values. For the other
-/// families the result is the last vector plus a term for each value that is present, from three constants a dimension:
-/// <c>c - ((x - a) b)²</c> for a Gaussian, <c>(x > 0 ? x a : 0) - b</c> for Poisson, and <c>x > 0 ? a : b</c> for Bernoulli.
+/// families the result is the last vector plus a term for each value that is present, from three constants a dimension.
+/// The <c>Term</c> of each family's description gives its formula, and what its constants mean.
 /// </remarks>
 [EditorBrowsable(EditorBrowsableState.Never)]
 public unsafe ref struct DensityBlock
