@@ -13,6 +13,8 @@ Dictionary<string, Action> suites = new()
     ["kalman-missing"] = KalmanSuite.RunMissing,
     ["kalman-sizes"] = KalmanSuite.RunSizes,
     ["kalman-calls"] = KalmanSuite.RunCalls,
+    ["fits"] = () => FitSuite.Run(),
+    ["fits-large"] = FitSuite.RunLarge,
     ["build"] = BuildSuite.Run,
     ["process"] = ProcessSuite.Run,
     ["mixtures"] = LatentSuite.Run,
@@ -23,6 +25,9 @@ switch (args)
 {
     case [] or ["targets", ..]:
         TargetSuite.Run(args.ElementAtOrDefault(1) ?? "");
+        return 0;
+    case ["fits", var text] when int.TryParse(text, out int restarts):
+        FitSuite.Run(restarts);
         return 0;
     case [ProcessSuite.Child, var task]:
         ProcessSuite.RunChild(task);

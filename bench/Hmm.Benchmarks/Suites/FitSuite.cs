@@ -26,15 +26,16 @@ internal static class FitSuite
         ("left-to-right Gaussian, 10", (random, options) => Gaussian(LeftToRight(10), Cloud(10, 1, random), random, options)),
     ];
 
-    /// <summary>Prints a row for each kind of model whose name contains the filter.</summary>
-    public static void Run(int restarts = 0, string filter = "", int firstSeed = 0)
+    /// <summary>Prints a row for each kind of model.</summary>
+    public static void Run(int restarts = 0)
     {
         var options = new FitOptions { Restarts = restarts };
-        Console.WriteLine($"| Model | Reached, of {DataSets} | At MaxIterations | Worst shortfall | ms a fit |\n|---|--:|--:|--:|--:|");
+        Console.WriteLine($"| Model | Reached, of {DataSets} | At MaxIterations | Worst shortfall | ms a fit |");
+        Console.WriteLine("|---|--:|--:|--:|--:|");
         List<Outcome> all = [];
-        foreach ((string name, Func<Random, FitOptions, Outcome> fit) in Kinds.Where(kind => kind.Name.Contains(filter)))
+        foreach ((string name, Func<Random, FitOptions, Outcome> fit) in Kinds)
         {
-            Outcome[] outcomes = [.. Enumerable.Range(firstSeed, DataSets).Select(seed => fit(new SeededRandom(seed, 1), options))];
+            Outcome[] outcomes = [.. Enumerable.Range(0, DataSets).Select(seed => fit(new SeededRandom(seed, 1), options))];
             Print(name, outcomes);
             all.AddRange(outcomes);
         }
@@ -42,7 +43,7 @@ internal static class FitSuite
         Print($"all {all.Count}", all);
     }
 
-    /// <summary>Times default fits on five million steps.</summary>
+    /// <summary>Times default fits on five million steps. The first two rows include compilation by the JIT.</summary>
     public static void RunLarge()
     {
         Console.WriteLine("| Model | Shortfall | ms |\n|---|--:|--:|");
@@ -58,7 +59,8 @@ internal static class FitSuite
 
     private static void Print(string name, IReadOnlyList<Outcome> outcomes) => Console.WriteLine(
         $"| {name} | {outcomes.Count(outcome => outcome.Shortfall <= 0)} | {outcomes.Count(outcome => outcome.IsAtLimit)} "
-        + $"| {Math.Max(0, outcomes.Max(outcome => outcome.Shortfall)):F1} | {outcomes.Average(outcome => outcome.Milliseconds):F0} |");
+        + $"| {Math.Max(0, outcomes.Max(outcome => outcome.Shortfall)):F1} "
+        + $"| {outcomes.Average(outcome => outcome.Milliseconds):F0} |");
 
     private static Outcome Categorical(double[][] transitions, int symbols, Random random, FitOptions options, int steps = Steps)
     {
@@ -67,7 +69,8 @@ internal static class FitSuite
         return Fit(truth, new CategoricalHmm(states, symbols, TopologyOf(transitions)), random, options, steps);
     }
 
-    private static Outcome Gaussian(double[][] transitions, double[][] means, Random random, FitOptions options, int steps = Steps)
+    private static Outcome Gaussian(
+        double[][] transitions, double[][] means, Random random, FitOptions options, int steps = Steps)
     {
         var truth = new GaussianHmm(Initial(transitions), transitions, means, CovarianceType.Diagonal, Variances(means, random));
         var model = new GaussianHmm(means.Length, means[0].Length, topology: TopologyOf(transitions));
@@ -92,7 +95,8 @@ internal static class FitSuite
         return Fit(truth, new GaussianMixtureHmm(states, dimensions: 1, components: 2), random, options, Steps);
     }
 
-    private static Outcome Fit<T>(HiddenMarkovModel<T> truth, HiddenMarkovModel<T> model, Random random, FitOptions options, int steps)
+    private static Outcome Fit<T>(
+        HiddenMarkovModel<T> truth, HiddenMarkovModel<T> model, Random random, FitOptions options, int steps)
         where T : unmanaged
     {
         (int count, int length) = truth.Initial[0] == 1 ? (Sequences, 120) : (1, steps);
@@ -114,13 +118,13 @@ internal static class FitSuite
     private static double[][] Rows(int rows, int columns, Random random) =>
     [
         .. Enumerable.Range(0, rows)
-            .Select(_ => Enumerable.Range(0, columns).Select(_ => 0.01 + Math.Pow(Math.Log(1 - random.NextDouble()), 2)).ToArray())
+            .Select(_ => new double[columns].Select(_ => 0.01 + Math.Pow(Math.Log(1 - random.NextDouble()), 2)).ToArray())
             .Select(row => row.Select(weight => weight / row.Sum()).ToArray()),
     ];
 
     private static double[][] Sticky(int states, Random random) =>
     [
-        .. Enumerable.Range(0, states).Select(i => Enumerable.Range(0, states).Select(_ => 0.5 + random.NextDouble()).ToArray())
+        .. Enumerable.Range(0, states).Select(_ => Enumerable.Range(0, states).Select(_ => 0.5 + random.NextDouble()).ToArray())
             .Select((row, i) => row.Select((weight, j) => (0.08 * weight / row.Sum()) + (i == j ? 0.92 : 0)).ToArray()),
     ];
 

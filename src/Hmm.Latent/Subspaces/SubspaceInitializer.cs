@@ -13,7 +13,7 @@ internal static class SubspaceInitializer
     {
         int[] rows = data.WeightedRows(set.Dimensions);
         var fresh = new SubspaceSet(set.Count, set.Dimensions, set.Latents);
-        ILookup<int, int> clusters = Cluster(set, data, rows, start, random);
+        ILookup<int, int> clusters = Cluster(set, data, rows, options, start, random);
         double total = rows.Sum(data.WeightOf);
         bool anyVaries = false;
         for (int k = 0; k < set.Count; k++)
@@ -67,7 +67,8 @@ internal static class SubspaceInitializer
         }
     }
 
-    private static ILookup<int, int> Cluster(SubspaceSet set, RowBatch<double> data, int[] rows, int start, Random random)
+    private static ILookup<int, int> Cluster(
+        SubspaceSet set, RowBatch<double> data, int[] rows, FitOptions options, int start, Random random)
     {
         if (set.Count == 1)
         {
@@ -76,7 +77,7 @@ internal static class SubspaceInitializer
 
         ComponentSet<double> spheres = ComponentSet.Gaussian(set.Count, set.Dimensions, CovarianceType.Spherical);
         ReadOnlySpan<double> sample = Resampling.ByWeight(data, set.Dimensions, set.Count, random);
-        spheres.Initialize(sample, weights: default, new FitOptions(), start, random);
+        spheres.Initialize(sample, weights: default, options with { Priors = new Priors() }, start, random);
         double[] responsibilities = new double[set.Count];
         return rows.ToLookup(row =>
         {

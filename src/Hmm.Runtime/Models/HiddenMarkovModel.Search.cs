@@ -34,7 +34,8 @@ public abstract unsafe partial class HiddenMarkovModel<T>
     }
 
     /// <summary>The classes are the states; or their components, where those can be shared out among the states afresh.</summary>
-    private sealed class ChainProblem(HiddenMarkovModel<T> template, InferenceContext<T> data, Windows<T> windows, FitOptions options)
+    private sealed class ChainProblem(
+        HiddenMarkovModel<T> template, InferenceContext<T> data, Windows<T> windows, FitOptions options)
         : SearchProblem<InferenceContext<T>>(data, SampleOf(template, windows))
     {
         private int ClassesPerState => Sample.Classes / template.States;
@@ -51,7 +52,7 @@ public abstract unsafe partial class HiddenMarkovModel<T>
             HiddenMarkovModel<T> model = template.Clone();
             if (ClassesPerState > 1)
             {
-                labels = options.Updates(ParameterGroups.Transitions) ? Regrouping.Regroup(Sample, labels, ClassesPerState) : labels;
+                labels = Regrouping.Regroup(Sample, labels, ClassesPerState);
                 ((IMixture)model.Emission.Family).InitializeComponents(Sample.Points, labels, random, options);
                 labels = Array.ConvertAll(labels, component => component / ClassesPerState);
             }
@@ -87,7 +88,8 @@ public abstract unsafe partial class HiddenMarkovModel<T>
 
         private static SearchSample SampleOf(HiddenMarkovModel<T> model, Windows<T> windows)
         {
-            (ChainStructure structure, Family family, PointSample points) = (model.Chain.Structure, model.Emission.Family, windows.Points());
+            (ChainStructure structure, Family family) = (model.Chain.Structure, model.Emission.Family);
+            PointSample points = windows.Points();
             int components = model.States * family.Recipe.Shape.Components;
             bool isDense = structure.Edges == model.States * model.States;
             int classes = model.States == 1 || (isDense && components <= Regrouping.MostComponents) ? components : model.States;

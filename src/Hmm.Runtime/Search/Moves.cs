@@ -56,7 +56,9 @@ internal sealed class Moves
         return sizes;
     }
 
-    /// <summary>Gives part of a class a label that is free. In an ordered chain the new class then moves next to the old.</summary>
+    /// <summary>
+    /// Gives part of a class a label that is free. In an ordered chain the new class then moves next to the old.
+    /// </summary>
     private static int[] SplitOff(SearchSample sample, int[] labels, int split, Split kind, int free, Random random)
     {
         int[] result = [.. labels];

@@ -5,7 +5,9 @@ namespace Hmm.Search;
 /// <summary>Shares out components among the states of a mixture model, so that the states best predict each other.</summary>
 internal static class Regrouping
 {
-    /// <summary>The work grows with the fourth power of the components, so with more than this they stay where they are.</summary>
+    /// <summary>
+    /// The work grows with the fourth power of the components, so with more than this they stay where they are.
+    /// </summary>
     public const int MostComponents = 32;
 
     /// <summary>Renumbers the components in a labelling, so that each state's are consecutive.</summary>

@@ -8,7 +8,9 @@ internal sealed class StartSearch<TData>(SearchProblem<TData> problem, FitOption
 {
     private const int Restarts = 7, Divisions = 5;
 
-    /// <summary>The iterations before the first cut. A start needs more than a move, which keeps most of a finished fit.</summary>
+    /// <summary>
+    /// The iterations before the first cut. A start needs more than a move, which keeps most of a finished fit.
+    /// </summary>
     private const int StartIterations = 8, MoveIterations = 3;
 
     /// <summary>Roughly the iterations that a race spends on each entrant.</summary>

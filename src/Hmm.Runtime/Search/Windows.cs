@@ -7,8 +7,11 @@ namespace Hmm.Search;
 internal sealed class Windows<T>
     where T : unmanaged
 {
-    /// <summary>This many windows fill the widest vectors twice, and shorter ones than this show too few transitions.</summary>
-    private const int Count = 16, Shortest = 256;
+    /// <summary>This many windows fill the widest vectors twice.</summary>
+    private const int Count = 16;
+
+    /// <summary>Windows of fewer steps than this would show too little of a slow regime.</summary>
+    private const int Shortest = 256;
 
     private readonly List<T[]> _windows = [];
     private readonly List<double> _weights = [];
@@ -69,10 +72,12 @@ internal sealed class Windows<T>
         return steps;
     }
 
-    public PointSample Points() => new([.. _windows.SelectMany(window => Array.ConvertAll(window, Coordinates.From))], _dimensions);
+    public PointSample Points() =>
+        new([.. _windows.SelectMany(window => Array.ConvertAll(window, Coordinates.From))], _dimensions);
 
     /// <summary>For each step, whether it is the first of its window.</summary>
-    public bool[] Begins() => [.. _windows.SelectMany(window => Enumerable.Range(0, window.Length / _dimensions).Select(t => t == 0))];
+    public bool[] Begins() =>
+        [.. _windows.SelectMany(window => Enumerable.Range(0, window.Length / _dimensions).Select(t => t == 0))];
 
     private T[] Thin(ReadOnlySpan<T> values, int thinning)
     {

@@ -17,7 +17,7 @@ public sealed partial class RecoveryTests
         var (truth, model) = (specimen.Truth, specimen.BySize());
         var (sequence, path) = specimen.Draw(30_000, new Random(1));
 
-        FitResult fit = model.Fit(sequence, new FitOptions { Restarts = 2 });
+        FitResult fit = model.Fit(sequence);
 
         // States, and the components within them, come in any order.
         var pairs = path.Zip(model.Viterbi(sequence).Path).ToLookup(pair => pair.First, pair => pair.Second);
@@ -34,28 +34,27 @@ public sealed partial class RecoveryTests
 
     [Theory]
     [MemberData(nameof(Paths))]
-    public void Restarts_find_the_slow_regimes_of_lambda_phage(Origin origin)
+    public void A_fit_finds_the_slow_regimes_of_lambda_phage(Origin origin)
     {
         int[] bases = [.. File.ReadLines(PathOf("lambda-phage.fasta")).Skip(1).SelectMany(line => line)
             .Select(letter => "ACGT".IndexOf(letter, StringComparison.Ordinal))];
 
         var found = Enumerable.Range(0, 10).Select(seed =>
             (origin == Origin.Dynamic ? new CategoricalHmm(2, 4) : new Shapes.Dense2x4())
-                .Fit(bases, new FitOptions { Restarts = 10, Seed = seed }).LogLikelihood);
+                .Fit(bases, new FitOptions { Seed = seed }).LogLikelihood);
 
-        Assert.InRange(found.Count(logLikelihood => Math.Round(logLikelihood, 2) == -66678.07), 9, 10);
+        Assert.All(found, logLikelihood => Assert.Equal(-66678.07, Math.Round(logLikelihood, 2)));
     }
 
     [Theory]
     [MemberData(nameof(Paths))]
-    public void Restarts_tell_English_vowels_from_consonants(Origin origin) => Assert.All(Enumerable.Range(0, 5), seed =>
+    public void A_fit_tells_English_vowels_from_consonants(Origin origin) => Assert.All(Enumerable.Range(0, 5), seed =>
     {
         const string Alphabet = "abcdefghijklmnopqrstuvwxyz ";
         string text = NotLetters().Replace(File.ReadAllText(PathOf("second-inaugural.txt")), " ").ToLowerInvariant();
         var model = origin == Origin.Dynamic ? new CategoricalHmm(2, 27) : new Letters();
 
-        model.Fit(
-            text.Select(letter => letter == ' ' ? 26 : letter - 'a').ToArray(), new FitOptions { Restarts = 10, Seed = seed });
+        model.Fit(text.Select(letter => letter == ' ' ? 26 : letter - 'a').ToArray(), new FitOptions { Seed = seed });
 
         // H mostly follows a consonant, as in "th", and so may side with the vowels. X is too rare here to tell.
         bool[] isFirst = [.. Alphabet.Select((_, x) => model.Emissions[x] > model.Emissions[27 + x])];

@@ -77,7 +77,8 @@ internal abstract unsafe class Density(FamilyRecipe recipe) : Family(recipe)
         for (int first = 0; first < sample.Count; first += SampleTiles * width)
         {
             int points = Math.Min(SampleTiles * width, sample.Count - first);
-            int count = Tiles.Load<double>(this, (double*)tiles.Pointer, sample.Values.AsSpan(first * Dimensions, points * Dimensions));
+            ReadOnlySpan<double> values = sample.Values.AsSpan(first * Dimensions, points * Dimensions);
+            int count = Tiles.Load(this, (double*)tiles.Pointer, values);
             gamma.Clear();
             for (int point = 0; point < points; point++)
             {

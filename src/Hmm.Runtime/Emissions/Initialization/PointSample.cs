@@ -41,7 +41,9 @@ internal sealed class PointSample
         long Edge(int i) => (long)((Int128)points * i / count);
     }
 
-    /// <summary>The mean and the variance of one column among the points of each class. Without any, they are 0 and NaN.</summary>
+    /// <summary>
+    /// The mean and the variance of one column among the points of each class. Without any, they are 0 and NaN.
+    /// </summary>
     public (double[] Means, double[] Variances) WithinClasses(int column, int[] labels, int classes)
     {
         double[] counts = new double[classes], means = new double[classes], squares = new double[classes];
