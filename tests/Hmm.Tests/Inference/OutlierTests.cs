@@ -54,6 +54,33 @@ public sealed class OutlierTests
     }
 
     [Theory]
+    [InlineData(1e20, 2147483648)]
+    [InlineData(1e30, 2147483648)]
+    [InlineData(1e30, 1e13)]
+    [InlineData(1e33, 5e16)]
+    public void A_second_outlier_counts_among_states_that_are_behind_by_a_far_larger_one(double first, double second)
+    {
+        var ending = new LogDensityHmm([0.25, 0.25, 0.5], [[0.9, 0, 0], [0, 0.9, 0], [0, 0, 1]], final: [0.1, 0.1, 0]);
+        var endless = new LogDensityHmm([0.25, 0.25, 0.5], [[1, 0, 0], [0, 1, 0], [0, 0, 1]]);
+        foreach ((LogDensityHmm model, double last) in new[] { (ending, 0), (endless, double.NegativeInfinity) })
+        {
+            double[] logs = [-first, -first, 0, -second, -100, 0, 0, 0, last];
+            Agree.Probabilities([0, 1, 0, 0, 1, 0, 0, 1, 0], model.Smooth(logs).Smoothed, "smoothed");
+            Assert.Equal([1, 1, 1], model.Viterbi(logs).Path);
+            Assert.Equal([1, 1, 1], model.BestPaths(logs, 2)[0].Path);
+        }
+    }
+
+    [Fact]
+    public void States_that_pay_the_same_outliers_in_another_order_keep_their_odds()
+    {
+        var model = new LogDensityHmm([0.9, 0.1], [[1, 0], [0, 1]]);
+        double[] logs = [-1e30, -3e9, 0, -1e30, -3e9, 0];
+
+        Agree.Probabilities([0.9, 0.1, 0.9, 0.1, 0.9, 0.1], model.Smooth(logs).Smoothed, "smoothed");
+    }
+
+    [Theory]
     [MemberData(nameof(Paths))]
     public void A_state_far_behind_does_not_drift(Origin origin)
     {

@@ -8,7 +8,8 @@ namespace Hmm.Core;
 /// <remarks>
 /// The value is <see cref="Mantissa"/> × e^(<see cref="Fine"/> + <see cref="Coarse"/>). Both parts of the exponent are whole
 /// numbers, so adding them rounds nothing, where a logarithm far from 0 would lose digits at every step. Only an outlier reaches
-/// the coarse part. Two numbers that share it keep their ratio however large it is.
+/// the coarse part. Two numbers that share it keep their ratio however large it is. What a sum of coarse parts rounds away
+/// goes to the fine part, so a smaller outlier still counts beside a larger one.
 /// </remarks>
 /// <param name="Mantissa">0, or within a factor of e^128 of 1.</param>
 /// <param name="Fine">A multiple of 128.</param>
@@ -20,6 +21,9 @@ internal readonly record struct ExtendedDouble(double Mantissa, double Fine, dou
 
     private const double FineUnit = 128;
     private const double CoarseUnit = 1 << 30;
+
+    /// <summary>A few fine parts of this size still add without rounding.</summary>
+    private const double LargestFine = 1L << 58;
 
     // e^128 and e^−128.
     private const double Up = 3.887708405994595e55;
@@ -36,8 +40,16 @@ internal readonly record struct ExtendedDouble(double Mantissa, double Fine, dou
             && Math.Abs(Fine) < CoarseUnit * CoarseUnit && Coarse < CoarseUnit * CoarseUnit && Log() < 1e-6);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static ExtendedDouble operator *(ExtendedDouble left, ExtendedDouble right) =>
-        Normalized(left.Mantissa * right.Mantissa, left.Fine + right.Fine, left.Coarse + right.Coarse);
+    public static ExtendedDouble operator *(ExtendedDouble left, ExtendedDouble right)
+    {
+        double fine = left.Fine + right.Fine;
+        if (right.Coarse != 0)
+        {
+            fine = WithRoundingOfSum(fine, left.Coarse, right.Coarse);
+        }
+
+        return Normalized(left.Mantissa * right.Mantissa, fine, left.Coarse + right.Coarse);
+    }
 
     /// <summary>Multiplies by a probability.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -141,6 +153,18 @@ internal readonly record struct ExtendedDouble(double Mantissa, double Fine, dou
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static double Gap(ExtendedDouble left, ExtendedDouble right) => left.Coarse - right.Coarse + (left.Fine - right.Fine);
+
+    /// <summary>
+    /// Adds to a fine part what the sum of two coarse parts rounds away (Knuth's two-sum), unless that is so large that the fine
+    /// part would round in turn, and numbers that paid the same would lose their ratio.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double WithRoundingOfSum(double fine, double left, double right)
+    {
+        double sum = left + right, taken = sum - left;
+        double corrected = fine + (left - (sum - taken) + (right - taken));
+        return Math.Abs(corrected) < LargestFine ? corrected : fine;
+    }
 
     /// <summary>A mantissa times e^−gap; or 0 where that is far below the rounding of any other mantissa.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

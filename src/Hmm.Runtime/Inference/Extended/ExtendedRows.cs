@@ -40,7 +40,7 @@ internal static unsafe class ExtendedRows
         double offset = double.IsFinite(largest) ? ExtendedDouble.CoarsePart(largest) : 0;
         for (int j = 0; j < row.Length; j++)
         {
-            ExtendedDouble product = row[j].IsZero ? default : row[j] * ExtendedDouble.Exp(emitted[j] - offset);
+            ExtendedDouble product = row[j].IsZero ? default : row[j] * ExpOfDifference(emitted[j], offset);
             result[j] = double.IsFinite(product.Coarse) ? product : default;
         }
 
@@ -156,6 +156,14 @@ internal static unsafe class ExtendedRows
         }
 
         return sum;
+    }
+
+    /// <summary>e^(log − offset), without the rounding of the difference.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ExtendedDouble ExpOfDifference(double log, double offset)
+    {
+        ExtendedDouble value = ExtendedDouble.Exp(log);
+        return offset == 0 ? value : value * new ExtendedDouble(1, 0, -offset);
     }
 
     /// <summary>The largest log-density among the states whose value is not 0.</summary>
