@@ -8,6 +8,7 @@ namespace Hmm.Transitions;
 /// <remarks>
 /// A power is held as N×N logarithms, with each row scaled to sum to 1, followed by the logarithm of each row's chance of not
 /// having ended. That logarithm grows with the steps, and inside the row it would round the differences between states away.
+/// The row that is multiplied stays in extended range, since the states that last may be any distance behind those that end.
 /// </remarks>
 internal static unsafe class MatrixPower
 {
@@ -19,23 +20,23 @@ internal static unsafe class MatrixPower
     public static void Apply(HiddenChain chain, Span<ExtendedDouble> row, int steps)
     {
         int count = chain.States, cells = count * count, length = cells + count;
-        using Scratch matrices = Scratch.Of<double>(2L * length), rows = Scratch.Of<double>(2 * count);
+        using Scratch matrices = Scratch.Of<double>(2L * length), terms = Scratch.Of<double>(count);
+        using Scratch survivors = Scratch.Of<ExtendedDouble>(count);
         Span<double> power = new(matrices.Pointer, length), square = new((double*)matrices.Pointer + length, length);
-        Span<double> logs = new(rows.Pointer, count), room = new((double*)rows.Pointer + count, count);
+        Span<double> room = new(terms.Pointer, count);
         chain.Logs.Transitions.CopyTo(power);
         for (int i = 0; i < count; i++)
         {
             // Without an end state the sum is 1, and its rounding must not be raised to the power.
             double sum = LogRows.Normalize(power.Slice(i * count, count));
             power[cells + i] = chain.Final is null ? 0 : sum;
-            logs[i] = row[i].Log();
         }
 
         for (; steps > 0; steps >>= 1)
         {
             if (int.IsOddInteger(steps))
             {
-                Multiply(logs, power, room, logs);
+                Advance(row, power, new Span<ExtendedDouble>(survivors.Pointer, count));
             }
 
             if (steps > 1)
@@ -49,15 +50,38 @@ internal static unsafe class MatrixPower
                 square.CopyTo(power);
             }
         }
+    }
 
-        for (int j = 0; j < count; j++)
+    /// <summary>Takes a row in extended range through a power, given that it does not end there.</summary>
+    [MethodImpl(Lanes.Hot)]
+    private static void Advance(Span<ExtendedDouble> row, ReadOnlySpan<double> power, Span<ExtendedDouble> survivors)
+    {
+        int count = row.Length;
+        ExtendedDouble total = default;
+        for (int i = 0; i < count; i++)
         {
-            row[j] = ExtendedDouble.Exp(logs[j]);
+            survivors[i] = row[i] * ExtendedDouble.Exp(power[(count * count) + i]);
+            total += survivors[i];
+        }
+
+        row.Clear();
+        for (int i = 0; i < count; i++)
+        {
+            if (survivors[i].IsZero)
+            {
+                continue;
+            }
+
+            ExtendedDouble share = survivors[i] * total.Reciprocal();
+            for (int j = 0; j < count; j++)
+            {
+                row[j] += share * ExtendedDouble.Exp(power[(i * count) + j]);
+            }
         }
     }
 
     /// <summary>
-    /// Takes a row through a power, given that it does not end there, and returns the logarithm of that chance.
+    /// Takes a row of logarithms through a power, given that it does not end there, and returns the logarithm of that chance.
     /// </summary>
     [MethodImpl(Lanes.Hot)]
     private static double Multiply(

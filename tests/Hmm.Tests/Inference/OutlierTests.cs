@@ -81,6 +81,21 @@ public sealed class OutlierTests
     }
 
     [Theory]
+    [InlineData(3)]
+    [InlineData(3000)]
+    [InlineData(int.MaxValue)]
+    public void Twins_keep_their_odds_in_a_prediction_past_the_end_of_the_leading_states(int steps)
+    {
+        var model = new GaussianHmm(
+            [0.45, 0.05, 0.5, 0], [[0.9, 0, 0, 0], [0, 0.9, 0, 0], [0, 0, 0, 1], [0, 0, 0, 0]], [[0], [0], [5], [5]],
+            CovarianceType.Diagonal, [[1], [1], [2], [2]], final: [0.1, 0.1, 0, 1]);
+        foreach (double outlier in (double[])[1e6, 1e9, 1e36])
+        {
+            Agree.Probabilities([0.9, 0.1, 0, 0], model.CreateFilterAfter([outlier]).Predict(steps), "predicted");
+        }
+    }
+
+    [Theory]
     [MemberData(nameof(Paths))]
     public void A_state_far_behind_does_not_drift(Origin origin)
     {
