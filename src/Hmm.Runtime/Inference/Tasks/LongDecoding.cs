@@ -42,13 +42,15 @@ internal readonly unsafe ref struct LongDecoding<T> : IVectorWork
         for (int first = 0; first < table.Count;)
         {
             int last = table.LastOfSequence(first);
+            var drift = new ScoreDrift(&sweep, context.States, first, last, decoding.PathOf(first));
             double score = 0;
             for (; first <= last; first++)
             {
                 score += table.Forward[first].LogScale;
             }
 
-            results[table.Segments[last].Sequence] = score + decoding.BestEnd(last, out _);
+            score += decoding.BestEnd(last, out _);
+            results[table.Segments[last].Sequence] = double.IsFinite(score) && drift.MayMatter() ? double.NaN : score;
         }
     }
 
