@@ -27,6 +27,19 @@ public sealed class TotalCollapseTests
         Assert.All(model.Covariances.ToArray(), variance => Assert.Equal(1, variance / (0.25 * floor), 1e-9));
     }
 
+    [Fact]
+    public void A_collapsed_state_keeps_the_lowest_floor_that_it_met()
+    {
+        double[] levels = [0, 1, 100];
+        var (two, three) = (new GaussianHmm(2, 1), new GaussianHmm(3, 1));
+
+        Agree.NeverFalls(two.Fit([.. Enumerable.Range(0, 100).Select(t => levels[t / 10 % 2])], new() { CovarianceFloor = 0.1 }));
+        Agree.NeverFalls(three.Fit([.. Enumerable.Range(0, 300).Select(t => levels[t % 3])], new() { CovarianceFloor = 1e-6 }));
+
+        Assert.All(two.Covariances.ToArray(), variance => Assert.Equal(1 / 360.0, variance, 1e-5));
+        Assert.Equal([1.2e-7, 0.0022, 0.0022], three.Covariances.ToArray().Order(), (a, b) => Math.Abs((a / b) - 1) < 0.05);
+    }
+
     [Theory]
     [MemberData(nameof(Cases))]
     public void The_floor_holds_in_every_kind_of_training(Origin origin, CovarianceType type, int components)

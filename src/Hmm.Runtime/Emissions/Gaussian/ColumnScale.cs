@@ -32,6 +32,10 @@ internal static unsafe class ColumnScale
     /// The least variance that the column may have: <see cref="FitOptions.CovarianceFloor"/> times its typical variance within a
     /// Gaussian. If no Gaussian varies, the column's whole variance takes the place of that; if the column is constant, 1 does.
     /// </summary>
+    /// <remarks>
+    /// It is lower while a Gaussian is collapsing: see <see cref="Leakage.SealedVariance"/>. It holds for this update only, and
+    /// a higher floor later does not raise a variance again, as that would lower the likelihood.
+    /// </remarks>
     public static double Floor(GaussianBlocks blocks, Span<double> statistics, int column, FitOptions options)
     {
         int count = blocks.Means.Length / blocks.Dimensions;

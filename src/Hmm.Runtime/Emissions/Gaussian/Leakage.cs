@@ -21,6 +21,7 @@ internal static class Leakage
     /// <summary>
     /// The variance at which a neighbour is 19 deviations away. The leak is then negligible, so the next update shows whether
     /// the Gaussian's own points vary. A higher floor could keep a Gaussian that is merely narrow from reaching its variance.
+    /// One that does collapse stays at or below this for good, since no floor raises a variance.
     /// </summary>
     public static double SealedVariance(double squaredGap) => squaredGap / 360;
 }
