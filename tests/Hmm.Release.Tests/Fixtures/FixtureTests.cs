@@ -73,6 +73,29 @@ public sealed class FixtureTests
     }
 
     [Fact]
+    public void A_filter_that_was_saved_in_logarithms_keeps_a_state_that_is_far_behind()
+    {
+        GaussianHmm model = GaussianHmm.Load(Path.Combine(Fixture.Folder, "left-to-right.hmm.json"));
+        OnlineFilter<double> restored = model.CreateFilter(lag: 3);
+        OnlineFilter<double> unbroken = model.CreateFilterAfter([0, 1, 2, 3, 4, 100, 6], lag: 3);
+        using FileStream saved = File.OpenRead(Path.Combine(Fixture.Folder, "left-to-right.filter"));
+        restored.Restore(saved);
+
+        // The 100 put state 0 some 2,700 nats behind, and each 0 wins back 2.6 of them.
+        Assert.Equal(0, restored.Belief[0]);
+        for (int t = 0; t < 1200; t++)
+        {
+            Assert.Equal(unbroken.Belief.ToArray(), restored.Belief.ToArray(), (a, b) => Math.Abs(a - b) < Tolerance);
+            Assert.Equal(unbroken.Smoothed.ToArray(), restored.Smoothed.ToArray(), (a, b) => Math.Abs(a - b) < Tolerance);
+            Assert.Equal(unbroken.LogLikelihood, restored.LogLikelihood, Tolerance);
+            restored.Update(0);
+            unbroken.Update(0);
+        }
+
+        Assert.InRange(restored.Belief[0], 0.9, 1);
+    }
+
+    [Fact]
     public void Whatever_can_be_saved_has_a_fixture()
     {
         object[] models = [.. Fixture.All.Select(fixture => fixture.Load()[0].Model)];
