@@ -43,10 +43,9 @@ public sealed class DifferentialTests
             {
                 Strategies.ForEach(() => table.Build(origin), model => Compare(expected, model, logs));
                 CompareStepwise(expected, table.Build(origin), logs);
-                if (chain != Chain.EndState)
-                {
-                    Compare(expected, parameters.Build(origin), sequence);
-                }
+
+                // No generated Gaussian class is declared with this end state.
+                Compare(expected, parameters.Build(chain == Chain.EndState ? Origin.Dynamic : origin), sequence);
             });
             Assert.True(failure is null, $"Seed {seed}: {failure}\n{failure?.InnerException}");
         }
