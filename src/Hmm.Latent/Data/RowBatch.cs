@@ -1,3 +1,5 @@
+using Hmm.Training;
+
 namespace Hmm;
 
 /// <summary>Independent rows, flat and row-major, which may carry a weight each. It copies nothing.</summary>
@@ -31,6 +33,14 @@ public readonly struct RowBatch<T>(ReadOnlyMemory<T> values, ReadOnlyMemory<doub
         }
 
         return false;
+    }
+
+    /// <summary>Whether a row of real values that has some weight holds <see cref="Observation.Missing"/>.</summary>
+    internal bool HasMissingMarker(int dimensions)
+    {
+        ReadOnlyMemory<T> values = Values;
+        return Findings.HasMissingMarker(values.Span)
+            && WeightedRows(dimensions).Any(row => Findings.HasMissingMarker(values.Span.Slice(row * dimensions, dimensions)));
     }
 
     /// <summary>The indices of the rows that have some weight.</summary>

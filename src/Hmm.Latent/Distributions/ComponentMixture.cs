@@ -14,6 +14,10 @@ internal sealed class ComponentMixture<T>(ComponentSet<T> set) : MixtureDistribu
 
     public override ReadOnlySpan<double> Weights => set.Parameter("weights");
 
+    public override (int Count, int Dimensions) MomentBlocks => set.CovarianceType is CovarianceType.Full or CovarianceType.Tied
+        ? (set.Parameter("means").Length / Dimensions, Dimensions)
+        : (set.Parameter("means").Length, 1);
+
     public override void Validate(ReadOnlySpan<T> data) => set.Validate(data);
 
     public override void Evaluate(ReadOnlySpan<T> rows, Span<double> logDensities, Span<double> responsibilities) =>
@@ -39,6 +43,9 @@ internal sealed class ComponentMixture<T>(ComponentSet<T> set) : MixtureDistribu
 
     public override RowDistribution<T>? CopyWithoutZeros(FitOptions options) =>
         set.CopyWithoutZeros(options) is { } copy ? new ComponentMixture<T>(copy) : null;
+
+    public override IEnumerable<FitWarning> Diagnose(SufficientStatistics statistics, double unit, FitOptions options) =>
+        set.Diagnose(statistics, unit, options);
 
     public override void CopyFrom(RowDistribution<T> other) => set.CopyFrom(((ComponentMixture<T>)other).Set);
 

@@ -49,6 +49,12 @@ internal abstract class RowDistribution<T>
 
     public abstract RowDistribution<T> Clone();
 
+    /// <summary>How many blocks of moments the statistics have, and how many of a block's dimensions are data.</summary>
+    public virtual (int Count, int Dimensions) MomentBlocks => default;
+
+    /// <summary>Says what is wrong with the components after a fit, given the weight that counts as one row.</summary>
+    public virtual IEnumerable<FitWarning> Diagnose(SufficientStatistics statistics, double unit, FitOptions options) => [];
+
     /// <inheritdoc cref="IEmModel{TData}.CopyWithoutZeros"/>
     public virtual RowDistribution<T>? CopyWithoutZeros(FitOptions options) => null;
 

@@ -1,5 +1,6 @@
 using Hmm.Latent.Data;
 using Hmm.Latent.Training;
+using Hmm.Training;
 
 namespace Hmm;
 
@@ -122,6 +123,18 @@ public abstract partial class LatentModel<T> : IEmModel<RowBatch<T>>
         LatentModel<T> copy = Clone();
         copy.Distribution.CopyFrom(distribution);
         return copy;
+    }
+
+    IReadOnlyList<FitWarning> IEmModel<RowBatch<T>>.Diagnose(
+        RowBatch<T> data, SufficientStatistics statistics, FitOptions options)
+    {
+        RequireOwn(statistics);
+        ArgumentNullException.ThrowIfNull(options);
+        (bool hasMarker, double unit) = data.Values.IsEmpty
+            ? (Findings.HasMissingMarker(statistics, Distribution.MomentBlocks), Findings.UnitWithoutData(statistics))
+            : (data.HasMissingMarker(Dimensions), Findings.Unit(data.Weights.Span));
+        IEnumerable<FitWarning> warnings = Distribution.Diagnose(statistics, unit, options);
+        return [.. hasMarker ? warnings.Prepend(Findings.MissingMarker()) : warnings];
     }
 
     void IEmModel<RowBatch<T>>.CopyFrom(IEmModel<RowBatch<T>> other)

@@ -2,6 +2,7 @@ using Hmm.Latent.Algebra;
 using Hmm.Latent.Data;
 using Hmm.Latent.Models;
 using Hmm.Latent.Subspaces;
+using Hmm.Training;
 using static System.FormattableString;
 
 namespace Hmm;
@@ -94,7 +95,10 @@ public sealed class ProbabilisticPca : LatentModel<double>
         HasParameters = true;
         double logLikelihood = LogLikelihood(data);
         return new FitResult(
-            logLikelihood, 0, StopReason.Converged, [logLikelihood], CountFreeParameters(), rows.Sum(data.WeightOf));
+            logLikelihood, 0, StopReason.Converged, [logLikelihood], CountFreeParameters(), rows.Sum(data.WeightOf))
+        {
+            Warnings = data.HasMissingMarker(Dimensions) ? [Findings.MissingMarker()] : [],
+        };
     }
 
     /// <inheritdoc cref="FitClosedForm(RowBatch{double}, CancellationToken)"/>

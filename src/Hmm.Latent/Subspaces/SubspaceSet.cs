@@ -39,6 +39,8 @@ internal sealed class SubspaceSet : MixtureDistribution<double>
 
     public override ReadOnlySpan<double> Weights => WritableWeights;
 
+    public override (int Count, int Dimensions) MomentBlocks => (Count, Dimensions);
+
     /// <summary>The weights, for writing.</summary>
     public Span<double> WritableWeights => _values.AsSpan(0, Count);
 
@@ -165,6 +167,9 @@ internal sealed class SubspaceSet : MixtureDistribution<double>
     }
 
     public override double LogPrior(FitOptions options) => SubspacePriors.LogDensity(this, options);
+
+    public override IEnumerable<FitWarning> Diagnose(SufficientStatistics statistics, double unit, FitOptions options) =>
+        SubspaceDiagnosis.Of(this, statistics, unit, options);
 
     public override int Sample(Span<double> row, Random random)
     {

@@ -75,6 +75,9 @@ internal sealed class ClusterModel<T>(
     public IEmModel<ClusterJob>? CopyWithoutZeros(FitOptions options) =>
         model.CopyWithoutZeros(options) is { } copy ? new ClusterModel<T>(copy, type, frozen, cancellation) : null;
 
+    public IReadOnlyList<FitWarning> Diagnose(ClusterJob? job, SufficientStatistics statistics, FitOptions options) =>
+        model.Diagnose(default, statistics, options);
+
     public void CopyFrom(IEmModel<ClusterJob> other) => model.CopyFrom(((ClusterModel<T>)other).Model);
 
     private static ArgumentException NoData() =>

@@ -76,6 +76,14 @@ internal abstract class Family(FamilyRecipe recipe)
     /// <summary>Whether a distribution has shrunk onto a few values, going by statistics from its own parameters.</summary>
     public virtual bool HasCollapsed(int index, Span<double> statistics) => false;
 
+    /// <summary>Whether two distributions are all but equal. Parameters of unknown meaning may differ only by rounding.</summary>
+    public virtual bool AreAlike(int first, int second) => Tables switch
+    {
+        [{ IsDistribution: true } table] => Likeness.OfRows(table[first], table[second]),
+        [{ Columns: > 0 } table] => Likeness.ButForRounding(table[first], table[second]),
+        _ => false,
+    };
+
     public virtual double LogPrior(FitOptions options) => 0;
 
     public abstract long FreeParameters(ParameterGroups frozen);

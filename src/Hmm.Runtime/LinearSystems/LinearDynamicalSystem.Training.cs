@@ -138,6 +138,10 @@ public unsafe partial class LinearDynamicalSystem : IEmModel<SequenceBatch<doubl
 
     IEmModel<SequenceBatch<double>> IEmModel<SequenceBatch<double>>.Copy() => Clone();
 
+    IReadOnlyList<FitWarning> IEmModel<SequenceBatch<double>>.Diagnose(
+        SequenceBatch<double> data, SufficientStatistics statistics, FitOptions options) =>
+        Findings.HasMissingMarker(data) ? [Findings.MissingMarker()] : [];
+
     void IEmModel<SequenceBatch<double>>.CopyFrom(IEmModel<SequenceBatch<double>> other)
     {
         if (other is not LinearDynamicalSystem system || system._parameters.Shape != _parameters.Shape)

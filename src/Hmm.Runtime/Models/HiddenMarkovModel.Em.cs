@@ -235,6 +235,10 @@ public abstract unsafe partial class HiddenMarkovModel<T> : IEmModel<SequenceBat
             return copy is null ? null : new EmAdapter(copy, hasLabels);
         }
 
+        public IReadOnlyList<FitWarning> Diagnose(
+            InferenceContext<T> data, SufficientStatistics statistics, FitOptions options) =>
+            _model.Diagnose(data.Data, statistics, options, hasLabels);
+
         public void CopyFrom(IEmModel<InferenceContext<T>> other) => _model.CopyFrom(((EmAdapter)other)._model);
     }
 }

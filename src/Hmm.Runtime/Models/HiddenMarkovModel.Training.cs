@@ -111,7 +111,10 @@ public abstract unsafe partial class HiddenMarkovModel<T>
         InferenceContext<T> context = CreateContext(sequences, offsets);
         FitResult fit = Train(context with { FollowsBestPaths = true }, options, cancellationToken);
         double logLikelihood = Score(context, (options ?? FitOptions.Default).MaxDegreeOfParallelism, cancellationToken);
-        return new FitResult(logLikelihood, fit.Iterations, fit.StopReason, fit.Objectives, fit.FreeParameters, fit.Observations);
+        return new FitResult(logLikelihood, fit.Iterations, fit.StopReason, fit.Objectives, fit.FreeParameters, fit.Observations)
+        {
+            Warnings = fit.Warnings,
+        };
     }
 
     /// <inheritdoc cref="FitViterbi(SequenceBatch{T}, FitOptions?, CancellationToken)"/>

@@ -115,10 +115,17 @@ public static class Em
                 new FitProgress { Iteration = objectives.Count, LogLikelihood = reached, Objective = reached });
         }
 
+        if (objectives.Count == 0)
+        {
+            throw new ArgumentException("There is nothing to train on: no batch has an observation.", nameof(batches));
+        }
+
         long free = model.CountFreeParameters(options.Frozen);
-        return objectives.Count == 0
-            ? throw new ArgumentException("There is nothing to train on: no batch has an observation.", nameof(batches))
-            : new FitResult(objectives[^1], objectives.Count, StopReason.EndOfData, objectives, free, last);
+        average.Scale(seen / average.Observations);
+        return new FitResult(objectives[^1], objectives.Count, StopReason.EndOfData, objectives, free, last)
+        {
+            Warnings = model.Diagnose(default, average, options),
+        };
     }
 
     /// <summary>Gives a model the seeded starting point that <see cref="Fit"/> would.</summary>

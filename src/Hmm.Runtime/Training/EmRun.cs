@@ -16,6 +16,9 @@ internal sealed class EmRun<TData>(IEmModel<TData> model, TData data, FitOptions
 
     public bool IsRunning => _stop is null;
 
+    /// <summary>What the model finds wrong with its fit, once the run has stopped.</summary>
+    public IReadOnlyList<FitWarning> Warnings { get; private set; } = [];
+
     /// <summary>The objective so far. A start that has none yet, or NaN, is worse than any other.</summary>
     public double Objective => _objectives is [.., var last] && !double.IsNaN(last) ? last : double.NegativeInfinity;
 
@@ -56,6 +59,10 @@ internal sealed class EmRun<TData>(IEmModel<TData> model, TData data, FitOptions
         _objectives.Add(_statistics.LogLikelihood + model.LogPrior(options));
         double moved = before?.Zip(model.GetParameters(), (old, now) => Math.Abs(now - old)).Append(0).Max() ?? double.NaN;
         _stop = _convergence.Observe(_objectives[^1], moved);
+        if (_stop is not null)
+        {
+            Warnings = model.Diagnose(data, _statistics, options);
+        }
     }
 
     /// <summary>Reports the iterations since the last call.</summary>
@@ -80,5 +87,8 @@ internal sealed class EmRun<TData>(IEmModel<TData> model, TData data, FitOptions
         _stop!.Value,
         _objectives,
         model.CountFreeParameters(options.Frozen),
-        _statistics!.Observations);
+        _statistics!.Observations)
+    {
+        Warnings = [.. Warnings, .. Findings.OfStop(_stop.Value, options)],
+    };
 }

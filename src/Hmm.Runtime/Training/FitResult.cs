@@ -68,9 +68,19 @@ public sealed class FitResult
     /// <summary>Gets the Bayesian information criterion. Lower is better.</summary>
     public double Bic => (FreeParameters * Math.Log(Observations)) - (2 * LogLikelihood);
 
-    /// <inheritdoc/>
-    public override string ToString() =>
-        FormattableString.Invariant($"{StopReason} after {Iterations} iterations, at log-likelihood {LogLikelihood:G10}");
+    /// <summary>Says how training ended, and gives a line to each of the first ten warnings.</summary>
+    /// <returns>The text.</returns>
+    public override string ToString()
+    {
+        const int Shown = 10;
+        string[] lines =
+        [
+            FormattableString.Invariant($"{StopReason} after {Iterations} iterations, at log-likelihood {LogLikelihood:G10}"),
+            .. Warnings.Take(Shown).Select(warning => $"{warning.Kind}: {warning.Message}"),
+            .. Warnings.Count > Shown ? [$"And {Warnings.Count - Shown} more in Warnings."] : Array.Empty<string>(),
+        ];
+        return string.Join(Environment.NewLine, lines);
+    }
 }
 
 /// <summary>A report on training in progress.</summary>

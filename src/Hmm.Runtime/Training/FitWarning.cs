@@ -17,6 +17,12 @@ public enum FitWarningKind
 
     /// <summary>Training stopped before it had converged.</summary>
     NotConverged,
+
+    /// <summary>A state or component has too few observations for its full covariance.</summary>
+    FewObservations,
+
+    /// <summary>Real data holds <see cref="Observation.Missing"/>, which was read as a number.</summary>
+    MissingMarker,
 }
 
 /// <summary>A reason to doubt a fit.</summary>

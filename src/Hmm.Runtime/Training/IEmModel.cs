@@ -70,11 +70,11 @@ public interface IEmModel<TData>
     IEmModel<TData>? CopyWithoutZeros(FitOptions options) => null;
 
     /// <summary>Says what is wrong with a finished fit. Among restarts, one that has collapsed loses to any other.</summary>
-    /// <param name="data">The data.</param>
+    /// <param name="data">The data; or the default value where it is not at hand, after online training or on a cluster.</param>
     /// <param name="statistics">Its statistics, under the parameters that the model holds or those one update before.</param>
     /// <param name="options">How the model was trained.</param>
     /// <returns>The warnings; none by default.</returns>
-    IReadOnlyList<FitWarning> Diagnose(TData data, SufficientStatistics statistics, FitOptions options) => [];
+    IReadOnlyList<FitWarning> Diagnose(TData? data, SufficientStatistics statistics, FitOptions options) => [];
 
     /// <summary>Takes the parameters of another model.</summary>
     /// <param name="other">A model of the same shape, such as one from <see cref="Copy"/>.</param>

@@ -3,8 +3,8 @@ using Hmm.Core;
 namespace Hmm.Training;
 
 /// <summary>
-/// Runs the starts of a fit side by side, in rounds, and drops those that cannot catch up. Every decision falls between rounds,
-/// so none depends on the number of threads.
+/// Runs the starts of a fit side by side, in rounds, and pauses those that cannot catch up. They go on if the leader turns out to
+/// have collapsed. Every decision falls between rounds, so none depends on the number of threads.
 /// </summary>
 internal static class RestartScheduler<TData>
 {
@@ -31,14 +31,15 @@ internal static class RestartScheduler<TData>
                     runs.Add(new EmRun<TData>(model.Copy(), data, options, (int)next));
                 }
 
-                while (runs.FindAll(run => run.IsRunning) is { Count: > 0 } running)
+                List<EmRun<TData>> contenders = runs;
+                while (contenders.FindAll(run => run.IsRunning) is { Count: > 0 } running)
                 {
-                    int iterations = runs.Count > 1 ? RoundIterations : 1;
+                    int iterations = contenders.Count > 1 ? RoundIterations : 1;
                     var round = new RestartRound(running, iterations, Math.Max(1, threads / running.Count), cancellation);
                     Scheduler.For(running.Count, threads, ref round);
                     running.ForEach(run => run.Report());
-                    double lead = Best(runs).Objective;
-                    runs.RemoveAll(run => run.IsRunning && run.BestCase < lead);
+                    double lead = runs.Max(SoundObjective);
+                    contenders = runs.FindAll(run => !(run.IsRunning && run.BestCase < lead));
                 }
             }
             while (next <= options.Restarts);
@@ -55,7 +56,11 @@ internal static class RestartScheduler<TData>
         }
     }
 
-    private static EmRun<TData> Best(List<EmRun<TData>> runs) => runs.MaxBy(run => run.Objective)!;
+    private static EmRun<TData> Best(List<EmRun<TData>> runs) => runs.MaxBy(run => (SoundObjective(run), run.Objective))!;
+
+    /// <summary>A collapsed fit's objective is set by the covariance floor, so it does not count beside a sound one's.</summary>
+    private static double SoundObjective(EmRun<TData> run) =>
+        Findings.IsCollapsed(run.Warnings) ? double.NegativeInfinity : run.Objective;
 
     /// <summary>A few iterations of each start that is still running.</summary>
     private readonly struct RestartRound(

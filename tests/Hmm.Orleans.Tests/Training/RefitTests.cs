@@ -30,8 +30,19 @@ public sealed class RefitTests(TestCluster cluster)
         double[][][] data = [[levels], [levels]];
         var model = new GaussianHmm(2, 1);
 
-        await cluster.Client.FitAsync(model, cluster.Add(data).Keys);
+        FitResult fit = await cluster.Client.FitAsync(model, cluster.Add(data).Keys);
 
         Assert.Equal(1, model.Covariances[0] / 0.25e-12, 1e-6);
+        Assert.Equal([FitWarningKind.CollapsedState, FitWarningKind.CollapsedState], fit.Warnings.Select(w => w.Kind));
+    }
+
+    [Fact(Timeout = Bounded.Milliseconds)]
+    public async Task One_sequence_pins_the_start_as_it_does_locally()
+    {
+        double[][][] data = [[[.. Enumerable.Range(0, 100).Select(t => (t / 10 % 2 * 9) + Math.Sin(t))]]];
+
+        FitResult fit = await cluster.Client.FitAsync(new GaussianHmm(2, 1), cluster.Add(data).Keys);
+
+        Assert.Equal(FitWarningKind.PinnedStart, Assert.Single(fit.Warnings).Kind);
     }
 }

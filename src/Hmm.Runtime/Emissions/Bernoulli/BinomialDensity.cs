@@ -21,6 +21,14 @@ internal sealed unsafe class BinomialDensity<TLanes>(FamilyRecipe recipe) : Coun
 
     protected override (double A, double B) SecondSum => (_trials, -1);
 
+    /// <summary>Failures must be alike too.</summary>
+    public override bool AreAlike(int first, int second)
+    {
+        return base.AreAlike(first, second) && Likeness.OfRows(Failures(first), Failures(second), Recipe.Shape.Trials);
+
+        double[] Failures(int index) => Array.ConvertAll(Tables[0][index].ToArray(), success => 1 - success);
+    }
+
     public override void Annotate(double* tiles, int count)
     {
         if (_trials == 1)

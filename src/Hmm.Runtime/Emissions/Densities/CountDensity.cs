@@ -40,6 +40,9 @@ internal abstract unsafe class CountDensity<TLanes> : Density<TLanes>
 
     public override void RequireFit(Priors priors) => priors.Emissions.RequireFit(nameof(priors.Emissions), Count, Dimensions);
 
+    public override bool AreAlike(int first, int second) =>
+        Likeness.OfRows(Tables[0][first], Tables[0][second], Recipe.Shape.Trials);
+
     public sealed override void Accumulate(double* tiles, int count, double* gamma, int stride, Span<double> statistics) =>
         Terms<TLanes>.Accumulate(this, SecondSum, tiles, count, gamma, stride, statistics);
 

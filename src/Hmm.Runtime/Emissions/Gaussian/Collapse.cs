@@ -11,6 +11,9 @@ internal static class Collapse
     /// <summary>Points with less than this share of their Gaussian's variance have none to speak of.</summary>
     private const double Vanished = 1e-3;
 
+    /// <summary>They must also have less than this share of the whole variance, or the Gaussian is only far too wide.</summary>
+    private const double Small = 1e-6;
+
     /// <summary>Whether one Gaussian has collapsed in a direction in which the data as a whole does vary.</summary>
     public static bool Affects(GaussianBlocks blocks, Span<double> statistics, int gaussian)
     {
@@ -18,19 +21,19 @@ internal static class Collapse
         for (int block = gaussian * perGaussian; block < (gaussian + 1) * perGaussian; block++)
         {
             int first = block - (block % blocks.PerCovariance);
-            double[] own = Within(statistics, size, first, blocks.PerCovariance);
-            if (own is [])
+            double[] own = Within(blocks, statistics, first);
+            double[]? whole = null;
+            for (int i = 0; i < own.Length; i++)
             {
-                continue;
-            }
-
-            double[] whole = Overall(blocks, statistics, block % perGaussian);
-            for (int i = 0; i < size; i++)
-            {
-                // Gaps are filled in with the Gaussian's own variance, so with them an estimate falls only slowly.
                 double held = Math.Pow(blocks.FactorOf(block)[i * (size + 1)], 2);
-                bool isHeldUp = own[i] < Vanished * held || (own[i] < 0.9 * held && held < Narrow * whole[i]);
-                if (isHeldUp && whole[i] > 0)
+                if (!(own[i] < 0.9 * held))
+                {
+                    continue;
+                }
+
+                // Gaps are filled in with the Gaussian's own variance, so with them an estimate falls only slowly.
+                whole ??= Overall(blocks, statistics, block % perGaussian);
+                if ((own[i] < Vanished * held && own[i] < Small * whole[i]) || held < Narrow * whole[i])
                 {
                     return true;
                 }
@@ -40,14 +43,18 @@ internal static class Collapse
         return false;
     }
 
-    /// <summary>The conditional variances within the blocks that share a covariance; none if they have no data.</summary>
-    private static double[] Within(Span<double> statistics, int size, int first, int count)
+    /// <summary>
+    /// The conditional variances of the blocks that share a covariance, about their own means, which may be frozen away from
+    /// their points. There are none if the blocks have no data.
+    /// </summary>
+    private static double[] Within(GaussianBlocks blocks, Span<double> statistics, int first)
     {
+        int size = blocks.Size;
         double[] scatter = new double[size * size];
         double weight = 0;
-        for (int block = first; block < first + count; block++)
+        for (int block = first; block < first + blocks.PerCovariance; block++)
         {
-            weight += AddScatter(Moments.At(statistics, size, block), size, scatter);
+            weight += AddScatter(Moments.At(statistics, size, block), blocks.Means.AsSpan(block * size, size), scatter);
         }
 
         return weight > 0 ? ConditionalVariances(scatter, size, weight) : [];
@@ -64,7 +71,7 @@ internal static class Collapse
         }
 
         double[] scatter = new double[size * size];
-        double[] variances = ConditionalVariances(scatter, size, AddScatter(all, size, scatter));
+        double[] variances = ConditionalVariances(scatter, size, AddScatter(all, all.Shift, scatter));
         for (int i = 0; i < size; i++)
         {
             // A column that is constant, or a sum of others but for the floor, gives no Gaussian any spread.
@@ -75,18 +82,19 @@ internal static class Collapse
         return variances;
     }
 
-    private static double AddScatter(Moments moments, int size, double[] scatter)
+    private static double AddScatter(Moments moments, ReadOnlySpan<double> mean, double[] scatter)
     {
         if (!(moments.Weight > Density.NoWeight))
         {
             return 0;
         }
 
-        for (int i = 0; i < size; i++)
+        for (int i = 0; i < mean.Length; i++)
         {
+            double shifted = moments.Weight * moments.MeanFrom(i, mean[i]);
             for (int j = 0; j <= i; j++)
             {
-                scatter[(i * size) + j] += moments.Scatter(i, j);
+                scatter[(i * mean.Length) + j] += moments.Scatter(i, j) + (shifted * moments.MeanFrom(j, mean[j]));
             }
         }
 

@@ -63,6 +63,8 @@ internal abstract unsafe class Gaussians<TLanes> : Density<TLanes>
 
     public sealed override bool HasCollapsed(int index, Span<double> statistics) => Collapse.Affects(Blocks, statistics, index);
 
+    public sealed override bool AreAlike(int first, int second) => GaussianLikeness.Holds(Blocks, first, second);
+
     public sealed override double LogPrior(FitOptions options) => _estimator.LogPrior(options);
 
     public sealed override long FreeParameters(ParameterGroups frozen) =>

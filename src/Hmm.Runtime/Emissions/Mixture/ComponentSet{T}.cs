@@ -196,6 +196,20 @@ public sealed unsafe class ComponentSet<T>
         return copy;
     }
 
+    /// <summary>Finds components that are unused, twins, collapsed or short of data.</summary>
+    /// <param name="statistics">The statistics of a finished fit.</param>
+    /// <param name="rowWeight">The weight that counts as one row.</param>
+    /// <param name="options">How the set was trained.</param>
+    /// <returns>The warnings.</returns>
+    public IReadOnlyList<FitWarning> Diagnose(SufficientStatistics statistics, double rowWeight, FitOptions options)
+    {
+        ArgumentNullException.ThrowIfNull(options);
+        SufficientStatistics.Require(statistics, _shape, Ready.Layout, nameof(statistics));
+        List<FitWarning> warnings = [];
+        new EmissionDiagnosis(warnings, options, rowWeight).OfMixture(_mixture, statistics.Values);
+        return warnings;
+    }
+
     /// <summary>Takes the parameters of another set.</summary>
     /// <param name="other">A set of the same shape.</param>
     public void CopyFrom(ComponentSet<T> other)

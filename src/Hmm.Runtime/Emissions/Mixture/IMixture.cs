@@ -7,6 +7,9 @@ namespace Hmm.Emissions;
 /// </remarks>
 internal unsafe interface IMixture
 {
+    /// <summary>The components of all mixtures, end to end. Their statistics follow a count for each.</summary>
+    Density Components { get; }
+
     /// <summary>The most tiles to pass in one call.</summary>
     int MostTiles { get; }
 

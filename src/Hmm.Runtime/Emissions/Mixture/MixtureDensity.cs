@@ -33,6 +33,8 @@ internal sealed unsafe class MixtureDensity<TLanes> : Density<TLanes>, IMixture
 
     public override (int Least, int Most) Range => _components.Range;
 
+    public Density Components => _components;
+
     public int MostTiles => Math.Clamp(4096 / _components.Count, 4, 128);
 
     public override void Refresh()
@@ -158,6 +160,8 @@ internal sealed unsafe class MixtureDensity<TLanes> : Density<TLanes>, IMixture
         return false;
     }
 
+    public override bool AreAlike(int first, int second) => IsMatched(first, second) && IsMatched(second, first);
+
     public override double LogPrior(FitOptions options) => _components.LogPrior(options)
         + (options.Updates(ParameterGroups.MixtureWeights)
             ? Distribution.LogPrior(_weights.Values, new PseudoCounts(options.Priors.MixtureWeights))
@@ -237,6 +241,32 @@ internal sealed unsafe class MixtureDensity<TLanes> : Density<TLanes>, IMixture
         }
 
         return largest;
+    }
+
+    /// <summary>Whether each component of one mixture has as much weight on its like in another, in any order.</summary>
+    private bool IsMatched(int mixture, int other)
+    {
+        for (int c = mixture * _perMixture; c < (mixture + 1) * _perMixture; c++)
+        {
+            double there = WeightLike(c, other);
+            if ((there == 0 && _weights.Values[c] > Findings.Alike) || !Likeness.OfRows([there], [WeightLike(c, mixture)]))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    private double WeightLike(int component, int mixture)
+    {
+        double weight = 0;
+        for (int c = mixture * _perMixture; c < (mixture + 1) * _perMixture; c++)
+        {
+            weight += c == component || _components.AreAlike(component, c) ? _weights.Values[c] : 0;
+        }
+
+        return weight;
     }
 
     private void TakeLogs()

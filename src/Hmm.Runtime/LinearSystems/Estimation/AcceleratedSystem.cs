@@ -50,6 +50,9 @@ internal sealed class AcceleratedSystem(LinearDynamicalSystem system, Dataset<do
 
     public IEmModel<SequenceBatch<double>> Copy() => new AcceleratedSystem(system.Clone(), dataset, cancellation);
 
+    public IReadOnlyList<FitWarning> Diagnose(SequenceBatch<double> data, SufficientStatistics statistics, FitOptions options) =>
+        _model.Diagnose(data, statistics, options);
+
     public void CopyFrom(IEmModel<SequenceBatch<double>> other) => _model.CopyFrom(((AcceleratedSystem)other)._model);
 
     private bool TryNewtonStep(SufficientStatistics statistics, FitOptions options)

@@ -1,0 +1,84 @@
+using Hmm.Core;
+using Hmm.Data;
+using Hmm.Emissions;
+using Hmm.Training;
+using Hmm.Transitions;
+using static System.FormattableString;
+
+namespace Hmm;
+
+// The warnings of a fit.
+public abstract partial class HiddenMarkovModel<T>
+{
+    IReadOnlyList<FitWarning> IEmModel<SequenceBatch<T>>.Diagnose(
+        SequenceBatch<T> data, SufficientStatistics statistics, FitOptions options)
+    {
+        RequireReady(statistics);
+        ArgumentNullException.ThrowIfNull(options);
+        if (data.Count > 0)
+        {
+            using Scratch offsets = OffsetsFor(data);
+            return Diagnose(CreateContext(data, offsets).Data, statistics, options, hasLabels: false);
+        }
+
+        var facts = new DataFacts(
+            Findings.UnitWithoutData(statistics),
+            IsOneSequence: Math.Abs(Distribution.Total(statistics.Values[..States]) - 1) < 1e-9,
+            Layout.Runs is [var run, ..] && Findings.HasMissingMarker(statistics, (run.Count, run.Dimensions)),
+            HasLabels: false);
+        return Diagnose(facts, statistics, options);
+    }
+
+    private List<FitWarning> Diagnose(in Dataset<T> data, SufficientStatistics statistics, FitOptions options, bool hasLabels)
+    {
+        (double unit, int sequences, bool hasMarker) = (1, 0, false);
+        for (int i = 0; i < data.Count; i++)
+        {
+            if (data.Weight(i) > 0 && data.Steps(i) > 0)
+            {
+                unit = Math.Min(unit, data.Weight(i));
+                sequences++;
+                hasMarker = hasMarker || Findings.HasMissingMarker(data[i]);
+            }
+        }
+
+        return Diagnose(new DataFacts(unit, sequences == 1, hasMarker, hasLabels), statistics, options);
+    }
+
+    private List<FitWarning> Diagnose(DataFacts data, SufficientStatistics statistics, FitOptions options)
+    {
+        List<FitWarning> warnings = data.HasMissingMarker ? [Findings.MissingMarker()] : [];
+        Family family = Emission.Family;
+        double[] visits = ChainDiagnosis.Visits(States, statistics.Values);
+        new EmissionDiagnosis(warnings, options, data.Unit)
+            .OfStates(family, statistics.Values[ChainEstimator.Length(States)..], visits, SubjectOf);
+
+        // Labels tell states apart, whatever they emit.
+        if (!data.HasLabels)
+        {
+            bool[] used = Array.ConvertAll(visits, weight => !Findings.IsUnused(weight, data.Unit));
+            int[] groups = Likeness.Group(States, (a, b) => used[a] && used[b] && family.AreAlike(a, b));
+            foreach ((int state, int earlier) in ChainDiagnosis.Twins(Chain, groups))
+            {
+                warnings.Add(Findings.Twins(SubjectOf(state), SubjectOf(earlier)));
+            }
+        }
+
+        if (data.IsOneSequence && LearnsStart(options) && ChainDiagnosis.RuledOutStart(Chain, visits, data.Unit) is int ruledOut)
+        {
+            warnings.Add(Findings.PinnedStart(SubjectOf(ruledOut)));
+        }
+
+        return warnings;
+    }
+
+    /// <summary>Whether the fit took the start from the first steps of the data, in a chain that could start anywhere.</summary>
+    private bool LearnsStart(FitOptions options) =>
+        options.Updates(ParameterGroups.Initial) && options.MaxIterations > 0 && !Chain.Structure.NeverGoesBack;
+
+    private Subject SubjectOf(int state) =>
+        new(StateNames is null ? Invariant($"state {state}") : $"state '{StateNames[state]}'", state);
+
+    /// <summary>What a diagnosis needs to know of the data, beyond its statistics.</summary>
+    private readonly record struct DataFacts(double Unit, bool IsOneSequence, bool HasMissingMarker, bool HasLabels);
+}
