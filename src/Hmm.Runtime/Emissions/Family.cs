@@ -89,7 +89,7 @@ internal abstract class Family(FamilyRecipe recipe)
     /// <summary>The distributions that have collapsed. None can if their spread is frozen, or has a prior.</summary>
     public virtual int CountCollapsed(Span<double> statistics, FitOptions options)
     {
-        if (!options.Updates(ParameterGroups.EmissionNoise) || options.Priors.CovarianceWeight > 0)
+        if (!Findings.CanCollapse(options))
         {
             return 0;
         }
@@ -102,6 +102,14 @@ internal abstract class Family(FamilyRecipe recipe)
 
         return collapsed;
     }
+
+    /// <summary>Whether two distributions are all but equal. Parameters of unknown meaning may differ only by rounding.</summary>
+    public virtual bool AreAlike(int first, int second) => Tables switch
+    {
+        [{ IsDistribution: true } table] => Likeness.OfRows(table[first], table[second]),
+        [{ Columns: > 0 } table] => Likeness.ButForRounding(table[first], table[second]),
+        _ => false,
+    };
 
     public virtual double LogPrior(FitOptions options) => 0;
 

@@ -9,6 +9,9 @@ namespace Hmm.Search;
 /// </summary>
 internal sealed class Race<TData>(SearchProblem<TData> problem, FitOptions options, Random random)
 {
+    /// <summary>Objectives closer than this, in nats, are equally good.</summary>
+    public const double Tie = 1e-3;
+
     private const int Finalists = 2;
 
     /// <summary>Making a start takes about as long as this many iterations.</summary>
@@ -46,13 +49,20 @@ internal sealed class Race<TData>(SearchProblem<TData> problem, FitOptions optio
         {
             var round = new Round(all, iterations);
             Scheduler.For(Math.Min(leaders, count), options.MaxDegreeOfParallelism, ref round);
-            all = [.. all.OrderBy(entrant => entrant.Collapsed).ThenByDescending(entrant => entrant.Objective)];
+            all = Rank(all);
             leaders = Math.Max((leaders + 1) / 2, Finalists);
             iterations = Math.Min(2 * iterations, _options.MaxIterations);
         }
 
         Iterations += all.Sum(entrant => IterationsToStart + entrant.Iterations);
         return all is [{ HasFailed: false } winner, ..] ? winner : null;
+    }
+
+    /// <summary>Entrants that all but tie keep their order, so that rounding does not choose among equal optima.</summary>
+    private static Entrant<TData>[] Rank(Entrant<TData>[] all)
+    {
+        double lead = all.MinBy(entrant => (entrant.Collapsed, -entrant.Objective))!.Objective;
+        return [.. all.OrderBy(entrant => entrant.Collapsed).ThenBy(entrant => Math.Floor((lead - entrant.Objective) / Tie))];
     }
 
     private readonly struct Round(Entrant<TData>[] entrants, int iterations) : IParallelWork

@@ -43,7 +43,7 @@ internal sealed class StartSearch<TData>(SearchProblem<TData> problem, FitOption
             Entrant<TData>? rival = RaceMoves(best, failures);
             bool isProgress = rival?.Beats(best, LeastGain) == true;
             failures = isProgress ? 0 : failures + 1;
-            best = rival?.Beats(best, margin: 0) == true ? rival : best;
+            best = rival?.Beats(best, Race<TData>.Tie) == true ? rival : best;
         }
 
         return best?.Model;

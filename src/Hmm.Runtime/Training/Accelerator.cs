@@ -38,6 +38,8 @@ internal sealed class Accelerator<TData>(IEmModel<TData> model, TData data, FitO
             return false;
         }
 
+        // Rounding in the gains would otherwise reach the step, and each jump would magnify it.
+        step = Math.Pow(2, Math.Floor((2 * Math.Log2(step)) + 1e-6) / 2);
         _remembered = 0;
         SufficientStatistics ahead = _older;
         if (!ahead.Extrapolate(_old, statistics, step) || !Reaches(ahead, objective, threads, cancellation))

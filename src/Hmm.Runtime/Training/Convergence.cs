@@ -15,8 +15,12 @@ internal sealed class Convergence(FitOptions options)
     /// </summary>
     private const int ShrinkingToJudge = 25;
 
+    /// <summary>A fit that has gained this many nats since it was at a saddle has left it.</summary>
+    private const double ClearOfSaddle = 1;
+
     private double _objective = double.NaN;
     private double _gain = double.NaN;
+    private double _saddle = double.NegativeInfinity;
     private int _iteration = -1;
     private int _settled;
     private int _still;
@@ -43,7 +47,8 @@ internal sealed class Convergence(FitOptions options)
         bool shrinks = rate is >= 0 and < 1, flat = gain <= Rounding * size;
         _fell |= gain < -Accuracy * size || double.IsNegativeInfinity(gain) || double.IsNaN(objective);
         _shrinking = shrinks || flat ? _shrinking + 1 : 0;
-        _settled = options.Tolerance > 0 && (flat || (shrinks && gain / (1 - rate) < options.Tolerance)) ? _settled + 1 : 0;
+        bool isNearTop = shrinks && gain / (1 - rate) < options.Tolerance && objective > _saddle + ClearOfSaddle;
+        _settled = options.Tolerance > 0 && (flat || isNearTop) ? _settled + 1 : 0;
         _still = moved < options.ParameterTolerance ? _still + 1 : 0;
         bool isLast = _iteration == options.MaxIterations;
         if (_fell && (isLast || options.Tolerance > 0 || options.ParameterTolerance > 0))
@@ -57,5 +62,20 @@ internal sealed class Convergence(FitOptions options)
         }
 
         return isLast ? StopReason.MaxIterations : null;
+    }
+
+    /// <summary>
+    /// Takes back a verdict of convergence, and tells whether it did. Until the fit is clear of this point, it then converges only
+    /// where its gains vanish in rounding.
+    /// </summary>
+    public bool TryToLeaveSaddle()
+    {
+        if (_settled < Streak || _fell || _iteration == options.MaxIterations || _objective <= _saddle + ClearOfSaddle)
+        {
+            return false;
+        }
+
+        (_saddle, _settled) = (_objective, 0);
+        return true;
     }
 }

@@ -20,6 +20,9 @@ internal sealed class EmRun<TData>(IEmModel<TData> model, TData data, FitOptions
 
     public bool IsRunning => _stop is null;
 
+    /// <summary>What the model finds wrong with its fit, once the run has stopped.</summary>
+    public IReadOnlyList<FitWarning> Warnings { get; private set; } = [];
+
     /// <summary>The objective so far. A start that has none yet, or NaN, is worse than any other.</summary>
     public double Objective => _objectives is [.., var last] && !double.IsNaN(last) ? last : double.NegativeInfinity;
 
@@ -46,6 +49,17 @@ internal sealed class EmRun<TData>(IEmModel<TData> model, TData data, FitOptions
         _objectives.Add(Statistics.LogLikelihood + model.LogPrior(options));
         double moved = before?.Zip(model.GetParameters(), (old, now) => Math.Abs(now - old)).Append(0).Max() ?? double.NaN;
         _stop = _convergence.Observe(_objectives[^1], moved, hasJumped);
+        if (_stop is null)
+        {
+            return;
+        }
+
+        // Gains are as small at a saddle as at the top, and twin states are the mark of one.
+        Warnings = model.Diagnose(data, Statistics, options);
+        if (Warnings.Any(warning => warning.Kind == FitWarningKind.TwinStates) && _convergence.TryToLeaveSaddle())
+        {
+            (_stop, Warnings) = (null, []);
+        }
     }
 
     /// <summary>Reports the iterations since the last call.</summary>
@@ -70,7 +84,10 @@ internal sealed class EmRun<TData>(IEmModel<TData> model, TData data, FitOptions
         _stop!.Value,
         _objectives,
         model.CountFreeParameters(options.Frozen),
-        Statistics.Observations);
+        Statistics.Observations)
+    {
+        Warnings = [.. Warnings, .. Findings.OfStop(_stop.Value, options)],
+    };
 
     private void Begin(int threads, CancellationToken cancellation)
     {

@@ -71,6 +71,9 @@ public sealed class GaussianFitTests
 
         Agree.Bits(starts[0], starts[1]);
         Assert.NotEqual(Agree.EmissionsOf(starts[0]), Agree.EmissionsOf(starts[2]));
+
+        // The search ends at an optimum, where states may differ in their spread alone. A restart begins from clusters.
+        ((IEmModel<SequenceBatch<double>>)starts[0]).Initialize(new[] { data }, new FitOptions(), start: 1, new SeededRandom(1));
         double[][] means = GaussianParameters.Of(starts[0]).Means;
         var gaps = from a in means from b in means where a != b select double.Hypot(a[0] - b[0], a[1] - b[1]);
         Assert.InRange(gaps.Min(), 0.1, 10);
@@ -92,7 +95,8 @@ public sealed class GaussianFitTests
         {
             var model = new GaussianHmm(outlier > 0 ? 4 : 3, 2, seed % 2 == 0 ? CovarianceType.Full : CovarianceType.Diagonal);
 
-            model.Fit(data, new FitOptions { Seed = seed });
+            // The spare state may take the outlier only if a prior keeps it from collapsing.
+            model.Fit(data, new FitOptions { Seed = seed, Priors = new() { CovarianceWeight = outlier > 0 ? 1 : 0 } });
 
             double[][] found = GaussianParameters.Of(model).Means;
             Assert.All(means, mean => Assert.Contains(found, x => double.Hypot(x[0] - mean[0], x[1] - mean[1]) < 0.5));

@@ -51,15 +51,42 @@ public sealed partial class RecoveryTests
     public void A_fit_tells_English_vowels_from_consonants(Origin origin) => Assert.All(Enumerable.Range(0, 5), seed =>
     {
         const string Alphabet = "abcdefghijklmnopqrstuvwxyz ";
-        string text = NotLetters().Replace(File.ReadAllText(PathOf("second-inaugural.txt")), " ").ToLowerInvariant();
         var model = origin == Origin.Dynamic ? new CategoricalHmm(2, 27) : new Letters();
 
-        model.Fit(text.Select(letter => letter == ' ' ? 26 : letter - 'a').ToArray(), new FitOptions { Seed = seed });
+        model.Fit(ReadLetters(), new FitOptions { Seed = seed });
 
         // H mostly follows a consonant, as in "th", and so may side with the vowels. X is too rare here to tell.
         bool[] isFirst = [.. Alphabet.Select((_, x) => model.Emissions[x] > model.Emissions[27 + x])];
         Assert.Equal("aeiou ", string.Concat(Alphabet.Where((_, x) => isFirst[x] == isFirst[0]).Except("hx")));
     });
+
+    [Theory]
+    [MemberData(nameof(Paths))]
+    public void A_fit_climbs_on_from_the_plateau_of_nearly_equal_states(Origin origin)
+    {
+        var random = new Random(1);
+        double[] Row()
+        {
+            double[] row = [.. new double[27].Select(_ => (1 / 27.0) + (2e-4 * (random.NextDouble() - 0.5)))];
+            return [.. row.Select(probability => probability / row.Sum())];
+        }
+
+        double[] initial = [0.5, 0.5];
+        double[][] transitions = [[0.49, 0.51], [0.51, 0.49]], emissions = [Row(), Row()];
+        CategoricalHmm model = origin == Origin.Dynamic
+            ? new CategoricalHmm(initial, transitions, emissions)
+            : new Letters(initial, transitions, emissions);
+
+        FitResult fit = model.Fit(ReadLetters());
+
+        Assert.Equal(-10470.41, fit.LogLikelihood, 0.01);
+    }
+
+    private static int[] ReadLetters() =>
+    [
+        .. NotLetters().Replace(File.ReadAllText(PathOf("second-inaugural.txt")), " ").ToLowerInvariant()
+            .Select(letter => letter == ' ' ? 26 : letter - 'a'),
+    ];
 
     private static string PathOf(string name) => Path.Combine(AppContext.BaseDirectory, name);
 

@@ -7,7 +7,7 @@ namespace Hmm.Emissions;
 /// </remarks>
 internal unsafe interface IMixture
 {
-    /// <summary>The components of all the mixtures, one mixture after another.</summary>
+    /// <summary>The components of all mixtures, end to end. Their statistics follow a count for each.</summary>
     Density Components { get; }
 
     /// <summary>The most tiles to pass in one call.</summary>
