@@ -8,6 +8,7 @@ Dictionary<string, Action> suites = new()
     ["calls"] = CallSuite.Run,
     ["scale"] = ScaleSuite.Run,
     ["large"] = ScaleSuite.RunLarge,
+    ["tagger"] = TaggerSuite.Run,
     ["sparse"] = SparseSuite.Run,
     ["kalman"] = KalmanSuite.Run,
     ["kalman-missing"] = KalmanSuite.RunMissing,

@@ -106,6 +106,11 @@ public abstract partial class LatentModel<T> : IEmModel<RowBatch<T>>
         return LogLikelihoodSum.Sum(Distribution, Check(data), result: null, threads, cancellationToken);
     }
 
+    // Rows are independent, so there is no start to constrain.
+    void IEmModel<RowBatch<T>>.Constrain(FitOptions options)
+    {
+    }
+
     double IEmModel<RowBatch<T>>.LogPrior(FitOptions options) => Distribution.LogPrior(options);
 
     double[] IEmModel<RowBatch<T>>.GetParameters() => Distribution.GetParameters();

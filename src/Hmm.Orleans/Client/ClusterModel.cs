@@ -36,7 +36,10 @@ internal sealed class ClusterModel<T>(
             .Select(shard => job.RunAsync(shard, request, cancellation).GetAwaiter().GetResult())
             .FirstOrDefault(result => result.Length > 0) ?? throw NoData();
         model.CopyFrom(type.Parse<T>(Encoding.UTF8.GetString(file)));
+        Constrain(options);
     }
+
+    public void Constrain(FitOptions options) => model.Constrain(options);
 
     /// <summary>Merges in shard order, so the bits do not depend on which silo answered, or when.</summary>
     public void Expect(ClusterJob job, SufficientStatistics statistics, int threads, CancellationToken cancellationToken)

@@ -56,6 +56,10 @@ internal abstract class Family(FamilyRecipe recipe)
     /// <summary>The update of EM. A distribution without data or a prior keeps its parameters.</summary>
     public abstract void Maximize(Span<double> statistics, FitOptions options);
 
+    /// <summary>Whether the statistics of labelled data are the same under any parameters, so that one pass is enough.</summary>
+    /// <param name="hasGaps">Whether a step may have only some of its values.</param>
+    public virtual bool HasClosedForm(bool hasGaps) => false;
+
     /// <summary>Adds the expected statistics of <paramref name="weight"/> draws from each distribution, if known.</summary>
     public virtual void AddOwnStatistics(Span<double> statistics, double weight)
     {

@@ -89,6 +89,7 @@ public unsafe partial class LinearDynamicalSystem : IEmModel<SequenceBatch<doubl
     /// <param name="options">Gives the frozen groups, the priors and the covariance floor.</param>
     public void Maximize(SufficientStatistics statistics, FitOptions? options = null)
     {
+        options?.RequireLearnedStart();
         SufficientStatistics.Require(statistics, StatisticsShape, Layout, nameof(statistics));
         statistics.RequireUsable(Layout.Sums, nameof(statistics));
         SystemEstimator.Maximize(

@@ -1,12 +1,15 @@
 using Hmm.Data;
 using Hmm.Shared;
 using Hmm.Training;
+using Hmm.Transitions;
 
 namespace Hmm.MarkovChains;
 
 /// <summary>Estimates a chain: by counting if every state is known, and otherwise by EM that starts from the counts.</summary>
 /// <param name="before">What frozen groups, and rows without data, stay as. It is not changed.</param>
-internal sealed class ChainTrainer(ChainTables before) : IEmModel<Dataset<int>>
+/// <param name="deadEnds">Those of the data; <see langword="null"/> at order 0, which has none.</param>
+/// <param name="names">The names of the states, for warnings.</param>
+internal sealed class ChainTrainer(ChainTables before, DeadEnds? deadEnds, IReadOnlyList<string>? names) : IEmModel<Dataset<int>>
 {
     private readonly ChainTables _chain = before.Clone();
 
@@ -14,6 +17,10 @@ internal sealed class ChainTrainer(ChainTables before) : IEmModel<Dataset<int>>
     public ChainTables? Result { get; private set; }
 
     public bool HasParameters => true;
+
+    /// <summary>At order 1, every start and transition exists.</summary>
+    private ChainStructure Structure => field ??= new(
+        [.. Enumerable.Repeat(true, _chain.States)], [.. Enumerable.Repeat(true, _chain.Transitions.Length)], Final: null);
 
     public static long FreeParameters(int states, int order, ParameterGroups frozen)
     {
@@ -52,6 +59,18 @@ internal sealed class ChainTrainer(ChainTables before) : IEmModel<Dataset<int>>
     public void Initialize(Dataset<int> data, FitOptions options, int start, Random random) =>
         StartFromCounts(data, CreateStatistics(), options, random, CancellationToken.None);
 
+    public void Constrain(FitOptions options)
+    {
+        if (IsStationary(options))
+        {
+            StationaryStart.Refuse(_chain.Order > 1 ? "it needs a chain of order 1, and this one's order is higher" : null);
+            StationaryStart.Refuse(options.AbsorbDeadEnds ? "AbsorbDeadEnds is set, so the chain may end" : null);
+            StationaryStart.Require(Structure, _chain.Transitions, options);
+            StationaryStart.Impose(Structure, _chain.Initial, _chain.Transitions);
+            _chain.Refresh();
+        }
+    }
+
     public SufficientStatistics CreateStatistics() => new(nameof(MarkovChain), _chain.Values.Length);
 
     public void Expect(Dataset<int> data, SufficientStatistics statistics, int threads, CancellationToken cancellationToken) =>
@@ -63,11 +82,25 @@ internal sealed class ChainTrainer(ChainTables before) : IEmModel<Dataset<int>>
         Result = _chain;
     }
 
-    public double LogPrior(FitOptions options) =>
-        (options.Updates(ParameterGroups.Initial) ? Distribution.LogPrior(_chain.Initial, new(options.Priors.Initial)) : 0)
-        + (options.Updates(ParameterGroups.Transitions)
-            ? Distribution.LogPrior(_chain.Transitions, new(options.Priors.Transitions))
-            : 0);
+    public double LogPrior(FitOptions options)
+    {
+        Priors priors = options.Priors;
+        double total = options.Updates(ParameterGroups.Initial) ? Distribution.LogPrior(_chain.Initial, new(priors.Initial)) : 0;
+        for (int context = 0; context < _chain.Contexts && options.Updates(ParameterGroups.Transitions); context++)
+        {
+            if (Absorbed(options)?.Ends(context) != true)
+            {
+                total += Distribution.LogPrior(_chain.Row(context), new(priors.Transitions, context * _chain.States));
+            }
+        }
+
+        return total;
+    }
+
+    public IReadOnlyList<FitWarning> Diagnose(Dataset<int> data, SufficientStatistics statistics, FitOptions options) =>
+        deadEnds is not null && options.Updates(ParameterGroups.Transitions) && !options.IsStationary
+            ? deadEnds.Warnings(_chain, names)
+            : [];
 
     public long CountFreeParameters(ParameterGroups frozen) => FreeParameters(_chain.States, _chain.Order, frozen);
 
@@ -75,7 +108,7 @@ internal sealed class ChainTrainer(ChainTables before) : IEmModel<Dataset<int>>
 
     public IEmModel<Dataset<int>> Copy()
     {
-        var copy = new ChainTrainer(before);
+        var copy = new ChainTrainer(before, deadEnds, names);
         copy._chain.CopyFrom(_chain);
         return copy;
     }
@@ -94,6 +127,7 @@ internal sealed class ChainTrainer(ChainTables before) : IEmModel<Dataset<int>>
     {
         options.Priors.Initial.RequireFit(nameof(Priors.Initial), 1, _chain.Contexts);
         options.Priors.Transitions.RequireFit(nameof(Priors.Transitions), _chain.Contexts, _chain.States);
+        Constrain(options);
         SufficientStatistics counts = CreateStatistics();
         AddCounts(data, counts, skipGaps: true, cancellation);
         ParameterRules.Require(
@@ -106,13 +140,9 @@ internal sealed class ChainTrainer(ChainTables before) : IEmModel<Dataset<int>>
     private FitResult FitByCounting(
         Dataset<int> data, SufficientStatistics counts, FitOptions options, CancellationToken cancellation)
     {
-        double start = counts.LogLikelihood + LogPrior(options), logLikelihood = 0;
+        double start = counts.LogLikelihood + LogPrior(options);
         Estimate(counts.Sums, options);
-        for (int cell = 0; cell < _chain.Values.Length; cell++)
-        {
-            logLikelihood += Distribution.TimesLog(counts.Sums[cell], _chain.Values[cell]);
-        }
-
+        double logLikelihood = Distribution.LogLikelihood(counts.Sums, _chain.Values);
         if (double.IsNegativeInfinity(logLikelihood))
         {
             // A frozen zero rules out a sequence, and this throws to say which.
@@ -122,8 +152,11 @@ internal sealed class ChainTrainer(ChainTables before) : IEmModel<Dataset<int>>
         Result = _chain;
         double objective = logLikelihood + LogPrior(options);
         options.Progress?.Report(new FitProgress { Iteration = 1, LogLikelihood = logLikelihood, Objective = objective });
-        return new FitResult(
-            logLikelihood, 1, StopReason.Converged, [start, objective], CountFreeParameters(options.Frozen), counts.Observations);
+        long free = CountFreeParameters(options.NotFree);
+        return new FitResult(logLikelihood, 1, StopReason.Converged, [start, objective], free, counts.Observations)
+        {
+            Warnings = Diagnose(data, counts, options),
+        };
     }
 
     /// <summary>Takes the frequencies of some counts, with a little more in each cell so that any gap can be bridged.</summary>
@@ -150,11 +183,27 @@ internal sealed class ChainTrainer(ChainTables before) : IEmModel<Dataset<int>>
             }
         }
 
+        Absorbed(options)?.Absorb(_chain);
+        Constrain(options);
         _chain.Refresh();
     }
 
+    /// <summary>At order 0 there is one context, so any start is stationary.</summary>
+    private bool IsStationary(FitOptions options) => options.IsStationary && _chain.Order > 0;
+
+    private DeadEnds? Absorbed(FitOptions options) =>
+        options.AbsorbDeadEnds && options.Updates(ParameterGroups.Transitions) ? deadEnds : null;
+
     private void Estimate(ReadOnlySpan<double> counts, FitOptions options)
     {
+        if (IsStationary(options))
+        {
+            StationaryStart.Maximize(
+                Structure, counts[.._chain.States], counts[_chain.States..], _chain.Initial, _chain.Transitions, options);
+            _chain.Refresh();
+            return;
+        }
+
         if (options.Updates(ParameterGroups.Initial))
         {
             Distribution.RowsFromCounts(counts, _chain.Initial, _chain.Contexts, options.Priors.Initial);
@@ -165,6 +214,7 @@ internal sealed class ChainTrainer(ChainTables before) : IEmModel<Dataset<int>>
             Distribution.RowsFromCounts(counts[_chain.Contexts..], _chain.Transitions, _chain.States, options.Priors.Transitions);
         }
 
+        Absorbed(options)?.Absorb(_chain);
         _chain.Refresh();
     }
 

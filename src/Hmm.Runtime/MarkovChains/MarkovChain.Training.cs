@@ -17,7 +17,7 @@ public sealed unsafe partial class MarkovChain : IValueCheck<int>
         using var offsets = Scratch.Of<long>(sequences.Count + 1L);
         var data = new Dataset<int>(sequences, this, (long*)offsets.Pointer);
         data.RequireTrainable(learnsTransitions: false);
-        _tables = NewTrainer().FirstStart(data, HasParameters ? options : options with { Frozen = ParameterGroups.None });
+        _tables = NewTrainer(data).FirstStart(data, HasParameters ? options : options with { Frozen = ParameterGroups.None });
     }
 
     /// <inheritdoc cref="Initialize(SequenceBatch{int}, FitOptions?)"/>
@@ -37,8 +37,9 @@ public sealed unsafe partial class MarkovChain : IValueCheck<int>
     /// <param name="cancellationToken">Stops training. The chain then holds the last completed iteration.</param>
     /// <returns>The log-likelihood reached, with the information criteria that compare orders.</returns>
     /// <remarks>
-    /// A context that nothing follows keeps its row, which in a new chain is uniform. Counting is one iteration. If states are
-    /// missing, or a sequence is shorter than the order, the counts start EM, which runs as the options say.
+    /// A context that nothing follows keeps its row, which in a new chain is uniform; but see
+    /// <see cref="FitOptions.AbsorbDeadEnds"/>. Counting is one iteration. If states are missing, or a sequence is shorter than
+    /// the order, the counts start EM, which runs as the options say.
     /// </remarks>
     /// <exception cref="ImpossibleSequenceException">The frozen parameters give a sequence probability 0.</exception>
     public FitResult Fit(SequenceBatch<int> sequences, FitOptions? options = null, CancellationToken cancellationToken = default)
@@ -47,7 +48,7 @@ public sealed unsafe partial class MarkovChain : IValueCheck<int>
         using var offsets = Scratch.Of<long>(sequences.Count + 1L);
         var data = new Dataset<int>(sequences, this, (long*)offsets.Pointer);
         data.RequireTrainable(learnsTransitions: States > 1 && Order > 0 && options.Updates(ParameterGroups.Transitions));
-        ChainTrainer trainer = NewTrainer();
+        ChainTrainer trainer = NewTrainer(data);
         try
         {
             return trainer.Fit(data, options, cancellationToken);
@@ -78,5 +79,6 @@ public sealed unsafe partial class MarkovChain : IValueCheck<int>
 
     void IValueCheck<int>.Validate(ReadOnlySpan<int> values, int sequence) => Check(values, sequence, "sequences");
 
-    private ChainTrainer NewTrainer() => new(_tables ?? ChainTables.Uniform(States, Order));
+    private ChainTrainer NewTrainer(in Dataset<int> data) =>
+        new(_tables ?? ChainTables.Uniform(States, Order), Order > 0 ? new DeadEnds(data, States) : null, StateNames);
 }

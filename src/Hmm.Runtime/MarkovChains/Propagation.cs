@@ -1,4 +1,3 @@
-using System.Numerics;
 using Hmm.Core;
 using Hmm.Training;
 
@@ -55,31 +54,12 @@ internal static unsafe class Propagation
         next.Clear();
         for (int context = 0; context < belief.Length; context++)
         {
-            AddScaled(chain.Row(context), belief[context], next.Slice(context * chain.States % chain.Contexts, chain.States));
+            Distribution.AddScaled(
+                chain.Row(context), belief[context], next.Slice(context * chain.States % chain.Contexts, chain.States));
         }
 
         // Rows may miss a sum of 1 by 1e-9, which would compound.
         Distribution.FromCounts(next, next);
-    }
-
-    /// <summary>sums += factor × values.</summary>
-    public static void AddScaled(ReadOnlySpan<double> values, double factor, Span<double> sums)
-    {
-        if (factor == 0)
-        {
-            return;
-        }
-
-        int i = 0;
-        for (; i <= values.Length - Vector<double>.Count; i += Vector<double>.Count)
-        {
-            (Vector.Create<double>(sums[i..]) + (Vector.Create(values[i..]) * factor)).CopyTo(sums[i..]);
-        }
-
-        for (; i < values.Length; i++)
-        {
-            sums[i] += values[i] * factor;
-        }
     }
 
     /// <summary>The latest time at which the whole context is known; less than k if there is none.</summary>
@@ -174,7 +154,7 @@ internal static unsafe class Propagation
             product.Clear();
             for (int i = 0; i < n; i++)
             {
-                AddScaled(matrix.Slice(i * n, n), rows[start + i], product);
+                Distribution.AddScaled(matrix.Slice(i * n, n), rows[start + i], product);
             }
 
             Distribution.FromCounts(product, product);

@@ -1,5 +1,5 @@
-using Hmm.Core;
 using Hmm.Training;
+using Hmm.Transitions;
 
 namespace Hmm.MarkovChains;
 
@@ -9,9 +9,6 @@ internal static class StationarySolver
     /// <summary>Elimination takes n³/3 operations. Above this size, iteration is tried first.</summary>
     private const int QuickToEliminate = 1024;
     private const int MostToEliminate = 8192;
-
-    /// <summary>A product below this may have lost digits, or be about to.</summary>
-    private const double Tiny = 1e-290;
     private const double Tolerance = 1e-12;
 
     /// <summary>Returns the probability of each context.</summary>
@@ -30,20 +27,19 @@ internal static class StationarySolver
                 + $"where at most {MostToEliminate} can be solved for directly. Use a lower order, or larger pseudo-counts.");
         }
 
-        double[] ratios = Eliminate(Dense(chain, members, chain.Transitions), n)
-            ?? EliminateInLogs(Dense(chain, members, chain.LogTransitions, double.NegativeInfinity), n);
-        double[] logs = Substitute(ratios, n);
+        double[] shares = StateReduction.Stationary(() => Dense(chain, members), n);
         var stationary = new double[chain.Contexts];
         for (int i = 0; i < n; i++)
         {
-            stationary[members[i]] = Math.Exp(logs[i]);
+            stationary[members[i]] = shares[i];
         }
 
         return stationary;
     }
 
-    private static double[] Dense(ChainTables chain, int[] members, ReadOnlySpan<double> words, double zero = 0)
+    private static double[] Dense(ChainTables chain, int[] members)
     {
+        ReadOnlySpan<double> words = chain.Transitions;
         int n = members.Length;
         int[] place = new int[chain.Contexts];
         for (int i = 0; i < n; i++)
@@ -52,12 +48,11 @@ internal static class StationarySolver
         }
 
         double[] matrix = new double[n * n];
-        Array.Fill(matrix, zero);
         for (int i = 0; i < n; i++)
         {
             for (int word = members[i] * chain.States; word < (members[i] + 1) * chain.States; word++)
             {
-                if (words[word] != zero)
+                if (words[word] != 0)
                 {
                     matrix[(i * n) + place[word % chain.Contexts]] = words[word];
                 }
@@ -65,87 +60,6 @@ internal static class StationarySolver
         }
 
         return matrix;
-    }
-
-    /// <summary>
-    /// The state reduction of Grassmann, Taksar and Heyman: the last state is cut out, and the paths through it are added to the
-    /// others. The chance of leaving a state is summed from its row and never taken as 1 − P(stay), so nothing cancels, however
-    /// weakly the parts of the chain are coupled.
-    /// </summary>
-    /// <returns>Above the diagonal, ln(P(i → k) / P(k → below k)) as of k's removal; or nothing, on underflow.</returns>
-    private static double[]? Eliminate(double[] p, int n)
-    {
-        for (int k = n - 1; k > 0; k--)
-        {
-            Span<double> exits = p.AsSpan(k * n, k);
-            double leave = Distribution.FromCounts(exits, exits), least = 1;
-            foreach (double exit in exits)
-            {
-                least = exit > 0 ? Math.Min(least, exit) : least;
-            }
-
-            for (int i = 0; i < k; i++)
-            {
-                double enter = p[(i * n) + k];
-                if (enter > 0)
-                {
-                    if (enter * least < Tiny)
-                    {
-                        return null;
-                    }
-
-                    Propagation.AddScaled(exits, enter, p.AsSpan(i * n, k));
-                }
-
-                p[(i * n) + k] = Math.Log(enter) - Math.Log(leave);
-            }
-        }
-
-        return p;
-    }
-
-    /// <summary><see cref="Eliminate"/> on logarithms, for paths too unlikely for a double.</summary>
-    private static double[] EliminateInLogs(double[] p, int n)
-    {
-        for (int k = n - 1; k > 0; k--)
-        {
-            double leave = LogRows.Normalize(p.AsSpan(k * n, k));
-            for (int i = 0; i < k; i++)
-            {
-                double enter = p[(i * n) + k];
-                if (double.IsFinite(enter))
-                {
-                    for (int j = 0; j < k; j++)
-                    {
-                        p[(i * n) + j] = LogRows.Sum(p[(i * n) + j], enter + p[(k * n) + j]);
-                    }
-                }
-
-                p[(i * n) + k] = enter - leave;
-            }
-        }
-
-        return p;
-    }
-
-    /// <summary>
-    /// Back substitution, by π(k) P(k → below k) = Σ π(i) P(i → k). It is in logarithms, since the ratio of two states'
-    /// probabilities can be beyond the range of a double.
-    /// </summary>
-    private static double[] Substitute(double[] ratios, int n)
-    {
-        double[] logs = new double[n];
-        for (int k = 1; k < n; k++)
-        {
-            logs[k] = double.NegativeInfinity;
-            for (int i = 0; i < k; i++)
-            {
-                logs[k] = LogRows.Sum(logs[k], logs[i] + ratios[(i * n) + k]);
-            }
-        }
-
-        LogRows.Normalize(logs);
-        return logs;
     }
 
     /// <summary>
@@ -175,7 +89,7 @@ internal static class StationarySolver
         {
             Propagation.Step(chain, belief, next);
             double moved = Distance(belief, next);
-            Propagation.AddScaled(next, 1, belief);
+            Distribution.AddScaled(next, 1, belief);
             Distribution.FromCounts(belief, belief);
             return moved;
         }

@@ -43,6 +43,7 @@ public abstract unsafe partial class HiddenMarkovModel<T> : IEmModel<SequenceBat
         options ??= FitOptions.Default;
         RequireReady(statistics);
         RequireFit(options.Priors);
+        StationaryStart.Require(Chain.Structure, Chain.Transitions, options);
         int chain = ChainEstimator.Length(States);
         statistics.RequireUsable(chain + Emission.Family.Counts, nameof(statistics));
         if (!ChainEstimator.Respects(Chain.Structure, statistics.Values))
@@ -78,6 +79,8 @@ public abstract unsafe partial class HiddenMarkovModel<T> : IEmModel<SequenceBat
         using Scratch offsets = OffsetsFor(data);
         return Score(CreateContext(data, offsets), threads, cancellationToken);
     }
+
+    void IEmModel<SequenceBatch<T>>.Constrain(FitOptions options) => Constrain(options);
 
     double IEmModel<SequenceBatch<T>>.LogPrior(FitOptions options) => LogPrior(options);
 
@@ -134,6 +137,8 @@ public abstract unsafe partial class HiddenMarkovModel<T> : IEmModel<SequenceBat
         {
             StartAtRandom(context, options, start, random);
         }
+
+        Constrain(options);
     }
 
     private void StartAtRandom(in InferenceContext<T> context, FitOptions options, int start, Random random)
@@ -219,6 +224,8 @@ public abstract unsafe partial class HiddenMarkovModel<T> : IEmModel<SequenceBat
 
         public void Initialize(InferenceContext<T> data, FitOptions options, int start, Random random) =>
             _model.Initialize(data, options, start, random);
+
+        public void Constrain(FitOptions options) => _model.Constrain(options);
 
         public SufficientStatistics CreateStatistics() => _model.CreateStatistics();
 

@@ -1,6 +1,7 @@
 using Hmm.Core;
 using Hmm.Data;
 using Hmm.Inference;
+using Hmm.Transitions;
 
 namespace Hmm;
 
@@ -60,6 +61,10 @@ public abstract unsafe partial class HiddenMarkovModel<T>
     /// <param name="options">How to train.</param>
     /// <param name="cancellationToken">Stops training. The model then holds the last completed iteration.</param>
     /// <returns>The result, whose log-likelihood is that of the data and the known states together.</returns>
+    /// <remarks>
+    /// If every state is known, the data is counted in one iteration, and the stopping rules and restarts do not apply. Mixtures,
+    /// custom families and correlated Gaussians with partly missing steps still need EM.
+    /// </remarks>
     /// <exception cref="ImpossibleSequenceException">
     /// Structural zeros or frozen parameters give a sequence and its states probability 0.
     /// </exception>
@@ -142,6 +147,15 @@ public abstract unsafe partial class HiddenMarkovModel<T>
         return Em.FitOnline(this, batches.SkipWhile(IsBlank), options, cancellationToken);
     }
 
+    private void Constrain(FitOptions options)
+    {
+        StationaryStart.Require(Chain.Structure, HasParameters ? Chain.Transitions : [], options);
+        if (HasParameters)
+        {
+            ChainEstimator.Constrain(Chain, options);
+        }
+    }
+
     private void RequireTrainable(in InferenceContext<T> context, bool learnsTransitions)
     {
         context.Data.RequireTrainable(learnsTransitions);
@@ -162,6 +176,13 @@ public abstract unsafe partial class HiddenMarkovModel<T>
         options ??= FitOptions.Default;
         RequireFit(options.Priors);
         RequireTrainable(context, (States > 1 || HasEndState) && options.Updates(ParameterGroups.Transitions));
+        InferenceContext<T> training = ForTraining(context, threads: 1, cancellation);
+        if (context.Labels is not null && options.MaxIterations > 0 && LabelCounting<T>.Suffices(training)
+            && FitByCounting(training, options) is { } counted)
+        {
+            return counted;
+        }
+
         return Em.Fit(new EmAdapter(this, hasLabels: context.Labels is not null), context, options, cancellation);
     }
 }

@@ -1,3 +1,7 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using Hmm.Core;
+
 namespace Hmm.Training;
 
 /// <summary>Estimates of a discrete distribution.</summary>
@@ -25,6 +29,51 @@ internal static class Distribution
         return sum;
     }
 
+    /// <summary>sums += factor × values.</summary>
+    public static void AddScaled(ReadOnlySpan<double> values, double factor, Span<double> sums)
+    {
+        if (factor == 0)
+        {
+            return;
+        }
+
+        int i = 0;
+        for (; i <= values.Length - Vector<double>.Count; i += Vector<double>.Count)
+        {
+            (Vector.Create<double>(sums[i..]) + (Vector.Create(values[i..]) * factor)).CopyTo(sums[i..]);
+        }
+
+        for (; i < values.Length; i++)
+        {
+            sums[i] += values[i] * factor;
+        }
+    }
+
+    /// <summary>Σ count × ln(probability), over the outcomes that have a count.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public static double LogLikelihood(ReadOnlySpan<double> counts, ReadOnlySpan<double> probabilities)
+    {
+        // Counts may be scattered over a large table, so their cells are listed first, without a branch to mispredict.
+        Span<int> counted = stackalloc int[256];
+        double total = 0;
+        for (int first = 0; first < counts.Length; first += counted.Length)
+        {
+            int found = 0, end = Math.Min(counts.Length, first + counted.Length);
+            for (int i = first; i < end; i++)
+            {
+                counted[found] = i;
+                found += BitConverter.DoubleToInt64Bits(counts[i]) != 0 ? 1 : 0;
+            }
+
+            foreach (int i in counted[..found])
+            {
+                total += TimesLog(counts[i], probabilities[i]);
+            }
+        }
+
+        return total;
+    }
+
     /// <summary>The lowest index of the largest value.</summary>
     public static int Mode(ReadOnlySpan<double> values)
     {
@@ -43,13 +92,15 @@ internal static class Distribution
     /// <param name="rest">The count of one more outcome, which is stored elsewhere.</param>
     /// <param name="prior">What to add to the counts.</param>
     /// <returns>The total that was divided by, or 0 if nothing changed.</returns>
+    [MethodImpl(Lanes.Hot)]
     public static double FromCounts(
         ReadOnlySpan<double> counts, Span<double> probabilities, double rest = 0, PseudoCounts prior = default)
     {
         double total = rest;
+        bool isFlat = prior.IsFlat(out double each);
         for (int i = 0; i < counts.Length; i++)
         {
-            total += counts[i] + prior[i];
+            total += counts[i] + (isFlat ? each : prior[i]);
         }
 
         if (!(total > 0 && double.IsFinite(total)))
@@ -57,7 +108,13 @@ internal static class Distribution
             return 0;
         }
 
-        for (int i = 0; i < counts.Length; i++)
+        int done = isFlat ? counts.Length - (counts.Length % Vector<double>.Count) : 0;
+        for (int i = 0; i < done; i += Vector<double>.Count)
+        {
+            ((Vector.Create(counts[i..]) + Vector.Create(each)) / Vector.Create(total)).CopyTo(probabilities[i..]);
+        }
+
+        for (int i = done; i < counts.Length; i++)
         {
             probabilities[i] = (counts[i] + prior[i]) / total;
         }
@@ -75,6 +132,7 @@ internal static class Distribution
     }
 
     /// <summary>The log-density of a Dirichlet prior, up to a constant.</summary>
+    [MethodImpl(Lanes.Hot)]
     public static double LogPrior(ReadOnlySpan<double> probabilities, PseudoCounts prior)
     {
         if (prior.IsNone)
@@ -82,8 +140,15 @@ internal static class Distribution
             return 0;
         }
 
-        double total = 0;
-        for (int i = 0; i < probabilities.Length; i++)
+        int done = prior.IsFlat(out double each) ? probabilities.Length - (probabilities.Length % Vector<double>.Count) : 0;
+        Vector<double> logs = default;
+        for (int i = 0; i < done; i += Vector<double>.Count)
+        {
+            logs += Vector.Log(Vector.Create(probabilities[i..]));
+        }
+
+        double total = each * Vector.Sum(logs);
+        for (int i = done; i < probabilities.Length; i++)
         {
             total += TimesLog(prior[i], probabilities[i]);
         }
@@ -104,4 +169,11 @@ internal readonly struct PseudoCounts(PriorValues values, int first = 0, bool[]?
     public bool IsNone => values.IsZero;
 
     public double this[int i] => IsNone || exists?[first + i] == false ? 0 : values[first + i];
+
+    /// <summary>Whether every cell has the same pseudo-count.</summary>
+    public bool IsFlat(out double each)
+    {
+        each = values[0];
+        return IsNone || (values.Count == 1 && each > 0 && exists is null);
+    }
 }

@@ -26,6 +26,7 @@ public static class Em
         ArgumentNullException.ThrowIfNull(model);
         options ??= FitOptions.Default;
         cancellationToken.ThrowIfCancellationRequested();
+        model.Constrain(options);
         if (!model.HasParameters)
         {
             Initialize(model, data, options with { Cancellation = cancellationToken });
@@ -64,6 +65,7 @@ public static class Em
         ArgumentNullException.ThrowIfNull(model);
         ArgumentNullException.ThrowIfNull(batches);
         options ??= FitOptions.Default;
+        model.Constrain(options);
         SufficientStatistics average = model.CreateStatistics(), fresh = model.CreateStatistics();
         SufficientStatistics scaled = model.CreateStatistics();
         List<double> objectives = [];
@@ -115,7 +117,7 @@ public static class Em
                 new FitProgress { Iteration = objectives.Count, LogLikelihood = reached, Objective = reached });
         }
 
-        long free = model.CountFreeParameters(options.Frozen);
+        long free = model.CountFreeParameters(options.NotFree);
         return objectives.Count == 0
             ? throw new ArgumentException("There is nothing to train on: no batch has an observation.", nameof(batches))
             : new FitResult(objectives[^1], objectives.Count, StopReason.EndOfData, objectives, free, last);
@@ -130,6 +132,7 @@ public static class Em
     {
         ArgumentNullException.ThrowIfNull(model);
         options ??= FitOptions.Default;
+        model.Constrain(options);
 
         // A model without parameters has nothing to freeze yet.
         options = model.HasParameters ? options : options with { Frozen = ParameterGroups.None };

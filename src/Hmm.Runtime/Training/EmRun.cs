@@ -69,7 +69,7 @@ internal sealed class EmRun<TData>(IEmModel<TData> model, TData data, FitOptions
         _objectives.Count - 1,
         _stop!.Value,
         _objectives,
-        model.CountFreeParameters(options.Frozen),
+        model.CountFreeParameters(options.NotFree),
         Statistics.Observations);
 
     private void Begin(int threads, CancellationToken cancellation)

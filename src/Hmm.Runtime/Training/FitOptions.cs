@@ -29,6 +29,21 @@ public sealed record FitOptions
     /// <summary>Gets the parameters that are left bit for bit as they are.</summary>
     public ParameterGroups Frozen { get; init; }
 
+    /// <summary>Gets whether the distribution of the first state is learnt, as by default, or is the stationary one.</summary>
+    public InitialDistribution Initial
+    {
+        get;
+        init => field = Enum.IsDefined(value)
+            ? value
+            : throw new ArgumentOutOfRangeException(nameof(Initial), value, "Initial must be Learned or Stationary.");
+    }
+
+    /// <summary>
+    /// Gets whether a <c>MarkovChain</c> stays for ever in a state that its data reaches and never leaves, whatever the
+    /// priors. Other models ignore it: an HMM whose sequences end has an end state instead.
+    /// </summary>
+    public bool AbsorbDeadEnds { get; init; }
+
     /// <summary>Gets the most threads to use; by default, or if it is -1, all cores. The result does not depend on it.</summary>
     public int MaxDegreeOfParallelism
     {
@@ -66,11 +81,24 @@ public sealed record FitOptions
     /// <summary>Stops the search for a start. <see cref="IEmModel{TData}.Initialize"/> takes no token of its own.</summary>
     internal CancellationToken Cancellation { get; init; }
 
+    internal bool IsStationary => Initial == InitialDistribution.Stationary;
+
+    /// <summary>The groups that are no free parameters: the frozen ones, and a start that follows from the transitions.</summary>
+    internal ParameterGroups NotFree => IsStationary ? Frozen | ParameterGroups.Initial : Frozen;
+
     internal static double NotNegative(double value, string name) => value >= 0 && double.IsFinite(value)
         ? value
         : throw new ArgumentOutOfRangeException(name, value, $"{name} must be finite and not negative.");
 
     internal bool Updates(ParameterGroups group) => (Frozen & group) == 0;
+
+    internal void RequireLearnedStart()
+    {
+        if (IsStationary)
+        {
+            throw new ArgumentException("FitOptions.Initial cannot be Stationary: this kind of model only learns its start.");
+        }
+    }
 
     private static double InRange(double value, int least, int most, string name) => value >= least && value <= most
         ? value

@@ -17,6 +17,9 @@ public enum FitWarningKind
 
     /// <summary>Training stopped before it had converged.</summary>
     NotConverged,
+
+    /// <summary>Nothing follows a state of a Markov chain in the data, yet the chain goes on from it.</summary>
+    DeadEnd,
 }
 
 /// <summary>A reason to doubt a fit.</summary>

@@ -15,6 +15,14 @@ public interface IEmModel<TData>
     /// <param name="random">Seeded from the options and the start.</param>
     void Initialize(TData data, FitOptions options, int start, Random random);
 
+    /// <summary>
+    /// Makes the parameters, if there are any, meet <see cref="FitOptions.Initial"/>. Training calls it before all else, and
+    /// <see cref="Initialize"/> and <see cref="Maximize"/> must then keep to it.
+    /// </summary>
+    /// <param name="options">How the model is trained.</param>
+    /// <exception cref="ArgumentException">The model cannot have that start, as by default a stationary one.</exception>
+    void Constrain(FitOptions options) => options.RequireLearnedStart();
+
     /// <summary>Creates empty statistics.</summary>
     /// <returns>Statistics for any model of this shape.</returns>
     SufficientStatistics CreateStatistics();

@@ -18,6 +18,14 @@ internal static class ChainEstimator
     public static void Maximize(HiddenChain chain, ReadOnlySpan<double> counts, FitOptions options)
     {
         (int states, ChainStructure structure, Priors priors) = (chain.States, chain.Structure, options.Priors);
+        if (options.IsStationary)
+        {
+            StationaryStart.Maximize(
+                structure, counts[..states], counts[(2 * states)..Length(states)], chain.Initial, chain.Transitions, options);
+            chain.Refresh();
+            return;
+        }
+
         if (options.Updates(ParameterGroups.Initial))
         {
             var prior = new PseudoCounts(priors.Initial, 0, structure.Initial);
@@ -33,6 +41,16 @@ internal static class ChainEstimator
         }
 
         chain.Refresh();
+    }
+
+    /// <summary>Makes the start stationary, if the options ask for that.</summary>
+    public static void Constrain(HiddenChain chain, FitOptions options)
+    {
+        if (options.IsStationary)
+        {
+            StationaryStart.Impose(chain.Structure, chain.Initial, chain.Transitions);
+            chain.Refresh();
+        }
     }
 
     public static double LogPrior(HiddenChain chain, FitOptions options)

@@ -24,6 +24,24 @@ public sealed class RefitTests(TestCluster cluster)
     }
 
     [Fact(Timeout = Bounded.Milliseconds)]
+    public async Task A_stationary_start_is_that_of_a_local_fit()
+    {
+        int[][][] data = [[[0, 1, 2, 0, 0, 1]], [[2, 2, 3, 0, 1]]];
+        var (model, blank) = (new Dice(), new Dice());
+        model.Initialize(data[0]);
+        var local = (Dice)model.Clone();
+        FitOptions options = Seeded.Iterations(5) with { Initial = InitialDistribution.Stationary };
+
+        FitResult remote = await cluster.Client.FitAsync(model, cluster.Add(data).Keys, options);
+        await cluster.Client.FitAsync(blank, cluster.Add(data).Keys, options with { MaxIterations = 0, Restarts = 1 });
+
+        FitResult expected = local.Fit(data.SelectMany(shard => shard).ToArray(), options);
+        Assert.Equal(expected.FreeParameters, remote.FreeParameters);
+        Assert.All(expected.Objectives.Zip(remote.Objectives), pair => Assert.Equal(pair.First, pair.Second, 1e-6));
+        Assert.Equal(blank.ToMarkovChain().Stationary()[0], blank.Initial[0], 1e-12);
+    }
+
+    [Fact(Timeout = Bounded.Milliseconds)]
     public async Task The_floor_holds_when_every_state_collapses()
     {
         double[] levels = [.. Enumerable.Range(0, 100).Select(t => (double)(t / 10 % 2))];

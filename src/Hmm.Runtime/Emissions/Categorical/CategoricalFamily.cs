@@ -79,6 +79,32 @@ internal sealed class CategoricalFamily : Family
         return rows;
     }
 
+    public override bool HasClosedForm(bool hasGaps) => true;
+
+    /// <summary>Gives each state that has no counts the frequencies of all states, with half a count for each symbol.</summary>
+    public void StartStatesWithoutCounts(ReadOnlySpan<double> counts)
+    {
+        double[]? pooled = null;
+        for (int state = 0; state < Count; state++)
+        {
+            if (counts.Slice(state * Symbols, Symbols).ContainsAnyExcept(0.0))
+            {
+                continue;
+            }
+
+            if (pooled is null)
+            {
+                pooled = new double[Symbols];
+                for (int other = 0; other < Count; other++)
+                {
+                    Distribution.AddScaled(counts.Slice(other * Symbols, Symbols), 1, pooled);
+                }
+            }
+
+            Distribution.FromCounts(pooled, Probabilities[state], prior: new PseudoCounts(0.5));
+        }
+    }
+
     public override double LogPrior(FitOptions options) => options.Updates(ParameterGroups.Emissions)
         ? Distribution.LogPrior(Probabilities.Values, new PseudoCounts(options.Priors.Emissions))
         : 0;

@@ -22,26 +22,38 @@ internal sealed unsafe class SymbolTable(int states, int symbols)
     public bool UsesPermutes(int lanes) => Avx512F.IsSupported && lanes == Lanes.Most && symbols <= PermuteEntries;
 
     /// <summary>Fills the table from N×M probabilities, or with their logarithms.</summary>
+    [MethodImpl(Lanes.Hot)]
     public void Fill(ReadOnlySpan<double> probabilities, bool logs)
     {
-        int pitch = Lanes.Pad(states);
+        // A few symbols at a time, so that the rows being written stay in the cache.
+        const int Run = 64;
+        nint pitch = Lanes.Pad(states);
+        double* table = _bySymbol.Pointer;
+        for (int first = 0; first < symbols; first += Run)
+        {
+            for (int j = 0; j < states; j++)
+            {
+                double* cell = table + (first * pitch) + j;
+                foreach (double probability in probabilities.Slice((j * symbols) + first, Math.Min(Run, symbols - first)))
+                {
+                    *cell = logs ? Math.Log(probability) : probability;
+                    cell += pitch;
+                }
+            }
+        }
+
         _missing = logs ? 0 : 1;
+        new Span<double>(table + (symbols * pitch), states).Fill(_missing);
+        if (symbols > PermuteEntries)
+        {
+            return;
+        }
+
         for (int j = 0; j < states; j++)
         {
-            for (int x = 0; x <= symbols; x++)
+            for (int x = 0; x < Math.Min(symbols + 1, PermuteEntries); x++)
             {
-                double value = _missing;
-                if (x < symbols)
-                {
-                    double probability = probabilities[(j * symbols) + x];
-                    value = logs ? Math.Log(probability) : probability;
-                }
-
-                _bySymbol.Pointer[(x * pitch) + j] = value;
-                if (symbols <= PermuteEntries && x < PermuteEntries)
-                {
-                    _byState.Pointer[(j * PermuteEntries) + x] = value;
-                }
+                _byState.Pointer[(j * PermuteEntries) + x] = table[(x * pitch) + j];
             }
         }
     }

@@ -57,6 +57,8 @@ internal abstract unsafe class CountDensity<TLanes> : Density<TLanes>
         Refresh();
     }
 
+    public sealed override bool HasClosedForm(bool hasGaps) => true;
+
     public sealed override void AddOwnStatistics(Span<double> statistics, double weight)
     {
         for (int cell = 0; cell < Values.Length; cell++)

@@ -128,6 +128,21 @@ internal abstract unsafe class Density(FamilyRecipe recipe) : Family(recipe)
     public override IEnumerable<string> Describe(int index, IReadOnlyList<string>? symbolNames) =>
         Tables.Take(1).Select(table => $"{table.Name}: {ShortText.Numbers(table[index])}");
 
+    /// <summary>Sets every distribution to fit the whole of a sample.</summary>
+    public void StartAlike(PointSample sample, FitOptions options)
+    {
+        Reset(sample, options);
+        double[] statistics = new double[Layout.Length];
+        int count = Tiles.For(sample.Count), stride = Count * Lanes.Widest;
+        using Scratch tiles = Scratch.Of<double>((long)count * Tiles.Length(Dimensions)), ones = Scratch.Of<double>(stride);
+        new Span<double>(ones.Pointer, stride).Fill(1);
+        Tiles.Load<double>(this, (double*)tiles.Pointer, sample.Values);
+        Accumulate((double*)tiles.Pointer, count, (double*)ones.Pointer, stride: 0, statistics);
+
+        // Gaussians have the sample's moments already. Half a count keeps possible what it happens to lack.
+        Maximize(statistics, new FitOptions { Frozen = ParameterGroups.EmissionNoise, Priors = new Priors { Emissions = 0.5 } });
+    }
+
     /// <summary>Replaces the parameters of every distribution with ones that suit the sample as a whole.</summary>
     protected virtual void Reset(PointSample sample, FitOptions options)
     {

@@ -50,6 +50,8 @@ internal abstract unsafe class Gaussians<TLanes> : Density<TLanes>
         Refresh();
     }
 
+    public sealed override bool HasClosedForm(bool hasGaps) => !hasGaps || Blocks.Size == 1;
+
     public sealed override void AddOwnStatistics(Span<double> statistics, double weight)
     {
         var own = new Moments(new double[Moments.Length(Blocks.Size)], Blocks.Size) { Weight = 1 };

@@ -58,6 +58,8 @@ internal sealed unsafe class GivenDensity<TLanes>(FamilyRecipe recipe) : Density
     {
     }
 
+    public override bool HasClosedForm(bool hasGaps) => true;
+
     public override long FreeParameters(ParameterGroups frozen) => 0;
 
     public override void Sample(int index, Random random, Span<double> observation) => throw NoDistribution();
