@@ -26,6 +26,7 @@ public static class Em
         ArgumentNullException.ThrowIfNull(model);
         options ??= FitOptions.Default;
         cancellationToken.ThrowIfCancellationRequested();
+        model.Constrain(options);
         if (!model.HasParameters)
         {
             Initialize(model, data, options with { Cancellation = cancellationToken });
@@ -64,6 +65,7 @@ public static class Em
         ArgumentNullException.ThrowIfNull(model);
         ArgumentNullException.ThrowIfNull(batches);
         options ??= FitOptions.Default;
+        model.Constrain(options);
         SufficientStatistics average = model.CreateStatistics(), fresh = model.CreateStatistics();
         SufficientStatistics scaled = model.CreateStatistics();
         List<double> objectives = [];
@@ -120,7 +122,7 @@ public static class Em
             throw new ArgumentException("There is nothing to train on: no batch has an observation.", nameof(batches));
         }
 
-        long free = model.CountFreeParameters(options.Frozen);
+        long free = model.CountFreeParameters(options.NotFree);
         average.Scale(seen / average.Observations);
         return new FitResult(objectives[^1], objectives.Count, StopReason.EndOfData, objectives, free, last)
         {
@@ -137,6 +139,7 @@ public static class Em
     {
         ArgumentNullException.ThrowIfNull(model);
         options ??= FitOptions.Default;
+        model.Constrain(options);
 
         // A model without parameters has nothing to freeze yet.
         options = model.HasParameters ? options : options with { Frozen = ParameterGroups.None };

@@ -23,6 +23,9 @@ public enum FitWarningKind
 
     /// <summary>Real data holds <see cref="Observation.Missing"/>, which was read as a number.</summary>
     MissingMarker,
+
+    /// <summary>Nothing follows a state of a Markov chain in the data, yet the chain goes on from it.</summary>
+    DeadEnd,
 }
 
 /// <summary>A reason to doubt a fit.</summary>
