@@ -74,7 +74,8 @@ public abstract partial class HiddenMarkovModel<T>
 
     /// <summary>Whether the fit took the start from the first steps of the data, in a chain that could start anywhere.</summary>
     private bool LearnsStart(FitOptions options) =>
-        options.Updates(ParameterGroups.Initial) && options.MaxIterations > 0 && !Chain.Structure.NeverGoesBack;
+        options.Updates(ParameterGroups.Initial) && !options.IsStationary && options.MaxIterations > 0
+        && !Chain.Structure.NeverGoesBack;
 
     private Subject SubjectOf(int state) =>
         new(StateNames is null ? Invariant($"state {state}") : $"state '{StateNames[state]}'", state);
