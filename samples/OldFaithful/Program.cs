@@ -13,7 +13,7 @@ return CommandLine.Run(args, "Usage: OldFaithful [--out folder]", Console.Error,
     var (model, _) = Enumerable.Range(1, 4).Select(components =>
     {
         var candidate = new GaussianMixture(components, dimensions: 2);
-        FitResult fit = candidate.Fit(data, new FitOptions { Restarts = 4 });
+        FitResult fit = candidate.Fit(data);
         Console.WriteLine($"K = {components}: log-likelihood {fit.LogLikelihood:F2}, BIC {fit.Bic:F1}");
         return (Model: candidate, fit.Bic);
     }).MinBy(result => result.Bic);

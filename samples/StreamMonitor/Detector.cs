@@ -19,7 +19,7 @@ internal sealed class Detector
     {
         // With a sliver of a count, a change of mode that the history never shows is surprising rather than impossible.
         var model = new Modes();
-        model.Fit(history, new FitOptions { Restarts = 4, Priors = new Priors { Transitions = 1e-6 } });
+        model.Fit(history, new FitOptions { Initial = InitialDistribution.Stationary, Priors = new Priors { Transitions = 1e-6 } });
         _filter = model.CreateFilter();
         double[] surprises = [.. history.Select(reading => Score(reading).Surprise).Where(double.IsFinite).Order()];
         Threshold = surprises[(int)(0.999 * (surprises.Length - 1))] + Margin;

@@ -46,7 +46,8 @@ internal sealed class StartSearch<TData>(SearchProblem<TData> problem, FitOption
             best = rival?.Beats(best, Race<TData>.Tie) == true ? rival : best;
         }
 
-        return best?.Model;
+        // Among collapsed fits, the winner is the one that met the lowest floor. So only its labels are kept.
+        return best?.Collapsed > 0 ? problem.FromLabels(problem.Classify(best.Model, random).Labels, random) : best?.Model;
     }
 
     private bool GoesOn(int failures) =>

@@ -225,7 +225,7 @@ public sealed partial class WarningTests
     [MemberData(nameof(BothPaths))]
     public void The_integer_marker_of_a_gap_is_noticed_in_real_data(Origin origin)
     {
-        double[] clean = Regimes(0, 6), data = [.. clean.Select((x, t) => t % 50 == 7 ? Observation.Missing : x)];
+        double[] clean = Regimes(0, 6), data = [.. clean.Select((x, t) => t % 50 == 7 ? int.MinValue : x)];
 
         Assert.Equal(MissingMarker, BySize(origin, 2).Fit(data).Warnings[0].Kind);
         Assert.Equal(MissingMarker, BySize(origin, 2).FitOnline([.. data.Chunk(200).Select(Batch)]).Warnings[0].Kind);
