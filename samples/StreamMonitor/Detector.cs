@@ -19,7 +19,8 @@ internal sealed class Detector
     {
         // With a sliver of a count, a change of mode that the history never shows is surprising rather than impossible.
         var model = new Modes();
-        model.Fit(history, new FitOptions { Initial = InitialDistribution.Stationary, Priors = new Priors { Transitions = 1e-6 } });
+        var priors = new Priors { Transitions = 1e-6 };
+        model.Fit(history, new FitOptions { Initial = InitialDistribution.Stationary, Priors = priors });
         _filter = model.CreateFilter();
         double[] surprises = [.. history.Select(reading => Score(reading).Surprise).Where(double.IsFinite).Order()];
         Threshold = surprises[(int)(0.999 * (surprises.Length - 1))] + Margin;

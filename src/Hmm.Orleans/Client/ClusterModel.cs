@@ -31,7 +31,7 @@ internal sealed class ClusterModel<T>(
     {
         var request = new ShardRequest(
             Operation.Initialize, type.Name, HasParameters ? type.ToJson(model) : Template(random),
-            new StartOptions(start, options.Seed, options.Frozen, options.CovarianceFloor));
+            StartOptions.From(start, options));
         byte[] file = job.Shards
             .Select(shard => job.RunAsync(shard, request, cancellation).GetAwaiter().GetResult())
             .FirstOrDefault(result => result.Length > 0) ?? throw NoData();

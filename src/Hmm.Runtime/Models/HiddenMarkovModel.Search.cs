@@ -52,12 +52,15 @@ public abstract unsafe partial class HiddenMarkovModel<T>
             HiddenMarkovModel<T> model = template.Clone();
             if (ClassesPerState > 1)
             {
-                labels = Regrouping.Regroup(Sample, labels, ClassesPerState);
+                labels = Renumbering.IntoStates(Sample, labels, ClassesPerState);
                 ((IMixture)model.Emission.Family).InitializeComponents(Sample.Points, labels, random, options);
                 labels = Array.ConvertAll(labels, component => component / ClassesPerState);
             }
             else
             {
+                labels = IsDense(model) || Sample.IsOrdered
+                    ? labels
+                    : Renumbering.IntoGraph(Sample, labels, model.Chain.Structure.Transitions);
                 model.Emission.Family.Initialize(Sample.Points, labels, random, options);
             }
 
@@ -86,13 +89,15 @@ public abstract unsafe partial class HiddenMarkovModel<T>
             ((EmAdapter)model).Model.Emission.Family.CountCollapsed(
                 statistics.Values[ChainEstimator.Length(template.States)..], options);
 
+        private static bool IsDense(HiddenMarkovModel<T> model) => model.Chain.Structure.Edges == model.States * model.States;
+
         private static SearchSample SampleOf(HiddenMarkovModel<T> model, Windows<T> windows)
         {
             (ChainStructure structure, Family family) = (model.Chain.Structure, model.Emission.Family);
             PointSample points = windows.Points();
             int components = model.States * family.Recipe.Shape.Components;
-            bool isDense = structure.Edges == model.States * model.States;
-            int classes = model.States == 1 || (isDense && components <= Regrouping.MostComponents) ? components : model.States;
+            bool byComponent = model.States == 1 || (IsDense(model) && components <= Renumbering.MostClasses);
+            int classes = byComponent ? components : model.States;
             return new SearchSample(points, classes, SearchBudget.IterationCost(family, structure.Edges, points.Count))
             {
                 Symbols = (family as CategoricalFamily)?.Symbols ?? 0,

@@ -31,6 +31,11 @@ internal sealed class Race<TData>(SearchProblem<TData> problem, FitOptions optio
     /// <summary>The iterations of all races so far.</summary>
     public long Iterations { get; private set; }
 
+    /// <summary>
+    /// Whether every class of some entrant has collapsed, as happens if the data has only a few distinct points.
+    /// </summary>
+    public bool HasSeenTotalCollapse { get; private set; }
+
     /// <summary>Returns the best of some starts, run to convergence; <see langword="null"/> if all of them fail.</summary>
     /// <param name="count">The number of starts.</param>
     /// <param name="start">Makes the start of some number, with a source of randomness of its own.</param>
@@ -55,6 +60,7 @@ internal sealed class Race<TData>(SearchProblem<TData> problem, FitOptions optio
         }
 
         Iterations += all.Sum(entrant => IterationsToStart + entrant.Iterations);
+        HasSeenTotalCollapse |= all.Any(entrant => !entrant.HasFailed && entrant.Collapsed >= problem.Sample.Classes);
         return all is [{ HasFailed: false } winner, ..] ? winner : null;
     }
 

@@ -34,7 +34,7 @@ internal sealed class StartSearch<TData>(SearchProblem<TData> problem, FitOption
     /// <summary>The entrants for which half of the rest of the budget is enough.</summary>
     private int Affordable => (int)((SearchBudget.Iterations(_sample.Cost) - _race.Iterations) / IterationsEach / 2);
 
-    /// <summary>Returns the best model that it finds; <see langword="null"/> if none can explain the sample.</summary>
+    /// <summary>Returns the best model that it finds; <see langword="null"/> if plain clusters will do as well.</summary>
     public IEmModel<TData>? FindBest()
     {
         Entrant<TData>? best = _race.FindWinner(Math.Min(Restarts + Divisions, Affordable), Start, StartIterations);
@@ -46,8 +46,13 @@ internal sealed class StartSearch<TData>(SearchProblem<TData> problem, FitOption
             best = rival?.Beats(best, Race<TData>.Tie) == true ? rival : best;
         }
 
-        // Among collapsed fits, the winner is the one that met the lowest floor. So only its labels are kept.
-        return best?.Collapsed > 0 ? problem.FromLabels(problem.Classify(best.Model, random).Labels, random) : best?.Model;
+        if (best is null || best.Collapsed == 0)
+        {
+            return best?.Model;
+        }
+
+        // Among collapsed fits, the winner is the one that met the lowest floor. So at most its labels are worth keeping.
+        return _race.HasSeenTotalCollapse ? null : problem.FromLabels(problem.Classify(best.Model, random).Labels, random);
     }
 
     private bool GoesOn(int failures) =>

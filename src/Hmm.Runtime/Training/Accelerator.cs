@@ -1,3 +1,5 @@
+using System.Diagnostics.CodeAnalysis;
+
 namespace Hmm.Training;
 
 /// <summary>
@@ -54,26 +56,48 @@ internal sealed class Accelerator<TData>(IEmModel<TData> model, TData data, FitO
         return true;
     }
 
+    /// <summary>Whether a jump may have caused an error, as opposed to a fault in reaching the data.</summary>
+    private static bool IsAboutParameters(Exception? error) =>
+        error is ImpossibleSequenceException or ArithmeticException or ArgumentException or InvalidOperationException;
+
     /// <summary>Updates the copy from extrapolated statistics, and once more if the jump overshot in some direction.</summary>
     private bool Reaches(SufficientStatistics statistics, double objective, int threads, CancellationToken cancellation)
+    {
+        for (int update = 0; update < 2 && TryUpdate(statistics, isFirst: update == 0); update++)
+        {
+            try
+            {
+                statistics.Clear();
+                _trial.Expect(data, statistics, threads, cancellation);
+            }
+            catch (Exception error) when (IsAboutParameters(error) || IsAboutParameters(error.InnerException))
+            {
+                return false;
+            }
+
+            double reached = statistics.LogLikelihood + _trial.LogPrior(options);
+            if (reached >= objective && double.IsFinite(reached))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    [MemberNotNullWhen(true, nameof(_trial))]
+    private bool TryUpdate(SufficientStatistics statistics, bool isFirst)
     {
         try
         {
             _trial ??= model.Copy();
-            _trial.CopyFrom(model);
-            for (int update = 0; update < 2; update++)
+            if (isFirst)
             {
-                _trial.Maximize(statistics, options);
-                statistics.Clear();
-                _trial.Expect(data, statistics, threads, cancellation);
-                double reached = statistics.LogLikelihood + _trial.LogPrior(options);
-                if (reached >= objective && double.IsFinite(reached))
-                {
-                    return true;
-                }
+                _trial.CopyFrom(model);
             }
 
-            return false;
+            _trial.Maximize(statistics, options);
+            return true;
         }
         catch (Exception error) when (error is not OperationCanceledException)
         {

@@ -65,8 +65,8 @@ internal sealed class Convergence(FitOptions options)
     }
 
     /// <summary>
-    /// Takes back a verdict of convergence, and tells whether it did. Until the fit is clear of this point, it then converges only
-    /// where its gains vanish in rounding.
+    /// Takes back a verdict of convergence, and tells whether it did. Until the fit is clear of this point, it then converges
+    /// only where its gains vanish in rounding.
     /// </summary>
     public bool TryToLeaveSaddle()
     {

@@ -30,10 +30,11 @@ internal readonly struct Extrapolation(double step)
         {
             for (int k = 0; k < count; k++, at += Moments.Length(dimensions, thin))
             {
-                ApplyToMoments(
-                    new Moments(older[at..], dimensions, thin),
-                    new Moments(old[at..], dimensions, thin),
-                    new Moments(latest[at..], dimensions, thin));
+                var result = new Moments(older[at..], dimensions, thin);
+                if (!ApplyToMoments(result, new(old[at..], dimensions, thin), new(latest[at..], dimensions, thin)))
+                {
+                    return false;
+                }
             }
         }
 
@@ -64,22 +65,27 @@ internal readonly struct Extrapolation(double step)
     private double Combine(double older, double old, double latest) =>
         latest + (_older * (older - latest)) + (_old * (old - latest));
 
-    /// <summary>Moments that would lose nearly all their weight or spread stay as they are.</summary>
-    private void ApplyToMoments(Moments older, Moments old, Moments latest)
+    /// <summary>Moments that would lose most of their weight stay as they are. A jump that speeds up a collapse fails.</summary>
+    private bool ApplyToMoments(Moments older, Moments old, Moments latest)
     {
         older.Scale(_older);
         older.Add(latest, _latest);
         older.Add(old, _old);
-        bool isValid = older.Weight > LeastShare * latest.Weight;
-        for (int i = 0; i < older.Shift.Length && isValid; i++)
-        {
-            isValid = older.Scatter(i, i) / older.Weight >= LeastShare * latest.Scatter(i, i) / latest.Weight;
-        }
-
-        if (!isValid)
+        if (!(older.Weight > LeastShare * latest.Weight))
         {
             latest.CopyTo(older);
+            return true;
         }
+
+        for (int i = 0; i < older.Shift.Length; i++)
+        {
+            if (older.Scatter(i, i) / older.Weight < LeastShare * latest.Scatter(i, i) / latest.Weight)
+            {
+                return false;
+            }
+        }
+
+        return true;
     }
 
     private bool ApplyToRoots(Span<double> older, ReadOnlySpan<double> old, ReadOnlySpan<double> latest, int size)

@@ -63,11 +63,11 @@ public sealed partial class ClustersPageTests : IDisposable
     {
         (string path, int loads) = (Path.Join(_folder.Name, "clicks.hmm.json"), 0);
         await using Node silo = await LoneSilo.StartAsync(hmm => hmm.AddModel<Clicks>()
-            .UseLoader<int>((_, _) => ++loads == 6 ? throw new IOException() : Visits).MemoryBudget = 0);
+            .UseLoader<int>((_, _) => ++loads == 5 ? throw new IOException() : Visits).MemoryBudget = 0);
 
-        // One load gives the start, one evaluates it, and each of the next evaluates an update.
+        // One load gives the start, one evaluates it, and each of the next evaluates an update. The first two are plain.
         var expected = new Clicks();
-        expected.Fit(Visits, Seeded.Iterations(3));
+        expected.Fit(Visits, Seeded.Iterations(2));
         await Assert.ThrowsAsync<ShardException>(() => Examples.ResumeAsync(silo.Client, ["a"], path));
         Assert.Equal(expected.ToJson(), Clicks.Load(path).ToJson());
 

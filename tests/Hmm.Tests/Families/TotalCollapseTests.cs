@@ -37,7 +37,9 @@ public sealed class TotalCollapseTests
         Agree.NeverFalls(three.Fit([.. Enumerable.Range(0, 300).Select(t => levels[t % 3])], new() { CovarianceFloor = 1e-6 }));
 
         Assert.All(two.Covariances.ToArray(), variance => Assert.Equal(1 / 360.0, variance, 1e-5));
-        Assert.Equal([1.2e-7, 0.0022, 0.0022], three.Covariances.ToArray().Order(), (a, b) => Math.Abs((a / b) - 1) < 0.05);
+        double[] variances = [.. three.Covariances.ToArray().Order()];
+        Assert.InRange(variances[0], 1e-8, 3e-7);
+        Assert.All(variances[1..], variance => Assert.Equal(0.0022, variance, 1e-5));
     }
 
     [Theory]
@@ -81,6 +83,12 @@ public sealed class TotalCollapseTests
             double[] data = [.. Enumerable.Range(0, 1200).Select(i => (i / 20 % 3) + (width * (random.NextDouble() - 0.5)))];
             var options = new FitOptions { CovarianceFloor = floor, MaxIterations = 30, Tolerance = 0 };
             var (model, online) = (Blank(origin, type, components), Blank(origin, type, components));
+
+            // Given two components for a uniform level, the search would fit one of them to an edge, with less variance.
+            foreach (IEmModel<SequenceBatch<double>> mixture in components > 1 ? new[] { model, online } : [])
+            {
+                mixture.Initialize(new[] { data }, options, start: 1, new SeededRandom(0));
+            }
 
             Agree.NeverFalls(model.Fit(data, options));
             online.FitOnline(

@@ -74,7 +74,7 @@ public sealed partial class TopologyTests
             : graph.MaxJump is int jump ? new(states, Letters, Topology.LeftToRight, jump, graph.BySize.HasEndState)
             : new(states, Letters, graph.Successors, graph.BySize.HasEndState);
         var random = new Random(name.Length);
-        int[][] sequences = [.. Enumerable.Range(100, 9).Select(length => Observe(random, length))];
+        int[][] sequences = [.. Enumerable.Range(40, 9).Select(length => Observe(random, length))];
 
         FitResult fit = model.Fit(sequences, new FitOptions { MaxIterations = 1, Tolerance = 0, Restarts = 1 });
 

@@ -52,6 +52,15 @@ public sealed partial class SearchTests
 
     [Theory]
     [MemberData(nameof(Paths))]
+    public void States_take_their_places_in_a_ring(Origin origin) => ReachesTheTruth(
+        new GaussianHmm(
+            Even(5), Matrix(5, (i, j) => (j == i ? 0.9 : 0) + (j == (i + 1) % 5 ? 0.1 : 0)), Column(8, 0, 16, 4, 12),
+            CovarianceType.Full, Column(1, 1, 1, 1, 1)),
+        () => origin == Origin.Dynamic ? new GaussianHmm(5, 1, [[0, 1], [1, 2], [2, 3], [3, 4], [0, 4]]) : new Ring(),
+        steps: 2000);
+
+    [Theory]
+    [MemberData(nameof(Paths))]
     public void Windows_of_long_data_show_enough(Origin origin) => ReachesTheTruth(
         new PoissonHmm(Even(5), Sticky(5), Column(1, 5, 15, 40, 100)),
         () => origin == Origin.Dynamic ? new PoissonHmm(5) : new FiveRates(),
@@ -141,6 +150,11 @@ public sealed partial class SearchTests
 
     [HiddenMarkovModel(States = 3, Dimensions = 1)]
     private sealed partial class ThreeLevels;
+
+    [HiddenMarkovModel(States = 5, Dimensions = 1)]
+    [Transitions(0, To = [0, 1]), Transitions(1, To = [1, 2]), Transitions(2, To = [2, 3])]
+    [Transitions(3, To = [3, 4]), Transitions(4, To = [0, 4])]
+    private sealed partial class Ring;
 
     [HiddenMarkovModel(States = 5, Emission = EmissionType.Poisson)]
     private sealed partial class FiveRates;

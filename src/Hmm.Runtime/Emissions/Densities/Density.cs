@@ -85,11 +85,10 @@ internal abstract unsafe class Density(FamilyRecipe recipe) : Family(recipe)
                 int cell = (point / width * stride) + (point % width);
                 for (int k = 0; k < Count; k++)
                 {
-                    gamma[cell + (k * width)] = shared;
+                    // Drawn point by point, so that a seed means the same at any vector width.
+                    gamma[cell + (k * width)] = shared * (0.5 + random.NextDouble());
                 }
 
-                // A little more goes to one of them at random, so that even distributions without points differ.
-                gamma[cell + (random.Next(Count) * width)] += shared;
                 gamma[cell + (labels[first + point] * width)] += 1;
             }
 

@@ -3,7 +3,7 @@ using Hmm.Data;
 namespace Hmm.LinearSystems;
 
 /// <summary>
-/// A system as <c>Fit</c> gives it to the EM driver when there is one sequence. Once plain EM has had time to converge, each
+/// A system as <c>Fit</c> gives it to the EM driver when there is one sequence. Once EM has had time to converge, each
 /// update tries an <see cref="InitialNewtonStep"/>, and keeps it if the objective on the data has not fallen.
 /// </summary>
 /// <param name="system">The model to train.</param>
@@ -14,8 +14,14 @@ internal sealed class AcceleratedSystem(LinearDynamicalSystem system, Dataset<do
 {
     private const int PlainUpdates = 50;
 
+    /// <summary>
+    /// The driver's jumps can bring a fit close sooner than that: to gains below this many times the tolerance.
+    /// </summary>
+    private const double Creeping = 10;
+
     private readonly IEmModel<SequenceBatch<double>> _model = system;
     private SystemParameters? _trial;
+    private double _logLikelihood = double.NegativeInfinity;
     private int _updates;
 
     public bool HasParameters => _model.HasParameters;
@@ -23,7 +29,10 @@ internal sealed class AcceleratedSystem(LinearDynamicalSystem system, Dataset<do
     public void Maximize(SufficientStatistics statistics, FitOptions options)
     {
         _updates++;
-        bool mayAccelerate = _updates > PlainUpdates && options.Tolerance > 0 && options.Updates(ParameterGroups.Initial);
+        double gain = Math.Abs(statistics.LogLikelihood - _logLikelihood);
+        bool isClose = _updates > PlainUpdates || gain < Creeping * options.Tolerance;
+        _logLikelihood = statistics.LogLikelihood;
+        bool mayAccelerate = isClose && options.Tolerance > 0 && options.Updates(ParameterGroups.Initial);
         if (!mayAccelerate || !TryNewtonStep(statistics, options))
         {
             _model.Maximize(statistics, options);

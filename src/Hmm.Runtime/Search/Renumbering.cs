@@ -2,18 +2,31 @@ using Hmm.Training;
 
 namespace Hmm.Search;
 
-/// <summary>Shares out components among the states of a mixture model, so that the states best predict each other.</summary>
-internal static class Regrouping
+/// <summary>Gives the classes of a labelling the numbers that suit the model, where those are not interchangeable.</summary>
+internal static class Renumbering
 {
-    /// <summary>
-    /// The work grows with the fourth power of the components, so with more than this they stay where they are.
-    /// </summary>
-    public const int MostComponents = 32;
+    /// <summary>The work grows with the fourth power of the classes, so with more than this they keep their numbers.</summary>
+    public const int MostClasses = 32;
 
-    /// <summary>Renumbers the components in a labelling, so that each state's are consecutive.</summary>
-    public static int[] Regroup(SearchSample sample, int[] labels, int perState)
+    /// <summary>
+    /// Shares out components among states, consecutive ones to each, so that the states best predict each other.
+    /// </summary>
+    public static int[] IntoStates(SearchSample sample, int[] labels, int perState) =>
+        SwapWhileBetter(sample, labels, (pairs, places) => Information(pairs, places, perState));
+
+    /// <summary>Places the states so that most of the steps between them are transitions that exist.</summary>
+    public static int[] IntoGraph(SearchSample sample, int[] labels, bool[] exists) =>
+        SwapWhileBetter(sample, labels, (pairs, places) => PossibleSteps(pairs, places, exists));
+
+    /// <summary>Climbs a score, which is given the counts of successive pairs of classes and each class's new number.</summary>
+    private static int[] SwapWhileBetter(SearchSample sample, int[] labels, Func<double[], int[], double> score)
     {
         int classes = sample.Classes;
+        if (classes > MostClasses)
+        {
+            return labels;
+        }
+
         double[] pairs = new double[classes * classes];
         for (int t = 1; t < labels.Length; t++)
         {
@@ -21,7 +34,7 @@ internal static class Regrouping
         }
 
         int[] places = [.. Enumerable.Range(0, classes)];
-        double best = Information(pairs, places, perState), before;
+        double best = score(pairs, places), before;
         do
         {
             before = best;
@@ -30,7 +43,7 @@ internal static class Regrouping
                 for (int b = 0; b < a; b++)
                 {
                     (places[a], places[b]) = (places[b], places[a]);
-                    double swapped = Information(pairs, places, perState);
+                    double swapped = score(pairs, places);
                     if (swapped > best + 1e-6)
                     {
                         best = swapped;
@@ -44,6 +57,18 @@ internal static class Regrouping
         }
         while (best > before);
         return Array.ConvertAll(labels, label => places[label]);
+    }
+
+    private static double PossibleSteps(double[] pairs, int[] places, bool[] exists)
+    {
+        double steps = 0;
+        for (int cell = 0; cell < pairs.Length; cell++)
+        {
+            (int from, int to) = Math.DivRem(cell, places.Length);
+            steps += exists[(places[from] * places.Length) + places[to]] ? pairs[cell] : 0;
+        }
+
+        return steps;
     }
 
     /// <summary>The mutual information of successive states times the number of steps, but for a constant.</summary>
