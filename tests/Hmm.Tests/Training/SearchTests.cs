@@ -61,6 +61,19 @@ public sealed partial class SearchTests
 
     [Theory]
     [MemberData(nameof(Paths))]
+    public void A_century_of_counts_with_a_state_to_spare_gets_the_best_of_many_restarts(Origin origin) =>
+        Assert.All([0, 1, 2], seed =>
+        {
+            int[] counts = new PoissonHmm(Even(3), Sticky(3), Column(13, 20, 30)).Sample(107, seed).Observations;
+            PoissonHmm model = origin == Origin.Dynamic ? new PoissonHmm(4) : new FourRates(), restarted = model.Clone();
+
+            FitResult fit = model.Fit(counts);
+
+            Assert.Equal(restarted.Fit(counts, new FitOptions { Restarts = 100 }).LogLikelihood, fit.LogLikelihood, 0.01);
+        });
+
+    [Theory]
+    [MemberData(nameof(Paths))]
     public void Windows_of_long_data_show_enough(Origin origin) => ReachesTheTruth(
         new PoissonHmm(Even(5), Sticky(5), Column(1, 5, 15, 40, 100)),
         () => origin == Origin.Dynamic ? new PoissonHmm(5) : new FiveRates(),
@@ -155,6 +168,9 @@ public sealed partial class SearchTests
     [Transitions(0, To = [0, 1]), Transitions(1, To = [1, 2]), Transitions(2, To = [2, 3])]
     [Transitions(3, To = [3, 4]), Transitions(4, To = [0, 4])]
     private sealed partial class Ring;
+
+    [HiddenMarkovModel(States = 4, Emission = EmissionType.Poisson)]
+    private sealed partial class FourRates;
 
     [HiddenMarkovModel(States = 5, Emission = EmissionType.Poisson)]
     private sealed partial class FiveRates;
