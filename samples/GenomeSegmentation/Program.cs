@@ -24,7 +24,7 @@ internal static class Program
         long bases = records.Sum(record => (long)record.Bases.Length);
 
         // A large genome has a large log-likelihood, whose last digits change no segment.
-        var options = new FitOptions { Restarts = 10, MaxIterations = 200, Tolerance = Math.Max(1e-4, 1e-9 * bases) };
+        var options = new FitOptions { MaxIterations = 200, Tolerance = Math.Max(1e-4, 1e-9 * bases) };
         var clock = Stopwatch.StartNew();
         FitResult fit = console.Train(model, records.ConvertAll(record => record.Bases), options);
         TimeSpan training = clock.Elapsed;

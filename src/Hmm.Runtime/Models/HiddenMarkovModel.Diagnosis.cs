@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Hmm.Core;
 using Hmm.Data;
 using Hmm.Emissions;
@@ -42,7 +43,32 @@ public abstract partial class HiddenMarkovModel<T>
             }
         }
 
-        return Diagnose(new DataFacts(unit, sequences == 1, hasMarker, hasLabels), statistics, options);
+        List<FitWarning> warnings = Diagnose(new DataFacts(unit, sequences == 1, hasMarker, hasLabels), statistics, options);
+        if (!hasLabels && Findings.CanCollapse(options) && !Findings.IsCollapsed(warnings) && IsOftenStuck(data))
+        {
+            warnings.Add(Findings.ConstantStretch());
+        }
+
+        return warnings;
+    }
+
+    /// <summary>
+    /// Whether one step in fifty lies in a long run of one value, in a model whose states could collapse onto it.
+    /// </summary>
+    private bool IsOftenStuck(in Dataset<T> data)
+    {
+        if (Emission.Family.Recipe.Shape is not { Description.HasCovariances: true, Covariance: not CovarianceType.Tied })
+        {
+            return false;
+        }
+
+        long stuck = 0;
+        for (int i = 0; i < data.Count; i++)
+        {
+            stuck += data.Weight(i) > 0 ? Findings.CountStuck(MemoryMarshal.Cast<T, double>(data[i]), Dimensions) : 0;
+        }
+
+        return 50 * stuck > data.TotalSteps;
     }
 
     private List<FitWarning> Diagnose(DataFacts data, SufficientStatistics statistics, FitOptions options)

@@ -20,17 +20,27 @@ public abstract unsafe partial class HiddenMarkovModel<T>
         }
 
         bool mayCut = structure is { Final: null, NeverGoesBack: false } && !structure.Initial.Contains(false);
-        var windows = new Windows<T>(context.Data, Dimensions, steps, mayCut || States == 1);
+        var windows = new Windows<T>(context.Data, Dimensions, steps, mayCut || States == 1, random);
+        HiddenMarkovModel<T>? best = SearchOn(windows, options, random);
+        if (best is not null && windows.IsPartial && windows.AddSurprises(best.LogLikelihood))
+        {
+            best = SearchOn(windows, options, random);
+        }
+
+        if (best is not null)
+        {
+            CopyFrom(best);
+        }
+
+        return best is not null;
+    }
+
+    private HiddenMarkovModel<T>? SearchOn(Windows<T> windows, FitOptions options, Random random)
+    {
         SequenceBatch<T> batch = windows.Batch;
         using Scratch offsets = OffsetsFor(batch);
         var problem = new ChainProblem(this, CreateContext(batch, offsets), windows, options);
-        if (new StartSearch<InferenceContext<T>>(problem, options, random).FindBest() is not EmAdapter best)
-        {
-            return false;
-        }
-
-        CopyFrom(best.Model);
-        return true;
+        return (new StartSearch<InferenceContext<T>>(problem, options, random).FindBest() as EmAdapter)?.Model;
     }
 
     /// <summary>The classes are the states; or their components, where those can be shared out among the states afresh.</summary>

@@ -16,6 +16,9 @@ internal static class Findings
     /// <summary>Two distributions are alike up to this ∫(√p − √q)². For Gaussians, it is a shift of 0.02 deviations.</summary>
     public const double Alike = 1e-4;
 
+    /// <summary>Rounded readings of a value that varies are hardly ever the same this many times in a row.</summary>
+    private const int LongRun = 16;
+
     /// <summary>
     /// The weight that counts as one observation: 1, or the least of the data's weights, which may have been scaled down.
     /// </summary>
@@ -95,6 +98,34 @@ internal static class Findings
         null,
         "The data holds -2147483648, which is Observation.Missing. That marks a gap only in integer data, so here it was fitted "
         + "as a number. Replace it with double.NaN, and fit a new model.");
+
+    /// <summary>Counts the values that lie in long runs of one value, other than a column that is constant throughout.</summary>
+    public static long CountStuck(ReadOnlySpan<double> values, int dimensions)
+    {
+        long stuck = 0;
+        for (int column = 0; column < dimensions; column++)
+        {
+            for (int start = column, end; start < values.Length; start = end)
+            {
+                end = start + dimensions;
+                while (end < values.Length && values[end] == values[start])
+                {
+                    end += dimensions;
+                }
+
+                stuck += end - start >= LongRun * dimensions && end - start < values.Length ? (end - start) / dimensions : 0;
+            }
+        }
+
+        return stuck;
+    }
+
+    public static FitWarning ConstantStretch() => new(
+        FitWarningKind.ConstantStretch,
+        null,
+        "The data holds long runs of exactly one value. A state for them would collapse, so they share a state with other "
+        + "values. If they are a regime, such as a machine that is off, set Priors.Covariance and Priors.CovarianceWeight. If a "
+        + "sensor was stuck, replace them with double.NaN.");
 
     public static FitWarning Collapsed(Subject subject) => About(
         FitWarningKind.CollapsedState,

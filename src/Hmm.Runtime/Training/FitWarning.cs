@@ -26,6 +26,9 @@ public enum FitWarningKind
 
     /// <summary>Nothing follows a state of a Markov chain in the data, yet the chain goes on from it.</summary>
     DeadEnd,
+
+    /// <summary>Real data holds long runs of one value, which no state can take for itself without collapsing.</summary>
+    ConstantStretch,
 }
 
 /// <summary>A reason to doubt a fit.</summary>

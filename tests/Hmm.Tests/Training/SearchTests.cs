@@ -96,6 +96,38 @@ public sealed partial class SearchTests
 
     [Theory]
     [MemberData(nameof(Paths))]
+    public void A_rare_episode_between_the_windows_gets_its_state(Origin origin) => Assert.All([7_000, 90_000, 151_000], start =>
+    {
+        double[] data = Regimes([0, 5], [1, 1], steps: 200_000, seed: 1);
+        Regimes([30, 30], [1, 1], steps: 2000, seed: 2).CopyTo(data, start);
+
+        Agree.Within([0, 5, 30], FittedLevels(origin, [data]), "means", _ => 0.1);
+    });
+
+    [Theory]
+    [MemberData(nameof(Paths))]
+    public void Windows_do_not_keep_time_with_sequences_that_alternate(Origin origin)
+    {
+        double[][] data = [.. Enumerable.Range(0, 512).Select(k => Regimes(k % 2 == 0 ? [0, 10] : [20, 20], [1, 1], 64, k))];
+
+        Agree.Within([0, 10, 20], FittedLevels(origin, data), "means", _ => 0.1);
+    }
+
+    [Theory]
+    [MemberData(nameof(Paths))]
+    public void A_constant_regime_is_named_in_a_warning_and_a_prior_gives_it_a_state(Origin origin)
+    {
+        double[] data = [.. Regimes([0, 10, 20], [1e-12, 1, 1], steps: 3000, seed: 1).Select(x => Math.Round(x, 3))];
+        GaussianHmm model = origin == Origin.Dynamic ? new GaussianHmm(3, 1) : new ThreeLevels();
+
+        Assert.Contains(model.Fit(data).Warnings, warning => warning.Kind == FitWarningKind.ConstantStretch);
+
+        var options = new FitOptions { Priors = new() { CovarianceWeight = 1 } };
+        Agree.Within([0, 10, 20], FittedLevels(origin, [data], options), "means", _ => 0.1);
+    }
+
+    [Theory]
+    [MemberData(nameof(Paths))]
     public void A_spike_does_not_take_a_state(Origin origin) => Assert.All([0, 10], restarts =>
     {
         var truth = new GaussianHmm(Even(2), Sticky(2), Column(0, 3), CovarianceType.Full, Column(1, 1));
@@ -145,6 +177,17 @@ public sealed partial class SearchTests
             Assert.InRange(fit.LogLikelihood, data.Sum(sequence => truth.LogLikelihood(sequence)), double.MaxValue);
             Assert.Equal(StopReason.Converged, fit.StopReason);
         });
+
+    private static double[] Regimes(double[] means, double[] variances, int steps, int seed) =>
+        new GaussianHmm(Even(means.Length), Sticky(means.Length), Column(means), CovarianceType.Full, Column(variances))
+            .Sample(steps, seed).Observations;
+
+    private static double[] FittedLevels(Origin origin, double[][] data, FitOptions? options = null)
+    {
+        GaussianHmm model = origin == Origin.Dynamic ? new GaussianHmm(3, 1) : new ThreeLevels();
+        model.Fit(data, options);
+        return [.. model.Means.ToArray().Order()];
+    }
 
     private static double[] Even(int count) => [.. Enumerable.Repeat(1.0 / count, count)];
 
