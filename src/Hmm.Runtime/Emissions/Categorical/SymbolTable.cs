@@ -88,7 +88,7 @@ internal sealed unsafe class SymbolTable(int states, int symbols)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double* Row(int symbol) => _bySymbol.Pointer + (Math.Min((uint)symbol, (uint)symbols) * (nint)Lanes.Pad(states));
+    public double* Row(int symbol) => _bySymbol.Pointer + (SymbolRow.Of(symbol, symbols) * (nint)Lanes.Pad(states));
 
     [MethodImpl(Lanes.Hot)]
     private void CopyRows(uint* run, int steps, double* rows, nint stride)
