@@ -24,3 +24,11 @@ internal readonly unsafe struct StridedRows<TLanes>(double* first, nint stride) 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Write(int row, TLanes value) => *(TLanes*)(first + (row * stride)) = value;
 }
+
+/// <summary>Rows that each lie <paramref name="offset"/> values past an address of their own.</summary>
+internal readonly unsafe struct ScatteredRows<TLanes>(double** addresses, nint offset) : IRowTarget<TLanes>
+    where TLanes : unmanaged
+{
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Write(int row, TLanes value) => *(TLanes*)(addresses[row] + offset) = value;
+}

@@ -24,19 +24,14 @@ internal unsafe ref partial struct ScaledPass<T, TLanes>
         return total > 0;
     }
 
-    /// <summary>Returns the rows of gamma of a kept block.</summary>
+    /// <summary>Returns the rows of beta of a kept block.</summary>
     [MethodImpl(Lanes.Hot)]
-    public double* SmoothBlock(Segment* segments, int index)
+    public double* BetaOfBlock(Segment* segments, int index)
     {
         KeptBlock<TLanes>* kept = Kept + index;
         ScaleBeta(segments, index, TLanes.Broadcast(1));
         PrepareCall(_row.Carry, kept->Emissions, _callRows, kept->Start, kept->Steps);
         _kernels.Backward(_block);
-        for (nint at = 0; at < kept->Steps * _block.Stride; at += _block.Stride)
-        {
-            Lanes.Multiply((TLanes*)(kept->Rows + at), (TLanes*)(_callRows + at), (TLanes*)(_callRows + at), _states);
-        }
-
         return _callRows;
     }
 

@@ -11,7 +11,8 @@ internal static unsafe class LongSequences<T>
     /// <param name="table">The segments.</param>
     /// <param name="results">Where the log-likelihoods go.</param>
     /// <param name="forBeta">Whether beta must be exact on its own, and not only where alpha gives it weight.</param>
-    public static void FillCheckpoints(
+    /// <returns>Whether every sequence is possible.</returns>
+    public static bool FillCheckpoints(
         in InferenceContext<T> context, in SegmentTable table, double* results, bool forBeta = false)
     {
         if (!context.Plan.ForcesExtendedRange)
@@ -28,12 +29,16 @@ internal static unsafe class LongSequences<T>
             SweepRound<T>.RunToEnd(context, sweeps, count, context.Threads);
         }
 
+        bool allArePossible = true;
         for (int first = 0; first < table.Count;)
         {
             int last = table.LastOfSequence(first);
-            results[table.Segments[first].Sequence] = Repair(context, table, first, last, forBeta);
+            double result = results[table.Segments[first].Sequence] = Repair(context, table, first, last, forBeta);
+            allArePossible &= !double.IsNegativeInfinity(result);
             first = last + 1;
         }
+
+        return allArePossible;
     }
 
     private static nuint LayOut(

@@ -42,8 +42,7 @@ internal static unsafe class Expectation<T>
                     continue;
                 }
 
-                LongSequences<T>.FillCheckpoints(context, schedule.Table, results);
-                if (AllArePossible(schedule.Table.Segments, results))
+                if (LongSequences<T>.FillCheckpoints(context, schedule.Table, results))
                 {
                     SumUnits(context, schedule.Table.Segments, results: null, largestWeight, total);
                 }
@@ -63,19 +62,6 @@ internal static unsafe class Expectation<T>
 
     private static int SumsLength(in InferenceContext<T> context) =>
         Lanes.Pad(ExpectedSums.EmissionsOffset(context.States) + context.Emission.SumsLength);
-
-    private static bool AllArePossible(SegmentList segments, double* results)
-    {
-        for (int k = 0; k < segments.Count; k++)
-        {
-            if (double.IsNegativeInfinity(results[segments[k].Sequence]))
-            {
-                return false;
-            }
-        }
-
-        return true;
-    }
 
     /// <summary>
     /// Adds the sums of some segments to the total. Whole sequences also give their <paramref name="results"/>.

@@ -1,18 +1,17 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using Hmm.Core;
+using Hmm.Training;
 
 namespace Hmm.Inference;
 
-/// <summary>Runs over a segment in each lane, and copies each step's probabilities out of the lanes into a table.</summary>
+/// <summary>Runs over a segment in each lane, and copies each step's probabilities, or their mode, out of the lanes.</summary>
 /// <param name="context">The call.</param>
-/// <param name="groups">Segments of one sequence.</param>
-/// <param name="kind">Which probabilities.</param>
-/// <param name="rows">Where the row of the sequence's step 0 is, or would be.</param>
-/// <param name="logScales">Unless <see langword="null"/>, receives the logarithm of each row's scale.</param>
-/// <param name="result">For a whole sequence, receives its log-likelihood; otherwise <see langword="null"/>.</param>
+/// <param name="groups">The segments.</param>
+/// <param name="output">Which probabilities, and where they go.</param>
+/// <param name="results">For whole sequences, receives their log-likelihoods; otherwise <see langword="null"/>.</param>
 internal readonly unsafe ref struct RowWriter<T>(
-    ref readonly InferenceContext<T> context, LaneGroups groups, RowKind kind, double* rows, double* logScales, double* result)
-    : IVectorWork
+    ref readonly InferenceContext<T> context, LaneGroups groups, StateProbabilities<T> output, double* results) : IVectorWork
     where T : unmanaged
 {
     private readonly ref readonly InferenceContext<T> _context = ref context;
@@ -21,8 +20,10 @@ internal readonly unsafe ref struct RowWriter<T>(
     public void RunAtWidth<TLanes>()
         where TLanes : unmanaged, ILanes<TLanes>
     {
+        RowKind kind = output.Kind;
         Segment* lanes = stackalloc Segment[TLanes.Count];
         using var pass = new ScaledPass<T, TLanes>(_context, groups.MostSteps, keepRows: true);
+        using Scratch totals = Scratch.Of<TLanes>(_context.Plan.BlockSteps);
         for (int first = 0; first < groups.Segments.Count; first += TLanes.Count)
         {
             SegmentList group = groups.Segments.Slice(first, TLanes.Count);
@@ -38,15 +39,16 @@ internal readonly unsafe ref struct RowWriter<T>(
 
             for (int index = pass.KeptCount - 1; index >= 0; index--)
             {
-                double* source = kind == RowKind.Smoothed ? pass.SmoothBlock(lanes, index) : pass.Kept[index].Rows;
-                WriteBlock(lanes, pass.Kept + index, source, pass.Stride);
+                KeptBlock<TLanes>* block = pass.Kept + index;
+                double* rows = kind == RowKind.Smoothed ? pass.BetaOfBlock(lanes, index) : block->Rows;
+                WriteBlock(lanes, block, rows, pass.Stride, (TLanes*)totals.Pointer);
             }
 
             // A lane in which the guard failed has written wrong rows, which are now replaced.
-            bool usesLastBeta = kind == RowKind.Smoothed || (kind == RowKind.Filtered && result is not null);
+            bool usesLastBeta = kind == RowKind.Smoothed || (kind == RowKind.Filtered && results is not null);
             for (int lane = 0; lane < group.Count; lane++)
             {
-                if (!(usesLastBeta ? pass.HasPosteriors(lane, group[lane], result) : pass.Result.GuardHeld(lane)))
+                if (!(usesLastBeta ? pass.HasPosteriors(lane, group[lane], results) : pass.Result.GuardHeld(lane)))
                 {
                     WriteInExtendedRange(group[lane]);
                 }
@@ -57,37 +59,145 @@ internal readonly unsafe ref struct RowWriter<T>(
     /// <summary>The logarithm of beta's scale at the end of a segment.</summary>
     private static double ScaleAfter(in Segment segment) => segment.After.IsNone ? 0 : segment.After.LogScale;
 
-    /// <summary>Writes the rows of a block, each scaled to sum to 1.</summary>
+    /// <summary>Scales each row, or its product with alpha, to sum to 1, and leaves no gaps between the results.</summary>
+    /// <remarks>The results may overwrite the rows.</remarks>
     [MethodImpl(Lanes.Hot)]
-    private void WriteBlock<TLanes>(Segment* lanes, KeptBlock<TLanes>* block, double* source, int stride)
+    private static void Normalize<TLanes>(
+        double* row, double* alpha, nint stride, int steps, nint states, TLanes* result, TLanes* totals)
+        where TLanes : unmanaged, ILanes<TLanes>
+    {
+        // The rows of a single lane are long enough for vectors of their own.
+        nint width = Vector<double>.Count;
+        nint inVectors = TLanes.Count == 1 && Vector.IsHardwareAccelerated && states >= 2 * width ? states & -width : 0;
+        for (nint t = 0, at = 0; t < steps; t++, at += stride, result += states)
+        {
+            TLanes total = default;
+            if (inVectors > 0)
+            {
+                Vector<double> sums = default;
+                for (nint j = 0; j < inVectors; j += width)
+                {
+                    Vector<double> value = Vector.Load(row + at + j);
+                    value = alpha is null ? value : value * Vector.Load(alpha + at + j);
+                    value.Store(row + at + j);
+                    sums += value;
+                }
+
+                total = TLanes.Broadcast(Vector.Sum(sums));
+            }
+
+            var values = (TLanes*)(row + at);
+            for (nint j = inVectors; j < states; j++)
+            {
+                TLanes value = values[j];
+                if (alpha is not null)
+                {
+                    value *= ((TLanes*)(alpha + at))[j];
+                    values[j] = value;
+                }
+
+                total += value;
+            }
+
+            totals[t] = total;
+            TLanes factor = TLanes.Broadcast(1) / total;
+            for (nint j = 0; j < inVectors; j += width)
+            {
+                (Vector.Load(row + at + j) * TLanes.Sum(factor)).Store((double*)(result + j));
+            }
+
+            for (nint j = inVectors; j < states; j++)
+            {
+                result[j] = values[j] * factor;
+            }
+        }
+    }
+
+    /// <summary>The place of a segment's first step among all steps of the batch.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private long FirstStep(in Segment segment) => _context.Data.Offset(segment.Sequence) + segment.Start;
+
+    /// <summary>Writes all that is wanted of a block, and spoils its <paramref name="rows"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void WriteBlock<TLanes>(Segment* lanes, KeptBlock<TLanes>* block, double* rows, int stride, TLanes* totals)
         where TLanes : unmanaged, ILanes<TLanes>
     {
         int states = _context.States;
-        using Scratch scratch = Scratch.Of<TLanes>(2 * block->Steps);
-        TLanes* factors = (TLanes*)scratch.Pointer, totals = factors + block->Steps;
-        for (int t = 0; t < block->Steps; t++)
+        bool isDirect = TLanes.Count == 1 && output.Modes is null;
+        var normalized = (TLanes*)(isDirect ? output.Rows + ((FirstStep(*lanes) + block->Start) * states) : rows);
+        Normalize(rows, output.Kind == RowKind.Smoothed ? block->Rows : null, stride, block->Steps, states, normalized, totals);
+        if (output.LogScales is not null)
         {
-            totals[t] = Lanes.Total((TLanes*)(source + (t * stride)), states);
-            factors[t] = TLanes.Broadcast(1) / totals[t];
+            WriteLogScales(lanes, block, totals, rowBefore: (TLanes*)(rows - stride));
+        }
+
+        if (output.Modes is not null)
+        {
+            WriteModes(lanes, block, normalized, modes: totals);
+        }
+        else if (!isDirect)
+        {
+            WriteRows(lanes, block, normalized);
+        }
+    }
+
+    /// <summary>Transposes the values of a block, which follow each other as they do in each lane's output.</summary>
+    [MethodImpl(Lanes.Hot), SkipLocalsInit]
+    private void WriteRows<TLanes>(Segment* lanes, KeptBlock<TLanes>* block, TLanes* values)
+        where TLanes : unmanaged, ILanes<TLanes>
+    {
+        // A lane has all steps of a block or none. One that has none writes over values that have already been read.
+        double** targets = stackalloc double*[TLanes.Count];
+        for (int lane = 0; lane < TLanes.Count; lane++)
+        {
+            long step = FirstStep(lanes[lane]) + block->Start;
+            targets[lane] = lanes[lane].Steps > block->Start ? output.Rows + (step * _context.States) : (double*)values;
+        }
+
+        nint k = 0, count = (nint)block->Steps * _context.States;
+        for (; k + TLanes.Count <= count; k += TLanes.Count)
+        {
+            TLanes.Transpose(new StridedRows<TLanes>((double*)(values + k), TLanes.Count), new ScatteredRows<TLanes>(targets, k));
+        }
+
+        for (; k < count; k++)
+        {
+            for (int lane = 0; lane < TLanes.Count; lane++)
+            {
+                targets[lane][k] = Lanes.At(values + k, lane);
+            }
+        }
+    }
+
+    /// <summary>Writes the first of the most probable states of each row.</summary>
+    [MethodImpl(Lanes.Hot)]
+    private void WriteModes<TLanes>(Segment* lanes, KeptBlock<TLanes>* block, TLanes* row, TLanes* modes)
+        where TLanes : unmanaged, ILanes<TLanes>
+    {
+        int states = _context.States, steps = block->Steps;
+        for (int t = 0; t < steps; t++, row += states)
+        {
+            TLanes best = row[0], mode = default, state = default;
+            for (nint j = 1; j < states; j++)
+            {
+                state += TLanes.Broadcast(1);
+                mode = TLanes.IfLess(best, row[j], state, mode);
+                best = TLanes.Max(best, row[j]);
+            }
+
+            modes[t] = mode;
         }
 
         for (int lane = 0; lane < TLanes.Count; lane++)
         {
-            int steps = Math.Min(block->Steps, lanes[lane].Steps - block->Start);
-            double* target = rows + (((long)lanes[lane].Start + block->Start) * states), row = source + lane;
-            for (int t = 0; t < steps; t++, target += states, row += stride)
+            if (lanes[lane].Steps > block->Start)
             {
-                double factor = Lanes.At(factors + t, lane);
-                for (nint j = 0; j < states; j++)
+                int* target = output.Modes + FirstStep(lanes[lane]) + block->Start;
+                for (nint t = 0; t < steps; t++)
                 {
-                    target[j] = row[j * TLanes.Count] * factor;
+                    target[t] = double.ConvertToIntegerNative<int>(Lanes.At(modes + t, lane));
                 }
             }
-        }
-
-        if (logScales is not null)
-        {
-            WriteLogScales(lanes, block, totals, rowBefore: (TLanes*)(source - stride));
         }
     }
 
@@ -96,7 +206,7 @@ internal readonly unsafe ref struct RowWriter<T>(
     private void WriteLogScales<TLanes>(Segment* lanes, KeptBlock<TLanes>* block, TLanes* totals, TLanes* rowBefore)
         where TLanes : unmanaged, ILanes<TLanes>
     {
-        if (kind == RowKind.Filtered)
+        if (output.Kind == RowKind.Filtered)
         {
             // A filtered row's scale is relative to the row before it, which is all zeros at the start of a sequence.
             TLanes before = Lanes.Total(rowBefore, _context.States);
@@ -121,7 +231,7 @@ internal readonly unsafe ref struct RowWriter<T>(
 
         for (int lane = 0; lane < TLanes.Count; lane++)
         {
-            double* target = logScales + lanes[lane].Start + block->Start;
+            double* target = output.LogScales + FirstStep(lanes[lane]) + block->Start;
             for (int t = 0, steps = Math.Min(block->Steps, lanes[lane].Steps - block->Start); t < steps; t++)
             {
                 target[t] = Lanes.At(totals + t, lane) + ScaleAfter(lanes[lane]);
@@ -132,36 +242,48 @@ internal readonly unsafe ref struct RowWriter<T>(
     [MethodImpl(MethodImplOptions.NoInlining)]
     private void WriteInExtendedRange(Segment segment)
     {
-        int states = _context.States;
-        double* first = rows + ((long)segment.Start * states);
+        (RowKind kind, int states, long step) = (output.Kind, _context.States, FirstStep(segment));
+        using Scratch rowsForModes = Scratch.Of<double>(output.Modes is null ? 0 : (long)segment.Steps * states);
+        double* first = output.Modes is null ? output.Rows + (step * states) : (double*)rowsForModes.Pointer;
         using var pass = new ExtendedPass<T>(_context, segment.Steps);
         if (kind == RowKind.Beta)
         {
             pass.Backward(segment, first);
         }
-        else if (!pass.ForwardPossible(segment, result))
+        else if (!pass.ForwardPossible(segment, results))
         {
-            throw Likelihood<T>.Impossible(_context, segment.Sequence);
+            // Only data that another thread has changed can make a segment of a possible sequence impossible.
+            if (results is null)
+            {
+                throw Likelihood<T>.Impossible(_context, segment.Sequence);
+            }
+
+            return;
         }
 
         if (kind == RowKind.Smoothed)
         {
             pass.Smooth(segment, weight: 1, first, states);
-            return;
         }
 
         double scale = ScaleAfter(segment);
         for (int t = segment.Steps - 1; t >= 0; t--)
         {
+            var row = new Span<double>(first + ((long)t * states), states);
             if (kind == RowKind.Filtered)
             {
-                pass.Alpha(t).Normalized(new Span<double>(first + ((long)t * states), states));
+                pass.Alpha(t).Normalized(row);
             }
 
-            scale = pass.LogScales[t] + (kind == RowKind.Beta ? scale : 0);
-            if (logScales is not null)
+            if (output.Modes is not null)
             {
-                logScales[segment.Start + t] = scale;
+                output.Modes[step + t] = Distribution.Mode(row);
+            }
+
+            if (output.LogScales is not null)
+            {
+                scale = pass.LogScales[t] + (kind == RowKind.Beta ? scale : 0);
+                output.LogScales[step + t] = scale;
             }
         }
     }

@@ -1,6 +1,6 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using Hmm.Core;
-using Hmm.Training;
 
 namespace Hmm.Inference;
 
@@ -12,60 +12,77 @@ internal enum RowKind
     Smoothed,
 }
 
-/// <summary>A row of state probabilities for each step of one sequence, and where the rows go.</summary>
+/// <summary>A row of state probabilities for each step of a batch, and where the rows go.</summary>
+/// <remarks>The outputs hold the steps of all sequences, end to end.</remarks>
 /// <param name="kind">Which probabilities.</param>
 internal readonly unsafe struct StateProbabilities<T>(RowKind kind)
     where T : unmanaged
 {
+    public RowKind Kind => kind;
+
     /// <summary>Receives all rows, unless they go to <see cref="Window"/> or <see cref="Modes"/>.</summary>
     public double* Rows { get; init; }
 
     /// <summary>Unless <see langword="null"/>, receives the logarithm of each row's scale.</summary>
     public double* LogScales { get; init; }
 
-    /// <summary>Receives the rows a few segments at a time.</summary>
+    /// <summary>Receives the rows of a lone sequence, a few segments at a time.</summary>
     public PosteriorWindow? Window { get; init; }
 
     /// <summary>Receives the most probable state of each row.</summary>
     public int* Modes { get; init; }
 
-    /// <summary>Writes the rows, and returns the log-likelihood.</summary>
+    /// <summary>Writes the rows of a batch's only sequence, and returns its log-likelihood.</summary>
     /// <exception cref="ImpossibleSequenceException">The sequence is impossible.</exception>
     public double Compute(in InferenceContext<T> context)
     {
-        double result = context.EmptyLogLikelihood;
-        if (BatchSchedule<T>.IsSingle(context, out Segment whole))
+        double result = 0;
+        if (!BatchSchedule<T>.IsSingle(context, out Segment whole))
         {
-            // Only a forward sweep finds the likelihood on the way.
-            if (kind == RowKind.Beta)
-            {
-                result = Likelihood<T>.RequirePossible(context, 0, Likelihood<T>.OfOne(context));
-            }
+            ComputeEach(context, &result);
+            return result;
+        }
 
-            Write(context, new SegmentList(&whole, 1), &result);
+        // Only a forward sweep finds the likelihood on the way.
+        if (kind == RowKind.Beta)
+        {
+            result = Likelihood<T>.RequirePossible(context, 0, Likelihood<T>.OfOne(context));
+        }
+
+        if (Window is null)
+        {
+            WriteGroups(context, new SegmentList(&whole, 1), &result);
         }
         else
         {
-            ComputeLong(context, &result);
+            WriteWindows(context, new SegmentList(&whole, 1), &result);
         }
 
         return Likelihood<T>.RequirePossible(context, 0, result);
     }
 
+    /// <summary>Writes the rows of every sequence, and gives each one's log-likelihood.</summary>
+    /// <exception cref="ImpossibleSequenceException">A sequence is impossible. The first such is named.</exception>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private void ComputeLong(in InferenceContext<T> context, double* result)
+    public void ComputeEach(in InferenceContext<T> context, double* results)
     {
+        Debug.Assert(context.Data.Count == 1 || (kind != RowKind.Beta && Window is null), "These take one sequence.");
+        new Span<double>(results, context.Data.Count).Fill(context.EmptyLogLikelihood);
         using var schedule = new BatchSchedule<T>(context, bothWays: kind != RowKind.Filtered, keepsRows: true);
         while (schedule.MoveNext())
         {
             if (!schedule.IsCut)
             {
+                Write(context, schedule.Whole, results);
                 continue;
             }
 
             SegmentTable table = schedule.Table;
-            LongSequences<T>.FillCheckpoints(context, table, result, forBeta: kind == RowKind.Beta);
-            Likelihood<T>.RequirePossible(context, 0, *result);
+            if (!LongSequences<T>.FillCheckpoints(context, table, results, forBeta: kind == RowKind.Beta))
+            {
+                continue;
+            }
+
             if (kind == RowKind.Beta)
             {
                 // Beta's scale at a step is that of all the segments after it.
@@ -75,44 +92,61 @@ internal readonly unsafe struct StateProbabilities<T>(RowKind kind)
                 }
             }
 
-            Write(context, table.Segments, result: null);
+            Write(context, table.Segments, results: null);
+        }
+
+        for (int sequence = 0; sequence < context.Data.Count; sequence++)
+        {
+            Likelihood<T>.RequirePossible(context, sequence, results[sequence]);
         }
     }
 
-    private void Write(in InferenceContext<T> context, SegmentList segments, double* result)
+    private void Write(in InferenceContext<T> context, SegmentList segments, double* results)
     {
-        if (Window is null && Modes is null)
+        if (Window is not null)
         {
-            Write(context, segments, Rows, result);
+            WriteWindows(context, segments, results);
             return;
         }
 
+        int size = context.Plan.UnitSegments(segments);
+        var units = new WritingUnits(context, this, segments, size, results);
+        Scheduler.For((segments.Count + size - 1) / size, context.Threads, ref units);
+    }
+
+    private void WriteWindows(in InferenceContext<T> context, SegmentList segments, double* result)
+    {
         int states = context.States;
         for (int first = 0; first < segments.Count; first += context.Plan.Lanes)
         {
             SegmentList group = segments.Slice(first, context.Plan.Lanes);
             int start = group[0].Start, steps = group[group.Count - 1].Start + group[group.Count - 1].Steps - start;
             using Scratch scratch = Scratch.Of<double>((long)steps * states);
-            var rows = new ReadOnlySpan<double>(scratch.Pointer, steps * states);
-            Write(context, group, (double*)scratch.Pointer - ((long)start * states), result);
-            Window?.Invoke(start, rows);
-            if (Modes is not null)
+            (this with { Rows = (double*)scratch.Pointer - ((long)start * states) }).WriteGroups(context, group, result);
+            if (result is not null)
             {
-                for (int t = 0; t < steps; t++)
-                {
-                    Modes[start + t] = Distribution.Mode(rows.Slice(t * states, states));
-                }
+                Likelihood<T>.RequirePossible(context, 0, *result);
             }
+
+            Window!(start, new ReadOnlySpan<double>(scratch.Pointer, steps * states));
         }
     }
 
-    private void Write(in InferenceContext<T> context, SegmentList segments, double* rowOfStepZero, double* result)
+    private void WriteGroups(in InferenceContext<T> context, SegmentList segments, double* results)
     {
         while (segments.Count > 0)
         {
             LaneGroups groups = LaneGroups.Take(ref segments, context.Plan);
-            var writer = new RowWriter<T>(in context, groups, kind, rowOfStepZero, LogScales, result);
+            var writer = new RowWriter<T>(in context, groups, this, results);
             Lanes.Dispatch(groups.Lanes, ref writer);
         }
+    }
+
+    /// <summary>Segments in the units that a thread takes at a time.</summary>
+    private readonly struct WritingUnits(
+        InferenceContext<T> context, StateProbabilities<T> output, SegmentList segments, int size, double* results)
+        : IParallelWork
+    {
+        public void RunItem(int index) => output.WriteGroups(context, segments.Slice(index * size, size), results);
     }
 }
