@@ -24,6 +24,9 @@ internal unsafe interface ILanes<TSelf>
 
     static abstract TSelf Broadcast(double value);
 
+    /// <summary>Copies one lane to all of them. The lane should be a constant.</summary>
+    static abstract TSelf Spread(TSelf value, int lane);
+
     /// <summary>Returns <c>left * right + addend</c>, fused where the hardware can.</summary>
     static abstract TSelf MultiplyAdd(TSelf left, TSelf right, TSelf addend);
 

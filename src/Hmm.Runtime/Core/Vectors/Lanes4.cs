@@ -40,6 +40,9 @@ internal readonly unsafe struct Lanes4(Vector256<double> value) : ILanes<Lanes4>
     public static Lanes4 Broadcast(double value) => new(Vector256.Create(value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes4 Spread(Lanes4 value, int lane) => new(Vector256.ShuffleNative(value.Value, Vector256.Create((long)lane)));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes4 MultiplyAdd(Lanes4 left, Lanes4 right, Lanes4 addend) =>
         new(Vector256.MultiplyAddEstimate(left.Value, right.Value, addend.Value));
 

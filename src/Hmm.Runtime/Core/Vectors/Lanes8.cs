@@ -40,6 +40,9 @@ internal readonly unsafe struct Lanes8(Vector512<double> value) : ILanes<Lanes8>
     public static Lanes8 Broadcast(double value) => new(Vector512.Create(value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes8 Spread(Lanes8 value, int lane) => new(Vector512.ShuffleNative(value.Value, Vector512.Create((long)lane)));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes8 MultiplyAdd(Lanes8 left, Lanes8 right, Lanes8 addend) =>
         new(Vector512.MultiplyAddEstimate(left.Value, right.Value, addend.Value));
 
