@@ -4,7 +4,7 @@ using Hmm;
 namespace GenomeSegmentation;
 
 /// <summary>One sequence of a FASTA file. A, C, G and T are 0 to 3, and any other base is missing.</summary>
-internal sealed record FastaRecord(string Name, int[] Bases);
+internal sealed record FastaRecord(string Name, byte[] Bases);
 
 /// <summary>Reads nucleotide FASTA, plain or gzipped.</summary>
 internal static class Fasta
@@ -17,7 +17,7 @@ internal static class Fasta
         var source = new WatchedStream(file);
         using var reader = new StreamReader(isGzip ? new GZipStream(source, CompressionMode.Decompress) : source);
         List<FastaRecord> records = [];
-        List<sbyte> bases = [];
+        List<byte> bases = [];
         string? name = null;
         for (int number = 1; ReadLine(reader, source, number) is string text; number++)
         {
@@ -41,7 +41,7 @@ internal static class Fasta
         {
             if (name is not null)
             {
-                records.Add(new FastaRecord(name, [.. bases.Select(code => code < 0 ? Observation.Missing : code)]));
+                records.Add(new FastaRecord(name, [.. bases]));
                 bases.Clear();
             }
         }
@@ -69,7 +69,7 @@ internal static class Fasta
             : name.Length > 0 ? name : $"record{records.Count + 1}";
     }
 
-    private static void AddBases(ReadOnlySpan<char> line, List<sbyte> bases, int number)
+    private static void AddBases(ReadOnlySpan<char> line, List<byte> bases, int number)
     {
         foreach (char letter in line)
         {
@@ -81,7 +81,8 @@ internal static class Fasta
                     'C' => 1,
                     'G' => 2,
                     'T' or 'U' => 3,
-                    'N' or 'R' or 'Y' or 'S' or 'W' or 'K' or 'M' or 'B' or 'D' or 'H' or 'V' or '-' or '.' => -1,
+                    'N' or 'R' or 'Y' or 'S' or 'W' or 'K' or 'M' or 'B' or 'D' or 'H' or 'V' or '-' or '.' =>
+                        Observation.MissingByte,
                     > ' ' and <= '~' => throw Fault(number, $"'{letter}' is not a base or an IUPAC nucleotide code"),
                     _ => throw Fault(number, $"U+{(int)letter:X4} is not a base or an IUPAC nucleotide code"),
                 });

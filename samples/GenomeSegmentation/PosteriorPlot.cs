@@ -24,7 +24,7 @@ internal static class PosteriorPlot
                     posterior[point] += rows[(2 * t) + gcRich];
                     steps[point]++;
                     gc[point] += symbol is 1 or 2 ? 1 : 0;
-                    known[point] += symbol == Observation.Missing ? 0 : 1;
+                    known[point] += symbol == Observation.MissingByte ? 0 : 1;
                 }
             });
             offset += record.Bases.Length;

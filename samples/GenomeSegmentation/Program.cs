@@ -26,7 +26,7 @@ internal static class Program
         // A large genome has a large log-likelihood, whose last digits change no segment.
         var options = new FitOptions { MaxIterations = 200, Tolerance = Math.Max(1e-4, 1e-9 * bases) };
         var clock = Stopwatch.StartNew();
-        FitResult fit = console.Train(model, records.ConvertAll(record => record.Bases), options);
+        FitResult fit = console.Train(shown => model.Fit(records.ConvertAll(record => record.Bases), shown), options);
         TimeSpan training = clock.Elapsed;
         List<Segment> segments = [.. records.SelectMany(model.Segments)];
         TimeSpan decoding = clock.Elapsed - training;

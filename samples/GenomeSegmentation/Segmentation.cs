@@ -16,12 +16,12 @@ internal sealed partial class Composition
     public bool Flickers => Math.Max(Transitions[0], Transitions[3]) < 0.9;
 
     /// <summary>The runs of one state in the most probable path.</summary>
-    public IEnumerable<Segment> Segments(FastaRecord record) => Runs.Of(Viterbi(record.Bases).Path).Select(run =>
+    public IEnumerable<Segment> Segments(FastaRecord record) => Runs.Of(this.Viterbi(record.Bases).Path).Select(run =>
         new Segment(record.Name, run.Start, run.End, run.State == GcRich, GcContent(record.Bases.AsSpan(run.Start..run.End))));
 
     /// <summary>The share of C and G among the known bases; NaN if none is known.</summary>
-    public static double GcContent(ReadOnlySpan<int> bases) =>
-        (bases.Count(1) + bases.Count(2)) / (double)(bases.Length - bases.Count(Observation.Missing));
+    public static double GcContent(ReadOnlySpan<byte> bases) =>
+        (bases.Count((byte)1) + bases.Count((byte)2)) / (double)(bases.Length - bases.Count(Observation.MissingByte));
 }
 
 /// <summary>Bases of one record from <paramref name="Start"/> up to <paramref name="End"/>, counted from 0 as in BED.</summary>

@@ -43,7 +43,7 @@ internal static class Program
 
         double[] data = [.. Enumerable.Range(0, timeline.Rows.Length).SelectMany(t => series.Select(one => one.Values[t]))];
         GaussianHmm model = Regimes.CreateModel(count, series.Length);
-        FitResult fit = console.Train(model, [data], new FitOptions());
+        FitResult fit = console.Train(options => model.Fit(data, options), new FitOptions());
         Regimes regimes = Regimes.Find(model, data);
 
         string stem = Path.Combine(line.OutputFolder, Path.GetFileNameWithoutExtension(input) + "-regimes");

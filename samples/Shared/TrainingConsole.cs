@@ -7,13 +7,13 @@ namespace Samples;
 /// <summary>Shows training as it runs, and how it ended.</summary>
 internal static class TrainingConsole
 {
-    public static FitResult Train<T>(this IAnsiConsole console, HiddenMarkovModel<T> model, List<T[]> data, FitOptions options)
-        where T : unmanaged => console.Progress().Start(context =>
+    public static FitResult Train(this IAnsiConsole console, Func<FitOptions, FitResult> fit, FitOptions options) =>
+        console.Progress().Start(context =>
         {
             ProgressTask bar = context.AddTask("Training", maxValue: options.MaxIterations * (options.Restarts + 1.0));
-            FitResult fit = model.Fit(data, options with { Progress = new BarProgress(bar) });
+            FitResult result = fit(options with { Progress = new BarProgress(bar) });
             bar.Value = bar.MaxValue;
-            return fit;
+            return result;
         });
 
     /// <summary>Reports the fit, and the kernels that ran on <paramref name="data"/>, which is a phrase.</summary>

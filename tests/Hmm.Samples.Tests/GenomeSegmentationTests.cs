@@ -6,7 +6,7 @@ namespace Hmm.Samples.Tests;
 
 public sealed class GenomeSegmentationTests() : ToolTests(Program.Run, "genome.fasta")
 {
-    private const int N = Observation.Missing;
+    private const byte N = Observation.MissingByte;
     private const string Messy = "\uFEFF>one [first]\r\nacGT\r\n\r\nnR u\r\n\uFEFF>empty\n;comment\n>\nTT";
 
     [Theory]

@@ -44,7 +44,7 @@ public sealed class ReaderFuzzing() : ToolTests(
         // Block compressors write a file as several members. A cut just between two leaves a whole, shorter file.
         byte[] first = GenomeSegmentationTests.Gzip(Encoding.UTF8.GetBytes(Genome[..20]));
         byte[] whole = [.. first, .. GenomeSegmentationTests.Gzip(Encoding.UTF8.GetBytes(Genome[20..]))];
-        int[][] expected = [.. Fasta.Read(new MemoryStream(Encoding.UTF8.GetBytes(Genome))).Select(record => record.Bases)];
+        byte[][] expected = [.. Fasta.Read(new MemoryStream(Encoding.UTF8.GetBytes(Genome))).Select(record => record.Bases)];
         Fuzzer.Run(3000, random => random.Damage(whole, s_words), file =>
         {
             List<FastaRecord>? records = Fuzzer.Read(() => Fasta.Read(new MemoryStream(file)));

@@ -1,4 +1,5 @@
 using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.CSharp;
 
 namespace Hmm.Generator.Declarations;
 
@@ -14,18 +15,25 @@ internal static class EnumReader
             > 0 => "internal",
             _ => "private",
         };
-        return new EnumsSpec(Read(state), Read(symbol), accessibility);
+        bool hasPriorities =
+            model.Locations[0].SourceTree?.Options is CSharpParseOptions { LanguageVersion: >= LanguageVersion.CSharp13 };
+        return new EnumsSpec(Read(state, mayBeByte: false), Read(symbol, mayBeByte: true), accessibility, hasPriorities);
     }
 
-    private static EnumSpec Read(ITypeSymbol type)
+    private static EnumSpec Read(ITypeSymbol type, bool mayBeByte)
     {
+        bool isByte = mayBeByte && type is INamedTypeSymbol { EnumUnderlyingType.SpecialType: SpecialType.System_Byte };
         IFieldSymbol[] members = [.. type.GetMembers().OfType<IFieldSymbol>().Where(field => field.HasConstantValue)
-            .OrderBy(field => field.ConstantValue as int?)];
+            .OrderBy(NumberOf)];
         bool isNumbered = type is INamedTypeSymbol { IsFileLocal: false } && members.Length > 0
-            && members.Select((field, index) => field.ConstantValue as int? == index).All(fits => fits);
-        return new EnumSpec(type.ToDisplayString(SymbolDisplayFormat.FullyQualifiedFormat), isNumbered
+            && members.Select((field, index) => NumberOf(field) == index).All(fits => fits);
+        return new EnumSpec(type.ToDisplayString(SymbolDisplayFormat.FullyQualifiedFormat), isByte, isNumbered
             ? new(members.Select(field => field.Name))
             : null);
+
+        // The largest byte marks a gap, so it is no symbol's number.
+        int? NumberOf(IFieldSymbol field) =>
+            isByte && field.ConstantValue is byte number and < byte.MaxValue ? number : field.ConstantValue as int?;
     }
 
     /// <summary>2 if a type can be seen anywhere, 1 if in all of its assembly, and otherwise 0.</summary>

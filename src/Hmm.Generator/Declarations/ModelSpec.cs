@@ -51,13 +51,17 @@ internal sealed record TransitionsSpec(int From, ValueList<int> To);
 /// <summary>A custom emission family, and the type of its values if it can be used.</summary>
 internal sealed record FamilySpec(string Type, string? Value);
 
-/// <summary>The two enums of a typed model, and the accessibility that members which mention them can have.</summary>
-internal sealed record EnumsSpec(EnumSpec State, EnumSpec Symbol, string Accessibility);
+/// <summary>
+/// The two enums of a typed model, the accessibility that members which mention them can have, and whether the project's version
+/// of C# can give those overloads priorities.
+/// </summary>
+internal sealed record EnumsSpec(EnumSpec State, EnumSpec Symbol, string Accessibility, bool HasPriorities);
 
 /// <summary>
-/// An enum, with its names in the order of their values if it is an <c>int</c> enum numbered from 0 without gaps or repeats.
+/// An enum, with its names in the order of their values if it is numbered from 0 without gaps or repeats, and is an <c>int</c>
+/// enum or a <c>byte</c> enum of symbols.
 /// </summary>
-internal sealed record EnumSpec(string Type, ValueList<string>? Names);
+internal sealed record EnumSpec(string Type, bool IsByte, ValueList<string>? Names);
 
 /// <summary>A type, or the namespace around one.</summary>
 /// <param name="Header">What opens another part of it, such as <c>partial class Outer&lt;T&gt;</c>.</param>

@@ -65,7 +65,7 @@ internal static class Descriptors
     public static readonly DiagnosticDescriptor UnsuitableEnum = new(
         "HMM011", "An enum must be numbered from 0",
         "Make '{0}' an int enum that is not file-local, with at least one member, "
-            + "numbered 0, 1, 2 and so on without gaps or repeats",
+            + "numbered 0, 1, 2 and so on without gaps or repeats. Up to 255 symbols can also be a byte enum.",
         Category, DiagnosticSeverity.Error, isEnabledByDefault: true, helpLinkUri: HelpPage + "#hmm011");
 
     public static readonly DiagnosticDescriptor MissingInRealData = new(

@@ -8,6 +8,7 @@ internal static class TypedOverloads
     private const string Cast = "global::System.Runtime.InteropServices.MemoryMarshal.Cast";
     private const string Doubles = "global::System.Span<double>";
     private const string Token = "global::System.Threading.CancellationToken cancellationToken = default";
+    private const string Threads = "int maxDegreeOfParallelism";
     private const string Options = "global::Hmm.FitOptions? options = null";
 
     public static void Emit(SourceWriter writer, EnumsSpec? enums, DeclaredMembers declared)
@@ -19,10 +20,13 @@ internal static class TypedOverloads
 
         (string state, string symbol) = (enums.State.Type, enums.Symbol.Type);
 
-        // Each pair is a parameter of the overload, and the argument that passes it on to the base class.
+        (string number, string marshal, string target) =
+            enums.Symbol.IsByte ? ("byte", "AsByte", "base.OnBytes") : ("int", "AsInt32", "base");
+
+        // Each pair is a parameter of the overload, and the argument that passes it on to the target.
         (string, string) one = Symbols("sequence");
         (string, string) many =
-            ($"global::Hmm.SequenceBatch<{symbol}> sequences", "global::Hmm.CompilerServices.EnumMarshal.AsInt32(sequences)");
+            ($"global::Hmm.SequenceBatch<{symbol}> sequences", $"global::Hmm.CompilerServices.EnumMarshal.{marshal}(sequences)");
         PassThrough("double", "LogLikelihood", one);
         PassThrough("void", "LogLikelihood", many, Same($"{Doubles} results"));
         PassThrough("double[]", "LogLikelihood", many);
@@ -41,7 +45,11 @@ internal static class TypedOverloads
         PassThrough("double", "SmoothPairs", one, Same($"{Doubles} pairs"));
         PassThrough("double", "SamplePaths", one, States("paths"), Same("global::System.Random random"));
         PassThrough("(double[] Pairs, double LogLikelihood)", "SmoothPairs", one);
-        PassThrough("global::Hmm.OnlineFilter<int>", "CreateFilterAfter", Symbols("history"), Same("int lag = 0"));
+        if (!enums.Symbol.IsByte)
+        {
+            PassThrough("global::Hmm.OnlineFilter<int>", "CreateFilterAfter", Symbols("history"), Same("int lag = 0"));
+        }
+
         PassThrough("int", "Sample", Symbols("observations", "Span"), States("states"), Same("global::System.Random random"));
         PassThrough("void", "Expect", many, Same("global::Hmm.SufficientStatistics statistics"), Same(Token));
         foreach ((string, string) data in new[] { one, many })
@@ -70,12 +78,27 @@ internal static class TypedOverloads
         Convert($"new ({symbol}[] Observations, {state}[] States)", "Sample",
             $"({As(symbol, "result.Observations")}, {As(state, "result.States")})", Same("int steps"), Same("int seed"));
 
+        (string, string) threads = Same(Threads), oneThread = Same($"{Threads} = 1"), token = Same(Token);
+        (string, string) skip = Same("bool skipImpossible = false"), likelihoods = Same($"{Doubles} logLikelihoods");
+        PassThrough("void", "LogLikelihood", many, Same($"{Doubles} results"), threads, token);
+        PassThrough("double[]", "LogLikelihood", many, threads, token);
+        PassThrough("void", "Viterbi", many, States("paths"), Same($"{Doubles} logProbabilities"), threads, skip, token);
+        Convert(batch, "Viterbi", paths, many, threads, skip, token);
+        PassThrough(
+            "void", "Forward", many, Same($"{Doubles} filtered"), Same($"{Doubles} logScales"), likelihoods, oneThread, token);
+        PassThrough("(double[] Filtered, double[] LogScales, double[] LogLikelihoods)", "Forward", many, oneThread, token);
+        PassThrough("void", "Smooth", many, Same($"{Doubles} smoothed"), likelihoods, oneThread, token);
+        PassThrough("(double[] Smoothed, double[] LogLikelihoods)", "Smooth", many, oneThread, token);
+        PassThrough("void", "DecodePosterior", many, States("paths"), likelihoods, oneThread, token);
+        Convert($"({state}[] Paths, double[] LogLikelihoods)", "DecodePosterior",
+            $"({As(state, "result.Paths")}, result.LogLikelihoods)", many, oneThread, token);
+
         static string As(string type, string array) => $"global::System.Array.ConvertAll({array}, index => ({type})index)";
 
         static string Each(string item) => $"global::System.Array.ConvertAll(result, each => {item})";
 
         (string, string) Symbols(string name, string span = "ReadOnlySpan") =>
-            ($"global::System.{span}<{symbol}> {name}", $"{Cast}<{symbol}, int>({name})");
+            ($"global::System.{span}<{symbol}> {name}", $"{Cast}<{symbol}, {number}>({name})");
 
         (string, string) States(string name, string span = "Span") =>
             ($"global::System.{span}<{state}> {name}", $"{Cast}<{state}, int>({name})");
@@ -93,10 +116,15 @@ internal static class TypedOverloads
         void Write(string result, string name, (string Parameter, string Argument)[] parameters, Func<string, string> body)
         {
             string[] signature = [.. parameters.Select(each => each.Parameter)];
+
+            // As in the base class, an argument such as null or default goes to an overload without threads.
+            string priority = enums.HasPriorities && signature.Any(each => each.StartsWith(Threads, StringComparison.Ordinal))
+                ? "\n[global::System.Runtime.CompilerServices.OverloadResolutionPriority(-1)]"
+                : "";
             declared.Write(
                 writer, name, signature, $"Runs <c>{name}</c> on the model's enums.",
-                $"{GeneratedCode.Attribute}\n{enums.Accessibility} {result} {name}({string.Join(", ", signature)})"
-                    + body($"base.{name}({string.Join(", ", parameters.Select(each => each.Argument))})"));
+                $"{GeneratedCode.Attribute}{priority}\n{enums.Accessibility} {result} {name}({string.Join(", ", signature)})"
+                    + body($"{target}.{name}({string.Join(", ", parameters.Select(each => each.Argument))})"));
         }
     }
 }

@@ -9,7 +9,9 @@ internal interface IParallelWork
     void RunItem(int index);
 }
 
-/// <summary>Spreads work over threads. With one thread it allocates nothing.</summary>
+/// <summary>
+/// Spreads work over threads. With one thread it allocates nothing. If items fail, it throws what the first in their order did.
+/// </summary>
 internal static class Scheduler
 {
     public static void For<TWork>(int count, int threads, ref TWork work)
@@ -36,8 +38,10 @@ internal static class Scheduler
     {
         private static readonly TimeSpan LongestSpin = TimeSpan.FromMilliseconds(5);
 
+        private readonly Lock _gate = new();
         private int _taken = -1;
         private int _finished;
+        private int _firstFailed = int.MaxValue;
         private Exception? _failure;
 
         public void RunOn(int threads)
@@ -67,14 +71,20 @@ internal static class Scheduler
             {
                 try
                 {
-                    if (Volatile.Read(ref _failure) is null)
+                    if (index < Volatile.Read(ref _firstFailed))
                     {
                         work.RunItem(index);
                     }
                 }
                 catch (Exception failure)
                 {
-                    Interlocked.CompareExchange(ref _failure, failure, null);
+                    lock (_gate)
+                    {
+                        if (index < _firstFailed)
+                        {
+                            (_firstFailed, _failure) = (index, failure);
+                        }
+                    }
                 }
 
                 Interlocked.Increment(ref _finished);

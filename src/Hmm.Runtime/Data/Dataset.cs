@@ -10,6 +10,9 @@ internal interface IValueCheck<T>
     /// <summary>The values a step.</summary>
     int Dimensions { get; }
 
+    /// <summary>The size of the alphabet, if a step is one symbol and <see cref="SymbolCheck"/> is enough; otherwise 0.</summary>
+    int Symbols => 0;
+
     /// <summary>
     /// Throws an <see cref="ArgumentException"/> that gives the sequence, the position and the first bad value.
     /// </summary>
@@ -24,6 +27,9 @@ internal readonly unsafe struct Dataset<T>
     private readonly long* _offsets;
     private readonly int _dimensions;
 
+    // Where in the batch the first sequence is. It is 0 except in a part.
+    private readonly int _first;
+
     /// <param name="batch">The caller's data.</param>
     /// <param name="check">What the model accepts.</param>
     /// <param name="offsets">Room for one value more than there are sequences, which must outlive the result.</param>
@@ -33,29 +39,51 @@ internal readonly unsafe struct Dataset<T>
         _batch = batch;
         _offsets = offsets;
         _dimensions = check.Dimensions;
+        (int symbols, int longest, long total) = (check.Symbols, 0, 0);
         offsets[0] = 0;
         var sequences = new SequenceBatch<T>.Enumerator(batch, _dimensions);
         for (int i = 0; sequences.MoveNext(); i++)
         {
-            int steps = StepsOf(sequences.Current, _dimensions, i);
-            check.Validate(sequences.Current, i);
-            offsets[i + 1] = offsets[i] + steps;
-            Longest = Math.Max(Longest, steps);
+            ReadOnlySpan<T> values = sequences.Current;
+            int steps = values.Length;
+            if (typeof(T) == typeof(double) || symbols == 0 || !SymbolCheck.AllAreValid(values, symbols))
+            {
+                steps = StepsOf(values, _dimensions, i);
+                check.Validate(values, i);
+            }
+
+            total += steps;
+            offsets[i + 1] = total;
+            longest = Math.Max(longest, steps);
+        }
+
+        (Count, Longest) = (batch.Count, longest);
+    }
+
+    /// <summary>A part of a dataset: consecutive sequences, numbered from 0 and without their weights.</summary>
+    public Dataset(in Dataset<T> whole, int first, int count)
+    {
+        _batch = whole._batch with { Weights = default };
+        _offsets = whole._offsets + first;
+        (_dimensions, _first, Count) = (whole._dimensions, whole._first + first, count);
+        for (int sequence = 0; sequence < count; sequence++)
+        {
+            Longest = Math.Max(Longest, Steps(sequence));
         }
     }
 
-    public int Count => _batch.Count;
+    public int Count { get; }
 
     /// <summary>The steps of the longest sequence.</summary>
     public int Longest { get; }
 
-    public long TotalSteps => _offsets[Count];
+    public long TotalSteps => Offset(Count);
 
     /// <summary>The values of a whole sequence.</summary>
     public ReadOnlySpan<T> this[int sequence] => Slice(sequence, 0, Steps(sequence));
 
     /// <summary>The steps of all sequences before this one.</summary>
-    public long Offset(int sequence) => _offsets[sequence];
+    public long Offset(int sequence) => _offsets[sequence] - _offsets[0];
 
     public int Steps(int sequence) => (int)(_offsets[sequence + 1] - _offsets[sequence]);
 
@@ -114,7 +142,7 @@ internal readonly unsafe struct Dataset<T>
             {
                 foreach (T value in Slice(sequence, step, 1)[..observed])
                 {
-                    if (value is not (double.NaN or Observation.Missing))
+                    if (value is not (double.NaN or Observation.Missing or Observation.MissingByte))
                     {
                         return true;
                     }
@@ -127,7 +155,7 @@ internal readonly unsafe struct Dataset<T>
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ReadOnlySpan<T> Slice(int sequence, int start, int steps) =>
-        _batch.Slice(sequence, _offsets[sequence] * _dimensions, start * _dimensions, steps * _dimensions);
+        _batch.Slice(_first + sequence, _offsets[sequence] * _dimensions, start * _dimensions, steps * _dimensions);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int StepsOf(ReadOnlySpan<T> values, int dimensions, int sequence)

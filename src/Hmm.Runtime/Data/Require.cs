@@ -48,6 +48,14 @@ internal static class Require
         }
     }
 
+    /// <summary>Checks a limit on threads, in which -1 stands for all cores, and returns their number.</summary>
+    public static int Threads(int most, string name) => most switch
+    {
+        > 0 => most,
+        -1 => Environment.ProcessorCount,
+        _ => throw new ArgumentOutOfRangeException(name, most, $"{name} must be at least 1, or -1 for all cores."),
+    };
+
     /// <summary>Allocates the result of a method's allocating twin.</summary>
     public static TItem[] Array<TItem>(long length, string advice) => new TItem[ArrayLength(length, advice)];
 

@@ -24,13 +24,14 @@ public readonly unsafe struct SequenceBatch<T>
     private readonly nint _start;
     private readonly int _values;
 
+    // An array of arrays is the usual source, and is read without a virtual call.
+    private readonly bool _isJagged;
+
     /// <summary>Makes a batch of arrays.</summary>
     /// <param name="sequences">An array for each sequence.</param>
     /// <param name="weights">A finite, non-negative weight for each sequence; by default, all are 1.</param>
     public SequenceBatch(IReadOnlyList<T[]> sequences, ReadOnlyMemory<double> weights = default)
-        : this(sequences is T[][]? SequenceReaders<T>.Jagged : SequenceReaders<T>.Arrays, sequences, CountOf(sequences), weights)
-    {
-    }
+        : this(SequenceReaders<T>.Arrays, sequences, CountOf(sequences), weights) => _isJagged = sequences is T[][];
 
     /// <summary>Makes a batch of memories.</summary>
     /// <param name="sequences">A memory for each sequence.</param>
@@ -115,6 +116,11 @@ public readonly unsafe struct SequenceBatch<T>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private ReadOnlySpan<T> Item(int index)
     {
+        if (_isJagged)
+        {
+            return Unsafe.As<T[][]>(_source!)[index] ?? throw SequenceReader.NullSequence(index);
+        }
+
         if (_reader is null)
         {
             return new ReadOnlySpan<T>((T*)_start, _values);

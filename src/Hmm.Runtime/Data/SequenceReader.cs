@@ -15,37 +15,28 @@ internal abstract class SequenceReader
     /// </summary>
     public abstract ref byte Read(object source, int index, out int length);
 
+    public static ArgumentException NullSequence(int index) =>
+        new($"The batch has null as sequence {index}; use an empty array.");
+
     protected static ref byte First<T>(ReadOnlySpan<T> values, out int length)
     {
         length = values.Length;
         return ref Unsafe.As<T, byte>(ref MemoryMarshal.GetReference(values));
     }
-
-    protected static ref byte First<T>(T[]? values, int index, out int length) =>
-        ref First<T>(
-            values ?? throw new ArgumentException($"The batch has null as sequence {index}; use an empty array."), out length);
 }
 
 /// <summary>The reader of each kind of collection.</summary>
 internal static class SequenceReaders<T>
 {
-    public static readonly SequenceReader Jagged = new JaggedReader();
     public static readonly SequenceReader Arrays = new ArraysReader();
     public static readonly SequenceReader Memories = new MemoriesReader();
     public static readonly SequenceReader WritableMemories = new WritableMemoriesReader();
     public static readonly SequenceReader Flat = new FlatReader();
 
-    private sealed class JaggedReader : SequenceReader
-    {
-        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        public override ref byte Read(object source, int index, out int length) =>
-            ref First(Unsafe.As<T[][]>(source)[index], index, out length);
-    }
-
     private sealed class ArraysReader : SequenceReader
     {
         public override ref byte Read(object source, int index, out int length) =>
-            ref First(Unsafe.As<IReadOnlyList<T[]>>(source)[index], index, out length);
+            ref First<T>(Unsafe.As<IReadOnlyList<T[]>>(source)[index] ?? throw NullSequence(index), out length);
     }
 
     private sealed class MemoriesReader : SequenceReader

@@ -17,6 +17,8 @@ internal abstract unsafe class Emission<T>(Family family, bool isInLogs) : IValu
 
     public int Dimensions { get; } = family.Dimensions;
 
+    public int Symbols { get; } = (family as CategoricalFamily)?.Symbols ?? 0;
+
     /// <summary>Whether a raw row holds log-densities, rather than probabilities.</summary>
     public bool IsInLogs { get; } = isInLogs;
 
@@ -33,9 +35,7 @@ internal abstract unsafe class Emission<T>(Family family, bool isInLogs) : IValu
     public abstract int SumsLength { get; }
 
     public static Emission<T> Of(Family family) =>
-        family is CategoricalFamily symbols
-            ? (Emission<T>)(object)new SymbolEmission(symbols)
-            : new PointEmission<T>((Density)family);
+        family is CategoricalFamily symbols ? new SymbolEmission<T>(symbols) : new PointEmission<T>((Density)family);
 
     public abstract void Validate(ReadOnlySpan<T> values, int sequence);
 

@@ -6,6 +6,9 @@ namespace Hmm;
 /// <summary>A hidden Markov model in which each step emits one symbol, from 0 to <see cref="Symbols"/> − 1.</summary>
 public class CategoricalHmm : HiddenMarkovModel<int>
 {
+    // It is made on first use, and again if a test replaces the plan.
+    private ByteSymbolHmm? _onBytes;
+
     /// <summary>Creates a model that will take its parameters from data.</summary>
     /// <param name="states">The number of hidden states, at most 8,192.</param>
     /// <param name="symbols">The number of symbols. Times the states, rounded up to a multiple of 8, it is at most 2^26.</param>
@@ -77,6 +80,12 @@ public class CategoricalHmm : HiddenMarkovModel<int>
     /// <summary>The names of the symbols, or <see langword="null"/> if they have none.</summary>
     public IReadOnlyList<string>? SymbolNames => ValueNames;
 
+    /// <summary>The model as it reads bytes, with the same parameters. Generated code uses this; applications do not.</summary>
+    /// <exception cref="InvalidOperationException">The model has more than 255 symbols.</exception>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    protected internal HiddenMarkovModel<byte> OnBytes =>
+        _onBytes is { } made && ReferenceEquals(made.Plan, Plan) ? made : _onBytes = new ByteSymbolHmm(this);
+
     /// <summary>Reads a model from the text of a model file.</summary>
     /// <param name="json">The text.</param>
     /// <returns>The model.</returns>
@@ -96,5 +105,10 @@ public class CategoricalHmm : HiddenMarkovModel<int>
     public static CategoricalHmm Load(Stream stream) => new(ModelDocument.Load(stream));
 
     /// <inheritdoc/>
-    public override CategoricalHmm Clone() => (CategoricalHmm)base.Clone();
+    public override CategoricalHmm Clone()
+    {
+        var clone = (CategoricalHmm)base.Clone();
+        clone._onBytes = null;
+        return clone;
+    }
 }

@@ -68,19 +68,23 @@ public abstract partial class HiddenMarkovModel<T>
     /// <exception cref="ImpossibleSequenceException">A sequence has probability 0, and is not to be skipped.</exception>
     public (int[] Paths, double[] LogProbabilities) Viterbi(SequenceBatch<T> sequences, bool skipImpossible)
     {
+        (int[] paths, double[] logProbabilities) = (NewForSteps<int>(sequences), new double[sequences.Count]);
+        Viterbi(sequences, paths, logProbabilities, skipImpossible);
+        return (paths, logProbabilities);
+    }
+
+    private int StepsOf(ReadOnlySpan<T> sequence) => Dataset<T>.StepsOf(sequence, Dimensions, sequence: 0);
+
+    private TItem[] NewForSteps<TItem>(in SequenceBatch<T> sequences, int perStep = 1)
+    {
         long values = 0;
         foreach (ReadOnlySpan<T> sequence in sequences)
         {
             values += sequence.Length;
         }
 
-        int[] paths = Require.Array<int>(values / Dimensions, "decode fewer sequences at a time");
-        double[] logProbabilities = new double[sequences.Count];
-        Viterbi(sequences, paths, logProbabilities, skipImpossible);
-        return (paths, logProbabilities);
+        return Require.Array<TItem>(values / Dimensions * perStep, "pass fewer sequences at a time");
     }
-
-    private int StepsOf(ReadOnlySpan<T> sequence) => Dataset<T>.StepsOf(sequence, Dimensions, sequence: 0);
 
     private double[] NewRows(ReadOnlySpan<T> sequence) =>
         Require.Array<double>((long)StepsOf(sequence) * States, "use the Smooth that hands over windows");

@@ -13,13 +13,20 @@ namespace Hmm;
 public abstract partial class HiddenMarkovModel<T>
     where T : unmanaged
 {
-    /// <summary>Every constructor comes through here, so none can escape the declaration of a generated class.</summary>
+    /// <summary>Every public model comes through here, so none can escape the declaration of a generated class.</summary>
     private protected HiddenMarkovModel(ModelRecipe recipe)
     {
         ModelDeclaration? declaration = CompiledDeclaration;
         (Chain, Family family, HasParameters, StateNames, ValueNames) = new ModelBuilder<T>(recipe, declaration).Build();
         Emission = Emission<T>.Of(family);
         IsSpecialized = KernelChoice.Choose(declaration?.Kernels) is not null;
+    }
+
+    /// <summary>Makes a model that shares the parameters of another, and reads values of its own type.</summary>
+    private protected HiddenMarkovModel(HiddenMarkovModel<int> model)
+    {
+        (Chain, Emission, Plan) = (model.Chain, Emission<T>.Of(model.Emission.Family), model.Plan);
+        (IsSpecialized, StateNames, ValueNames) = (model.IsSpecialized, model.StateNames, model.ValueNames);
     }
 
     /// <summary>The number of hidden states, N.</summary>
@@ -33,7 +40,11 @@ public abstract partial class HiddenMarkovModel<T>
     public bool IsSpecialized { get; }
 
     /// <summary>Whether the model has parameters. One built by size has none until it takes them from data.</summary>
-    public bool HasParameters { get; private set; }
+    public bool HasParameters
+    {
+        get => Chain.HasParameters;
+        private set => Chain.HasParameters = value;
+    }
 
     /// <summary>Whether the model gives each state a probability of ending the sequence.</summary>
     public bool HasEndState => Chain.Final is not null;

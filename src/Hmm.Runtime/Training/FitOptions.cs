@@ -1,3 +1,5 @@
+using Hmm.Data;
+
 namespace Hmm;
 
 /// <summary>How a model is trained. The defaults give plain maximum likelihood, run to convergence on all cores.</summary>
@@ -48,13 +50,7 @@ public sealed record FitOptions
     public int MaxDegreeOfParallelism
     {
         get;
-        init => field = value switch
-        {
-            > 0 => value,
-            -1 => Environment.ProcessorCount,
-            _ => throw new ArgumentOutOfRangeException(
-                nameof(MaxDegreeOfParallelism), value, "MaxDegreeOfParallelism must be at least 1, or -1 for all cores."),
-        };
+        init => field = Require.Threads(value, nameof(MaxDegreeOfParallelism));
     } = Environment.ProcessorCount;
 
     /// <summary>Gets the receiver of a report after each update. It is called on the thread that called <c>Fit</c>.</summary>

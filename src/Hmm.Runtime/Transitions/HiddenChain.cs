@@ -40,6 +40,9 @@ internal sealed unsafe class HiddenChain : TransitionModel
     /// <summary>N×N, row-major.</summary>
     public double[] Transitions { get; }
 
+    /// <summary>Whether the model has parameters. It is kept here so that models which share a chain agree on it.</summary>
+    public bool HasParameters { get; set; }
+
     /// <summary>The logarithms of the parameters. They are taken on first use, since training seldom needs them.</summary>
     public ChainLogs Logs => _logsAreCurrent ? _logs! : TakeLogs();
 
@@ -76,7 +79,7 @@ internal sealed unsafe class HiddenChain : TransitionModel
 
     public HiddenChain Clone()
     {
-        var clone = new HiddenChain(Structure, _generated);
+        var clone = new HiddenChain(Structure, _generated) { HasParameters = HasParameters };
         clone.CopyFrom(this);
         return clone;
     }

@@ -1,6 +1,4 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using Hmm.Core;
 using Hmm.Data;
@@ -9,7 +7,9 @@ using Hmm.Training;
 namespace Hmm.Emissions;
 
 /// <summary>The emissions of a <see cref="CategoricalFamily"/>, which are looked up in its tables.</summary>
-internal sealed unsafe class SymbolEmission : Emission<int>
+/// <typeparam name="T"><see cref="int"/> or <see cref="byte"/>.</typeparam>
+internal sealed unsafe class SymbolEmission<T> : Emission<T>
+    where T : unmanaged
 {
     private const int SmallSums = 512;
 
@@ -27,7 +27,7 @@ internal sealed unsafe class SymbolEmission : Emission<int>
     public SymbolEmission(CategoricalFamily family)
         : base(family, isInLogs: false)
     {
-        (_family, _table, Symbols) = (family, family.Table, family.Symbols);
+        (_family, _table) = (family, family.Table);
         _copyLength = (Symbols + 1) * Lanes.Pad(States);
         _copies = _copyLength <= SmallSums ? Lanes.Most : 1;
     }
@@ -36,19 +36,17 @@ internal sealed unsafe class SymbolEmission : Emission<int>
 
     public override int SumsLength => _copies * _copyLength;
 
-    private int Symbols { get; }
-
     [MethodImpl(Lanes.Hot)]
-    public override void Validate(ReadOnlySpan<int> values, int sequence)
+    public override void Validate(ReadOnlySpan<T> values, int sequence)
     {
-        if (values.Length >= Vector<int>.Count && AllAreValid(values))
+        if (SymbolCheck.AllAreValid(values, Symbols))
         {
             return;
         }
 
         for (int t = 0; t < values.Length; t++)
         {
-            if ((uint)values[t] >= (uint)Symbols && values[t] != Observation.Missing)
+            if (!SymbolCheck.AllAreValid(values.Slice(t, 1), Symbols))
             {
                 throw BadSymbol(values[t], sequence, t);
             }
@@ -58,8 +56,7 @@ internal sealed unsafe class SymbolEmission : Emission<int>
     public override long StageBytes(int lanes, int steps) => SymbolStage.Bytes(lanes, steps);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void Put(in Stage stage, int lane, ReadOnlySpan<int> values) =>
-        SymbolStage.Put(stage, lane, values, (uint)Symbols);
+    public override void Put(in Stage stage, int lane, ReadOnlySpan<T> values) => SymbolStage.Put(stage, lane, values, Symbols);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void FinishStage(in Stage stage)
@@ -88,7 +85,8 @@ internal sealed unsafe class SymbolEmission : Emission<int>
         Evaluate(stage, start, steps, rows, stride);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override double* EvaluateRaw(ReadOnlySpan<int> observation, double* room) => _table.Row(observation[0]);
+    public override double* EvaluateRaw(ReadOnlySpan<T> observation, double* room) =>
+        _table.Row((int)SymbolRow.Of(observation[0], Symbols));
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Accumulate(in Stage stage, int start, int steps, double* gamma, int stride, double* sums)
@@ -128,22 +126,23 @@ internal sealed unsafe class SymbolEmission : Emission<int>
     /// Each state starts from the data's own frequencies, each multiplied by a random factor, and its labelled steps.
     /// </summary>
     public override void Initialize(
-        in Dataset<int> data, int* labels, bool isOrdered, int start, Random random, FitOptions options)
+        in Dataset<T> data, int* labels, bool isOrdered, int start, Random random, FitOptions options)
     {
         // Half a count each keeps every symbol possible, as data that comes later may need.
         double[] frequencies = new double[Symbols], counts = new double[States * Symbols];
         Array.Fill(frequencies, 0.5);
         for (int sequence = 0; sequence < data.Count; sequence++)
         {
-            ReadOnlySpan<int> symbols = data.Slice(sequence, 0, data.Weight(sequence) > 0 ? data.Steps(sequence) : 0);
+            ReadOnlySpan<T> symbols = data.Slice(sequence, 0, data.Weight(sequence) > 0 ? data.Steps(sequence) : 0);
             for (int t = 0; t < symbols.Length; t++)
             {
-                if (symbols[t] != Observation.Missing)
+                uint symbol = SymbolRow.Of(symbols[t], Symbols);
+                if (symbol < Symbols)
                 {
-                    frequencies[symbols[t]]++;
+                    frequencies[symbol]++;
                     if (labels is not null && labels[data.Offset(sequence) + t] is >= 0 and var state)
                     {
-                        counts[(state * Symbols) + symbols[t]]++;
+                        counts[(state * Symbols) + symbol]++;
                     }
                 }
             }
@@ -158,29 +157,11 @@ internal sealed unsafe class SymbolEmission : Emission<int>
         _family.Maximize(counts, new FitOptions { Frozen = options.Frozen });
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool AllAreValid(ReadOnlySpan<int> values)
-    {
-        // Missing values count as symbol 0. As unsigned numbers, other negative ones are above the alphabet.
-        ref int first = ref MemoryMarshal.GetReference(values);
-        nuint last = (nuint)(values.Length - Vector<int>.Count);
-        Vector<uint> largest = Observed(Vector.LoadUnsafe(ref first, last));
-        for (nuint t = 0; t < last; t += (nuint)Vector<int>.Count)
-        {
-            largest = Vector.Max(largest, Observed(Vector.LoadUnsafe(ref first, t)));
-        }
-
-        return Vector.LessThanAll(largest, new Vector<uint>((uint)Symbols));
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        static Vector<uint> Observed(Vector<int> symbols) =>
-            Vector.AsVectorUInt32(Vector.AndNot(symbols, Vector.Equals(symbols, new Vector<int>(Observation.Missing))));
-    }
-
-    private ArgumentException BadSymbol(int value, int sequence, int position) => new(
+    private ArgumentException BadSymbol(T value, int sequence, int position) => new(
         FormattableString.Invariant($"The value at position {position} of sequence {sequence} is {value}; ")
-        + FormattableString.Invariant($"a symbol must be from 0 to {Symbols - 1}, or Observation.Missing.")
-        + (value == Symbols ? " If yours count from 1, subtract 1." : ""));
+        + FormattableString.Invariant($"a symbol must be from 0 to {Symbols - 1}, or ")
+        + (value is byte ? "255 if it is missing." : "Observation.Missing.")
+        + (Coordinates.From(value) == Symbols ? " If yours count from 1, subtract 1." : ""));
 
     /// <summary>For a tiny model, masked sums in registers, four symbols at a time, beat a transposition.</summary>
     [MethodImpl(Lanes.Hot)]
@@ -218,7 +199,8 @@ internal sealed unsafe class SymbolEmission : Emission<int>
 
     /// <summary>Adds each step's posteriors to the row of each lane's symbol, by transposing them.</summary>
     private readonly struct SymbolCounting(
-        SymbolEmission emission, uint* symbols, nint lanePitch, int steps, double* gamma, nint stride, double* sums) : IVectorWork
+        SymbolEmission<T> emission, uint* symbols, nint lanePitch, int steps, double* gamma, nint stride, double* sums)
+        : IVectorWork
     {
         [MethodImpl(Lanes.Hot)]
         public void RunAtWidth<TLanes>()

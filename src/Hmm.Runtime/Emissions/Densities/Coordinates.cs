@@ -4,7 +4,7 @@ using Hmm.Core;
 
 namespace Hmm.Emissions;
 
-/// <summary>Converts between observed values, <c>int</c> or <c>double</c>, and coordinates, which are NaN if missing.</summary>
+/// <summary>Converts between observed values and coordinates, which are NaN if missing.</summary>
 internal static class Coordinates
 {
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -14,6 +14,12 @@ internal static class Coordinates
         if (typeof(T) == typeof(double))
         {
             return Unsafe.BitCast<T, double>(value);
+        }
+
+        if (typeof(T) == typeof(byte))
+        {
+            byte symbol = Unsafe.BitCast<T, byte>(value);
+            return symbol != Observation.MissingByte ? symbol : double.NaN;
         }
 
         int count = Unsafe.BitCast<T, int>(value);
@@ -55,7 +61,7 @@ internal static class Coordinates
     /// <exception cref="OverflowException">A count is too large for an <c>int</c>.</exception>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static T ToValue<T>(double coordinate)
-        where T : unmanaged => typeof(T) == typeof(double)
-            ? Unsafe.BitCast<double, T>(coordinate)
+        where T : unmanaged => typeof(T) == typeof(double) ? Unsafe.BitCast<double, T>(coordinate)
+            : typeof(T) == typeof(byte) ? Unsafe.BitCast<byte, T>(double.IsNaN(coordinate) ? byte.MaxValue : (byte)coordinate)
             : Unsafe.BitCast<int, T>(double.IsNaN(coordinate) ? Observation.Missing : checked((int)coordinate));
 }

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using Hmm.Core;
 using Hmm.Data;
 using Hmm.Emissions;
@@ -68,13 +67,15 @@ internal static unsafe class LabelCounting<T>
         for (int sequence = 0; sequence < context.Data.Count; sequence++)
         {
             context.Cancellation.ThrowIfCancellationRequested();
-            ReadOnlySpan<int> labels = LabelsOf(context, sequence), symbols = MemoryMarshal.Cast<T, int>(context.Data[sequence]);
+            ReadOnlySpan<int> labels = LabelsOf(context, sequence);
+            ReadOnlySpan<T> symbols = context.Data[sequence];
             double weight = context.Data.Weight(sequence);
             for (int t = 0; t < labels.Length; t++)
             {
-                if (symbols[t] != Observation.Missing)
+                int symbol = (int)SymbolRow.Of(symbols[t], size);
+                if (symbol < size)
                 {
-                    statistics[(labels[t] * size) + symbols[t]] += weight;
+                    statistics[(labels[t] * size) + symbol] += weight;
                 }
             }
         }
