@@ -158,6 +158,9 @@ internal readonly unsafe struct Dataset<T>
         _batch.Slice(_first + sequence, _offsets[sequence] * _dimensions, start * _dimensions, steps * _dimensions);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ReadOnlySpan<T> Slice(StepRange range) => range.Steps == 0 ? default : Slice(range.Sequence, range.Start, range.Steps);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int StepsOf(ReadOnlySpan<T> values, int dimensions, int sequence)
     {
         if (dimensions == 1)

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Hmm.Data;
 
 namespace Hmm.Emissions;
@@ -40,6 +41,18 @@ internal abstract unsafe class Emission<T>(Family family, bool isInLogs) : IValu
     public abstract void Validate(ReadOnlySpan<T> values, int sequence);
 
     public abstract long StageBytes(int lanes, int steps);
+
+    /// <summary>Puts the steps of each lane's range on the stage.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public virtual void Fill(in Stage stage, in Dataset<T> data)
+    {
+        for (int lane = 0; lane < stage.Lanes; lane++)
+        {
+            Put(stage, lane, data.Slice(stage.Ranges[lane]));
+        }
+
+        FinishStage(stage);
+    }
 
     /// <summary>Puts the values of one lane on the stage, followed by missing values up to the stage's length.</summary>
     public abstract void Put(in Stage stage, int lane, ReadOnlySpan<T> values);

@@ -82,19 +82,14 @@ internal unsafe struct InferenceContext<T>
         int longest = 0;
         for (int lane = 0; lane < stage.Lanes; lane++)
         {
-            stage.Ranges[lane] = new StepRange(segments[lane].Sequence, segments[lane].Start, segments[lane].Steps);
-            longest = Math.Max(longest, segments[lane].Steps);
+            (int sequence, int start, int steps) = (segments[lane].Sequence, segments[lane].Start, segments[lane].Steps);
+            Debug.Assert(steps == 0 || (start >= 0 && steps <= Data.Steps(sequence) - start), "A segment leaves its sequence.");
+            stage.Ranges[lane] = new StepRange(sequence, start, steps);
+            longest = Math.Max(longest, steps);
         }
 
         stage = new Stage(stage.Memory, stage.Lanes, longest, stage.Ranges);
-        for (int lane = 0; lane < stage.Lanes; lane++)
-        {
-            (int sequence, int start, int steps) = stage.Ranges[lane];
-            Debug.Assert(steps == 0 || (start >= 0 && steps <= Data.Steps(sequence) - start), "A segment leaves its sequence.");
-            Emission.Put(stage, lane, steps == 0 ? default : Data.Slice(sequence, start, steps));
-        }
-
-        Emission.FinishStage(stage);
+        Emission.Fill(stage, Data);
     }
 
     /// <summary>In the emission rows of labelled steps, gives every state but the known one the value for impossible.</summary>

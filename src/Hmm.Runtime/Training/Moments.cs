@@ -1,4 +1,5 @@
 using System.ComponentModel;
+using System.Runtime.CompilerServices;
 using Hmm.Core;
 
 namespace Hmm;
@@ -69,6 +70,30 @@ public readonly ref struct Moments
         {
             sum *= factor;
         }
+    }
+
+    /// <summary>As <see cref="Add(Moments, double)"/> in one dimension, where its loops would cost more than its sums.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal void Add(double added, double otherShift, double otherSum, double otherSquares)
+    {
+        (double own, double shift, double sum, double squares) = (_values[0], _values[1], _values[2], _values[3]);
+        if (added == 0)
+        {
+            return;
+        }
+
+        if (own == 0)
+        {
+            (_values[0], _values[1], _values[2], _values[3]) = (added, otherShift, otherSum, otherSquares);
+            return;
+        }
+
+        double origin = own >= added ? shift : otherShift;
+        double centre = origin + (((own * (shift - origin)) + sum + (added * (otherShift - origin)) + otherSum) / (own + added));
+        double ownGap = shift - centre, otherGap = otherShift - centre;
+        double ownMoved = sum + (own * ownGap), otherMoved = otherSum + (added * otherGap);
+        (_values[0], _values[1], _values[2]) = (own + added, centre, ownMoved + otherMoved);
+        _values[3] = squares + ((ownGap * (sum + ownMoved)) + otherSquares + (otherGap * (otherSum + otherMoved)));
     }
 
     /// <summary>Adds <paramref name="factor"/> times other moments, and moves the shift to the mean of both.</summary>

@@ -1,4 +1,6 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 
 namespace Hmm.Core;
 
@@ -6,6 +8,8 @@ namespace Hmm.Core;
 internal static unsafe class Exponential<TLanes>
     where TLanes : unmanaged, ILanes<TLanes>
 {
+    private const double Ln2High = 0.6931471803691238, Ln2Low = 1.9082149292705877e-10;
+
     /// <summary>
     /// Replaces a row of logarithms with their exponentials relative to the largest, which it returns; or with zeros if all are
     /// −∞.
@@ -42,8 +46,13 @@ internal static unsafe class Exponential<TLanes>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static TLanes Of(TLanes x)
     {
+        if (typeof(TLanes) == typeof(Lanes8) && Avx512F.IsSupported)
+        {
+            return ByTable(x);
+        }
+
         // Adding Rounder leaves k = round(x / ln 2), plus the exponent's bias, in the low bits. Then e^x = 2^k e^r, |r| < 0.35.
-        const double Rounder = (3L << 51) + 1023, Ln2High = 0.6931471803691238, Ln2Low = 1.9082149292705877e-10;
+        const double Rounder = (3L << 51) + 1023;
         TLanes biased = TLanes.MultiplyAdd(x, TLanes.Broadcast(1.4426950408889634), TLanes.Broadcast(Rounder));
         TLanes k = biased - TLanes.Broadcast(Rounder);
         TLanes r = TLanes.MultiplyAdd(k, TLanes.Broadcast(-Ln2Low), TLanes.MultiplyAdd(k, TLanes.Broadcast(-Ln2High), x));
@@ -55,6 +64,33 @@ internal static unsafe class Exponential<TLanes>
         even = Horner(Horner(Horner(Horner(even, square, 1.0 / 720), square, 1.0 / 24), square, 0.5), square, 1);
         odd = Horner(Horner(Horner(odd, square, 1.0 / 120), square, 1.0 / 6), square, 1);
         return TLanes.IfLess(TLanes.Broadcast(-708), x, TLanes.MultiplyAdd(odd, r, even) * (biased << 52), default);
+    }
+
+    /// <summary>The same in half the operations, where one instruction can choose among the 16 values of 2^(j / 16).</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static TLanes ByTable(TLanes x)
+    {
+        // Adding Rounder rounds x / ln 2 to k, a multiple of 1/16, and leaves 16 k in the low bits.
+        // Then e^x = 2^k e^r, |r| < 0.022.
+        const double Rounder = 3L << 47;
+        TLanes biased = TLanes.MultiplyAdd(x, TLanes.Broadcast(1.4426950408889634), TLanes.Broadcast(Rounder));
+        TLanes k = biased - TLanes.Broadcast(Rounder);
+        TLanes r = TLanes.MultiplyAdd(k, TLanes.Broadcast(-Ln2Low), TLanes.MultiplyAdd(k, TLanes.Broadcast(-Ln2High), x));
+        Vector512<double> fraction = Avx512F.PermuteVar8x64x2(
+            Vector512.Create(
+                1.0, 1.0442737824274138, 1.0905077326652577, 1.1387886347566916,
+                1.189207115002721, 1.241857812073484, 1.2968395546510096, 1.3542555469368927),
+            Unsafe.BitCast<TLanes, Vector512<long>>(biased),
+            Vector512.Create(
+                1.4142135623730951, 1.4768261459394993, 1.5422108254079407, 1.6104903319492543,
+                1.681792830507429, 1.7562521603732995, 1.8340080864093424, 1.9152065613971474));
+
+        // The scaling is by 2 to the whole part of k.
+        Vector512<double> scaled = Avx512F.Scale(fraction, Unsafe.BitCast<TLanes, Vector512<double>>(k));
+        TLanes power = Unsafe.BitCast<Vector512<double>, TLanes>(scaled);
+        TLanes series = Horner(Horner(Horner(TLanes.Broadcast(1.0 / 720), r, 1.0 / 120), r, 1.0 / 24), r, 1.0 / 6);
+        series = Horner(Horner(Horner(series, r, 0.5), r, 1), r, 1);
+        return TLanes.IfLess(TLanes.Broadcast(-708), x, series * power, default);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -41,6 +41,15 @@ internal unsafe interface ILanes<TSelf>
 
     static abstract bool AnyLess(TSelf left, TSelf right);
 
+    /// <summary>A bit for each lane, from the lowest, which is set where <c>left &lt; right</c>.</summary>
+    static abstract ulong LessBits(TSelf left, TSelf right);
+
+    /// <summary>Reads an integer for each lane.</summary>
+    static abstract TSelf Convert(int* values);
+
+    /// <summary>Reads <c>table[indices[lane]]</c> for each lane.</summary>
+    static abstract TSelf Gather(double* table, long* indices);
+
     static abstract double Sum(TSelf value);
 
     static abstract TSelf Log(TSelf value);

@@ -57,6 +57,15 @@ internal readonly unsafe struct Lanes1(double value) : ILanes<Lanes1>
     public static bool AnyLess(Lanes1 left, Lanes1 right) => left.Value < right.Value;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ulong LessBits(Lanes1 left, Lanes1 right) => left.Value < right.Value ? 1UL : 0;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes1 Convert(int* values) => new(*values);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes1 Gather(double* table, long* indices) => new(table[*indices]);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Sum(Lanes1 value) => value.Value;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

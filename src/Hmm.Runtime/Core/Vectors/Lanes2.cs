@@ -59,6 +59,16 @@ internal readonly unsafe struct Lanes2(Vector128<double> value) : ILanes<Lanes2>
     public static bool AnyLess(Lanes2 left, Lanes2 right) => Vector128.LessThanAny(left.Value, right.Value);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ulong LessBits(Lanes2 left, Lanes2 right) =>
+        Vector128.LessThan(left.Value, right.Value).ExtractMostSignificantBits();
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes2 Convert(int* values) => new(Vector128.Create((double)values[0], values[1]));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes2 Gather(double* table, long* indices) => new(Vector128.Create(table[indices[0]], table[indices[1]]));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Sum(Lanes2 value) => Vector128.Sum(value.Value);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

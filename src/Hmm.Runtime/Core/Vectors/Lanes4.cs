@@ -60,6 +60,19 @@ internal readonly unsafe struct Lanes4(Vector256<double> value) : ILanes<Lanes4>
     public static bool AnyLess(Lanes4 left, Lanes4 right) => Vector256.LessThanAny(left.Value, right.Value);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ulong LessBits(Lanes4 left, Lanes4 right) =>
+        Vector256.LessThan(left.Value, right.Value).ExtractMostSignificantBits();
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes4 Convert(int* values) => new(Avx.IsSupported
+        ? Avx.ConvertToVector256Double(Vector128.Load(values))
+        : Vector256.Create(Lanes2.Convert(values).Value, Lanes2.Convert(values + 2).Value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes4 Gather(double* table, long* indices) =>
+        new(Vector256.Create(Lanes2.Gather(table, indices).Value, Lanes2.Gather(table, indices + 2).Value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Sum(Lanes4 value) => Vector256.Sum(value.Value);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

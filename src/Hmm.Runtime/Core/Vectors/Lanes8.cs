@@ -60,6 +60,19 @@ internal readonly unsafe struct Lanes8(Vector512<double> value) : ILanes<Lanes8>
     public static bool AnyLess(Lanes8 left, Lanes8 right) => Vector512.LessThanAny(left.Value, right.Value);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ulong LessBits(Lanes8 left, Lanes8 right) =>
+        Vector512.LessThan(left.Value, right.Value).ExtractMostSignificantBits();
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes8 Convert(int* values) => new(Avx512F.IsSupported
+        ? Avx512F.ConvertToVector512Double(Vector256.Load(values))
+        : Vector512.Create(Lanes4.Convert(values).Value, Lanes4.Convert(values + 4).Value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes8 Gather(double* table, long* indices) =>
+        new(Vector512.Create(Lanes4.Gather(table, indices).Value, Lanes4.Gather(table, indices + 4).Value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Sum(Lanes8 value) => Vector512.Sum(value.Value);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -8,7 +8,8 @@ namespace Hmm.Emissions;
 /// Independent counts of successes, which with one trial are Bernoulli values. Their two sums are successes and failures.
 /// </summary>
 /// <remarks>With many trials it uses Binomial(x; n, p) = Poisson(x; np) Poisson(n − x; n − np) / Poisson(n; n).</remarks>
-internal sealed unsafe class BinomialDensity<TLanes>(FamilyRecipe recipe) : CountDensity<TLanes>(recipe)
+internal sealed unsafe class BinomialDensity<TLanes>(FamilyRecipe recipe)
+    : CountDensity<TLanes>(recipe, isBinary: recipe.Shape.Trials == 1)
     where TLanes : unmanaged, ILanes<TLanes>
 {
     private readonly int _trials = recipe.Shape.Trials;
@@ -21,6 +22,8 @@ internal sealed unsafe class BinomialDensity<TLanes>(FamilyRecipe recipe) : Coun
 
     protected override (double A, double B) SecondSum => (_trials, -1);
 
+    protected override int Levels => _trials == 1 ? Table.MostLevels : 0;
+
     /// <summary>Failures must be alike too.</summary>
     public override bool AreAlike(int first, int second)
     {
@@ -29,11 +32,19 @@ internal sealed unsafe class BinomialDensity<TLanes>(FamilyRecipe recipe) : Coun
         double[] Failures(int index) => Array.ConvertAll(Tables[0][index].ToArray(), success => 1 - success);
     }
 
-    public override void Annotate(double* tiles, int count)
+    public override void LogProbabilities(int dimension, int count, Span<double> logs)
+    {
+        for (int k = 0; k < logs.Length; k++)
+        {
+            logs[k] = ConstantsOf(k, dimension)[1 - count];
+        }
+    }
+
+    protected override void AnnotateCounts(double* tiles, int count)
     {
         if (_trials == 1)
         {
-            base.Annotate(tiles, count);
+            base.AnnotateCounts(tiles, count);
             return;
         }
 
@@ -44,7 +55,7 @@ internal sealed unsafe class BinomialDensity<TLanes>(FamilyRecipe recipe) : Coun
         static double Large(double x, double n) => CountMath.AtOwnRate(x) + CountMath.AtOwnRate(n - x) - CountMath.AtOwnRate(n);
     }
 
-    public override void LogDensities(double* tiles, int count, double* rows, int stride)
+    protected override void EvaluateCounts(double* tiles, int count, double* rows, int stride)
     {
         if (_trials > CountMath.Small)
         {

@@ -1,6 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
-using Hmm.Core;
 
 namespace Hmm.Emissions;
 
@@ -24,29 +22,6 @@ internal static class Coordinates
 
         int count = Unsafe.BitCast<T, int>(value);
         return count != Observation.Missing ? count : double.NaN;
-    }
-
-    /// <summary>Fills coordinates from values. Those past the last value are missing.</summary>
-    [MethodImpl(Lanes.Hot)]
-    public static void Fill<T>(ReadOnlySpan<T> values, Span<double> coordinates)
-        where T : unmanaged
-    {
-        if (typeof(T) == typeof(double))
-        {
-            MemoryMarshal.Cast<T, double>(values).CopyTo(coordinates);
-        }
-        else
-        {
-            for (int i = 0; i < values.Length; i++)
-            {
-                coordinates[i] = From(values[i]);
-            }
-        }
-
-        if (values.Length < coordinates.Length)
-        {
-            coordinates[values.Length..].Fill(double.NaN);
-        }
     }
 
     public static void ToValues<T>(ReadOnlySpan<double> coordinates, Span<T> values)

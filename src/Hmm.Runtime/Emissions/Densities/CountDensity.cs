@@ -10,18 +10,21 @@ internal abstract unsafe class CountDensity<TLanes> : Density<TLanes>
 {
     private readonly AlignedArray _constants;
 
-    protected CountDensity(FamilyRecipe recipe)
+    protected CountDensity(FamilyRecipe recipe, bool isBinary)
         : base(recipe)
     {
         Tables = [new ParameterTable(recipe.Shape.Description.MainTable, Count, Dimensions)];
         Values = Tables[0].Values;
         Layout = new StatisticsLayout(2 * Values.Length);
         _constants = new AlignedArray(Values.Length * Terms<TLanes>.Constants);
+        Table = new CountTable<TLanes>(Count, Dimensions, isBinary);
     }
 
     public sealed override ParameterTable[] Tables { get; }
 
     public sealed override StatisticsLayout Layout { get; }
+
+    public CountTable<TLanes> Table { get; }
 
     protected double[] Values { get; }
 
@@ -30,11 +33,68 @@ internal abstract unsafe class CountDensity<TLanes> : Density<TLanes>
     /// <summary>A count x adds x to the first sum, and A + B x to the second.</summary>
     protected abstract (double A, double B) SecondSum { get; }
 
+    /// <summary>How many counts, from 0 up, the table should hold; 0 if those that fit it would not be nearly all.</summary>
+    protected abstract int Levels { get; }
+
     public override void Refresh()
     {
         for (int cell = 0; cell < Values.Length; cell++)
         {
             Derive(Values[cell], Constants + (cell * Terms<TLanes>.Constants));
+        }
+
+        Table.Fill(Levels, this);
+    }
+
+    /// <summary>Gives the log-probability of a count in one column, in each distribution.</summary>
+    public abstract void LogProbabilities(int dimension, int count, Span<double> logs);
+
+    /// <summary>With a table, only the tiles that it cannot serve need this, and they get it when they are evaluated.</summary>
+    public sealed override void Annotate(double* tiles, int count)
+    {
+        if (!Table.IsFilled)
+        {
+            AnnotateCounts(tiles, count);
+        }
+    }
+
+    [MethodImpl(Lanes.Hot)]
+    public sealed override void LogDensities(double* tiles, int count, double* rows, int stride)
+    {
+        if (!Table.IsFilled)
+        {
+            EvaluateCounts(tiles, count, rows, stride);
+            return;
+        }
+
+        for (nint tile = 0, length = Tiles.Length(Dimensions); tile < count; tile++)
+        {
+            tile += Table.LogDensities(tiles + (tile * length), count - (int)tile, rows + (tile * stride), stride);
+            if (tile < count)
+            {
+                AnnotateCounts(tiles + (tile * length), 1);
+                EvaluateCounts(tiles + (tile * length), 1, rows + (tile * stride), stride);
+            }
+        }
+    }
+
+    [MethodImpl(Lanes.Hot)]
+    public sealed override void Probabilities(double* tiles, int count, double* rows, int stride, double* offsets)
+    {
+        if (!Table.IsFilled || !Table.HasProbabilities)
+        {
+            base.Probabilities(tiles, count, rows, stride, offsets);
+            return;
+        }
+
+        for (nint tile = 0, length = Tiles.Length(Dimensions); tile < count; tile++)
+        {
+            tile += Table.Probabilities(
+                tiles + (tile * length), count - (int)tile, rows + (tile * stride), stride, offsets + (tile * TLanes.Count));
+            if (tile < count)
+            {
+                base.Probabilities(tiles + (tile * length), 1, rows + (tile * stride), stride, offsets + (tile * TLanes.Count));
+            }
         }
     }
 
@@ -43,8 +103,32 @@ internal abstract unsafe class CountDensity<TLanes> : Density<TLanes>
     public override bool AreAlike(int first, int second) =>
         Likeness.OfRows(Tables[0][first], Tables[0][second], Recipe.Shape.Trials);
 
-    public sealed override void Accumulate(double* tiles, int count, double* gamma, int stride, Span<double> statistics) =>
-        Terms<TLanes>.Accumulate(this, SecondSum, tiles, count, gamma, stride, statistics);
+    [MethodImpl(Lanes.Hot)]
+    public sealed override void Accumulate(double* tiles, int count, double* gamma, int stride, Span<double> statistics)
+    {
+        const int AtOnce = WeightTiles<TLanes>.Distributions;
+        using Scratch scratch = Scratch.Of<TLanes>((long)AtOnce * count);
+        var weights = new WeightTiles<TLanes>((TLanes*)scratch.Pointer, count, Dimensions + 1);
+        double* events = stackalloc double[2 * AtOnce], others = events + AtOnce;
+        for (int first = 0; first < Count; first += AtOnce)
+        {
+            if (!weights.Load(gamma + (first * TLanes.Count), stride, Count - first))
+            {
+                continue;
+            }
+
+            for (int d = 0; d < Dimensions; d++)
+            {
+                weights.SumValues((TLanes*)tiles + d, SecondSum, events, others);
+                for (int k = 0; k < Math.Min(AtOnce, Count - first); k++)
+                {
+                    int cell = ((first + k) * Dimensions) + d;
+                    statistics[2 * cell] += events[k];
+                    statistics[(2 * cell) + 1] += others[k];
+                }
+            }
+        }
+    }
 
     public sealed override void Maximize(Span<double> statistics, FitOptions options)
     {
@@ -103,6 +187,16 @@ internal abstract unsafe class CountDensity<TLanes> : Density<TLanes>
 
         AddMean(own, weight, centre, mean, covariance);
     }
+
+    /// <summary>As <see cref="Density.Annotate"/>, for <see cref="EvaluateCounts"/>.</summary>
+    protected virtual void AnnotateCounts(double* tiles, int count) => base.Annotate(tiles, count);
+
+    /// <summary>As <see cref="Density.LogDensities(double*, int, double*, int)"/>, by the formula.</summary>
+    protected abstract void EvaluateCounts(double* tiles, int count, double* rows, int stride);
+
+    /// <summary>The constants of one distribution and dimension.</summary>
+    protected double* ConstantsOf(int index, int dimension) =>
+        Constants + (((index * Dimensions) + dimension) * Terms<TLanes>.Constants);
 
     /// <summary>Computes the constants of one distribution and dimension from its parameter.</summary>
     protected abstract void Derive(double value, double* constants);

@@ -28,8 +28,7 @@ internal abstract unsafe class Density(FamilyRecipe recipe) : Family(recipe)
     public virtual (int Least, int Most) Range => (int.MinValue, int.MaxValue);
 
     /// <summary>The position of the first real value that is refused, or −1.</summary>
-    public virtual int FirstInvalid(ReadOnlySpan<double> values) => MemoryMarshal.Cast<double, long>(values).IndexOfAny(
-        BitConverter.DoubleToInt64Bits(double.PositiveInfinity), BitConverter.DoubleToInt64Bits(double.NegativeInfinity));
+    public abstract int FirstInvalid(ReadOnlySpan<double> values);
 
     /// <summary>
     /// Throws an <see cref="ArgumentException"/> for the first bad value; a sequence of −1 means rows of a table.
@@ -47,17 +46,17 @@ internal abstract unsafe class Density(FamilyRecipe recipe) : Family(recipe)
         }
     }
 
-    /// <summary>Fills tiles from a run of points for each lane. The runs are padded, and <c>pitch</c> values apart.</summary>
-    public abstract void Interleave(double* runs, nint pitch, int count, double* tiles);
-
     /// <summary>Fills the last vector of each tile with what all distributions need of a point, such as −ln x!.</summary>
     public abstract void Annotate(double* tiles, int count);
 
     /// <summary>Fills a row for each tile. A missing value is marginalised out.</summary>
     public abstract void LogDensities(double* tiles, int count, double* rows, int stride);
 
-    /// <summary>Turns rows of logarithms into probabilities relative to each point's largest, which goes to its offset.</summary>
-    public abstract void Exponentiate(double* rows, int count, int stride, double* offsets);
+    /// <summary>
+    /// Fills a row for each tile with densities, divided by a factor that keeps a point's at or below 1. The logarithm of the
+    /// factor goes to the point's offset.
+    /// </summary>
+    public abstract void Probabilities(double* tiles, int count, double* rows, int stride, double* offsets);
 
     /// <summary>Makes rows of logarithms relative to each point's largest, which goes to its offset.</summary>
     public abstract void SubtractLargest(double* rows, int count, int stride, double* offsets);

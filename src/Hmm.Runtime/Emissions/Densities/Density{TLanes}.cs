@@ -8,22 +8,30 @@ internal abstract unsafe class Density<TLanes>(FamilyRecipe recipe) : Density(re
     where TLanes : unmanaged, ILanes<TLanes>
 {
     [MethodImpl(Lanes.Hot)]
-    public sealed override void Interleave(double* runs, nint pitch, int count, double* tiles)
+    public override int FirstInvalid(ReadOnlySpan<double> values)
     {
-        TLanes* turned = stackalloc TLanes[TLanes.Count], next = (TLanes*)tiles;
-        for (nint at = 0, size = Dimensions, end = count * size, left = size; at < end; at += TLanes.Count)
+        int at = 0;
+        fixed (double* first = values)
         {
-            TLanes.Transpose(new StridedRows<TLanes>(runs + at, pitch), new StridedRows<TLanes>((double*)turned, TLanes.Count));
-            for (nint i = 0; i < TLanes.Count && at + i < end; i++)
+            TLanes magnitude = TLanes.Broadcast(BitConverter.Int64BitsToDouble(long.MaxValue));
+            for (; at <= values.Length - TLanes.Count; at += TLanes.Count)
             {
-                *next++ = turned[i];
-                if (--left == 0)
+                if (TLanes.AnyLess(TLanes.Broadcast(double.MaxValue), *(TLanes*)(first + at) & magnitude))
                 {
-                    left = size;
-                    next++;
+                    break;
                 }
             }
         }
+
+        for (; at < values.Length; at++)
+        {
+            if (double.IsInfinity(values[at]))
+            {
+                return at;
+            }
+        }
+
+        return -1;
     }
 
     /// <summary>Zeroes the last vector.</summary>
@@ -37,11 +45,12 @@ internal abstract unsafe class Density<TLanes>(FamilyRecipe recipe) : Density(re
     }
 
     [MethodImpl(Lanes.Hot)]
-    public sealed override void Exponentiate(double* rows, int count, int stride, double* offsets)
+    public override void Probabilities(double* tiles, int count, double* rows, int stride, double* offsets)
     {
-        for (nint tile = 0; tile < count; tile++, rows += stride)
+        LogDensities(tiles, count, rows, stride);
+        for (nint tile = 0, states = Count; tile < count; tile++, rows += stride)
         {
-            ((TLanes*)offsets)[tile] = Exponential<TLanes>.Relative((TLanes*)rows, Count);
+            ((TLanes*)offsets)[tile] = Exponential<TLanes>.Relative((TLanes*)rows, states);
         }
     }
 

@@ -17,6 +17,8 @@ internal sealed unsafe class PointEmission<T>(Density density) : Emission<T>(den
     /// <summary>The most tiles whose rows are copied at a time.</summary>
     private const int MostTiles = 32;
 
+    private readonly int[] _slots = Interleaving<T>.Slots(density.Dimensions);
+
     /// <summary>What the rows hold. Posteriors go from the rows to the density, and all else goes the other way.</summary>
     private enum Transfer
     {
@@ -36,33 +38,29 @@ internal sealed unsafe class PointEmission<T>(Density density) : Emission<T>(den
     public override void Validate(ReadOnlySpan<T> values, int sequence) => density.Validate(values, sequence);
 
     public override long StageBytes(int lanes, int steps) => sizeof(double)
-        * (((long)Tiles.For(lanes * steps) * (Tiles.Length(Dimensions) + Width))
-            + (lanes == Width ? lanes * RunLength(steps) : 0));
+        * (((long)Tiles.For(lanes * steps) * (Tiles.Length(Dimensions) + Width)) + (Interleaving<T>.Overrun * Width));
 
-    public override void Put(in Stage stage, int lane, ReadOnlySpan<T> values)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void Fill(in Stage stage, in Dataset<T> data)
     {
-        if (stage.Lanes == Width)
+        if (stage.Lanes != Width)
         {
-            Coordinates.Fill(values, new Span<double>(Runs(stage) + (lane * RunLength(stage.Steps)), stage.Steps * Dimensions));
+            base.Fill(stage, data);
+            return;
         }
-        else
-        {
-            Tiles.Put(Tile(stage, 0), Dimensions, lane, stage.Lanes, stage.Steps, values);
-        }
+
+        var interleaving = new Interleaving<T>(stage, in data, _slots);
+        Lanes.Dispatch(Width, ref interleaving);
+        density.Annotate(Tile(stage, 0), stage.Steps);
     }
+
+    public override void Put(in Stage stage, int lane, ReadOnlySpan<T> values) =>
+        Tiles.Put(Tile(stage, 0), Dimensions, lane, stage.Lanes, stage.Steps, values);
 
     public override void FinishStage(in Stage stage)
     {
         int points = stage.Lanes * stage.Steps, tiles = Tiles.For(points);
-        if (stage.Lanes == Width)
-        {
-            density.Interleave(Runs(stage), (nint)RunLength(stage.Steps), tiles, Tile(stage, 0));
-        }
-        else
-        {
-            Tiles.Put<T>(Tile(stage, 0), Dimensions, points, gap: 1, (tiles * Width) - points, []);
-        }
-
+        Tiles.Put<T>(Tile(stage, 0), Dimensions, points, gap: 1, (tiles * Width) - points, []);
         density.Annotate(Tile(stage, 0), tiles);
     }
 
@@ -174,12 +172,6 @@ internal sealed unsafe class PointEmission<T>(Density density) : Emission<T>(den
 
     private double* Offsets(in Stage stage) => Tile(stage, Tiles.For(stage.Lanes * stage.Steps));
 
-    /// <summary>Each lane's values in their original order, before they are interleaved into one tile a step.</summary>
-    private double* Runs(in Stage stage) => Offsets(stage) + (stage.Steps * Width);
-
-    /// <summary>An odd number of cache lines keeps the lanes' runs out of each other's cache sets.</summary>
-    private long RunLength(int steps) => ((((long)steps * Dimensions) + Lanes.Most - 1) & -Lanes.Most) | Lanes.Most;
-
     /// <summary>Passes the rows of some steps to or from the density, through a copy unless each step is one tile.</summary>
     [MethodImpl(Lanes.Hot)]
     private void TransferSteps(Transfer transfer, in Stage stage, int start, int steps, double* rows, int stride, double* sums)
@@ -241,12 +233,14 @@ internal sealed unsafe class PointEmission<T>(Density density) : Emission<T>(den
             return;
         }
 
-        density.LogDensities(Tile(stage, first), count, rows, stride);
         if (transfer == Transfer.Probabilities)
         {
-            density.Exponentiate(rows, count, stride, Offsets(stage) + (first * Width));
+            density.Probabilities(Tile(stage, first), count, rows, stride, Offsets(stage) + (first * Width));
+            return;
         }
-        else if (transfer == Transfer.RelativeLogs)
+
+        density.LogDensities(Tile(stage, first), count, rows, stride);
+        if (transfer == Transfer.RelativeLogs)
         {
             density.SubtractLargest(rows, count, stride, Offsets(stage) + (first * Width));
         }

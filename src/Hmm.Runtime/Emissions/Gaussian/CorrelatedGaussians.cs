@@ -17,11 +17,15 @@ internal sealed unsafe class CorrelatedGaussians<TLanes> : Gaussians<TLanes>
     private readonly AlignedArray _constants;
     private readonly int _pitch;
 
+    // For each Gaussian: the mean, the logarithms of the variances, and the covariance.
+    private readonly AlignedArray _marginals;
+
     public CorrelatedGaussians(FamilyRecipe recipe)
         : base(recipe)
     {
         _pitch = 1 + Dimensions + (((Dimensions + RowsAtOnce - 1) & -RowsAtOnce) * Dimensions);
         _constants = new AlignedArray(Count * _pitch);
+        _marginals = new AlignedArray(Count * Dimensions * (Dimensions + 2));
     }
 
     public override void Refresh()
@@ -42,6 +46,14 @@ internal sealed unsafe class CorrelatedGaussians<TLanes> : Gaussians<TLanes>
             foreach (ref double cell in triangle)
             {
                 cell *= Math.Sqrt(0.5);
+            }
+
+            var marginal = new Span<double>(_marginals.Pointer + (k * size * (size + 2)), size * (size + 2));
+            Means[k].CopyTo(marginal);
+            Blocks.CovarianceOf(k).CopyTo(marginal[(2 * size)..]);
+            for (int i = 0; i < size; i++)
+            {
+                marginal[size + i] = Math.Log(Blocks.Variance((k * size) + i));
             }
         }
     }
@@ -69,61 +81,91 @@ internal sealed unsafe class CorrelatedGaussians<TLanes> : Gaussians<TLanes>
             LogDensitiesWithoutGaps((TLanes*)tiles, count, rows, stride);
         }
 
-        var x = (TLanes*)tiles;
-        for (int tile = 0; tile < count; tile++, x += Dimensions + 1, rows += stride)
+        nint size = Dimensions;
+        TLanes fewest = TLanes.Broadcast(size);
+        for (TLanes* present = (TLanes*)tiles + size, end = present + (count * (size + 1)); present < end; present += size + 1)
         {
-            if (TLanes.AnyLess(x[Dimensions], TLanes.Broadcast(Dimensions)))
-            {
-                MarginalizeGaps(x, (TLanes*)rows);
-            }
+            fewest = TLanes.Min(fewest, *present);
+        }
+
+        if (TLanes.AnyLess(fewest, TLanes.Broadcast(1)))
+        {
+            ClearEmptyPoints((TLanes*)tiles, count, rows, stride);
+        }
+
+        if (TLanes.AnyLess(fewest, TLanes.Broadcast(size)))
+        {
+            MarginalizeGaps(tiles, count, rows, stride);
         }
     }
 
     [MethodImpl(Lanes.Hot)]
     public override void Accumulate(double* tiles, int count, double* gamma, int stride, Span<double> statistics)
     {
-        int size = Dimensions, pitch = size + 1, chunk = Math.Clamp(2048 / pitch, 16, 128);
-        using Scratch scratch = Scratch.Of<TLanes>((chunk * pitch) + Lanes.Most);
-
-        // Only imputation needs these, so they are not cleared until a point has a gap.
-        using Scratch extras = Scratch.Of<TLanes>((size * size) + (chunk * pitch));
-        TLanes* remainders = (TLanes*)extras.Pointer + (size * size);
-        for (int first = 0; first < count; first += chunk)
+        for (nint first = 0, chunk = Math.Clamp(2048 / (Dimensions + 1), 16, 128); first < count; first += chunk)
         {
-            for (int k = 0, taken = Math.Min(chunk, count - first); k < Count; k++)
+            double* points = tiles + (first * Tiles.Length(Dimensions));
+            int taken = (int)Math.Min(chunk, count - first);
+            AccumulateWholePoints((TLanes*)points, taken, gamma + (first * stride), stride, statistics);
+
+            // A point without any value says nothing, and is left out.
+            using var partial = new PartialPoints<TLanes>(points, taken, Dimensions, stride);
+            if (partial.Tiles > 0)
             {
-                TLanes* x = (TLanes*)tiles + ((nint)first * pitch), filled = (TLanes*)scratch.Pointer, gapCovariance = null;
-                for (nint tile = first; tile < first + taken; tile++, x += pitch, filled += pitch)
-                {
-                    // A point without any value says nothing, and is left out.
-                    filled[size] = TLanes.IfLess(default, x[size], ((TLanes*)(gamma + (tile * stride)))[k], default);
-                    for (nint d = 0; d < size; d++)
-                    {
-                        filled[d] = IfPresent(x[d], x[d]);
-                    }
-
-                    if (HasPartialPoints(x))
-                    {
-                        if (gapCovariance is null)
-                        {
-                            gapCovariance = (TLanes*)extras.Pointer;
-                            Lanes.Fill(gapCovariance, default, (size * size) + (taken * pitch));
-                        }
-
-                        Impute(k, x, filled, remainders + ((tile - first) * pitch), gapCovariance);
-                    }
-                }
-
-                AddBlockMoments(
-                    Moments.At(statistics, size, k), (TLanes*)scratch.Pointer, taken, gapCovariance,
-                    gapCovariance is null ? null : remainders);
+                AccumulatePartialPoints(partial, gamma + (first * stride), statistics);
             }
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool HasPartialPoints(TLanes* x) =>
-        TLanes.AnyLess(default, x[Dimensions] * (TLanes.Broadcast(Dimensions) - x[Dimensions]));
+    [MethodImpl(Lanes.Hot)]
+    private void AccumulateWholePoints(TLanes* tiles, int count, double* gamma, nint stride, Span<double> statistics)
+    {
+        nint size = Dimensions, pitch = size + 1, length = count * pitch;
+        using Scratch scratch = Scratch.Of<TLanes>(length);
+        var copy = (TLanes*)scratch.Pointer;
+        for (nint at = 0; at < length; at++)
+        {
+            copy[at] = IfPresent(tiles[at], tiles[at]);
+        }
+
+        TLanes tooFew = TLanes.Broadcast(size - 1);
+        for (int k = 0; k < Count; k++)
+        {
+            double* weight = gamma + (k * TLanes.Count);
+            for (nint at = size; at < length; at += pitch, weight += stride)
+            {
+                copy[at] = TLanes.IfLess(tooFew, tiles[at], *(TLanes*)weight, default);
+            }
+
+            new CorrelatedMoments<TLanes>(copy, count, Dimensions).AddTo(Moments.At(statistics, Dimensions, k));
+        }
+    }
+
+    [MethodImpl(Lanes.Hot)]
+    private void AccumulatePartialPoints(in PartialPoints<TLanes> partial, double* gamma, Span<double> statistics)
+    {
+        int size = Dimensions, pitch = size + 1, length = partial.Tiles * pitch;
+        using Scratch scratch = Scratch.Of<TLanes>((3 * length) + (2 * size * pitch));
+        TLanes* x = (TLanes*)scratch.Pointer, filled = x + length, remainders = filled + length;
+        TLanes* gapCovariance = remainders + length, room = gapCovariance + (size * size);
+        for (int tile = 0; tile < partial.Tiles; tile++)
+        {
+            partial.Gather(tile, x + (tile * pitch));
+        }
+
+        for (int k = 0; k < Count; k++)
+        {
+            Lanes.Fill(gapCovariance, default, size * size);
+            for (int tile = 0, at = 0; at < length; tile++, at += pitch)
+            {
+                partial.ReadWeights(tile, gamma + (k * TLanes.Count), filled + at + size);
+                Impute(k, x + at, filled + at, remainders + at, gapCovariance, room);
+            }
+
+            new CorrelatedMoments<TLanes>(filled, partial.Tiles, size)
+                .AddTo(Moments.At(statistics, size, k), gapCovariance, remainders);
+        }
+    }
 
     /// <summary>Does what generated <see cref="DensityKernels"/> do. Points with gaps are corrected afterwards.</summary>
     [MethodImpl(Lanes.Hot)]
@@ -168,33 +210,53 @@ internal sealed unsafe class CorrelatedGaussians<TLanes> : Gaussians<TLanes>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static TLanes NaNToImpossible(TLanes log) => IfPresent(log, log, TLanes.Broadcast(double.NegativeInfinity));
 
-    /// <summary>Gives each point of a tile that has gaps the log-density of the values that it does have.</summary>
+    /// <summary>Gives each point without any value a log-density of 0.</summary>
     [MethodImpl(Lanes.Hot)]
-    private void MarginalizeGaps(TLanes* x, TLanes* row)
+    private void ClearEmptyPoints(TLanes* x, int count, double* rows, nint stride)
+    {
+        nint size = Dimensions, states = Count;
+        for (int tile = 0; tile < count; tile++, x += size + 1, rows += stride)
+        {
+            TLanes present = x[size];
+            for (nint k = 0; k < states; k++)
+            {
+                ((TLanes*)rows)[k] = TLanes.IfLess(default, present, ((TLanes*)rows)[k], default);
+            }
+        }
+    }
+
+    /// <summary>Gives each point that has gaps the log-density of the values that it does have.</summary>
+    [MethodImpl(Lanes.Hot)]
+    private void MarginalizeGaps(double* tiles, int count, double* rows, int stride)
     {
         int size = Dimensions;
-        bool partial = HasPartialPoints(x);
-        using Scratch scratch = Scratch.Of<TLanes>(partial ? size * (size + 2) : 0);
-        for (int k = 0; k < Count; k++)
+        using var partial = new PartialPoints<TLanes>(tiles, count, size, stride);
+        using Scratch scratch = Scratch.Of<TLanes>(partial.Tiles > 0 ? Count + 1 + (size * (size + 3)) : 0);
+        TLanes* logs = (TLanes*)scratch.Pointer, x = logs + Count, room = x + size + 1;
+        for (int tile = 0; tile < partial.Tiles; tile++)
         {
-            TLanes marginal = partial ? Condition(k, x, (TLanes*)scratch.Pointer, imputing: false) : default;
-            row[k] = TLanes.IfLess(x[size], TLanes.Broadcast(size), NaNToImpossible(marginal), row[k]);
+            partial.Gather(tile, x);
+            for (int k = 0; k < Count; k++)
+            {
+                logs[k] = NaNToImpossible(Condition(k, x, room, imputing: false));
+            }
+
+            partial.Scatter(tile, logs, Count, rows);
         }
     }
 
     /// <summary>Fills gaps with their conditional means, and adds up their weighted conditional covariance.</summary>
     /// <remarks>Far from 0, rounding can exceed a conditional deviation, so what it takes is kept as a remainder.</remarks>
     [MethodImpl(Lanes.Hot)]
-    private void Impute(int k, TLanes* x, TLanes* filled, TLanes* remainder, TLanes* gapCovariance)
+    private void Impute(int k, TLanes* x, TLanes* filled, TLanes* remainder, TLanes* gapCovariance, TLanes* residual)
     {
         int size = Dimensions;
-        using Scratch scratch = Scratch.Of<TLanes>(size * (size + 2));
-        TLanes* residual = (TLanes*)scratch.Pointer, matrix = residual + (2 * size);
+        TLanes* matrix = residual + (2 * size);
         Condition(k, x, residual, imputing: true);
         for (int i = 0; i < size; i++)
         {
             TLanes weight = IfPresent(x[i], default, filled[size]), mean = TLanes.Broadcast(Means[k][i]);
-            filled[i] = TLanes.IfLess(default, weight, mean - residual[i], filled[i]);
+            filled[i] = TLanes.IfLess(default, weight, mean - residual[i], IfPresent(x[i], x[i]));
             remainder[i] = TLanes.IfLess(default, weight, mean - filled[i] - residual[i], default);
             for (int j = 0, cell = i * size; j <= i; j++, cell++)
             {
@@ -215,35 +277,52 @@ internal sealed unsafe class CorrelatedGaussians<TLanes> : Gaussians<TLanes>
     /// </param>
     /// <param name="imputing">Whether those results are wanted, rather than the one that is returned.</param>
     /// <returns>The log-density of the values that are present.</returns>
-    [MethodImpl(Lanes.Hot)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private TLanes Condition(int k, TLanes* x, TLanes* residual, bool imputing)
     {
-        int size = Dimensions;
-        ReadOnlySpan<double> mean = Means[k], covariance = Blocks.CovarianceOf(k);
+        nint size = Dimensions;
+        double* mean = _marginals.Pointer + (k * size * (size + 2)), logVariances = mean + size, covariance = logVariances + size;
         TLanes* column = residual + size, matrix = column + size;
-        for (int i = 0; i < size; i++)
+        for (nint i = 0; i < size; i++)
         {
             residual[i] = IfPresent(x[i], x[i] - TLanes.Broadcast(mean[i]));
-            for (int cell = i * size; cell <= i * (size + 1); cell++)
+            for (nint cell = i * size; cell <= i * (size + 1); cell++)
             {
                 matrix[cell] = TLanes.Broadcast(covariance[cell]);
             }
         }
 
-        TLanes cost = default, one = TLanes.Broadcast(1);
-        for (int p = 0; p < size; p++)
+        // Conditioning shrinks a variance by a factor of 1 to 1e14, so one logarithm serves for the product of many.
+        TLanes cost = default, one = TLanes.Broadcast(1), shrinkage = one;
+        for (nint p = 0; p < size; p++)
         {
-            TLanes pivot = TLanes.Max(matrix[p * (size + 1)], TLanes.Broadcast(Cholesky.Singular * covariance[p * (size + 1)]));
-            TLanes precision = IfPresent(x[p], one / pivot), innovation = residual[p];
-            cost += imputing
-                ? default
-                : TLanes.MultiplyAdd(innovation * precision, innovation, IfPresent(x[p], TLanes.Log(pivot)));
-            for (int first = imputing ? 0 : p + 1, i = first; i < size; i++)
+            TLanes variance = TLanes.Broadcast(covariance[p * (size + 1)]), innovation = residual[p];
+            TLanes pivot = TLanes.Max(matrix[p * (size + 1)], variance * TLanes.Broadcast(Cholesky.Singular));
+            TLanes precision = IfPresent(x[p], one / pivot);
+            if (!imputing)
             {
-                column[i] = matrix[(Math.Max(i, p) * size) + Math.Min(i, p)];
+                TLanes logVariance = IfPresent(x[p], TLanes.Broadcast(logVariances[p]));
+                cost += TLanes.MultiplyAdd(innovation * precision, innovation, logVariance);
+                shrinkage *= TLanes.Max(variance * precision, one);
+                if (p == size - 1 || (p & 15) == 15)
+                {
+                    cost -= TLanes.Log(shrinkage);
+                    shrinkage = one;
+                }
             }
 
-            for (int first = imputing ? 0 : p + 1, i = first; i < size; i++)
+            nint first = imputing ? 0 : p + 1;
+            for (nint i = first; i < p; i++)
+            {
+                column[i] = matrix[(p * size) + i];
+            }
+
+            for (nint i = Math.Max(first, p); i < size; i++)
+            {
+                column[i] = matrix[(i * size) + p];
+            }
+
+            for (nint i = first; i < size; i++)
             {
                 TLanes gain = default(TLanes) - (column[i] * precision);
                 TLanes* row = matrix + (i * size);

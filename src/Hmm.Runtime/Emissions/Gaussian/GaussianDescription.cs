@@ -48,8 +48,9 @@ internal class GaussianDescription : FamilyDescription
         CheckGaussians(members, count, components: 1, unit);
 
 #if NET
-    public override Family Create<TLanes>(FamilyRecipe recipe) =>
-        recipe.Shape.HasCorrelations ? new CorrelatedGaussians<TLanes>(recipe) : new IndependentGaussians<TLanes>(recipe);
+    public override Family Create<TLanes>(FamilyRecipe recipe) => recipe.Shape is { HasCorrelations: true, Size: > 1 }
+        ? new CorrelatedGaussians<TLanes>(recipe)
+        : new IndependentGaussians<TLanes>(recipe);
 #endif
 
     protected EmissionShape CheckGaussians(ModelMembers members, int count, int components, string unit)

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using Hmm.Core;
 using Hmm.Files;
 using Hmm.Training;
@@ -146,69 +145,4 @@ internal abstract unsafe class Gaussians<TLanes> : Density<TLanes>
     protected sealed override double Overdispersion(PointSample sample, int[] labels) => Enumerable.Range(0, Dimensions)
         .SelectMany(d => sample.WithinClasses(d, labels, Count).Variances.Select(variance => sample.Variances[d] / variance))
         .Where(ratio => ratio < 1e20).Append(1).Max();
-
-    /// <summary>Adds the moments of one block's dimensions over a few tiles, taken about their own mean.</summary>
-    /// <param name="total">The moments to add to.</param>
-    /// <param name="values">
-    /// For each tile, a vector for each of the block's dimensions and then its weights. It is overwritten.
-    /// </param>
-    /// <param name="count">The number of tiles.</param>
-    /// <param name="gapCovariance">The weighted D×D covariance of the imputed values; or <see langword="null"/>.</param>
-    /// <param name="remainders">What rounding took from each value, in the same layout; or <see langword="null"/>.</param>
-    [MethodImpl(Lanes.Hot)]
-    protected void AddBlockMoments(
-        Moments total, TLanes* values, int count, TLanes* gapCovariance = null, TLanes* remainders = null)
-    {
-        nint size = Blocks.Size, pitch = size + 1, end = count * pitch;
-        TLanes weights = default;
-        for (nint at = size; at < end; at += pitch)
-        {
-            weights += values[at];
-        }
-
-        double weight = TLanes.Sum(weights);
-        if (weight == 0)
-        {
-            return;
-        }
-
-        using Scratch sums = Scratch.Of<double>(Moments.Length(Blocks.Size)), products = Scratch.Of<TLanes>(end + Lanes.Most);
-        var weighted = (TLanes*)products.Pointer;
-        var memory = new Span<double>(sums.Pointer, Moments.Length(Blocks.Size));
-        memory.Clear();
-        var part = new Moments(memory, Blocks.Size) { Weight = weight };
-        for (int d = 0; d < size; d++)
-        {
-            TLanes sum = default, rest = default;
-            for (nint at = 0; at < end; at += pitch)
-            {
-                // Not fused: each iteration waits for the one before, and an addition alone takes half as long.
-                sum += values[at + size] * values[at + d];
-            }
-
-            TLanes shift = TLanes.Broadcast(part.Shift[d] = TLanes.Sum(sum) / weight);
-            for (nint at = 0; at < end; at += pitch)
-            {
-                TLanes centred = values[at + d] - shift;
-                values[at + d] = centred = remainders is null ? centred : centred + remainders[at + d];
-                rest += weighted[at + d] = centred * values[at + size];
-            }
-
-            part.Sums[d] = TLanes.Sum(rest);
-        }
-
-        fixed (double* squares = part.Squares)
-        {
-            Gram<TLanes>.Add((double*)weighted, (double*)values, size, pitch * TLanes.Count, count, squares, lowerOnly: true);
-            if (gapCovariance is not null)
-            {
-                for (nint cell = 0; cell < size * size; cell++)
-                {
-                    squares[cell] += TLanes.Sum(gapCovariance[cell]);
-                }
-            }
-        }
-
-        total.Add(part);
-    }
 }

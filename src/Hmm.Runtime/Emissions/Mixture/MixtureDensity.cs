@@ -51,7 +51,8 @@ internal sealed unsafe class MixtureDensity<TLanes> : Density<TLanes>, IMixture
         for (nint first = 0; first < count; first += MostTiles)
         {
             double* points = tiles + (first * Tiles.Length(Dimensions));
-            Evaluate(points, Math.Min(MostTiles, count - (int)first), rows + (first * stride), stride, (double*)scratch.Pointer);
+            int taken = Math.Min(MostTiles, count - (int)first);
+            Evaluate(points, taken, rows + (first * stride), stride, (double*)scratch.Pointer, normalizes: false);
         }
     }
 
@@ -67,45 +68,34 @@ internal sealed unsafe class MixtureDensity<TLanes> : Density<TLanes>, IMixture
         }
     }
 
-    [MethodImpl(Lanes.Hot)]
-    public void Evaluate(double* tiles, int count, double* logs, int stride, double* responsibilities)
-    {
-        _components.LogDensities(tiles, count, responsibilities, _components.Count * TLanes.Count);
-        var row = (TLanes*)responsibilities;
-        for (int tile = 0; tile < count; tile++, logs += stride)
-        {
-            for (int k = 0; k < Count; k++, row += _perMixture)
-            {
-                TLanes largest = WeighComponents(row, _logWeights.AsSpan(k * _perMixture, _perMixture));
-                TLanes total = Lanes.Total(row, _perMixture);
-                if (logs is not null)
-                {
-                    ((TLanes*)logs)[k] = largest + TLanes.Log(total);
-                }
-
-                Lanes.Scale(row, TLanes.IfLess(default, total, TLanes.Broadcast(1) / total, default), row, _perMixture);
-            }
-        }
-    }
+    public void Evaluate(double* tiles, int count, double* logs, int stride, double* responsibilities) =>
+        Evaluate(tiles, count, logs, stride, responsibilities, normalizes: true);
 
     [MethodImpl(Lanes.Hot)]
     public void AccumulateComponents(
         double* tiles, int count, double* gamma, int stride, double* responsibilities, Span<double> statistics)
     {
-        for (int index = 0, all = _components.Count; index < all; index++)
+        int all = _components.Count, perMixture = _perMixture;
+        using Scratch scratch = Scratch.Of<TLanes>(all);
+        TLanes* totals = (TLanes*)scratch.Pointer, cell = (TLanes*)responsibilities;
+        Lanes.Fill(totals, default, all);
+        for (int tile = 0; tile < count; tile++, gamma += stride)
         {
-            TLanes total = default;
-            double* weight = gamma + (index / _perMixture * TLanes.Count);
-            TLanes* cell = (TLanes*)responsibilities + index;
-            for (TLanes* end = cell + (count * all); cell < end; cell += all, weight += stride)
+            for (TLanes* total = totals, weight = (TLanes*)gamma; total < totals + all; weight++)
             {
-                total += *cell *= *(TLanes*)weight;
+                for (TLanes* end = total + perMixture; total < end; total++, cell++)
+                {
+                    *total += *cell *= *weight;
+                }
             }
-
-            statistics[index] += TLanes.Sum(total);
         }
 
-        _components.Accumulate(tiles, count, responsibilities, _components.Count * TLanes.Count, statistics[_components.Count..]);
+        for (int index = 0; index < all; index++)
+        {
+            statistics[index] += TLanes.Sum(totals[index]);
+        }
+
+        _components.Accumulate(tiles, count, responsibilities, all * TLanes.Count, statistics[all..]);
     }
 
     /// <summary>Clusters the points of each mixture again, into one cluster for each of its components.</summary>
@@ -222,6 +212,31 @@ internal sealed unsafe class MixtureDensity<TLanes> : Density<TLanes>, IMixture
         }
 
         _components.Write(document);
+    }
+
+    /// <summary>Unless it <paramref name="normalizes"/> them, the responsibilities are only room to work in.</summary>
+    [MethodImpl(Lanes.Hot)]
+    private void Evaluate(double* tiles, int count, double* logs, int stride, double* responsibilities, bool normalizes)
+    {
+        _components.LogDensities(tiles, count, responsibilities, _components.Count * TLanes.Count);
+        var row = (TLanes*)responsibilities;
+        for (int tile = 0; tile < count; tile++, logs += stride)
+        {
+            for (int k = 0; k < Count; k++, row += _perMixture)
+            {
+                TLanes largest = WeighComponents(row, _logWeights.AsSpan(k * _perMixture, _perMixture));
+                TLanes total = Lanes.Total(row, _perMixture);
+                if (logs is not null)
+                {
+                    ((TLanes*)logs)[k] = largest + TLanes.Log(total);
+                }
+
+                if (normalizes)
+                {
+                    Lanes.Scale(row, TLanes.IfLess(default, total, TLanes.Broadcast(1) / total, default), row, _perMixture);
+                }
+            }
+        }
     }
 
     /// <summary>

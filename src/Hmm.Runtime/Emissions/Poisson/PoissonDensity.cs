@@ -5,10 +5,10 @@ using Hmm.Training;
 namespace Hmm.Emissions;
 
 /// <summary>Independent Poisson counts. Their two sums are the events and the steps in which they were counted.</summary>
-internal sealed unsafe class PoissonDensity<TLanes>(FamilyRecipe recipe) : CountDensity<TLanes>(recipe)
+internal sealed unsafe class PoissonDensity<TLanes>(FamilyRecipe recipe) : CountDensity<TLanes>(recipe, isBinary: false)
     where TLanes : unmanaged, ILanes<TLanes>
 {
-    private bool _hasLargeRates;
+    private double _largestRate;
 
     public override string Expected => "a count must not be negative, unless it is Observation.Missing";
 
@@ -16,10 +16,17 @@ internal sealed unsafe class PoissonDensity<TLanes>(FamilyRecipe recipe) : Count
 
     protected override (double A, double B) SecondSum => (1, 0);
 
+    /// <summary>The table must reach four deviations above the largest rate, and goes further for overdispersed data.</summary>
+    protected override int Levels => _largestRate + (4 * Math.Sqrt(_largestRate)) + 4 < Table.MostLevels
+        ? Math.Min(Table.MostLevels, (int)(2 * _largestRate) + 16)
+        : 0;
+
+    private bool HasLargeRates => _largestRate > CountMath.Small;
+
     public override void Refresh()
     {
+        _largestRate = Values.Max();
         base.Refresh();
-        _hasLargeRates = Values.Max() > CountMath.Small;
     }
 
     public override void RequireFit(Priors priors)
@@ -33,17 +40,28 @@ internal sealed unsafe class PoissonDensity<TLanes>(FamilyRecipe recipe) : Count
         }
     }
 
-    public override void Annotate(double* tiles, int count)
+    [MethodImpl(Lanes.Hot)]
+    public override void LogProbabilities(int dimension, int count, Span<double> logs)
     {
-        Annotate(tiles, count, _hasLargeRates ? &Large : (delegate*<double, double, double>)&Small, 0);
+        double logFactorial = CountMath.LogFactorial(count);
+        for (int k = 0; k < logs.Length; k++)
+        {
+            double* constants = ConstantsOf(k, dimension);
+            logs[k] = (count > 0 ? count * constants[0] : 0) - constants[1] - logFactorial;
+        }
+    }
+
+    protected override void AnnotateCounts(double* tiles, int count)
+    {
+        Annotate(tiles, count, HasLargeRates ? &Large : (delegate*<double, double, double>)&Small, 0);
 
         static double Small(double x, double _) => -CountMath.LogFactorial(x);
         static double Large(double x, double _) => CountMath.AtOwnRate(x);
     }
 
-    public override void LogDensities(double* tiles, int count, double* rows, int stride)
+    protected override void EvaluateCounts(double* tiles, int count, double* rows, int stride)
     {
-        if (_hasLargeRates)
+        if (HasLargeRates)
         {
             Terms<TLanes>.LogDensities(this, default(LargeTerm), Constants, tiles, count, rows, stride);
         }
