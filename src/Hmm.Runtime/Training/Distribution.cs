@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Hmm.Core;
 
 namespace Hmm.Training;
@@ -96,11 +97,18 @@ internal static class Distribution
     public static double FromCounts(
         ReadOnlySpan<double> counts, Span<double> probabilities, double rest = 0, PseudoCounts prior = default)
     {
-        double total = rest;
-        bool isFlat = prior.IsFlat(out double each);
-        for (int i = 0; i < counts.Length; i++)
+        int done = prior.IsFlat(out double each) ? counts.Length & -Vector<double>.Count : 0;
+        ReadOnlySpan<Vector<double>> vectors = MemoryMarshal.Cast<double, Vector<double>>(counts[..done]);
+        Vector<double> sums = default;
+        foreach (Vector<double> vector in vectors)
         {
-            total += counts[i] + (isFlat ? each : prior[i]);
+            sums += vector + Vector.Create(each);
+        }
+
+        double total = rest + Vector.Sum(sums);
+        for (int i = done; i < counts.Length; i++)
+        {
+            total += counts[i] + prior[i];
         }
 
         if (!(total > 0 && double.IsFinite(total)))
@@ -108,10 +116,10 @@ internal static class Distribution
             return 0;
         }
 
-        int done = isFlat ? counts.Length - (counts.Length % Vector<double>.Count) : 0;
-        for (int i = 0; i < done; i += Vector<double>.Count)
+        Span<Vector<double>> results = MemoryMarshal.Cast<double, Vector<double>>(probabilities[..done]);
+        for (int i = 0; i < vectors.Length; i++)
         {
-            ((Vector.Create(counts[i..]) + Vector.Create(each)) / Vector.Create(total)).CopyTo(probabilities[i..]);
+            results[i] = (vectors[i] + Vector.Create(each)) / Vector.Create(total);
         }
 
         for (int i = done; i < counts.Length; i++)

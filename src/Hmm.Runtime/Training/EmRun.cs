@@ -96,6 +96,8 @@ internal sealed class EmRun<TData>(IEmModel<TData> model, TData data, FitOptions
             model.Initialize(data, options, start, new SeededRandom(options.Seed, start));
         }
 
+        // New memory that is read before it is written takes two page faults in place of one.
+        Statistics.Clear();
         if (options.MaxIterations > 0)
         {
             Statistics.LogLikelihood = LearntZeros.Expect(model, data, Statistics, options, threads, cancellation);

@@ -1,4 +1,5 @@
 using System.ComponentModel;
+using System.Runtime.InteropServices;
 using Hmm.Files;
 using Hmm.Training;
 
@@ -175,7 +176,10 @@ public sealed class SufficientStatistics
     /// <summary>Checks that an update can use the statistics, whose first values are counts.</summary>
     internal void RequireUsable(int counts, string parameter)
     {
-        for (int k = 0; k < _values.Length; k++)
+        // The bits of a finite number without a sign are at most those of the largest one, so a large table is searched fast.
+        int first = MemoryMarshal.Cast<double, ulong>(_values.AsSpan())
+            .IndexOfAnyExceptInRange(0UL, BitConverter.DoubleToUInt64Bits(double.MaxValue));
+        for (int k = first < 0 ? _values.Length : first; k < _values.Length; k++)
         {
             if (!double.IsFinite(_values[k]) || (k < counts && _values[k] < 0))
             {

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Runtime.CompilerServices;
 using Hmm.Files;
 using Hmm.Training;
 
@@ -9,9 +10,13 @@ internal sealed class CategoricalFamily : Family
 {
     private const int MostSymbolsShown = 6;
 
+    /// <summary>Up to this many probabilities, <see cref="Table"/> is cheap enough to keep up to date.</summary>
+    private const int SmallTable = 1 << 14;
+
     private readonly Lock _gate = new();
-    private SymbolTable? _logs;
-    private volatile bool _logsAreCurrent;
+    private SymbolTable? _table, _logTable;
+    private EmitterLists? _emitters, _logEmitters;
+    private volatile Views _current;
 
     public CategoricalFamily(FamilyRecipe recipe)
         : base(recipe)
@@ -20,17 +25,34 @@ internal sealed class CategoricalFamily : Family
         Probabilities = new ParameterTable(recipe.Shape.Description.MainTable, Count, Symbols, isDistribution: true);
         Tables = [Probabilities];
         Layout = new StatisticsLayout(Count * Symbols);
-        Table = new SymbolTable(Count, Symbols);
+    }
+
+    /// <summary>The other layouts of the probabilities. Each is made on first use, since most work needs only one.</summary>
+    [Flags]
+    private enum Views
+    {
+        None = 0,
+        Table = 1,
+        LogTable = 2,
+        Emitters = 4,
+        LogEmitters = 8,
     }
 
     public int Symbols { get; }
 
     public ParameterTable Probabilities { get; }
 
-    public SymbolTable Table { get; }
+    /// <summary>The probabilities by symbol. Ask again after the parameters have changed.</summary>
+    public SymbolTable Table => Current(Views.Table, ref _table)!;
 
-    /// <summary>The logarithms of <see cref="Table"/>. They are taken on first use, since training seldom needs them.</summary>
-    public SymbolTable LogTable => _logsAreCurrent ? _logs! : TakeLogs();
+    /// <summary>The logarithms of <see cref="Table"/>.</summary>
+    public SymbolTable LogTable => Current(Views.LogTable, ref _logTable)!;
+
+    /// <summary>The states that can emit each symbol; <see langword="null"/> unless most probabilities are 0.</summary>
+    public EmitterLists? Emitters => Current(Views.Emitters, ref _emitters);
+
+    /// <summary>The logarithms of <see cref="Emitters"/>.</summary>
+    public EmitterLists? LogEmitters => Current(Views.LogEmitters, ref _logEmitters);
 
     public override ParameterTable[] Tables { get; }
 
@@ -38,8 +60,11 @@ internal sealed class CategoricalFamily : Family
 
     public override void Refresh()
     {
-        Table.Fill(Probabilities.Values, logs: false);
-        _logsAreCurrent = false;
+        _current = Views.None;
+        if (Probabilities.Values.Length <= SmallTable)
+        {
+            Update(Views.Table);
+        }
     }
 
     public override void RequireFit(Priors priors) => priors.Emissions.RequireFit(nameof(priors.Emissions), Count, Symbols);
@@ -136,18 +161,30 @@ internal sealed class CategoricalFamily : Family
         return likeliest.Length > MostSymbolsShown ? lines.Append("...") : lines;
     }
 
-    private SymbolTable TakeLogs()
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private TView Current<TView>(Views view, ref TView holder)
+    {
+        if ((_current & view) == 0)
+        {
+            Update(view);
+        }
+
+        return holder;
+    }
+
+    private void Update(Views view)
     {
         lock (_gate)
         {
-            _logs ??= new SymbolTable(Count, Symbols);
-            if (!_logsAreCurrent)
+            switch (view & ~_current)
             {
-                _logs.Fill(Probabilities.Values, logs: true);
-                _logsAreCurrent = true;
+                case Views.Table: (_table ??= new(Count, Symbols)).Fill(Probabilities.Values, logs: false); break;
+                case Views.LogTable: (_logTable ??= new(Count, Symbols)).Fill(Probabilities.Values, logs: true); break;
+                case Views.Emitters: _emitters = EmitterLists.Of(_emitters, Probabilities, logs: false); break;
+                case Views.LogEmitters: _logEmitters = EmitterLists.Of(_logEmitters, Probabilities, logs: true); break;
             }
 
-            return _logs;
+            _current |= view;
         }
     }
 }

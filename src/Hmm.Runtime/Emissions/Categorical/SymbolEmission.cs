@@ -17,7 +17,6 @@ internal sealed unsafe class SymbolEmission<T> : Emission<T>
     private const double StartWeight = 5;
 
     private readonly CategoricalFamily _family;
-    private readonly SymbolTable _table;
 
     // The sums have a row for each symbol and one for missing values. If they are few, each lane gets its own copy, since
     // lanes that see the same symbol would wait for each other's stores.
@@ -27,7 +26,7 @@ internal sealed unsafe class SymbolEmission<T> : Emission<T>
     public SymbolEmission(CategoricalFamily family)
         : base(family, isInLogs: false)
     {
-        (_family, _table) = (family, family.Table);
+        _family = family;
         _copyLength = (Symbols + 1) * Lanes.Pad(States);
         _copies = _copyLength <= SmallSums ? Lanes.Most : 1;
     }
@@ -61,7 +60,7 @@ internal sealed unsafe class SymbolEmission<T> : Emission<T>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void FinishStage(in Stage stage)
     {
-        if (_table.UsesPermutes(stage.Lanes))
+        if (_family.Table.UsesPermutes(stage.Lanes))
         {
             SymbolStage.TurnIntoVectors(stage);
         }
@@ -70,7 +69,7 @@ internal sealed unsafe class SymbolEmission<T> : Emission<T>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override double* Evaluate(in Stage stage, int start, int steps, double* rows, int stride)
     {
-        _table.LookUp(stage, start, steps, rows, stride);
+        _family.Table.LookUp(stage, start, steps, rows, stride);
         return null;
     }
 
@@ -86,12 +85,12 @@ internal sealed unsafe class SymbolEmission<T> : Emission<T>
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override double* EvaluateRaw(ReadOnlySpan<T> observation, double* room) =>
-        _table.Row((int)SymbolRow.Of(observation[0], Symbols));
+        _family.Table.Row((int)SymbolRow.Of(observation[0], Symbols));
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Accumulate(in Stage stage, int start, int steps, double* gamma, int stride, double* sums)
     {
-        if (_table.UsesPermutes(stage.Lanes) && States * ((Symbols + 3) / 4) <= 4)
+        if (_family.Table.UsesPermutes(stage.Lanes) && States * ((Symbols + 3) / 4) <= 4)
         {
             AccumulateByMasks(SymbolStage.Vectors(stage) + start, steps, gamma, stride, sums);
             return;
@@ -104,20 +103,27 @@ internal sealed unsafe class SymbolEmission<T> : Emission<T>
 
     public override void Merge(double* total, double* sums) => Lanes.Add(total, sums, SumsLength);
 
+    [MethodImpl(Lanes.Hot)]
     public override void Commit(double* sums, double weight, Span<double> statistics)
     {
-        int pitch = Lanes.Pad(States);
-        for (int j = 0; j < States; j++)
+        for (int copy = 1; copy < _copies; copy++)
         {
-            for (int x = 0; x < Symbols; x++)
-            {
-                double count = 0;
-                for (int copy = 0; copy < _copies; copy++)
-                {
-                    count += sums[(copy * _copyLength) + (x * pitch) + j];
-                }
+            Lanes.Add(sums, sums + (copy * _copyLength), _copyLength);
+        }
 
-                statistics[(j * Symbols) + x] += weight * count;
+        // A few symbols at a time, so that the rows being read stay in the cache.
+        const int Run = 64;
+        nint pitch = Lanes.Pad(States);
+        for (int first = 0; first < Symbols; first += Run)
+        {
+            for (int j = 0; j < States; j++)
+            {
+                double* sum = sums + (first * pitch) + j;
+                foreach (ref double count in statistics.Slice((j * Symbols) + first, Math.Min(Run, Symbols - first)))
+                {
+                    count += weight * *sum;
+                    sum += pitch;
+                }
             }
         }
     }

@@ -66,6 +66,15 @@ internal sealed record Plan
     /// <summary>What a step of all lanes costs, in steps of a single sequence.</summary>
     public double LaneCost { get; init; } = 1;
 
+    /// <summary>
+    /// The most work a step at which <see cref="EmitterPass{T}"/> beats full lanes; 0 rules it out. The unit is the transitions
+    /// from one pair of states to another.
+    /// </summary>
+    public double EmitterWork { get; init; }
+
+    /// <summary>Unless <see langword="null"/>, counts the calls that <see cref="EmitterPass{T}"/> finishes, for tests.</summary>
+    public StrongBox<int>? EmitterCalls { get; init; }
+
     /// <summary>Whether to skip scaled arithmetic altogether. Only tests ask for that.</summary>
     public bool ForcesExtendedRange { get; init; }
 
@@ -93,6 +102,7 @@ internal sealed record Plan
             MostWholeSteps = Math.Clamp(WholeGroupBytes / stepBytes, 256, 4096),
             SectionSteps = 1 << 14,
             UnitSteps = (int)Math.Max(Math.Clamp((1 << 20) / work, 2048, 1 << 14), Math.Min(64 * sumsLength / work, 1 << 20)),
+            EmitterWork = states < 8 ? 0 : (edges + (12.0 * states)) / (6 * lanes),
             LaneCost = structure.IsSparse ? 1.2 : Math.Clamp(states / 8.0, 1.2, Math.Max(1.2, lanes / 2.0)),
         };
     }

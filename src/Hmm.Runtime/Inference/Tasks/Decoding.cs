@@ -17,7 +17,11 @@ internal static unsafe class Decoding<T>
     [MethodImpl(Lanes.Hot)]
     public static void Decode(in InferenceContext<T> context, int* paths, double* results, bool skipImpossible = false)
     {
-        if (BatchSchedule<T>.IsSingle(context, out Segment whole))
+        if (new EmitterPass<T>(results) { Paths = paths }.TryRun(context))
+        {
+            // Only the impossible sequences are left.
+        }
+        else if (BatchSchedule<T>.IsSingle(context, out Segment whole))
         {
             new GroupDecoding(in context, LaneGroups.OfFirst(new SegmentList(&whole, 1)), paths, results).RunAtWidth<Lanes1>();
         }

@@ -23,6 +23,11 @@ internal static unsafe class Expectation<T>
             return;
         }
 
+        if (EmitterPass<T>.TryExpect(statistics, context))
+        {
+            return;
+        }
+
         int length = SumsLength(context);
         using Scratch resultMemory = Scratch.Of<double>(context.Data.Count), sumMemory = Scratch.Of<double>(length);
         var results = (double*)resultMemory.Pointer;

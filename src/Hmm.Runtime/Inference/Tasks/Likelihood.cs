@@ -14,6 +14,11 @@ internal static unsafe class Likelihood<T>
         double result;
         if (BatchSchedule<T>.IsSingle(context, out Segment whole))
         {
+            if (new EmitterPass<T>(&result).TryRun(context))
+            {
+                return result;
+            }
+
             new GroupScoring(in context, LaneGroups.OfFirst(new SegmentList(&whole, 1)), &result).RunAtWidth<Lanes1>();
         }
         else
@@ -28,6 +33,11 @@ internal static unsafe class Likelihood<T>
     [MethodImpl(Lanes.Hot)]
     public static void OfEach(in InferenceContext<T> context, double* results)
     {
+        if (new EmitterPass<T>(results).TryRun(context))
+        {
+            return;
+        }
+
         new Span<double>(results, context.Data.Count).Fill(context.EmptyLogLikelihood);
         using var schedule = new BatchSchedule<T>(context);
         while (schedule.MoveNext())

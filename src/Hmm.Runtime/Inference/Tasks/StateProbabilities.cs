@@ -43,6 +43,11 @@ internal readonly unsafe struct StateProbabilities<T>(RowKind kind)
             return result;
         }
 
+        if (TryOnEmitters(context, &result))
+        {
+            return result;
+        }
+
         // Only a forward sweep finds the likelihood on the way.
         if (kind == RowKind.Beta)
         {
@@ -67,6 +72,11 @@ internal readonly unsafe struct StateProbabilities<T>(RowKind kind)
     public void ComputeEach(in InferenceContext<T> context, double* results)
     {
         Debug.Assert(context.Data.Count == 1 || (kind != RowKind.Beta && Window is null), "These take one sequence.");
+        if (TryOnEmitters(context, results))
+        {
+            return;
+        }
+
         new Span<double>(results, context.Data.Count).Fill(context.EmptyLogLikelihood);
         using var schedule = new BatchSchedule<T>(context, bothWays: kind != RowKind.Filtered, keepsRows: true);
         while (schedule.MoveNext())
@@ -100,6 +110,11 @@ internal readonly unsafe struct StateProbabilities<T>(RowKind kind)
             Likelihood<T>.RequirePossible(context, sequence, results[sequence]);
         }
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool TryOnEmitters(in InferenceContext<T> context, double* results) =>
+        kind != RowKind.Beta && Window is null
+        && new EmitterPass<T>(results) { Kind = kind, Rows = Rows, LogScales = LogScales, Modes = Modes }.TryRun(context);
 
     private void Write(in InferenceContext<T> context, SegmentList segments, double* results)
     {
