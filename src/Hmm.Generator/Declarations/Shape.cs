@@ -31,6 +31,9 @@ internal sealed record Shape(int States, EmissionShape Emission, bool EndState)
     public bool HasDensity =>
         Emission.HasCorrelations ? Emission.Size <= 16 : Emission.Size <= 32 && Emission.Description.Term.Length > 0;
 
+    /// <summary>Whether whole methods are written for short calls.</summary>
+    public bool HasCalls => Emission.Type == EmissionType.Categorical && new CallEmitter(States, Emission.Size).Suits;
+
     public long Edges => Enumerable.Range(0, States).Sum(from => (long)(Successors?[from].Length ?? Reach(from)));
 
     public bool IsSpecialized => KernelLimits.CanCompile(States, Edges);

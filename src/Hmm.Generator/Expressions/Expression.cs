@@ -15,6 +15,9 @@ internal abstract record Expression
     /// <summary>One number of an array in memory, the same in every lane.</summary>
     public sealed record Scalar(string Array, int Offset) : Expression;
 
+    /// <summary>One lane of a local vector, the same in every lane.</summary>
+    public sealed record Lane(string Vector, int Index) : Expression;
+
     public sealed record Literal(string Text) : Expression
     {
         public static Literal Zero { get; } = new("0.0");

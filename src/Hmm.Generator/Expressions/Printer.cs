@@ -36,7 +36,7 @@ internal abstract class Printer(int lanes)
                 Statement.Store(var target, var value) => Store(target, value),
                 Statement.AddLanes(var target, var value) => $"{At(target.Array, target.Offset)} += {SumOfLanes(Print(value))};",
                 Statement.UpdateWinner(var winner, var state, var candidate, var best) =>
-                    UpdateWinner(winner.Name, state, Print(candidate), Print(best)),
+                    UpdateWinner(winner.Name, Print(state), Print(candidate), Print(best)),
                 Statement.StoreWinner(var state, var winner) =>
                     $"global::Hmm.CompilerServices.Winners.Store({winner.Name}, ref {At("winners", state * lanes)});",
                 _ => throw new ArgumentOutOfRangeException(nameof(code)),
@@ -49,6 +49,7 @@ internal abstract class Printer(int lanes)
         Local local => local.Name,
         Element element => Load(element.Row, element.Index * lanes),
         Scalar scalar => Broadcast(At(scalar.Array, scalar.Offset)),
+        Lane lane => $"Spread({lane.Vector}, {lane.Index})",
         Literal literal => literal == Literal.Zero ? Zero : Broadcast(literal.Text),
         StateNumber number => Integer(number.State),
         Sum sum => $"{Print(sum.Left)} + {Term(sum.Right)}",
@@ -76,7 +77,7 @@ internal abstract class Printer(int lanes)
     protected abstract string SumOfLanes(string value);
 
     /// <summary>Prints a <see cref="Statement.UpdateWinner"/> without a branch.</summary>
-    protected abstract string UpdateWinner(string winner, int state, string candidate, string best);
+    protected abstract string UpdateWinner(string winner, string state, string candidate, string best);
 
     protected abstract string Choose(string left, string right, string then, string otherwise);
 

@@ -18,7 +18,7 @@ internal sealed class ScalarPrinter() : Printer(1)
     protected override string SumOfLanes(string value) => value;
 
     // The JIT turns "? 1 : 0" into a flag, but any other choice inside a loop into a branch, which the data would mispredict.
-    protected override string UpdateWinner(string winner, int state, string candidate, string best) =>
+    protected override string UpdateWinner(string winner, string state, string candidate, string best) =>
         $"{winner} ^= ({winner} ^ {state}) & unchecked(-({candidate} > {best} ? 1 : 0));";
 
     protected override string Choose(string left, string right, string then, string otherwise) =>

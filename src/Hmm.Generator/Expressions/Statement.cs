@@ -17,7 +17,7 @@ internal abstract record Statement
     public sealed record AddLanes(Scalar Target, Expression Value) : Statement;
 
     /// <summary>Sets <c>Winner</c> to <c>State</c> in the lanes where <c>Candidate &gt; Best</c>.</summary>
-    public sealed record UpdateWinner(Local Winner, int State, Expression Candidate, Expression Best) : Statement;
+    public sealed record UpdateWinner(Local Winner, Expression State, Expression Candidate, Expression Best) : Statement;
 
     /// <summary>Stores the back-pointer of a state in the row <c>winners</c>, as one byte for each lane.</summary>
     public sealed record StoreWinner(int State, Local Winner) : Statement;
@@ -28,7 +28,7 @@ internal abstract record Statement
         Assignment assignment => assignment.Value.Leaves(),
         Store store => store.Value.Leaves(),
         AddLanes add => [add.Target, .. add.Value.Leaves()],
-        UpdateWinner update => [update.Winner, .. update.Candidate.Leaves(), .. update.Best.Leaves()],
+        UpdateWinner update => [update.Winner, update.State, .. update.Candidate.Leaves(), .. update.Best.Leaves()],
         StoreWinner store => [store.Winner],
         _ => [],
     };

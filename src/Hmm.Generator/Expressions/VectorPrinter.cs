@@ -17,9 +17,9 @@ internal sealed class VectorPrinter(int lanes) : Printer(lanes)
 
     protected override string SumOfLanes(string value) => $"{Operations}.Sum({value})";
 
-    protected override string UpdateWinner(string winner, int state, string candidate, string best) =>
+    protected override string UpdateWinner(string winner, string state, string candidate, string best) =>
         $"{winner} = {Operations}.ConditionalSelect("
-        + $"{Operations}.GreaterThan({candidate}, {best}).AsInt64(), {Integer(state)}, {winner});";
+        + $"{Operations}.GreaterThan({candidate}, {best}).AsInt64(), {state}, {winner});";
 
     protected override string Choose(string left, string right, string then, string otherwise) =>
         $"{Operations}.ConditionalSelect({Operations}.LessThan({left}, {right}), {then}, {otherwise})";

@@ -9,7 +9,9 @@ internal static class KernelEmitter
     /// <summary>The directives that the class needs, one to a line, for the inside of its namespace.</summary>
     public const string Usings = """
         using global::Hmm.CompilerServices;
+        using global::System;
         using global::System.Runtime.CompilerServices;
+        using global::System.Runtime.InteropServices;
         using global::System.Runtime.Intrinsics;
         """;
 

@@ -30,6 +30,9 @@ internal abstract class Semiring
     /// </summary>
     public abstract void Accumulate(Listing code, Local total, int source, Expression value, Expression weight);
 
+    /// <summary><c>total ⊕= later</c>, where all terms of <paramref name="later"/> come from higher states.</summary>
+    public abstract void Merge(Listing code, Local total, Local later);
+
     private sealed class SumProductSemiring : Semiring
     {
         public override Expression Times(Expression left, Expression right) => Arithmetic.Times(left, right)!;
@@ -38,6 +41,8 @@ internal abstract class Semiring
 
         public override void Accumulate(Listing code, Local total, int source, Expression value, Expression weight) =>
             code.Let(total, Arithmetic.TimesPlus(value, weight, code.Has(total) ? total : null));
+
+        public override void Merge(Listing code, Local total, Local later) => code.Let(total, new Sum(total, later));
     }
 
     private sealed class MaxPlusSemiring : Semiring
@@ -64,16 +69,22 @@ internal abstract class Semiring
         {
             if (code.Has(total))
             {
-                // Only a strictly better path replaces the winner, so the lowest state wins a tie.
-                Expression candidate = code.Let($"{total.Name}Via{source}", Times(value, weight));
-                code.Add(new Statement.UpdateWinner(WinnerOf(total), source, candidate, total));
-                code.Let(total, new Maximum(total, candidate));
+                Challenge(code, total, code.Let($"{total.Name}Via{source}", Times(value, weight)), new StateNumber(source));
             }
             else
             {
                 code.Let(total, Times(value, weight));
                 code.Let(WinnerOf(total), new StateNumber(source));
             }
+        }
+
+        public override void Merge(Listing code, Local total, Local later) => Challenge(code, total, later, WinnerOf(later));
+
+        /// <summary>Only a strictly better path replaces the winner, so the lowest state wins a tie.</summary>
+        private static void Challenge(Listing code, Local total, Expression candidate, Expression state)
+        {
+            code.Add(new Statement.UpdateWinner(WinnerOf(total), state, candidate, total));
+            code.Let(total, new Maximum(total, candidate));
         }
     }
 }

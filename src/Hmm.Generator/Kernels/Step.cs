@@ -51,6 +51,40 @@ internal sealed class Step(Listing code, Recurrence recurrence, StepInputs input
         return code;
     }
 
+    /// <summary>
+    /// A whole step with a lane for each target, so that one sum over the sources serves them all. A source has one value for
+    /// all lanes, and a weight for each, of which the emission is a part.
+    /// </summary>
+    public static (Listing Code, Expression Next) AcrossLanes(
+        Semiring semiring, int states, Func<int, Expression> value, Func<int, Expression> weights)
+    {
+        Listing code = new();
+        Local next = Sum(0, states);
+        if (semiring.HasWinners)
+        {
+            code.Add(new Statement.StoreWinner(0, Semiring.WinnerOf(next)));
+        }
+
+        return (code, next);
+
+        // The next step waits for this sum, so it is a balanced tree.
+        Local Sum(int first, int end)
+        {
+            Local total = new($"via{first}");
+            if (end - first == 1)
+            {
+                semiring.Accumulate(code, total, first, value(first), weights(first));
+            }
+            else
+            {
+                int middle = (first + end + 1) / 2;
+                semiring.Merge(code, Sum(first, middle), Sum(middle, end));
+            }
+
+            return total;
+        }
+    }
+
     /// <summary><c>x[state] = carry[state] ⊗ emission[state]</c>, and the state's output.</summary>
     /// <param name="state">The state.</param>
     /// <param name="storesX">Whether another method reads <c>x</c>, from <see cref="Recurrence.WeightedRow"/>.</param>

@@ -27,6 +27,7 @@ internal static class DeclarationEmitter
             ("StateNames", Names(shape.StateNames)),
             ("SymbolNames", Names(shape.SymbolNames)),
             ("Kernels", shape.IsSpecialized ? "new Kernels()" : null),
+            ("Calls", shape.HasCalls ? "new Calls()" : null),
             ("Density", shape.HasDensity ? "new Density()" : null),
             ("Parameters", shape.File is null ? null : Document(shape.File)),
         ];

@@ -35,6 +35,12 @@ internal static class ModelEmitter
                     writer, new TransitionGraph([.. Enumerable.Range(0, shape.States).Select(shape.Targets)]), "Kernels");
             }
 
+            if (shape.HasCalls)
+            {
+                writer.Line();
+                new CallEmitter(shape.States, shape.Emission.Size).Emit(writer, "Calls");
+            }
+
             if (shape.HasDensity)
             {
                 writer.Line();

@@ -19,6 +19,11 @@ public abstract unsafe partial class HiddenMarkovModel<T>
     /// <returns>The log-likelihood.</returns>
     public double LogLikelihood(ReadOnlySpan<T> sequence)
     {
+        if (ShortCallsFor(sequence)?.LogLikelihood(sequence) is double done and not double.NaN)
+        {
+            return done;
+        }
+
         RequireParameters();
         fixed (T* values = sequence)
         {
@@ -88,6 +93,11 @@ public abstract unsafe partial class HiddenMarkovModel<T>
     public double Viterbi(ReadOnlySpan<T> sequence, Span<int> path)
     {
         Require.Apart(sequence, path[..Math.Min(path.Length, StepsOf(sequence))], nameof(path));
+        if (ShortCallsFor(sequence)?.Viterbi(sequence, path) is double done and not double.NaN)
+        {
+            return done;
+        }
+
         fixed (T* values = sequence)
         {
             double result;
@@ -125,6 +135,10 @@ public abstract unsafe partial class HiddenMarkovModel<T>
 
     private static Scratch OffsetsFor(in SequenceBatch<T> sequences) => Scratch.Of<long>(sequences.Count + 1L);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ShortCalls? ShortCallsFor(ReadOnlySpan<T> sequence) =>
+        ShortCalls is not null && HasParameters && Plan.IsShortCall(sequence.Length) ? ShortCalls : null;
+
     private InferenceContext<T> CreateContext(in SequenceBatch<T> sequences, in Scratch offsets) =>
         CreateContext(sequences, (long*)offsets.Pointer);
 
@@ -147,6 +161,11 @@ public abstract unsafe partial class HiddenMarkovModel<T>
     private double WriteRows(RowKind kind, ReadOnlySpan<T> sequence, Span<double> rows, string name, Span<double> logScales,
         PosteriorWindow? window = null)
     {
+        if (ShortCallsFor(sequence)?.WriteRows(kind, sequence, rows, logScales) is double done and not double.NaN)
+        {
+            return done;
+        }
+
         RequireParameters();
         fixed (T* values = sequence)
         fixed (double* table = rows, scales = logScales)

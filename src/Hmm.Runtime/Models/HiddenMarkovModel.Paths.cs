@@ -38,6 +38,11 @@ public abstract unsafe partial class HiddenMarkovModel<T>
     /// <exception cref="ImpossibleSequenceException">The sequence has probability 0.</exception>
     public double DecodePosterior(ReadOnlySpan<T> sequence, Span<int> path)
     {
+        if (ShortCallsFor(sequence)?.DecodePosterior(sequence, path) is double done and not double.NaN)
+        {
+            return done;
+        }
+
         RequireParameters();
         fixed (T* values = sequence)
         fixed (int* states = path)

@@ -2,6 +2,7 @@ using System.ComponentModel;
 using Hmm.CompilerServices;
 using Hmm.Data;
 using Hmm.Emissions;
+using Hmm.Inference;
 using Hmm.Kernels;
 using Hmm.Models;
 using Hmm.Transitions;
@@ -20,6 +21,7 @@ public abstract partial class HiddenMarkovModel<T>
         (Chain, Family family, HasParameters, StateNames, ValueNames) = new ModelBuilder<T>(recipe, declaration).Build();
         Emission = Emission<T>.Of(family);
         IsSpecialized = KernelChoice.Choose(declaration?.Kernels) is not null;
+        ShortCalls = ShortCalls.For(IsSpecialized ? declaration?.Calls : null, Chain, family);
     }
 
     /// <summary>Makes a model that shares the parameters of another, and reads values of its own type.</summary>
@@ -27,6 +29,7 @@ public abstract partial class HiddenMarkovModel<T>
     {
         (Chain, Emission, Plan) = (model.Chain, Emission<T>.Of(model.Emission.Family), model.Plan);
         (IsSpecialized, StateNames, ValueNames) = (model.IsSpecialized, model.StateNames, model.ValueNames);
+        ShortCalls = model.ShortCalls;
     }
 
     /// <summary>The number of hidden states, N.</summary>
@@ -68,6 +71,8 @@ public abstract partial class HiddenMarkovModel<T>
 
     internal Emission<T> Emission { get; private set; }
 
+    internal ShortCalls? ShortCalls { get; private set; }
+
     /// <summary>What the generator compiled. Constructors read it, so an override must not depend on the instance.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
     protected virtual ModelDeclaration? CompiledDeclaration => null;
@@ -82,6 +87,7 @@ public abstract partial class HiddenMarkovModel<T>
         var clone = (HiddenMarkovModel<T>)MemberwiseClone();
         clone.Chain = Chain.Clone();
         clone.Emission = Emission<T>.Of(Emission.Family.Clone());
+        clone.ShortCalls = ShortCalls?.CopyFor(clone.Chain, clone.Emission.Family);
         return clone;
     }
 

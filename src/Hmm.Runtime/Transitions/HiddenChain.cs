@@ -46,6 +46,9 @@ internal sealed unsafe class HiddenChain : TransitionModel
     /// <summary>The logarithms of the parameters. They are taken on first use, since training seldom needs them.</summary>
     public ChainLogs Logs => _logsAreCurrent ? _logs! : TakeLogs();
 
+    /// <summary>Grows whenever the parameters change, so that a table made from them can tell that it is out of date.</summary>
+    public long Version { get; private set; }
+
     public override (double[] Initial, double[] Exit) EndLogs => (Logs.Initial, Logs.Exit);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -75,6 +78,7 @@ internal sealed unsafe class HiddenChain : TransitionModel
     {
         _packed.Pack(Transitions);
         _logsAreCurrent = false;
+        Version++;
     }
 
     public HiddenChain Clone()

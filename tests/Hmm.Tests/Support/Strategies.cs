@@ -17,6 +17,7 @@ internal static class Strategies
             SegmentSteps = 16,
             UnkeptSegmentSteps = 16,
             MostWholeSteps = 40,
+            MostCallSteps = 0,
             SectionSteps = 64,
             UnitSteps = 100,
         });

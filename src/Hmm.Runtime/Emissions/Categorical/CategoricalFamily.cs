@@ -54,6 +54,9 @@ internal sealed class CategoricalFamily : Family
     /// <summary>The logarithms of <see cref="Emitters"/>.</summary>
     public EmitterLists? LogEmitters => Current(Views.LogEmitters, ref _logEmitters);
 
+    /// <summary>Grows whenever the parameters change, so that a table made from them can tell that it is out of date.</summary>
+    public long Version { get; private set; }
+
     public override ParameterTable[] Tables { get; }
 
     public override StatisticsLayout Layout { get; }
@@ -65,6 +68,8 @@ internal sealed class CategoricalFamily : Family
         {
             Update(Views.Table);
         }
+
+        Version++;
     }
 
     public override void RequireFit(Priors priors) => priors.Emissions.RequireFit(nameof(priors.Emissions), Count, Symbols);

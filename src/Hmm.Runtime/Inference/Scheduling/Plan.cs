@@ -75,6 +75,9 @@ internal sealed record Plan
     /// <summary>Unless <see langword="null"/>, counts the calls that <see cref="EmitterPass{T}"/> finishes, for tests.</summary>
     public StrongBox<int>? EmitterCalls { get; init; }
 
+    /// <summary>The most steps of a sequence that <see cref="ShortCalls"/> tries, if the model has them.</summary>
+    public int MostCallSteps { get; init; } = ShortCalls.MostSteps;
+
     /// <summary>Whether to skip scaled arithmetic altogether. Only tests ask for that.</summary>
     public bool ForcesExtendedRange { get; init; }
 
@@ -114,6 +117,8 @@ internal sealed record Plan
     /// </summary>
     public int LongestWhole(int sequences) =>
         2 * sequences > Lanes ? MostWholeSteps : Math.Min(MostWholeSteps, MostWholeStepsIfFew);
+
+    public bool IsShortCall(int steps) => steps > 0 && steps <= MostCallSteps && !ForcesExtendedRange;
 
     /// <summary>Whether sequences fill the lanes well enough to beat running them one by one.</summary>
     public bool IsWorthLanes(long totalSteps, int longest) => Lanes > 1 && totalSteps > LaneCost * longest;

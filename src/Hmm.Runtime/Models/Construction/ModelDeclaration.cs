@@ -49,6 +49,9 @@ public sealed class ModelDeclaration
     /// <summary>The kernels of the declared transitions; <see langword="null"/> if the class uses the runtime's.</summary>
     public HmmKernels? Kernels { get; init; }
 
+    /// <summary>Whole methods for short calls; <see langword="null"/> unless the model is small and categorical.</summary>
+    public CallKernels? Calls { get; init; }
+
     /// <summary>The density in the declared dimensions; <see langword="null"/> if the class uses the runtime's.</summary>
     public DensityKernels? Density { get; init; }
 
