@@ -27,6 +27,18 @@ switch (args)
     case [] or ["targets", ..]:
         TargetSuite.Run(args.ElementAtOrDefault(1) ?? "");
         return 0;
+    case ["jobs"] or ["jobs", _] or ["jobs", "--only", _] or ["jobs", _, "--only", _]:
+        try
+        {
+            JobSuite.Run(checkout: args.Length is 2 or 4 ? args[1] : null, filter: args.Length > 2 ? args[^1] : "");
+            return 0;
+        }
+        catch (IOException failure)
+        {
+            Console.Error.WriteLine(failure.Message);
+            return 1;
+        }
+
     case ["fits", var text] when int.TryParse(text, out int restarts):
         FitSuite.Run(restarts);
         return 0;
@@ -37,6 +49,10 @@ switch (args)
         suite();
         return 0;
     default:
-        Console.Error.WriteLine($"Usage: Hmm.Benchmarks [targets [part of a model's name] | {string.Join(" | ", suites.Keys)}]");
+        Console.Error.WriteLine($"""
+            Usage: Hmm.Benchmarks [targets [part of a model's name]]
+                   Hmm.Benchmarks jobs [a checkout of version 1.0.0] [--only part of a job's name]
+                   Hmm.Benchmarks {string.Join(" | ", suites.Keys)}
+            """);
         return 2;
 }

@@ -9,6 +9,9 @@ using Perfolizer.Horology;
 
 namespace Hmm.Benchmarks;
 
+/// <summary>A call, and the steps that it goes through.</summary>
+internal sealed record TimedCall(Func<double> Run, long Steps);
+
 /// <summary>
 /// Times a call with BenchmarkDotNet, in this process, so that a ratio compares calls that ran under the same conditions.
 /// </summary>
@@ -18,7 +21,7 @@ public class Timing
         .AddLogger(NullLogger.Instance)
         .WithOptions(ConfigOptions.DisableLogFile)
         .WithArtifactsPath(Path.Combine(Path.GetTempPath(), "Hmm.Benchmarks"))
-        .AddJob(Job.Default
+        .AddJob(BenchmarkDotNet.Jobs.Job.Default
             .WithToolchain(InProcessEmitToolchain.Instance)
             .WithUnrollFactor(1)
             .WithMinInvokeCount(1)
@@ -44,6 +47,34 @@ public class Timing
 
         s_next = call;
         return BenchmarkRunner.Run<Timing>(Config).Reports.Single().ResultStatistics!.Median / steps;
+    }
+
+    /// <summary>
+    /// The median nanoseconds a step of each call that is given. They take turns, so that a busy spell slows them all alike.
+    /// </summary>
+    internal static double?[] ByTurns(TimedCall?[] calls)
+    {
+        const int Rounds = 9;
+        List<double>[] times = [.. calls.Select(_ => new List<double>())];
+        GC.Collect();
+        for (int round = 0; round <= Rounds; round++)
+        {
+            foreach ((TimedCall? call, List<double> own) in calls.Zip(times).Where(pair => pair.First is not null))
+            {
+                // The first round is long enough for tiered compilation to finish, and is not counted.
+                (var clock, int runs) = (Stopwatch.StartNew(), 0);
+                do
+                {
+                    call!.Run();
+                    runs++;
+                }
+                while (clock.ElapsedMilliseconds < (round == 0 ? 400 : 25));
+
+                own.Add(clock.Elapsed.TotalNanoseconds / runs / call.Steps);
+            }
+        }
+
+        return [.. times.Select(own => own is [] ? (double?)null : own.Skip(1).Order().ElementAt(Rounds / 2))];
     }
 
     internal static string Format(double time) => time.ToString(time < 99.5 ? "G3" : "F0", null);

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace Hmm.Benchmarks;
@@ -13,6 +14,7 @@ internal sealed unsafe partial class Ghmm : Peer<int>
 
     private readonly NativeModel* _model;
     private readonly NativeSequences* _sequences;
+    private double** _rows;
 
     public Ghmm(CategoricalHmm model, int[][] data)
         : base(model, data)
@@ -60,6 +62,44 @@ internal sealed unsafe partial class Ghmm : Peer<int>
         return total;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override double Smooth()
+    {
+        (double total, int n) = (0, Model.States);
+        if (_rows is null)
+        {
+            // A row of alpha for each step, then one of beta, and then the scales.
+            var values = (double*)NativeMemory.AllocZeroed((nuint)Longest * (nuint)((2 * n) + 1), sizeof(double));
+            _rows = (double**)NativeMemory.Alloc((2 * (nuint)Longest) + 1, (nuint)sizeof(double*));
+            for (long row = 0; row <= 2L * Longest; row++)
+            {
+                _rows[row] = values + (row * n);
+            }
+        }
+
+        double** alpha = _rows, beta = _rows + Longest;
+        double* scales = _rows[2 * Longest];
+        for (int k = 0; k < Data.Length; k++)
+        {
+            int steps = _sequences->Lengths[k];
+            Check(ghmm_dmodel_forward(_model, _sequences->Symbols[k], steps, alpha, scales, out _));
+            Check(ghmm_dmodel_backward(_model, _sequences->Symbols[k], steps, beta, scales));
+
+            // GHMM leaves the product to its caller. Its scaling makes each row sum to 1.
+            for (int t = 0; t < steps; t++)
+            {
+                for (int j = 0; j < n; j++)
+                {
+                    alpha[t][j] *= beta[t][j];
+                }
+
+                total += alpha[t][0];
+            }
+        }
+
+        return total;
+    }
+
     public override double BaumWelch()
     {
         Check(ghmm_dmodel_baum_welch_nstep(_model, _sequences, 1, 0));
@@ -100,6 +140,13 @@ internal sealed unsafe partial class Ghmm : Peer<int>
 
     [LibraryImport(Library)]
     private static partial int ghmm_dmodel_forward_lean(NativeModel* model, int* symbols, int length, out double logLikelihood);
+
+    [LibraryImport(Library)]
+    private static partial int ghmm_dmodel_forward(
+        NativeModel* model, int* symbols, int length, double** alpha, double* scales, out double logLikelihood);
+
+    [LibraryImport(Library)]
+    private static partial int ghmm_dmodel_backward(NativeModel* model, int* symbols, int length, double** beta, double* scales);
 
     [LibraryImport(Library)]
     private static partial int* ghmm_dmodel_viterbi(

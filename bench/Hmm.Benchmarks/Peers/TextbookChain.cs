@@ -4,114 +4,161 @@ namespace Hmm.Benchmarks;
 
 /// <summary>The scaled recurrences as a textbook gives them: nested loops, with a division and a logarithm each step.</summary>
 /// <remarks>
-/// A table <c>b</c> has a row for each state, and a column for each symbol. The loops are optimised at once, because a few long
-/// calls would not reach the JIT's last tier.
+/// A table <c>b</c> has a row for each symbol, and a column for each state. The inner loops read consecutive values, with no
+/// checks of bounds. They are optimised at once, because a few long calls would not reach the JIT's last tier.
 /// </remarks>
-internal sealed class TextbookChain
+internal sealed unsafe class TextbookChain
 {
     private readonly int _n;
-    private readonly double[] _initial, _a, _logInitial, _logA, _alpha, _scales, _row, _next, _starts;
+    private readonly double[] _initial, _a, _into, _logInitial, _logInto, _alpha, _scales, _rows;
     private readonly int[] _back, _path;
 
     public TextbookChain(ReadOnlySpan<double> initial, ReadOnlySpan<double> transitions, int longest)
     {
         (_n, _initial, _a) = (initial.Length, initial.ToArray(), transitions.ToArray());
-        (_logInitial, _logA) = (Array.ConvertAll(_initial, Math.Log), Array.ConvertAll(_a, Math.Log));
-        (_alpha, _scales, _row, _next) = (new double[longest * _n], new double[longest], new double[_n], new double[_n]);
-        (_back, _path, _starts) = (new int[longest * _n], new int[longest], new double[_n]);
+        _into = Transposed(_a, _n);
+        (_logInitial, _logInto) = (Array.ConvertAll(_initial, Math.Log), Array.ConvertAll(_into, Math.Log));
+        (_alpha, _scales, _rows) = (new double[longest * _n], new double[longest], new double[2 * _n]);
+        (_back, _path) = (new int[longest * _n], new int[longest]);
+    }
+
+    public static double[] Transposed(double[] table, int rows) =>
+        [.. table.Select((_, cell) => table[(cell % rows * (table.Length / rows)) + (cell / rows)])];
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double Forward(ReadOnlySpan<int> x, double[] b, bool keep)
+    {
+        (double total, nint n) = (0, _n);
+        fixed (double* alpha = _alpha, into = _into, table = b)
+        {
+            double* before = null;
+            for (int t = 0; t < x.Length; t++)
+            {
+                double* row = alpha + ((keep ? t : t & 1) * n), emitted = table + (x[t] * n), sources = into;
+                double sum = 0;
+                for (nint j = 0; j < n; j++, sources += n)
+                {
+                    sum += row[j] = (t == 0 ? _initial[j] : Dot(before, sources, n)) * emitted[j];
+                }
+
+                double scale = _scales[t] = 1 / sum;
+                for (nint j = 0; j < n; j++)
+                {
+                    row[j] *= scale;
+                }
+
+                total += Math.Log(sum);
+                before = row;
+            }
+        }
+
+        return total;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double Viterbi(ReadOnlySpan<int> x, double[] logB)
     {
-        int m = logB.Length / _n;
-        (double[] delta, double[] next, int n) = (_row, _next, _n);
-        for (int t = 0; t < x.Length; t++, (delta, next) = (next, delta))
+        nint n = _n;
+        fixed (double* rows = _rows, into = _logInto, table = logB)
+        fixed (int* back = _back)
         {
-            for (int j = 0; j < n; j++)
+            for (nint j = 0; j < n; j++)
             {
-                (double best, int from) = (t == 0 ? _logInitial[j] : double.NegativeInfinity, 0);
-                for (int i = 0; i < n && t > 0; i++)
+                rows[j] = _logInitial[j] + table[(x[0] * n) + j];
+            }
+
+            for (int t = 1; t < x.Length; t++)
+            {
+                double* delta = rows + ((~t & 1) * n), next = rows + ((t & 1) * n), emitted = table + (x[t] * n), sources = into;
+                for (nint j = 0; j < n; j++, sources += n)
                 {
-                    double score = delta[i] + _logA[(i * n) + j];
-                    if (score > best)
+                    (double best, nint from) = (delta[0] + sources[0], 0);
+                    for (nint i = 1; i < n; i++)
                     {
-                        (best, from) = (score, i);
+                        double score = delta[i] + sources[i];
+                        if (score > best)
+                        {
+                            (best, from) = (score, i);
+                        }
                     }
+
+                    next[j] = best + emitted[j];
+                    back[(t * n) + j] = (int)from;
                 }
-
-                (next[j], _back[(t * n) + j]) = (best + logB[(j * m) + x[t]], from);
             }
-        }
 
-        double top = delta.Max();
-        for (int t = x.Length - 1, state = Array.IndexOf(delta, top); t >= 0; state = _back[(t-- * n) + state])
-        {
-            _path[t] = state;
-        }
+            double* last = rows + ((~x.Length & 1) * n);
+            int winner = 0;
+            for (int j = 1; j < n; j++)
+            {
+                winner = last[j] > last[winner] ? j : winner;
+            }
 
-        return top;
+            for (int t = x.Length - 1, state = winner; t >= 0; t--)
+            {
+                _path[t] = state;
+                state = back[(t * n) + state];
+            }
+
+            return last[winner];
+        }
     }
 
+    /// <summary>Returns the T×N posteriors, and adds the expected transitions to <paramref name="xi"/> if there is one.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Expect(ReadOnlySpan<int> x, double[] b, double[] xi, double[] emitted)
+    public ReadOnlySpan<double> Smooth(ReadOnlySpan<int> x, double[] b, double[]? xi)
     {
-        (int n, int m, double[] beta, double[] weighted, double[] starts) = (_n, b.Length / _n, _row, _next, _starts);
+        nint n = _n;
         Forward(x, b, keep: true);
-        Array.Fill(beta, 1);
-        for (int t = x.Length - 1; t >= 0; t--)
+        Array.Fill(_rows, 1);
+        fixed (double* alpha = _alpha, a = _a, table = b, beta = _rows, counts = xi)
         {
-            for (int j = 0; j < n; j++)
+            double* weighted = beta + n;
+            for (int t = x.Length - 1; t > 0; t--)
             {
-                double gamma = _alpha[(t * n) + j] * beta[j];
-                emitted[(j * m) + x[t]] += gamma;
-                starts[j] += t == 0 ? gamma : 0;
-                weighted[j] = beta[j] * b[(j * m) + x[t]] * _scales[t];
-            }
-
-            for (int i = 0; i < n && t > 0; i++)
-            {
-                (double sum, double before) = (0, _alpha[((t - 1) * n) + i]);
-                for (int j = 0; j < n; j++)
+                double* before = alpha + ((t - 1) * n), emitted = table + (x[t] * n), targets = a;
+                double scale = _scales[t];
+                for (nint j = 0; j < n; j++)
                 {
-                    double term = _a[(i * n) + j] * weighted[j];
-                    sum += term;
-                    xi[(i * n) + j] += before * term;
+                    weighted[j] = beta[j] * emitted[j] * scale;
                 }
 
-                beta[i] = sum;
+                for (nint i = 0; i < n; i++, targets += n)
+                {
+                    beta[i] = counts is null
+                        ? Dot(targets, weighted, n)
+                        : DotAndCount(targets, weighted, n, before[i], counts + (i * n));
+                    before[i] *= beta[i];
+                }
             }
         }
+
+        return _alpha.AsSpan(0, x.Length * _n);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double Forward(ReadOnlySpan<int> x, double[] b, bool keep)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double Dot(double* left, double* right, nint n)
     {
-        int m = b.Length / _n;
-        (double total, int n, double[] alpha) = (0, _n, _alpha);
-        for (int t = 0, before = 0; t < x.Length; t++)
+        double sum = 0;
+        for (nint i = 0; i < n; i++)
         {
-            (double sum, int row) = (0, (keep ? t : t & 1) * n);
-            for (int j = 0; j < n; j++)
-            {
-                double predicted = t == 0 ? _initial[j] : 0;
-                for (int i = 0; i < n && t > 0; i++)
-                {
-                    predicted += alpha[before + i] * _a[(i * n) + j];
-                }
-
-                sum += alpha[row + j] = predicted * b[(j * m) + x[t]];
-            }
-
-            double scale = _scales[t] = 1 / sum;
-            for (int j = 0; j < n; j++)
-            {
-                alpha[row + j] *= scale;
-            }
-
-            (total, before) = (total + Math.Log(sum), row);
+            sum += left[i] * right[i];
         }
 
-        return total;
+        return sum;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double DotAndCount(double* left, double* right, nint n, double weight, double* counts)
+    {
+        double sum = 0;
+        for (nint j = 0; j < n; j++)
+        {
+            double term = left[j] * right[j];
+            sum += term;
+            counts[j] += weight * term;
+        }
+
+        return sum;
     }
 }

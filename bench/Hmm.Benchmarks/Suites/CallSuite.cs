@@ -9,7 +9,7 @@ internal static class CallSuite
         (string Name, CategoricalHmm Model)[] models = [("generated", Workload.Generated(dynamic)), ("dynamic", dynamic)];
         int[] few = Workload.Long(dynamic, 20)[0], path = new int[few.Length], many = Workload.Long(dynamic)[0];
         double[] rows = new double[many.Length * dynamic.States];
-        var textbook = new Textbook(dynamic, [few]);
+        var textbook = new TextbookSymbols(dynamic, [few]);
 
         Timing.Header("5×5, nanoseconds a call on 20 steps", "Likelihood", "Viterbi");
         Row("textbook loop", 1, () => textbook.Likelihood(), () => textbook.Viterbi());

@@ -2,24 +2,24 @@ using System.Runtime.Intrinsics;
 
 namespace Hmm.Benchmarks;
 
-/// <summary>The headline table: times faster than GHMM, beside the targets.</summary>
+/// <summary>The headline table: times faster than GHMM beside the targets, and than the faster peer.</summary>
 internal static class TargetSuite
 {
     // The targets with AVX-512, for likelihood, Viterbi and Baum-Welch, each long and then many.
     private static readonly (string Name, int States, int Symbols, double[] Targets)[] Models =
     [
-        ("generated 5×5", 5, 5, [20, 20, 8, 15, 25, 35]),
-        ("generated 2×4", 2, 4, [12, 12, 5, 8, 20, 20]),
-        ("generated 16×16", 16, 16, [12, 12, 5, 8, 20, 20]),
-        ("dynamic 5×5", 5, 5, [4, 4, 3, 3, 8, 8]),
-        ("dynamic 64×16", 64, 16, [10, 10, 10, 10, 20, 20]),
+        ("generated 5×5", 5, 5, [50, 35, 35, 30, 70, 70]),
+        ("generated 2×4", 2, 4, [45, 35, 17, 15, 55, 55]),
+        ("generated 16×16", 16, 16, [22, 22, 32, 32, 42, 60]),
+        ("dynamic 5×5", 5, 5, [25, 15, 15, 12, 35, 35]),
+        ("dynamic 64×16", 64, 16, [22, 22, 32, 32, 42, 60]),
     ];
 
     public static void Run(string filter)
     {
         List<(string Name, double[] Times)> times = [];
         List<(string Name, double[] Ratios)> charted = [];
-        Dictionary<int, double[]> references = [];
+        Dictionary<int, (double[] Ghmm, double[] Loop)> references = [];
         Console.WriteLine(Ghmm.IsInstalled
             ? "Times faster than GHMM's better figure of long and many, with the target in brackets."
             : Ghmm.HowToGet);
@@ -33,13 +33,14 @@ internal static class TargetSuite
             int[][][] data = [Workload.Long(model), Workload.Many(model)];
             double[] ours = Workload.Times(model, data);
             times.Add((name, ours));
-            if (!references.TryGetValue(states, out double[]? ghmm))
+            if (!references.TryGetValue(states, out (double[] Ghmm, double[] Loop) peers))
             {
                 // A peer takes seconds on a large model, so there it gets the start of the same data.
                 int steps = states <= 5 ? Workload.Steps : states <= 16 ? 100_000 : 10_000;
                 int[][][] start = [Workload.Long(model, steps), Workload.Many(model, steps)];
-                references[states] = ghmm = Ghmm.IsInstalled ? TimePeer("GHMM", batch => new Ghmm(dynamic, batch)) : [];
-                TimePeer("textbook loop", batch => new Textbook(dynamic, batch));
+                references[states] = peers = (
+                    Ghmm.IsInstalled ? TimePeer("GHMM", batch => new Ghmm(dynamic, batch)) : [],
+                    TimePeer("textbook loop", batch => new TextbookSymbols(dynamic, batch)));
 
                 double[] TimePeer(string peer, Func<int[][], Peer<int>> create)
                 {
@@ -48,10 +49,14 @@ internal static class TargetSuite
                 }
             }
 
-            double[] ratios = [.. ghmm.Select((time, k) => Math.Min(time, ghmm[k ^ 1]) / ours[k])];
-            Timing.Row([name, .. ghmm is [] ? ours.Select(_ => "–") : ratios.Zip(targets, Cell)]);
-            charted.Add((name, ratios));
+            (double[] toGhmm, double[] toLoop) = (Ratios(peers.Ghmm, ours), Ratios(peers.Loop, ours));
+            Timing.Row([name, .. toGhmm is [] ? ours.Select(_ => "–") : toGhmm.Zip(targets, Cell)]);
+            charted.Add((name, toGhmm is [] ? toLoop : [.. toGhmm.Zip(toLoop, Math.Min)]));
         }
+
+        string rival = Ghmm.IsInstalled ? "the faster of GHMM and the textbook loop" : "the textbook loop";
+        Timing.Header([$"Times faster than {rival}", .. Workload.Columns]);
+        charted.ForEach(row => Timing.Row([row.Name, .. row.Ratios.Select(ratio => $"{ratio:F1}")]));
 
         Timing.Header(["Nanoseconds a step", .. Workload.Columns]);
         times.ForEach(row => Timing.Row([row.Name, .. row.Times.Select(Timing.Format)]));
@@ -61,9 +66,14 @@ internal static class TargetSuite
         }
     }
 
+    /// <summary>A peer is credited with its better figure of long and many.</summary>
+    private static double[] Ratios(double[] peer, double[] ours) =>
+        [.. peer.Select((time, k) => Math.Min(time, peer[k ^ 1]) / ours[k])];
+
+    /// <summary>With AVX2 the target is half as high, and narrower vectors have none.</summary>
     private static string Cell(double ratio, double widestTarget)
     {
-        double target = Vector512.IsHardwareAccelerated ? widestTarget : Vector256.IsHardwareAccelerated ? widestTarget / 2 : 3;
-        return $"{ratio:F1} ({target}){(ratio < target ? " short" : "")}";
+        double target = Vector512.IsHardwareAccelerated ? widestTarget : widestTarget / 2;
+        return Vector256.IsHardwareAccelerated ? $"{ratio:F1} ({target}){(ratio < target ? " short" : "")}" : $"{ratio:F1}";
     }
 }
