@@ -34,6 +34,8 @@ public sealed class DiagnosticTests
     [InlineData("enum A { X } enum B { X, Y = 2 } [HiddenMarkovModel<A, B>] partial class M;", "HMM011", "HiddenMarkovModel<A, B>")]
     [InlineData("enum A { X, Y = 0 } [HiddenMarkovModel<A, A>] partial class M;", "HMM011", "HiddenMarkovModel<A, A>")]
     [InlineData("enum A : byte { X } [HiddenMarkovModel<A, A>] partial class M;", "HMM011", "HiddenMarkovModel<A, A>")]
+    [InlineData("enum A { X } enum B : short { X } [HiddenMarkovModel<A, B>] partial class M;", "HMM011",
+        "HiddenMarkovModel<A, B>")]
     [InlineData("[HiddenMarkovModel(States = 2, Symbols = 2, Dimensions = 3)] partial class M;", "HMM006", "Dimensions = 3")]
     [InlineData("[HiddenMarkovModel(States = 2, Emission = EmissionType.Poisson, Covariance = CovarianceType.Tied)] partial class M;", "HMM006", "Covariance = CovarianceType.Tied")]
     [InlineData("[HiddenMarkovModel(States = 2, Dimensions = 2, Components = 0)] partial class M;", "HMM004", "Components = 0")]

@@ -39,25 +39,23 @@ internal readonly unsafe struct Dataset<T>
         _batch = batch;
         _offsets = offsets;
         _dimensions = check.Dimensions;
-        (int symbols, int longest, long total) = (check.Symbols, 0, 0);
+        Count = batch.Count;
         offsets[0] = 0;
+        if (typeof(T) != typeof(double) && batch.Arrays is { } arrays && check.Symbols is > 0 and int symbols
+            && TryCheckSymbols(arrays, symbols, offsets, out int longest))
+        {
+            Longest = longest;
+            return;
+        }
+
         var sequences = new SequenceBatch<T>.Enumerator(batch, _dimensions);
         for (int i = 0; sequences.MoveNext(); i++)
         {
-            ReadOnlySpan<T> values = sequences.Current;
-            int steps = values.Length;
-            if (typeof(T) == typeof(double) || symbols == 0 || !SymbolCheck.AllAreValid(values, symbols))
-            {
-                steps = StepsOf(values, _dimensions, i);
-                check.Validate(values, i);
-            }
-
-            total += steps;
-            offsets[i + 1] = total;
-            longest = Math.Max(longest, steps);
+            int steps = StepsOf(sequences.Current, _dimensions, i);
+            check.Validate(sequences.Current, i);
+            offsets[i + 1] = offsets[i] + steps;
+            Longest = Math.Max(Longest, steps);
         }
-
-        (Count, Longest) = (batch.Count, longest);
     }
 
     /// <summary>A part of a dataset: consecutive sequences, numbered from 0 and without their weights.</summary>
@@ -171,6 +169,28 @@ internal readonly unsafe struct Dataset<T>
         return values.Length % dimensions == 0
             ? values.Length / dimensions
             : throw NotWholeSteps(values.Length, dimensions, sequence);
+    }
+
+    /// <summary>Checks the usual batch of symbols with no call for each sequence. It does not say what is wrong.</summary>
+    [MethodImpl(Lanes.Hot)]
+    private static bool TryCheckSymbols(T[]?[] arrays, int symbols, long* offsets, out int longest)
+    {
+        (long total, int most) = (0, 0);
+        for (int i = 0; i < arrays.Length; i++)
+        {
+            if (arrays[i] is not { } values || !SymbolCheck.AllAreValid<T>(values, symbols))
+            {
+                longest = 0;
+                return false;
+            }
+
+            total += values.Length;
+            offsets[i + 1] = total;
+            most = Math.Max(most, values.Length);
+        }
+
+        longest = most;
+        return true;
     }
 
     private static ArgumentException NotWholeSteps(int length, int dimensions, int sequence) =>

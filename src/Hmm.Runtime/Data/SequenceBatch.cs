@@ -78,6 +78,9 @@ public readonly unsafe struct SequenceBatch<T>
     /// <summary>Gets the weight of each sequence, or nothing if all are 1.</summary>
     public ReadOnlyMemory<double> Weights { get; internal init; }
 
+    /// <summary>The sequences, if they are an array of arrays.</summary>
+    internal T[]?[]? Arrays => _isJagged ? Unsafe.As<T[]?[]>(_source) : null;
+
     /// <summary>Makes a batch of arrays.</summary>
     /// <param name="sequences">An array for each sequence.</param>
     public static implicit operator SequenceBatch<T>(T[][] sequences) => new(sequences);
@@ -118,7 +121,7 @@ public readonly unsafe struct SequenceBatch<T>
     {
         if (_isJagged)
         {
-            return Unsafe.As<T[][]>(_source!)[index] ?? throw SequenceReader.NullSequence(index);
+            return Arrays![index] ?? throw SequenceReader.NullSequence(index);
         }
 
         if (_reader is null)

@@ -50,6 +50,14 @@ internal static class SymbolCheck
             return Vector.LessThanAll(largest, Vector.Create(limit));
         }
 
+        nuint narrow = (nuint)Vector128<TValue>.Count;
+        if (Vector128.IsHardwareAccelerated && length >= narrow && length <= 2 * narrow)
+        {
+            Vector128<TValue> gap = Vector128.Create(missing), head = Observed(Vector128.LoadUnsafe(ref first), gap);
+            Vector128<TValue> tail = Observed(Vector128.LoadUnsafe(ref first, length - narrow), gap);
+            return Vector128.LessThanAll(Vector128.Max(head, tail), Vector128.Create(limit));
+        }
+
         for (nuint t = 0; t < length; t++)
         {
             TValue value = Unsafe.Add(ref first, t);
@@ -69,4 +77,8 @@ internal static class SymbolCheck
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector<TValue> Observed<TValue>(Vector<TValue> values, Vector<TValue> missing) =>
         Vector.AndNot(values, Vector.Equals(values, missing));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector128<TValue> Observed<TValue>(Vector128<TValue> values, Vector128<TValue> missing) =>
+        Vector128.AndNot(values, Vector128.Equals(values, missing));
 }
