@@ -72,7 +72,47 @@ internal readonly unsafe struct Checkpoint(double* values, int states)
         return true;
     }
 
-    /// <summary>The same for Viterbi's scores.</summary>
+    /// <summary>The same where <see cref="Last"/> was used too, as it is to count the transitions into a segment.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public bool AgreesInLastWith(Checkpoint used)
+    {
+        for (int j = 0; j < states; j++)
+        {
+            if (Math.Abs(Last[j] - used.Last[j]) > (Guard.Agreement * used.Last[j]) + Guard.Underflow)
+            {
+                return false;
+            }
+        }
+
+        return AgreesWith(used);
+    }
+
+    /// <summary>Going forward, whether two rows of beta, in any scales, give the last step the same posterior.</summary>
+    /// <param name="beta">One row.</param>
+    /// <param name="other">The other.</param>
+    /// <param name="negligible">A difference in probability that is allowed however small the probability is.</param>
+    [MethodImpl(Lanes.Hot)]
+    public bool PosteriorsAgree(ReadOnlySpan<double> beta, ReadOnlySpan<double> other, double negligible)
+    {
+        double total = 0, otherTotal = 0;
+        for (int j = 0; j < states; j++)
+        {
+            total += Last[j] * beta[j];
+            otherTotal += Last[j] * other[j];
+        }
+
+        // A total of 0 gives NaN, which agrees with nothing.
+        bool agree = true;
+        for (int j = 0; j < states; j++)
+        {
+            double gamma = Last[j] * beta[j] / total;
+            agree &= Math.Abs(gamma - (Last[j] * other[j] / otherTotal)) <= (Guard.Agreement * gamma) + negligible;
+        }
+
+        return agree;
+    }
+
+    /// <summary>The same as <see cref="AgreesWith"/> for Viterbi's scores.</summary>
     /// <remarks>
     /// A state that nothing leads back to falls further behind for ever, so no two runs agree on it. A score that is too high
     /// will do there: all that follows is then an upper bound, which is exact if the best path does not use that score.

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 
 namespace Hmm.Core;
 
@@ -31,4 +32,13 @@ internal readonly unsafe struct ScatteredRows<TLanes>(double** addresses, nint o
 {
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Write(int row, TLanes value) => *(TLanes*)(addresses[row] + offset) = value;
+}
+
+/// <summary>
+/// <see cref="ScatteredRows{TLanes}"/> that are whole cache lines, and bypass the caches. Other threads see them after a barrier.
+/// </summary>
+internal readonly unsafe struct StreamedRows(double** addresses, nint offset) : IRowTarget<Lanes8>
+{
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Write(int row, Lanes8 value) => value.Value.StoreAlignedNonTemporal(addresses[row] + offset);
 }

@@ -38,11 +38,11 @@ internal unsafe struct FinalRow<TLanes>
     }
 
     /// <summary>Whether the guard held to the end of a lane's segment.</summary>
-    public bool GuardHeld(int lane) => Lanes.At(ref Total, lane) > 0;
+    public readonly bool GuardHeld(int lane) => In(Total, lane) > 0;
 
     /// <summary>Returns the last forward row times <paramref name="beta"/>, or 0 if underflow could have changed that.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double Dot(int lane, ReadOnlySpan<double> beta, double margin)
+    public readonly double Dot(int lane, ReadOnlySpan<double> beta, double margin)
     {
         double total = 0;
         for (int j = 0; j < beta.Length; j++)
@@ -50,7 +50,7 @@ internal unsafe struct FinalRow<TLanes>
             total += Lanes.At(Last + j, lane) * beta[j];
         }
 
-        return GuardHeld(lane) && total > margin * (Lanes.At(ref _lastBound, lane) + Guard.Underflow) ? total : 0;
+        return GuardHeld(lane) && total > margin * (In(_lastBound, lane) + Guard.Underflow) ? total : 0;
     }
 
     /// <summary>For lanes that ran whole sequences, their log-likelihoods; NaN where <see cref="Dot"/> would give 0.</summary>
@@ -71,39 +71,42 @@ internal unsafe struct FinalRow<TLanes>
 
     /// <summary>The logarithm of a value in the scale of a lane's last row.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double Log(int lane, double value) => Math.Log(value) + (Lanes.At(ref _exponent, lane) * KeptBlock<TLanes>.Ln2);
+    public readonly double Log(int lane, double value) => Math.Log(value) + (In(_exponent, lane) * KeptBlock<TLanes>.Ln2);
 
     /// <summary>Writes a checkpoint for each lane up to the first idle one, from <paramref name="checkpoints"/> on.</summary>
     [MethodImpl(Lanes.Hot)]
-    public void Save(Segment* segments, Checkpoint checkpoints)
+    public readonly void Save(Segment* segments, Checkpoint checkpoints)
     {
-        for (int lane = 0; lane < TLanes.Count; lane++)
+        for (int lane = 0; lane < TLanes.Count && segments[lane].Steps > 0; lane++)
         {
-            if (segments[lane].Steps == 0)
-            {
-                break;
-            }
-
-            Checkpoint checkpoint = checkpoints[lane];
-            if (!GuardHeld(lane))
-            {
-                checkpoint.SetUniform();
-                checkpoint.LogScale = double.NaN;
-                continue;
-            }
-
-            double total = Lanes.At(ref Total, lane), factor = 1 / total;
-            Span<double> carry = checkpoint.Carry, bounds = checkpoint.Bounds, last = checkpoint.Last;
-            for (int j = 0; j < carry.Length; j++)
-            {
-                double bound = Lanes.At(Bounds + j, lane) * factor;
-                carry[j] = Lanes.At(Carry + j, lane) * factor;
-                bounds[j] = bound > 0 ? double.MaxNative(bound, Guard.CheckpointBound) : 0;
-                last[j] = Lanes.At(Last + j, lane) * factor;
-            }
-
-            checkpoint.LastBound = Lanes.At(ref _lastBound, lane) * factor;
-            checkpoint.LogScale = Log(lane, total);
+            Save(lane, checkpoints[lane]);
         }
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public readonly void Save(int lane, Checkpoint checkpoint)
+    {
+        if (!GuardHeld(lane))
+        {
+            checkpoint.SetUniform();
+            checkpoint.LogScale = double.NaN;
+            return;
+        }
+
+        double total = In(Total, lane), factor = 1 / total;
+        Span<double> carry = checkpoint.Carry, bounds = checkpoint.Bounds, last = checkpoint.Last;
+        for (int j = 0; j < carry.Length; j++)
+        {
+            double bound = Lanes.At(Bounds + j, lane) * factor;
+            carry[j] = Lanes.At(Carry + j, lane) * factor;
+            bounds[j] = bound > 0 ? double.MaxNative(bound, Guard.CheckpointBound) : 0;
+            last[j] = Lanes.At(Last + j, lane) * factor;
+        }
+
+        checkpoint.LastBound = In(_lastBound, lane) * factor;
+        checkpoint.LogScale = Log(lane, total);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double In(in TLanes vector, int lane) => Lanes.At(ref Unsafe.AsRef(in vector), lane);
 }

@@ -13,7 +13,7 @@ internal unsafe ref partial struct ScaledPass<T, TLanes>
     /// <param name="segment">What it ran on.</param>
     /// <param name="results">Unless <see langword="null"/>, receives the log-likelihood of the segment's sequence.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool HasPosteriors(int lane, in Segment segment, double* results)
+    public readonly bool HasPosteriors(int lane, in Segment segment, double* results)
     {
         double total = Result.Dot(lane, LastBeta(segment), _context.PosteriorMargin);
         if (total > 0 && results is not null)
@@ -51,6 +51,16 @@ internal unsafe ref partial struct ScaledPass<T, TLanes>
         Canaries.AssertInOneBuffer(_block.AlphaRows, (kept->Steps + 1L) * _block.Stride);
         _kernels.Expect(_block);
         return _block.OutputRows;
+    }
+
+    /// <summary>After the way back, gives a lane's beta at the step before its segment, up to a factor.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public readonly void CopyBeta(int lane, Span<double> beta)
+    {
+        for (int j = 0; j < beta.Length; j++)
+        {
+            beta[j] = Lanes.At(_row.Carry + j, lane);
+        }
     }
 
     /// <summary>

@@ -26,6 +26,7 @@ internal unsafe ref partial struct ScaledPass<T, TLanes>
     private readonly Scratch _scratch;
     private readonly HmmKernels _kernels;
     private readonly bool _keepsRows;
+    private readonly bool _restoresBounds;
     private readonly int _states;
 
     // The usual steps of a block, and the most steps of one call to a kernel, whose rows should stay in the cache.
@@ -65,9 +66,11 @@ internal unsafe ref partial struct ScaledPass<T, TLanes>
     /// <param name="context">The call.</param>
     /// <param name="mostSteps">The steps of the longest segment.</param>
     /// <param name="keepRows">Whether to keep every block in <see cref="Kept"/>.</param>
+    /// <param name="isSwept">Whether a sweep has shown that the underflow bounds of the checkpoints are negligible.</param>
     [MethodImpl(Lanes.Hot)]
-    public ScaledPass(in InferenceContext<T> context, int mostSteps, bool keepRows = false)
+    public ScaledPass(in InferenceContext<T> context, int mostSteps, bool keepRows = false, bool isSwept = false)
     {
+        _restoresBounds = !isSwept;
         _context = ref context;
         _kernels = context.Transitions.Kernels(TLanes.Count);
         (_keepsRows, _states) = (keepRows, context.States);
@@ -147,13 +150,12 @@ internal unsafe ref partial struct ScaledPass<T, TLanes>
     {
         Debug.Assert(!checkpoint.IsExtended, "Only an extended pass can start from this checkpoint.");
         Lanes.SetLane(_row.Carry, lane, checkpoint.Carry);
-
-        // If rows are kept, a sweep has already shown the checkpoint's bounds negligible, so they are not restored.
         if (_keepsRows)
         {
             Lanes.SetLane((TLanes*)_keptRows, lane, checkpoint.Last);
         }
-        else
+
+        if (_restoresBounds)
         {
             Lanes.SetLane(_row.Bounds, lane, checkpoint.Bounds);
             Lanes.At(ref _row.TotalBound, lane) += Distribution.Total(checkpoint.Bounds);

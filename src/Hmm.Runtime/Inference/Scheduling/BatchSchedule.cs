@@ -130,10 +130,11 @@ internal unsafe ref struct BatchSchedule<T>
             return false;
         }
 
-        int segmentSteps = _context.Plan.SegmentStepsFor(steps, _context.States, _keepsRows), count = 0;
+        int segmentSteps = _context.Plan.SegmentStepsFor(steps, _context.States, _keepsRows), count = 0, sequences = 0;
         for (int sequence = first; sequence < _next; sequence++)
         {
             count += (int)(((long)StepsIfLong(sequence) + segmentSteps - 1) / segmentSteps);
+            sequences += Math.Sign(StepsIfLong(sequence));
         }
 
         _memory = new Scratch(SegmentTable.Bytes(count, _context.States, _bothWays));
@@ -141,6 +142,7 @@ internal unsafe ref struct BatchSchedule<T>
         {
             SegmentSteps = segmentSteps,
             Steps = steps,
+            Sequences = sequences,
         };
         for (int sequence = first, index = 0; sequence < _next; sequence++)
         {

@@ -18,12 +18,15 @@ internal static unsafe class LongSequences<T>
         if (!context.Plan.ForcesExtendedRange)
         {
             int count = table.Backward.IsNone ? 1 : 2;
+            bool probes = table.ForgettingSteps == 0 && context.Plan.IsWorthProbing(table.Steps);
+            SegmentTable probed = probes ? ForgettingProbe<T>.Measure(context, table) : table;
             SpeculativeSweep* sweeps = stackalloc SpeculativeSweep[2];
-            using var memory = new Scratch(LayOut(context, table, sweeps, count, memory: null));
-            LayOut(context, table, sweeps, count, memory.Pointer);
+            using var memory = new Scratch(LayOut(context, probed, sweeps, count, memory: null));
+            LayOut(context, probed, sweeps, count, memory.Pointer);
+            bool inOrder = context.Plan.SweepsInOrder(table.Steps, probed.ForgettingSteps, context.Transitions.Structure);
             for (int k = 0; k < count; k++)
             {
-                sweeps[k].Start();
+                sweeps[k].Start(inOrder);
             }
 
             SweepRound<T>.RunToEnd(context, sweeps, count, context.Threads);
@@ -62,12 +65,7 @@ internal static unsafe class LongSequences<T>
             return double.NegativeInfinity;
         }
 
-        double result = table.Forward[last].DotLast(context.Transitions.Exit).Log();
-        for (int k = first; k <= last; k++)
-        {
-            result += table.Forward[k].LogScale;
-        }
-
+        double result = table.LogLikelihood(first, last, context.Transitions.Exit);
         if (!table.Backward.IsNone && double.IsFinite(result))
         {
             new SweepRepair<T>(context, table, first, last, backward: true).Repair(forBeta);

@@ -63,6 +63,15 @@ internal sealed record Plan
     /// <summary>The steps that a thread takes at a time.</summary>
     public required int UnitSteps { get; init; }
 
+    /// <summary>The longest warm-up with which posteriors are taken in a <see cref="TwoPassSweep{T}"/>; 0 for never.</summary>
+    public int MostWarmUpSteps { get; init; }
+
+    /// <summary>The rounds of every two-pass sweep that has succeeded under this plan or a copy. Only tests read it.</summary>
+    public StrongBox<long> TwoPassRounds { get; } = new();
+
+    /// <summary>The bytes from which an output of rows is written past the caches, which could not hold it.</summary>
+    public long StreamedBytes { get; init; } = 16 << 20;
+
     /// <summary>What a step of all lanes costs, in steps of a single sequence.</summary>
     public double LaneCost { get; init; } = 1;
 
@@ -94,6 +103,7 @@ internal sealed record Plan
         // sparse one does not, so its blocks may be shorter.
         int shortestBlock = structure.IsSparse ? 16 : 32;
         int segmentSteps = Math.Clamp(SecondLevelBytes / stepBytes, 128, 1024);
+        int wholeSteps = Math.Clamp(WholeGroupBytes / stepBytes, 256, 4096);
         int safeSteps = (int)(Guard.BlockBits / (bitsPerStep + 0.5));
         return new Plan
         {
@@ -102,8 +112,9 @@ internal sealed record Plan
             LongBlockSteps = Math.Min(64, safeSteps),
             SegmentSteps = segmentSteps,
             UnkeptSegmentSteps = structure.IsSparse ? Math.Max(segmentSteps, 512) : segmentSteps,
-            MostWholeSteps = Math.Clamp(WholeGroupBytes / stepBytes, 256, 4096),
+            MostWholeSteps = wholeSteps,
             SectionSteps = 1 << 14,
+            MostWarmUpSteps = wholeSteps / 2,
             UnitSteps = (int)Math.Max(Math.Clamp((1 << 20) / work, 2048, 1 << 14), Math.Min(64 * sumsLength / work, 1 << 20)),
             EmitterWork = states < 8 ? 0 : (edges + (12.0 * states)) / (6 * lanes),
             LaneCost = structure.IsSparse ? 1.2 : Math.Clamp(states / 8.0, 1.2, Math.Max(1.2, lanes / 2.0)),
@@ -111,6 +122,8 @@ internal sealed record Plan
     }
 
     public void CountExtendedSteps(int steps) => Interlocked.Add(ref ExtendedSteps.Value, steps);
+
+    public void CountTwoPassRounds(int rounds) => Interlocked.Add(ref TwoPassRounds.Value, rounds);
 
     /// <summary>
     /// The most steps of a sequence that is run whole. With too few to fill the lanes, cutting them pays sooner.
@@ -149,5 +162,23 @@ internal sealed record Plan
     /// <summary>
     /// The groups of <see cref="Lanes"/> sections in a table: a power of two, so that threads share them evenly.
     /// </summary>
-    public int GroupsFor(long steps) => 1 << (int)long.Log2(Math.Clamp(steps / ((long)Lanes * SectionSteps), 1, MostGroups));
+    public int GroupsFor(long steps, int forgettingSteps = 0) =>
+        1 << (int)long.Log2(Math.Clamp(steps / (Lanes * Math.Max(SectionSteps, 8L * forgettingSteps)), 1, MostGroups));
+
+    /// <summary>Whether a table is so long that a probe of how the chain forgets can tell how best to sweep it.</summary>
+    public bool IsWorthProbing(long steps) => Lanes > 1 && 4 * steps >= (long)Lanes * SectionSteps;
+
+    /// <summary>Whether the chain forgets so slowly that one lane, in order, beats sections and their corrections.</summary>
+    /// <remarks>
+    /// A chain that has every transition may show no sign of forgetting until it is well on the way, so it gets its chance.
+    /// </remarks>
+    public bool SweepsInOrder(long steps, double forgettingSteps, ChainStructure structure) =>
+        IsWorthProbing(steps) && LaneCost * forgettingSteps > steps && structure.Edges < structure.States * structure.States;
+
+    /// <summary>Whether the chain forgets so fast that warm-ups cost less than sweeps.</summary>
+    public bool TakesTwoPasses(in SegmentTable table) =>
+        table.ForgettingSteps > 0 && table.ForgettingSteps <= Math.Min(MostWarmUpSteps, table.Steps / Lanes);
+
+    /// <summary>The steps of a segment that has a warm-up. It may outgrow the cache, to be several times as long.</summary>
+    public int WarmedSegmentSteps(int warmUpSteps) => Math.Max(SegmentSteps, Math.Min(4 * warmUpSteps, MostWholeSteps));
 }

@@ -28,6 +28,8 @@ internal readonly unsafe struct SegmentTable
         _bytes = layout.Bytes;
     }
 
+    private SegmentTable(in SegmentTable table, SegmentList segments) => (this, Segments) = (table, segments);
+
     public int Count => Segments.Count;
 
     /// <summary>The steps of every segment but the last of a sequence.</summary>
@@ -35,6 +37,11 @@ internal readonly unsafe struct SegmentTable
 
     /// <summary>The steps of all segments.</summary>
     public long Steps { get; init; }
+
+    public int Sequences { get; init; }
+
+    /// <summary>The steps in which the chain is expected to forget its start; 0 if that is not known.</summary>
+    public int ForgettingSteps { get; init; }
 
     public static nuint Bytes(int count, int states, bool bothWays) => new SegmentTable(null, count, states, bothWays)._bytes;
 
@@ -51,6 +58,34 @@ internal readonly unsafe struct SegmentTable
         }
 
         return index;
+    }
+
+    /// <summary>Cuts the same sequences into segments that are no shorter, which share this table's checkpoints.</summary>
+    public SegmentTable Recut(Segment* segments, int segmentSteps)
+    {
+        var table = new SegmentTable(this, new SegmentList(segments, Count)) { SegmentSteps = segmentSteps };
+        int count = 0;
+        for (int k = 0; k < Count; k++)
+        {
+            if (EndsSequence(k))
+            {
+                count = table.Cut(count, Segments[k].Sequence, Segments[k].Start + Segments[k].Steps);
+            }
+        }
+
+        return new SegmentTable(table, new SegmentList(segments, count));
+    }
+
+    /// <summary>A sequence's log-likelihood, from the forward checkpoints of its segments.</summary>
+    public double LogLikelihood(int first, int last, ReadOnlySpan<double> exit)
+    {
+        double result = Forward[last].DotLast(exit).Log();
+        for (int k = first; k <= last; k++)
+        {
+            result += Forward[k].LogScale;
+        }
+
+        return result;
     }
 
     public bool EndsSequence(int index) => index + 1 == Count || Segments[index + 1].Start == 0;

@@ -50,7 +50,7 @@ internal unsafe struct SpeculativeSweep
         (Kind, Table, _states) = (kind, table, states);
         _checkpoints = kind == SweepKind.Backward ? table.Backward : table.Forward;
         Lanes = plan.Lanes;
-        Groups = Lanes == 1 ? 1 : plan.GroupsFor(table.Steps);
+        Groups = Lanes == 1 ? 1 : plan.GroupsFor(table.Steps, table.ForgettingSteps);
         _starts = new Checkpoint(layout.Take<double>(Groups * Lanes * Checkpoint.Length(states)), states);
         _reached = new Checkpoint(layout.Take<double>(Groups * Lanes * Checkpoint.Length(states)), states);
         _mustRun = layout.Take<bool>(Groups);

@@ -13,6 +13,9 @@ internal static unsafe class Expectation<T>
     /// <summary>The memory for the sums of units that wait to be added.</summary>
     private const int WaitingBytes = 8 << 20;
 
+    /// <summary>With room for fewer units than this, a two-pass sweep would leave threads idle.</summary>
+    private const int FewestWaitingUnits = 8;
+
     /// <summary>Adds to the statistics, which stay as they are if this throws.</summary>
     public static void AddTo(SufficientStatistics statistics, in InferenceContext<T> context)
     {
@@ -47,9 +50,11 @@ internal static unsafe class Expectation<T>
                     continue;
                 }
 
-                if (LongSequences<T>.FillCheckpoints(context, schedule.Table, results))
+                SegmentTable table = ForgettingProbe<T>.Measure(context, schedule.Table);
+                if (!TrySumInTwoPasses(context, table, results, largestWeight, total)
+                    && LongSequences<T>.FillCheckpoints(context, table, results))
                 {
-                    SumUnits(context, schedule.Table.Segments, results: null, largestWeight, total);
+                    SumUnits(context, table.Segments, results: null, largestWeight, total);
                 }
             }
         }
@@ -77,36 +82,83 @@ internal static unsafe class Expectation<T>
         int size = context.Plan.UnitSegments(segments), count = (segments.Count + size - 1) / size, length = SumsLength(context);
         int atOnce = context.Threads > 1 ? Math.Min(count, Math.Max(context.Threads, WaitingBytes / sizeof(double) / length)) : 1;
         using Scratch memory = Scratch.Of<double>((long)atOnce * length);
+        var unitSums = new UnitSums((double*)memory.Pointer, largestWeight);
         for (int first = 0; first < count; first += atOnce)
         {
-            var units = new CountingUnits(
-                context, segments.Slice(first * size), size, results, largestWeight, (double*)memory.Pointer);
+            var units = new CountingUnits(context, segments.Slice(first * size), size, results, unitSums);
             int running = Math.Min(atOnce, count - first);
             Scheduler.For(running, context.Threads, ref units);
-            for (int unit = 0; unit < running; unit++)
+            unitSums.AddTo(total, context, running);
+        }
+    }
+
+    /// <summary>Adds the sums of a table to the total, if a <see cref="TwoPassSweep{T}"/> can find them.</summary>
+    private static bool TrySumInTwoPasses(
+        in InferenceContext<T> context, in SegmentTable table, double* results, double largestWeight, ExpectedSums total)
+    {
+        // Any unit may have to run again, so all wait until the end.
+        int length = SumsLength(context), mostUnits = WaitingBytes / sizeof(double) / length;
+        if (!context.Plan.TakesTwoPasses(table) || mostUnits < FewestWaitingUnits)
+        {
+            return false;
+        }
+
+        var sweep = new TwoPassSweep<T>(context.Plan, table, mostUnits);
+        using Scratch memory = Scratch.Of<double>((long)sweep.Units * length);
+        var unitSums = new UnitSums((double*)memory.Pointer, largestWeight);
+        if (!sweep.TryRun(context, unitSums, results))
+        {
+            return false;
+        }
+
+        unitSums.AddTo(total, context, sweep.Units);
+        return true;
+    }
+
+    /// <summary>The sums of some units, side by side, with weights relative to the largest.</summary>
+    private readonly struct UnitSums(double* memory, double largestWeight) : IPosteriorTask<T>
+    {
+        public double LargestWeight => largestWeight;
+
+        public ExpectedSums Clear(in InferenceContext<T> context, int unit)
+        {
+            ExpectedSums sums = Of(context, unit);
+            new Span<double>(sums.Initial, SumsLength(context)).Clear();
+            return sums;
+        }
+
+        public void RunUnit(in InferenceContext<T> context, int unit, LaneGroups groups, TwoPassSweep<T>* sweep)
+        {
+            ExpectedSums sums = Clear(context, unit);
+            var counting = new GroupCounting(in context, groups, null, largestWeight, sums) { Sweep = sweep, Unit = unit };
+            Lanes.Dispatch(groups.Lanes, ref counting);
+        }
+
+        public void AddTo(ExpectedSums total, in InferenceContext<T> context, int units)
+        {
+            for (int unit = 0; unit < units; unit++)
             {
-                ExpectedSums sums = units.SumsOf(unit);
+                ExpectedSums sums = Of(context, unit);
                 Lanes.Add(total.Initial, sums.Initial, ExpectedSums.EmissionsOffset(context.States));
                 context.Emission.Merge(total.Emissions, sums.Emissions);
             }
         }
+
+        private ExpectedSums Of(in InferenceContext<T> context, int unit) =>
+            new(memory + ((long)unit * SumsLength(context)), context.States);
     }
 
     /// <summary>Segments in the units that a thread takes at a time, each with sums of its own.</summary>
     private readonly struct CountingUnits(
-        InferenceContext<T> context, SegmentList segments, int size, double* results, double largestWeight, double* memory)
-        : IParallelWork
+        InferenceContext<T> context, SegmentList segments, int size, double* results, UnitSums unitSums) : IParallelWork
     {
-        public ExpectedSums SumsOf(int unit) => new(memory + ((long)unit * SumsLength(context)), context.States);
-
         public void RunItem(int index)
         {
-            ExpectedSums sums = SumsOf(index);
-            new Span<double>(sums.Initial, SumsLength(context)).Clear();
+            ExpectedSums sums = unitSums.Clear(context, index);
             for (SegmentList rest = segments.Slice(index * size, size); rest.Count > 0;)
             {
                 LaneGroups groups = LaneGroups.Take(ref rest, context.Plan);
-                var counting = new GroupCounting(in context, groups, results, largestWeight, sums);
+                var counting = new GroupCounting(in context, groups, results, unitSums.LargestWeight, sums);
                 Lanes.Dispatch(groups.Lanes, ref counting);
             }
         }
@@ -119,6 +171,12 @@ internal static unsafe class Expectation<T>
     {
         private readonly ref readonly InferenceContext<T> _context = ref context;
 
+        /// <inheritdoc cref="RowWriter{T}.Sweep"/>
+        public TwoPassSweep<T>* Sweep { get; init; }
+
+        /// <inheritdoc cref="RowWriter{T}.Unit"/>
+        public int Unit { get; init; }
+
         [MethodImpl(Lanes.Hot)]
         public void RunAtWidth<TLanes>()
             where TLanes : unmanaged, ILanes<TLanes>
@@ -127,8 +185,8 @@ internal static unsafe class Expectation<T>
             Segment* lanes = stackalloc Segment[TLanes.Count];
             using Scratch kernelSums = Scratch.Of<double>(cells);
             new Span<double>(kernelSums.Pointer, cells).Clear();
-            using var pass = new ScaledPass<T, TLanes>(_context, groups.MostSteps, keepRows: true);
-            for (int first = 0; first < groups.Segments.Count; first += TLanes.Count)
+            using var pass = new ScaledPass<T, TLanes>(_context, groups.MostSteps, keepRows: true, isSwept: Sweep is null);
+            for (int first = 0; first < groups.Segments.Count && (Sweep is null || !Sweep->HasFailed); first += TLanes.Count)
             {
                 SegmentList group = groups.Segments.Slice(first, TLanes.Count);
                 group.LoadGroup(lanes, TLanes.Count);
@@ -143,7 +201,7 @@ internal static unsafe class Expectation<T>
                     {
                         Lanes.At(&weights, lane) = weight;
                     }
-                    else
+                    else if (Sweep is null)
                     {
                         CountInExtendedRange(group[lane], weight);
                     }
@@ -158,6 +216,11 @@ internal static unsafe class Expectation<T>
                     {
                         sums.AddEnds(lanes[lane], start, steps, gamma + lane, pass.Stride, TLanes.Count);
                     }
+                }
+
+                if (Sweep is not null)
+                {
+                    Sweep->Record(pass, lanes, Unit, first / TLanes.Count);
                 }
             }
 

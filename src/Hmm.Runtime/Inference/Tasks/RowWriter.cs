@@ -16,15 +16,21 @@ internal readonly unsafe ref struct RowWriter<T>(
 {
     private readonly ref readonly InferenceContext<T> _context = ref context;
 
+    /// <summary>If the checkpoints are guesses, the sweep that checks them.</summary>
+    public TwoPassSweep<T>* Sweep { get; init; }
+
+    /// <summary>The unit of that sweep.</summary>
+    public int Unit { get; init; }
+
     [MethodImpl(Lanes.Hot), SkipLocalsInit]
     public void RunAtWidth<TLanes>()
         where TLanes : unmanaged, ILanes<TLanes>
     {
         RowKind kind = output.Kind;
         Segment* lanes = stackalloc Segment[TLanes.Count];
-        using var pass = new ScaledPass<T, TLanes>(_context, groups.MostSteps, keepRows: true);
+        using var pass = new ScaledPass<T, TLanes>(_context, groups.MostSteps, keepRows: true, isSwept: Sweep is null);
         using Scratch totals = Scratch.Of<TLanes>(_context.Plan.BlockSteps);
-        for (int first = 0; first < groups.Segments.Count; first += TLanes.Count)
+        for (int first = 0; first < groups.Segments.Count && (Sweep is null || !Sweep->HasFailed); first += TLanes.Count)
         {
             SegmentList group = groups.Segments.Slice(first, TLanes.Count);
             group.LoadGroup(lanes, TLanes.Count);
@@ -44,6 +50,12 @@ internal readonly unsafe ref struct RowWriter<T>(
                 WriteBlock(lanes, block, rows, pass.Stride, (TLanes*)totals.Pointer);
             }
 
+            if (Sweep is not null)
+            {
+                Sweep->Record(pass, lanes, Unit, first / TLanes.Count);
+                continue;
+            }
+
             // A lane in which the guard failed has written wrong rows, which are now replaced.
             bool usesLastBeta = kind == RowKind.Smoothed || (kind == RowKind.Filtered && results is not null);
             for (int lane = 0; lane < group.Count; lane++)
@@ -53,6 +65,11 @@ internal readonly unsafe ref struct RowWriter<T>(
                     WriteInExtendedRange(group[lane]);
                 }
             }
+        }
+
+        if (Streams<TLanes>())
+        {
+            Interlocked.MemoryBarrier();
         }
     }
 
@@ -66,52 +83,87 @@ internal readonly unsafe ref struct RowWriter<T>(
         double* row, double* alpha, nint stride, int steps, nint states, TLanes* result, TLanes* totals)
         where TLanes : unmanaged, ILanes<TLanes>
     {
-        // The rows of a single lane are long enough for vectors of their own.
-        nint width = Vector<double>.Count;
-        nint inVectors = TLanes.Count == 1 && Vector.IsHardwareAccelerated && states >= 2 * width ? states & -width : 0;
-        for (nint t = 0, at = 0; t < steps; t++, at += stride, result += states)
+        for (TLanes* end = totals + steps; totals < end; totals++, row += stride, result += states)
         {
             TLanes total = default;
-            if (inVectors > 0)
+            if (alpha is null)
             {
-                Vector<double> sums = default;
-                for (nint j = 0; j < inVectors; j += width)
+                for (nint j = 0; j < states; j++)
                 {
-                    Vector<double> value = Vector.Load(row + at + j);
-                    value = alpha is null ? value : value * Vector.Load(alpha + at + j);
-                    value.Store(row + at + j);
-                    sums += value;
+                    total += result[j] = ((TLanes*)row)[j];
+                }
+            }
+            else
+            {
+                for (nint j = 0; j < states; j++)
+                {
+                    total += result[j] = ((TLanes*)row)[j] * ((TLanes*)alpha)[j];
                 }
 
-                total = TLanes.Broadcast(Vector.Sum(sums));
+                alpha += stride;
             }
 
-            var values = (TLanes*)(row + at);
+            *totals = total;
+            Lanes.Scale(result, TLanes.Broadcast(1) / total, result, (int)states);
+        }
+    }
+
+    /// <summary>The same for a single lane whose rows are long enough for vectors of their own.</summary>
+    [MethodImpl(Lanes.Hot)]
+    private static void NormalizeLongRows(
+        double* row, double* alpha, nint stride, int steps, nint states, double* result, double* totals)
+    {
+        nint width = Vector<double>.Count, inVectors = states & -width;
+        for (nint t = 0; t < steps; t++, row += stride, result += states)
+        {
+            Vector<double> sums = default;
+            for (nint j = 0; j < inVectors; j += width)
+            {
+                Vector<double> value = Vector.Load(row + j);
+                value = alpha is null ? value : value * Vector.Load(alpha + (t * stride) + j);
+                value.Store(row + j);
+                sums += value;
+            }
+
+            double total = Vector.Sum(sums);
             for (nint j = inVectors; j < states; j++)
             {
-                TLanes value = values[j];
-                if (alpha is not null)
-                {
-                    value *= ((TLanes*)(alpha + at))[j];
-                    values[j] = value;
-                }
-
-                total += value;
+                total += row[j] *= alpha is null ? 1 : alpha[(t * stride) + j];
             }
 
             totals[t] = total;
-            TLanes factor = TLanes.Broadcast(1) / total;
+            double factor = 1 / total;
             for (nint j = 0; j < inVectors; j += width)
             {
-                (Vector.Load(row + at + j) * TLanes.Sum(factor)).Store((double*)(result + j));
+                (Vector.Load(row + j) * factor).Store(result + j);
             }
 
             for (nint j = inVectors; j < states; j++)
             {
-                result[j] = values[j] * factor;
+                result[j] = row[j] * factor;
             }
         }
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void WriteValues<TLanes>(TLanes* values, double** targets, nint first, nint end)
+        where TLanes : unmanaged, ILanes<TLanes>
+    {
+        for (nint k = first; k < end; k++)
+        {
+            for (int lane = 0; lane < TLanes.Count; lane++)
+            {
+                targets[lane][k] = Lanes.At(values + k, lane);
+            }
+        }
+    }
+
+    /// <summary>Whether to write rows past the caches, which saves reading each line before it is overwritten.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool Streams<TLanes>()
+        where TLanes : unmanaged, ILanes<TLanes> =>
+        TLanes.Count == Lanes.Most && output.Window is null
+        && _context.Data.TotalSteps * _context.States * sizeof(double) >= _context.Plan.StreamedBytes;
 
     /// <summary>The place of a segment's first step among all steps of the batch.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -125,7 +177,16 @@ internal readonly unsafe ref struct RowWriter<T>(
         int states = _context.States;
         bool isDirect = TLanes.Count == 1 && output.Modes is null;
         var normalized = (TLanes*)(isDirect ? output.Rows + ((FirstStep(*lanes) + block->Start) * states) : rows);
-        Normalize(rows, output.Kind == RowKind.Smoothed ? block->Rows : null, stride, block->Steps, states, normalized, totals);
+        double* alpha = output.Kind == RowKind.Smoothed ? block->Rows : null;
+        if (TLanes.Count == 1 && Vector.IsHardwareAccelerated && states >= 2 * Vector<double>.Count)
+        {
+            NormalizeLongRows(rows, alpha, stride, block->Steps, states, (double*)normalized, (double*)totals);
+        }
+        else
+        {
+            Normalize(rows, alpha, stride, block->Steps, states, normalized, totals);
+        }
+
         if (output.LogScales is not null)
         {
             WriteLogScales(lanes, block, totals, rowBefore: (TLanes*)(rows - stride));
@@ -148,25 +209,32 @@ internal readonly unsafe ref struct RowWriter<T>(
     {
         // A lane has all steps of a block or none. One that has none writes over values that have already been read.
         double** targets = stackalloc double*[TLanes.Count];
+        nint count = (nint)block->Steps * _context.States, misalignment = 0;
         for (int lane = 0; lane < TLanes.Count; lane++)
         {
             long step = FirstStep(lanes[lane]) + block->Start;
             targets[lane] = lanes[lane].Steps > block->Start ? output.Rows + (step * _context.States) : (double*)values;
+            misalignment |= (nint)targets[lane] ^ (nint)targets[0];
         }
 
-        nint k = 0, count = (nint)block->Steps * _context.States;
+        // Streaming needs all lanes to reach the start of a cache line together.
+        nint k = 0;
+        if (Streams<TLanes>() && misalignment % sizeof(TLanes) == 0 && (nint)targets[0] % sizeof(double) == 0)
+        {
+            k = Math.Min(count, (-(nint)targets[0] & (sizeof(TLanes) - 1)) / sizeof(double));
+            WriteValues(values, targets, 0, k);
+            for (; k + Lanes.Most <= count; k += Lanes.Most)
+            {
+                Lanes8.Transpose(new StridedRows<Lanes8>((double*)(values + k), Lanes.Most), new StreamedRows(targets, k));
+            }
+        }
+
         for (; k + TLanes.Count <= count; k += TLanes.Count)
         {
             TLanes.Transpose(new StridedRows<TLanes>((double*)(values + k), TLanes.Count), new ScatteredRows<TLanes>(targets, k));
         }
 
-        for (; k < count; k++)
-        {
-            for (int lane = 0; lane < TLanes.Count; lane++)
-            {
-                targets[lane][k] = Lanes.At(values + k, lane);
-            }
-        }
+        WriteValues(values, targets, k, count);
     }
 
     /// <summary>Writes the first of the most probable states of each row.</summary>

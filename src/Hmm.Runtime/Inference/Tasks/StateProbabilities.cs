@@ -15,7 +15,7 @@ internal enum RowKind
 /// <summary>A row of state probabilities for each step of a batch, and where the rows go.</summary>
 /// <remarks>The outputs hold the steps of all sequences, end to end.</remarks>
 /// <param name="kind">Which probabilities.</param>
-internal readonly unsafe struct StateProbabilities<T>(RowKind kind)
+internal readonly unsafe struct StateProbabilities<T>(RowKind kind) : IPosteriorTask<T>
     where T : unmanaged
 {
     public RowKind Kind => kind;
@@ -87,7 +87,17 @@ internal readonly unsafe struct StateProbabilities<T>(RowKind kind)
                 continue;
             }
 
+            // Rows that are handed over cannot be corrected, so windows always wait for sweeps.
             SegmentTable table = schedule.Table;
+            if (kind == RowKind.Smoothed && Window is null)
+            {
+                table = ForgettingProbe<T>.Measure(context, table);
+                if (context.Plan.TakesTwoPasses(table) && new TwoPassSweep<T>(context.Plan, table).TryRun(context, this, results))
+                {
+                    continue;
+                }
+            }
+
             if (!LongSequences<T>.FillCheckpoints(context, table, results, forBeta: kind == RowKind.Beta))
             {
                 continue;
@@ -115,6 +125,12 @@ internal readonly unsafe struct StateProbabilities<T>(RowKind kind)
     private bool TryOnEmitters(in InferenceContext<T> context, double* results) =>
         kind != RowKind.Beta && Window is null
         && new EmitterPass<T>(results) { Kind = kind, Rows = Rows, LogScales = LogScales, Modes = Modes }.TryRun(context);
+
+    public void RunUnit(in InferenceContext<T> context, int unit, LaneGroups groups, TwoPassSweep<T>* sweep)
+    {
+        var writer = new RowWriter<T>(in context, groups, this, results: null) { Sweep = sweep, Unit = unit };
+        Lanes.Dispatch(groups.Lanes, ref writer);
+    }
 
     private void Write(in InferenceContext<T> context, SegmentList segments, double* results)
     {
