@@ -1,4 +1,5 @@
 using Hmm.Core;
+using Hmm.Emissions;
 using Hmm.Inference;
 using Hmm.Training;
 using Hmm.Transitions;
@@ -40,21 +41,8 @@ public abstract unsafe partial class HiddenMarkovModel<T> : IEmModel<SequenceBat
     /// <param name="options">Gives the frozen groups, the priors and the covariance floor.</param>
     public void Maximize(SufficientStatistics statistics, FitOptions? options = null)
     {
-        options ??= FitOptions.Default;
         RequireReady(statistics);
-        RequireFit(options.Priors);
-        StationaryStart.Require(Chain.Structure, Chain.Transitions, options);
-        int chain = ChainEstimator.Length(States);
-        statistics.RequireUsable(chain + Emission.Family.Counts, nameof(statistics));
-        if (!ChainEstimator.Respects(Chain.Structure, statistics.Values))
-        {
-            throw new ArgumentException(
-                "The statistics count a start, transition or stop that this model does not have.", nameof(statistics));
-        }
-
-        // A user's family may throw, so it goes first.
-        Emission.Family.Maximize(statistics.Values[chain..], options);
-        ChainEstimator.Maximize(Chain, statistics.Values, options);
+        Maximize(statistics, options ?? FitOptions.Default, cells: null);
     }
 
     /// <summary>Counts the parameters that training can vary independently, which structural zeros are not.</summary>
@@ -108,6 +96,32 @@ public abstract unsafe partial class HiddenMarkovModel<T> : IEmModel<SequenceBat
         RequireReady(statistics);
         using Scratch offsets = OffsetsFor(sequences);
         Expectation<T>.AddTo(statistics, ForTraining(CreateContext(sequences, offsets), threads, cancellation));
+    }
+
+    /// <summary>The update, from statistics that count all emissions or only those of <paramref name="cells"/>.</summary>
+    private void Maximize(SufficientStatistics statistics, FitOptions options, EmitterCells? cells)
+    {
+        RequireFit(options.Priors);
+        StationaryStart.Require(Chain.Structure, Chain.Transitions, options);
+        int chain = ChainEstimator.Length(States);
+        statistics.RequireUsable(chain + Emission.Family.Counts, nameof(statistics));
+        if (!ChainEstimator.Respects(Chain.Structure, statistics.Values))
+        {
+            throw new ArgumentException(
+                "The statistics count a start, transition or stop that this model does not have.", nameof(statistics));
+        }
+
+        // A user's family may throw, so it goes first.
+        if (cells is null)
+        {
+            Emission.Family.Maximize(statistics.Values[chain..], options);
+        }
+        else
+        {
+            ((CategoricalFamily)Emission.Family).Maximize(cells, statistics.Values[chain..], options);
+        }
+
+        ChainEstimator.Maximize(Chain, statistics.Values, options);
     }
 
     private double Score(in InferenceContext<T> context, int threads, CancellationToken cancellation) =>
@@ -214,7 +228,11 @@ public abstract unsafe partial class HiddenMarkovModel<T> : IEmModel<SequenceBat
     }
 
     /// <summary>The model as the driver sees it in a fit of our own, where the data is checked only once.</summary>
-    private sealed class EmAdapter(HiddenMarkovModel<T> model, bool hasLabels = false) : IEmModel<InferenceContext<T>>
+    /// <param name="model">The model.</param>
+    /// <param name="hasLabels">Whether some states of the data are known.</param>
+    /// <param name="cells">The emissions that the statistics count, unless they count all.</param>
+    private sealed class EmAdapter(HiddenMarkovModel<T> model, bool hasLabels = false, EmitterCells? cells = null)
+        : IEmModel<InferenceContext<T>>
     {
         private readonly HiddenMarkovModel<T> _model = model;
 
@@ -227,13 +245,28 @@ public abstract unsafe partial class HiddenMarkovModel<T> : IEmModel<SequenceBat
 
         public void Constrain(FitOptions options) => _model.Constrain(options);
 
-        public SufficientStatistics CreateStatistics() => _model.CreateStatistics();
+        public SufficientStatistics CreateStatistics() => cells is null
+            ? _model.CreateStatistics()
+            : new(_model.Shape, new StatisticsLayout(ChainEstimator.Length(_model.States) + cells.All.Length));
 
         public void Expect(
-            InferenceContext<T> data, SufficientStatistics statistics, int threads, CancellationToken cancellationToken) =>
-            Expectation<T>.AddTo(statistics, _model.ForTraining(data, threads, cancellationToken));
+            InferenceContext<T> data, SufficientStatistics statistics, int threads, CancellationToken cancellationToken)
+        {
+            InferenceContext<T> context = _model.ForTraining(data, threads, cancellationToken);
+            if (cells is null)
+            {
+                Expectation<T>.AddTo(statistics, context);
+            }
+            else if (!EmitterPass<T>.TryExpect(statistics, context, cells))
+            {
+                SufficientStatistics all = _model.CreateStatistics();
+                Expectation<T>.AddTo(all, context with { Plan = context.Plan with { EmitterWork = 0 } });
+                cells.Gather(all, ChainEstimator.Length(_model.States), statistics);
+            }
+        }
 
-        public void Maximize(SufficientStatistics statistics, FitOptions options) => _model.Maximize(statistics, options);
+        public void Maximize(SufficientStatistics statistics, FitOptions options) =>
+            _model.Maximize(statistics, options, cells);
 
         public double LogLikelihood(InferenceContext<T> data, int threads, CancellationToken cancellationToken) =>
             _model.Score(data, threads, cancellationToken);
@@ -244,12 +277,12 @@ public abstract unsafe partial class HiddenMarkovModel<T> : IEmModel<SequenceBat
 
         public double[] GetParameters() => _model.AllParameters();
 
-        public IEmModel<InferenceContext<T>> Copy() => new EmAdapter(_model.Clone(), hasLabels);
+        public IEmModel<InferenceContext<T>> Copy() => new EmAdapter(_model.Clone(), hasLabels, cells);
 
         public IEmModel<InferenceContext<T>>? CopyWithoutZeros(FitOptions options)
         {
             HiddenMarkovModel<T>? copy = hasLabels ? _model.CopyForLabels(options) : _model.CopyWithoutZeros(options);
-            return copy is null ? null : new EmAdapter(copy, hasLabels);
+            return copy is null ? null : new EmAdapter(copy, hasLabels, cells);
         }
 
         public IReadOnlyList<FitWarning> Diagnose(

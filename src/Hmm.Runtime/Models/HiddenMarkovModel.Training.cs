@@ -1,5 +1,6 @@
 using Hmm.Core;
 using Hmm.Data;
+using Hmm.Emissions;
 using Hmm.Inference;
 using Hmm.Transitions;
 
@@ -186,6 +187,11 @@ public abstract unsafe partial class HiddenMarkovModel<T>
             return counted;
         }
 
-        return Em.Fit(new EmAdapter(this, hasLabels: context.Labels is not null), context, options, cancellation);
+        // Where nothing can raise an emission from 0, the fit need not keep a count for each.
+        bool keepsZeros = HasParameters && options is { Restarts: 0, Priors.Emissions.IsZero: true };
+        EmitterCells? cells = keepsZeros && !context.FollowsBestPaths && EmitterPass<T>.Suits(training)
+            ? new EmitterCells(((CategoricalFamily)Emission.Family).Emitters!)
+            : null;
+        return Em.Fit(new EmAdapter(this, hasLabels: context.Labels is not null, cells), context, options, cancellation);
     }
 }

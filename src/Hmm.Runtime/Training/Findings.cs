@@ -102,18 +102,31 @@ internal static class Findings
     /// <summary>Counts the values that lie in long runs of one value, other than a column that is constant throughout.</summary>
     public static long CountStuck(ReadOnlySpan<double> values, int dimensions)
     {
-        long stuck = 0;
+        // Steps half a long run apart are compared first, since every long run holds two of them.
+        long stuck = 0, gap = LongRun / 2 * dimensions;
         for (int column = 0; column < dimensions; column++)
         {
-            for (int start = column, end; start < values.Length; start = end)
+            for (int probe = column; probe + gap < values.Length;)
             {
-                end = start + dimensions;
-                while (end < values.Length && values[end] == values[start])
+                if (values[probe] != values[(int)(probe + gap)])
+                {
+                    probe += (int)gap;
+                    continue;
+                }
+
+                (int start, int end) = (probe, probe + dimensions);
+                while (start > column && values[start - dimensions] == values[probe])
+                {
+                    start -= dimensions;
+                }
+
+                while (end < values.Length && values[end] == values[probe])
                 {
                     end += dimensions;
                 }
 
                 stuck += end - start >= LongRun * dimensions && end - start < values.Length ? (end - start) / dimensions : 0;
+                probe = end;
             }
         }
 

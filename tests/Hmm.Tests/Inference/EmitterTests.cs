@@ -130,6 +130,38 @@ public sealed class EmitterTests
         Agree.Probabilities(Agree.Flatten(Fit(parameters.Build(Origin.Dynamic).Replan(Dense), 1)), Agree.Flatten(alone), "fit");
     }
 
+    [Theory]
+    [InlineData(ModelKind.EndState, false, ParameterGroups.None)]
+    [InlineData(ModelKind.Dense, true, ParameterGroups.None)]
+    [InlineData(ModelKind.Dense, false, ParameterGroups.Emissions)]
+    [InlineData(ModelKind.Tiniest, false, ParameterGroups.None)]
+    public void A_fit_on_the_listed_cells_agrees_with_one_on_all(ModelKind kind, bool overflowsLattice, ParameterGroups frozen)
+    {
+        // Few sentences leave some words unseen, whose cells fall to 0. The tolerance lets the fit try jumps.
+        Parameters parameters = Tagger(kind, 17, 30);
+        int[][] sequences = [.. Possible(parameters, 9, 9, 9, 9), new int[overflowsLattice ? 2000 : 0]];
+        var options = new FitOptions { MaxIterations = 8, Frozen = frozen, Priors = new Priors { Transitions = 0.01 } };
+        CategoricalHmm model = Forced(parameters.Build(Origin.Dynamic)), dense = parameters.Build(Origin.Dynamic).Replan(Dense);
+
+        Agree.Logs([.. dense.Fit(sequences, options).Objectives], [.. model.Fit(sequences, options).Objectives], "objectives");
+
+        Agree.Probabilities(Agree.Flatten(dense), Agree.Flatten(model), "parameters");
+        Assert.Equal(overflowsLattice, _calls.Value == 0);
+        Assert.Equal(model.Clone().LogLikelihood(sequences), model.LogLikelihood(sequences));
+    }
+
+    [Fact]
+    public void Bytes_give_the_same_bits_as_integers()
+    {
+        Parameters parameters = Tagger(ModelKind.Dense, 17, 30);
+        CategoricalHmm model = Forced(parameters.Build(Origin.Dynamic));
+        int[] symbols = _random.Sample(parameters, 100, missing: 0.1);
+        byte[] bytes = Array.ConvertAll(symbols, symbol => symbol < 0 ? Observation.MissingByte : (byte)symbol);
+
+        Assert.Equal(model.LogLikelihood(symbols), model.LogLikelihood(bytes));
+        Assert.Equal(2, _calls.Value);
+    }
+
     [Fact]
     public void Ties_go_to_the_lowest_state()
     {

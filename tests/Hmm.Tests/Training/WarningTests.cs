@@ -107,6 +107,17 @@ public sealed partial class WarningTests
     }
 
     [Fact]
+    public void A_run_of_sixteen_counts_as_stuck_wherever_it_lies()
+    {
+        foreach ((int start, int length) in from start in Enumerable.Range(0, 21) from n in (int[])[15, 16, 20] select (start, n))
+        {
+            // The second of two columns has the run.
+            double[] values = [.. Enumerable.Range(0, 80).Select(k => k % 2 == 1 && (uint)((k / 2) - start) < length ? -1.0 : k)];
+            Assert.Equal(length < 16 ? 0 : length, Hmm.Training.Findings.CountStuck(values, dimensions: 2));
+        }
+    }
+
+    [Fact]
     public void Twins_are_judged_by_what_the_data_could_show()
     {
         static bool Twins<T>(HiddenMarkovModel<T> model)

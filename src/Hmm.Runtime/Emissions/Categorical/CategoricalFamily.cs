@@ -83,6 +83,18 @@ internal sealed class CategoricalFamily : Family
         }
     }
 
+    /// <summary>The update from a count for each of some cells, outside which the probabilities are 0.</summary>
+    public void Maximize(EmitterCells cells, ReadOnlySpan<double> counts, FitOptions options)
+    {
+        if (options.Updates(ParameterGroups.Emissions))
+        {
+            cells.Normalize(counts, Probabilities.Values);
+            Refresh();
+            (_emitters ??= new EmitterLists(Count, Symbols)).Fill(Probabilities.Values, cells);
+            _current |= Views.Emitters;
+        }
+    }
+
     public override void Initialize(PointSample sample, int[] labels, Random random, FitOptions options)
     {
         double[] counts = new double[Count * Symbols];

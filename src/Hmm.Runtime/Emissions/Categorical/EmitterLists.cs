@@ -17,6 +17,8 @@ internal unsafe struct EmitterPair
 
     /// <summary>The states from here to the end of the list, without padding.</summary>
     public int Count;
+
+    public readonly bool IsPadded => State0 == State1;
 }
 
 /// <summary>
@@ -54,8 +56,35 @@ internal sealed unsafe class EmitterLists(int states, int symbols)
         }
 
         EmitterLists lists = old ?? new EmitterLists(states, symbols);
-        lists.Fill(table, listed, logs);
+        double zero = logs ? double.NegativeInfinity : 0;
+        lists.Reset(listed, zero, one: logs ? 0 : 1);
+        for (int state = states - 1; state >= 0; state--)
+        {
+            Span<double> row = table[state];
+            Span<long> bits = MemoryMarshal.Cast<double, long>(row);
+            for (int symbol = bits.LastIndexOfAnyExcept(0); symbol >= 0; symbol = bits[..symbol].LastIndexOfAnyExcept(0))
+            {
+                lists.Prepend(symbol, state, logs ? Math.Log(row[symbol]) : row[symbol], zero);
+            }
+        }
+
         return lists;
+    }
+
+    /// <summary>Lists N×M probabilities that are 0 outside some cells, without a search.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public void Fill(ReadOnlySpan<double> probabilities, EmitterCells cells)
+    {
+        ReadOnlySpan<(int State, int Symbol)> all = cells.All;
+        Reset(all.Length, zero: 0, one: 1);
+        for (int k = all.Length - 1; k >= 0; k--)
+        {
+            (int state, int symbol) = all[k];
+            if (probabilities[(state * symbols) + symbol] is > 0 and var probability)
+            {
+                Prepend(symbol, state, probability, zero: 0);
+            }
+        }
     }
 
     /// <summary>Adds <paramref name="weight"/> times two sums for each pair to N×M counts.</summary>
@@ -73,8 +102,8 @@ internal sealed unsafe class EmitterLists(int states, int symbols)
         }
     }
 
-    [MethodImpl(Lanes.Hot)]
-    private void Fill(ParameterTable table, int listed, bool logs)
+    /// <summary>Makes room for this many states in all lists, and empties all but that of missing values.</summary>
+    private void Reset(int listed, double zero, double one)
     {
         int needed = symbols + 1 + ((listed + states) / 2);
         if (needed > _capacity)
@@ -82,25 +111,18 @@ internal sealed unsafe class EmitterLists(int states, int symbols)
             (_memory, _capacity) = (new AlignedArray(needed * (sizeof(EmitterPair) / sizeof(double))), needed);
         }
 
-        double zero = logs ? double.NegativeInfinity : 0;
         Length = symbols + 1;
         new Span<EmitterPair>(Pairs, Length).Fill(new EmitterPair { Emission0 = zero, Emission1 = zero });
         for (int state = states - 1; state >= 0; state--)
         {
-            Span<double> row = table[state];
-            Span<long> bits = MemoryMarshal.Cast<double, long>(row);
-            for (int symbol = bits.LastIndexOfAnyExcept(0); symbol >= 0; symbol = bits[..symbol].LastIndexOfAnyExcept(0))
-            {
-                Prepend(Pairs + symbol, state, logs ? Math.Log(row[symbol]) : row[symbol], zero);
-            }
-
-            Prepend(Pairs + symbols, state, logs ? 0 : 1, zero);
+            Prepend(symbols, state, one, zero);
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Prepend(EmitterPair* head, int state, double emission, double zero)
+    private void Prepend(int symbol, int state, double emission, double zero)
     {
+        EmitterPair* head = Pairs + symbol;
         if (head->Count % 2 == 1)
         {
             head->Emission0 = emission;

@@ -196,8 +196,7 @@ internal unsafe ref partial struct EmitterLattice
 
         for (Node* node = row->First; node < row[1].First; node++)
         {
-            bool isPadded = node->Pair->State0 == node->Pair->State1;
-            smallest = Math.Min(smallest, isPadded ? node->Value1 : Math.Min(node->Value0, node->Value1));
+            smallest = Math.Min(smallest, node->Pair->IsPadded ? node->Value1 : Math.Min(node->Value0, node->Value1));
             node->Value0 *= row->Factor;
             node->Value1 *= row->Factor;
         }

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using Hmm.Core;
 using Hmm.Emissions;
+using Hmm.Training;
 using Hmm.Transitions;
 
 namespace Hmm.Inference;
@@ -42,8 +43,19 @@ internal readonly unsafe struct EmitterPass<T>(double* results)
 
     private double LargestWeight { get; init; }
 
+    /// <summary>Whether the lists are less work on this call's data than the passes over all states.</summary>
+    /// <param name="context">The call.</param>
+    /// <param name="inLogs">Whether the call needs the lists of logarithms. The answer is the same.</param>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool Suits(in InferenceContext<T> context, bool inLogs = false) =>
+        typeof(T) != typeof(double) && context.Plan.EmitterWork > 0 && context.Emission.Family is CategoricalFamily family
+        && (inLogs ? family.LogEmitters : family.Emitters) is { } lists && IsLessWork(context, lists);
+
     /// <summary>The expectation step. If it fails or throws, the statistics stay as they are.</summary>
-    public static bool TryExpect(SufficientStatistics statistics, in InferenceContext<T> context)
+    /// <param name="statistics">The statistics to add to.</param>
+    /// <param name="context">The call.</param>
+    /// <param name="cells">The emissions that the statistics count, unless they count all.</param>
+    public static bool TryExpect(SufficientStatistics statistics, in InferenceContext<T> context, EmitterCells? cells = null)
     {
         if (!Suits(context))
         {
@@ -70,8 +82,17 @@ internal readonly unsafe struct EmitterPass<T>(double* results)
         int chain = ChainEstimator.Length(context.States);
         statistics.LogLikelihood += Likelihood<T>.Total(context, (double*)scores.Pointer);
         statistics.Observations += context.Data.WeightedSteps();
-        Training.Distribution.AddScaled(new ReadOnlySpan<double>(total.Initial, chain), weight, statistics.Values);
-        FamilyOf(context).Emitters!.Commit(total.Emissions, weight, statistics.Values[chain..]);
+        Distribution.AddScaled(new ReadOnlySpan<double>(total.Initial, chain), weight, statistics.Values);
+        EmitterLists lists = FamilyOf(context).Emitters!;
+        if (cells is null)
+        {
+            lists.Commit(total.Emissions, weight, statistics.Values[chain..]);
+        }
+        else
+        {
+            cells.Commit(lists, total.Emissions, weight, statistics.Values[chain..]);
+        }
+
         return true;
     }
 
@@ -81,7 +102,8 @@ internal readonly unsafe struct EmitterPass<T>(double* results)
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool TryRun(in InferenceContext<T> context) =>
-        Suits(context) && TryUnits(context, context.Threads > 1 ? Units(context, context.Plan.UnitSteps, int.MaxValue) : 1);
+        Suits(context, inLogs: Paths is not null)
+        && TryUnits(context, context.Threads > 1 ? Units(context, context.Plan.UnitSteps, int.MaxValue) : 1);
 
     private static CategoricalFamily FamilyOf(in InferenceContext<T> context) => (CategoricalFamily)context.Emission.Family;
 
@@ -90,12 +112,6 @@ internal readonly unsafe struct EmitterPass<T>(double* results)
 
     private static int Units(in InferenceContext<T> context, int unitSteps, int most) =>
         (int)Math.Max(1, Math.Min(context.Data.TotalSteps / unitSteps, Math.Min(context.Data.Count, most)));
-
-    /// <summary>Whether the lists are less work on this call's data than the passes over all states.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static bool Suits(in InferenceContext<T> context) =>
-        typeof(T) != typeof(double) && context.Plan.EmitterWork > 0
-        && context.Emission.Family is CategoricalFamily { Emitters: { } lists } && IsLessWork(context, lists);
 
     [MethodImpl(Lanes.Hot)]
     private static bool IsLessWork(in InferenceContext<T> context, EmitterLists lists)
@@ -120,8 +136,9 @@ internal readonly unsafe struct EmitterPass<T>(double* results)
             steps += sampled;
         }
 
+        // One sequence at a time, the passes use their vectors less well.
         bool fillsLanes = count >= context.Plan.Lanes || context.Data.Longest > context.Plan.LongestWhole(count);
-        return work < steps * context.Plan.EmitterWork * (fillsLanes ? 1 : context.Plan.Lanes / context.Plan.LaneCost);
+        return work < steps * context.Plan.EmitterWork * (fillsLanes ? 1 : 1 + (context.Plan.Lanes / 6.0));
     }
 
     /// <summary>

@@ -116,7 +116,7 @@ internal sealed record Plan
             SectionSteps = 1 << 14,
             MostWarmUpSteps = wholeSteps / 2,
             UnitSteps = (int)Math.Max(Math.Clamp((1 << 20) / work, 2048, 1 << 14), Math.Min(64 * sumsLength / work, 1 << 20)),
-            EmitterWork = states < 8 ? 0 : (edges + (12.0 * states)) / (6 * lanes),
+            EmitterWork = states < 8 ? 0 : (edges + (8.0 * states)) / (9 * lanes),
             LaneCost = structure.IsSparse ? 1.2 : Math.Clamp(states / 8.0, 1.2, Math.Max(1.2, lanes / 2.0)),
         };
     }
