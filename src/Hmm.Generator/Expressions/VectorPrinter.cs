@@ -15,7 +15,9 @@ internal sealed class VectorPrinter(int lanes) : Printer(lanes)
 
     protected override string Integer(int value) => Broadcast($"{value}L");
 
-    protected override string SumOfLanes(string value) => $"{Operations}.Sum({value})";
+    // The library sums each half on its own, which takes nearly twice as long as adding the halves first.
+    protected override string SumOfLanes(string value) =>
+        Lanes == 2 ? $"{Operations}.Sum({value})" : $"Vector{32 * Lanes}.Sum({value}.GetLower() + {value}.GetUpper())";
 
     protected override string UpdateWinner(string winner, string state, string candidate, string best) =>
         $"{winner} = {Operations}.ConditionalSelect("

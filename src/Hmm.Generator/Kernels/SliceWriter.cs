@@ -11,8 +11,8 @@ internal sealed class SliceWriter(TransitionGraph graph, Recurrence recurrence, 
 {
     public void Write(SourceWriter writer)
     {
-        // A total with a winner takes two registers.
-        int size = graph.EvenShare(recurrence.Semiring.HasWinners && printer.Registers == 16 ? 4 : 8);
+        // The totals take half of the registers, and one with a winner takes two.
+        int size = graph.EvenShare(printer.Registers / (recurrence.Semiring.HasWinners ? 4 : 2));
         for (int first = 0; first < graph.States; first += size)
         {
             WriteCalls(writer, first, Math.Min(size, graph.States - first));

@@ -14,16 +14,38 @@ internal readonly unsafe struct LaneProduct<TLanes> : IProduct
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Sum(PackedMatrix matrix, double* row, double* result)
     {
-        nint states = matrix.States, j = 0;
-        double* weights = matrix.Weights;
-        for (; states - j > HalfPanel; j += Lanes.Most)
+        // A small model's step is too short to pay for a call.
+        if (matrix.States <= HalfPanel)
         {
-            SumPanel((TLanes*)row, states, weights + (j * states), (TLanes*)result + j, whole: true);
+            Panels<SumProduct<TLanes>>((TLanes*)row, matrix.States, matrix.Weights, (TLanes*)result, halves: 1);
         }
-
-        if (j < states)
+        else if (matrix.States <= Lanes.Most)
         {
-            SumPanel((TLanes*)row, states, weights + (j * states), (TLanes*)result + j, whole: false);
+            Panels<SumProduct<TLanes>>((TLanes*)row, matrix.States, matrix.Weights, (TLanes*)result, halves: 2);
+        }
+        else
+        {
+            Multiply<SumProduct<TLanes>>(matrix, row, result);
+        }
+    }
+
+    /// <summary>Sets <c>result[j] = ⊕_i row[i] ⊗ weight[i, j]</c>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Multiply<TSemiring>(PackedMatrix matrix, double* row, double* result)
+        where TSemiring : struct, ISemiring<TLanes>
+    {
+        // Only the widest vectors come with the registers for two panels.
+        nint states = matrix.States, width = TLanes.Count == Lanes.Most ? 2 * Lanes.Most : Lanes.Most;
+        double* line = matrix.Weights;
+        for (nint j = 0; j < states; j += width, line += width * states)
+        {
+            switch (Math.Min(states - j, width))
+            {
+                case > 12: Compute16<TSemiring>((TLanes*)row, states, line, (TLanes*)result + j); break;
+                case > 8: Compute12<TSemiring>((TLanes*)row, states, line, (TLanes*)result + j); break;
+                case > 4: Compute8<TSemiring>((TLanes*)row, states, line, (TLanes*)result + j); break;
+                default: Compute4<TSemiring>((TLanes*)row, states, line, (TLanes*)result + j); break;
+            }
         }
     }
 
@@ -32,7 +54,7 @@ internal readonly unsafe struct LaneProduct<TLanes> : IProduct
     {
         nint states = matrix.States;
         int highPlane = BackPointers.HighPlane(matrix.States, TLanes.Count);
-        TLanes* best = (TLanes*)result, index = stackalloc TLanes[HalfPanel];
+        var best = (TLanes*)result;
         double* weights = matrix.Weights;
         for (nint j = 0; j < states; j += HalfPanel)
         {
@@ -48,11 +70,10 @@ internal readonly unsafe struct LaneProduct<TLanes> : IProduct
             }
 
             (best[j], best[j + 1], best[j + 2], best[j + 3]) = (c0.Best, c1.Best, c2.Best, c3.Best);
-            (index[0], index[1], index[2], index[3]) = (c0.Winner, c1.Winner, c2.Winner, c3.Winner);
-            for (nint k = 0; k < HalfPanel && j + k < states; k++)
-            {
-                BackPointers.Store(index[k], winners + ((j + k) * TLanes.Count), highPlane);
-            }
+            StoreWinner(c0.Winner, j, states, winners, highPlane);
+            StoreWinner(c1.Winner, j + 1, states, winners, highPlane);
+            StoreWinner(c2.Winner, j + 2, states, winners, highPlane);
+            StoreWinner(c3.Winner, j + 3, states, winners, highPlane);
         }
     }
 
@@ -60,25 +81,60 @@ internal readonly unsafe struct LaneProduct<TLanes> : IProduct
         Gram<TLanes>.Add(alpha, weighted, matrix.States, stride, steps, counts);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void SumPanel(TLanes* row, nint states, double* line, TLanes* result, bool whole)
+    private static void StoreWinner(TLanes winner, nint state, nint states, byte* winners, int highPlane)
     {
-        TLanes s0 = default, s1 = default, s2 = default, s3 = default, s4 = default, s5 = default, s6 = default, s7 = default;
-        for (nint i = 0; i < states; i++, line += Lanes.Most)
+        if (state < states)
+        {
+            BackPointers.Store(winner, winners + (state * TLanes.Count), highPlane);
+        }
+    }
+
+    // A method for each number of results, since together they have more locals than the compiler will inline.
+    [MethodImpl(Lanes.Hot)]
+    private static void Compute4<TSemiring>(TLanes* row, nint states, double* line, TLanes* result)
+        where TSemiring : struct, ISemiring<TLanes> => Panels<TSemiring>(row, states, line, result, halves: 1);
+
+    [MethodImpl(Lanes.Hot)]
+    private static void Compute8<TSemiring>(TLanes* row, nint states, double* line, TLanes* result)
+        where TSemiring : struct, ISemiring<TLanes> => Panels<TSemiring>(row, states, line, result, halves: 2);
+
+    [MethodImpl(Lanes.Hot)]
+    private static void Compute12<TSemiring>(TLanes* row, nint states, double* line, TLanes* result)
+        where TSemiring : struct, ISemiring<TLanes> => Panels<TSemiring>(row, states, line, result, halves: 3);
+
+    [MethodImpl(Lanes.Hot)]
+    private static void Compute16<TSemiring>(TLanes* row, nint states, double* line, TLanes* result)
+        where TSemiring : struct, ISemiring<TLanes> => Panels<TSemiring>(row, states, line, result, halves: 4);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Panels<TSemiring>(TLanes* row, nint states, double* line, TLanes* result, int halves)
+        where TSemiring : struct, ISemiring<TLanes>
+    {
+        Totals<TLanes, TSemiring> first = new(), second = new(), third = new(), fourth = new();
+        double* next = line + (states * Lanes.Most);
+        for (nint i = 0; i < states; i++, line += Lanes.Most, next += Lanes.Most)
         {
             TLanes input = row[i];
-            Gram<TLanes>.AddPair(input, TLanes.Broadcast(line[0]), TLanes.Broadcast(line[1]), ref s0, ref s1);
-            Gram<TLanes>.AddPair(input, TLanes.Broadcast(line[2]), TLanes.Broadcast(line[3]), ref s2, ref s3);
-            if (whole)
+            first.Add(input, line);
+            if (halves > 1)
             {
-                Gram<TLanes>.AddPair(input, TLanes.Broadcast(line[4]), TLanes.Broadcast(line[5]), ref s4, ref s5);
-                Gram<TLanes>.AddPair(input, TLanes.Broadcast(line[6]), TLanes.Broadcast(line[7]), ref s6, ref s7);
+                second.Add(input, line + HalfPanel);
+            }
+
+            if (halves > 2)
+            {
+                third.Add(input, next);
+            }
+
+            if (halves > 3)
+            {
+                fourth.Add(input, next + HalfPanel);
             }
         }
 
-        (result[0], result[1], result[2], result[3]) = (s0, s1, s2, s3);
-        if (whole)
-        {
-            (result[4], result[5], result[6], result[7]) = (s4, s5, s6, s7);
-        }
+        first.Store(result);
+        second.Store(result + HalfPanel, halves > 1 ? HalfPanel : 0);
+        third.Store(result + (2 * HalfPanel), halves > 2 ? HalfPanel : 0);
+        fourth.Store(result + (3 * HalfPanel), halves > 3 ? HalfPanel : 0);
     }
 }

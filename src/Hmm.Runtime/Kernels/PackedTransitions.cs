@@ -15,6 +15,9 @@ internal sealed class PackedTransitions(int states, bool[]? sparse)
     /// <summary>The logarithms, for Viterbi; <see langword="null"/> until <see cref="PackLogs"/>.</summary>
     public PackedMatrix? IncomingLogs { get; private set; }
 
+    /// <summary>A faster kernel for Viterbi; <see langword="null"/> unless the logarithms suit it.</summary>
+    public FixedPointViterbi? FixedPoint { get; private set; }
+
     /// <summary>A sparse kernel pays about three times as much for a transition as a dense one.</summary>
     public static bool PrefersSparse(int states, int edges) => states > Lanes.Most && 3L * edges <= states * states;
 
@@ -28,6 +31,7 @@ internal sealed class PackedTransitions(int states, bool[]? sparse)
     {
         IncomingLogs ??= new PackedMatrix(Incoming.States, Incoming.Adjacency);
         IncomingLogs.Pack(logTransitions);
+        FixedPoint = FixedPointViterbi.For(Incoming, logTransitions, reused: FixedPoint);
     }
 
     /// <summary>

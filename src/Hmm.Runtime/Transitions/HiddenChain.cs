@@ -27,7 +27,7 @@ internal sealed unsafe class HiddenChain : TransitionModel
     private HiddenChain(ChainStructure structure, HmmKernels? generated, PackedTransitions packed)
         : base(structure, Edges(structure, packed.Incoming, incoming: true), Edges(structure, packed.Outgoing, incoming: false))
     {
-        (_generated, _packed) = (generated, packed);
+        (_generated, _packed, Packed) = (generated, packed, packed);
         Transitions = new double[States * States];
         StepKernels = generated?.CanAdvance == true ? generated : null;
         _kernels[1] = CreateKernels(1);

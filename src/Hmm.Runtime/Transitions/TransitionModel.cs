@@ -58,6 +58,10 @@ internal abstract unsafe class TransitionModel
     /// <summary>Generated kernels that can run a single step from <see cref="StepWeights"/>, if there are any.</summary>
     public HmmKernels? StepKernels { get; protected init; }
 
+    /// <summary>The matrix as the runtime's own kernels read it, if all steps share one.</summary>
+    /// <remarks>Its logarithms are current once <see cref="EndLogs"/> has been read.</remarks>
+    public PackedTransitions? Packed { get; protected init; }
+
     /// <summary>The logarithms of <see cref="Initial"/> and <see cref="Exit"/>.</summary>
     public abstract (double[] Initial, double[] Exit) EndLogs { get; }
 

@@ -717,11 +717,11 @@ namespace Hmm.Generated.Model_3b02613fbccd3a36
                 xi2_2 = Vector256.MultiplyAddEstimate(alpha2, x2, xi2_2);
             }
 
-            counts += Vector256.Sum(xi0_0);
-            Unsafe.Add(ref counts, 1) += Vector256.Sum(xi0_1);
-            Unsafe.Add(ref counts, 4) += Vector256.Sum(xi1_1);
-            Unsafe.Add(ref counts, 5) += Vector256.Sum(xi1_2);
-            Unsafe.Add(ref counts, 8) += Vector256.Sum(xi2_2);
+            counts += Vector128.Sum(xi0_0.GetLower() + xi0_0.GetUpper());
+            Unsafe.Add(ref counts, 1) += Vector128.Sum(xi0_1.GetLower() + xi0_1.GetUpper());
+            Unsafe.Add(ref counts, 4) += Vector128.Sum(xi1_1.GetLower() + xi1_1.GetUpper());
+            Unsafe.Add(ref counts, 5) += Vector128.Sum(xi1_2.GetLower() + xi1_2.GetUpper());
+            Unsafe.Add(ref counts, 8) += Vector128.Sum(xi2_2.GetLower() + xi2_2.GetUpper());
         }
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -798,11 +798,11 @@ namespace Hmm.Generated.Model_3b02613fbccd3a36
                 xi2_2 = Vector512.MultiplyAddEstimate(alpha2, x2, xi2_2);
             }
 
-            counts += Vector512.Sum(xi0_0);
-            Unsafe.Add(ref counts, 1) += Vector512.Sum(xi0_1);
-            Unsafe.Add(ref counts, 4) += Vector512.Sum(xi1_1);
-            Unsafe.Add(ref counts, 5) += Vector512.Sum(xi1_2);
-            Unsafe.Add(ref counts, 8) += Vector512.Sum(xi2_2);
+            counts += Vector256.Sum(xi0_0.GetLower() + xi0_0.GetUpper());
+            Unsafe.Add(ref counts, 1) += Vector256.Sum(xi0_1.GetLower() + xi0_1.GetUpper());
+            Unsafe.Add(ref counts, 4) += Vector256.Sum(xi1_1.GetLower() + xi1_1.GetUpper());
+            Unsafe.Add(ref counts, 5) += Vector256.Sum(xi1_2.GetLower() + xi1_2.GetUpper());
+            Unsafe.Add(ref counts, 8) += Vector256.Sum(xi2_2.GetLower() + xi2_2.GetUpper());
         }
 
         // delta[j] = emission[j] + max over i of (delta[i] + a[i, j]), in logarithms

@@ -603,10 +603,10 @@ namespace Hmm.Generated.Model_3d8b5de2c0b6d06a
                 xi1_1 = Vector256.MultiplyAddEstimate(alpha1, x1, xi1_1);
             }
 
-            counts += Vector256.Sum(xi0_0);
-            Unsafe.Add(ref counts, 1) += Vector256.Sum(xi0_1);
-            Unsafe.Add(ref counts, 2) += Vector256.Sum(xi1_0);
-            Unsafe.Add(ref counts, 3) += Vector256.Sum(xi1_1);
+            counts += Vector128.Sum(xi0_0.GetLower() + xi0_0.GetUpper());
+            Unsafe.Add(ref counts, 1) += Vector128.Sum(xi0_1.GetLower() + xi0_1.GetUpper());
+            Unsafe.Add(ref counts, 2) += Vector128.Sum(xi1_0.GetLower() + xi1_0.GetUpper());
+            Unsafe.Add(ref counts, 3) += Vector128.Sum(xi1_1.GetLower() + xi1_1.GetUpper());
         }
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -670,10 +670,10 @@ namespace Hmm.Generated.Model_3d8b5de2c0b6d06a
                 xi1_1 = Vector512.MultiplyAddEstimate(alpha1, x1, xi1_1);
             }
 
-            counts += Vector512.Sum(xi0_0);
-            Unsafe.Add(ref counts, 1) += Vector512.Sum(xi0_1);
-            Unsafe.Add(ref counts, 2) += Vector512.Sum(xi1_0);
-            Unsafe.Add(ref counts, 3) += Vector512.Sum(xi1_1);
+            counts += Vector256.Sum(xi0_0.GetLower() + xi0_0.GetUpper());
+            Unsafe.Add(ref counts, 1) += Vector256.Sum(xi0_1.GetLower() + xi0_1.GetUpper());
+            Unsafe.Add(ref counts, 2) += Vector256.Sum(xi1_0.GetLower() + xi1_0.GetUpper());
+            Unsafe.Add(ref counts, 3) += Vector256.Sum(xi1_1.GetLower() + xi1_1.GetUpper());
         }
 
         // delta[j] = emission[j] + max over i of (delta[i] + a[i, j]), in logarithms

@@ -13,36 +13,20 @@ internal static unsafe class Gram<TLanes>
     [MethodImpl(Lanes.Hot)]
     public static void Add(double* left, double* right, nint size, nint stride, int steps, double* total, bool lowerOnly = false)
     {
-        // The sums are taken 4 rows by 2 columns at a time. At the edges that reads into the next row, and those sums are
+        // The sums are taken 4 rows by 2 or 4 columns at a time. At the edges that reads into the next row, and those sums are
         // dropped.
-        double* sums = stackalloc double[8];
         for (nint i = 0; i < size; i += 4)
         {
-            for (nint j = 0, end = lowerOnly ? Math.Min(size, i + 4) : size; j < end; j += 2)
+            nint j = 0, end = lowerOnly ? Math.Min(size, i + 4) : size;
+            double* from = left + (i * TLanes.Count), cells = total + (i * size);
+            for (; TLanes.Count == Lanes.Most && j + 2 < end; j += 4)
             {
-                TLanes s00 = default, s01 = default, s10 = default, s11 = default;
-                TLanes s20 = default, s21 = default, s30 = default, s31 = default;
-                double* from = left + (i * TLanes.Count), to = right + (j * TLanes.Count);
-                for (int t = 0; t < steps; t++, from += stride, to += stride)
-                {
-                    TLanes w0 = ((TLanes*)to)[0], w1 = ((TLanes*)to)[1];
-                    AddPair(((TLanes*)from)[0], w0, w1, ref s00, ref s01);
-                    AddPair(((TLanes*)from)[1], w0, w1, ref s10, ref s11);
-                    AddPair(((TLanes*)from)[2], w0, w1, ref s20, ref s21);
-                    AddPair(((TLanes*)from)[3], w0, w1, ref s30, ref s31);
-                }
+                AddTile(from, right + (j * TLanes.Count), stride, steps, cells + j, size, size - i, size - j, isWide: true);
+            }
 
-                (sums[0], sums[1], sums[2], sums[3]) = (TLanes.Sum(s00), TLanes.Sum(s01), TLanes.Sum(s10), TLanes.Sum(s11));
-                (sums[4], sums[5], sums[6], sums[7]) = (TLanes.Sum(s20), TLanes.Sum(s21), TLanes.Sum(s30), TLanes.Sum(s31));
-                for (nint k = 0; k < 4 && i + k < size; k++)
-                {
-                    double* cell = total + ((i + k) * size) + j;
-                    cell[0] += sums[2 * k];
-                    if (j + 1 < size)
-                    {
-                        cell[1] += sums[(2 * k) + 1];
-                    }
-                }
+            for (; j < end; j += 2)
+            {
+                AddTile(from, right + (j * TLanes.Count), stride, steps, cells + j, size, size - i, size - j, isWide: false);
             }
         }
     }
@@ -52,5 +36,49 @@ internal static unsafe class Gram<TLanes>
     {
         firstSum = TLanes.MultiplyAdd(factor, first, firstSum);
         secondSum = TLanes.MultiplyAdd(factor, second, secondSum);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void AddTile(
+        double* from, double* to, nint stride, int steps, double* cells, nint size, nint rows, nint columns, bool isWide)
+    {
+        Totals<TLanes, SumProduct<TLanes>> first = default, second = default, third = default, fourth = default;
+        for (int t = 0; t < steps; t++, from += stride, to += stride)
+        {
+            TLanes a = ((TLanes*)from)[0], b = ((TLanes*)from)[1], c = ((TLanes*)from)[2], d = ((TLanes*)from)[3];
+            first.Add(((TLanes*)to)[0], a, b, c, d);
+            second.Add(((TLanes*)to)[1], a, b, c, d);
+            if (isWide)
+            {
+                third.Add(((TLanes*)to)[2], a, b, c, d);
+                fourth.Add(((TLanes*)to)[3], a, b, c, d);
+            }
+        }
+
+        AddColumn(first, cells, size, rows);
+        AddColumn(second, cells + 1, size, columns > 1 ? rows : 0);
+        if (isWide)
+        {
+            AddColumn(third, cells + 2, size, rows);
+            AddColumn(fourth, cells + 3, size, columns > 3 ? rows : 0);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void AddColumn(Totals<TLanes, SumProduct<TLanes>> sums, double* cell, nint size, nint rows)
+    {
+        AddIf(rows > 0, sums.A, cell);
+        AddIf(rows > 1, sums.B, cell + size);
+        AddIf(rows > 2, sums.C, cell + (2 * size));
+        AddIf(rows > 3, sums.D, cell + (3 * size));
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        static void AddIf(bool exists, TLanes sum, double* cell)
+        {
+            if (exists)
+            {
+                *cell += TLanes.Sum(sum);
+            }
+        }
     }
 }

@@ -27,8 +27,16 @@ internal unsafe interface ILanes<TSelf>
     /// <summary>Copies one lane to all of them. The lane should be a constant.</summary>
     static abstract TSelf Spread(TSelf value, int lane);
 
+    /// <summary>Adds the bits of each lane, as 64-bit integers.</summary>
+    static abstract TSelf AddBits(TSelf left, TSelf right);
+
     /// <summary>Returns <c>left * right + addend</c>, fused where the hardware can.</summary>
     static abstract TSelf MultiplyAdd(TSelf left, TSelf right, TSelf addend);
+
+    // These two take a number for all lanes from memory. Unlike a call to Broadcast, that becomes part of the one instruction.
+    static abstract TSelf AddBits(TSelf left, double* right);
+
+    static abstract TSelf MultiplyAdd(TSelf left, double* right, TSelf addend);
 
     /// <summary>The hardware's maximum, which is unspecified for NaN.</summary>
     static abstract TSelf Max(TSelf left, TSelf right);

@@ -42,8 +42,19 @@ internal readonly unsafe struct Lanes2(Vector128<double> value) : ILanes<Lanes2>
     public static Lanes2 Spread(Lanes2 value, int lane) => new(Vector128.ShuffleNative(value.Value, Vector128.Create((long)lane)));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes2 AddBits(Lanes2 left, Lanes2 right) => new((left.Value.AsInt64() + right.Value.AsInt64()).AsDouble());
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes2 MultiplyAdd(Lanes2 left, Lanes2 right, Lanes2 addend) =>
         new(Vector128.MultiplyAddEstimate(left.Value, right.Value, addend.Value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes2 AddBits(Lanes2 left, double* right) =>
+        new((left.Value.AsInt64() + Vector128.Create(*(long*)right)).AsDouble());
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes2 MultiplyAdd(Lanes2 left, double* right, Lanes2 addend) =>
+        new(Vector128.MultiplyAddEstimate(left.Value, Vector128.Create(*right), addend.Value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes2 Max(Lanes2 left, Lanes2 right) => new(Vector128.MaxNative(left.Value, right.Value));

@@ -43,8 +43,19 @@ internal readonly unsafe struct Lanes4(Vector256<double> value) : ILanes<Lanes4>
     public static Lanes4 Spread(Lanes4 value, int lane) => new(Vector256.ShuffleNative(value.Value, Vector256.Create((long)lane)));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes4 AddBits(Lanes4 left, Lanes4 right) => new((left.Value.AsInt64() + right.Value.AsInt64()).AsDouble());
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes4 MultiplyAdd(Lanes4 left, Lanes4 right, Lanes4 addend) =>
         new(Vector256.MultiplyAddEstimate(left.Value, right.Value, addend.Value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes4 AddBits(Lanes4 left, double* right) =>
+        new((left.Value.AsInt64() + Vector256.Create(*(long*)right)).AsDouble());
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes4 MultiplyAdd(Lanes4 left, double* right, Lanes4 addend) =>
+        new(Vector256.MultiplyAddEstimate(left.Value, Vector256.Create(*right), addend.Value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes4 Max(Lanes4 left, Lanes4 right) => new(Vector256.MaxNative(left.Value, right.Value));
@@ -73,7 +84,7 @@ internal readonly unsafe struct Lanes4(Vector256<double> value) : ILanes<Lanes4>
         new(Vector256.Create(Lanes2.Gather(table, indices).Value, Lanes2.Gather(table, indices + 2).Value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static double Sum(Lanes4 value) => Vector256.Sum(value.Value);
+    public static double Sum(Lanes4 value) => Vector128.Sum(value.Value.GetLower() + value.Value.GetUpper());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes4 Log(Lanes4 value) => new(Vector256.Log(value.Value));

@@ -43,8 +43,19 @@ internal readonly unsafe struct Lanes8(Vector512<double> value) : ILanes<Lanes8>
     public static Lanes8 Spread(Lanes8 value, int lane) => new(Vector512.ShuffleNative(value.Value, Vector512.Create((long)lane)));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes8 AddBits(Lanes8 left, Lanes8 right) => new((left.Value.AsInt64() + right.Value.AsInt64()).AsDouble());
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes8 MultiplyAdd(Lanes8 left, Lanes8 right, Lanes8 addend) =>
         new(Vector512.MultiplyAddEstimate(left.Value, right.Value, addend.Value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes8 AddBits(Lanes8 left, double* right) =>
+        new((left.Value.AsInt64() + Vector512.Create(*(long*)right)).AsDouble());
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes8 MultiplyAdd(Lanes8 left, double* right, Lanes8 addend) =>
+        new(Vector512.MultiplyAddEstimate(left.Value, Vector512.Create(*right), addend.Value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes8 Max(Lanes8 left, Lanes8 right) => new(Vector512.MaxNative(left.Value, right.Value));
@@ -73,7 +84,7 @@ internal readonly unsafe struct Lanes8(Vector512<double> value) : ILanes<Lanes8>
         new(Vector512.Create(Lanes4.Gather(table, indices).Value, Lanes4.Gather(table, indices + 4).Value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static double Sum(Lanes8 value) => Vector512.Sum(value.Value);
+    public static double Sum(Lanes8 value) => Lanes4.Sum(new(value.Value.GetLower() + value.Value.GetUpper()));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes8 Log(Lanes8 value) => new(Vector512.Log(value.Value));

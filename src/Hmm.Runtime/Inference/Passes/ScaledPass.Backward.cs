@@ -64,6 +64,11 @@ internal unsafe ref partial struct ScaledPass<T, TLanes>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void RunBackwardBlock(int start, int steps)
     {
+        if (TryRunFused(start, steps, isForward: false))
+        {
+            return;
+        }
+
         for (int end = start + steps; end > start; end -= _callSteps)
         {
             int count = Math.Min(end - start, _callSteps), first = end - count;

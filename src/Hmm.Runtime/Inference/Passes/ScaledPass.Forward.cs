@@ -60,6 +60,12 @@ internal unsafe ref partial struct ScaledPass<T, TLanes>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void RunForwardBlock(int start, int steps)
     {
+        if (TryRunFused(start, steps, isForward: true))
+        {
+            _last = (TLanes*)_callRows;
+            return;
+        }
+
         nint stride = _block.Stride;
         for (int first = start, end = start + steps; first < end; first += _callSteps)
         {

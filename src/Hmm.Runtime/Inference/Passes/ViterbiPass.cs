@@ -19,6 +19,7 @@ internal unsafe ref struct ViterbiPass<T, TLanes>
     private readonly ref readonly InferenceContext<T> _context;
     private readonly Scratch _scratch;
     private readonly HmmKernels _kernels;
+    private readonly FixedPointViterbi? _fixedPoint;
     private readonly double[] _logInitial, _logExit;
     private KernelBlock _block;
     private Stage _stage;
@@ -37,6 +38,7 @@ internal unsafe ref struct ViterbiPass<T, TLanes>
         _context = ref context;
         _kernels = context.Transitions.ViterbiKernels(TLanes.Count);
         (_logInitial, _logExit) = context.Transitions.EndLogs;
+        _fixedPoint = context.Plan.AllowsFixedPoint ? context.Transitions.Packed?.FixedPoint : null;
         (_block.Lanes, _block.Stride) = (TLanes.Count, context.Stride(TLanes.Count));
         _scratch = new Scratch(LayOut(null, mostSteps));
         LayOut(_scratch.Pointer, mostSteps);
@@ -140,7 +142,15 @@ internal unsafe ref struct ViterbiPass<T, TLanes>
             _stage, start, _block.Steps, _block.EmissionRows, _block.Stride, takeOutLargest);
         _block.Weights = ref _context.Transitions.BlockWeights(_stage, start + 1, _block.Steps, inLogs: true, _weights);
         _block.AssertValid(_context.States, inLogs: true);
-        _kernels.Viterbi(_block);
+        if (_fixedPoint is null)
+        {
+            _kernels.Viterbi(_block);
+        }
+        else
+        {
+            _fixedPoint.Run(_block);
+        }
+
         return offsets is null ? default : Lanes.Total(offsets, _block.Steps);
     }
 
@@ -172,6 +182,7 @@ internal unsafe ref struct ViterbiPass<T, TLanes>
         _savedCarry = layout.Take<TLanes>(row);
         _endScore = layout.Take<TLanes>(1);
         _block.CarryRow = (double*)layout.Take<TLanes>(row);
+        _block.SpareRow = (double*)layout.Take<TLanes>(row);
         _stage = _context.ReserveStage(ref layout, TLanes.Count, mostSteps);
         _weights = layout.Take<double>(_context.WeightsLength(TLanes.Count, blockSteps));
         _block.EmissionRows = _block.OutputRows = layout.Take<double>(_context.RowsLength(TLanes.Count, blockSteps));

@@ -87,6 +87,12 @@ internal sealed record Plan
     /// <summary>The most steps of a sequence that <see cref="ShortCalls"/> tries, if the model has them.</summary>
     public int MostCallSteps { get; init; } = ShortCalls.MostSteps;
 
+    /// <summary>Whether Viterbi runs in fixed point when the transitions suit that.</summary>
+    public bool AllowsFixedPoint { get; init; } = true;
+
+    /// <summary>Whether a pass that keeps no rows looks symbols up inside the kernel. The matrix must be dense.</summary>
+    public bool FusesLookup { get; init; }
+
     /// <summary>Whether to skip scaled arithmetic altogether. Only tests ask for that.</summary>
     public bool ForcesExtendedRange { get; init; }
 
@@ -118,6 +124,9 @@ internal sealed record Plan
             UnitSteps = (int)Math.Max(Math.Clamp((1 << 20) / work, 2048, 1 << 14), Math.Min(64 * sumsLength / work, 1 << 20)),
             EmitterWork = states < 8 ? 0 : (edges + (8.0 * states)) / (9 * lanes),
             LaneCost = structure.IsSparse ? 1.2 : Math.Clamp(states / 8.0, 1.2, Math.Max(1.2, lanes / 2.0)),
+
+            // The fused kernel pays for the transitions that do not exist, and for the padding of a row.
+            FusesLookup = states > 8 && 4L * edges >= 3L * states * Core.Lanes.Pad(states),
         };
     }
 
