@@ -23,10 +23,19 @@ public sealed partial class ByteSymbolTests
     [InlineData(Origin.Generated, ModelKind.Dense, 5, 5)]
     [InlineData(Origin.Dynamic, ModelKind.EndState, 3, 7)]
     [InlineData(Origin.Dynamic, ModelKind.Tiniest, 9, 255)]
-    public void Bytes_give_the_bits_that_integers_do(Origin origin, ModelKind kind, int states, int symbols)
+    [InlineData(Origin.Dynamic, ModelKind.Dense, 24, 60, 12)]
+    public void Bytes_give_the_bits_that_integers_do(Origin origin, ModelKind kind, int states, int symbols, int classes = 1)
     {
         var random = new Random(1);
         Parameters parameters = random.Model(kind, states, symbols);
+        if (classes > 1)
+        {
+            // A state emits only the symbols of its own class.
+            double[] RowOf(int state) =>
+                [.. Enumerable.Range(0, symbols).Select(x => x % classes == state % classes ? (double)classes / symbols : 0)];
+            parameters = parameters with { Emissions = [.. Enumerable.Range(0, states).Select(RowOf)] };
+        }
+
         int[][] numbers = random.Mixed(parameters, 1, 3, 4, 7, 8, 9, 15, 16, 17, 33, 64, 65, 130, 5000);
         byte[][] bytes = Array.ConvertAll(numbers, AsBytes);
         foreach (CategoricalHmm model in new[] { parameters.Build(origin), parameters.Build(origin).Cut(lanes: 4) })
