@@ -19,6 +19,9 @@ internal static class Guard
     /// <summary>The bits that a plan lets a typical block lose, well short of <see cref="DeepestFall"/>.</summary>
     public const double BlockBits = 320;
 
+    /// <summary>The same for a block of phrases, which is given up, and not halved, if it falls too far.</summary>
+    public const double PhraseBlockBits = 560;
+
     /// <summary>A bound on all that underflow can take from a row in one block.</summary>
     public const double Underflow = 1e-304;
 

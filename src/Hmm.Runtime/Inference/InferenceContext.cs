@@ -29,6 +29,9 @@ internal unsafe struct InferenceContext<T>
     /// <summary>Whether training takes each sequence's best path for its labels.</summary>
     public bool FollowsBestPaths;
 
+    /// <summary>The call's matrices for several steps at once; <see langword="null"/> if it takes one step at a time.</summary>
+    public PhraseTable* Phrases;
+
     /// <summary>Checks the data, for a call on one thread.</summary>
     /// <param name="transitions">The model's hidden states.</param>
     /// <param name="emission">What they emit.</param>
@@ -51,6 +54,9 @@ internal unsafe struct InferenceContext<T>
     /// <summary>How many times a total must exceed its underflow bound for posteriors to be taken from it.</summary>
     public readonly double PosteriorMargin => IsTraining ? Guard.CountingMargin : Guard.Margin;
 
+    /// <inheritdoc cref="PhraseTable.Stretch"/>
+    public readonly int Stretch => Phrases is null ? 1 : Phrases->Stretch;
+
     /// <summary>The log-likelihood of an empty sequence.</summary>
     public readonly double EmptyLogLikelihood => Transitions.Final is null || IsTraining ? 0 : double.NegativeInfinity;
 
@@ -62,6 +68,10 @@ internal unsafe struct InferenceContext<T>
     /// The values from one row to the next. An odd number of vectors keeps rows out of each other's cache sets.
     /// </summary>
     public readonly int Stride(int lanes) => lanes == 1 ? Lanes.Pad(States) : (States | 1) * lanes;
+
+    /// <summary>How many of these segments a thread takes at a time.</summary>
+    public readonly int UnitSegments(SegmentList segments) =>
+        Plan.UnitSegments(segments, Phrases is null ? 1 : Phrases->UnitFactor);
 
     /// <summary>The values of a buffer of rows, with room for the whole vectors that are written past the last one.</summary>
     public readonly long RowsLength(int lanes, long rows) => (rows * Stride(lanes)) + (Lanes.Most * lanes);

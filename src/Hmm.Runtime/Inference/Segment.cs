@@ -54,8 +54,34 @@ internal readonly unsafe struct SegmentList(Segment* first, int count)
 
     public ref Segment this[int index] => ref first[index];
 
+    /// <summary>The lanes of a group before the first that is idle.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static SegmentList UpToIdle(Segment* group, int lanes)
+    {
+        int running = 0;
+        while (running < lanes && group[running].Steps > 0)
+        {
+            running++;
+        }
+
+        return new SegmentList(group, running);
+    }
+
     /// <summary>The segments from <paramref name="start"/> on, up to <paramref name="most"/> of them.</summary>
     public SegmentList Slice(int start, int most = int.MaxValue) => new(first + start, Math.Min(most, count - start));
+
+    /// <summary>The steps of the longest segment.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public int MostSteps()
+    {
+        int most = 0;
+        for (int k = 0; k < count; k++)
+        {
+            most = Math.Max(most, first[k].Steps);
+        }
+
+        return most;
+    }
 
     /// <summary>Puts the first segments into a lane each, and leaves any other lanes idle.</summary>
     /// <param name="group">Receives a segment for each lane.</param>

@@ -54,16 +54,21 @@ internal static class Agree
     {
         Trellis<T>[] trellises = [.. sequences.Select(sequence => Trellis.Of(parameters, sequence))];
         var counts = ExpectedCounts.Of(parameters, trellises, weights);
-        Strategies.ForEach(() => parameters.Build(origin), model =>
-        {
-            Array.ForEach(trellises, trellis => OnSequence(parameters, trellis, model));
-            OnBatch(parameters, trellises, model);
-            var statistics = model.CreateStatistics();
-            model.Expect(new SequenceBatch<T>(sequences, weights), statistics);
-            Log(counts.LogLikelihood, statistics.LogLikelihood, "Expect");
-            model.Maximize(statistics);
-            OnUpdate(parameters, counts, model);
-        });
+        Strategies.ForEach(() => parameters.Build(origin), model => OnEveryCall(parameters, trellises, counts, weights, model));
+    }
+
+    /// <inheritdoc cref="UnderEveryPlan"/>
+    public static void OnEveryCall<T>(
+        Parameters<T> parameters, Trellis<T>[] trellises, ExpectedCounts counts, double[]? weights, HiddenMarkovModel<T> model)
+        where T : unmanaged
+    {
+        Array.ForEach(trellises, trellis => OnSequence(parameters, trellis, model));
+        OnBatch(parameters, trellises, model);
+        var statistics = model.CreateStatistics();
+        model.Expect(new SequenceBatch<T>(Array.ConvertAll(trellises, trellis => trellis.Sequence), weights), statistics);
+        Log(counts.LogLikelihood, statistics.LogLikelihood, "Expect");
+        model.Maximize(statistics);
+        OnUpdate(parameters, counts, model);
     }
 
     public static void OnSequence<T>(Parameters<T> parameters, Trellis<T> expected, HiddenMarkovModel<T> model)

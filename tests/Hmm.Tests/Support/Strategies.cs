@@ -18,6 +18,7 @@ internal static class Strategies
             UnkeptSegmentSteps = 16,
             MostWholeSteps = 40,
             MostCallSteps = 0,
+            GramLength = 0,
             SectionSteps = 64,
             UnitSteps = 100,
         });

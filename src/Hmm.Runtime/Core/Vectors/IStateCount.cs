@@ -1,6 +1,12 @@
+using System.Runtime.InteropServices;
+
 namespace Hmm.Core;
 
 /// <summary>A number of states as a type. The JIT compiles code that is generic over it for that number, without loops.</summary>
+/// <remarks>
+/// From two states up, the type's size in bytes is that number too. Unlike <see cref="Value"/>, the JIT knows it before it inlines,
+/// so code that it rules out does not use up the budget for inlining.
+/// </remarks>
 internal interface IStateCount
 {
     /// <summary>The number of states, or 0 if it is known only at run time.</summary>
@@ -72,36 +78,43 @@ internal static class StateCount
         public static int Value => 0;
     }
 
+    [StructLayout(LayoutKind.Sequential, Size = 2)]
     private readonly struct Two : IStateCount
     {
         public static int Value => 2;
     }
 
+    [StructLayout(LayoutKind.Sequential, Size = 3)]
     private readonly struct Three : IStateCount
     {
         public static int Value => 3;
     }
 
+    [StructLayout(LayoutKind.Sequential, Size = 4)]
     private readonly struct Four : IStateCount
     {
         public static int Value => 4;
     }
 
+    [StructLayout(LayoutKind.Sequential, Size = 5)]
     private readonly struct Five : IStateCount
     {
         public static int Value => 5;
     }
 
+    [StructLayout(LayoutKind.Sequential, Size = 6)]
     private readonly struct Six : IStateCount
     {
         public static int Value => 6;
     }
 
+    [StructLayout(LayoutKind.Sequential, Size = 7)]
     private readonly struct Seven : IStateCount
     {
         public static int Value => 7;
     }
 
+    [StructLayout(LayoutKind.Sequential, Size = 8)]
     private readonly struct Eight : IStateCount
     {
         public static int Value => 8;

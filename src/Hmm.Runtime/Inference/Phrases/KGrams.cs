@@ -94,14 +94,24 @@ internal readonly unsafe record struct KGrams(int Symbols, int Length)
     {
         TDigits missing = TDigits.Broadcast((uint)Symbols), radix = TDigits.Broadcast(Base);
         TDigits first = TDigits.Broadcast(FirstOfLength(length - 1));
-        for (nint next = 0, last = starts - TDigits.Count; next < starts; next += TDigits.Count)
+        nint last = starts - TDigits.Count;
+        for (nint t = 0; t < last; t += TDigits.Count)
         {
-            nint t = Math.Min(next, last);
-            TDigits number = length > 1 ? TDigits.Load(symbols + t, missing) : default;
-            number = length > 2 ? TDigits.Append(number, radix, TDigits.Load(symbols + t + 1, missing)) : number;
-            number = length > 3 ? TDigits.Append(number, radix, TDigits.Load(symbols + t + 2, missing)) : number;
-            *(TDigits*)(phrases + t) = TDigits.ToPhrases(first, number, TDigits.Load(symbols + t + length - 1, missing));
+            *(TDigits*)(phrases + t) = ParseVector(symbols + t, length, missing, radix, first);
         }
+
+        *(TDigits*)(phrases + last) = ParseVector(symbols + last, length, missing, radix, first);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static TDigits ParseVector<T, TDigits>(T* symbols, int length, TDigits missing, TDigits radix, TDigits first)
+        where T : unmanaged
+        where TDigits : unmanaged, IDigits<TDigits>
+    {
+        TDigits number = length > 1 ? TDigits.Load(symbols, missing) : default;
+        number = length > 2 ? TDigits.Append(number, radix, TDigits.Load(symbols + 1, missing)) : number;
+        number = length > 3 ? TDigits.Append(number, radix, TDigits.Load(symbols + 2, missing)) : number;
+        return TDigits.ToPhrases(first, number, TDigits.Load(symbols + length - 1, missing));
     }
 
     /// <summary>The number of the first matrix for a string of this many symbols.</summary>

@@ -6,7 +6,7 @@ namespace Hmm.Inference;
 /// Consecutive steps that a recurrence takes at once: a matrix for all but the last emission, and the last symbol. For the
 /// symbols x, y, z that is <c>alpha' = (alpha · A diag(b_x) A diag(b_y) A) ∘ b_z</c>.
 /// </summary>
-/// <param name="Matrix">The number of the matrix in its table.</param>
+/// <param name="Matrix">The number of the matrix in its <see cref="PhraseTable"/>.</param>
 /// <param name="Symbol">The row of the last symbol.</param>
 [StructLayout(LayoutKind.Sequential)]
 internal readonly record struct Phrase(ushort Matrix, ushort Symbol)

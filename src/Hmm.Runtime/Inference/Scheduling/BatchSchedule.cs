@@ -130,7 +130,8 @@ internal unsafe ref struct BatchSchedule<T>
             return false;
         }
 
-        int segmentSteps = _context.Plan.SegmentStepsFor(steps, _context.States, _keepsRows), count = 0, sequences = 0;
+        int stretch = _context.Stretch, count = 0, sequences = 0;
+        int segmentSteps = stretch * _context.Plan.SegmentStepsFor(steps / stretch, _context.States, _keepsRows);
         for (int sequence = first; sequence < _next; sequence++)
         {
             count += (int)(((long)StepsIfLong(sequence) + segmentSteps - 1) / segmentSteps);

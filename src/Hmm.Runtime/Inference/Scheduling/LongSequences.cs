@@ -15,7 +15,8 @@ internal static unsafe class LongSequences<T>
     public static bool FillCheckpoints(
         in InferenceContext<T> context, in SegmentTable table, double* results, bool forBeta = false)
     {
-        if (!context.Plan.ForcesExtendedRange)
+        bool hasRuns = context.Phrases is not null && context.Phrases->Phrasing.IsOfRuns;
+        if (!context.Plan.ForcesExtendedRange && !(hasRuns && RunSweep<T>.TryRun(context, table)))
         {
             int count = table.Backward.IsNone ? 1 : 2;
             bool probes = table.ForgettingSteps == 0 && context.Plan.IsWorthProbing(table.Steps);

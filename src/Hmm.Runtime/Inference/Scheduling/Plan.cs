@@ -93,6 +93,18 @@ internal sealed record Plan
     /// <summary>Whether a pass that keeps no rows looks symbols up inside the kernel. The matrix must be dense.</summary>
     public bool FusesLookup { get; init; }
 
+    /// <summary>Unless <see langword="null"/>, the k of <see cref="KGrams"/> for any call; 0 for none. Only tests set it.</summary>
+    public int? GramLength { get; init; }
+
+    /// <summary>Whether any categorical model takes <see cref="RunPhrases"/>, for symbol 0. Only tests ask for that.</summary>
+    public bool ForcesRunPhrases { get; init; }
+
+    /// <summary>The steps between two rescalings of a <see cref="PhrasePass{T}"/>.</summary>
+    public required int PhraseBlockSteps { get; init; }
+
+    /// <summary>How many groups a <see cref="PhrasePass{T}"/> has left to a scaled pass. Only tests read it.</summary>
+    public StrongBox<long> RefusedByPhrases { get; } = new();
+
     /// <summary>Whether to skip scaled arithmetic altogether. Only tests ask for that.</summary>
     public bool ForcesExtendedRange { get; init; }
 
@@ -116,6 +128,9 @@ internal sealed record Plan
             Lanes = lanes,
             BlockSteps = Math.Min(Math.Clamp(FirstLevelBytes / rowBytes, shortestBlock, 128), safeSteps),
             LongBlockSteps = Math.Min(64, safeSteps),
+
+            // Every k divides 12, so that no block of k-grams ends in a short one.
+            PhraseBlockSteps = (int)(Guard.PhraseBlockBits / (bitsPerStep + 0.5)) / 12 * 12,
             SegmentSteps = segmentSteps,
             UnkeptSegmentSteps = structure.IsSparse ? Math.Max(segmentSteps, 512) : segmentSteps,
             MostWholeSteps = wholeSteps,
@@ -146,10 +161,10 @@ internal sealed record Plan
     public bool IsWorthLanes(long totalSteps, int longest) => Lanes > 1 && totalSteps > LaneCost * longest;
 
     /// <summary>How many of these segments a thread takes at a time: whole groups of lanes.</summary>
-    public int UnitSegments(SegmentList segments)
+    public int UnitSegments(SegmentList segments, int factor = 1)
     {
         int typicalSteps = segments.Count == 0 ? UnitSteps : Math.Max(segments[0].Steps / 2, segments[segments.Count / 2].Steps);
-        return Lanes * Math.Max(1, UnitSteps / Lanes / typicalSteps);
+        return Lanes * Math.Max(1, factor * UnitSteps / Lanes / typicalSteps);
     }
 
     /// <summary>The steps of a segment, in a table of this many steps.</summary>

@@ -17,7 +17,7 @@ internal static unsafe class Expectation<T>
     private const int FewestWaitingUnits = 8;
 
     /// <summary>Adds to the statistics, which stay as they are if this throws.</summary>
-    public static void AddTo(SufficientStatistics statistics, in InferenceContext<T> context)
+    public static void AddTo(SufficientStatistics statistics, InferenceContext<T> context)
     {
         if (context.FollowsBestPaths)
         {
@@ -31,6 +31,7 @@ internal static unsafe class Expectation<T>
             return;
         }
 
+        using Scratch phrases = PhraseTable.Attach(ref context, bothWays: true);
         int length = SumsLength(context);
         using Scratch resultMemory = Scratch.Of<double>(context.Data.Count), sumMemory = Scratch.Of<double>(length);
         var results = (double*)resultMemory.Pointer;
@@ -79,7 +80,7 @@ internal static unsafe class Expectation<T>
     private static void SumUnits(
         in InferenceContext<T> context, SegmentList segments, double* results, double largestWeight, ExpectedSums total)
     {
-        int size = context.Plan.UnitSegments(segments), count = (segments.Count + size - 1) / size, length = SumsLength(context);
+        int size = context.UnitSegments(segments), count = (segments.Count + size - 1) / size, length = SumsLength(context);
         int atOnce = context.Threads > 1 ? Math.Min(count, Math.Max(context.Threads, WaitingBytes / sizeof(double) / length)) : 1;
         using Scratch memory = Scratch.Of<double>((long)atOnce * length);
         var unitSums = new UnitSums((double*)memory.Pointer, largestWeight);
@@ -155,7 +156,29 @@ internal static unsafe class Expectation<T>
         public void RunItem(int index)
         {
             ExpectedSums sums = unitSums.Clear(context, index);
-            for (SegmentList rest = segments.Slice(index * size, size); rest.Count > 0;)
+            SegmentList unit = segments.Slice(index * size, size);
+            if (context.Phrases is null)
+            {
+                CountByStep(unit, sums);
+                return;
+            }
+
+            using var pass = new PhrasePass<T>(context, unit.MostSteps());
+            for (int first = 0; first < unit.Count; first += pass.MostLanes)
+            {
+                SegmentList group = unit.Slice(first, pass.MostLanes);
+                if (!pass.TryCount(group, unitSums.LargestWeight, sums, results))
+                {
+                    CountByStep(group, sums);
+                }
+            }
+
+            pass.Finish(sums);
+        }
+
+        private void CountByStep(SegmentList rest, ExpectedSums sums)
+        {
+            while (rest.Count > 0)
             {
                 LaneGroups groups = LaneGroups.Take(ref rest, context.Plan);
                 var counting = new GroupCounting(in context, groups, results, unitSums.LargestWeight, sums);

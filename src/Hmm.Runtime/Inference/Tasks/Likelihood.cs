@@ -12,18 +12,14 @@ internal static unsafe class Likelihood<T>
     public static double OfOne(in InferenceContext<T> context)
     {
         double result;
-        if (BatchSchedule<T>.IsSingle(context, out Segment whole))
-        {
-            if (new EmitterPass<T>(&result).TryRun(context))
-            {
-                return result;
-            }
-
-            new GroupScoring(in context, LaneGroups.OfFirst(new SegmentList(&whole, 1)), &result).RunAtWidth<Lanes1>();
-        }
-        else
+        if (!BatchSchedule<T>.IsSingle(context, out Segment whole))
         {
             OfEach(context, &result);
+        }
+        else if (!new EmitterPass<T>(&result).TryRun(context)
+            && (whole.Steps < Phrasing.FewestSteps || !TryByPhrases(context, new SegmentList(&whole, 1), &result)))
+        {
+            new GroupScoring(in context, LaneGroups.OfFirst(new SegmentList(&whole, 1)), &result).RunAtWidth<Lanes1>();
         }
 
         return result;
@@ -31,13 +27,14 @@ internal static unsafe class Likelihood<T>
 
     /// <summary>Gives each sequence's log-likelihood, which is −∞ for an impossible one.</summary>
     [MethodImpl(Lanes.Hot)]
-    public static void OfEach(in InferenceContext<T> context, double* results)
+    public static void OfEach(InferenceContext<T> context, double* results)
     {
         if (new EmitterPass<T>(results).TryRun(context))
         {
             return;
         }
 
+        using Scratch phrases = PhraseTable.Attach(ref context, bothWays: false);
         new Span<double>(results, context.Data.Count).Fill(context.EmptyLogLikelihood);
         using var schedule = new BatchSchedule<T>(context);
         while (schedule.MoveNext())
@@ -49,7 +46,7 @@ internal static unsafe class Likelihood<T>
             else if (context.IsTraining)
             {
                 // It is cut into the same units on one thread as on many, because a lane's rounding depends on its group.
-                int size = context.Plan.UnitSegments(schedule.Whole);
+                int size = context.UnitSegments(schedule.Whole);
                 var units = new ScoringUnits(context, schedule.Whole, size, results);
                 Scheduler.For((schedule.Whole.Count + size - 1) / size, context.Threads, ref units);
             }
@@ -117,8 +114,41 @@ internal static unsafe class Likelihood<T>
         return new ImpossibleSequenceException(sequence, steps, steps);
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static bool TryByPhrases(InferenceContext<T> context, SegmentList whole, double* result)
+    {
+        using Scratch phrases = PhraseTable.Attach(ref context, bothWays: false);
+        if (context.Phrases is null)
+        {
+            return false;
+        }
+
+        using var pass = new PhrasePass<T>(context);
+        return pass.TryScore(whole, result);
+    }
+
     [MethodImpl(Lanes.Hot)]
     private static void ScoreWhole(in InferenceContext<T> context, SegmentList sequences, double* results)
+    {
+        if (context.Phrases is null)
+        {
+            ScoreByStep(context, sequences, results);
+            return;
+        }
+
+        using var pass = new PhrasePass<T>(context);
+        for (int first = 0; first < sequences.Count; first += pass.MostLanes)
+        {
+            SegmentList group = sequences.Slice(first, pass.MostLanes);
+            if (!pass.TryScore(group, results))
+            {
+                ScoreByStep(context, group, results);
+            }
+        }
+    }
+
+    [MethodImpl(Lanes.Hot)]
+    private static void ScoreByStep(in InferenceContext<T> context, SegmentList sequences, double* results)
     {
         while (sequences.Count > 0)
         {

@@ -69,7 +69,7 @@ internal readonly unsafe struct StateProbabilities<T>(RowKind kind) : IPosterior
     /// <summary>Writes the rows of every sequence, and gives each one's log-likelihood.</summary>
     /// <exception cref="ImpossibleSequenceException">A sequence is impossible. The first such is named.</exception>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    public void ComputeEach(in InferenceContext<T> context, double* results)
+    public void ComputeEach(InferenceContext<T> context, double* results)
     {
         Debug.Assert(context.Data.Count == 1 || (kind != RowKind.Beta && Window is null), "These take one sequence.");
         if (TryOnEmitters(context, results))
@@ -78,6 +78,9 @@ internal readonly unsafe struct StateProbabilities<T>(RowKind kind) : IPosterior
         }
 
         new Span<double>(results, context.Data.Count).Fill(context.EmptyLogLikelihood);
+        using Scratch phrases = context.Data.Longest > context.Plan.LongestWhole(context.Data.Count)
+            ? PhraseTable.Attach(ref context, bothWays: kind != RowKind.Filtered, forSweepsOnly: true)
+            : default;
         using var schedule = new BatchSchedule<T>(context, bothWays: kind != RowKind.Filtered, keepsRows: true);
         while (schedule.MoveNext())
         {

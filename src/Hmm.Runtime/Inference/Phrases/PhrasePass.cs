@@ -1,0 +1,463 @@
+using System.Diagnostics;
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics.X86;
+using Hmm.Core;
+using Hmm.Emissions;
+
+namespace Hmm.Inference;
+
+/// <summary>The forward or backward recurrence over a few segments, a <see cref="Phrase"/> at a time.</summary>
+/// <remarks>
+/// It knows only the <see cref="Guard"/>'s usual case, in which no state is small enough to be dropped. In any other a method
+/// returns <see langword="false"/> and has changed nothing, and the caller gives the same segments to a scaled pass.
+/// </remarks>
+internal unsafe ref struct PhrasePass<T>
+    where T : unmanaged
+{
+    private readonly ref readonly InferenceContext<T> _context;
+    private readonly ref readonly PhraseTable _table;
+    private readonly PhraseKernels _kernels;
+    private readonly Phrasing _phrasing;
+    private readonly Scratch _scratch;
+    private readonly bool _counts;
+    private readonly int _blockSteps;
+
+    private PhraseBlock _block;
+    private SegmentList _segments;
+
+    // The first of all rows, those of the last phrase that has run, and room for two more sets.
+    private double* _firstRows, _rows, _spare;
+
+    // For each lane: a sum over its row, and the power of two that has been taken out of that.
+    private double* _totals, _exponents;
+
+    // When counting: every block, and for each matrix the derivative of the log-likelihood by its cells.
+    private KeptPhrases* _kept;
+    private double* _gradients;
+
+    /// <param name="context">The call, which has a table.</param>
+    /// <param name="mostSteps">When counting, the steps of the longest segment; otherwise 0.</param>
+    [MethodImpl(Lanes.Hot)]
+    public PhrasePass(in InferenceContext<T> context, int mostSteps = 0)
+    {
+        _context = ref context;
+        _table = ref *context.Phrases;
+        (_kernels, _counts) = (_table.Kernels, mostSteps > 0);
+        _phrasing = _counts ? _table.Phrasing.ForCounting(_table.States) : _table.Phrasing;
+        _blockSteps = context.Plan.PhraseBlockSteps;
+
+        // A sequence's first step is a phrase of its own, so a block has one more than its steps alone would need.
+        (_block.Spacing, _block.LanePitch) = (_phrasing.Spacing, _blockSteps + (2 * _phrasing.Spacing));
+        _scratch = new Scratch(LayOut(null, mostSteps));
+        LayOut(_scratch.Pointer, mostSteps);
+        if (_counts)
+        {
+            new Span<double>(_gradients, _phrasing.Matrices * _table.MatrixLength).Clear();
+        }
+    }
+
+    /// <summary>The most segments that run together. A product for a run is long enough to need no others.</summary>
+    public readonly int MostLanes => _phrasing.IsOfRuns ? 1 : Lanes.Most;
+
+    private readonly int RowsLength => _segments.Count * _table.Pitch;
+
+    public readonly void Dispose() => _scratch.Dispose();
+
+    /// <summary>Gives the log-likelihoods of whole sequences.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public bool TryScore(SegmentList sequences, double* results)
+    {
+        if (!TryForward(sequences, out _))
+        {
+            return Refuse();
+        }
+
+        _kernels.Dot(_table, _rows, _table.Exit, stride: 0, sequences.Count, _totals);
+        if (!TotalsAreExact())
+        {
+            return Refuse();
+        }
+
+        WriteLogLikelihoods(results);
+        return true;
+    }
+
+    /// <summary>Runs over segments in one direction, and writes the checkpoint that each reaches.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public bool TrySweep(SegmentList segments, bool backward, Checkpoint checkpoints)
+    {
+        if (segments.Count == 0)
+        {
+            return true;
+        }
+
+        if (!(backward ? TryBackward(segments) : TryForward(segments, out _) && LosesNothingAhead()))
+        {
+            return Refuse();
+        }
+
+        SumRows();
+        double* carries = backward ? _rows : _spare;
+        for (int lane = 0; lane < segments.Count; lane++)
+        {
+            Checkpoint checkpoint = checkpoints[lane];
+            double factor = 1 / _totals[lane];
+            for (int j = 0, at = lane * _table.Pitch; j < _table.States; j++, at++)
+            {
+                (checkpoint.Carry[j], checkpoint.Bounds[j], checkpoint.Last[j]) = (carries[at] * factor, 0, _rows[at] * factor);
+            }
+
+            checkpoint.LastBound = Guard.Underflow * factor;
+        }
+
+        TakeLogs();
+        for (int lane = 0; lane < segments.Count; lane++)
+        {
+            checkpoints[lane].LogScale = _totals[lane];
+        }
+
+        return true;
+    }
+
+    /// <summary>Runs forward over segments, and counts on the way back. The sums are whole after <see cref="Finish"/>.</summary>
+    /// <param name="segments">The segments.</param>
+    /// <param name="largestWeight">What the weights of their sequences are taken relative to.</param>
+    /// <param name="sums">The sums to add to.</param>
+    /// <param name="results">Unless <see langword="null"/>, receives the log-likelihood of each segment's sequence.</param>
+    [MethodImpl(Lanes.Hot)]
+    public bool TryCount(SegmentList segments, double largestWeight, ExpectedSums sums, double* results)
+    {
+        if (!TryForward(segments, out int blocks))
+        {
+            return Refuse();
+        }
+
+        double* beta = _spare, factors = stackalloc double[Lanes.Most];
+        LoadLastBeta(beta);
+        _kernels.Dot(_table, _rows, beta, _table.Pitch, segments.Count, _totals);
+        if (!TotalsAreExact())
+        {
+            return Refuse();
+        }
+
+        for (int lane = 0; lane < segments.Count; lane++)
+        {
+            factors[lane] = _context.Data.Weight(segments[lane].Sequence) / largestWeight / _totals[lane];
+        }
+
+        _kernels.Scale(_table, beta, factors, segments.Count, beta);
+        AddEnds(_rows, beta, sums.Final, atStart: false);
+        for (KeptPhrases* kept = _kept + blocks - 1; kept >= _kept; kept--)
+        {
+            _kernels.Count(_table, kept->Block, beta, kept->Rows, _gradients, sums.Emissions);
+            if (kept > _kept)
+            {
+                _kernels.Scale(_table, beta, kept->Factors, segments.Count, beta);
+            }
+        }
+
+        AddEnds(_firstRows, beta, sums.Initial, atStart: true);
+        if (results is not null)
+        {
+            WriteLogLikelihoods(results);
+        }
+
+        return true;
+    }
+
+    /// <summary>Takes apart what was counted for each matrix, into transitions and emissions.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public readonly void Finish(ExpectedSums sums)
+    {
+        _kernels.Differentiate(_table, _phrasing.Matrices, _gradients, sums.Emissions);
+        for (int i = 0, states = _table.States; i < states; i++)
+        {
+            for (int j = 0; j < states; j++)
+            {
+                int cell = (Phrase.OneStep * _table.MatrixLength) + _table.Cell(i, j);
+                sums.Transitions[(i * states) + j] += _gradients[cell] * _table.Matrices[cell];
+            }
+        }
+    }
+
+    private nuint LayOut(byte* memory, int mostSteps)
+    {
+        var layout = new BufferLayout(memory);
+        int blocks = _counts ? ((mostSteps - 1) / _blockSteps) + 1 : 1, rowsLength = MostLanes * _table.Pitch;
+        long rows = _counts ? (mostSteps / _block.Spacing) + (3L * blocks) : 2;
+        _totals = layout.Take<double>(Lanes.Most);
+        _exponents = layout.Take<double>(Lanes.Most);
+        _spare = layout.Take<double>(2 * rowsLength);
+        _firstRows = layout.Take<double>(rows * rowsLength);
+        _block.Phrases = layout.Take<Phrase>((long)blocks * MostLanes * _block.LanePitch);
+        if (_counts)
+        {
+            _kept = layout.Take<KeptPhrases>(blocks);
+            _gradients = layout.Take<double>((long)_phrasing.Matrices * _table.MatrixLength);
+        }
+
+        return layout.Bytes;
+    }
+
+    private readonly bool Refuse()
+    {
+        Interlocked.Increment(ref _context.Plan.RefusedByPhrases.Value);
+        return false;
+    }
+
+    /// <summary>Takes up segments, and returns the steps of the longest; or 0 if one starts from a row that has lost states.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int Begin(SegmentList segments, bool backward)
+    {
+        Debug.Assert(segments.Count <= MostLanes, "The segments do not fit the pass.");
+        (_segments, _block.Lanes) = (segments, segments.Count);
+        _rows = _firstRows;
+        int longest = 0;
+        for (int lane = 0; lane < segments.Count; lane++)
+        {
+            // If it counts, a sweep has already shown the checkpoints' bounds negligible.
+            Checkpoint entry = backward ? segments[lane].After : segments[lane].Before;
+            if (segments[lane].IsExtended || (!entry.IsNone && !_counts && entry.Bounds.ContainsAnyExcept(0.0)))
+            {
+                return 0;
+            }
+
+            _exponents[lane] = 0;
+            longest = Math.Max(longest, segments[lane].Steps);
+        }
+
+        return longest;
+    }
+
+    /// <summary>Leaves alpha at each segment's last step in the current rows. That has not been checked yet.</summary>
+    [MethodImpl(Lanes.Hot)]
+    private bool TryForward(SegmentList segments, out int blocks)
+    {
+        int longest = Begin(segments, backward: false);
+        blocks = 0;
+        _kernels.Repeat(_table, _table.Initial, _rows, segments.Count);
+        for (int lane = 0; lane < segments.Count && longest > 0; lane++)
+        {
+            // The transitions into a segment are counted with it, so that starts a step earlier.
+            if (segments[lane].Before is { IsNone: false } before)
+            {
+                (_counts ? before.Last : before.Carry).CopyTo(new Span<double>(_rows + (lane * _table.Pitch), _table.States));
+            }
+        }
+
+        PhraseBlock block = _block;
+        for (int start = 0; start < longest; start += _blockSteps, blocks++)
+        {
+            if (start > 0)
+            {
+                if (!LosesNothingAhead())
+                {
+                    return false;
+                }
+
+                Rescale(_counts ? _rows + RowsLength : _rows, _counts ? _kept[blocks].Factors : _totals);
+            }
+
+            Parse(ref block, start, backward: false);
+            double* next = _counts || _rows == _firstRows ? _rows + RowsLength : _firstRows;
+            Canaries.AssertInOneBuffer(_rows, (_counts ? block.Count + 1L : 1) * RowsLength);
+            if (_counts)
+            {
+                _kept[blocks].Block = block;
+                _kept[blocks].Rows = _rows;
+            }
+
+            _rows = _kernels.Forward(_table, block, _rows, next, keepRows: _counts);
+            block.Phrases += _counts ? block.Lanes * block.LanePitch : 0;
+        }
+
+        return longest > 0;
+    }
+
+    /// <summary>Leaves beta at the step before each segment in the current rows.</summary>
+    [MethodImpl(Lanes.Hot)]
+    private bool TryBackward(SegmentList segments)
+    {
+        int longest = Begin(segments, backward: true);
+        if (longest == 0)
+        {
+            return false;
+        }
+
+        LoadLastBeta(_rows);
+        for (int start = (longest - 1) / _blockSteps * _blockSteps; start >= 0; start -= _blockSteps)
+        {
+            Parse(ref _block, start, backward: true);
+            _kernels.Backward(_table, _block, _rows);
+            if (!_kernels.AllAtLeast(_table, _rows, segments.Count, Guard.Underflow * _context.PosteriorMargin))
+            {
+                return false;
+            }
+
+            Rescale(_rows, _totals);
+        }
+
+        return true;
+    }
+
+    /// <summary>Fills in the phrases of the block that starts at this step of each segment.</summary>
+    [MethodImpl(Lanes.Hot), SkipLocalsInit]
+    private readonly void Parse(ref PhraseBlock block, int start, bool backward)
+    {
+        _context.Cancellation.ThrowIfCancellationRequested();
+        int* counts = stackalloc int[Lanes.Most];
+        int most = 0, spacing = block.Spacing;
+        for (int lane = 0; lane < block.Lanes; lane++)
+        {
+            ref Segment segment = ref _segments[lane];
+            int steps = Math.Min(_blockSteps, segment.Steps - start), count = 0;
+            Phrase* phrases = block.Phrases + (lane * block.LanePitch);
+            if (steps > 0)
+            {
+                fixed (T* symbols = _context.Data.Slice(segment.Sequence, segment.Start + start, steps))
+                {
+                    // The row that enters a forward recurrence has already been through the transitions.
+                    if (start == 0 && !backward && (!_counts || segment.Before.IsNone))
+                    {
+                        phrases[count++] = Phrase.Of(Phrase.Identity, SymbolRow.Of(*symbols, _table.Symbols));
+                    }
+
+                    count += _phrasing.Parse(symbols + count, steps - count, phrases + (count * spacing));
+                    Prefetch(symbols + (backward ? -_blockSteps : _blockSteps), steps);
+                }
+            }
+
+            counts[lane] = count;
+            most = Math.Max(most, count);
+        }
+
+        block.Count = most;
+        for (int lane = 0; lane < block.Lanes; lane++)
+        {
+            for (int index = counts[lane]; index < most; index++)
+            {
+                block.Phrases[(lane * block.LanePitch) + (index * spacing)] = Phrase.Of(Phrase.Identity, (uint)_table.Symbols);
+            }
+        }
+    }
+
+    /// <summary>Has the next block's symbols fetched while this one runs. An address outside the data does no harm.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Prefetch(T* symbols, int steps)
+    {
+        for (T* end = symbols + steps; Sse.IsSupported && symbols < end; symbols += Scratch.Alignment / sizeof(T))
+        {
+            Sse.Prefetch1(symbols);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private readonly void LoadLastBeta(double* rows)
+    {
+        _kernels.Repeat(_table, _table.Exit, rows, _segments.Count);
+        for (int lane = 0; lane < _segments.Count; lane++)
+        {
+            if (!_segments[lane].After.IsNone)
+            {
+                _segments[lane].After.Carry.CopyTo(new Span<double>(rows + (lane * _table.Pitch), _table.States));
+            }
+        }
+    }
+
+    /// <summary>Puts the rows that enter the next step in the spare rows, and tells whether underflow is below their rounding.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private readonly bool LosesNothingAhead()
+    {
+        _kernels.Advance(_table, _rows, _segments.Count, _spare);
+        return _kernels.AllAtLeast(_table, _spare, _segments.Count, Guard.Underflow * _context.PosteriorMargin);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private readonly bool TotalsAreExact()
+    {
+        double least = 1;
+        for (int lane = 0; lane < _segments.Count; lane++)
+        {
+            least = double.MinNative(least, _totals[lane]);
+        }
+
+        return least > Guard.Underflow * _context.PosteriorMargin;
+    }
+
+    /// <summary>The row of missing values has a 1 for each state.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private readonly void SumRows() =>
+        _kernels.Dot(_table, _rows, _table.Emissions + (_table.Symbols * Lanes.Pad(_table.States)), 0, _segments.Count, _totals);
+
+    /// <summary>Moves the current rows, each scaled by the power of two that brings its sum near 1, and gives those factors.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Rescale(double* target, double* factors)
+    {
+        const long Bias = 1023;
+        SumRows();
+        for (int lane = 0; lane < _segments.Count; lane++)
+        {
+            long exponent = (BitConverter.DoubleToInt64Bits(_totals[lane]) >> 52) - Bias;
+            factors[lane] = BitConverter.Int64BitsToDouble((Bias - exponent) << 52);
+            _exponents[lane] += exponent;
+        }
+
+        _kernels.Scale(_table, _rows, factors, _segments.Count, target);
+        _rows = target;
+    }
+
+    /// <summary>Replaces each total with its logarithm in the true scale.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private readonly void TakeLogs()
+    {
+        for (int lane = _segments.Count; lane < Lanes.Most; lane++)
+        {
+            (_totals[lane], _exponents[lane]) = (1, 0);
+        }
+
+        for (int lane = 0; lane < _segments.Count; lane += Vector<double>.Count)
+        {
+            (Vector.Log(Vector.Load(_totals + lane)) + (Vector.Load(_exponents + lane) * KeptBlock<double>.Ln2))
+                .Store(_totals + lane);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private readonly void WriteLogLikelihoods(double* results)
+    {
+        TakeLogs();
+        for (int lane = 0; lane < _segments.Count; lane++)
+        {
+            results[_segments[lane].Sequence] = _totals[lane];
+        }
+    }
+
+    /// <summary>Adds alpha times beta to the counts, in the lanes whose segments start, or end, their sequences.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private readonly void AddEnds(double* alpha, double* beta, double* counts, bool atStart)
+    {
+        for (int lane = 0; lane < _segments.Count; lane++, alpha += _table.Pitch, beta += _table.Pitch)
+        {
+            if ((atStart ? _segments[lane].Before : _segments[lane].After).IsNone)
+            {
+                for (int j = 0; j < _table.States; j++)
+                {
+                    counts[j] += alpha[j] * beta[j];
+                }
+            }
+        }
+    }
+
+    /// <summary>A block of a counting pass.</summary>
+    private struct KeptPhrases
+    {
+        public PhraseBlock Block;
+
+        /// <summary>The rows that entered it, followed by those of each phrase.</summary>
+        public double* Rows;
+
+        /// <summary>What the last rows of the block before were multiplied by.</summary>
+        public fixed double Factors[Lanes.Most];
+    }
+}

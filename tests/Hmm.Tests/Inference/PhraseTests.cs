@@ -1,0 +1,134 @@
+using Hmm.Inference;
+using Hmm.Tests.Oracles;
+using Hmm.Tests.Support;
+
+namespace Hmm.Tests.Inference;
+
+/// <summary>Several steps at once: k-grams for small models, and runs for larger ones.</summary>
+public sealed class PhraseTests
+{
+    [Theory]
+    [MemberData(nameof(ExactnessTests.Families), MemberType = typeof(ExactnessTests))]
+    public void Every_kind_of_model_is_exact_or_falls_back(Origin origin, ModelKind kind)
+    {
+        var random = new Random((int)kind);
+        Parameters parameters = random.Model(kind, 3, 7);
+        int[][] sequences = random.Mixed(parameters, 1, 2, 3, 4, 5, 12, 13, 25, 26, 39, 40, 41, 65, 600);
+
+        Check(parameters, origin, sequences, Grams(3), Grams(4), Runs);
+    }
+
+    [Theory]
+    [InlineData(2, 4)]
+    [InlineData(4, 3)]
+    [InlineData(5, 5)]
+    [InlineData(6, 4)]
+    [InlineData(7, 2)]
+    [InlineData(8, 3)]
+    [InlineData(9, 2)]
+    [InlineData(19, 3)]
+    public void Each_number_of_states_and_each_k_needs_no_fall_back(int states, int symbols)
+    {
+        var random = new Random(states);
+        Parameters parameters = random.Model(ModelKind.Dense, states, symbols);
+        int[][] sequences = random.Mixed(parameters, 1, 7, 17, 18, 19, 20, 21, 22, 23, 24, 40, 530);
+
+        Assert.Equal(0, Check(parameters, Origin.Dynamic, sequences, Grams(1), Grams(2), Grams(3), Grams(4), Runs));
+    }
+
+    [Theory]
+    [MemberData(nameof(Shapes.BothPaths), MemberType = typeof(Shapes))]
+    public void Runs_of_every_length_are_exact(Origin origin)
+    {
+        Parameters parameters = new Random(1).Model(ModelKind.Dense, 9, 16);
+        int[] lengths = [1, 2, 6, 7, 8, 9, 15, 16, 17, 55, 56, 63, 64, 65, 71, 72, 73, 130];
+        int[] Alternating(int value, int end) => [.. lengths.SelectMany(length => Enumerable.Repeat(value, length).Append(end))];
+        int[][] sequences = [Alternating(0, 3), Alternating(Observation.Missing, 0), new int[200]];
+
+        Assert.Equal(0, Check(
+            parameters, origin, sequences, plan => Runs(plan) with { MostWholeSteps = 700, PhraseBlockSteps = 150 }));
+    }
+
+    [Theory]
+    [MemberData(nameof(Shapes.BothPaths), MemberType = typeof(Shapes))]
+    public void A_state_that_underflows_and_returns_is_left_to_the_guard(Origin origin)
+    {
+        var parameters = new Parameters([0.5, 0.5], [[1, 0], [0, 1]], [[1 - 1e-9, 1e-9], [1e-9, 1 - 1e-9]]);
+        int[][] sequences = [[.. new int[60], .. Enumerable.Repeat(1, 70)], [.. new int[36], .. Enumerable.Repeat(1, 4)]];
+
+        Assert.NotEqual(0, Check(parameters, origin, sequences, Grams(4), Runs));
+    }
+
+    [Theory]
+    [InlineData(5, 5, 20, 0)]
+    [InlineData(5, 5, 300, 2)]
+    [InlineData(5, 5, 5000, 3)]
+    [InlineData(5, 5, 50_000, 4)]
+    [InlineData(5, 100, 50_000, 2)]
+    [InlineData(5, 1000, 50_000, 0)]
+    [InlineData(9, 4, 50_000, 0)]
+    public void Longer_calls_and_smaller_tables_get_longer_grams(int states, int symbols, int steps, int expected)
+    {
+        CategoricalHmm model = new Random(1).Model(ModelKind.Dense, states, symbols).Build(Origin.Dynamic);
+
+        Assert.Equal(expected, PhrasingOf(model, new int[steps]).Grams.Length);
+    }
+
+    [Theory]
+    [InlineData(0.03, true)]
+    [InlineData(0.5, false)]
+    public void Runs_are_taken_where_they_are_long(double shareOfOthers, bool expected)
+    {
+        var random = new Random(1);
+        CategoricalHmm model = random.Model(ModelKind.Dense, 24, 3).Build(Origin.Dynamic);
+        int[] sequence = [.. Enumerable.Range(0, 20_000).Select(_ => random.NextDouble() < shareOfOthers ? random.Next(2) : 2)];
+
+        Assert.Equal(expected ? new RunPhrases(3, Common: 2, HasGaps: false) : default, PhrasingOf(model, sequence).Runs);
+    }
+
+    [Theory]
+    [InlineData(5)]
+    [InlineData(24)]
+    public void Calls_allocate_nothing_and_do_not_depend_on_threads(int states)
+    {
+        var random = new Random(states);
+        CategoricalHmm model = random.Model(ModelKind.Dense, states, 3).Build(Origin.Dynamic);
+        int[] all = [.. Enumerable.Range(0, 400_000).Select(_ => random.Next(30) == 0 ? random.Next(3) : 0)];
+        int[][] data = [all[..200_000], .. all[200_000..].Chunk(200)];
+        (SufficientStatistics statistics, CategoricalHmm other) = (model.CreateStatistics(), model.Clone());
+
+        Assert.False(PhrasingOf(model, data[0]).IsNone);
+        Assert.Equal(0, Allocations.Of(() => model.LogLikelihood(data[0]), calls: 2));
+        Assert.Equal(0, Allocations.Of(() => model.Expect(data, statistics), calls: 2));
+        model.Fit(data, new FitOptions { MaxIterations = 1, Tolerance = 0, MaxDegreeOfParallelism = 1 });
+        other.Fit(data, new FitOptions { MaxIterations = 1, Tolerance = 0, MaxDegreeOfParallelism = 3 });
+        Agree.Bits(model, other);
+    }
+
+    private static Func<Plan, Plan> Grams(int length) => plan => plan with { GramLength = length, PhraseBlockSteps = 24 };
+
+    private static Plan Runs(Plan plan) => plan with { ForcesRunPhrases = true, PhraseBlockSteps = 24 };
+
+    private static unsafe Phrasing PhrasingOf(CategoricalHmm model, int[] sequence)
+    {
+        long* offsets = stackalloc long[2];
+        return Phrasing.For(new InferenceContext<int>(model.Chain, model.Emission, model.Plan, (int[][])[sequence], offsets));
+    }
+
+    /// <summary>Checks every call under each plan, in full lanes and in fewer, and returns how many groups fell back.</summary>
+    private static long Check(Parameters parameters, Origin origin, int[][] sequences, params Func<Plan, Plan>[] plans)
+    {
+        Trellis<int>[] trellises = [.. sequences.Select(sequence => Trellis.Of(parameters, sequence))];
+        double[] weights = [.. sequences.Select((_, s) => 0.5 + (s % 3))];
+        var counts = ExpectedCounts.Of(parameters, trellises, weights);
+        long refused = 0;
+        foreach ((Func<Plan, Plan> change, int lanes) in plans.SelectMany(plan => new[] { (plan, 8), (plan, 2) }))
+        {
+            CategoricalHmm model = parameters.Build(origin).Cut(lanes).Replan(change);
+            Agree.OnEveryCall(parameters, trellises, counts, weights, model);
+            refused += model.Plan.RefusedByPhrases.Value;
+        }
+
+        return refused;
+    }
+}
