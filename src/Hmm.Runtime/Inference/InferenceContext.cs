@@ -54,6 +54,8 @@ internal unsafe struct InferenceContext<T>
     /// <summary>How many times a total must exceed its underflow bound for posteriors to be taken from it.</summary>
     public readonly double PosteriorMargin => IsTraining ? Guard.CountingMargin : Guard.Margin;
 
+    public readonly bool TakesRuns => Phrases is not null && Phrases->Phrasing.IsOfRuns;
+
     /// <inheritdoc cref="PhraseTable.Stretch"/>
     public readonly int Stretch => Phrases is null ? 1 : Phrases->Stretch;
 

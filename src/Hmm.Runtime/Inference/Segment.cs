@@ -54,17 +54,17 @@ internal readonly unsafe struct SegmentList(Segment* first, int count)
 
     public ref Segment this[int index] => ref first[index];
 
-    /// <summary>The lanes of a group before the first that is idle.</summary>
+    /// <summary>The segments before the first that has no steps.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static SegmentList UpToIdle(Segment* group, int lanes)
+    public SegmentList UpToIdle()
     {
         int running = 0;
-        while (running < lanes && group[running].Steps > 0)
+        while (running < count && first[running].Steps > 0)
         {
             running++;
         }
 
-        return new SegmentList(group, running);
+        return new SegmentList(first, running);
     }
 
     /// <summary>The segments from <paramref name="start"/> on, up to <paramref name="most"/> of them.</summary>

@@ -25,6 +25,7 @@ internal unsafe ref struct PhrasePass<T>
 
     private PhraseBlock _block;
     private SegmentList _segments;
+    private int _blocks;
 
     // The first of all rows, those of the last phrase that has run, and room for two more sets.
     private double* _firstRows, _rows, _spare;
@@ -68,7 +69,7 @@ internal unsafe ref struct PhrasePass<T>
     [MethodImpl(Lanes.Hot)]
     public bool TryScore(SegmentList sequences, double* results)
     {
-        if (!TryForward(sequences, out _))
+        if (!TryForward(sequences))
         {
             return Refuse();
         }
@@ -84,15 +85,19 @@ internal unsafe ref struct PhrasePass<T>
     }
 
     /// <summary>Runs over segments in one direction, and writes the checkpoint that each reaches.</summary>
+    /// <param name="segments">The segments.</param>
+    /// <param name="backward">The direction.</param>
+    /// <param name="checkpoints">That of the first segment.</param>
+    /// <param name="spacing">The places from one segment's checkpoint to the next one's.</param>
     [MethodImpl(Lanes.Hot)]
-    public bool TrySweep(SegmentList segments, bool backward, Checkpoint checkpoints)
+    public bool TrySweep(SegmentList segments, bool backward, Checkpoint checkpoints, int spacing = 1)
     {
         if (segments.Count == 0)
         {
             return true;
         }
 
-        if (!(backward ? TryBackward(segments) : TryForward(segments, out _) && LosesNothingAhead()))
+        if (!(backward ? TryBackward(segments) : TryForward(segments) && LosesNothingAhead()))
         {
             return Refuse();
         }
@@ -101,7 +106,7 @@ internal unsafe ref struct PhrasePass<T>
         double* carries = backward ? _rows : _spare;
         for (int lane = 0; lane < segments.Count; lane++)
         {
-            Checkpoint checkpoint = checkpoints[lane];
+            Checkpoint checkpoint = checkpoints[lane * spacing];
             double factor = 1 / _totals[lane];
             for (int j = 0, at = lane * _table.Pitch; j < _table.States; j++, at++)
             {
@@ -114,7 +119,7 @@ internal unsafe ref struct PhrasePass<T>
         TakeLogs();
         for (int lane = 0; lane < segments.Count; lane++)
         {
-            checkpoints[lane].LogScale = _totals[lane];
+            checkpoints[lane * spacing].LogScale = _totals[lane];
         }
 
         return true;
@@ -125,14 +130,15 @@ internal unsafe ref struct PhrasePass<T>
     /// <param name="largestWeight">What the weights of their sequences are taken relative to.</param>
     /// <param name="sums">The sums to add to.</param>
     /// <param name="results">Unless <see langword="null"/>, receives the log-likelihood of each segment's sequence.</param>
-    [MethodImpl(Lanes.Hot)]
-    public bool TryCount(SegmentList segments, double largestWeight, ExpectedSums sums, double* results)
-    {
-        if (!TryForward(segments, out int blocks))
-        {
-            return Refuse();
-        }
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryCount(SegmentList segments, double largestWeight, ExpectedSums sums, double* results) =>
+        TryForward(segments) ? TryCountBack(largestWeight, sums, results) : Refuse();
 
+    /// <summary>The second half of <see cref="TryCount"/>, for the segments that the pass has just gone forward over.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public bool TryCountBack(double largestWeight, ExpectedSums sums, double* results)
+    {
+        SegmentList segments = _segments;
         double* beta = _spare, factors = stackalloc double[Lanes.Most];
         LoadLastBeta(beta);
         _kernels.Dot(_table, _rows, beta, _table.Pitch, segments.Count, _totals);
@@ -148,7 +154,7 @@ internal unsafe ref struct PhrasePass<T>
 
         _kernels.Scale(_table, beta, factors, segments.Count, beta);
         AddEnds(_rows, beta, sums.Final, atStart: false);
-        for (KeptPhrases* kept = _kept + blocks - 1; kept >= _kept; kept--)
+        for (KeptPhrases* kept = _kept + _blocks - 1; kept >= _kept; kept--)
         {
             _kernels.Count(_table, kept->Block, beta, kept->Rows, _gradients, sums.Emissions);
             if (kept > _kept)
@@ -165,6 +171,9 @@ internal unsafe ref struct PhrasePass<T>
 
         return true;
     }
+
+    /// <summary>After the way back, a lane's beta at the step before its segment, up to a factor.</summary>
+    public readonly ReadOnlySpan<double> FirstBeta(int lane) => new(_spare + (lane * _table.Pitch), _table.States);
 
     /// <summary>Takes apart what was counted for each matrix, into transitions and emissions.</summary>
     [MethodImpl(Lanes.Hot)]
@@ -216,9 +225,8 @@ internal unsafe ref struct PhrasePass<T>
         int longest = 0;
         for (int lane = 0; lane < segments.Count; lane++)
         {
-            // If it counts, a sweep has already shown the checkpoints' bounds negligible.
             Checkpoint entry = backward ? segments[lane].After : segments[lane].Before;
-            if (segments[lane].IsExtended || (!entry.IsNone && !_counts && entry.Bounds.ContainsAnyExcept(0.0)))
+            if (segments[lane].IsExtended || (!entry.IsNone && entry.Bounds.ContainsAnyExcept(0.0)))
             {
                 return 0;
             }
@@ -232,10 +240,10 @@ internal unsafe ref struct PhrasePass<T>
 
     /// <summary>Leaves alpha at each segment's last step in the current rows. That has not been checked yet.</summary>
     [MethodImpl(Lanes.Hot)]
-    private bool TryForward(SegmentList segments, out int blocks)
+    private bool TryForward(SegmentList segments)
     {
         int longest = Begin(segments, backward: false);
-        blocks = 0;
+        _blocks = 0;
         _kernels.Repeat(_table, _table.Initial, _rows, segments.Count);
         for (int lane = 0; lane < segments.Count && longest > 0; lane++)
         {
@@ -247,7 +255,7 @@ internal unsafe ref struct PhrasePass<T>
         }
 
         PhraseBlock block = _block;
-        for (int start = 0; start < longest; start += _blockSteps, blocks++)
+        for (int start = 0; start < longest; start += _blockSteps, _blocks++)
         {
             if (start > 0)
             {
@@ -256,7 +264,7 @@ internal unsafe ref struct PhrasePass<T>
                     return false;
                 }
 
-                Rescale(_counts ? _rows + RowsLength : _rows, _counts ? _kept[blocks].Factors : _totals);
+                Rescale(_counts ? _rows + RowsLength : _rows, _counts ? _kept[_blocks].Factors : _totals);
             }
 
             Parse(ref block, start, backward: false);
@@ -264,8 +272,8 @@ internal unsafe ref struct PhrasePass<T>
             Canaries.AssertInOneBuffer(_rows, (_counts ? block.Count + 1L : 1) * RowsLength);
             if (_counts)
             {
-                _kept[blocks].Block = block;
-                _kept[blocks].Rows = _rows;
+                _kept[_blocks].Block = block;
+                _kept[_blocks].Rows = _rows;
             }
 
             _rows = _kernels.Forward(_table, block, _rows, next, keepRows: _counts);

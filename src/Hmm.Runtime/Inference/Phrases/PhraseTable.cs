@@ -59,7 +59,7 @@ internal unsafe struct PhraseTable
 
         var family = (CategoricalFamily)context.Emission.Family;
         (table.Symbols, table.Pitch) = (family.Symbols, PitchFor(table.States));
-        table.Stretch = forSweepsOnly ? 1 : 4;
+        table.Stretch = forSweepsOnly ? 1 : bothWays ? 2 : 4;
         table.Emissions = family.Table.Row(0);
         var memory = new Scratch(table.LayOut(null, bothWays));
         table.LayOut(memory.Pointer, bothWays);

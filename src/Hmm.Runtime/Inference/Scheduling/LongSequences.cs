@@ -15,8 +15,7 @@ internal static unsafe class LongSequences<T>
     public static bool FillCheckpoints(
         in InferenceContext<T> context, in SegmentTable table, double* results, bool forBeta = false)
     {
-        bool hasRuns = context.Phrases is not null && context.Phrases->Phrasing.IsOfRuns;
-        if (!context.Plan.ForcesExtendedRange && !(hasRuns && RunSweep<T>.TryRun(context, table)))
+        if (!context.Plan.ForcesExtendedRange && !(context.TakesRuns && RunSweep<T>.TryRun(context, table)))
         {
             int count = table.Backward.IsNone ? 1 : 2;
             bool probes = table.ForgettingSteps == 0 && context.Plan.IsWorthProbing(table.Steps);
@@ -52,7 +51,7 @@ internal static unsafe class LongSequences<T>
         for (int k = 0; k < count; k++)
         {
             SweepKind kind = k == 0 ? SweepKind.Forward : SweepKind.Backward;
-            sweeps[k] = new SpeculativeSweep(kind, table, context.Plan, context.States, ref layout);
+            sweeps[k] = new SpeculativeSweep(kind, table, context.Plan, context.States, ref layout, context.Stretch);
         }
 
         return layout.Bytes;

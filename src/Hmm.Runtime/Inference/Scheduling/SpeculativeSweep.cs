@@ -45,12 +45,13 @@ internal unsafe struct SpeculativeSweep
     private bool _isFirstRound;
 
     /// <summary>Lays out the sweep's memory. Call <see cref="Start"/> next.</summary>
-    public SpeculativeSweep(SweepKind kind, in SegmentTable table, Plan plan, int states, ref BufferLayout layout)
+    public SpeculativeSweep(
+        SweepKind kind, in SegmentTable table, Plan plan, int states, ref BufferLayout layout, int stretch = 1)
     {
         (Kind, Table, _states) = (kind, table, states);
         _checkpoints = kind == SweepKind.Backward ? table.Backward : table.Forward;
         Lanes = plan.Lanes;
-        Groups = Lanes == 1 ? 1 : plan.GroupsFor(table.Steps, table.ForgettingSteps);
+        Groups = Lanes == 1 ? 1 : plan.GroupsFor(table.Steps / stretch, table.ForgettingSteps / stretch);
         _starts = new Checkpoint(layout.Take<double>(Groups * Lanes * Checkpoint.Length(states)), states);
         _reached = new Checkpoint(layout.Take<double>(Groups * Lanes * Checkpoint.Length(states)), states);
         _mustRun = layout.Take<bool>(Groups);

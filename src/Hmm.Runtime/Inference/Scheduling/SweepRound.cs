@@ -60,12 +60,12 @@ internal readonly unsafe struct SweepRound<T>(InferenceContext<T> context, Specu
             }
 
             using var pass = new ScaledPass<T, TLanes>(_context, sweep->Table.SegmentSteps);
-            bool hasGrams = _context.Phrases is not null && !_context.Phrases->Phrasing.IsOfRuns;
+            bool hasGrams = _context.Phrases is not null && !_context.TakesRuns;
             using PhrasePass<T> phrases = hasGrams ? new PhrasePass<T>(_context) : default;
             do
             {
                 sweep->Load(group, position, segments);
-                SegmentList running = SegmentList.UpToIdle(segments, TLanes.Count);
+                SegmentList running = new SegmentList(segments, TLanes.Count).UpToIdle();
                 if (hasGrams && phrases.TrySweep(running, sweep->Kind == SweepKind.Backward, sweep->Reached(group)))
                 {
                     continue;

@@ -122,6 +122,26 @@ internal unsafe struct TwoPassSweep<T>
         }
     }
 
+    /// <summary>Counts a group by phrases and saves what its lanes reach, unless the pass refuses it.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public readonly bool TryCount(
+        ref PhrasePass<T> pass, SegmentList group, int unit, int position, double largestWeight, ExpectedSums sums)
+    {
+        int first = (unit * _unitSegments) + position;
+        if (!pass.TrySweep(group, backward: false, _table.Forward[first], _sectionSegments)
+            || !pass.TryCountBack(largestWeight, sums, results: null))
+        {
+            return false;
+        }
+
+        for (int lane = 0; lane < group.Count; lane++)
+        {
+            pass.FirstBeta(lane).CopyTo(_table.Backward[first + (lane * _sectionSegments)].Last);
+        }
+
+        return true;
+    }
+
     private static int Divide(long dividend, long divisor) => (int)((dividend + divisor - 1) / divisor);
 
     private nuint LayOut(in InferenceContext<T> context, byte* memory, out Segment* segments)

@@ -51,7 +51,7 @@ internal static unsafe class Expectation<T>
                     continue;
                 }
 
-                SegmentTable table = ForgettingProbe<T>.Measure(context, schedule.Table);
+                SegmentTable table = context.TakesRuns ? schedule.Table : ForgettingProbe<T>.Measure(context, schedule.Table);
                 if (!TrySumInTwoPasses(context, table, results, largestWeight, total)
                     && LongSequences<T>.FillCheckpoints(context, table, results))
                 {
@@ -130,6 +130,11 @@ internal static unsafe class Expectation<T>
 
         public void RunUnit(in InferenceContext<T> context, int unit, LaneGroups groups, TwoPassSweep<T>* sweep)
         {
+            if (context.Phrases is not null && TryByPhrases(context, unit, groups, sweep))
+            {
+                return;
+            }
+
             ExpectedSums sums = Clear(context, unit);
             var counting = new GroupCounting(in context, groups, null, largestWeight, sums) { Sweep = sweep, Unit = unit };
             Lanes.Dispatch(groups.Lanes, ref counting);
@@ -142,6 +147,30 @@ internal static unsafe class Expectation<T>
                 ExpectedSums sums = Of(context, unit);
                 Lanes.Add(total.Initial, sums.Initial, ExpectedSums.EmissionsOffset(context.States));
                 context.Emission.Merge(total.Emissions, sums.Emissions);
+            }
+        }
+
+        private bool TryByPhrases(in InferenceContext<T> context, int unit, LaneGroups groups, TwoPassSweep<T>* sweep)
+        {
+            ExpectedSums sums = Clear(context, unit);
+            var pass = new PhrasePass<T>(context, groups.MostSteps);
+            try
+            {
+                for (int first = 0; first < groups.Segments.Count; first += groups.Lanes)
+                {
+                    SegmentList group = groups.Segments.Slice(first, groups.Lanes).UpToIdle();
+                    if (group.Count > 0 && !sweep->TryCount(ref pass, group, unit, first / groups.Lanes, largestWeight, sums))
+                    {
+                        return false;
+                    }
+                }
+
+                pass.Finish(sums);
+                return true;
+            }
+            finally
+            {
+                pass.Dispose();
             }
         }
 

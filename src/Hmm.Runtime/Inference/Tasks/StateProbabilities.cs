@@ -92,7 +92,7 @@ internal readonly unsafe struct StateProbabilities<T>(RowKind kind) : IPosterior
 
             // Rows that are handed over cannot be corrected, so windows always wait for sweeps.
             SegmentTable table = schedule.Table;
-            if (kind == RowKind.Smoothed && Window is null)
+            if (kind == RowKind.Smoothed && Window is null && !context.TakesRuns)
             {
                 table = ForgettingProbe<T>.Measure(context, table);
                 if (context.Plan.TakesTwoPasses(table) && new TwoPassSweep<T>(context.Plan, table).TryRun(context, this, results))
