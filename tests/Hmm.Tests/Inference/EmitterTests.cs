@@ -216,6 +216,7 @@ public sealed class EmitterTests
     {
         EmitterWork = double.PositiveInfinity,
         EmitterCalls = _calls,
+        MostCallSteps = 0,
         SegmentSteps = segmentSteps,
         UnitSteps = 100,
     });

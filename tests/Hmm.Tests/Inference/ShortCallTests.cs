@@ -5,7 +5,7 @@ using Hmm.Tests.Support;
 
 namespace Hmm.Tests.Inference;
 
-/// <summary>The whole methods that are generated for short calls, and the calls that they leave to the passes.</summary>
+/// <summary>The whole methods for short calls, and the calls that they leave to the passes.</summary>
 public sealed class ShortCallTests
 {
     /// <summary>Every number of steps that the two ends can leave between them, and a few hundred.</summary>
@@ -16,15 +16,19 @@ public sealed class ShortCallTests
         from size in ((int States, int Symbols)[])[(1, 3), (2, 4), (3, 7), (5, 8), (5, 5), (6, 4)]
         from kind in (ModelKind[])[ModelKind.Dense, ModelKind.Zeros, ModelKind.LeftToRight, ModelKind.EndState]
         where kind != ModelKind.EndState || size is not ((5, 5) or (6, 4))
-        select new object[] { kind, size.States, size.Symbols };
+        from origin in (Origin[])[Origin.Dynamic, Origin.Generated]
+        select new object[] { origin, kind, size.States, size.Symbols };
 
     [Theory]
     [MemberData(nameof(Models))]
-    public void Everyday_calls_are_done_and_exact(ModelKind kind, int states, int symbols)
+    [InlineData(Origin.Dynamic, ModelKind.Zeros, 4, 9)]
+    [InlineData(Origin.Dynamic, ModelKind.Periodic, 7, 3)]
+    [InlineData(Origin.Dynamic, ModelKind.Sticky, 8, 62)]
+    public void Everyday_calls_are_done_and_exact(Origin origin, ModelKind kind, int states, int symbols)
     {
         var random = new Random(states);
         Parameters parameters = random.Model(kind, states, symbols);
-        CategoricalHmm model = parameters.Build(Origin.Generated), dynamic = parameters.Build(Origin.Dynamic);
+        CategoricalHmm model = parameters.Build(origin);
 
         foreach (int[] sequence in Lengths.Select(length => random.Sample(parameters, length, missing: 0.1)))
         {
@@ -34,49 +38,49 @@ public sealed class ShortCallTests
             if (isPossible)
             {
                 Agree.OnSequence(parameters, expected, model);
-                Agree.OnSequence(parameters, expected, dynamic);
             }
         }
     }
 
     [Theory]
-    [InlineData(0)]
-    [InlineData(1)]
-    public void The_longest_call_and_the_next_are_exact(int beyond)
+    [MemberData(nameof(Shapes.BothPaths), MemberType = typeof(Shapes))]
+    public void The_longest_call_and_the_next_are_exact(Origin origin)
     {
         var random = new Random(1);
         Parameters parameters = random.Model(ModelKind.LeftToRight, 6, 4);
-        CategoricalHmm model = parameters.Build(Origin.Generated);
-        int[] sequence = random.Sample(parameters, ShortCalls.MostSteps + beyond);
+        CategoricalHmm model = parameters.Build(origin);
+        int[] tooLong = random.Sample(parameters, ShortCalls.MostSteps + 1), longest = tooLong[..^1];
 
-        Assert.Equal(beyond == 0, model.Plan.IsShortCall(sequence.Length));
-        Agree.OnSequence(parameters, Trellis.Of(parameters, sequence), model);
-        AssertDone(model, sequence[..ShortCalls.MostSteps], sums: true, viterbi: true);
+        Assert.Equal((true, false), (model.Plan.IsShortCall(longest.Length), model.Plan.IsShortCall(tooLong.Length)));
+        AssertDone(model, longest, sums: true, viterbi: true);
+        Agree.OnSequence(parameters, Trellis.Of(parameters, longest), model);
+        Agree.OnSequence(parameters, Trellis.Of(parameters, tooLong), model);
     }
 
     /// <summary>The second state falls 1e-10 behind at each of the first steps, and then comes back to win.</summary>
     [Theory]
-    [InlineData(20, 0, true)]
-    [InlineData(44, 0, true)]
-    [InlineData(45, 0, false)]
-    [InlineData(70, 0, false)]
-    [InlineData(27, 1e-200, true)]
-    [InlineData(29, 1e-200, false)]
-    public void A_call_that_underflow_could_change_is_left_to_the_passes(int fall, double tiny, bool isDone)
+    [MemberData(nameof(Shapes.BothPaths), MemberType = typeof(Shapes))]
+    public void A_call_that_underflow_could_change_is_left_to_the_passes(Origin origin)
     {
-        var parameters = new Parameters([0.5, 0.5], [[1, 0], [0, 1]], [[1 - 1e-10, 1e-10, tiny], [1e-10, 1 - 1e-10, 0]]);
-        CategoricalHmm model = parameters.Build(Origin.Generated);
-        int[] sequence = [.. new int[fall], .. Enumerable.Repeat(1, (2 * fall) + 1)];
+        (int Fall, double Tiny, bool IsDone)[] cases =
+            [(20, 0, true), (44, 0, true), (45, 0, false), (70, 0, false), (27, 1e-200, true), (29, 1e-200, false)];
+        foreach ((int fall, double tiny, bool isDone) in cases)
+        {
+            var parameters = new Parameters([0.5, 0.5], [[1, 0], [0, 1]], [[1 - 1e-10, 1e-10, tiny], [1e-10, 1 - 1e-10, 0]]);
+            CategoricalHmm model = parameters.Build(origin);
+            int[] sequence = [.. new int[fall], .. Enumerable.Repeat(1, (2 * fall) + 1)];
 
-        AssertDone(model, sequence, sums: isDone, viterbi: true);
-        Agree.OnSequence(parameters, Trellis.Of(parameters, sequence), model);
+            AssertDone(model, sequence, sums: isDone, viterbi: true);
+            Agree.OnSequence(parameters, Trellis.Of(parameters, sequence), model);
+        }
     }
 
-    [Fact]
-    public void A_path_that_underflows_in_the_table_is_not_lost()
+    [Theory]
+    [MemberData(nameof(Shapes.BothPaths), MemberType = typeof(Shapes))]
+    public void A_path_that_underflows_in_the_table_is_not_lost(Origin origin)
     {
         var parameters = new Parameters([1, 0], [[1, 1e-200], [0, 1]], [[1 - 1e-10, 1e-10, 0], [0, 1e-200, 1]]);
-        CategoricalHmm model = parameters.Build(Origin.Generated);
+        CategoricalHmm model = parameters.Build(origin);
         foreach (int[] sequence in (int[][])[[0, 2, 1, 2, 2], [0, 1, 2, 1, 1, 2], [0, 1, 1, 2]])
         {
             Agree.OnSequence(parameters, Trellis.Of(parameters, sequence), model);
@@ -84,11 +88,12 @@ public sealed class ShortCallTests
     }
 
     [Theory]
-    [InlineData(5)]
-    [InlineData(8)]
-    public void A_bad_symbol_at_any_step_is_left_to_the_passes(int symbols)
+    [InlineData(Origin.Dynamic, 5)]
+    [InlineData(Origin.Generated, 5)]
+    [InlineData(Origin.Generated, 8)]
+    public void A_bad_symbol_at_any_step_is_left_to_the_passes(Origin origin, int symbols)
     {
-        CategoricalHmm model = new Random(2).Model(ModelKind.Dense, 5, symbols).Build(Origin.Generated);
+        CategoricalHmm model = new Random(2).Model(ModelKind.Dense, 5, symbols).Build(origin);
         foreach (int bad in (int[])[-1, symbols, symbols + 1, int.MaxValue, int.MinValue + 1])
         {
             for (int step = 0; step < 12; step++)
@@ -101,12 +106,13 @@ public sealed class ShortCallTests
         }
     }
 
-    [Fact]
-    public void Calls_follow_the_parameters_and_a_clone_keeps_its_own()
+    [Theory]
+    [MemberData(nameof(Shapes.BothPaths), MemberType = typeof(Shapes))]
+    public void Calls_follow_the_parameters_and_a_clone_keeps_its_own(Origin origin)
     {
         var random = new Random(3);
         Parameters before = random.Model(ModelKind.Dense, 5, 5);
-        CategoricalHmm model = before.Build(Origin.Generated), clone = model.Clone();
+        CategoricalHmm model = before.Build(origin), clone = model.Clone();
         int[] sequence = random.Sample(before, 40);
         Agree.OnSequence(before, Trellis.Of(before, sequence), model);
 
@@ -126,7 +132,7 @@ public sealed class ShortCallTests
     {
         if (model.ShortCalls is not { } calls)
         {
-            Assert.True(Lanes.Widest < 4);
+            Assert.True(Lanes.Widest < (model.IsSpecialized ? 4 : model.States) || (model.States == 1 && !model.IsSpecialized));
             return;
         }
 
@@ -136,6 +142,7 @@ public sealed class ShortCallTests
         Check(sums, calls.WriteRows<int>(RowKind.Filtered, sequence, rows, default), () => model.Forward(sequence, rows));
         Check(sums, calls.WriteRows<int>(RowKind.Beta, sequence, rows, default), () => model.Backward(sequence, rows));
         Check(sums, calls.WriteRows<int>(RowKind.Smoothed, sequence, rows, default), () => model.Smooth(sequence, rows));
+        Check(sums, calls.DecodePosterior<int>(sequence, path), () => model.DecodePosterior(sequence, path));
         Check(viterbi, calls.Viterbi<int>(sequence, path), () => model.Viterbi(sequence, path));
         Assert.Equal((-1, -1), (rows[^1], path[^1]));
 

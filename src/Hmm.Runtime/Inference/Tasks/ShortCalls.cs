@@ -4,13 +4,14 @@ using System.Runtime.InteropServices;
 using Hmm.CompilerServices;
 using Hmm.Core;
 using Hmm.Emissions;
+using Hmm.Kernels;
 using Hmm.Training;
 using Hmm.Transitions;
 
 namespace Hmm.Inference;
 
 /// <summary>
-/// Runs a call on one short sequence as a single generated method, with no context or schedule. A result of NaN leaves
+/// Runs a call on one short sequence as a single method, with no context or schedule. A result of NaN leaves
 /// the call to the passes, with their errors and their guard.
 /// </summary>
 internal sealed class ShortCalls(CallKernels kernels, HiddenChain chain, CategoricalFamily family)
@@ -22,19 +23,28 @@ internal sealed class ShortCalls(CallKernels kernels, HiddenChain chain, Categor
     private CachedTable _probabilities, _logs;
 
     /// <summary>Returns the short calls of a model, or <see langword="null"/> if it has none that suit this hardware.</summary>
-    public static ShortCalls? For(CallKernels? kernels, HiddenChain chain, Family family) =>
-        kernels is not null && Lanes.Widest >= Math.Max(2, kernels.Lanes / 2) && family is CategoricalFamily symbols
-            ? new ShortCalls(kernels, chain, symbols)
-            : null;
+    public static ShortCalls? For(CallKernels? generated, HiddenChain chain, Family family)
+    {
+        if (family is not CategoricalFamily categorical || Lanes.Widest == 1)
+        {
+            return null;
+        }
+
+        CallKernels? kernels = generated?.Lanes <= 2 * Lanes.Widest
+            ? generated
+            : DynamicCalls.For(chain.States, categorical.Symbols);
+        return kernels is null ? null : new ShortCalls(kernels, chain, categorical);
+    }
 
     public ShortCalls? CopyFor(HiddenChain otherChain, Family otherFamily) => For(kernels, otherChain, otherFamily);
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization), SkipLocalsInit]
+    // Inlined, these methods would have their callers clear the room that they keep on the stack.
+    [MethodImpl(Lanes.Hot), SkipLocalsInit]
     public double LogLikelihood<T>(ReadOnlySpan<T> sequence)
         where T : unmanaged =>
         kernels.LogLikelihood(Table(ref _probabilities, inLogs: false), Symbols(sequence, out _));
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization), SkipLocalsInit]
+    [MethodImpl(Lanes.Hot), SkipLocalsInit]
     public double Viterbi<T>(ReadOnlySpan<T> sequence, Span<int> path)
         where T : unmanaged
     {
@@ -44,7 +54,7 @@ internal sealed class ShortCalls(CallKernels kernels, HiddenChain chain, Categor
             : kernels.Viterbi(Table(ref _logs, inLogs: true), Symbols(sequence, out _), path, winners);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization), SkipLocalsInit]
+    [MethodImpl(Lanes.Hot), SkipLocalsInit]
     public double WriteRows<T>(RowKind kind, ReadOnlySpan<T> sequence, Span<double> rows, Span<double> logScales)
         where T : unmanaged
     {
@@ -70,7 +80,7 @@ internal sealed class ShortCalls(CallKernels kernels, HiddenChain chain, Categor
         return result;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Lanes.Hot)]
     public unsafe double DecodePosterior<T>(ReadOnlySpan<T> sequence, Span<int> path)
         where T : unmanaged
     {

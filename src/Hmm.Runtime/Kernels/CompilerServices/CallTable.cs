@@ -10,8 +10,8 @@ namespace Hmm.CompilerServices;
 /// </summary>
 /// <remarks>
 /// Of the L = M + 2 letters, the first M are the symbols, then comes a missing value, and last any bad value, which no state
-/// emits. A letter is also a word, and the pair (a, b) is the word L + aL + b. Each row is padded with zeros to the kernels'
-/// lanes. docs/numerics.md gives the argument for the scaling.
+/// emits. A letter is also a word, and the pair (a, b) is the word L + aL + b. Each row is padded to the kernels' lanes,
+/// with zeros unless it is of logarithms. docs/numerics.md gives the argument for the scaling.
 /// </remarks>
 [EditorBrowsable(EditorBrowsableState.Never)]
 public sealed unsafe class CallTable
@@ -21,7 +21,7 @@ public sealed unsafe class CallTable
 
     private const double LogOfHeadroom = 500 * 0.6931471805599453;
 
-    /// <summary>The least that a letter's matrix is divided by, since that also enlarges what its entries have lost.</summary>
+    /// <summary>The least that a letter's matrix is divided by, even if no state emits it.</summary>
     private const double LeastScale = 1e-18;
 
     /// <summary>The least total beside which underflow in alpha and beta, at most 1e-166, is negligible.</summary>
@@ -82,6 +82,17 @@ public sealed unsafe class CallTable
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double LogLikelihood(double total, double logScale) => IsExact(total) ? LogOfTotal(total) + logScale : double.NaN;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal nint Letter(int symbol)
+    {
+        if ((uint)symbol < (uint)(_letters - 2))
+        {
+            return symbol;
+        }
+
+        return symbol == Observation.Missing ? _letters - 2 : _letters - 1;
+    }
+
     /// <summary>Turns each row's sum into its logarithm without scaling: for alpha, less that of the row before.</summary>
     [MethodImpl(Lanes.Hot)]
     internal void TakeLogsOfSums(ReadOnlySpan<int> symbols, Span<double> sums, bool ofBeta)
@@ -92,7 +103,7 @@ public sealed unsafe class CallTable
             int t = ofBeta ? sums.Length - 1 - done : done;
             if (done > 0)
             {
-                logScale += _logScales[Math.Min((uint)symbols[ofBeta ? t + 1 : t], (uint)_letters - 2)];
+                logScale += _logScales[Letter(symbols[ofBeta ? t + 1 : t])];
             }
 
             double log = LogOfTotal(sums[t] * Headroom) + logScale;
@@ -101,37 +112,11 @@ public sealed unsafe class CallTable
     }
 
     /// <summary>Takes a model's probabilities: N, N×N, N×M and N of them.</summary>
-    [MethodImpl(Lanes.Hot)]
     internal void Fill(double[] initial, double[] transitions, double[] emissions, double[] exit)
     {
         _leastTotal = LeastPositive(transitions) * LeastPositive(emissions) < LeastSafeEntry ? LeastTotalIfLossy : LeastTotal;
-        Span<double> weights = stackalloc double[transitions.Length], emitted = stackalloc double[_states];
-        for (int cell = 0; cell < weights.Length; cell++)
-        {
-            weights[cell] = Weight(transitions[cell]);
-        }
-
-        for (int j = 0; j < _states; j++)
-        {
-            _exit[j] = _inLogs ? Math.Log(exit[j]) : exit[j] * Headroom;
-        }
-
-        int symbols = _letters - 2;
-        for (int letter = 0; letter < _letters; letter++)
-        {
-            for (int j = 0; j < _states; j++)
-            {
-                emitted[j] = Weight(letter < symbols ? emissions[(j * symbols) + letter] : letter == symbols ? 1 : 0);
-                _start[(letter * _lanes) + j] = _inLogs ? Math.Log(initial[j]) + emitted[j] : initial[j] * Headroom * emitted[j];
-            }
-
-            FillLetter(letter, weights, emitted);
-        }
-
-        for (int pair = _letters; pair < _words; pair++)
-        {
-            FillPair(pair, first: (pair / _letters) - 1, second: pair % _letters);
-        }
+        var filling = new Filling(this, initial, transitions, emissions, exit);
+        Lanes.Dispatch(_lanes, ref filling);
     }
 
     /// <summary>A large total gives up its headroom before the logarithm, so that a result near 0 keeps its digits.</summary>
@@ -139,80 +124,135 @@ public sealed unsafe class CallTable
     private static double LogOfTotal(double total) =>
         total >= 1 ? Math.Log(total * (1 / (Headroom * Headroom))) : Math.Log(total) - (2 * LogOfHeadroom);
 
+    [MethodImpl(Lanes.Hot)]
     private static double LeastPositive(double[] probabilities)
     {
         double least = 1;
         foreach (double probability in probabilities)
         {
-            least = probability > 0 ? Math.Min(least, probability) : least;
+            if (probability > 0)
+            {
+                least = double.MinNative(least, probability);
+            }
         }
 
         return least;
     }
 
-    private double Weight(double probability) => _inLogs ? Math.Log(probability) : probability;
-
-    /// <summary>A letter's scale makes the largest sum of a row 1. So totals fall slowly, and no error can grow.</summary>
-    private double Scale(ReadOnlySpan<double> transitions, ReadOnlySpan<double> emitted)
+    /// <summary>Fills a table a row at a time. Online training pays for this after each update.</summary>
+    private readonly struct Filling(CallTable table, double[] initial, double[] transitions, double[] emissions, double[] exit)
+        : IVectorWork
     {
-        double scale = LeastScale;
-        for (int i = 0; i < _states; i++)
+        [MethodImpl(Lanes.Hot)]
+        public void RunAtWidth<TRow>()
+            where TRow : unmanaged, ILanes<TRow>
         {
-            double sum = 0;
-            for (int j = 0; j < _states; j++)
+            (int states, int letters, int symbols) = (table._states, table._letters, table._letters - 2);
+            TRow* rows = stackalloc TRow[2 * states], columns = rows + states;
+            for (int i = 0; i < states; i++)
             {
-                sum += transitions[(i * _states) + j] * emitted[j];
+                rows[i] = Gather<TRow>(transitions.AsSpan(i * states), stride: 1);
+                columns[i] = Gather<TRow>(transitions.AsSpan(i), stride: states);
             }
 
-            scale = Math.Max(scale, sum);
-        }
-
-        return scale;
-    }
-
-    [MethodImpl(Lanes.Hot)]
-    private void FillLetter(int letter, ReadOnlySpan<double> transitions, ReadOnlySpan<double> emitted)
-    {
-        double scale = _inLogs ? 1 : Scale(transitions, emitted);
-        _logScales[letter] = Math.Log(scale);
-        for (int i = 0; i < _states; i++)
-        {
-            for (int j = 0; j < _states; j++)
+            TRow headroom = TRow.Broadcast(table._inLogs ? 0 : Headroom), start = Times(Gather<TRow>(initial, 1), headroom);
+            *(TRow*)table._exit = Times(Gather<TRow>(exit, 1), headroom);
+            TRow* forward = (TRow*)table._forward, backward = (TRow*)table._backward;
+            for (int letter = 0; letter < letters; letter++)
             {
-                double transition = transitions[(i * _states) + j];
-                Set(letter, i, j, _inLogs ? transition + emitted[j] : transition * emitted[j] / scale);
-            }
-        }
-    }
-
-    [MethodImpl(Lanes.Hot)]
-    private void FillPair(int pair, int first, int second)
-    {
-        _logScales[pair] = _logScales[first] + _logScales[second];
-        for (int i = 0; i < _states; i++)
-        {
-            for (int j = 0; j < _states; j++)
-            {
-                double* row = _forward + Cell(first, i, 0), column = _backward + Cell(second, j, 0);
-                double entry = _inLogs ? double.NegativeInfinity : 0;
-                for (int k = 0; k < _states; k++)
+                TRow emitted = letter < symbols
+                    ? Gather<TRow>(emissions.AsSpan(letter), stride: symbols)
+                    : Gather<TRow>([letter == symbols ? 1 : 0], stride: 0);
+                ((TRow*)table._start)[letter] = Times(start, emitted);
+                double scale = table._inLogs ? 1 : Scale(columns, &emitted);
+                table._logScales[letter] = Math.Log(scale);
+                emitted /= TRow.Broadcast(scale);
+                for (int i = 0; i < states; i++)
                 {
-                    if (!_inLogs)
+                    forward[(letter * states) + i] = Times(rows[i], emitted);
+                    backward[(letter * states) + i] = Times(columns[i], TRow.Broadcast(Lanes.At(&emitted, i)));
+                }
+            }
+
+            fixed (byte* middles = table._middles)
+            {
+                for (int pair = letters; pair < table._words; pair++)
+                {
+                    (int first, int second) = Math.DivRem(pair - letters, letters);
+                    table._logScales[pair] = table._logScales[first] + table._logScales[second];
+                    Multiply(forward, first, second, pair, middles);
+                    Multiply(backward, second, first, pair, middles: null);
+                }
+            }
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private TRow Gather<TRow>(ReadOnlySpan<double> probabilities, int stride)
+            where TRow : unmanaged
+        {
+            TRow row = default;
+            for (int j = 0; j < table._states; j++)
+            {
+                Lanes.At(&row, j) = table._inLogs ? Math.Log(probabilities[j * stride]) : probabilities[j * stride];
+            }
+
+            return row;
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private TRow Times<TRow>(TRow left, TRow right)
+            where TRow : unmanaged, ILanes<TRow> => table._inLogs ? left + right : left * right;
+
+        /// <summary>A letter's scale makes the largest sum of a row 1. So totals fall slowly, and no error can grow.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private double Scale<TRow>(TRow* columns, TRow* emitted)
+            where TRow : unmanaged, ILanes<TRow>
+        {
+            TRow sums = default;
+            for (int j = 0; j < table._states; j++)
+            {
+                sums += columns[j] * TRow.Broadcast(Lanes.At(emitted, j));
+            }
+
+            double scale = LeastScale;
+            foreach (double sum in new ReadOnlySpan<double>(&sums, table._states))
+            {
+                scale = double.MaxNative(scale, sum);
+            }
+
+            return scale;
+        }
+
+        /// <summary>Sets the matrix of one word to the product of those of two others.</summary>
+        [MethodImpl(Lanes.Hot)]
+        private void Multiply<TRow>(TRow* matrices, int left, int right, int product, byte* middles)
+            where TRow : unmanaged, ILanes<TRow>
+        {
+            (int states, bool inLogs) = (table._states, table._inLogs);
+            for (int i = 0; i < states; i++)
+            {
+                TRow total = TRow.Broadcast(inLogs ? double.NegativeInfinity : 0), middle = default;
+                for (int k = 0; k < states; k++)
+                {
+                    TRow into = TRow.Broadcast(Lanes.At(matrices + (left * states) + i, k));
+                    TRow onward = matrices[(right * states) + k];
+                    if (inLogs)
                     {
-                        entry += row[k] * column[k];
+                        middle = TRow.IfLess(total, into + onward, TRow.Broadcast(BitConverter.Int64BitsToDouble(k)), middle);
+                        total = TRow.Max(total, into + onward);
                     }
-                    else if (row[k] + column[k] > entry)
+                    else
                     {
-                        (entry, _middles[Cell(pair, i, j)]) = (row[k] + column[k], (byte)k);
+                        total = TRow.MultiplyAdd(into, onward, total);
                     }
                 }
 
-                Set(pair, i, j, entry);
+                matrices[(product * states) + i] = total;
+                if (middles is not null)
+                {
+                    TRow.StoreBytes(middle, middles + (((product * states) + i) * TRow.Count));
+                }
             }
         }
     }
-
-    private int Cell(int word, int row, int column) => (((word * _states) + row) * _lanes) + column;
-
-    private void Set(int word, int i, int j, double entry) => _forward[Cell(word, i, j)] = _backward[Cell(word, j, i)] = entry;
 }
