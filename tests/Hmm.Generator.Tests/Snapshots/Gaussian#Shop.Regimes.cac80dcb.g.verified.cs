@@ -54,7 +54,9 @@ namespace Shop
 namespace Hmm.Generated.Model_2865e650616419b4
 {
     using global::Hmm.CompilerServices;
+    using global::System;
     using global::System.Runtime.CompilerServices;
+    using global::System.Runtime.InteropServices;
     using global::System.Runtime.Intrinsics;
 
     [global::System.CodeDom.Compiler.GeneratedCodeAttribute("Hmm.Generator", "VERSION")]

@@ -54,7 +54,9 @@ partial class M : global::Hmm.LinearDynamicalSystem
 namespace Hmm.Generated.Model_11a3b98d19e5bdc7
 {
     using global::Hmm.CompilerServices;
+    using global::System;
     using global::System.Runtime.CompilerServices;
+    using global::System.Runtime.InteropServices;
     using global::System.Runtime.Intrinsics;
 
     [global::System.CodeDom.Compiler.GeneratedCodeAttribute("Hmm.Generator", "VERSION")]

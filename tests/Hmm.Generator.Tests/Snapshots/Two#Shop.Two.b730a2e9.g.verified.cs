@@ -45,15 +45,17 @@ namespace Shop
 
         /// <inheritdoc/>
         [global::System.CodeDom.Compiler.GeneratedCodeAttribute("Hmm.Generator", "VERSION")]
-        protected override global::Hmm.CompilerServices.ModelDeclaration CompiledDeclaration => global::Hmm.Generated.Model_3d8b5de2c0b6d06a.Compiled.Declaration;
+        protected override global::Hmm.CompilerServices.ModelDeclaration CompiledDeclaration => global::Hmm.Generated.Model_78f63138f26dfd78.Compiled.Declaration;
     }
 }
 
 // The name is a hash of the declaration, so that hot reload restarts the program when that changes.
-namespace Hmm.Generated.Model_3d8b5de2c0b6d06a
+namespace Hmm.Generated.Model_78f63138f26dfd78
 {
     using global::Hmm.CompilerServices;
+    using global::System;
     using global::System.Runtime.CompilerServices;
+    using global::System.Runtime.InteropServices;
     using global::System.Runtime.Intrinsics;
 
     [global::System.CodeDom.Compiler.GeneratedCodeAttribute("Hmm.Generator", "VERSION")]
@@ -64,6 +66,7 @@ namespace Hmm.Generated.Model_3d8b5de2c0b6d06a
             States = 2,
             Symbols = 4,
             Kernels = new Kernels(),
+            Calls = new Calls(),
         };
     }
     #pragma warning restore
@@ -863,6 +866,260 @@ namespace Hmm.Generated.Model_3d8b5de2c0b6d06a
 
             carry0.StoreUnsafe(ref carry, 0);
             carry1.StoreUnsafe(ref carry, 8);
+        }
+    }
+
+    // Whole calls on one short sequence. A vector holds the states, and a step takes two symbols.
+    [global::System.CodeDom.Compiler.GeneratedCodeAttribute("Hmm.Generator", "VERSION")]
+    file sealed class Calls() : CallKernels(lanes: 2, takesPairs: true)
+    {
+        // Alpha runs from the first step and beta from the last, until they meet.
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public override double LogLikelihood(CallTable table, ReadOnlySpan<int> symbols)
+        {
+            ref double forward = ref table.Forward, backward = ref table.Backward, logScales = ref table.LogScales;
+            Vector128<double> alpha = Start(table, symbols), beta = Vector128.LoadUnsafe(ref table.Exit);
+            double logScale = 0;
+            nint t = 0, u = symbols.Length - 1;
+            for (; u - t >= 4; t += 2, u -= 2)
+            {
+                nint first = Letter(symbols, t + 1), early = Pair(first, Letter(symbols, t + 2));
+                nint last = Letter(symbols, u), late = Pair(Letter(symbols, u - 1), last);
+                alpha = Step(alpha, ref forward, early);
+                beta = Step(beta, ref backward, late);
+                logScale += Unsafe.Add(ref logScales, early) + Unsafe.Add(ref logScales, late);
+            }
+
+            for (; t < u; t++)
+            {
+                nint letter = Letter(symbols, t + 1);
+                alpha = Step(alpha, ref forward, letter);
+                logScale += Unsafe.Add(ref logScales, letter);
+            }
+
+            return table.LogLikelihood(Vector128.Sum(alpha * beta), logScale);
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public override double Forward(CallTable table, ReadOnlySpan<int> symbols, Span<double> rows, Span<double> sums)
+        {
+            Vector128<double> alpha = Start(table, symbols);
+            double logScale = 0;
+            Normalize(alpha, rows, sums, 0);
+            for (nint t = 1; t < symbols.Length; t++)
+            {
+                nint letter = Letter(symbols, t);
+                alpha = Step(alpha, ref table.Forward, letter);
+                logScale += Unsafe.Add(ref table.LogScales, letter);
+                Normalize(alpha, rows, sums, t);
+            }
+
+            return table.LogLikelihood(Vector128.Sum(alpha * Vector128.LoadUnsafe(ref table.Exit)), logScale);
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public override double Backward(CallTable table, ReadOnlySpan<int> symbols, Span<double> rows, Span<double> sums)
+        {
+            Vector128<double> beta = Vector128.LoadUnsafe(ref table.Exit);
+            double logScale = 0;
+            for (nint u = symbols.Length - 1; u > 0; u--)
+            {
+                nint letter = Letter(symbols, u);
+                Normalize(beta, rows, sums, u);
+                beta = Step(beta, ref table.Backward, letter);
+                logScale += Unsafe.Add(ref table.LogScales, letter);
+            }
+
+            Normalize(beta, rows, sums, 0);
+            return table.LogLikelihood(Vector128.Sum(Start(table, symbols) * beta), logScale);
+        }
+
+        // Alpha and beta leave their rows in the output until they meet. Then each goes on through the rows of the other.
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public override double Smooth(CallTable table, ReadOnlySpan<int> symbols, Span<double> rows)
+        {
+            ref double forward = ref table.Forward, backward = ref table.Backward, logScales = ref table.LogScales;
+            Vector128<double> alpha = Start(table, symbols), beta = Vector128.LoadUnsafe(ref table.Exit);
+            double logScale = 0;
+            nint t = 0, u = symbols.Length - 1;
+            for (; u - t >= 4; t += 2, u -= 2)
+            {
+                nint first = Letter(symbols, t + 1), early = Pair(first, Letter(symbols, t + 2));
+                nint last = Letter(symbols, u), late = Pair(Letter(symbols, u - 1), last);
+                Store(alpha, rows, t);
+                Store(beta, rows, u);
+                Store(Step(alpha, ref forward, first), rows, t + 1);
+                Store(Step(beta, ref backward, last), rows, u - 1);
+                alpha = Step(alpha, ref forward, early);
+                beta = Step(beta, ref backward, late);
+                logScale += Unsafe.Add(ref logScales, early) + Unsafe.Add(ref logScales, late);
+            }
+
+            nint inward = t;
+            for (; t < u; t++)
+            {
+                nint letter = Letter(symbols, t + 1);
+                Store(alpha, rows, t);
+                alpha = Step(alpha, ref forward, letter);
+                logScale += Unsafe.Add(ref logScales, letter);
+            }
+
+            // The sum of alpha times beta is the same at every step.
+            double total = Vector128.Sum(alpha * beta);
+            if (!table.IsExact(total))
+            {
+                return double.NaN;
+            }
+
+            Vector128<double> factor = Vector128.Create(1 / total);
+            Store(alpha, rows, t);
+            Finish(beta, factor, rows, t);
+            for (; u > inward; u--)
+            {
+                beta = Step(beta, ref backward, Letter(symbols, u));
+                Finish(beta, factor, rows, u - 1);
+            }
+
+            for (; u > 0; t += 2, u -= 2)
+            {
+                nint first = Letter(symbols, t + 1), early = Pair(first, Letter(symbols, t + 2));
+                nint last = Letter(symbols, u), late = Pair(Letter(symbols, u - 1), last);
+                Finish(Step(alpha, ref forward, first), factor, rows, t + 1);
+                Finish(Step(beta, ref backward, last), factor, rows, u - 1);
+                alpha = Step(alpha, ref forward, early);
+                beta = Step(beta, ref backward, late);
+                Finish(alpha, factor, rows, t + 2);
+                Finish(beta, factor, rows, u - 2);
+            }
+
+            return table.LogLikelihood(total, logScale);
+        }
+
+        // The best paths from the first step and to the last run until they meet. The path is traced outward from there.
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public override double Viterbi(CallTable table, ReadOnlySpan<int> symbols, Span<int> path, Span<byte> winners)
+        {
+            ref double forward = ref table.Forward, backward = ref table.Backward;
+            Vector128<double> head = Start(table, symbols), tail = Vector128.LoadUnsafe(ref table.Exit);
+            nint t = 0, u = symbols.Length - 1;
+            for (; u - t >= 4; t += 2, u -= 2)
+            {
+                nint first = Letter(symbols, t + 1), early = Pair(first, Letter(symbols, t + 2));
+                nint last = Letter(symbols, u), late = Pair(Letter(symbols, u - 1), last);
+                head = BestStep(head, ref forward, early, ref At(winners, 2 * t));
+                tail = BestStep(tail, ref backward, late, ref At(winners, 2 * u));
+                At(path, t + 1) = (int)early; // Until the middle of the pair is known.
+                At(path, u - 1) = (int)late;
+            }
+
+            nint inward = t;
+            for (; t < u; t++)
+            {
+                head = BestStep(head, ref forward, Letter(symbols, t + 1), ref At(winners, 2 * t));
+            }
+
+            Vector128<double> scores = head + tail, best = Spread(scores, 0);
+            best = Vector128.MaxNative(best, Spread(scores, 1));
+            if (!double.IsFinite(best[0]))
+            {
+                return double.NaN;
+            }
+
+            int left = int.TrailingZeroCount((int)Vector128.Equals(scores, best).ExtractMostSignificantBits()), right = left;
+            At(path, t) = left;
+            for (; t > inward; t--)
+            {
+                At(path, t - 1) = left = At(winners, 2 * (t - 1) + left);
+            }
+
+            ReadOnlySpan<byte> middles = table.Middles;
+            for (; t > 0; t -= 2, u += 2)
+            {
+                int before = At(winners, 2 * (t - 2) + left);
+                int after = At(winners, 2 * (u + 2) + right);
+                At(path, t - 1) = middles[4 * At(path, t - 1) + 2 * before + left];
+                At(path, u + 1) = middles[4 * At(path, u + 1) + 2 * right + after];
+                At(path, t - 2) = left = before;
+                At(path, u + 2) = right = after;
+            }
+
+            return best[0];
+        }
+
+        // next[j] = sum over i of row[i] * matrix[i, j]
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private static Vector128<double> Step(Vector128<double> row, ref double matrices, nint word)
+        {
+            ref double matrix = ref Unsafe.Add(ref matrices, 4 * word);
+            Vector128<double> via0 = Spread(row, 0) * Vector128.LoadUnsafe(ref matrix, 0);
+            Vector128<double> via1 = Spread(row, 1) * Vector128.LoadUnsafe(ref matrix, 2);
+            via0 = via0 + via1;
+            return via0;
+        }
+
+        // next[j] = max over i of (row[i] + matrix[i, j]), and its winner
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private static Vector128<double> BestStep(Vector128<double> row, ref double matrices, nint word, ref byte winners)
+        {
+            ref double matrix = ref Unsafe.Add(ref matrices, 4 * word);
+            Vector128<double> via0 = Spread(row, 0) + Vector128.LoadUnsafe(ref matrix, 0);
+            Vector128<long> via0From = Vector128.Create(0L);
+            Vector128<double> via1 = Spread(row, 1) + Vector128.LoadUnsafe(ref matrix, 2);
+            Vector128<long> via1From = Vector128.Create(1L);
+            via0From = Vector128.ConditionalSelect(Vector128.GreaterThan(via1, via0).AsInt64(), via1From, via0From);
+            via0 = Vector128.MaxNative(via0, via1);
+            global::Hmm.CompilerServices.Winners.Store(via0From, ref winners);
+            return via0;
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private static ref T At<T>(Span<T> span, nint index) => ref Unsafe.Add(ref MemoryMarshal.GetReference(span), index);
+
+        // After the symbols come a letter for a missing value and one for any bad value, which no state emits.
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private static nint Letter(ReadOnlySpan<int> symbols, nint t)
+        {
+            nint symbol = Unsafe.Add(ref MemoryMarshal.GetReference(symbols), t);
+            if (unchecked((nuint)symbol) < 4)
+            {
+                return symbol;
+            }
+
+            return symbol == global::Hmm.Observation.Missing ? 4 : 5;
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private static nint Pair(nint first, nint second) => 6 + 6 * first + second;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private static Vector128<double> Start(CallTable table, ReadOnlySpan<int> symbols) =>
+            Vector128.LoadUnsafe(ref Unsafe.Add(ref table.Start, 2 * Letter(symbols, 0)));
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private static void Store(Vector128<double> row, Span<double> rows, nint t)
+        {
+            ref double output = ref At(rows, 2 * t);
+            row.StoreUnsafe(ref output, 0);
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private static void Normalize(Vector128<double> row, Span<double> rows, Span<double> sums, nint t)
+        {
+            double sum = Vector128.Sum(row);
+            Store(row / sum, rows, t);
+            if (t < sums.Length)
+            {
+                At(sums, t) = sum;
+            }
+        }
+
+        // Turns the stored alpha or beta of a step into its posterior, given the other.
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private static void Finish(Vector128<double> other, Vector128<double> factor, Span<double> rows, nint t)
+        {
+            ref double output = ref At(rows, 2 * t);
+            Vector128<double> stored = Vector128.LoadUnsafe(ref output, 0);
+            Store(Vector128.MinNative(stored * other * factor, Vector128<double>.One), rows, t);
         }
     }
 }
