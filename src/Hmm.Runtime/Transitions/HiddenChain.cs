@@ -43,6 +43,8 @@ internal sealed unsafe class HiddenChain : TransitionModel
     /// <summary>Whether the model has parameters. It is kept here so that models which share a chain agree on it.</summary>
     public bool HasParameters { get; set; }
 
+    public bool IsGenerated => _generated is not null;
+
     /// <summary>The logarithms of the parameters. They are taken on first use, since training seldom needs them.</summary>
     public ChainLogs Logs => _logsAreCurrent ? _logs! : TakeLogs();
 

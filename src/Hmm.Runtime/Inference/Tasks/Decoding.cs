@@ -17,9 +17,11 @@ internal static unsafe class Decoding<T>
     [MethodImpl(Lanes.Hot)]
     public static void Decode(in InferenceContext<T> context, int* paths, double* results, bool skipImpossible = false)
     {
-        if (new EmitterPass<T>(results) { Paths = paths }.TryRun(context))
+        if (GramDecoding<T>.TryDecode(context, paths, results)
+            || new EmitterPass<T>(results) { Paths = paths }.TryRun(context)
+            || StickyViterbi<T>.TryDecode(context, paths, results))
         {
-            // Only the impossible sequences are left.
+            // Only the sequences that are impossible, or need extended range, are left.
         }
         else if (BatchSchedule<T>.IsSingle(context, out Segment whole))
         {
