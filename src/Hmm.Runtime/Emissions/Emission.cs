@@ -74,6 +74,7 @@ internal abstract unsafe class Emission<T>(Family family, bool isInLogs) : IValu
     public abstract double* EvaluateRaw(ReadOnlySpan<T> observation, double* room);
 
     /// <summary>Adds the statistics of staged steps, given each state's posterior at each of them.</summary>
+    /// <remarks>The steps must have been evaluated on this stage, and not accumulated since.</remarks>
     public abstract void Accumulate(in Stage stage, int start, int steps, double* gamma, int stride, double* sums);
 
     /// <summary>Adds one set of sums to another.</summary>

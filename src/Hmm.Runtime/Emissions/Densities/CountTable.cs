@@ -25,8 +25,6 @@ internal sealed unsafe class CountTable<TLanes>
     private readonly int _states, _dimensions, _pitch, _groupColumns, _groups;
     private readonly AlignedArray _logs, _probabilities, _offsets;
 
-    // The counts below this are in the table, and it is the digit of a missing value.
-    private int _levels;
     private int _groupRows;
 
     /// <param name="states">The number of distributions.</param>
@@ -54,7 +52,10 @@ internal sealed unsafe class CountTable<TLanes>
     /// <summary>How many counts of a column, from 0 up, there is room for.</summary>
     public int MostLevels { get; }
 
-    public bool IsFilled => _levels > 0;
+    /// <summary>The counts below this are in the table, and it is the digit of a missing value.</summary>
+    public int Levels { get; private set; }
+
+    public bool IsFilled => Levels > 0;
 
     /// <summary>Whether <see cref="Probabilities"/> may be called once the table is filled.</summary>
     public bool HasProbabilities => _groups <= MostFactors;
@@ -63,7 +64,7 @@ internal sealed unsafe class CountTable<TLanes>
     [MethodImpl(Lanes.Hot)]
     public void Fill(int levels, CountDensity<TLanes> density)
     {
-        (_levels, _groupRows) = (levels, RowsFor(levels));
+        (Levels, _groupRows) = (levels, RowsFor(levels));
         if (levels == 0)
         {
             return;
@@ -165,7 +166,7 @@ internal sealed unsafe class CountTable<TLanes>
     {
         // Adding Rounder leaves a whole number in the low bits.
         const double Rounder = 1L << 52;
-        TLanes levels = TLanes.Broadcast(_levels), most = TLanes.Broadcast(_levels - 1), radix = TLanes.Broadcast(_levels + 1);
+        TLanes levels = TLanes.Broadcast(Levels), most = TLanes.Broadcast(Levels - 1), radix = TLanes.Broadcast(Levels + 1);
         TLanes lowBits = TLanes.Broadcast(BitConverter.Int64BitsToDouble(int.MaxValue)), groupRows = TLanes.Broadcast(_groupRows);
         nint dimensions = _dimensions, columns = _groupColumns;
         for (int tile = 0; tile < count; tile++, x += dimensions + 1)
@@ -173,15 +174,16 @@ internal sealed unsafe class CountTable<TLanes>
             TLanes firstRow = TLanes.Broadcast(Rounder);
             for (nint first = 0; first < dimensions; first += columns, firstRow += groupRows)
             {
-                TLanes number = default;
-                for (nint d = Math.Min(first + columns, dimensions) - 1; d >= first; d--)
+                // Only a column that is a group of its own can have a count beyond the table.
+                if (TLanes.AnyLess(most, x[first]))
                 {
-                    if (TLanes.AnyLess(most, x[d]))
-                    {
-                        return tile;
-                    }
+                    return tile;
+                }
 
-                    number = TLanes.MultiplyAdd(number, radix, TLanes.IfLess(x[d], levels, x[d], levels));
+                TLanes number = default;
+                for (TLanes* digit = x + Math.Min(first + columns, dimensions) - 1; digit >= x + first; digit--)
+                {
+                    number = TLanes.MultiplyAdd(number, radix, TLanes.IfLess(*digit, levels, *digit, levels));
                 }
 
                 // A count is negative only if another thread wrote it after the check.

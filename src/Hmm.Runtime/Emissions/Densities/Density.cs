@@ -56,7 +56,15 @@ internal abstract unsafe class Density(FamilyRecipe recipe) : Family(recipe)
     /// Fills a row for each tile with densities, divided by a factor that keeps a point's at or below 1. The logarithm of the
     /// factor goes to the point's offset.
     /// </summary>
-    public abstract void Probabilities(double* tiles, int count, double* rows, int stride, double* offsets);
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public virtual void Probabilities(double* tiles, int count, double* rows, int stride, double* offsets)
+    {
+        LogDensities(tiles, count, rows, stride);
+        Exponentiate(rows, count, stride, offsets);
+    }
+
+    /// <summary>Turns rows of logarithms into probabilities relative to each point's largest, which goes to its offset.</summary>
+    public abstract void Exponentiate(double* rows, int count, int stride, double* offsets);
 
     /// <summary>Makes rows of logarithms relative to each point's largest, which goes to its offset.</summary>
     public abstract void SubtractLargest(double* rows, int count, int stride, double* offsets);
@@ -153,6 +161,7 @@ internal abstract unsafe class Density(FamilyRecipe recipe) : Family(recipe)
     protected virtual double Overdispersion(PointSample sample, int[] labels) => 1;
 
     /// <summary>Fills the rows with the generated kernel, if there is one, and tells whether it did.</summary>
+    [MethodImpl(Lanes.Hot)]
     protected bool TryGeneratedKernel(double* tiles, int count, double* rows, int stride, double* constants, int pitch)
     {
         if (Recipe.Kernels is not { } kernels || Lanes.Widest == 1)
@@ -160,12 +169,19 @@ internal abstract unsafe class Density(FamilyRecipe recipe) : Family(recipe)
             return false;
         }
 
-        var block = new DensityBlock { PointTiles = tiles, Lanes = Lanes.Widest, Tiles = count, Stride = stride };
-        for (nint k = 0; k < Count; k++)
+        // Every distribution reads the same tiles and writes to the same rows, so those should stay in the first-level cache.
+        int length = Tiles.Length(Dimensions), chunk = Math.Max(16, 2048 / (length + stride));
+        var block = new DensityBlock { Lanes = Lanes.Widest, Stride = stride };
+        for (nint first = 0; first < count; first += chunk)
         {
-            block.ConstantRow = constants + (k * pitch);
-            block.OutputRows = rows + (k * Lanes.Widest);
-            kernels.LogDensity(block);
+            block.PointTiles = tiles + (first * length);
+            block.Tiles = Math.Min(chunk, count - (int)first);
+            for (nint k = 0; k < Count; k++)
+            {
+                block.ConstantRow = constants + (k * pitch);
+                block.OutputRows = rows + (first * stride) + (k * Lanes.Widest);
+                kernels.LogDensity(block);
+            }
         }
 
         return true;

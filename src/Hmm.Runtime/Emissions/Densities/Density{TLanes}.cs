@@ -45,9 +45,8 @@ internal abstract unsafe class Density<TLanes>(FamilyRecipe recipe) : Density(re
     }
 
     [MethodImpl(Lanes.Hot)]
-    public override void Probabilities(double* tiles, int count, double* rows, int stride, double* offsets)
+    public sealed override void Exponentiate(double* rows, int count, int stride, double* offsets)
     {
-        LogDensities(tiles, count, rows, stride);
         for (nint tile = 0, states = Count; tile < count; tile++, rows += stride)
         {
             ((TLanes*)offsets)[tile] = Exponential<TLanes>.Relative((TLanes*)rows, states);

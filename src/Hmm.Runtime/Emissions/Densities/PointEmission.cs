@@ -9,7 +9,7 @@ namespace Hmm.Emissions;
 /// <remarks>
 /// A stage is <see cref="Tiles"/> in which point t × lanes + l is step t of lane l, followed by an offset for each point. With as
 /// many lanes as a tile has points, a tile is a step. With fewer it spans several steps, so even one sequence fills the vectors,
-/// and its rows are copied to where the recurrences want them.
+/// and its rows are copied to where the recurrences want them. A mixture may keep its responsibilities after the offsets.
 /// </remarks>
 internal sealed unsafe class PointEmission<T>(Density density) : Emission<T>(density, isInLogs: true)
     where T : unmanaged
@@ -18,6 +18,11 @@ internal sealed unsafe class PointEmission<T>(Density density) : Emission<T>(den
     private const int MostTiles = 32;
 
     private readonly int[] _slots = Interleaving<T>.Slots(density.Dimensions);
+
+    // The components whose responsibilities are kept on the stage, so that counting need not evaluate them again. If there are
+    // many, they would take more memory than the observations and rows do, and none is kept.
+    private readonly int _keptComponents =
+        density is IMixture { Components.Count: var all } && all <= 2 * (density.Dimensions + density.Count) ? all : 0;
 
     /// <summary>What the rows hold. Posteriors go from the rows to the density, and all else goes the other way.</summary>
     private enum Transfer
@@ -37,8 +42,11 @@ internal sealed unsafe class PointEmission<T>(Density density) : Emission<T>(den
 
     public override void Validate(ReadOnlySpan<T> values, int sequence) => density.Validate(values, sequence);
 
-    public override long StageBytes(int lanes, int steps) => sizeof(double)
-        * (((long)Tiles.For(lanes * steps) * (Tiles.Length(Dimensions) + Width)) + (Interleaving<T>.Overrun * Width));
+    public override long StageBytes(int lanes, int steps)
+    {
+        long vectorsPerTile = Dimensions + 2 + (lanes == Width ? _keptComponents : 0);
+        return sizeof(double) * Width * ((Tiles.For(lanes * steps) * vectorsPerTile) + Interleaving<T>.Overrun);
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Fill(in Stage stage, in Dataset<T> data)
@@ -172,6 +180,9 @@ internal sealed unsafe class PointEmission<T>(Density density) : Emission<T>(den
 
     private double* Offsets(in Stage stage) => Tile(stage, Tiles.For(stage.Lanes * stage.Steps));
 
+    private double* Responsibilities(in Stage stage, int tile) =>
+        Offsets(stage) + ((stage.Steps + ((nint)tile * _keptComponents)) * Width);
+
     /// <summary>Passes the rows of some steps to or from the density, through a copy unless each step is one tile.</summary>
     [MethodImpl(Lanes.Hot)]
     private void TransferSteps(Transfer transfer, in Stage stage, int start, int steps, double* rows, int stride, double* sums)
@@ -227,22 +238,43 @@ internal sealed unsafe class PointEmission<T>(Density density) : Emission<T>(den
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void TransferTiles(Transfer transfer, in Stage stage, int first, int count, double* rows, int stride, double* sums)
     {
+        double* tiles = Tile(stage, first), offsets = Offsets(stage) + (first * Width);
+        IMixture? mixture = _keptComponents > 0 && stage.Lanes == Width ? (IMixture)density : null;
         if (transfer == Transfer.Posteriors)
         {
-            density.Accumulate(Tile(stage, first), count, rows, stride, new Span<double>(sums, SumsLength));
+            var statistics = new Span<double>(sums, SumsLength);
+            if (mixture is null)
+            {
+                density.Accumulate(tiles, count, rows, stride, statistics);
+            }
+            else
+            {
+                mixture.AccumulateComponents(tiles, count, rows, stride, Responsibilities(stage, first), statistics);
+            }
+
             return;
         }
 
-        if (transfer == Transfer.Probabilities)
+        if (mixture is not null)
         {
-            density.Probabilities(Tile(stage, first), count, rows, stride, Offsets(stage) + (first * Width));
-            return;
+            mixture.Evaluate(tiles, count, rows, stride, Responsibilities(stage, first), normalizes: false);
+            if (transfer == Transfer.Probabilities)
+            {
+                density.Exponentiate(rows, count, stride, offsets);
+            }
+        }
+        else if (transfer == Transfer.Probabilities)
+        {
+            density.Probabilities(tiles, count, rows, stride, offsets);
+        }
+        else
+        {
+            density.LogDensities(tiles, count, rows, stride);
         }
 
-        density.LogDensities(Tile(stage, first), count, rows, stride);
         if (transfer == Transfer.RelativeLogs)
         {
-            density.SubtractLargest(rows, count, stride, Offsets(stage) + (first * Width));
+            density.SubtractLargest(rows, count, stride, offsets);
         }
     }
 }

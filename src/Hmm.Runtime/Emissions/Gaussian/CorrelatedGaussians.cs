@@ -7,7 +7,7 @@ namespace Hmm.Emissions;
 
 /// <summary>Gaussians with full or tied covariances. A tile's last vector counts the values that each point has.</summary>
 /// <remarks>A gap is a missing value of a point.</remarks>
-internal sealed unsafe class CorrelatedGaussians<TLanes> : Gaussians<TLanes>
+internal sealed unsafe partial class CorrelatedGaussians<TLanes> : Gaussians<TLanes>
     where TLanes : unmanaged, ILanes<TLanes>
 {
     /// <summary>The rows of the triangle that are multiplied at once. It is padded with zeros to a multiple of this.</summary>
@@ -17,15 +17,12 @@ internal sealed unsafe class CorrelatedGaussians<TLanes> : Gaussians<TLanes>
     private readonly AlignedArray _constants;
     private readonly int _pitch;
 
-    // For each Gaussian: the mean, the logarithms of the variances, and the covariance.
-    private readonly AlignedArray _marginals;
-
     public CorrelatedGaussians(FamilyRecipe recipe)
         : base(recipe)
     {
         _pitch = 1 + Dimensions + (((Dimensions + RowsAtOnce - 1) & -RowsAtOnce) * Dimensions);
         _constants = new AlignedArray(Count * _pitch);
-        _marginals = new AlignedArray(Count * Dimensions * (Dimensions + 2));
+        _marginals = new AlignedArray(Count * Dimensions * (Dimensions + MarginalRows));
     }
 
     public override void Refresh()
@@ -48,13 +45,7 @@ internal sealed unsafe class CorrelatedGaussians<TLanes> : Gaussians<TLanes>
                 cell *= Math.Sqrt(0.5);
             }
 
-            var marginal = new Span<double>(_marginals.Pointer + (k * size * (size + 2)), size * (size + 2));
-            Means[k].CopyTo(marginal);
-            Blocks.CovarianceOf(k).CopyTo(marginal[(2 * size)..]);
-            for (int i = 0; i < size; i++)
-            {
-                marginal[size + i] = Math.Log(Blocks.Variance((k * size) + i));
-            }
+            RefreshMarginals(k, triangle);
         }
     }
 
@@ -107,13 +98,7 @@ internal sealed unsafe class CorrelatedGaussians<TLanes> : Gaussians<TLanes>
             double* points = tiles + (first * Tiles.Length(Dimensions));
             int taken = (int)Math.Min(chunk, count - first);
             AccumulateWholePoints((TLanes*)points, taken, gamma + (first * stride), stride, statistics);
-
-            // A point without any value says nothing, and is left out.
-            using var partial = new PartialPoints<TLanes>(points, taken, Dimensions, stride);
-            if (partial.Tiles > 0)
-            {
-                AccumulatePartialPoints(partial, gamma + (first * stride), statistics);
-            }
+            AccumulatePartialPoints(points, taken, gamma + (first * stride), stride, statistics);
         }
     }
 
@@ -138,32 +123,6 @@ internal sealed unsafe class CorrelatedGaussians<TLanes> : Gaussians<TLanes>
             }
 
             new CorrelatedMoments<TLanes>(copy, count, Dimensions).AddTo(Moments.At(statistics, Dimensions, k));
-        }
-    }
-
-    [MethodImpl(Lanes.Hot)]
-    private void AccumulatePartialPoints(in PartialPoints<TLanes> partial, double* gamma, Span<double> statistics)
-    {
-        int size = Dimensions, pitch = size + 1, length = partial.Tiles * pitch;
-        using Scratch scratch = Scratch.Of<TLanes>((3 * length) + (2 * size * pitch));
-        TLanes* x = (TLanes*)scratch.Pointer, filled = x + length, remainders = filled + length;
-        TLanes* gapCovariance = remainders + length, room = gapCovariance + (size * size);
-        for (int tile = 0; tile < partial.Tiles; tile++)
-        {
-            partial.Gather(tile, x + (tile * pitch));
-        }
-
-        for (int k = 0; k < Count; k++)
-        {
-            Lanes.Fill(gapCovariance, default, size * size);
-            for (int tile = 0, at = 0; at < length; tile++, at += pitch)
-            {
-                partial.ReadWeights(tile, gamma + (k * TLanes.Count), filled + at + size);
-                Impute(k, x + at, filled + at, remainders + at, gapCovariance, room);
-            }
-
-            new CorrelatedMoments<TLanes>(filled, partial.Tiles, size)
-                .AddTo(Moments.At(statistics, size, k), gapCovariance, remainders);
         }
     }
 
@@ -223,117 +182,5 @@ internal sealed unsafe class CorrelatedGaussians<TLanes> : Gaussians<TLanes>
                 ((TLanes*)rows)[k] = TLanes.IfLess(default, present, ((TLanes*)rows)[k], default);
             }
         }
-    }
-
-    /// <summary>Gives each point that has gaps the log-density of the values that it does have.</summary>
-    [MethodImpl(Lanes.Hot)]
-    private void MarginalizeGaps(double* tiles, int count, double* rows, int stride)
-    {
-        int size = Dimensions;
-        using var partial = new PartialPoints<TLanes>(tiles, count, size, stride);
-        using Scratch scratch = Scratch.Of<TLanes>(partial.Tiles > 0 ? Count + 1 + (size * (size + 3)) : 0);
-        TLanes* logs = (TLanes*)scratch.Pointer, x = logs + Count, room = x + size + 1;
-        for (int tile = 0; tile < partial.Tiles; tile++)
-        {
-            partial.Gather(tile, x);
-            for (int k = 0; k < Count; k++)
-            {
-                logs[k] = NaNToImpossible(Condition(k, x, room, imputing: false));
-            }
-
-            partial.Scatter(tile, logs, Count, rows);
-        }
-    }
-
-    /// <summary>Fills gaps with their conditional means, and adds up their weighted conditional covariance.</summary>
-    /// <remarks>Far from 0, rounding can exceed a conditional deviation, so what it takes is kept as a remainder.</remarks>
-    [MethodImpl(Lanes.Hot)]
-    private void Impute(int k, TLanes* x, TLanes* filled, TLanes* remainder, TLanes* gapCovariance, TLanes* residual)
-    {
-        int size = Dimensions;
-        TLanes* matrix = residual + (2 * size);
-        Condition(k, x, residual, imputing: true);
-        for (int i = 0; i < size; i++)
-        {
-            TLanes weight = IfPresent(x[i], default, filled[size]), mean = TLanes.Broadcast(Means[k][i]);
-            filled[i] = TLanes.IfLess(default, weight, mean - residual[i], IfPresent(x[i], x[i]));
-            remainder[i] = TLanes.IfLess(default, weight, mean - filled[i] - residual[i], default);
-            for (int j = 0, cell = i * size; j <= i; j++, cell++)
-            {
-                gapCovariance[cell] += IfPresent(x[j], default, weight * matrix[cell]);
-            }
-        }
-    }
-
-    /// <summary>
-    /// Conditions a Gaussian on each value that is present, one after another: an LDLᵀ factorisation in every lane, which skips
-    /// the pivots of that lane's gaps.
-    /// </summary>
-    /// <param name="k">The Gaussian.</param>
-    /// <param name="x">A tile.</param>
-    /// <param name="residual">
-    /// Room for D + 2 rows of D vectors. For gaps, the first ends up as the mean less the conditional mean, and those from the
-    /// third on as the lower triangle of the conditional covariance.
-    /// </param>
-    /// <param name="imputing">Whether those results are wanted, rather than the one that is returned.</param>
-    /// <returns>The log-density of the values that are present.</returns>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private TLanes Condition(int k, TLanes* x, TLanes* residual, bool imputing)
-    {
-        nint size = Dimensions;
-        double* mean = _marginals.Pointer + (k * size * (size + 2)), logVariances = mean + size, covariance = logVariances + size;
-        TLanes* column = residual + size, matrix = column + size;
-        for (nint i = 0; i < size; i++)
-        {
-            residual[i] = IfPresent(x[i], x[i] - TLanes.Broadcast(mean[i]));
-            for (nint cell = i * size; cell <= i * (size + 1); cell++)
-            {
-                matrix[cell] = TLanes.Broadcast(covariance[cell]);
-            }
-        }
-
-        // Conditioning shrinks a variance by a factor of 1 to 1e14, so one logarithm serves for the product of many.
-        TLanes cost = default, one = TLanes.Broadcast(1), shrinkage = one;
-        for (nint p = 0; p < size; p++)
-        {
-            TLanes variance = TLanes.Broadcast(covariance[p * (size + 1)]), innovation = residual[p];
-            TLanes pivot = TLanes.Max(matrix[p * (size + 1)], variance * TLanes.Broadcast(Cholesky.Singular));
-            TLanes precision = IfPresent(x[p], one / pivot);
-            if (!imputing)
-            {
-                TLanes logVariance = IfPresent(x[p], TLanes.Broadcast(logVariances[p]));
-                cost += TLanes.MultiplyAdd(innovation * precision, innovation, logVariance);
-                shrinkage *= TLanes.Max(variance * precision, one);
-                if (p == size - 1 || (p & 15) == 15)
-                {
-                    cost -= TLanes.Log(shrinkage);
-                    shrinkage = one;
-                }
-            }
-
-            nint first = imputing ? 0 : p + 1;
-            for (nint i = first; i < p; i++)
-            {
-                column[i] = matrix[(p * size) + i];
-            }
-
-            for (nint i = Math.Max(first, p); i < size; i++)
-            {
-                column[i] = matrix[(i * size) + p];
-            }
-
-            for (nint i = first; i < size; i++)
-            {
-                TLanes gain = default(TLanes) - (column[i] * precision);
-                TLanes* row = matrix + (i * size);
-                residual[i] = TLanes.MultiplyAdd(gain, innovation, residual[i]);
-                for (nint j = first; j <= i; j++)
-                {
-                    row[j] = TLanes.MultiplyAdd(gain, column[j], row[j]);
-                }
-            }
-        }
-
-        return (TLanes.Broadcast(-0.5) * cost) - (TLanes.Broadcast(HalfLogTwoPi) * x[size]);
     }
 }

@@ -6,7 +6,7 @@ namespace Hmm.Emissions;
 
 /// <summary>
 /// The points of some tiles that have only some of their values. Such a point costs several times as much as a whole one, so they
-/// are gathered into tiles of their own, and the other lanes do not pay for them.
+/// are gathered into tiles of their own, and the other lanes do not pay for them. Those with one gap come first.
 /// </summary>
 internal readonly unsafe ref struct PartialPoints<TLanes>
     where TLanes : unmanaged, ILanes<TLanes>
@@ -26,24 +26,29 @@ internal readonly unsafe ref struct PartialPoints<TLanes>
     public PartialPoints(double* tiles, int count, int dimensions, nint stride)
     {
         _scratch = Scratch.Of<long>(2L * count * TLanes.Count);
-        long* inTiles = (long*)_scratch.Pointer, inRows = inTiles + ((nint)count * TLanes.Count);
+        long* inTiles = _inTiles = (long*)_scratch.Pointer, inRows = _inRows = inTiles + ((nint)count * TLanes.Count);
         nint length = Emissions.Tiles.Length(dimensions), found = 0;
-        TLanes all = TLanes.Broadcast(dimensions);
-
-        // The bits of many tiles are collected first, since a branch for each tile would often be mispredicted.
-        for (nint first = 0, atOnce = 64 / TLanes.Count; first < count; first += atOnce)
+        var present = (TLanes*)tiles + dimensions;
+        for (int pass = 0; pass < 2; pass++)
         {
-            ulong bits = 0;
-            for (nint tile = Math.Min(first + atOnce, count) - 1; tile >= first; tile--)
-            {
-                TLanes present = ((TLanes*)(tiles + (tile * length)))[dimensions];
-                bits = (bits << TLanes.Count) | TLanes.LessBits(default, present * (all - present));
-            }
+            TLanes above = TLanes.Broadcast(pass == 0 ? dimensions - 2 : 0), below = TLanes.Broadcast(dimensions - pass);
 
-            for (; bits != 0; bits &= bits - 1, found++)
+            // The bits of many tiles are collected first, since a branch for each tile would often be mispredicted.
+            for (nint first = 0, atOnce = 64 / TLanes.Count; first < count; first += atOnce)
             {
-                (uint tile, uint lane) = Math.DivRem((uint)BitOperations.TrailingZeroCount(bits), (uint)TLanes.Count);
-                (inTiles[found], inRows[found]) = (((first + tile) * length) + lane, ((first + tile) * stride) + lane);
+                ulong bits = 0;
+                for (nint tile = Math.Min(first + atOnce, count) - 1; tile >= first; tile--)
+                {
+                    TLanes values = present[tile * (dimensions + 1)];
+                    bits = (bits << TLanes.Count) | TLanes.LessBits(default, (values - above) * (below - values));
+                }
+
+                for (; bits != 0; bits &= bits - 1, found++)
+                {
+                    int bit = BitOperations.TrailingZeroCount(bits);
+                    nint tile = first + (bit >> int.Log2(TLanes.Count)), lane = bit & (TLanes.Count - 1);
+                    (inTiles[found], inRows[found]) = ((tile * length) + lane, (tile * stride) + lane);
+                }
             }
         }
 
@@ -53,8 +58,6 @@ internal readonly unsafe ref struct PartialPoints<TLanes>
         }
 
         _tiles = tiles;
-        _inTiles = inTiles;
-        _inRows = inRows;
         (_dimensions, _count) = (dimensions, (int)found);
     }
 

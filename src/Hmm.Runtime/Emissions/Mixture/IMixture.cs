@@ -14,9 +14,10 @@ internal unsafe interface IMixture
     int MostTiles { get; }
 
     /// <summary>Fills the responsibilities, and each mixture's log-density unless <paramref name="logs"/> is null.</summary>
-    void Evaluate(double* tiles, int count, double* logs, int stride, double* responsibilities);
+    /// <remarks>Unless it <paramref name="normalizes"/> them, a mixture's responsibilities are only in proportion.</remarks>
+    void Evaluate(double* tiles, int count, double* logs, int stride, double* responsibilities, bool normalizes);
 
-    /// <summary>Multiplies the responsibilities by each mixture's weight at each point, and adds to the statistics.</summary>
+    /// <summary>Scales the responsibilities to sum to each mixture's weight at each point, and adds to the statistics.</summary>
     void AccumulateComponents(
         double* tiles, int count, double* gamma, int stride, double* responsibilities, Span<double> statistics);
 

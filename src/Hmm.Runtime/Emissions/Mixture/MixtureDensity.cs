@@ -63,13 +63,34 @@ internal sealed unsafe class MixtureDensity<TLanes> : Density<TLanes>, IMixture
         {
             double* points = tiles + (first * Tiles.Length(Dimensions));
             int taken = Math.Min(MostTiles, count - (int)first);
-            Evaluate(points, taken, logs: null, stride: 0, (double*)scratch.Pointer);
+            Evaluate(points, taken, logs: null, stride: 0, (double*)scratch.Pointer, normalizes: false);
             AccumulateComponents(points, taken, gamma + (first * stride), stride, (double*)scratch.Pointer, statistics);
         }
     }
 
-    public void Evaluate(double* tiles, int count, double* logs, int stride, double* responsibilities) =>
-        Evaluate(tiles, count, logs, stride, responsibilities, normalizes: true);
+    [MethodImpl(Lanes.Hot)]
+    public void Evaluate(double* tiles, int count, double* logs, int stride, double* responsibilities, bool normalizes)
+    {
+        _components.LogDensities(tiles, count, responsibilities, _components.Count * TLanes.Count);
+        var row = (TLanes*)responsibilities;
+        for (int tile = 0; tile < count; tile++, logs += stride)
+        {
+            for (int k = 0; k < Count; k++, row += _perMixture)
+            {
+                TLanes largest = WeighComponents(row, _logWeights.AsSpan(k * _perMixture, _perMixture));
+                TLanes total = Lanes.Total(row, _perMixture);
+                if (logs is not null)
+                {
+                    ((TLanes*)logs)[k] = largest + Logarithm<TLanes>.Of(total);
+                }
+
+                if (normalizes)
+                {
+                    Lanes.Scale(row, TLanes.IfLess(default, total, TLanes.Broadcast(1) / total, default), row, _perMixture);
+                }
+            }
+        }
+    }
 
     [MethodImpl(Lanes.Hot)]
     public void AccumulateComponents(
@@ -83,9 +104,10 @@ internal sealed unsafe class MixtureDensity<TLanes> : Density<TLanes>, IMixture
         {
             for (TLanes* total = totals, weight = (TLanes*)gamma; total < totals + all; weight++)
             {
+                TLanes sum = Lanes.Total(cell, perMixture), factor = TLanes.IfLess(default, sum, *weight / sum, default);
                 for (TLanes* end = total + perMixture; total < end; total++, cell++)
                 {
-                    *total += *cell *= *weight;
+                    *total += *cell *= factor;
                 }
             }
         }
@@ -212,31 +234,6 @@ internal sealed unsafe class MixtureDensity<TLanes> : Density<TLanes>, IMixture
         }
 
         _components.Write(document);
-    }
-
-    /// <summary>Unless it <paramref name="normalizes"/> them, the responsibilities are only room to work in.</summary>
-    [MethodImpl(Lanes.Hot)]
-    private void Evaluate(double* tiles, int count, double* logs, int stride, double* responsibilities, bool normalizes)
-    {
-        _components.LogDensities(tiles, count, responsibilities, _components.Count * TLanes.Count);
-        var row = (TLanes*)responsibilities;
-        for (int tile = 0; tile < count; tile++, logs += stride)
-        {
-            for (int k = 0; k < Count; k++, row += _perMixture)
-            {
-                TLanes largest = WeighComponents(row, _logWeights.AsSpan(k * _perMixture, _perMixture));
-                TLanes total = Lanes.Total(row, _perMixture);
-                if (logs is not null)
-                {
-                    ((TLanes*)logs)[k] = largest + TLanes.Log(total);
-                }
-
-                if (normalizes)
-                {
-                    Lanes.Scale(row, TLanes.IfLess(default, total, TLanes.Broadcast(1) / total, default), row, _perMixture);
-                }
-            }
-        }
     }
 
     /// <summary>

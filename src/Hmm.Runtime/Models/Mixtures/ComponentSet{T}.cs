@@ -251,7 +251,7 @@ public sealed unsafe class ComponentSet<T>
         {
             taken = Math.Min(chunk, count - first);
             int tiles = Tiles.Load(_density, points, rows.Slice(first * Dimensions, taken * Dimensions));
-            _mixture.Evaluate(points, tiles, logs, width, byTile);
+            _mixture.Evaluate(points, tiles, logs, width, byTile, normalizes: !responsibilities.IsEmpty);
             double sum = 0;
             for (int i = 0; i < tiles * width; i++)
             {
