@@ -58,6 +58,14 @@ internal readonly unsafe struct Dataset<T>
         }
     }
 
+    /// <summary>One sequence of symbols that the caller keeps pinned, and is to check itself.</summary>
+    public Dataset(T* symbols, int steps, long* offsets)
+    {
+        (_batch, _dimensions, Count, Longest) = (new SequenceBatch<T>(symbols, steps), 1, 1, steps);
+        (offsets[0], offsets[1]) = (0, steps);
+        _offsets = offsets;
+    }
+
     /// <summary>A part of a dataset: consecutive sequences, numbered from 0 and without their weights.</summary>
     public Dataset(in Dataset<T> whole, int first, int count)
     {

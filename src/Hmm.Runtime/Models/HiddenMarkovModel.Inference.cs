@@ -25,6 +25,11 @@ public abstract unsafe partial class HiddenMarkovModel<T>
         }
 
         RequireParameters();
+        if (sequence.Length >= Phrasing.FewestUncheckedSteps && TryScoreUnchecked(sequence, out double result))
+        {
+            return result;
+        }
+
         fixed (T* values = sequence)
         {
             long* offsets = stackalloc long[2];
@@ -39,6 +44,12 @@ public abstract unsafe partial class HiddenMarkovModel<T>
     {
         RequireParameters();
         Require.Room(results.Length, sequences.Count, nameof(results));
+        if (sequences.Arrays is [{ Length: >= Phrasing.FewestUncheckedSteps } lone] && TryScoreUnchecked(lone, out double result))
+        {
+            results[0] = result;
+            return;
+        }
+
         using Scratch offsets = OffsetsFor(sequences);
         fixed (double* output = results)
         {
@@ -130,6 +141,17 @@ public abstract unsafe partial class HiddenMarkovModel<T>
         fixed (double* results = logProbabilities)
         {
             Decode(CreateContext(sequences, offsets), paths, nameof(paths), results, skipImpossible);
+        }
+    }
+
+    private bool TryScoreUnchecked(ReadOnlySpan<T> sequence, out double result)
+    {
+        fixed (T* symbols = sequence)
+        {
+            long* offsets = stackalloc long[2];
+            var data = new Dataset<T>(symbols, sequence.Length, offsets);
+            return Likelihood<T>.TryUnchecked(
+                new() { Transitions = Chain, Emission = Emission, Plan = Plan, Data = data, Threads = 1 }, out result);
         }
     }
 

@@ -105,6 +105,58 @@ public sealed class PhraseTests
         Agree.Bits(model, other);
     }
 
+    [Theory]
+    [InlineData(5, 5)]
+    [InlineData(2, 200)]
+    [InlineData(12, 5)]
+    public void A_bad_symbol_is_found_anywhere_in_a_long_sequence(int states, int symbols)
+    {
+        CategoricalHmm model = new Random(1).Model(ModelKind.Dense, states, symbols).Build(Origin.Dynamic);
+        int[] sequence = new int[Phrasing.FewestUncheckedSteps + 3];
+        double[] results = [7];
+        foreach (int position in Enumerable.Range(0, 70).Concat(Enumerable.Range(1, 70).Select(k => sequence.Length - k)))
+        {
+            sequence[position] = position % 2 == 0 ? symbols : -1;
+            Agree.Refuses<ArgumentException>(() => model.LogLikelihood(sequence), $"position {position} ");
+            Agree.Refuses<ArgumentException>(() => model.LogLikelihood((int[][])[sequence], results), $"position {position} ");
+            sequence[position] = 0;
+        }
+
+        Assert.Equal(7, results[0]);
+    }
+
+    [Theory]
+    [InlineData(2)]
+    [InlineData(36)]
+    [InlineData(125)]
+    [InlineData(127)]
+    public unsafe void Vectors_form_the_same_grams_as_single_steps(int symbols)
+    {
+        var random = new Random(symbols);
+        byte[] bytes = [.. Enumerable.Range(0, 150).Select(_ => (byte)(random.Next(9) == 0 ? 255 : random.Next(symbols)))];
+        int[] integers = Array.ConvertAll(bytes, value => value == 255 ? Observation.Missing : value);
+        Phrase* fromBytes = stackalloc Phrase[150], fromIntegers = stackalloc Phrase[150], one = stackalloc Phrase[1];
+        for (int k = 1; k <= (symbols > 36 ? 3 : 4); k++)
+        {
+            for (int steps = 28; steps <= 150; steps++)
+            {
+                fixed (byte* narrow = bytes)
+                fixed (int* wide = integers)
+                {
+                    (var grams, bool hasOthers) = (new KGrams(symbols, k), false);
+                    int count = grams.Parse(wide, steps, fromIntegers, ref hasOthers);
+                    Assert.Equal(bytes.AsSpan(0, steps).Contains((byte)255), hasOthers);
+                    Assert.Equal(((steps + k - 1) / k, count), (count, grams.Parse(narrow, steps, fromBytes, ref hasOthers)));
+                    for (int index = 0; index < count; index++)
+                    {
+                        grams.Parse(wide + (index * k), Math.Min(k, steps - (index * k)), one, ref hasOthers);
+                        Assert.True(*one == fromBytes[index] && *one == fromIntegers[index], $"Phrase {index} of {steps} steps.");
+                    }
+                }
+            }
+        }
+    }
+
     private static Func<Plan, Plan> Grams(int length) => plan => plan with { GramLength = length, PhraseBlockSteps = 24 };
 
     private static Plan Runs(Plan plan) => plan with { ForcesRunPhrases = true, PhraseBlockSteps = 24 };

@@ -11,4 +11,14 @@ internal static class SymbolRow
     public static uint Of<T>(T value, int symbols)
         where T : unmanaged =>
         Math.Min(typeof(T) == typeof(byte) ? Unsafe.BitCast<T, byte>(value) : Unsafe.BitCast<T, uint>(value), (uint)symbols);
+
+    /// <summary>The same, and sets <paramref name="hasOthers"/> if the value is outside the alphabet.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static uint Of<T>(T value, int symbols, ref bool hasOthers)
+        where T : unmanaged
+    {
+        uint row = Of(value, symbols);
+        hasOthers |= row == symbols;
+        return row;
+    }
 }

@@ -7,9 +7,6 @@ internal unsafe struct PhraseBlock
 {
     public Phrase* Phrases;
 
-    /// <summary>The places from one phrase of a lane to its next.</summary>
-    public int Spacing;
-
     /// <summary>The places from one lane to the next.</summary>
     public int LanePitch;
 

@@ -103,7 +103,7 @@ internal unsafe class PhraseKernels<TVector, TStates> : PhraseKernels
         nint states = States(table), vectors = Vectors(table), emissionPitch = EmissionPitch(table);
         nint lanePitch = block.LanePitch, length = block.Lanes * vectors, distance = (nint)((TVector*)next - (TVector*)rows);
         TVector* matrices = (TVector*)table.Matrices, emissions = (TVector*)table.Emissions, current = (TVector*)rows;
-        for (Phrase* step = block.Phrases, end = step + (block.Count * block.Spacing); step < end; step += block.Spacing)
+        for (Phrase* step = block.Phrases, end = step + block.Count; step < end; step++)
         {
             Phrase* phrase = step;
             for (TVector* alpha = current, last = current + length; alpha < last; alpha += vectors, phrase += lanePitch)
@@ -187,7 +187,7 @@ internal unsafe class PhraseKernels<TVector, TStates> : PhraseKernels
         TVector* transposes = (TVector*)table.Transposes, emissions = (TVector*)table.Emissions, weighted = rows + length;
         for (nint index = block.Count - 1; index >= 0; index--)
         {
-            Phrase* phrase = block.Phrases + (index * block.Spacing);
+            Phrase* phrase = block.Phrases + index;
             TVector* alpha = alphas + (index * length);
             for (TVector* beta = rows; beta < weighted; beta += vectors, alpha += vectors, phrase += lanePitch)
             {

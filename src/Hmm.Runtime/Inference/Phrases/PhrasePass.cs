@@ -49,7 +49,8 @@ internal unsafe ref struct PhrasePass<T>
         _blockSteps = context.Plan.PhraseBlockSteps;
 
         // A sequence's first step is a phrase of its own, so a block has one more than its steps alone would need.
-        (_block.Spacing, _block.LanePitch) = (_phrasing.Spacing, _blockSteps + (2 * _phrasing.Spacing));
+        _block.LanePitch = (int)Scratch.Align((nuint)(((_blockSteps / _phrasing.FewestPhraseSteps) + 2) * sizeof(Phrase)))
+            / sizeof(Phrase);
         _scratch = new Scratch(LayOut(null, mostSteps));
         LayOut(_scratch.Pointer, mostSteps);
         if (_counts)
@@ -194,7 +195,7 @@ internal unsafe ref struct PhrasePass<T>
     {
         var layout = new BufferLayout(memory);
         int blocks = _counts ? ((mostSteps - 1) / _blockSteps) + 1 : 1, rowsLength = MostLanes * _table.Pitch;
-        long rows = _counts ? (mostSteps / _block.Spacing) + (3L * blocks) : 2;
+        long rows = _counts ? (mostSteps / _phrasing.FewestPhraseSteps) + (3L * blocks) : 2;
         _totals = layout.Take<double>(Lanes.Most);
         _exponents = layout.Take<double>(Lanes.Most);
         _spare = layout.Take<double>(2 * rowsLength);
@@ -211,6 +212,7 @@ internal unsafe ref struct PhrasePass<T>
 
     private readonly bool Refuse()
     {
+        _context.Phrases->HasCheckedSymbols = false;
         Interlocked.Increment(ref _context.Plan.RefusedByPhrases.Value);
         return false;
     }
@@ -315,7 +317,8 @@ internal unsafe ref struct PhrasePass<T>
     {
         _context.Cancellation.ThrowIfCancellationRequested();
         int* counts = stackalloc int[Lanes.Most];
-        int most = 0, spacing = block.Spacing;
+        int most = 0;
+        bool hasOthers = false;
         for (int lane = 0; lane < block.Lanes; lane++)
         {
             ref Segment segment = ref _segments[lane];
@@ -328,10 +331,12 @@ internal unsafe ref struct PhrasePass<T>
                     // The row that enters a forward recurrence has already been through the transitions.
                     if (start == 0 && !backward && (!_counts || segment.Before.IsNone))
                     {
-                        phrases[count++] = Phrase.Of(Phrase.Identity, SymbolRow.Of(*symbols, _table.Symbols));
+                        phrases[count++] = Phrase.Of(Phrase.Identity, SymbolRow.Of(*symbols, _table.Symbols, ref hasOthers));
                     }
 
-                    count += _phrasing.Parse(symbols + count, steps - count, phrases + (count * spacing));
+                    count += _phrasing.IsOfRuns
+                        ? _phrasing.Runs.Parse(symbols + count, steps - count, phrases + count)
+                        : _phrasing.Grams.Parse(symbols + count, steps - count, phrases + count, ref hasOthers);
                     Prefetch(symbols + (backward ? -_blockSteps : _blockSteps), steps);
                 }
             }
@@ -340,12 +345,17 @@ internal unsafe ref struct PhrasePass<T>
             most = Math.Max(most, count);
         }
 
+        if (hasOthers && _table.HasCheckedSymbols)
+        {
+            _context.Phrases->HasCheckedSymbols = false;
+        }
+
         block.Count = most;
         for (int lane = 0; lane < block.Lanes; lane++)
         {
             for (int index = counts[lane]; index < most; index++)
             {
-                block.Phrases[(lane * block.LanePitch) + (index * spacing)] = Phrase.Of(Phrase.Identity, (uint)_table.Symbols);
+                block.Phrases[(lane * block.LanePitch) + index] = Phrase.Of(Phrase.Identity, (uint)_table.Symbols);
             }
         }
     }

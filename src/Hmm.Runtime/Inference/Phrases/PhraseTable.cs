@@ -30,6 +30,9 @@ internal unsafe struct PhraseTable
     /// <summary>How many times longer than usual the call's segments are, since a step costs so much less.</summary>
     public int Stretch;
 
+    /// <summary>Whether k-grams have been formed for all steps so far, and found no value outside the alphabet.</summary>
+    public bool HasCheckedSymbols;
+
     public double* Initial;
     public double* Exit;
 
@@ -60,6 +63,7 @@ internal unsafe struct PhraseTable
         var family = (CategoricalFamily)context.Emission.Family;
         (table.Symbols, table.Pitch) = (family.Symbols, PitchFor(table.States));
         table.Stretch = forSweepsOnly ? 1 : bothWays ? 2 : 4;
+        table.HasCheckedSymbols = !table.Phrasing.IsOfRuns;
         table.Emissions = family.Table.Row(0);
         var memory = new Scratch(table.LayOut(null, bothWays));
         table.LayOut(memory.Pointer, bothWays);

@@ -12,6 +12,9 @@ internal readonly unsafe record struct Phrasing(KGrams Grams, RunPhrases Runs)
     /// <summary>A call on fewer steps than this repays no table.</summary>
     public const int FewestSteps = 64;
 
+    /// <summary>From here on a sequence outgrows the first-level cache, and reading it only once begins to pay.</summary>
+    public const int FewestUncheckedSteps = 1 << 14;
+
     /// <summary>The bytes of the k-grams' matrices that a pass reads, which should fit the first-level cache.</summary>
     private const int GramBytes = 42 << 10;
 
@@ -33,8 +36,8 @@ internal readonly unsafe record struct Phrasing(KGrams Grams, RunPhrases Runs)
 
     public int Matrices => IsOfRuns ? Runs.Matrices : Grams.Matrices;
 
-    /// <summary>The places from one phrase to the next, as they are parsed.</summary>
-    public int Spacing => IsOfRuns ? 1 : Grams.Length;
+    /// <summary>The fewest steps of a phrase, but for the last of a block.</summary>
+    public int FewestPhraseSteps => IsOfRuns ? 1 : Grams.Length;
 
     /// <summary>Chooses from the model and the call's data, so that building the table is repaid within the call.</summary>
     public static Phrasing For<T>(in InferenceContext<T> context)
@@ -81,11 +84,6 @@ internal readonly unsafe record struct Phrasing(KGrams Grams, RunPhrases Runs)
     }
 
     public PhraseFactors FactorsOf(int matrix) => IsOfRuns ? Runs.FactorsOf(matrix) : Grams.FactorsOf(matrix);
-
-    /// <summary>Writes the phrases of some steps, <see cref="Spacing"/> apart, and returns how many there are.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int Parse<T>(T* symbols, int steps, Phrase* phrases)
-        where T : unmanaged => IsOfRuns ? Runs.Parse(symbols, steps, phrases) : Grams.Parse(symbols, steps, phrases);
 
     private static KGrams ChooseGrams(int states, int symbols, long steps)
     {

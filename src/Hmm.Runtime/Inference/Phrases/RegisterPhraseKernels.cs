@@ -87,7 +87,7 @@ internal sealed unsafe class RegisterPhraseKernels<TVector, TStates> : PhraseKer
         for (nint done = 0; done < block.Count; done++)
         {
             nint index = backward ? block.Count - 1 - done : done;
-            Phrase* phrase = block.Phrases + (index * block.Spacing);
+            Phrase* phrase = block.Phrases + index;
             for (TVector* row = rows, alpha = kept + (index * lanes); row < rows + lanes; row++, alpha++, phrase += pitch)
             {
                 *row = step.Take(*row, phrase, alpha);
@@ -100,11 +100,10 @@ internal sealed unsafe class RegisterPhraseKernels<TVector, TStates> : PhraseKer
         where TStep : struct, IStep
     {
         nint pitch = block.LanePitch, first = backward ? block.Count - 1 : 0, direction = backward ? -1 : 1;
-        nint spacing = direction * block.Spacing, keptSpacing = direction * Lanes.Most;
-        Phrase* phrase = block.Phrases + (first * block.Spacing);
+        Phrase* phrase = block.Phrases + first;
         kept += first * Lanes.Most;
         TVector r0 = rows[0], r1 = rows[1], r2 = rows[2], r3 = rows[3], r4 = rows[4], r5 = rows[5], r6 = rows[6], r7 = rows[7];
-        for (int left = block.Count; left > 0; left--, phrase += spacing, kept += keptSpacing)
+        for (int left = block.Count; left > 0; left--, phrase += direction, kept += direction * Lanes.Most)
         {
             Phrase* lane = phrase;
             r0 = step.Take(r0, lane, kept);

@@ -35,26 +35,31 @@ internal static unsafe class Likelihood<T>
         }
 
         using Scratch phrases = PhraseTable.Attach(ref context, bothWays: false);
-        new Span<double>(results, context.Data.Count).Fill(context.EmptyLogLikelihood);
-        using var schedule = new BatchSchedule<T>(context);
-        while (schedule.MoveNext())
+        ScoreEach(context, results);
+    }
+
+    /// <summary>
+    /// Scores a lone sequence whose values have not been checked, if phrases suit it. Forming k-grams checks them, which saves
+    /// reading the sequence twice.
+    /// </summary>
+    /// <exception cref="ArgumentException">A value is not valid.</exception>
+    public static bool TryUnchecked(InferenceContext<T> context, out double result)
+    {
+        using Scratch phrases = PhraseTable.Attach(ref context, bothWays: false);
+        double score = result = 0;
+        if (context.Phrases is null)
         {
-            if (schedule.IsCut)
-            {
-                LongSequences<T>.FillCheckpoints(context, schedule.Table, results);
-            }
-            else if (context.IsTraining)
-            {
-                // It is cut into the same units on one thread as on many, because a lane's rounding depends on its group.
-                int size = context.UnitSegments(schedule.Whole);
-                var units = new ScoringUnits(context, schedule.Whole, size, results);
-                Scheduler.For((schedule.Whole.Count + size - 1) / size, context.Threads, ref units);
-            }
-            else
-            {
-                ScoreWhole(context, schedule.Whole, results);
-            }
+            return false;
         }
+
+        ScoreEach(context, &score);
+        if (!context.Phrases->HasCheckedSymbols)
+        {
+            context.Emission.Validate(context.Data[0], sequence: 0);
+        }
+
+        result = score;
+        return true;
     }
 
     /// <summary>The sum over the batch, with its weights.</summary>
@@ -112,6 +117,31 @@ internal static unsafe class Likelihood<T>
         }
 
         return new ImpossibleSequenceException(sequence, steps, steps);
+    }
+
+    [MethodImpl(Lanes.Hot)]
+    private static void ScoreEach(in InferenceContext<T> context, double* results)
+    {
+        new Span<double>(results, context.Data.Count).Fill(context.EmptyLogLikelihood);
+        using var schedule = new BatchSchedule<T>(context);
+        while (schedule.MoveNext())
+        {
+            if (schedule.IsCut)
+            {
+                LongSequences<T>.FillCheckpoints(context, schedule.Table, results);
+            }
+            else if (context.IsTraining)
+            {
+                // It is cut into the same units on one thread as on many, because a lane's rounding depends on its group.
+                int size = context.UnitSegments(schedule.Whole);
+                var units = new ScoringUnits(context, schedule.Whole, size, results);
+                Scheduler.For((schedule.Whole.Count + size - 1) / size, context.Threads, ref units);
+            }
+            else
+            {
+                ScoreWhole(context, schedule.Whole, results);
+            }
+        }
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
