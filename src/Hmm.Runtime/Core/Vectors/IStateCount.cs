@@ -4,8 +4,8 @@ namespace Hmm.Core;
 
 /// <summary>A number of states as a type. The JIT compiles code that is generic over it for that number, without loops.</summary>
 /// <remarks>
-/// From two states up, the type's size in bytes is that number too. Unlike <see cref="Value"/>, the JIT knows it before it inlines,
-/// so code that it rules out does not use up the budget for inlining.
+/// From two states up, the type's size in bytes is that number too. Unlike <see cref="Value"/>, the JIT knows it before it
+/// inlines, so code that it rules out does not use up the budget for inlining.
 /// </remarks>
 internal interface IStateCount
 {

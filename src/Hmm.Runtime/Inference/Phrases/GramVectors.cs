@@ -7,8 +7,8 @@ namespace Hmm.Inference;
 
 /// <summary>Forms a vector of <see cref="KGrams"/> at once, for an alphabet of fewer than 127 symbols.</summary>
 /// <remarks>
-/// The symbols are packed into bytes, and shuffled so that each phrase has four: its last symbol at the top, the others below that,
-/// and zeros. Packing and shuffling work within each 128 bits, so a permutation comes between them. With B digits, two
+/// The symbols are packed into bytes, and shuffled so that each phrase has four: its last symbol at the top, the others below
+/// that, and zeros. Packing and shuffling work within each 128 bits, so a permutation comes between them. With B digits, two
 /// multiply-adds of neighbours then turn the bytes a, b, c into (aB + b)B + c.
 /// </remarks>
 internal unsafe interface IGramVector

@@ -51,12 +51,14 @@ internal readonly unsafe record struct KGrams(int Symbols, int Length)
         bool fitsBytes = Base <= sbyte.MaxValue;
         if (Avx512BW.IsSupported && Vector512.IsHardwareAccelerated && fitsBytes && whole >= 16)
         {
-            ParseVectors(new SixteenGrams(Symbols, length, FirstOfLength(length - 1)), symbols, whole, phrases, ref hasOthers, length);
+            var grams = new SixteenGrams(Symbols, length, FirstOfLength(length - 1));
+            ParseVectors(grams, symbols, whole, phrases, ref hasOthers, length);
             count = whole;
         }
         else if (Avx2.IsSupported && fitsBytes && whole >= 8)
         {
-            ParseVectors(new EightGrams(Symbols, length, FirstOfLength(length - 1)), symbols, whole, phrases, ref hasOthers, length);
+            var grams = new EightGrams(Symbols, length, FirstOfLength(length - 1));
+            ParseVectors(grams, symbols, whole, phrases, ref hasOthers, length);
             count = whole;
         }
 
@@ -74,7 +76,8 @@ internal readonly unsafe record struct KGrams(int Symbols, int Length)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void ParseVectors<T, TGrams>(TGrams grams, T* symbols, nint count, Phrase* phrases, ref bool hasOthers, int length)
+    private static void ParseVectors<T, TGrams>(
+        TGrams grams, T* symbols, nint count, Phrase* phrases, ref bool hasOthers, int length)
         where T : unmanaged
         where TGrams : struct, IGramVector
     {

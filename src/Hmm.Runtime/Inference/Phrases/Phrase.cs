@@ -11,7 +11,9 @@ namespace Hmm.Inference;
 [StructLayout(LayoutKind.Sequential)]
 internal readonly record struct Phrase(ushort Matrix, ushort Symbol)
 {
-    /// <summary>The matrix of a sequence's first step, which no transition leads into. With a missing symbol it is no step.</summary>
+    /// <summary>
+    /// The matrix of a sequence's first step, which no transition leads into. With a missing symbol it is no step.
+    /// </summary>
     public const int Identity = 0;
 
     /// <summary>The matrix of a single step: the transitions themselves.</summary>

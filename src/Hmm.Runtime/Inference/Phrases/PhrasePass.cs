@@ -1,9 +1,7 @@
 using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics.X86;
 using Hmm.Core;
-using Hmm.Emissions;
 
 namespace Hmm.Inference;
 
@@ -12,7 +10,7 @@ namespace Hmm.Inference;
 /// It knows only the <see cref="Guard"/>'s usual case, in which no state is small enough to be dropped. In any other a method
 /// returns <see langword="false"/> and has changed nothing, and the caller gives the same segments to a scaled pass.
 /// </remarks>
-internal unsafe ref struct PhrasePass<T>
+internal unsafe ref partial struct PhrasePass<T>
     where T : unmanaged
 {
     private readonly ref readonly InferenceContext<T> _context;
@@ -126,71 +124,6 @@ internal unsafe ref struct PhrasePass<T>
         return true;
     }
 
-    /// <summary>Runs forward over segments, and counts on the way back. The sums are whole after <see cref="Finish"/>.</summary>
-    /// <param name="segments">The segments.</param>
-    /// <param name="largestWeight">What the weights of their sequences are taken relative to.</param>
-    /// <param name="sums">The sums to add to.</param>
-    /// <param name="results">Unless <see langword="null"/>, receives the log-likelihood of each segment's sequence.</param>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool TryCount(SegmentList segments, double largestWeight, ExpectedSums sums, double* results) =>
-        TryForward(segments) ? TryCountBack(largestWeight, sums, results) : Refuse();
-
-    /// <summary>The second half of <see cref="TryCount"/>, for the segments that the pass has just gone forward over.</summary>
-    [MethodImpl(Lanes.Hot)]
-    public bool TryCountBack(double largestWeight, ExpectedSums sums, double* results)
-    {
-        SegmentList segments = _segments;
-        double* beta = _spare, factors = stackalloc double[Lanes.Most];
-        LoadLastBeta(beta);
-        _kernels.Dot(_table, _rows, beta, _table.Pitch, segments.Count, _totals);
-        if (!TotalsAreExact())
-        {
-            return Refuse();
-        }
-
-        for (int lane = 0; lane < segments.Count; lane++)
-        {
-            factors[lane] = _context.Data.Weight(segments[lane].Sequence) / largestWeight / _totals[lane];
-        }
-
-        _kernels.Scale(_table, beta, factors, segments.Count, beta);
-        AddEnds(_rows, beta, sums.Final, atStart: false);
-        for (KeptPhrases* kept = _kept + _blocks - 1; kept >= _kept; kept--)
-        {
-            _kernels.Count(_table, kept->Block, beta, kept->Rows, _gradients, sums.Emissions);
-            if (kept > _kept)
-            {
-                _kernels.Scale(_table, beta, kept->Factors, segments.Count, beta);
-            }
-        }
-
-        AddEnds(_firstRows, beta, sums.Initial, atStart: true);
-        if (results is not null)
-        {
-            WriteLogLikelihoods(results);
-        }
-
-        return true;
-    }
-
-    /// <summary>After the way back, a lane's beta at the step before its segment, up to a factor.</summary>
-    public readonly ReadOnlySpan<double> FirstBeta(int lane) => new(_spare + (lane * _table.Pitch), _table.States);
-
-    /// <summary>Takes apart what was counted for each matrix, into transitions and emissions.</summary>
-    [MethodImpl(Lanes.Hot)]
-    public readonly void Finish(ExpectedSums sums)
-    {
-        _kernels.Differentiate(_table, _phrasing.Matrices, _gradients, sums.Emissions);
-        for (int i = 0, states = _table.States; i < states; i++)
-        {
-            for (int j = 0; j < states; j++)
-            {
-                int cell = (Phrase.OneStep * _table.MatrixLength) + _table.Cell(i, j);
-                sums.Transitions[(i * states) + j] += _gradients[cell] * _table.Matrices[cell];
-            }
-        }
-    }
-
     private nuint LayOut(byte* memory, int mostSteps)
     {
         var layout = new BufferLayout(memory);
@@ -217,7 +150,9 @@ internal unsafe ref struct PhrasePass<T>
         return false;
     }
 
-    /// <summary>Takes up segments, and returns the steps of the longest; or 0 if one starts from a row that has lost states.</summary>
+    /// <summary>
+    /// Takes up segments, and returns the steps of the longest; or 0 if one starts from a row that has lost states.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int Begin(SegmentList segments, bool backward)
     {
@@ -311,65 +246,6 @@ internal unsafe ref struct PhrasePass<T>
         return true;
     }
 
-    /// <summary>Fills in the phrases of the block that starts at this step of each segment.</summary>
-    [MethodImpl(Lanes.Hot), SkipLocalsInit]
-    private readonly void Parse(ref PhraseBlock block, int start, bool backward)
-    {
-        _context.Cancellation.ThrowIfCancellationRequested();
-        int* counts = stackalloc int[Lanes.Most];
-        int most = 0;
-        bool hasOthers = false;
-        for (int lane = 0; lane < block.Lanes; lane++)
-        {
-            ref Segment segment = ref _segments[lane];
-            int steps = Math.Min(_blockSteps, segment.Steps - start), count = 0;
-            Phrase* phrases = block.Phrases + (lane * block.LanePitch);
-            if (steps > 0)
-            {
-                fixed (T* symbols = _context.Data.Slice(segment.Sequence, segment.Start + start, steps))
-                {
-                    // The row that enters a forward recurrence has already been through the transitions.
-                    if (start == 0 && !backward && (!_counts || segment.Before.IsNone))
-                    {
-                        phrases[count++] = Phrase.Of(Phrase.Identity, SymbolRow.Of(*symbols, _table.Symbols, ref hasOthers));
-                    }
-
-                    count += _phrasing.IsOfRuns
-                        ? _phrasing.Runs.Parse(symbols + count, steps - count, phrases + count)
-                        : _phrasing.Grams.Parse(symbols + count, steps - count, phrases + count, ref hasOthers);
-                    Prefetch(symbols + (backward ? -_blockSteps : _blockSteps), steps);
-                }
-            }
-
-            counts[lane] = count;
-            most = Math.Max(most, count);
-        }
-
-        if (hasOthers && _table.HasCheckedSymbols)
-        {
-            _context.Phrases->HasCheckedSymbols = false;
-        }
-
-        block.Count = most;
-        for (int lane = 0; lane < block.Lanes; lane++)
-        {
-            for (int index = counts[lane]; index < most; index++)
-            {
-                block.Phrases[(lane * block.LanePitch) + index] = Phrase.Of(Phrase.Identity, (uint)_table.Symbols);
-            }
-        }
-    }
-
-    /// <summary>Has the next block's symbols fetched while this one runs. An address outside the data does no harm.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Prefetch(T* symbols, int steps)
-    {
-        for (T* end = symbols + steps; Sse.IsSupported && symbols < end; symbols += Scratch.Alignment / sizeof(T))
-        {
-            Sse.Prefetch1(symbols);
-        }
-    }
-
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private readonly void LoadLastBeta(double* rows)
     {
@@ -383,7 +259,9 @@ internal unsafe ref struct PhrasePass<T>
         }
     }
 
-    /// <summary>Puts the rows that enter the next step in the spare rows, and tells whether underflow is below their rounding.</summary>
+    /// <summary>
+    /// Puts the rows that enter the next step in the spare rows, and tells whether underflow is below their rounding.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private readonly bool LosesNothingAhead()
     {
@@ -408,7 +286,9 @@ internal unsafe ref struct PhrasePass<T>
     private readonly void SumRows() =>
         _kernels.Dot(_table, _rows, _table.Emissions + (_table.Symbols * Lanes.Pad(_table.States)), 0, _segments.Count, _totals);
 
-    /// <summary>Moves the current rows, each scaled by the power of two that brings its sum near 1, and gives those factors.</summary>
+    /// <summary>
+    /// Moves the current rows, each scaled by the power of two that brings its sum near 1, and gives those factors.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Rescale(double* target, double* factors)
     {
@@ -449,33 +329,5 @@ internal unsafe ref struct PhrasePass<T>
         {
             results[_segments[lane].Sequence] = _totals[lane];
         }
-    }
-
-    /// <summary>Adds alpha times beta to the counts, in the lanes whose segments start, or end, their sequences.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private readonly void AddEnds(double* alpha, double* beta, double* counts, bool atStart)
-    {
-        for (int lane = 0; lane < _segments.Count; lane++, alpha += _table.Pitch, beta += _table.Pitch)
-        {
-            if ((atStart ? _segments[lane].Before : _segments[lane].After).IsNone)
-            {
-                for (int j = 0; j < _table.States; j++)
-                {
-                    counts[j] += alpha[j] * beta[j];
-                }
-            }
-        }
-    }
-
-    /// <summary>A block of a counting pass.</summary>
-    private struct KeptPhrases
-    {
-        public PhraseBlock Block;
-
-        /// <summary>The rows that entered it, followed by those of each phrase.</summary>
-        public double* Rows;
-
-        /// <summary>What the last rows of the block before were multiplied by.</summary>
-        public fixed double Factors[Lanes.Most];
     }
 }

@@ -49,7 +49,9 @@ internal unsafe struct PhraseTable
     /// <summary>Gives a call a table, if one pays.</summary>
     /// <param name="context">The call, whose <see cref="InferenceContext{T}.Phrases"/> is set.</param>
     /// <param name="bothWays">Whether the call also goes backward.</param>
-    /// <param name="forSweepsOnly">Whether the segments are for a scaled pass, and only their checkpoints come from phrases.</param>
+    /// <param name="forSweepsOnly">
+    /// Whether the segments are for a scaled pass, and only their checkpoints come from phrases.
+    /// </param>
     /// <returns>The memory of the table, if there is one.</returns>
     public static Scratch Attach<T>(scoped ref InferenceContext<T> context, bool bothWays, bool forSweepsOnly = false)
         where T : unmanaged

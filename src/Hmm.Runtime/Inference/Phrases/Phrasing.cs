@@ -5,13 +5,12 @@ using Hmm.Transitions;
 
 namespace Hmm.Inference;
 
-/// <summary>How a call cuts its sequences into phrases: by <see cref="KGrams"/>, by <see cref="RunPhrases"/>, or not at all.</summary>
+/// <summary>
+/// How a call cuts its sequences into phrases: by <see cref="KGrams"/>, by <see cref="RunPhrases"/>, or not at all.
+/// </summary>
 /// <remarks>Costs are counted in products of a row and a matrix, which is what a step and a phrase each take.</remarks>
 internal readonly unsafe record struct Phrasing(KGrams Grams, RunPhrases Runs)
 {
-    /// <summary>A call on fewer steps than this repays no table.</summary>
-    public const int FewestSteps = 64;
-
     /// <summary>From here on a sequence outgrows the first-level cache, and reading it only once begins to pay.</summary>
     public const int FewestUncheckedSteps = 1 << 14;
 

@@ -42,7 +42,8 @@ internal sealed unsafe class RegisterPhraseKernels<TVector, TStates> : PhraseKer
     public override void Count(
         in PhraseTable table, in PhraseBlock block, double* beta, double* alpha, double* gradients, double* emitted)
     {
-        var step = new CountingStep((TVector*)table.Transposes, (TVector*)table.Emissions, (TVector*)gradients, (TVector*)emitted, block.Lanes);
+        var step = new CountingStep(
+            (TVector*)table.Transposes, (TVector*)table.Emissions, (TVector*)gradients, (TVector*)emitted, block.Lanes);
         WalkInMemory(step, block, backward: true, (TVector*)beta, (TVector*)alpha);
     }
 
@@ -143,8 +144,8 @@ internal sealed unsafe class RegisterPhraseKernels<TVector, TStates> : PhraseKer
             Product(row * emissions[RowOf(phrase)], transposes + MatrixOf(phrase));
     }
 
-    private readonly struct CountingStep(TVector* transposes, TVector* emissions, TVector* gradients, TVector* emitted, nint lanes)
-        : IStep
+    private readonly struct CountingStep(
+        TVector* transposes, TVector* emissions, TVector* gradients, TVector* emitted, nint lanes) : IStep
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public TVector Take(TVector row, Phrase* phrase, TVector* kept)

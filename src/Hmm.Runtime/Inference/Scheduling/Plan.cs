@@ -93,7 +93,9 @@ internal sealed record Plan
     /// <summary>Whether a pass that keeps no rows looks symbols up inside the kernel. The matrix must be dense.</summary>
     public bool FusesLookup { get; init; }
 
-    /// <summary>Unless <see langword="null"/>, the k of <see cref="KGrams"/> for any call; 0 for none. Only tests set it.</summary>
+    /// <summary>
+    /// Unless <see langword="null"/>, the k of <see cref="KGrams"/> for any call; 0 for none. Only tests set it.
+    /// </summary>
     public int? GramLength { get; init; }
 
     /// <summary>Whether any categorical model takes <see cref="RunPhrases"/>, for symbol 0. Only tests ask for that.</summary>

@@ -16,8 +16,7 @@ internal static unsafe class Likelihood<T>
         {
             OfEach(context, &result);
         }
-        else if (!new EmitterPass<T>(&result).TryRun(context)
-            && (whole.Steps < Phrasing.FewestSteps || !TryByPhrases(context, new SegmentList(&whole, 1), &result)))
+        else if (!new EmitterPass<T>(&result).TryRun(context))
         {
             new GroupScoring(in context, LaneGroups.OfFirst(new SegmentList(&whole, 1)), &result).RunAtWidth<Lanes1>();
         }
@@ -142,19 +141,6 @@ internal static unsafe class Likelihood<T>
                 ScoreWhole(context, schedule.Whole, results);
             }
         }
-    }
-
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private static bool TryByPhrases(InferenceContext<T> context, SegmentList whole, double* result)
-    {
-        using Scratch phrases = PhraseTable.Attach(ref context, bothWays: false);
-        if (context.Phrases is null)
-        {
-            return false;
-        }
-
-        using var pass = new PhrasePass<T>(context);
-        return pass.TryScore(whole, result);
     }
 
     [MethodImpl(Lanes.Hot)]
