@@ -99,7 +99,7 @@ internal sealed unsafe class HiddenChain : TransitionModel
         Refresh();
     }
 
-    protected override bool CanOccur(int cell) => Transitions[cell] > 0;
+    public override bool CanOccur(int cell) => Transitions[cell] > 0;
 
     /// <summary>A small model's kernels are dense whatever its zeros, but code that takes a step at a time skips them.</summary>
     private static Adjacency Edges(ChainStructure structure, PackedMatrix packed, bool incoming) =>

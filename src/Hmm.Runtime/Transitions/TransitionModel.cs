@@ -130,5 +130,5 @@ internal abstract unsafe class TransitionModel
     }
 
     /// <summary>Whether the transition in a cell of the matrix may have a probability above 0 at some step.</summary>
-    protected virtual bool CanOccur(int cell) => Structure.Transitions[cell];
+    public virtual bool CanOccur(int cell) => Structure.Transitions[cell];
 }

@@ -6,6 +6,11 @@ namespace Hmm.Inference;
 // The forward recurrence. All lanes start together, and each stops where its segment ends.
 internal unsafe ref partial struct ScaledPass<T, TLanes>
 {
+    /// <summary>
+    /// The steps of a segment's last block while the bounds are large, since the last row's bound grows as the block falls.
+    /// </summary>
+    private const int LastBlockSteps = 8;
+
     /// <summary>Runs over a segment in each lane, from the first step to the last.</summary>
     [MethodImpl(Lanes.Hot)]
     public void SweepForward(Segment* segments)
@@ -19,6 +24,11 @@ internal unsafe ref partial struct ScaledPass<T, TLanes>
             {
                 int steps = Math.Min(_limit, end - start);
                 BeginBlock();
+                if (_row.Mode == BoundMode.Separate && start + steps == end && steps > 2 * LastBlockSteps)
+                {
+                    steps -= LastBlockSteps;
+                }
+
                 RunForwardBlock(start, steps);
                 if (CheckBlock(steps))
                 {

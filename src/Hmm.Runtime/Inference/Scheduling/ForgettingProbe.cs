@@ -120,14 +120,15 @@ internal static unsafe class ForgettingProbe<T>
             return double.NaN;
         }
 
-        double least = 1;
+        // Only a state that exceeds both thresholds is further behind than all so far.
+        (double least, double gapThreshold, double sizeThreshold) = (1, Guard.Agreement, Guard.DropBelow);
         for (int j = 0; j < one.Carry.Length; j++)
         {
             double size = Math.Max(one.Carry[j], other.Carry[j]), gap = Math.Abs(one.Carry[j] - other.Carry[j]);
-            if (gap > Guard.Agreement * size)
+            if (gap > gapThreshold * size && size > sizeThreshold)
             {
-                double meeting = Math.Log(gap / size) / Math.Log(Guard.Agreement);
-                least = Math.Min(least, Math.Max(meeting, Math.Log(size) / Math.Log(Guard.DropBelow)));
+                least = Math.Max(Math.Log(gap / size, Guard.Agreement), Math.Log(size, Guard.DropBelow));
+                (gapThreshold, sizeThreshold) = (Math.Pow(Guard.Agreement, least), Math.Pow(Guard.DropBelow, least));
             }
         }
 

@@ -1,4 +1,5 @@
 using Hmm.Core;
+using Hmm.Transitions;
 
 namespace Hmm.Inference;
 
@@ -17,19 +18,7 @@ internal static unsafe class LongSequences<T>
     {
         if (!context.Plan.ForcesExtendedRange && !(context.TakesRuns && RunSweep<T>.TryRun(context, table)))
         {
-            int count = table.Backward.IsNone ? 1 : 2;
-            bool probes = table.ForgettingSteps == 0 && context.Plan.IsWorthProbing(table.Steps);
-            SegmentTable probed = probes ? ForgettingProbe<T>.Measure(context, table) : table;
-            SpeculativeSweep* sweeps = stackalloc SpeculativeSweep[2];
-            using var memory = new Scratch(LayOut(context, probed, sweeps, count, memory: null));
-            LayOut(context, probed, sweeps, count, memory.Pointer);
-            bool inOrder = context.Plan.SweepsInOrder(table.Steps, probed.ForgettingSteps, context.Transitions.Structure);
-            for (int k = 0; k < count; k++)
-            {
-                sweeps[k].Start(inOrder);
-            }
-
-            SweepRound<T>.RunToEnd(context, sweeps, count, context.Threads);
+            Sweep(context, table);
         }
 
         bool allArePossible = true;
@@ -42,6 +31,39 @@ internal static unsafe class LongSequences<T>
         }
 
         return allArePossible;
+    }
+
+    private static void Sweep(in InferenceContext<T> context, SegmentTable table)
+    {
+        ChainStructure structure = context.Transitions.Structure;
+        using Scratch classMemory = Scratch.Of<int>(SeparateClasses.Length(context.States));
+        var classes = new SeparateClasses((int*)classMemory.Pointer, context.States);
+        bool isSeparate = classes.Find(context.Transitions);
+        if (isSeparate)
+        {
+            // The probe would see only that their weights are never forgotten.
+            table = table with { ForgettingSteps = 0 };
+        }
+        else if (table.ForgettingSteps == 0 && context.Plan.IsWorthProbing(table.Steps, structure))
+        {
+            table = ForgettingProbe<T>.Measure(context, table);
+        }
+
+        int count = table.Backward.IsNone ? 1 : 2;
+        SpeculativeSweep* sweeps = stackalloc SpeculativeSweep[2];
+        using var memory = new Scratch(LayOut(context, table, sweeps, count, memory: null));
+        LayOut(context, table, sweeps, count, memory.Pointer);
+        for (int k = 0; k < count; k++)
+        {
+            sweeps[k].Classes = isSeparate ? &classes : null;
+            sweeps[k].Start(inOrder: context.Plan.SweepsInOrder(table.Steps, table.ForgettingSteps, structure));
+        }
+
+        SweepRound<T>.RunToEnd(context, sweeps, count, context.Threads);
+        if (context.Plan.Lanes > 1 && (sweeps[0].Lanes == 1 || sweeps[count - 1].Lanes == 1))
+        {
+            Interlocked.Increment(ref context.Plan.TablesInOrder.Value);
+        }
     }
 
     private static nuint LayOut(

@@ -69,6 +69,9 @@ internal sealed record Plan
     /// <summary>The rounds of every two-pass sweep that has succeeded under this plan or a copy. Only tests read it.</summary>
     public StrongBox<long> TwoPassRounds { get; } = new();
 
+    /// <summary>How many tables have been swept in one lane of several under this plan or a copy. Only tests read it.</summary>
+    public StrongBox<long> TablesInOrder { get; } = new();
+
     /// <summary>The bytes from which an output of rows is written past the caches, which could not hold it.</summary>
     public long StreamedBytes { get; init; } = 16 << 20;
 
@@ -199,14 +202,13 @@ internal sealed record Plan
         1 << (int)long.Log2(Math.Clamp(steps / (Lanes * Math.Max(SectionSteps, 8L * forgettingSteps)), 1, MostGroups));
 
     /// <summary>Whether a table is so long that a probe of how the chain forgets can tell how best to sweep it.</summary>
-    public bool IsWorthProbing(long steps) => Lanes > 1 && 4 * steps >= (long)Lanes * SectionSteps;
+    public bool IsWorthProbing(long steps, ChainStructure structure) =>
+        Lanes > 1 && (structure.NeverGoesBack ? 4 * steps >= (long)Lanes * SectionSteps : GroupsFor(steps) > 1);
 
     /// <summary>Whether the chain forgets so slowly that one lane, in order, beats sections and their corrections.</summary>
-    /// <remarks>
-    /// A chain that has every transition may show no sign of forgetting until it is well on the way, so it gets its chance.
-    /// </remarks>
+    /// <remarks>A chain that can go back may show no sign of forgetting until late, so it always gets its chance.</remarks>
     public bool SweepsInOrder(long steps, double forgettingSteps, ChainStructure structure) =>
-        IsWorthProbing(steps) && LaneCost * forgettingSteps > steps && structure.Edges < structure.States * structure.States;
+        structure.NeverGoesBack && IsWorthProbing(steps, structure) && LaneCost * forgettingSteps > steps;
 
     /// <summary>Whether the chain forgets so fast that warm-ups cost less than sweeps.</summary>
     public bool TakesTwoPasses(in SegmentTable table) =>

@@ -67,6 +67,9 @@ internal unsafe struct SpeculativeSweep
     /// <summary>How many groups of <see cref="Lanes"/> sections there are.</summary>
     public int Groups { get; private set; }
 
+    /// <summary>Unless <see langword="null"/>, classes whose weights the chain never forgets.</summary>
+    public SeparateClasses* Classes { get; set; }
+
     public bool IsFinished { get; private set; }
 
     public readonly int SectionSegments => (Table.Count + (Groups * Lanes) - 1) / (Groups * Lanes);
@@ -140,8 +143,9 @@ internal unsafe struct SpeculativeSweep
             }
 
             Checkpoint stored = _checkpoints[IndexAt((section * SectionSegments) + position)];
-            allMet = allMet && Agree(_reached[section], stored);
-            _reached[section].CopyTo(stored);
+            Checkpoint reached = _reached[section];
+            allMet = allMet && (Agree(reached, stored) || TryReweigh(reached, stored, section, position + 1));
+            reached.CopyTo(stored);
         }
 
         _segmentsRun[group] = position + 1;
@@ -164,9 +168,13 @@ internal unsafe struct SpeculativeSweep
             Checkpoint truth = Entry(ref Table.Segments[IndexAt(section * SectionSegments)]);
             if (!truth.IsNone && !Agree(truth, _starts[section]))
             {
+                if (!TryReweigh(truth, _starts[section], section, position: 0))
+                {
+                    _mustRun[section / Lanes] = true;
+                    IsFinished = false;
+                }
+
                 truth.CopyTo(_starts[section]);
-                _mustRun[section / Lanes] = true;
-                IsFinished = false;
             }
         }
 
@@ -174,6 +182,13 @@ internal unsafe struct SpeculativeSweep
         {
             Start(inOrder: true);
         }
+    }
+
+    /// <summary>Tries to make the checkpoints of a section right, from a position on, without running it.</summary>
+    private readonly bool TryReweigh(Checkpoint truth, Checkpoint used, int section, int position)
+    {
+        int order = (section * SectionSegments) + position, count = Math.Min(SectionSegments - position, Table.Count - order);
+        return Classes is not null && Classes->TryReweigh(truth, used, Table, IndexAt(order), count, Kind == SweepKind.Backward);
     }
 
     /// <summary>The index of the segment that comes at this place in the sweep's order.</summary>

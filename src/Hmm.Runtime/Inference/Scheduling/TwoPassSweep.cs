@@ -237,7 +237,7 @@ internal unsafe struct TwoPassSweep<T>
         }
 
         // An update divides by a state's counts, which can be tiny, so training needs even tiny posteriors to agree.
-        double negligible = context.IsTraining ? 1 / Guard.CountingMargin : Guard.Agreement;
+        double negligible = context.IsTraining ? Guard.Underflow : Guard.Agreement;
         for (int k = _table.Count - 1; k >= 0 && allowance >= 0; k--)
         {
             Segment segment = _table.Segments[k];
