@@ -1,5 +1,7 @@
 using System.ComponentModel;
+using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Hmm.Core;
 
 namespace Hmm.CompilerServices;
@@ -97,6 +99,20 @@ public sealed unsafe class CallTable
     [MethodImpl(Lanes.Hot)]
     internal void TakeLogsOfSums(ReadOnlySpan<int> symbols, Span<double> sums, bool ofBeta)
     {
+        Span<Vector<double>> vectors = MemoryMarshal.Cast<double, Vector<double>>(sums);
+        foreach (ref Vector<double> sum in vectors)
+        {
+            // As in LogOfTotal, a large sum gives up its headroom first.
+            Vector<long> isLarge = Vector.GreaterThanOrEqual(sum, Vector<double>.One);
+            sum = Vector.Log(Vector.ConditionalSelect(isLarge, sum * (1 / Headroom), sum))
+                - Vector.ConditionalSelect(isLarge, Vector<double>.Zero, new Vector<double>(LogOfHeadroom));
+        }
+
+        foreach (ref double sum in sums[(vectors.Length * Vector<double>.Count)..])
+        {
+            sum = LogOfTotal(sum * Headroom);
+        }
+
         double logScale = 0, before = 0;
         for (int done = 0; done < sums.Length; done++)
         {
@@ -106,7 +122,7 @@ public sealed unsafe class CallTable
                 logScale += _logScales[Letter(symbols[ofBeta ? t + 1 : t])];
             }
 
-            double log = LogOfTotal(sums[t] * Headroom) + logScale;
+            double log = sums[t] + logScale;
             (sums[t], before) = (ofBeta ? log : log - before, log);
         }
     }
