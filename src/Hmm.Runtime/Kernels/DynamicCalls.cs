@@ -67,15 +67,19 @@ internal static unsafe class DynamicCalls
         [MethodImpl(Core.Lanes.Hot)]
         public override double Viterbi(CallTable table, ReadOnlySpan<int> symbols, Span<int> path, Span<byte> winners)
         {
-            TRow delta = Row(ref table.Start, table.Letter(symbols[0]));
-            fixed (byte* sources = winners)
+            TRow head = Row(ref table.Start, table.Letter(symbols[0])), tail = Row(ref table.Exit, 0);
+            fixed (byte* links = winners)
             {
-                for (int t = 1; t < symbols.Length; t++)
+                for (int t = 1, u = symbols.Length - 1; t <= u; t++, u--)
                 {
-                    delta = BestStep(delta, ref table.Forward, table.Letter(symbols[t]), sources + (t * TRow.Count));
+                    head = BestStep(head, ref table.Forward, table.Letter(symbols[t]), links + (t * TRow.Count));
+                    if (t < u)
+                    {
+                        tail = BestStep(tail, ref table.Backward, table.Letter(symbols[u]), links + (u * TRow.Count));
+                    }
                 }
 
-                TRow scores = delta + Row(ref table.Exit, 0);
+                TRow scores = head + tail;
                 var totals = new ReadOnlySpan<double>(&scores, TStates.Value);
                 double best = double.NegativeInfinity;
                 foreach (double total in totals)
@@ -83,10 +87,15 @@ internal static unsafe class DynamicCalls
                     best = double.MaxNative(best, total);
                 }
 
-                int state = path[symbols.Length - 1] = totals.IndexOf(best);
-                for (int t = symbols.Length - 1; t > 0; t--)
+                // The two ends met at the middle step, and the path is traced outward from there.
+                int middle = symbols.Length / 2, left = path[middle] = totals.IndexOf(best), right = left;
+                for (int t = middle, u = middle + 1; t > 0; t--, u++)
                 {
-                    path[t - 1] = state = sources[(t * TRow.Count) + state];
+                    path[t - 1] = left = links[(t * TRow.Count) + left];
+                    if (u < symbols.Length)
+                    {
+                        path[u] = right = links[(u * TRow.Count) + right];
+                    }
                 }
 
                 return double.IsFinite(best) ? best : double.NaN;
@@ -165,7 +174,7 @@ internal static unsafe class DynamicCalls
         }
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        private static TRow BestStep(TRow row, ref double matrices, nint letter, byte* sources)
+        private static TRow BestStep(TRow row, ref double matrices, nint letter, byte* winners)
         {
             ref TRow matrix = ref Row(ref matrices, letter * TStates.Value);
             TRow best = TRow.Spread(row, 0) + matrix, winner = default;
@@ -176,7 +185,7 @@ internal static unsafe class DynamicCalls
             Challenge(ref best, ref winner, row, ref matrix, 5);
             Challenge(ref best, ref winner, row, ref matrix, 6);
             Challenge(ref best, ref winner, row, ref matrix, 7);
-            TRow.StoreBytes(winner, sources);
+            TRow.StoreBytes(winner, winners);
             return best;
         }
 
