@@ -102,6 +102,13 @@ internal sealed class KernelWriter(SourceWriter writer, TransitionGraph graph, R
     /// <summary>For a large model: each step stores <c>x</c>, and helper methods compute the next carry from it.</summary>
     private void WriteLoopInSlices()
     {
+        SliceWriter slices = new(graph, recurrence, printer, _helpers);
+        if (slices.TryBuildWholeStep() is { } whole)
+        {
+            WriteLoop(() => printer.Write(writer, whole));
+            return;
+        }
+
         Listing weighing = new();
         Step step = new(weighing, recurrence, _inputs);
         foreach (int state in graph.AllStates)
@@ -118,7 +125,7 @@ internal sealed class KernelWriter(SourceWriter writer, TransitionGraph graph, R
         {
             printer.Write(writer, weighing);
             writer.Line();
-            new SliceWriter(graph, recurrence, printer, _helpers).Write(writer);
+            slices.Write(writer);
         });
     }
 

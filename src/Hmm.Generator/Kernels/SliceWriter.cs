@@ -9,10 +9,19 @@ namespace Hmm.Generator.Kernels;
 /// </summary>
 internal sealed class SliceWriter(TransitionGraph graph, Recurrence recurrence, Printer printer, HelperMethods helpers)
 {
+    /// <summary>The totals take half of the registers, and one with a winner takes two.</summary>
+    private int MostTargets => printer.Registers / (recurrence.Semiring.HasWinners ? 4 : 2);
+
+    /// <summary>
+    /// If one slice covers a dense model, returns the whole step, with each <c>x</c> computed where it is needed. Its loads and
+    /// stores then overlap with the sums.
+    /// </summary>
+    public Listing? TryBuildWholeStep() =>
+        graph.IsDense && graph.States <= MostTargets ? Build(first: 0, graph.States, weighs: true) : null;
+
     public void Write(SourceWriter writer)
     {
-        // The totals take half of the registers, and one with a winner takes two.
-        int size = graph.EvenShare(printer.Registers / (recurrence.Semiring.HasWinners ? 4 : 2));
+        int size = graph.EvenShare(MostTargets);
         for (int first = 0; first < graph.States; first += size)
         {
             WriteCalls(writer, first, Math.Min(size, graph.States - first));
@@ -48,7 +57,7 @@ internal sealed class SliceWriter(TransitionGraph graph, Recurrence recurrence, 
         }
 
         SourceWriter body = new();
-        printer.Write(body, Build(first, count));
+        printer.Write(body, Build(first, count, weighs: false));
         writer.Line($"{helpers.Add("Slice", parameters, body)}({arguments});");
     }
 
@@ -56,7 +65,7 @@ internal sealed class SliceWriter(TransitionGraph graph, Recurrence recurrence, 
     /// Loads each source once and adds it to all its targets. Targets are numbered from the slice's first, so that slices
     /// of the same shape have the same code.
     /// </summary>
-    private Listing Build(int first, int count)
+    private Listing Build(int first, int count, bool weighs)
     {
         Listing code = new();
         Step step = new(code, recurrence, StepInputs.InMemory(graph));
@@ -67,7 +76,15 @@ internal sealed class SliceWriter(TransitionGraph graph, Recurrence recurrence, 
         foreach (IGrouping<int, int> targets in targetsBySource.OrderBy(targets => targets.Key))
         {
             int source = targets.Key;
-            code.Load("x", source);
+            if (weighs)
+            {
+                step.Weigh(source, storesX: recurrence.CountsTransitions);
+            }
+            else
+            {
+                code.Load("x", source);
+            }
+
             foreach (int target in targets)
             {
                 step.AddEdge(source, target);
