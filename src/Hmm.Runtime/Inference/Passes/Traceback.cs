@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics.X86;
 using Hmm.Core;
 using Hmm.Kernels;
 
@@ -80,6 +81,13 @@ internal static unsafe class Traceback
         for (pointers += step * stepBytes; --step >= 0;)
         {
             pointers -= stepBytes;
+            if (Sse.IsSupported)
+            {
+                // From nine states up, the reads are too irregular for the processor to fetch ahead on its own.
+                Sse.Prefetch0(pointers - (32 * stepBytes));
+                Sse.Prefetch0(pointers - (32 * stepBytes) + 64);
+            }
+
             z0 = pointers[z0 * TLanes.Count];
             z1 = pointers[(z1 * TLanes.Count) + 1];
             (path0[step], path1[step]) = ((int)z0, (int)z1);
