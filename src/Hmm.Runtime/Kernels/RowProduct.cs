@@ -29,7 +29,7 @@ internal readonly unsafe struct RowProduct<TVector> : IProduct
     }
 
     /// <summary>Sets <c>result[j] = ⊕_i row[i] ⊗ weight[i, j]</c>.</summary>
-    [MethodImpl(Lanes.Hot)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Multiply<TSemiring>(PackedMatrix matrix, double* row, double* result)
         where TSemiring : struct, ISemiring<TVector>
     {
@@ -46,9 +46,9 @@ internal readonly unsafe struct RowProduct<TVector> : IProduct
             Compute2<TSemiring>(row, states, weights + PackedMatrix.PanelOffset(j, states), result + j);
         }
 
-        for (; j < states; j += TVector.Count)
+        if (j < states)
         {
-            Columns<TSemiring>(row, states, weights + PackedMatrix.PanelOffset(j, states), result + j, vectors: 1);
+            ComputeRest<TSemiring>(row, states, weights, result, first: j);
         }
     }
 
@@ -103,6 +103,16 @@ internal readonly unsafe struct RowProduct<TVector> : IProduct
     }
 
     // These have methods of their own, since together they have more locals than the compiler will inline.
+    [MethodImpl(Lanes.Hot)]
+    private static void ComputeRest<TSemiring>(double* row, nint states, double* weights, double* result, nint first)
+        where TSemiring : struct, ISemiring<TVector>
+    {
+        for (nint j = first; j < states; j += TVector.Count)
+        {
+            Columns<TSemiring>(row, states, weights + PackedMatrix.PanelOffset(j, states), result + j, vectors: 1);
+        }
+    }
+
     [MethodImpl(Lanes.Hot)]
     private static void Compute2<TSemiring>(double* row, nint states, double* line, double* result)
         where TSemiring : struct, ISemiring<TVector> => Columns<TSemiring>(row, states, line, result, vectors: 2);
