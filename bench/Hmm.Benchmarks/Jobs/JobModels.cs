@@ -131,8 +131,14 @@ internal static class JobModels
     private static double[][] Dense(int rows, int columns, Random random) =>
         Table(rows, _ => Normalized(Row(columns, _ => random.NextDouble())));
 
-    private static double[][] Sticky(int states, double stay) =>
-        Table(states, i => Row(states, j => i == j ? stay : (1 - stay) / (states - 1)));
+    /// <summary>
+    /// The ways out of a state are uneven. If they were all equal, Viterbi could rule most of them out too easily.
+    /// </summary>
+    private static double[][] Sticky(int states, double stay)
+    {
+        double[][] jumps = Dense(states, states - 1, new Random(2));
+        return Table(states, i => Row(states, j => i == j ? stay : (1 - stay) * jumps[i][j < i ? j : j - 1]));
+    }
 
     private static double[][] LeftToRight(int states, double stay) =>
         Table(states, i => Normalized(Row(states, j => j == i ? stay : j == i + 1 ? 1 - stay : 0)));
