@@ -109,6 +109,11 @@ public abstract unsafe partial class HiddenMarkovModel<T>
             return done;
         }
 
+        if (sequence.Length >= Phrasing.FewestUncheckedSteps && TryDecodeUnchecked(sequence, path, out double score))
+        {
+            return score;
+        }
+
         fixed (T* values = sequence)
         {
             double result;
@@ -137,6 +142,13 @@ public abstract unsafe partial class HiddenMarkovModel<T>
     public void Viterbi(SequenceBatch<T> sequences, Span<int> paths, Span<double> logProbabilities, bool skipImpossible)
     {
         Require.Room(logProbabilities.Length, sequences.Count, nameof(logProbabilities));
+        if (sequences.Arrays is [{ Length: >= Phrasing.FewestUncheckedSteps } lone]
+            && TryDecodeUnchecked(lone, paths, out double score, skipImpossible))
+        {
+            logProbabilities[0] = score;
+            return;
+        }
+
         using Scratch offsets = OffsetsFor(sequences);
         fixed (double* results = logProbabilities)
         {
@@ -149,11 +161,32 @@ public abstract unsafe partial class HiddenMarkovModel<T>
         fixed (T* symbols = sequence)
         {
             long* offsets = stackalloc long[2];
-            var data = new Dataset<T>(symbols, sequence.Length, offsets);
-            return Likelihood<T>.TryUnchecked(
-                new() { Transitions = Chain, Emission = Emission, Plan = Plan, Data = data, Threads = 1 }, out result);
+            return Likelihood<T>.TryUnchecked(UncheckedContext(symbols, sequence.Length, offsets), out result);
         }
     }
+
+    private bool TryDecodeUnchecked(ReadOnlySpan<T> sequence, Span<int> path, out double result, bool skipImpossible = false)
+    {
+        double score = result = 0;
+        if (Emission.Symbols == 0 || !HasParameters || path.Length < sequence.Length)
+        {
+            return false;
+        }
+
+        fixed (T* symbols = sequence)
+        fixed (int* states = path)
+        {
+            long* offsets = stackalloc long[2];
+            InferenceContext<T> context = UncheckedContext(symbols, sequence.Length, offsets);
+            Decoding<T>.Decode(context, states, &score, skipImpossible, isChecked: false);
+        }
+
+        result = score;
+        return true;
+    }
+
+    private InferenceContext<T> UncheckedContext(T* symbols, int steps, long* offsets) =>
+        new() { Transitions = Chain, Emission = Emission, Plan = Plan, Data = new(symbols, steps, offsets), Threads = 1 };
 
     private static Scratch OffsetsFor(in SequenceBatch<T> sequences) => Scratch.Of<long>(sequences.Count + 1L);
 

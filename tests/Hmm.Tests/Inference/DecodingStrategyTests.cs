@@ -36,7 +36,7 @@ public sealed unsafe class DecodingStrategyTests
                     .Replan(plan => plan with { Lanes = 2, CostRowsPerStep = rows / Lengths.Sum() });
 
                 // A probability of 1e-300 makes the unit of cost too coarse for a sequence that costs next to nothing.
-                bool ran = Runs(GramDecoding<int>.TryDecode, model, sequences);
+                bool ran = Runs(Grams, model, sequences);
                 Assert.True(ran || kind is ModelKind.Tiny or ModelKind.Tiniest, $"{kind}, {length} symbols");
                 Check(parameters, model, sequences, expected);
             }
@@ -53,8 +53,8 @@ public sealed unsafe class DecodingStrategyTests
         CategoricalHmm model = parameters.Build(Origin.Generated).Replan(plan => plan with { Lanes = 2 });
         (int[] paths, double[] scores) = model.Viterbi(few);
 
-        Assert.True(Runs(GramDecoding<int>.TryDecode, model, sequences));
-        Assert.False(Runs(GramDecoding<int>.TryDecode, model, [few[3]]));
+        Assert.True(Runs(Grams, model, sequences));
+        Assert.False(Runs(Grams, model, [few[3]]));
         (int[] allPaths, double[] allScores) = model.Viterbi(sequences);
         Agree.Logs([.. Enumerable.Repeat(scores, 200).SelectMany(each => each)], allScores, "scores");
         Agree.Log(scores[3], parameters.Score(few[3], allPaths.AsSpan(^50)));
@@ -70,7 +70,7 @@ public sealed unsafe class DecodingStrategyTests
         int[][] sequences = [[.. new int[1500], .. Enumerable.Repeat(1, ones)]];
         CategoricalHmm model = WithGrams(parameters);
 
-        Assert.Equal(runs, Runs(GramDecoding<int>.TryDecode, model, sequences));
+        Assert.Equal(runs, Runs(Grams, model, sequences));
         Check(parameters, model, sequences, BestScores(parameters, sequences));
     }
 
@@ -81,7 +81,7 @@ public sealed unsafe class DecodingStrategyTests
         int[][] sequences = [new int[3000]];
         CategoricalHmm model = WithGrams(parameters);
 
-        Assert.False(Runs(GramDecoding<int>.TryDecode, model, sequences));
+        Assert.False(Runs(Grams, model, sequences));
         Check(parameters, model, sequences, BestScores(parameters, sequences));
     }
 
@@ -95,8 +95,31 @@ public sealed unsafe class DecodingStrategyTests
         int[][] sequences = [new int[100], new int[2000], new int[100]];
         sequences[1][step] = 1;
 
-        Assert.False(Runs(GramDecoding<int>.TryDecode, model, sequences));
+        Assert.False(Runs(Grams, model, sequences));
         Assert.Equal(1, Assert.Throws<ImpossibleSequenceException>(() => model.Viterbi(sequences)).Sequence);
+    }
+
+    [Theory]
+    [InlineData(0, 1)]
+    [InlineData(3073, 1)]
+    [InlineData(20_001, 1)]
+    [InlineData(3073, 0)]
+    public void A_long_sequence_is_checked_with_grams_or_without(int step, double rowsPerStep)
+    {
+        CategoricalHmm model = new Random(1).Model(ModelKind.Dense, 2, 4).Build(Origin.Generated)
+            .Replan(plan => plan with { Lanes = 2, CostRowsPerStep = rowsPerStep });
+        int[] sequence = new int[20_002], path = [.. Enumerable.Repeat(-7, sequence.Length)];
+        foreach (int bad in (int[])[4, -1, 256, 1 << 16])
+        {
+            sequence[step] = bad;
+            Agree.Refuses<ArgumentException>(() => model.Viterbi(sequence, path), $"position {step} ");
+            Agree.Refuses<ArgumentException>(() => model.Viterbi(new[] { sequence }, path, new double[1]), $"position {step} ");
+        }
+
+        Assert.Equal([-7], path.Distinct());
+        sequence[step] = Observation.Missing;
+        double score = model.Viterbi(sequence, path);
+        Agree.Log(model.LogProbability(sequence, path), score);
     }
 
     [Fact]
@@ -164,6 +187,9 @@ public sealed unsafe class DecodingStrategyTests
         Assert.Equal(truth, model.Viterbi(sequence).Path);
         Assert.Equal(step == 0, model.Plan.ExtendedSteps.Value > 0);
     }
+
+    private static bool Grams(in InferenceContext<int> context, int* paths, double* results) =>
+        GramDecoding<int>.TryDecode(context, paths, results, isChecked: true);
 
     private static CategoricalHmm WithGrams(Parameters parameters) =>
         parameters.Build(Origin.Generated).Replan(plan => plan with { Lanes = 2, CostRowsPerStep = 1 });

@@ -14,10 +14,18 @@ internal static unsafe class Decoding<T>
     /// <param name="skipImpossible">
     /// Whether an impossible sequence gets −∞ and missing states, rather than an exception.
     /// </param>
+    /// <param name="isChecked">If not, the data is a lone sequence of symbols, which forming its grams can check.</param>
     [MethodImpl(Lanes.Hot)]
-    public static void Decode(in InferenceContext<T> context, int* paths, double* results, bool skipImpossible = false)
+    public static void Decode(
+        in InferenceContext<T> context, int* paths, double* results, bool skipImpossible = false, bool isChecked = true)
     {
-        if (GramDecoding<T>.TryDecode(context, paths, results)
+        bool tookGrams = GramDecoding<T>.TryDecode(context, paths, results, isChecked);
+        if (!tookGrams && !isChecked)
+        {
+            context.Emission.Validate(context.Data[0], sequence: 0);
+        }
+
+        if (tookGrams
             || new EmitterPass<T>(results) { Paths = paths }.TryRun(context)
             || StickyViterbi<T>.TryDecode(context, paths, results))
         {

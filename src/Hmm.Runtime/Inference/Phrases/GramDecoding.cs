@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using Hmm.Core;
 using Hmm.Emissions;
@@ -27,7 +28,7 @@ internal unsafe ref struct GramDecoding<T> : IRowWork
     private readonly int _length;
     private readonly int* _paths;
     private readonly double* _results;
-    private bool _succeeded;
+    private bool _isChecked, _succeeded;
 
     private GramDecoding(in InferenceContext<T> context, CategoricalFamily family, int length, int* paths, double* results)
     {
@@ -39,7 +40,7 @@ internal unsafe ref struct GramDecoding<T> : IRowWork
 
     /// <summary>Writes each sequence's best path and score, or returns <see langword="false"/> to leave that to others.</summary>
     [MethodImpl(Lanes.Hot)]
-    public static bool TryDecode(in InferenceContext<T> context, int* paths, double* results)
+    public static bool TryDecode(in InferenceContext<T> context, int* paths, double* results, bool isChecked)
     {
         if (context.Emission.Family is not CategoricalFamily family || context.Transitions is not HiddenChain chain)
         {
@@ -54,7 +55,7 @@ internal unsafe ref struct GramDecoding<T> : IRowWork
             return false;
         }
 
-        var decoding = new GramDecoding<T>(context, family, length, paths, results);
+        var decoding = new GramDecoding<T>(context, family, length, paths, results) { _isChecked = isChecked };
         StateCount.Dispatch(context.States, ref decoding);
         return decoding._succeeded;
     }
@@ -115,7 +116,8 @@ internal unsafe ref struct GramDecoding<T> : IRowWork
     {
         int width = CostRow<TStates, TLanes>.Width;
         long most = ((_context.Data.Offset(end) - _context.Data.Offset(first)) / _length) + (2L * (end - first));
-        using Scratch stream = Scratch.Of<ushort>(most), sources = Scratch.Of<byte>((most * width) + sizeof(long));
+        using Scratch stream = Scratch.Of<ushort>(most + Vector<ushort>.Count);
+        using Scratch sources = Scratch.Of<byte>((most * width) + sizeof(long));
         var grams = (ushort*)stream.Pointer;
         nint count = Parse(first, end, table.FirstHead, grams);
         var sweep = new CostSweep<TStates, TLanes>(table.Costs, grams, sources.Pointer, _context.Cancellation);
@@ -149,11 +151,16 @@ internal unsafe ref struct GramDecoding<T> : IRowWork
         return total == sweep.Least;
     }
 
-    /// <summary>Writes the grams of some sequences, and returns how many there are.</summary>
+    /// <summary>Writes the grams of some sequences, and up to a vector more, and returns how many there are.</summary>
     [MethodImpl(Lanes.Hot)]
     private readonly nint Parse(int first, int end, int firstHead, ushort* grams)
     {
-        var parser = new GramParser(_family.Symbols, _length);
+        // Whole grams of any length, whose phrases stay in the first-level cache.
+        const int Run = 3072;
+        using Scratch room = Scratch.Of<Phrase>(Run + Vector<ushort>.Count);
+        var parser = new KGrams(_family.Symbols, _length);
+        Vector<uint> digits = new((uint)parser.Symbols + 1);
+        bool hasOthers = false;
         nint count = 0;
         for (int sequence = first; sequence < end; sequence++)
         {
@@ -163,17 +170,41 @@ internal unsafe ref struct GramDecoding<T> : IRowWork
                 continue;
             }
 
-            (int full, int rest) = Math.DivRem(steps - 1, _length);
+            nint tail = count + 1 + ((steps - 1) / _length);
             fixed (T* values = _context.Data.Slice(sequence, 0, steps))
             {
-                grams[count] = (ushort)(firstHead + SymbolRow.Of(*values, _family.Symbols));
-                parser.Parse(values + 1, full, grams + count + 1);
-                grams[count + full + 1] = parser.Parse(values + steps - rest, rest);
+                grams[count++] = (ushort)(firstHead + SymbolRow.Of(*values, parser.Symbols, ref hasOthers));
+                for (long t = 1; t < steps; t += Run)
+                {
+                    int phrases = parser.Parse(values + t, (int)Math.Min(Run, steps - t), (Phrase*)room.Pointer, ref hasOthers);
+                    var pair = (Vector<uint>*)room.Pointer;
+                    for (nint k = 0; k < phrases; k += Vector<ushort>.Count, pair += 2)
+                    {
+                        Vector.Narrow(GramsOf(pair[0], digits), GramsOf(pair[1], digits)).Store(grams + count + k);
+                    }
+
+                    count += phrases;
+                }
             }
 
-            count += full + 2;
+            if (count == tail)
+            {
+                // The symbols came out even, so the tail is the empty gram.
+                grams[count++] = 0;
+            }
+        }
+
+        if (hasOthers && !_isChecked)
+        {
+            _context.Emission.Validate(_context.Data[0], sequence: 0);
         }
 
         return count;
     }
+
+    /// <summary>A phrase's matrix has the number of the gram before its last symbol, plus <see cref="Phrase.OneStep"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<uint> GramsOf(Vector<uint> phrases, Vector<uint> digits) =>
+        (((phrases & new Vector<uint>(ushort.MaxValue)) - new Vector<uint>(Phrase.OneStep)) * digits) + (phrases >> 16)
+        + Vector<uint>.One;
 }
