@@ -35,9 +35,10 @@ public sealed unsafe class DensityPathTests
         double[][] probabilities = RandomFamilies.Table(states, dimensions, () => 0.02 + (0.9 * _random.NextDouble()));
         (probabilities[^1][0], probabilities[0][^1]) = (1, 0);
         var parameters = new BernoulliParameters(chain.Initial, chain.Transitions, probabilities);
+        int[][] sequences = _random.Mixed(parameters, hasTable ? [1, 9, 30, 12, 7, 130] : [2, 3, 4]);
 
-        Assert.Equal(hasTable, LevelsOf(parameters.Build(origin)) > 0);
-        Check(parameters, origin, _random.Mixed(parameters, hasTable ? [1, 9, 30, 12, 7, 70] : [2, 3, 4]));
+        Assert.Equal(hasTable, TableAfter(parameters.Build(origin), sequences[^1]).IsFilled);
+        Check(parameters, origin, sequences);
     }
 
     [Theory]
@@ -52,12 +53,13 @@ public sealed unsafe class DensityPathTests
         double[][] rates = RandomFamilies.Table(3, dimensions, () => rate * _random.NextDouble());
         (rates[0][0], rates[1][^1]) = (rate, 0);
         var parameters = new PoissonParameters(chain.Initial, chain.Transitions, rates);
-        int levels = LevelsOf(parameters.Build(origin));
-        int[][] sequences = _random.Mixed(parameters, 1, 9, 30, 12, 7, 70);
-        (sequences[0][0], sequences[1][^1], sequences[2][3]) = (levels, Math.Max(0, levels - 1), levels + 1);
-        (sequences[5][0], sequences[5][40], sequences[5][^1]) = (256, 5000, levels);
+        int[][] sequences = _random.Mixed(parameters, 1, 9, 30, 12, 7, 130);
+        (int levels, bool isFilled) = TableAfter(parameters.Build(origin), sequences[5]);
+        (sequences[2][3], sequences[5][0], sequences[5][40], sequences[5][41]) = (levels, levels + 1, 256, 5000);
+        (sequences[5][100], sequences[5][^1]) = (Math.Max(0, levels - 1), levels);
 
-        Assert.Equal(hasTable, levels > 0);
+        Assert.Equal(hasTable, isFilled);
+        Assert.False(TableAfter(parameters.Build(origin), sequences[2]).IsFilled);
         Check(parameters, origin, sequences);
     }
 
@@ -110,13 +112,20 @@ public sealed unsafe class DensityPathTests
         }
     }
 
-    private static int LevelsOf(HiddenMarkovModel<int> model) => model.Emission.Family switch
+    private static (int Levels, bool IsFilled) TableAfter(HiddenMarkovModel<int> model, int[] sequence)
     {
-        CountDensity<Lanes8> density => density.Table.Levels,
-        CountDensity<Lanes4> density => density.Table.Levels,
-        CountDensity<Lanes2> density => density.Table.Levels,
-        var family => ((CountDensity<Lanes1>)family).Table.Levels,
-    };
+        model.LogLikelihood(sequence);
+        return model.Emission.Family switch
+        {
+            CountDensity<Lanes8> density => Of(density.Table),
+            CountDensity<Lanes4> density => Of(density.Table),
+            CountDensity<Lanes2> density => Of(density.Table),
+            var family => Of(((CountDensity<Lanes1>)family).Table),
+        };
+
+        static (int, bool) Of<TLanes>(CountTable<TLanes> table)
+            where TLanes : unmanaged, ILanes<TLanes> => (table.Levels, table.IsFilled);
+    }
 
     /// <summary>Checks a model whose sequences run whole, and one that cuts them, with a tile for each step.</summary>
     private static void Check<T>(Parameters<T> parameters, Origin origin, T[][] sequences)
@@ -132,6 +141,9 @@ public sealed unsafe class DensityPathTests
             model.Expect(sequences, statistics);
             model.Maximize(statistics);
             Agree.OnUpdate(parameters, counts, model);
+
+            // Nothing that was derived from the old parameters may outlast them.
+            Assert.Equal(model.Clone().LogLikelihood(sequences[^1]), model.LogLikelihood(sequences[^1]));
         }
     }
 

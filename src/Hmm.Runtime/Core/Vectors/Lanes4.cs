@@ -81,7 +81,7 @@ internal readonly unsafe struct Lanes4(Vector256<double> value) : ILanes<Lanes4>
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes4 Gather(double* table, long* indices) =>
-        new(Vector256.Create(Lanes2.Gather(table, indices).Value, Lanes2.Gather(table, indices + 2).Value));
+        new(Lanes2.Gather(table, indices).Value.ToVector256Unsafe().WithUpper(Lanes2.Gather(table, indices + 2).Value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Sum(Lanes4 value) => Vector128.Sum(value.Value.GetLower() + value.Value.GetUpper());

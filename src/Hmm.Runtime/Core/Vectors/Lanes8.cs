@@ -81,7 +81,7 @@ internal readonly unsafe struct Lanes8(Vector512<double> value) : ILanes<Lanes8>
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes8 Gather(double* table, long* indices) =>
-        new(Vector512.Create(Lanes4.Gather(table, indices).Value, Lanes4.Gather(table, indices + 4).Value));
+        new(Lanes4.Gather(table, indices).Value.ToVector512Unsafe().WithUpper(Lanes4.Gather(table, indices + 4).Value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Sum(Lanes8 value) => Lanes4.Sum(new(value.Value.GetLower() + value.Value.GetUpper()));

@@ -32,12 +32,10 @@ internal sealed unsafe class BinomialDensity<TLanes>(FamilyRecipe recipe)
         double[] Failures(int index) => Array.ConvertAll(Tables[0][index].ToArray(), success => 1 - success);
     }
 
-    public override void LogProbabilities(int dimension, int count, Span<double> logs)
+    public override void Tabulate(int cell, int levels, double* logs, nint pitch)
     {
-        for (int k = 0; k < logs.Length; k++)
-        {
-            logs[k] = ConstantsOf(k, dimension)[1 - count];
-        }
+        double* constants = Constants + (cell * Terms<TLanes>.Constants);
+        (logs[0], logs[pitch]) = (constants[1], constants[0]);
     }
 
     protected override void AnnotateCounts(double* tiles, int count)

@@ -8,6 +8,9 @@ namespace Hmm.Emissions;
 internal abstract unsafe class CountDensity<TLanes> : Density<TLanes>
     where TLanes : unmanaged, ILanes<TLanes>
 {
+    /// <summary>Fewer points than this are evaluated, since EM on so little data would spend longer filling the table.</summary>
+    private const int FewestPointsForTable = 128;
+
     private readonly AlignedArray _constants;
 
     protected CountDensity(FamilyRecipe recipe, bool isBinary)
@@ -17,7 +20,7 @@ internal abstract unsafe class CountDensity<TLanes> : Density<TLanes>
         Values = Tables[0].Values;
         Layout = new StatisticsLayout(2 * Values.Length);
         _constants = new AlignedArray(Values.Length * Terms<TLanes>.Constants);
-        Table = new CountTable<TLanes>(Count, Dimensions, isBinary);
+        Table = new CountTable<TLanes>(this, isBinary);
     }
 
     public sealed override ParameterTable[] Tables { get; }
@@ -43,25 +46,33 @@ internal abstract unsafe class CountDensity<TLanes> : Density<TLanes>
             Derive(Values[cell], Constants + (cell * Terms<TLanes>.Constants));
         }
 
-        Table.Fill(Levels, this);
+        Table.Reset(Levels);
     }
 
-    /// <summary>Gives the log-probability of a count in one column, in each distribution.</summary>
-    public abstract void LogProbabilities(int dimension, int count, Span<double> logs);
+    /// <summary>Gives one distribution and dimension's log-probabilities of the first counts, <c>pitch</c> values apart.</summary>
+    public abstract void Tabulate(int cell, int levels, double* logs, nint pitch);
 
-    /// <summary>With a table, only the tiles that it cannot serve need this, and they get it when they are evaluated.</summary>
+    /// <summary>Tiles that are to be looked up are marked with NaN.</summary>
+    [MethodImpl(Lanes.Hot)]
     public sealed override void Annotate(double* tiles, int count)
     {
-        if (!Table.IsFilled)
+        if (Table.Levels == 0 || count < FewestPointsForTable / TLanes.Count)
         {
             AnnotateCounts(tiles, count);
+            return;
+        }
+
+        Table.Fill();
+        for (nint tile = 0; tile < count; tile++)
+        {
+            Mark(tiles + (tile * Tiles.Length(Dimensions))) = double.NaN;
         }
     }
 
     [MethodImpl(Lanes.Hot)]
     public sealed override void LogDensities(double* tiles, int count, double* rows, int stride)
     {
-        if (!Table.IsFilled)
+        if (!double.IsNaN(Mark(tiles)))
         {
             EvaluateCounts(tiles, count, rows, stride);
             return;
@@ -74,6 +85,7 @@ internal abstract unsafe class CountDensity<TLanes> : Density<TLanes>
             {
                 AnnotateCounts(tiles + (tile * length), 1);
                 EvaluateCounts(tiles + (tile * length), 1, rows + (tile * stride), stride);
+                Mark(tiles + (tile * length)) = double.NaN;
             }
         }
     }
@@ -81,7 +93,7 @@ internal abstract unsafe class CountDensity<TLanes> : Density<TLanes>
     [MethodImpl(Lanes.Hot)]
     public sealed override void Probabilities(double* tiles, int count, double* rows, int stride, double* offsets)
     {
-        if (!Table.IsFilled || !Table.HasProbabilities)
+        if (!double.IsNaN(Mark(tiles)) || !Table.HasProbabilities)
         {
             base.Probabilities(tiles, count, rows, stride, offsets);
             return;
@@ -194,10 +206,6 @@ internal abstract unsafe class CountDensity<TLanes> : Density<TLanes>
     /// <summary>As <see cref="Density.LogDensities(double*, int, double*, int)"/>, by the formula.</summary>
     protected abstract void EvaluateCounts(double* tiles, int count, double* rows, int stride);
 
-    /// <summary>The constants of one distribution and dimension.</summary>
-    protected double* ConstantsOf(int index, int dimension) =>
-        Constants + (((index * Dimensions) + dimension) * Terms<TLanes>.Constants);
-
     /// <summary>Computes the constants of one distribution and dimension from its parameter.</summary>
     protected abstract void Derive(double value, double* constants);
 
@@ -241,4 +249,6 @@ internal abstract unsafe class CountDensity<TLanes> : Density<TLanes>
             *x = sum;
         }
     }
+
+    private ref double Mark(double* tile) => ref tile[Dimensions * TLanes.Count];
 }

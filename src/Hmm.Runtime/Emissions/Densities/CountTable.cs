@@ -22,86 +22,67 @@ internal sealed unsafe class CountTable<TLanes>
     /// </summary>
     private const int MostFactors = 4;
 
-    private readonly int _states, _dimensions, _pitch, _groupColumns, _groups;
-    private readonly AlignedArray _logs, _probabilities, _offsets;
+    private readonly Lock _filling = new();
+    private readonly CountDensity<TLanes> _density;
+    private readonly int _states, _dimensions, _pitch, _groupColumns, _groups, _capacity;
 
+    // A row of probabilities is relative to its largest, whose logarithm follows the last state.
+    private AlignedArray _logs, _probabilities;
+    private bool _isAllocated;
+    private volatile bool _isFilled;
     private int _groupRows;
 
-    /// <param name="states">The number of distributions.</param>
-    /// <param name="dimensions">The columns of a point.</param>
+    /// <param name="density">The distributions.</param>
     /// <param name="isBinary">Whether every count is 0 or 1.</param>
-    public CountTable(int states, int dimensions, bool isBinary)
+    public CountTable(CountDensity<TLanes> density, bool isBinary)
     {
-        (_states, _dimensions, _pitch) = (states, dimensions, (states + TLanes.Count - 1) & -TLanes.Count);
-        _groupColumns = isBinary ? Math.Min(4, dimensions) : 1;
-        _groups = (dimensions + _groupColumns - 1) / _groupColumns;
-        int room = Math.Min(MostRowsOfGroup, MostValues / _pitch / _groups);
-        int groupRows = isBinary ? RowsFor(levels: 2) : room;
+        (_density, _states, _dimensions) = (density, density.Count, density.Dimensions);
+        _groupColumns = isBinary ? Math.Min(4, _dimensions) : 1;
+        _groups = (_dimensions + _groupColumns - 1) / _groupColumns;
+        _pitch = (_states + (HasProbabilities ? 1 : 0) + TLanes.Count - 1) & -TLanes.Count;
+        int room = Math.Min(MostRowsOfGroup, MostValues / _pitch / _groups), groupRows = isBinary ? RowsFor(levels: 2) : room;
         if (groupRows > 1 && groupRows <= room)
         {
-            MostLevels = isBinary ? 2 : room - 1;
-            _logs = new AlignedArray(_groups * groupRows * _pitch);
-            if (HasProbabilities)
-            {
-                _probabilities = new AlignedArray(_groups * groupRows * _pitch);
-                _offsets = new AlignedArray(_groups * groupRows);
-            }
+            (MostLevels, _capacity) = (isBinary ? 2 : room - 1, _groups * groupRows * _pitch);
         }
     }
 
     /// <summary>How many counts of a column, from 0 up, there is room for.</summary>
     public int MostLevels { get; }
 
-    /// <summary>The counts below this are in the table, and it is the digit of a missing value.</summary>
+    /// <summary>The counts below this are tabled, and it is the digit of a missing value. With 0 there is no table.</summary>
     public int Levels { get; private set; }
 
-    public bool IsFilled => Levels > 0;
+    /// <summary>Whether the table has been filled from the present parameters. Only then may it be read.</summary>
+    public bool IsFilled => _isFilled;
 
-    /// <summary>Whether <see cref="Probabilities"/> may be called once the table is filled.</summary>
+    /// <summary>Whether <see cref="Probabilities"/> may be called.</summary>
     public bool HasProbabilities => _groups <= MostFactors;
 
-    /// <summary>Fills the table for the counts below <paramref name="levels"/>. With none it is empty.</summary>
-    [MethodImpl(Lanes.Hot)]
-    public void Fill(int levels, CountDensity<TLanes> density)
+    /// <summary>Empties the table after a change of parameters.</summary>
+    public void Reset(int levels) => (Levels, _groupRows, _isFilled) = (levels, RowsFor(levels), false);
+
+    /// <summary>Fills the table unless it is filled. Threads may call this together.</summary>
+    public void Fill()
     {
-        (Levels, _groupRows) = (levels, RowsFor(levels));
-        if (levels == 0)
+        if (_isFilled)
         {
             return;
         }
 
-        using Scratch scratch = Scratch.Of<double>(_pitch);
-        var terms = new Span<double>(scratch.Pointer, _pitch);
-        for (int group = 0; group < _groups; group++)
+        lock (_filling)
         {
-            // Each column is a higher digit than the one before: the rows so far are repeated for each of its values.
-            double* first = _logs.Pointer + (group * _groupRows * _pitch);
-            new Span<double>(first, _pitch).Clear();
-            for (int d = group * _groupColumns, length = _pitch; d < (group + 1) * _groupColumns; d++, length *= levels + 1)
+            if (!_isAllocated)
             {
-                for (int digit = levels; digit >= 0; digit--)
-                {
-                    terms.Clear();
-                    if (digit < levels && d < _dimensions)
-                    {
-                        density.LogProbabilities(d, digit, terms[.._states]);
-                    }
-
-                    for (nint row = 0; row < length; row += _pitch)
-                    {
-                        for (nint j = 0; j < _pitch; j += TLanes.Count)
-                        {
-                            *(TLanes*)(first + (digit * length) + row + j) =
-                                *(TLanes*)(first + row + j) + *(TLanes*)((double*)scratch.Pointer + j);
-                        }
-                    }
-                }
+                (_logs, _probabilities, _isAllocated) = (new(_capacity), HasProbabilities ? new(_capacity) : default, true);
             }
-        }
 
-        if (HasProbabilities)
-        {
-            Exponentiate();
+            if (!_isFilled)
+            {
+                FillLogs();
+                FillProbabilities();
+                _isFilled = true;
+            }
         }
     }
 
@@ -116,16 +97,52 @@ internal sealed unsafe class CountTable<TLanes>
     private int RowsFor(int levels) => (int)Math.Pow(levels + 1, _groupColumns);
 
     [MethodImpl(Lanes.Hot)]
-    private void Exponentiate()
+    private void FillLogs()
     {
-        double* logs = _logs.Pointer, probabilities = _probabilities.Pointer, offsets = _offsets.Pointer;
-        for (int row = 0; row < _groups * _groupRows; row++, logs += _pitch, probabilities += _pitch)
+        nint pitch = _pitch / TLanes.Count;
+        using Scratch scratch = Scratch.Of<double>((Levels + 1) * _pitch);
+        var terms = (TLanes*)scratch.Pointer;
+        for (int group = 0; group < _groups; group++)
         {
-            TLanes largest = TLanes.Broadcast(offsets[row] = Exponential<Lanes1>.Largest((Lanes1*)logs, _states).Value);
-            for (nint j = 0; j < _pitch; j += TLanes.Count)
+            // Each column is a higher digit than the one before: the rows so far are repeated for each of its values.
+            TLanes* first = (TLanes*)_logs.Pointer + (group * _groupRows * pitch);
+            Lanes.Fill(first, default, (int)pitch);
+            for (nint d = group * _groupColumns, length = pitch; d < (group + 1) * _groupColumns; d++, length *= Levels + 1)
             {
-                *(TLanes*)(probabilities + j) = Exponential<TLanes>.Of(TLanes.Min(*(TLanes*)(logs + j) - largest, default));
+                Lanes.Fill(terms, default, (Levels + 1) * (int)pitch);
+                for (int k = 0; k < _states && d < _dimensions; k++)
+                {
+                    _density.Tabulate((k * _dimensions) + (int)d, Levels, (double*)terms + k, _pitch);
+                }
+
+                for (nint digit = Levels; digit >= 0; digit--)
+                {
+                    for (nint row = 0; row < length; row += pitch)
+                    {
+                        for (nint j = 0; j < pitch; j++)
+                        {
+                            first[(digit * length) + row + j] = first[row + j] + terms[(digit * pitch) + j];
+                        }
+                    }
+                }
             }
+        }
+    }
+
+    [MethodImpl(Lanes.Hot)]
+    private void FillProbabilities()
+    {
+        for (nint at = 0, end = HasProbabilities ? _groups * _groupRows * _pitch : 0; at < end; at += _pitch)
+        {
+            double* logs = _logs.Pointer + at, probabilities = _probabilities.Pointer + at;
+            double largest = Exponential<Lanes1>.Largest((Lanes1*)logs, _states).Value;
+            for (nint j = 0; j < _states; j += TLanes.Count)
+            {
+                TLanes relative = *(TLanes*)(logs + j) - TLanes.Broadcast(largest);
+                *(TLanes*)(probabilities + j) = Exponential<TLanes>.Of(TLanes.Min(relative, default));
+            }
+
+            probabilities[_states] = largest;
         }
     }
 
@@ -134,81 +151,73 @@ internal sealed unsafe class CountTable<TLanes>
         where TJoin : struct, IJoin
     {
         using Scratch scratch = Scratch.Of<TLanes>((long)count * _groups);
-        var numbers = (long*)scratch.Pointer;
-        count = NumberRows(x, count, (TLanes*)numbers);
-        nint states = _states, pitch = _pitch, perTile = _groups * TLanes.Count;
-        for (long* tile = numbers, end = tile + (count * perTile); tile < end; tile += perTile, rows += stride)
+        var starts = (long*)scratch.Pointer;
+        count = FindRows(x, count, (TLanes*)starts);
+        nint states = _states, perTile = _groups * TLanes.Count;
+        for (long* tile = starts, end = tile + (count * perTile); tile < end; tile += perTile, rows += stride)
         {
             for (nint j = 0; j < states; j += TLanes.Count)
             {
                 var joined = default(Joined);
-                joined.Join<Second>(table + j, tile, pitch);
+                joined.Join<Second>(table + j, tile);
                 for (long* group = tile + TLanes.Count; group < tile + perTile; group += TLanes.Count)
                 {
-                    joined.Join<TJoin>(table + j, group, pitch);
+                    joined.Join<TJoin>(table + j, group);
                 }
 
                 TLanes.Transpose(joined, new FirstRows((TLanes*)rows + j, states - j));
             }
-        }
 
-        if (offsets is not null)
-        {
-            SumOffsets(numbers, count, offsets);
+            if (offsets is not null)
+            {
+                TLanes offset = TLanes.Gather(table + states, tile);
+                for (long* group = tile + TLanes.Count; group < tile + perTile; group += TLanes.Count)
+                {
+                    offset += TLanes.Gather(table + states, group);
+                }
+
+                *(TLanes*)offsets = offset;
+                offsets += TLanes.Count;
+            }
         }
 
         return count;
     }
 
-    /// <summary>Gives each group of each tile its row numbers, as integers. It stops at a count beyond the table.</summary>
+    /// <summary>Gives each group of each tile the starts of its rows, as integers, up to a count beyond the table.</summary>
     [MethodImpl(Lanes.Hot)]
-    private int NumberRows(TLanes* x, int count, TLanes* numbers)
+    private int FindRows(TLanes* x, int count, TLanes* starts)
     {
         // Adding Rounder leaves a whole number in the low bits.
         const double Rounder = 1L << 52;
         TLanes levels = TLanes.Broadcast(Levels), most = TLanes.Broadcast(Levels - 1), radix = TLanes.Broadcast(Levels + 1);
-        TLanes lowBits = TLanes.Broadcast(BitConverter.Int64BitsToDouble(int.MaxValue)), groupRows = TLanes.Broadcast(_groupRows);
+        TLanes pitch = TLanes.Broadcast(_pitch), groupLength = TLanes.Broadcast(_groupRows * _pitch);
+        TLanes lowBits = TLanes.Broadcast(BitConverter.Int64BitsToDouble(int.MaxValue));
         nint dimensions = _dimensions, columns = _groupColumns;
-        for (int tile = 0; tile < count; tile++, x += dimensions + 1)
+        for (int tile = 0; tile < count; tile++, x++)
         {
-            TLanes firstRow = TLanes.Broadcast(Rounder);
-            for (nint first = 0; first < dimensions; first += columns, firstRow += groupRows)
+            TLanes groupStart = TLanes.Broadcast(Rounder);
+            for (TLanes* end = x + dimensions; x < end; groupStart += groupLength)
             {
                 // Only a column that is a group of its own can have a count beyond the table.
-                if (TLanes.AnyLess(most, x[first]))
+                if (TLanes.AnyLess(most, *x))
                 {
                     return tile;
                 }
 
-                TLanes number = default;
-                for (TLanes* digit = x + Math.Min(first + columns, dimensions) - 1; digit >= x + first; digit--)
+                TLanes number = TLanes.IfLess(*x, levels, *x, levels), place = radix;
+                TLanes* groupEnd = x + columns < end ? x + columns : end;
+                for (x++; x < groupEnd; x++, place *= radix)
                 {
-                    number = TLanes.MultiplyAdd(number, radix, TLanes.IfLess(*digit, levels, *digit, levels));
+                    number = TLanes.MultiplyAdd(TLanes.IfLess(*x, levels, *x, levels), place, number);
                 }
 
                 // A count is negative only if another thread wrote it after the check.
-                *numbers++ = (TLanes.Max(number, default) + firstRow) & lowBits;
+                *starts++ = TLanes.MultiplyAdd(TLanes.Max(number, default), pitch, groupStart) & lowBits;
             }
         }
 
         return count;
-    }
-
-    [MethodImpl(Lanes.Hot)]
-    private void SumOffsets(long* numbers, int count, double* offsets)
-    {
-        double* table = _offsets.Pointer;
-        nint groups = _groups;
-        for (TLanes* offset = (TLanes*)offsets, end = offset + count; offset < end; offset++)
-        {
-            TLanes sum = default;
-            for (nint group = 0; group < groups; group++, numbers += TLanes.Count)
-            {
-                sum += TLanes.Gather(table, numbers);
-            }
-
-            *offset = sum;
-        }
     }
 
     /// <summary>How the rows of two groups make one.</summary>
@@ -241,27 +250,27 @@ internal sealed unsafe class CountTable<TLanes>
         private TLanes _a, _b, _c, _d, _e, _f, _g, _h;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public void Join<TJoin>(double* table, long* numbers, nint pitch)
+        public void Join<TJoin>(double* table, long* starts)
             where TJoin : struct, IJoin
         {
-            _a = TJoin.Of(_a, *(TLanes*)(table + (numbers[0] * pitch)));
+            _a = TJoin.Of(_a, *(TLanes*)(table + starts[0]));
             if (TLanes.Count > 1)
             {
-                _b = TJoin.Of(_b, *(TLanes*)(table + (numbers[1] * pitch)));
+                _b = TJoin.Of(_b, *(TLanes*)(table + starts[1]));
             }
 
             if (TLanes.Count > 2)
             {
-                _c = TJoin.Of(_c, *(TLanes*)(table + (numbers[2] * pitch)));
-                _d = TJoin.Of(_d, *(TLanes*)(table + (numbers[3] * pitch)));
+                _c = TJoin.Of(_c, *(TLanes*)(table + starts[2]));
+                _d = TJoin.Of(_d, *(TLanes*)(table + starts[3]));
             }
 
             if (TLanes.Count > 4)
             {
-                _e = TJoin.Of(_e, *(TLanes*)(table + (numbers[4] * pitch)));
-                _f = TJoin.Of(_f, *(TLanes*)(table + (numbers[5] * pitch)));
-                _g = TJoin.Of(_g, *(TLanes*)(table + (numbers[6] * pitch)));
-                _h = TJoin.Of(_h, *(TLanes*)(table + (numbers[7] * pitch)));
+                _e = TJoin.Of(_e, *(TLanes*)(table + starts[4]));
+                _f = TJoin.Of(_f, *(TLanes*)(table + starts[5]));
+                _g = TJoin.Of(_g, *(TLanes*)(table + starts[6]));
+                _h = TJoin.Of(_h, *(TLanes*)(table + starts[7]));
             }
         }
 

@@ -29,26 +29,27 @@ internal readonly unsafe ref struct Interleaving<T>(Stage stage, ref readonly Da
         fixed (T* a = Lane(0), b = Lane(1), c = Lane(2), d = Lane(3), e = Lane(4), f = Lane(5), g = Lane(6), h = Lane(7))
         {
             T** starts = stackalloc T*[] { a, b, c, d, e, f, g, h };
-            int dimensions = slots.Length / TLanes.Count;
+            int dimensions = slots.Length / TLanes.Count, shortest = int.MaxValue;
             new Span<T>(tails, 2 * TLanes.Count * TLanes.Count).Fill(Coordinates.ToValue<T>(double.NaN));
             for (int lane = 0; lane < TLanes.Count; lane++)
             {
                 int length = stage.Ranges[lane].Steps * dimensions, whole = length & -TLanes.Count;
                 runs[lane] = new Run { Start = starts[lane], Whole = whole, Tail = tails + (2 * TLanes.Count * lane) };
+                shortest = Math.Min(shortest, whole);
                 for (int at = whole; at < length; at++)
                 {
                     runs[lane].Tail[at - whole] = starts[lane][at];
                 }
             }
 
-            Transpose<TLanes>(runs, (nint)stage.Steps * dimensions);
+            Transpose<TLanes>(runs, shortest, (nint)stage.Steps * dimensions);
         }
     }
 
     private ReadOnlySpan<T> Lane(int lane) => lane < stage.Lanes ? _data.Slice(stage.Ranges[lane]) : default;
 
     [MethodImpl(Lanes.Hot)]
-    private void Transpose<TLanes>(Run* runs, nint length)
+    private void Transpose<TLanes>(Run* runs, nint shortest, nint length)
         where TLanes : unmanaged, ILanes<TLanes>
     {
         var tiles = (TLanes*)stage.Memory;
@@ -57,7 +58,17 @@ internal readonly unsafe ref struct Interleaving<T>(Stage stage, ref readonly Da
         {
             for (nint at = 0, phase = 0; at < length; at += TLanes.Count)
             {
-                TLanes.Transpose(new Source<TLanes>(runs, at), new Target<TLanes>(tiles, first + phase));
+                // Written twice, so that the usual case compiles without a test in each lane.
+                var target = new Target<TLanes>(tiles, first + phase);
+                if (at < shortest)
+                {
+                    TLanes.Transpose(new Source<TLanes>(runs, at, mayEnd: false), target);
+                }
+                else
+                {
+                    TLanes.Transpose(new Source<TLanes>(runs, at, mayEnd: true), target);
+                }
+
                 phase += TLanes.Count;
                 if (phase == period)
                 {
@@ -80,14 +91,14 @@ internal readonly unsafe ref struct Interleaving<T>(Stage stage, ref readonly Da
         public T* Tail;
     }
 
-    private readonly struct Source<TLanes>(Run* runs, nint at) : IRowSource<TLanes>
+    private readonly struct Source<TLanes>(Run* runs, nint at, bool mayEnd) : IRowSource<TLanes>
         where TLanes : unmanaged, ILanes<TLanes>
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public TLanes Read(int row)
         {
             T* values = runs[row].Start + at;
-            if (at >= runs[row].Whole)
+            if (mayEnd && at >= runs[row].Whole)
             {
                 values = runs[row].Tail + (at == runs[row].Whole ? 0 : TLanes.Count);
             }

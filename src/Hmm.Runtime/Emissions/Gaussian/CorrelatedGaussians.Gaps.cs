@@ -94,7 +94,7 @@ internal sealed unsafe partial class CorrelatedGaussians<TLanes>
                 }
             }
 
-            new CorrelatedMoments<TLanes>(filled, partial.Tiles, size)
+            new CorrelatedMoments<TLanes>(filled, partial.Tiles, size, filled + size, pitch)
                 .AddTo(Moments.At(statistics, size, k), gapCovariance, remainders);
         }
     }

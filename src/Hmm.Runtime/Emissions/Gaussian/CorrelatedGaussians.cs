@@ -72,19 +72,13 @@ internal sealed unsafe partial class CorrelatedGaussians<TLanes> : Gaussians<TLa
             LogDensitiesWithoutGaps((TLanes*)tiles, count, rows, stride);
         }
 
-        nint size = Dimensions;
-        TLanes fewest = TLanes.Broadcast(size);
-        for (TLanes* present = (TLanes*)tiles + size, end = present + (count * (size + 1)); present < end; present += size + 1)
-        {
-            fewest = TLanes.Min(fewest, *present);
-        }
-
+        TLanes fewest = FewestValues((TLanes*)tiles, count);
         if (TLanes.AnyLess(fewest, TLanes.Broadcast(1)))
         {
             ClearEmptyPoints((TLanes*)tiles, count, rows, stride);
         }
 
-        if (TLanes.AnyLess(fewest, TLanes.Broadcast(size)))
+        if (TLanes.AnyLess(fewest, TLanes.Broadcast(Dimensions)))
         {
             MarginalizeGaps(tiles, count, rows, stride);
         }
@@ -97,11 +91,37 @@ internal sealed unsafe partial class CorrelatedGaussians<TLanes> : Gaussians<TLa
         {
             double* points = tiles + (first * Tiles.Length(Dimensions));
             int taken = (int)Math.Min(chunk, count - first);
-            AccumulateWholePoints((TLanes*)points, taken, gamma + (first * stride), stride, statistics);
-            AccumulatePartialPoints(points, taken, gamma + (first * stride), stride, statistics);
+            double* weights = gamma + (first * stride);
+            if (TLanes.AnyLess(FewestValues((TLanes*)points, taken), TLanes.Broadcast(Dimensions)))
+            {
+                AccumulateWholePoints((TLanes*)points, taken, weights, stride, statistics);
+                AccumulatePartialPoints(points, taken, weights, stride, statistics);
+                continue;
+            }
+
+            for (int k = 0; k < Count; k++)
+            {
+                new CorrelatedMoments<TLanes>((TLanes*)points, taken, Dimensions, (TLanes*)weights + k, stride / TLanes.Count)
+                    .AddTo(Moments.At(statistics, Dimensions, k));
+            }
         }
     }
 
+    /// <summary>In each lane, the fewest values that a point has.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private TLanes FewestValues(TLanes* tiles, int count)
+    {
+        nint size = Dimensions;
+        TLanes fewest = TLanes.Broadcast(size);
+        for (TLanes* present = tiles + size, end = present + (count * (size + 1)); present < end; present += size + 1)
+        {
+            fewest = TLanes.Min(fewest, *present);
+        }
+
+        return fewest;
+    }
+
+    /// <summary>Adds the moments of the whole points, from a copy in which the others have no weight.</summary>
     [MethodImpl(Lanes.Hot)]
     private void AccumulateWholePoints(TLanes* tiles, int count, double* gamma, nint stride, Span<double> statistics)
     {
@@ -122,7 +142,7 @@ internal sealed unsafe partial class CorrelatedGaussians<TLanes> : Gaussians<TLa
                 copy[at] = TLanes.IfLess(tooFew, tiles[at], *(TLanes*)weight, default);
             }
 
-            new CorrelatedMoments<TLanes>(copy, count, Dimensions).AddTo(Moments.At(statistics, Dimensions, k));
+            new CorrelatedMoments<TLanes>(copy, count, Dimensions, copy + size, pitch).AddTo(Moments.At(statistics, Dimensions, k));
         }
     }
 

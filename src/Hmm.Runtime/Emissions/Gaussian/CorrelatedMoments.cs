@@ -5,10 +5,12 @@ namespace Hmm.Emissions;
 
 /// <summary>Sums the moments of weighted points about their own mean, which a first pass finds.</summary>
 /// <remarks>Dimensions are taken three at a time, so that the sums stay in registers. At the edge the last is repeated.</remarks>
-/// <param name="tiles">For each tile, a vector for each dimension and then the weights. No value is missing.</param>
+/// <param name="tiles">For each tile, a vector for each dimension and then one more. No value is missing.</param>
 /// <param name="count">The number of tiles.</param>
 /// <param name="size">The number of dimensions.</param>
-internal readonly unsafe struct CorrelatedMoments<TLanes>(TLanes* tiles, nint count, int size)
+/// <param name="weights">A vector for each tile.</param>
+/// <param name="stride">The vectors from one of those to the next.</param>
+internal readonly unsafe struct CorrelatedMoments<TLanes>(TLanes* tiles, nint count, int size, TLanes* weights, nint stride)
     where TLanes : unmanaged, ILanes<TLanes>
 {
     private const int AtOnce = 3;
@@ -69,19 +71,19 @@ internal readonly unsafe struct CorrelatedMoments<TLanes>(TLanes* tiles, nint co
     [MethodImpl(Lanes.Hot)]
     private bool FindMeans(Moments part, int i)
     {
-        nint last = size, i0 = i, i1 = Math.Min(i + 1, size - 1), i2 = Math.Min(i + 2, size - 1);
-        TLanes weights = default, s0 = default, s1 = default, s2 = default;
-        for (TLanes* x = tiles, end = x + (count * (last + 1)); x < end; x += last + 1)
+        nint pitch = size + 1, step = stride, i0 = i, i1 = Math.Min(i + 1, size - 1), i2 = Math.Min(i + 2, size - 1);
+        TLanes sum = default, s0 = default, s1 = default, s2 = default;
+        for (TLanes* x = tiles, weight = weights, end = x + (count * pitch); x < end; x += pitch, weight += step)
         {
             // Not fused: each iteration waits for the one before, and an addition alone takes half as long.
-            TLanes w = x[last];
-            (weights, s0, s1, s2) = (weights + w, s0 + (w * x[i0]), s1 + (w * x[i1]), s2 + (w * x[i2]));
+            TLanes w = *weight;
+            (sum, s0, s1, s2) = (sum + w, s0 + (w * x[i0]), s1 + (w * x[i1]), s2 + (w * x[i2]));
         }
 
-        double weight = part.Weight = TLanes.Sum(weights);
+        double total = part.Weight = TLanes.Sum(sum);
         Span<double> shift = part.Shift;
-        (shift[i], shift[(int)i1], shift[(int)i2]) = (TLanes.Sum(s0) / weight, TLanes.Sum(s1) / weight, TLanes.Sum(s2) / weight);
-        return weight != 0;
+        (shift[i], shift[(int)i1], shift[(int)i2]) = (TLanes.Sum(s0) / total, TLanes.Sum(s1) / total, TLanes.Sum(s2) / total);
+        return total != 0;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -104,10 +106,10 @@ internal readonly unsafe struct CorrelatedMoments<TLanes>(TLanes* tiles, nint co
         TLanes c0 = TLanes.Broadcast(shift[i0]), c1 = TLanes.Broadcast(shift[i1]), c2 = TLanes.Broadcast(shift[i2]);
         TLanes s0 = default, s1 = default, s2 = default;
         TLanes p00 = default, p10 = default, p11 = default, p20 = default, p21 = default, p22 = default;
-        nint last = size;
-        for (TLanes* x = tiles, end = x + (count * (last + 1)); x < end; x += last + 1)
+        nint pitch = size + 1, step = stride;
+        for (TLanes* x = tiles, weight = weights, end = x + (count * pitch); x < end; x += pitch, weight += step)
         {
-            TLanes d0 = x[i0] - c0, d1 = x[i1] - c1, d2 = x[i2] - c2, w = x[last], w0 = w * d0, w1 = w * d1, w2 = w * d2;
+            TLanes d0 = x[i0] - c0, d1 = x[i1] - c1, d2 = x[i2] - c2, w = *weight, w0 = w * d0, w1 = w * d1, w2 = w * d2;
             (s0, s1, s2) = (s0 + w0, s1 + w1, s2 + w2);
             p00 = TLanes.MultiplyAdd(w0, d0, p00);
             Gram<TLanes>.AddPair(w1, d0, d1, ref p10, ref p11);
@@ -131,11 +133,11 @@ internal readonly unsafe struct CorrelatedMoments<TLanes>(TLanes* tiles, nint co
         TLanes e0 = TLanes.Broadcast(shift[j]), e1 = TLanes.Broadcast(shift[j + 1]), e2 = TLanes.Broadcast(shift[j + 2]);
         TLanes p00 = default, p01 = default, p02 = default, p10 = default, p11 = default, p12 = default;
         TLanes p20 = default, p21 = default, p22 = default;
-        nint last = size;
-        for (TLanes* x = tiles, end = x + (count * (last + 1)); x < end; x += last + 1)
+        nint pitch = size + 1, step = stride;
+        for (TLanes* x = tiles, weight = weights, end = x + (count * pitch); x < end; x += pitch, weight += step)
         {
             TLanes* y = x + j;
-            TLanes w = x[last], d0 = y[0] - e0, d1 = y[1] - e1, d2 = y[2] - e2;
+            TLanes w = *weight, d0 = y[0] - e0, d1 = y[1] - e1, d2 = y[2] - e2;
             AddThree(w * (x[i0] - c0), d0, d1, d2, ref p00, ref p01, ref p02);
             AddThree(w * (x[i1] - c1), d0, d1, d2, ref p10, ref p11, ref p12);
             AddThree(w * (x[i2] - c2), d0, d1, d2, ref p20, ref p21, ref p22);

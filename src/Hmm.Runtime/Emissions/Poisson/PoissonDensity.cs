@@ -41,13 +41,13 @@ internal sealed unsafe class PoissonDensity<TLanes>(FamilyRecipe recipe) : Count
     }
 
     [MethodImpl(Lanes.Hot)]
-    public override void LogProbabilities(int dimension, int count, Span<double> logs)
+    public override void Tabulate(int cell, int levels, double* logs, nint pitch)
     {
-        double logFactorial = CountMath.LogFactorial(count);
-        for (int k = 0; k < logs.Length; k++)
+        double rate = Values[cell], logRate = Math.Log(rate);
+        logs[0] = -rate;
+        for (int x = 1; x < levels; x++)
         {
-            double* constants = ConstantsOf(k, dimension);
-            logs[k] = (count > 0 ? count * constants[0] : 0) - constants[1] - logFactorial;
+            logs[x * pitch] = (x * logRate) - rate - CountMath.LogFactorial(x);
         }
     }
 
