@@ -28,8 +28,10 @@ internal sealed record Shape(int States, EmissionShape Emission, bool EndState)
     public FamilySpec? Family { get; init; }
 
     /// <summary>Whether the density is unrolled. Past these sizes the runtime's loops are as fast, and much smaller.</summary>
-    public bool HasDensity =>
-        Emission.HasCorrelations ? Emission.Size <= 16 : Emission.Size <= 32 && Emission.Description.Term.Length > 0;
+    /// <remarks>The runtime treats a full covariance in one dimension as a variance, and would not call its kernel.</remarks>
+    public bool HasDensity => Emission.HasCorrelations
+        ? Emission.Size is > 1 and <= 16
+        : Emission.Size <= 32 && Emission.Description.Term.Length > 0;
 
     /// <summary>Whether whole methods are written for short calls.</summary>
     public bool HasCalls => Emission.Type == EmissionType.Categorical && new CallEmitter(States, Emission.Size).Suits;

@@ -2,29 +2,26 @@ using System.Runtime.CompilerServices;
 
 namespace Hmm.Core;
 
-/// <summary>Sums of outer products, as expected transitions and covariances both are.</summary>
+/// <summary>Sums of outer products, as expected transitions are.</summary>
 internal static unsafe class Gram<TLanes>
     where TLanes : unmanaged, ILanes<TLanes>
 {
-    /// <summary>
-    /// Adds <c>Σ_t left[t][i] right[t][j]</c>, over all lanes, to <c>total[i][j]</c>. If only the lower triangle is asked for,
-    /// some cells above it are added to as well.
-    /// </summary>
+    /// <summary>Adds <c>Σ_t left[t][i] right[t][j]</c>, over all lanes, to <c>total[i][j]</c>.</summary>
     [MethodImpl(Lanes.Hot)]
-    public static void Add(double* left, double* right, nint size, nint stride, int steps, double* total, bool lowerOnly = false)
+    public static void Add(double* left, double* right, nint size, nint stride, int steps, double* total)
     {
         // The sums are taken 4 rows by 2 or 4 columns at a time. At the edges that reads into the next row, and those sums are
         // dropped.
         for (nint i = 0; i < size; i += 4)
         {
-            nint j = 0, end = lowerOnly ? Math.Min(size, i + 4) : size;
+            nint j = 0;
             double* from = left + (i * TLanes.Count), cells = total + (i * size);
-            for (; TLanes.Count == Lanes.Most && j + 2 < end; j += 4)
+            for (; TLanes.Count == Lanes.Most && j + 2 < size; j += 4)
             {
                 AddTile(from, right + (j * TLanes.Count), stride, steps, cells + j, size, size - i, size - j, isWide: true);
             }
 
-            for (; j < end; j += 2)
+            for (; j < size; j += 2)
             {
                 AddTile(from, right + (j * TLanes.Count), stride, steps, cells + j, size, size - i, size - j, isWide: false);
             }

@@ -49,7 +49,7 @@ internal abstract unsafe class CountDensity<TLanes> : Density<TLanes>
         Table.Reset(Levels);
     }
 
-    /// <summary>Gives one distribution and dimension's log-probabilities of the first counts, <c>pitch</c> values apart.</summary>
+    /// <summary>Gives the log-probabilities of the first counts under one parameter, <c>pitch</c> values apart.</summary>
     public abstract void Tabulate(int cell, int levels, double* logs, nint pitch);
 
     /// <summary>Tiles that are to be looked up are marked with NaN.</summary>

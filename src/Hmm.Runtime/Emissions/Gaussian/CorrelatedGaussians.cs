@@ -142,7 +142,8 @@ internal sealed unsafe partial class CorrelatedGaussians<TLanes> : Gaussians<TLa
                 copy[at] = TLanes.IfLess(tooFew, tiles[at], *(TLanes*)weight, default);
             }
 
-            new CorrelatedMoments<TLanes>(copy, count, Dimensions, copy + size, pitch).AddTo(Moments.At(statistics, Dimensions, k));
+            new CorrelatedMoments<TLanes>(copy, count, Dimensions, copy + size, pitch)
+                .AddTo(Moments.At(statistics, Dimensions, k));
         }
     }
 

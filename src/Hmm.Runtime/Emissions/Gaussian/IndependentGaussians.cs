@@ -40,7 +40,7 @@ internal sealed unsafe class IndependentGaussians<TLanes>(FamilyRecipe recipe) :
         tiles += (nint)done * Tiles.Length(Dimensions);
         rows += (nint)done * stride;
 
-        // The kernel of a full covariance in one dimension takes other constants, and no missing values.
+        // Version 1.0.0 generated a kernel for a full covariance in one dimension, which takes other constants.
         if (Recipe.Shape.HasCorrelations
             || !TryGeneratedKernel(tiles, count - done, rows, stride, _constants.Pointer, Dimensions * Terms<TLanes>.Constants))
         {
