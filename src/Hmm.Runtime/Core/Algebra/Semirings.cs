@@ -5,10 +5,15 @@ namespace Hmm.Core;
 /// <summary>The meaning of ⊕ and ⊗ in a product of matrices.</summary>
 internal unsafe interface ISemiring<TLanes>
 {
+    /// <summary>Whether ⊗ adds, as it does on logarithms.</summary>
+    static abstract bool IsInLogs { get; }
+
     /// <summary>The ⊕ of no terms.</summary>
     static abstract TLanes Zero { get; }
 
     static abstract TLanes Add(TLanes left, TLanes right);
+
+    static abstract TLanes Multiply(TLanes left, TLanes right);
 
     /// <summary>Returns <c>total ⊕ (left ⊗ right)</c>.</summary>
     static abstract TLanes MultiplyAdd(TLanes left, TLanes right, TLanes total);
@@ -21,16 +26,43 @@ internal unsafe interface ISemiring<TLanes>
 internal readonly unsafe struct SumProduct<TLanes> : ISemiring<TLanes>
     where TLanes : unmanaged, ILanes<TLanes>
 {
+    public static bool IsInLogs => false;
+
     public static TLanes Zero => default;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static TLanes Add(TLanes left, TLanes right) => left + right;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static TLanes Multiply(TLanes left, TLanes right) => left * right;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static TLanes MultiplyAdd(TLanes left, TLanes right, TLanes total) => TLanes.MultiplyAdd(left, right, total);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static TLanes MultiplyAdd(TLanes left, double* right, TLanes total) => TLanes.MultiplyAdd(left, right, total);
+}
+
+/// <summary>The best path, on logarithms.</summary>
+internal readonly unsafe struct MaxPlus<TLanes> : ISemiring<TLanes>
+    where TLanes : unmanaged, ILanes<TLanes>
+{
+    public static bool IsInLogs => true;
+
+    public static TLanes Zero => TLanes.Broadcast(double.NegativeInfinity);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static TLanes Add(TLanes left, TLanes right) => TLanes.Max(left, right);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static TLanes Multiply(TLanes left, TLanes right) => left + right;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static TLanes MultiplyAdd(TLanes left, TLanes right, TLanes total) => TLanes.Max(left + right, total);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static TLanes MultiplyAdd(TLanes left, double* right, TLanes total) =>
+        MultiplyAdd(left, TLanes.Broadcast(*right), total);
 }
 
 /// <summary>
@@ -40,10 +72,15 @@ internal readonly unsafe struct SumProduct<TLanes> : ISemiring<TLanes>
 internal readonly unsafe struct MinPlus<TLanes> : ISemiring<TLanes>
     where TLanes : unmanaged, ILanes<TLanes>
 {
+    public static bool IsInLogs => true;
+
     public static TLanes Zero => TLanes.Broadcast(double.PositiveInfinity);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static TLanes Add(TLanes left, TLanes right) => TLanes.Min(left, right);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static TLanes Multiply(TLanes left, TLanes right) => TLanes.AddBits(left, right);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static TLanes MultiplyAdd(TLanes left, TLanes right, TLanes total) => TLanes.Min(total, TLanes.AddBits(left, right));

@@ -10,6 +10,12 @@ internal readonly unsafe struct Lanes1(double value) : ILanes<Lanes1>
     public static int Count => 1;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static implicit operator Lanes1(double value) => new(value);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static implicit operator double(Lanes1 lane) => lane.Value;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes1 operator +(Lanes1 left, Lanes1 right) => new(left.Value + right.Value);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -50,7 +50,8 @@ internal unsafe ref partial struct EmitterLattice
         double scale = weight / _total;
         for (Node* node = row->First; node < row[1].First; node++)
         {
-            SetBeta(node, scale * Exit<SumProduct>(node->Pair->State0), scale * Exit<SumProduct>(node->Pair->State1), row);
+            double exit0 = Exit<SumProduct<Lanes1>>(node->Pair->State0), exit1 = Exit<SumProduct<Lanes1>>(node->Pair->State1);
+            SetBeta(node, scale * exit0, scale * exit1, row);
         }
 
         for (row--; row >= _rows; row--)

@@ -58,7 +58,7 @@ internal unsafe ref partial struct EmitterLattice
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Forward<T, TSemiring>(ReadOnlySpan<T> symbols, double* entry, double* exit, double margin)
         where T : unmanaged
-        where TSemiring : struct, ISemiring
+        where TSemiring : struct, ISemiring<Lanes1>
     {
         if (symbols.Length > _capacity)
         {
@@ -91,8 +91,8 @@ internal unsafe ref partial struct EmitterLattice
         _total = TSemiring.Zero;
         for (Node* node = _rows[_steps - 1].First; node < _rows[_steps].First; node++)
         {
-            _total = TSemiring.TimesPlus(node->Value0, Exit<TSemiring>(node->Pair->State0), _total);
-            _total = TSemiring.TimesPlus(node->Value1, Exit<TSemiring>(node->Pair->State1), _total);
+            _total = TSemiring.MultiplyAdd(node->Value0, Exit<TSemiring>(node->Pair->State0), _total);
+            _total = TSemiring.MultiplyAdd(node->Value1, Exit<TSemiring>(node->Pair->State1), _total);
         }
 
         if (TSemiring.IsInLogs)
@@ -106,7 +106,7 @@ internal unsafe ref partial struct EmitterLattice
     /// <summary>Fills a row, if it ends by the limit: <c>alpha[j] = (⊕ alpha[i] ⊗ a[i, j]) ⊗ emission[j]</c>.</summary>
     [MethodImpl(Lanes.Hot)]
     private readonly bool TryAddRow<TSemiring>(Row* row, EmitterPair* pair, double* entry, Node* limit)
-        where TSemiring : struct, ISemiring
+        where TSemiring : struct, ISemiring<Lanes1>
     {
         Node* node = row->First;
         for (; pair is not null && node < limit; pair = pair->Next, node++)
@@ -119,13 +119,13 @@ internal unsafe ref partial struct EmitterLattice
                 for (Node* source = row[-1].First; source < row->First; source++)
                 {
                     double* from0 = From(source->Pair->State0), from1 = From(source->Pair->State1);
-                    next0 = TSemiring.Plus(next0, Into<TSemiring>(to0, source->Value0, from0, source->Value1, from1));
-                    next1 = TSemiring.Plus(next1, Into<TSemiring>(to1, source->Value0, from0, source->Value1, from1));
+                    next0 = TSemiring.Add(next0, Into<TSemiring>(to0, source->Value0, from0, source->Value1, from1));
+                    next1 = TSemiring.Add(next1, Into<TSemiring>(to1, source->Value0, from0, source->Value1, from1));
                 }
             }
 
-            node->Value0 = TSemiring.Times(next0, pair->Emission0);
-            node->Value1 = TSemiring.Times(next1, pair->Emission1);
+            node->Value0 = TSemiring.Multiply(next0, pair->Emission0);
+            node->Value1 = TSemiring.Multiply(next1, pair->Emission1);
             node->Pair = pair;
         }
 
@@ -141,7 +141,7 @@ internal unsafe ref partial struct EmitterLattice
     [MethodImpl(Lanes.Hot)]
     private readonly int AddNarrowRows<T, TSemiring>(Row* row, ReadOnlySpan<T> symbols, double floor)
         where T : unmanaged
-        where TSemiring : struct, ISemiring
+        where TSemiring : struct, ISemiring<Lanes1>
     {
         Node* node = row->First;
         EmitterPair* pair = node->Pair;
@@ -158,8 +158,8 @@ internal unsafe ref partial struct EmitterLattice
             double next0 = Into<TSemiring>(pair->State0, alpha0, from0, alpha1, from1);
             double next1 = Into<TSemiring>(pair->State1, alpha0, from0, alpha1, from1);
             node++;
-            node->Value0 = alpha0 = TSemiring.Times(next0, pair->Emission0);
-            node->Value1 = alpha1 = TSemiring.Times(next1, pair->Emission1);
+            node->Value0 = alpha0 = TSemiring.Multiply(next0, pair->Emission0);
+            node->Value1 = alpha1 = TSemiring.Multiply(next1, pair->Emission1);
             node->Pair = pair;
             row++;
             row->Factor = 1;
@@ -172,7 +172,8 @@ internal unsafe ref partial struct EmitterLattice
     /// <summary>What a pair of states passes on to one state.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static double Into<TSemiring>(nint state, double alpha0, double* from0, double alpha1, double* from1)
-        where TSemiring : struct, ISemiring => TSemiring.TimesPlus(alpha1, from1[state], TSemiring.Times(alpha0, from0[state]));
+        where TSemiring : struct, ISemiring<Lanes1> =>
+        TSemiring.MultiplyAdd(alpha1, from1[state], TSemiring.Multiply(alpha0, from0[state]));
 
     /// <summary>
     /// Rescales a row whose total has fallen far, and fails if underflow could have changed that total. The bound on what
@@ -223,7 +224,7 @@ internal unsafe ref partial struct EmitterLattice
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private readonly double Exit<TSemiring>(int state)
-        where TSemiring : struct, ISemiring => _exit is not null ? _exit[state] : TSemiring.IsInLogs ? 0 : 1;
+        where TSemiring : struct, ISemiring<Lanes1> => _exit is not null ? _exit[state] : TSemiring.IsInLogs ? 0 : 1;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private readonly nuint LayOut(byte* memory, int mostSteps, out Node* nodes, out Row* rows)

@@ -181,18 +181,18 @@ internal readonly unsafe struct EmitterPass<T>(double* results)
         if (Sums is null)
         {
             return Paths is null
-                ? TrySequences<SumProduct>(context, first, end, sums: null)
-                : TrySequences<MaxPlus>(context, first, end, sums: null);
+                ? TrySequences<SumProduct<Lanes1>>(context, first, end, sums: null)
+                : TrySequences<MaxPlus<Lanes1>>(context, first, end, sums: null);
         }
 
         double* sums = Sums + (unit * SumsLength(context));
         new Span<double>(sums, SumsLength(context)).Clear();
-        return TrySequences<SumProduct>(context, first, end, sums);
+        return TrySequences<SumProduct<Lanes1>>(context, first, end, sums);
     }
 
     [MethodImpl(Lanes.Hot)]
     private bool TrySequences<TSemiring>(in InferenceContext<T> context, int first, int end, double* sums)
-        where TSemiring : struct, ISemiring
+        where TSemiring : struct, ISemiring<Lanes1>
     {
         var chain = (HiddenChain)context.Transitions;
         EmitterLists lists = (TSemiring.IsInLogs ? FamilyOf(context).LogEmitters : FamilyOf(context).Emitters)!;
@@ -284,7 +284,7 @@ internal readonly unsafe struct EmitterPass<T>(double* results)
 
     /// <summary>Where only the likelihood is wanted, logarithms tell an impossible sequence from one that underflows.</summary>
     private bool TryAsImpossible(in InferenceContext<T> context, int sequence) =>
-        Kind is null && Sums is null && TrySequences<MaxPlus>(context, sequence, sequence + 1, sums: null)
+        Kind is null && Sums is null && TrySequences<MaxPlus<Lanes1>>(context, sequence, sequence + 1, sums: null)
         && double.IsNegativeInfinity(results[sequence]);
 
     /// <summary>The sequences in equal runs, which a thread takes one at a time.</summary>
