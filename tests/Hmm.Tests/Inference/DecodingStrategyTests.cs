@@ -4,14 +4,13 @@ using Hmm.Tests.Support;
 
 namespace Hmm.Tests.Inference;
 
-/// <summary>Viterbi on tables of grams, and on sticky chains.</summary>
+/// <summary>Viterbi on tables of grams, and of runs.</summary>
 public sealed unsafe class DecodingStrategyTests
 {
     /// <summary>Every length of a tail, with and without full grams, and then enough for all pieces.</summary>
     private static readonly int[] Lengths = [1, 2, 3, 4, 5, 0, 6, 7, 8, 9, 10, 127, 128, 129, 2600, 1];
 
-    private delegate bool Strategy<T>(in InferenceContext<T> context, int* paths, double* results)
-        where T : unmanaged;
+    private delegate bool Strategy(in InferenceContext<int> context, int* paths, double* results);
 
     [Theory]
     [InlineData(Origin.Generated, 2, 4)]
@@ -36,7 +35,7 @@ public sealed unsafe class DecodingStrategyTests
                     .Replan(plan => plan with { Lanes = 2, CostRowsPerStep = rows / Lengths.Sum() });
 
                 // A probability of 1e-300 makes the unit of cost too coarse for a sequence that costs next to nothing.
-                bool ran = Runs(Grams, model, sequences);
+                bool ran = Takes(Grams, model, sequences);
                 Assert.True(ran || kind is ModelKind.Tiny or ModelKind.Tiniest, $"{kind}, {length} symbols");
                 Check(parameters, model, sequences, expected);
             }
@@ -53,8 +52,8 @@ public sealed unsafe class DecodingStrategyTests
         CategoricalHmm model = parameters.Build(Origin.Generated).Replan(plan => plan with { Lanes = 2 });
         (int[] paths, double[] scores) = model.Viterbi(few);
 
-        Assert.True(Runs(Grams, model, sequences));
-        Assert.False(Runs(Grams, model, [few[3]]));
+        Assert.True(Takes(Grams, model, sequences));
+        Assert.False(Takes(Grams, model, [few[3]]));
         (int[] allPaths, double[] allScores) = model.Viterbi(sequences);
         Agree.Logs([.. Enumerable.Repeat(scores, 200).SelectMany(each => each)], allScores, "scores");
         Agree.Log(scores[3], parameters.Score(few[3], allPaths.AsSpan(^50)));
@@ -70,7 +69,7 @@ public sealed unsafe class DecodingStrategyTests
         int[][] sequences = [[.. new int[1500], .. Enumerable.Repeat(1, ones)]];
         CategoricalHmm model = WithGrams(parameters);
 
-        Assert.Equal(runs, Runs(Grams, model, sequences));
+        Assert.Equal(runs, Takes(Grams, model, sequences));
         Check(parameters, model, sequences, BestScores(parameters, sequences));
     }
 
@@ -81,7 +80,7 @@ public sealed unsafe class DecodingStrategyTests
         int[][] sequences = [new int[3000]];
         CategoricalHmm model = WithGrams(parameters);
 
-        Assert.False(Runs(Grams, model, sequences));
+        Assert.False(Takes(Grams, model, sequences));
         Check(parameters, model, sequences, BestScores(parameters, sequences));
     }
 
@@ -95,7 +94,7 @@ public sealed unsafe class DecodingStrategyTests
         int[][] sequences = [new int[100], new int[2000], new int[100]];
         sequences[1][step] = 1;
 
-        Assert.False(Runs(Grams, model, sequences));
+        Assert.False(Takes(Grams, model, sequences));
         Assert.Equal(1, Assert.Throws<ImpossibleSequenceException>(() => model.Viterbi(sequences)).Sequence);
     }
 
@@ -131,61 +130,38 @@ public sealed unsafe class DecodingStrategyTests
     }
 
     [Theory]
-    [InlineData(Origin.Generated, 32, 8, ModelKind.Dense)]
-    [InlineData(Origin.Dynamic, 25, 4, ModelKind.Zeros)]
-    [InlineData(Origin.Dynamic, 27, 2, ModelKind.EndState)]
-    [InlineData(Origin.Dynamic, 24, 1, ModelKind.Tiny)]
-    public void A_sticky_chain_tries_only_rivals_until_they_are_too_many(Origin origin, int states, int lanes, ModelKind kind)
+    [InlineData(Origin.Generated, 9, 16, 8, ModelKind.Dense)]
+    [InlineData(Origin.Generated, 17, 30, 4, ModelKind.EndState)]
+    [InlineData(Origin.Dynamic, 16, 2, 2, ModelKind.Sticky)]
+    [InlineData(Origin.Dynamic, 11, 3, 1, ModelKind.Tiniest)]
+    [InlineData(Origin.Dynamic, 11, 3, 8, ModelKind.Zeros)]
+    public void Runs_of_every_length_are_decoded_if_no_transition_is_0(
+        Origin origin, int states, int symbols, int lanes, ModelKind kind)
     {
         var random = new Random(states);
-        Parameters parameters = Sticky(random, random.Model(kind, states, 4));
-        int[][] sequences = random.Mixed(parameters, 1, 129, 0, 600, 2, 128);
-        double[] expected = BestScores(parameters, sequences);
-        foreach (double rivals in (double[])[1e3, 0.01])
-        {
-            CategoricalHmm model = parameters.Build(origin).Replan(plan => plan with { Lanes = lanes, MostRivals = rivals });
-            int[][] batch = [.. Enumerable.Repeat(sequences, 10).SelectMany(each => each)];
+        Parameters parameters = random.Model(kind, states, symbols);
+        parameters = parameters with { Emissions = random.Model(ModelKind.Dense, states, symbols).Emissions };
+        int[] Run(int length) => [.. Enumerable.Repeat(length % 5 == 0 ? Observation.Missing : 0, length), random.Next(symbols)];
+        int[][] sequences = [[1], [], new int[2], new int[65], [.. Enumerable.Range(0, 95).SelectMany(Run)]];
+        CategoricalHmm model = parameters.Build(origin).Replan(plan => plan with { Lanes = lanes, ForcesRunPhrases = true });
 
-            Assert.Equal(rivals > 1, Runs(StickyViterbi<int>.TryDecode, model, batch));
-            Check(parameters, model, batch, [.. Enumerable.Repeat(expected, 10).SelectMany(each => each)]);
-        }
-    }
-
-    [Theory]
-    [InlineData(0.001, true)]
-    [InlineData(0.9, false)]
-    public void A_sticky_chain_goes_on_past_its_budget_only_if_it_forgets_slowly(double spread, bool runs)
-    {
-        var random = new Random(1);
-        double[][] emissions = [.. Enumerable.Range(1, 16).Select(j => new[] { 1 - (spread * j / 16), spread * j / 16 })];
-        double[][] transitions = [.. emissions.Select((_, i) => emissions.Select((_, j) => i == j ? 0.985 : 0.001).ToArray())];
-        var parameters = new Parameters([.. Enumerable.Repeat(1.0 / 16, 16)], transitions, emissions);
-        int[][] sequences = [random.Sample(parameters, 8192)];
-        CategoricalHmm model = parameters.Build(Origin.Dynamic).Replan(plan => plan with { MostRivals = 1e-3 });
-
-        Assert.Equal(runs, Runs(StickyViterbi<int>.TryDecode, model, sequences));
+        Assert.Equal(kind != ModelKind.Zeros, Takes(RunDecoding<int>.TryDecode, model, sequences));
         Check(parameters, model, sequences, BestScores(parameters, sequences));
     }
 
-    [Theory]
-    [InlineData(0)]
-    [InlineData(600)]
-    public void A_sticky_chain_keeps_its_digits_beside_an_outlier(int step)
+    [Fact]
+    public void Runs_are_taken_for_repetitive_data_and_report_an_impossible_step()
     {
         var random = new Random(1);
-        Parameters chain = Sticky(random, random.Model(ModelKind.LeftToRight, 24, 2));
-        var model = new GaussianHmm(
-            chain.Initial, chain.Transitions, [.. Enumerable.Range(0, 24).Select(j => new[] { 10.0 * j })],
-            CovarianceType.Diagonal, RandomFamilies.Table(24, 1, () => 1));
-        int[] truth = [.. Enumerable.Range(0, 9000).Select(t => t / 450)];
-        double[] sequence = [.. truth.Select(state => (10 * state) + random.Normal())];
+        Parameters parameters = random.Model(ModelKind.Sticky, 16, 3);
+        parameters = parameters with { Emissions = [.. parameters.Emissions.Select(row => new[] { row[0], 1 - row[0], 0 })] };
+        CategoricalHmm model = parameters.Build(Origin.Dynamic);
+        int[] sequence = [.. Enumerable.Range(0, 20_000).Select(_ => random.Next(100) == 0 ? 1 : 0)];
 
-        // At the first step only state 0 is possible, however badly it fits.
-        (sequence[step], truth[step]) = (1e12, step == 0 ? 0 : 23);
-        model.Replan(plan => plan with { MostRivals = 1e3 });
-        Assert.True(Runs(StickyViterbi<double>.TryDecode, model, [sequence]));
-        Assert.Equal(truth, model.Viterbi(sequence).Path);
-        Assert.Equal(step == 0, model.Plan.ExtendedSteps.Value > 0);
+        Assert.Equal(Hmm.Core.Lanes.Widest > 1, Takes(RunDecoding<int>.TryDecode, model, [sequence]));
+        Assert.False(Takes(RunDecoding<int>.TryDecode, model, [[.. sequence.Select(_ => random.Next(2))]]));
+        sequence[12_345] = 2;
+        Assert.Equal(12_345, Assert.Throws<ImpossibleSequenceException>(() => model.Viterbi(sequence)).Step);
     }
 
     private static bool Grams(in InferenceContext<int> context, int* paths, double* results) =>
@@ -194,28 +170,17 @@ public sealed unsafe class DecodingStrategyTests
     private static CategoricalHmm WithGrams(Parameters parameters) =>
         parameters.Build(Origin.Generated).Replan(plan => plan with { Lanes = 2, CostRowsPerStep = 1 });
 
-    /// <summary>Gives a model transitions that leave a state one time in a hundred, to all others unevenly.</summary>
-    private static Parameters Sticky(Random random, Parameters model)
-    {
-        double[]? final = model.Final?.Select(stop => (stop + 0.01) / 100).ToArray();
-        double[][] rows = random.Model(ModelKind.Dense, model.States, 1).Transitions;
-        double Weight(int i, int j) => (0.01 * rows[i][j]) + (i == j ? 0.99 - (final?[i] ?? 0) : 0);
-        double[][] transitions = [.. rows.Select((row, i) => row.Select((_, j) => Weight(i, j)).ToArray())];
-        return model with { Transitions = transitions, Final = final };
-    }
-
     private static double[] BestScores(Parameters parameters, int[][] sequences) =>
         [.. sequences.Select(sequence => sequence.Length > 0 ? Trellis.Of(parameters, sequence).BestScore
             : parameters.Final is null ? 0 : double.NegativeInfinity)];
 
-    private static bool Runs<T>(Strategy<T> strategy, HiddenMarkovModel<T> model, T[][] sequences)
-        where T : unmanaged
+    private static bool Takes(Strategy strategy, CategoricalHmm model, int[][] sequences)
     {
         fixed (long* offsets = new long[sequences.Length + 1])
         fixed (int* paths = new int[sequences.Sum(sequence => sequence.Length)])
         fixed (double* results = new double[sequences.Length])
         {
-            return strategy(new InferenceContext<T>(model.Chain, model.Emission, model.Plan, sequences, offsets), paths, results);
+            return strategy(new(model.Chain, model.Emission, model.Plan, sequences, offsets), paths, results);
         }
     }
 

@@ -39,7 +39,7 @@ internal readonly unsafe record struct Phrasing(KGrams Grams, RunPhrases Runs)
     public int FewestPhraseSteps => IsOfRuns ? 1 : Grams.Length;
 
     /// <summary>Chooses from the model and the call's data, so that building the table is repaid within the call.</summary>
-    public static Phrasing For<T>(in InferenceContext<T> context)
+    public static Phrasing For<T>(in InferenceContext<T> context, int runPhraseCost = RunPhraseCost)
         where T : unmanaged
     {
         if (context.Emission.Family is not CategoricalFamily { Symbols: < ushort.MaxValue and int symbols }
@@ -67,7 +67,7 @@ internal readonly unsafe record struct Phrasing(KGrams Grams, RunPhrases Runs)
 
         return context.States <= Lanes.Most
             ? new Phrasing(ChooseGrams(context.States, symbols, context.Data.TotalSteps), default)
-            : new Phrasing(default, ChooseRuns(context, symbols));
+            : new Phrasing(default, ChooseRuns(context, symbols, runPhraseCost));
     }
 
     /// <summary>Counting goes through three tables at once, so its k-grams may have to be shorter.</summary>
@@ -117,7 +117,7 @@ internal readonly unsafe record struct Phrasing(KGrams Grams, RunPhrases Runs)
     }
 
     /// <summary>Parses windows from all over the data, to see whether its runs save enough work.</summary>
-    private static RunPhrases ChooseRuns<T>(in InferenceContext<T> context, int symbols)
+    private static RunPhrases ChooseRuns<T>(in InferenceContext<T> context, int symbols, int phraseCost)
         where T : unmanaged
     {
         (int states, long steps) = (context.States, context.Data.TotalSteps);
@@ -158,7 +158,7 @@ internal readonly unsafe record struct Phrasing(KGrams Grams, RunPhrases Runs)
         }
 
         // The matrices are dense even if the transitions are not, and then the passes cost less.
-        double cost = (RunPhraseCost * steps * phrases / sampled) + (runs.Matrices * states * RowCost);
+        double cost = (phraseCost * steps * phrases / sampled) + (runs.Matrices * states * RowCost);
         double stepCost = context.Transitions.Structure.IsSparse ? context.Transitions.Structure.Edges / Math.Pow(states, 2) : 1;
         return cost < steps * stepCost * 0.75 ? runs : default;
     }

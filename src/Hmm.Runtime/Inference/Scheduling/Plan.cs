@@ -113,9 +113,6 @@ internal sealed record Plan
     /// <summary>The rows of the table of <see cref="GramDecoding{T}"/> that a step repays; 0 rules it out.</summary>
     public double CostRowsPerStep { get; init; } = 1.0 / 48;
 
-    /// <summary>The most rivals a step at which <see cref="StickyViterbi{T}"/> beats the passes; 0 rules it out.</summary>
-    public double MostRivals { get; init; }
-
     /// <summary>Whether to skip scaled arithmetic altogether. Only tests ask for that.</summary>
     public bool ForcesExtendedRange { get; init; }
 
@@ -149,7 +146,6 @@ internal sealed record Plan
             MostWarmUpSteps = wholeSteps / 2,
             UnitSteps = (int)Math.Max(Math.Clamp((1 << 20) / work, 2048, 1 << 14), Math.Min(64 * sumsLength / work, 1 << 20)),
             EmitterWork = states < 8 ? 0 : (edges + (8.0 * states)) / (9 * lanes),
-            MostRivals = states is >= 16 and <= 256 ? (states - 12) / 3.0 : 0,
             LaneCost = structure.IsSparse ? 1.2 : Math.Clamp(states / 8.0, 1.2, Math.Max(1.2, lanes / 2.0)),
 
             // The fused kernel pays for the transitions that do not exist, and for the padding of a row.

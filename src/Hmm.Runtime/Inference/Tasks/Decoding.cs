@@ -27,7 +27,7 @@ internal static unsafe class Decoding<T>
 
         if (tookGrams
             || new EmitterPass<T>(results) { Paths = paths }.TryRun(context)
-            || StickyViterbi<T>.TryDecode(context, paths, results))
+            || RunDecoding<T>.TryDecode(context, paths, results))
         {
             // Only the sequences that are impossible, or need extended range, are left.
         }
