@@ -166,6 +166,24 @@ internal readonly unsafe struct Dataset<T>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ReadOnlySpan<T> Slice(StepRange range) => range.Steps == 0 ? default : Slice(range.Sequence, range.Start, range.Steps);
 
+    /// <summary>A numbered window of a sample of all steps. It stays within a sequence.</summary>
+    [MethodImpl(Lanes.Hot)]
+    public ReadOnlySpan<T> Window(int window, int mostSteps)
+    {
+        // Multiples of the golden ratio spread evenly, and do not fall at the same place in sequences of equal length.
+        const double GoldenRatio = 1.618033988749895;
+        long step = (long)(TotalSteps * ((window * GoldenRatio) - Math.Floor(window * GoldenRatio)));
+        (int sequence, int end) = (0, Count);
+        while (end - sequence > 1)
+        {
+            int middle = sequence + ((end - sequence) / 2);
+            (sequence, end) = Offset(middle) <= step ? (middle, end) : (sequence, middle);
+        }
+
+        int steps = Math.Min(mostSteps, Steps(sequence));
+        return Slice(sequence, (int)Math.Min(step - Offset(sequence), Steps(sequence) - steps), steps);
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int StepsOf(ReadOnlySpan<T> values, int dimensions, int sequence)
     {

@@ -96,6 +96,35 @@ public sealed class EmitterTests
     }
 
     [Theory]
+    [InlineData(1, 8000)]
+    [InlineData(64, 400)]
+    public void The_choice_sees_gaps_that_come_late(int count, int steps)
+    {
+        CategoricalHmm model = Tagger(ModelKind.Dense, 32, 200).Build(Origin.Dynamic)
+            .Replan(plan => plan with { EmitterCalls = _calls, EmitterWork = 15, SegmentSteps = 128 });
+        int[][] sequences = [.. Enumerable.Range(0, count).Select(_ => Enumerable.Repeat(1, steps).ToArray())];
+        Assert.True(Runs(() => model.LogLikelihood(sequences)));
+
+        // Every tenth symbol stays, so that the lattice has room.
+        for (int t = steps / 3; t < steps; t++)
+        {
+            Array.ForEach(sequences[(count / 2)..], sequence => sequence[t] = t % 10 == 0 ? 1 : Observation.Missing);
+        }
+
+        Assert.False(Runs(() => model.LogLikelihood(sequences)));
+    }
+
+    [Fact]
+    public void A_long_sequence_with_runs_takes_the_lists_however_it_is_passed()
+    {
+        CategoricalHmm model = Forced(Tagger(ModelKind.Dense, 17, 30).Build(Origin.Dynamic));
+        int[] sequence = [.. Enumerable.Range(0, Phrasing.FewestUncheckedSteps).Select(t => t % 100 == 0 ? 2 : 1)];
+
+        Assert.Equal(model.LogLikelihood(new List<int[]> { sequence })[0], model.LogLikelihood(sequence));
+        Assert.Equal(2, _calls.Value);
+    }
+
+    [Theory]
     [InlineData(0, true)]
     [InlineData(1, false)]
     public void A_sequence_that_cannot_be_cut_must_fit_the_lattice(int extra, bool fits)

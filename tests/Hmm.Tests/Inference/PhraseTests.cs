@@ -1,3 +1,4 @@
+using System.Numerics;
 using Hmm.Inference;
 using Hmm.Tests.Oracles;
 using Hmm.Tests.Support;
@@ -59,6 +60,23 @@ public sealed class PhraseTests
         Assert.NotEqual(0, Check(parameters, origin, sequences, Grams(4), Runs));
     }
 
+    [Fact]
+    public void A_refusal_gives_up_enough_sequences_to_fill_the_lanes_and_then_twice_as_many()
+    {
+        // Nothing enters state 0, so every sequence would be refused.
+        var parameters = new Parameters([0.5, 0.5], [[0, 1], [0, 1]], [[0.9, 0.1], [0.8, 0.2]]);
+        CategoricalHmm model = parameters.Build(Origin.Dynamic).Replan(Runs);
+        int[][] sequences = [.. Enumerable.Repeat(new int[100], 8 + 16 + 9)];
+        double expected = Trellis.Of(parameters, sequences[0]).LogLikelihood;
+        SufficientStatistics statistics = model.CreateStatistics();
+
+        Assert.All(model.LogLikelihood(sequences), result => Agree.Log(expected, result));
+        Assert.Equal(3, model.Plan.RefusedByPhrases.Value);
+        model.Expect(sequences, statistics);
+        Agree.Log(sequences.Length * expected, statistics.LogLikelihood);
+        Assert.Equal(6, model.Plan.RefusedByPhrases.Value);
+    }
+
     [Theory]
     [InlineData(5, 5, 20, 0)]
     [InlineData(5, 5, 300, 2)]
@@ -71,7 +89,7 @@ public sealed class PhraseTests
     {
         CategoricalHmm model = new Random(1).Model(ModelKind.Dense, states, symbols).Build(Origin.Dynamic);
 
-        Assert.Equal(expected, PhrasingOf(model, new int[steps]).Grams.Length);
+        Assert.Equal(Vector.IsHardwareAccelerated ? expected : 0, PhrasingOf(model, new int[steps]).Grams.Length);
     }
 
     [Theory]
@@ -82,6 +100,7 @@ public sealed class PhraseTests
         var random = new Random(1);
         CategoricalHmm model = random.Model(ModelKind.Dense, 24, 3).Build(Origin.Dynamic);
         int[] sequence = [.. Enumerable.Range(0, 20_000).Select(_ => random.NextDouble() < shareOfOthers ? random.Next(2) : 2)];
+        expected &= Vector.IsHardwareAccelerated;
 
         Assert.Equal(expected ? new RunPhrases(3, Common: 2, HasGaps: false) : default, PhrasingOf(model, sequence).Runs);
     }
@@ -97,7 +116,7 @@ public sealed class PhraseTests
         int[][] data = [all[..200_000], .. all[200_000..].Chunk(200)];
         (SufficientStatistics statistics, CategoricalHmm other) = (model.CreateStatistics(), model.Clone());
 
-        Assert.False(PhrasingOf(model, data[0]).IsNone);
+        Assert.Equal(Vector.IsHardwareAccelerated, !PhrasingOf(model, data[0]).IsNone);
         Assert.Equal(0, Allocations.Of(() => model.LogLikelihood(data[0]), calls: 2));
         Assert.Equal(0, Allocations.Of(() => model.Expect(data, statistics), calls: 2));
         model.Fit(data, new FitOptions { MaxIterations = 1, Tolerance = 0, MaxDegreeOfParallelism = 1 });

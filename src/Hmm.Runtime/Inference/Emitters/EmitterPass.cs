@@ -14,8 +14,8 @@ namespace Hmm.Inference;
 internal readonly unsafe struct EmitterPass<T>(double* results)
     where T : unmanaged
 {
-    /// <summary>The work of a call is judged from up to this many sequences, and this many steps of each.</summary>
-    private const int SampledSequences = 32, SampledSteps = 2048;
+    /// <summary>The work of a call is judged from up to this many windows of its data, each of this many steps.</summary>
+    private const int SampleWindows = 64, WindowSteps = 64;
 
     /// <summary>What a pair of states costs beside its transitions, in the units of <see cref="Plan.EmitterWork"/>.</summary>
     private const int WorkOfPair = 3;
@@ -123,17 +123,19 @@ internal readonly unsafe struct EmitterPass<T>(double* results)
 
         EmitterPair* pairs = lists.Pairs;
         (int symbols, int count, long steps, long work) = (lists.Symbols, context.Data.Count, 0, 0);
-        for (long sequence = 0; sequence < count; sequence += (count / SampledSequences) + 1)
+        int windows = (int)Math.Min(SampleWindows, (context.Data.TotalSteps + WindowSteps - 1) / WindowSteps);
+        for (int window = 0; window < windows; window++)
         {
-            int sampled = Math.Min(context.StepsOf((int)sequence), SampledSteps), before = 1;
-            foreach (T symbol in context.Data.Slice((int)sequence, 0, sampled))
+            ReadOnlySpan<T> sample = context.Data.Window(window, WindowSteps);
+            int before = 1;
+            foreach (T symbol in sample)
             {
                 int width = (pairs[SymbolRow.Of(symbol, symbols)].Count + 1) >> 1;
                 work += width * (before + WorkOfPair);
                 before = width;
             }
 
-            steps += sampled;
+            steps += sample.Length;
         }
 
         // One sequence at a time, the passes use their vectors less well.

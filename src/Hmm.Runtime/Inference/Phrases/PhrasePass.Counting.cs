@@ -50,6 +50,7 @@ internal unsafe ref partial struct PhrasePass<T>
             WriteLogLikelihoods(results);
         }
 
+        _refusalsInARow = 0;
         return true;
     }
 

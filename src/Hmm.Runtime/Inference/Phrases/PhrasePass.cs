@@ -24,6 +24,7 @@ internal unsafe ref partial struct PhrasePass<T>
     private PhraseBlock _block;
     private SegmentList _segments;
     private int _blocks;
+    private int _refusalsInARow;
 
     // The first of all rows, those of the last phrase that has run, and room for two more sets.
     private double* _firstRows, _rows, _spare;
@@ -80,8 +81,15 @@ internal unsafe ref partial struct PhrasePass<T>
         }
 
         WriteLogLikelihoods(results);
+        _refusalsInARow = 0;
         return true;
     }
+
+    /// <summary>
+    /// After a refusal, returns the segments that a scaled pass should take from the start of the rest. They fill its lanes, and
+    /// double while refusals go on, so a model that phrases do not suit wastes few attempts.
+    /// </summary>
+    public SegmentList LeaveToScaledPass(SegmentList rest) => rest.Slice(0, Lanes.Most << _refusalsInARow++);
 
     /// <summary>Runs over segments in one direction, and writes the checkpoint that each reaches.</summary>
     /// <param name="segments">The segments.</param>

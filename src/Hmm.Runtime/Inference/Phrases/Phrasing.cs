@@ -131,7 +131,7 @@ internal readonly unsafe record struct Phrasing(KGrams Grams, RunPhrases Runs)
         (uint common, int lead, bool hasGaps) = (0, 0, false);
         for (int window = 0; window < windows; window++)
         {
-            foreach (T value in Window(context, window, windows))
+            foreach (T value in context.Data.Window(window, WindowSteps))
             {
                 uint symbol = SymbolRow.Of(value, symbols);
                 if (symbol == symbols)
@@ -150,7 +150,7 @@ internal readonly unsafe record struct Phrasing(KGrams Grams, RunPhrases Runs)
         (double phrases, double sampled) = (0, 0);
         for (int window = 0; window < windows; window++)
         {
-            ReadOnlySpan<T> values = Window(context, window, windows);
+            ReadOnlySpan<T> values = context.Data.Window(window, WindowSteps);
             fixed (T* first = values)
             {
                 (phrases, sampled) = (phrases + runs.Parse(first, values.Length, room), sampled + values.Length);
@@ -161,21 +161,5 @@ internal readonly unsafe record struct Phrasing(KGrams Grams, RunPhrases Runs)
         double cost = (phraseCost * steps * phrases / sampled) + (runs.Matrices * states * RowCost);
         double stepCost = context.Transitions.Structure.IsSparse ? context.Transitions.Structure.Edges / Math.Pow(states, 2) : 1;
         return cost < steps * stepCost * 0.75 ? runs : default;
-    }
-
-    private static ReadOnlySpan<T> Window<T>(in InferenceContext<T> context, int window, int windows)
-        where T : unmanaged
-    {
-        long step = context.Data.TotalSteps / windows * window;
-        (int sequence, int end) = (0, context.Data.Count);
-        while (end - sequence > 1)
-        {
-            int middle = sequence + ((end - sequence) / 2);
-            (sequence, end) = context.Data.Offset(middle) <= step ? (middle, end) : (sequence, middle);
-        }
-
-        int steps = Math.Min(WindowSteps, context.Data.Steps(sequence));
-        int start = (int)Math.Min(step - context.Data.Offset(sequence), context.Data.Steps(sequence) - steps);
-        return context.Data.Slice(sequence, start, steps);
     }
 }

@@ -193,11 +193,12 @@ internal static unsafe class Expectation<T>
             }
 
             using var pass = new PhrasePass<T>(context, unit.MostSteps());
-            for (int first = 0; first < unit.Count; first += pass.MostLanes)
+            for (SegmentList group; unit.Count > 0; unit = unit.Slice(group.Count))
             {
-                SegmentList group = unit.Slice(first, pass.MostLanes);
+                group = unit.Slice(0, pass.MostLanes);
                 if (!pass.TryCount(group, unitSums.LargestWeight, sums, results))
                 {
+                    group = pass.LeaveToScaledPass(unit);
                     CountByStep(group, sums);
                 }
             }

@@ -44,7 +44,7 @@ internal static unsafe class Likelihood<T>
     /// <exception cref="ArgumentException">A value is not valid.</exception>
     public static bool TryUnchecked(InferenceContext<T> context, out double result)
     {
-        using Scratch phrases = PhraseTable.Attach(ref context, bothWays: false);
+        using Scratch phrases = EmitterPass<T>.Suits(context) ? default : PhraseTable.Attach(ref context, bothWays: false);
         double score = result = 0;
         if (context.Phrases is null)
         {
@@ -153,11 +153,12 @@ internal static unsafe class Likelihood<T>
         }
 
         using var pass = new PhrasePass<T>(context);
-        for (int first = 0; first < sequences.Count; first += pass.MostLanes)
+        for (SegmentList group; sequences.Count > 0; sequences = sequences.Slice(group.Count))
         {
-            SegmentList group = sequences.Slice(first, pass.MostLanes);
+            group = sequences.Slice(0, pass.MostLanes);
             if (!pass.TryScore(group, results))
             {
+                group = pass.LeaveToScaledPass(sequences);
                 ScoreByStep(context, group, results);
             }
         }
