@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Runtime.Loader;
 using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.CSharp;
 
 namespace Hmm.Generator.Tests;
 
@@ -74,6 +75,20 @@ public sealed class ProjectTests
         [$"{Enums} {Typed} partial class M;"],
         [],
         project => project.WithOptions(project.Options.WithNullableContextOptions(nullable))).AssertRunsAsync();
+
+    [Fact]
+    public void A_plain_model_needs_only_CSharp_11()
+    {
+        const string Source = $"{Model} partial class M {{ }}";
+        var project = new UserProject(Source);
+        var parsing = new CSharpParseOptions(LanguageVersion.CSharp11);
+
+        Compilation older = project.Input.RemoveAllSyntaxTrees().AddSyntaxTrees(
+            CSharpSyntaxTree.ParseText(Source, parsing, "M.cs"),
+            CSharpSyntaxTree.ParseText(project.GeneratedText, parsing, "M.g.cs"));
+
+        Assert.DoesNotContain(older.GetDiagnostics(), diagnostic => diagnostic.Severity == DiagnosticSeverity.Error);
+    }
 
     [Fact]
     public async Task Two_projects_with_models_may_share_their_internals()

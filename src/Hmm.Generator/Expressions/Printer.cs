@@ -49,7 +49,7 @@ internal abstract class Printer(int lanes)
         Local local => local.Name,
         Element element => Load(element.Row, element.Index * lanes),
         Scalar scalar => Broadcast(At(scalar.Array, scalar.Offset)),
-        Lane lane => $"Spread({lane.Vector}, {lane.Index})",
+        Lane lane => $"{Operations}.Shuffle({lane.Vector}, {Integer(lane.Index)})",
         Literal literal => literal == Literal.Zero ? Zero : Broadcast(literal.Text),
         StateNumber number => Integer(number.State),
         Sum sum => $"{Print(sum.Left)} + {Term(sum.Right)}",

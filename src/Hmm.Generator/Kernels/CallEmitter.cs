@@ -57,8 +57,9 @@ internal sealed class CallEmitter(int states, int symbols)
         (string word, string takesPairs) = TakesPairs ? ("two symbols", "true") : ("a symbol", "false");
         writer.Line($"// Whole calls on one short sequence. A vector holds the states, and a step takes {word}.");
         writer.Line(GeneratedCode.Attribute);
-        using (writer.Block($"file sealed class {className}() : CallKernels(lanes: {Lanes}, takesPairs: {takesPairs})"))
+        using (writer.Block($"file sealed class {className} : CallKernels"))
         {
+            writer.Line($"public {className}() : base(lanes: {Lanes}, takesPairs: {takesPairs}) {{ }}\n");
             writer.Line(string.Join("\n\n", LogLikelihood(), Forward(), Backward(), Smooth(), Viterbi()));
             WriteStep(writer, Semiring.SumProduct, "next[j] = sum over i of row[i] * matrix[i, j]", "Step");
             WriteStep(writer, Semiring.MaxPlus, "next[j] = max over i of (row[i] + matrix[i, j]), and its winner", "BestStep");
@@ -169,11 +170,6 @@ internal sealed class CallEmitter(int states, int symbols)
 
             // The sum of alpha times beta is the same at every step.
             double total = {{Vector}}.Sum(alpha * beta);
-            if (!table.IsExact(total))
-            {
-                return double.NaN;
-            }
-
             {{Row}} factor = {{Vector}}.Create(1 / total);
             Store(alpha, rows, t);
             Finish(beta, factor, rows, t);
@@ -214,8 +210,8 @@ internal sealed class CallEmitter(int states, int symbols)
                 head = BestStep(head, ref forward, early, ref At(winners, {{Lanes}} * t));
                 tail = BestStep(tail, ref backward, late, ref At(winners, {{Lanes}} * u));{{IfPairs("""
 
-                At(path, t + 1) = (int)early; // Until the middle of the pair is known.
-                At(path, u - 1) = (int)late;
+                PairAt(winners, t + 1) = (ushort)early;
+                PairAt(winners, u - 1) = (ushort)late;
         """)}}
             }
 
@@ -225,13 +221,15 @@ internal sealed class CallEmitter(int states, int symbols)
                 head = BestStep(head, ref forward, Letter(symbols, t + 1), ref At(winners, {{Lanes}} * t));
             }
 
-            {{Row}} scores = head + tail, best = Spread(scores, 0);{{string.Concat(RaiseBest())}}
-            if (!double.IsFinite(best[0]))
+            {{Row}} scores = head + tail;
+            double best = scores[0];{{string.Concat(RaiseBest())}}
+            if (!double.IsFinite(best))
             {
                 return double.NaN;
             }
 
-            int left = int.TrailingZeroCount((int){{Vector}}.Equals(scores, best).ExtractMostSignificantBits()), right = left;
+            {{Row}} isBest = {{Vector}}.Equals(scores, {{Vector}}.Create(best));
+            int left = int.TrailingZeroCount((int)isBest.ExtractMostSignificantBits()), right = left;
             At(path, t) = left;
             for (; t > inward; t--)
             {
@@ -243,19 +241,19 @@ internal sealed class CallEmitter(int states, int symbols)
                 int before = At(winners, {{Lanes}} * (t - {{WordLength}}) + left);
                 int after = At(winners, {{Lanes}} * (u + {{WordLength}}) + right);{{IfPairs($"""
 
-                At(path, t - 1) = middles[{MatrixLength} * At(path, t - 1) + {Lanes} * before + left];
-                At(path, u + 1) = middles[{MatrixLength} * At(path, u + 1) + {Lanes} * right + after];
+                At(path, t - 1) = middles[{MatrixLength} * PairAt(winners, t - 1) + {Lanes} * before + left];
+                At(path, u + 1) = middles[{MatrixLength} * PairAt(winners, u + 1) + {Lanes} * right + after];
         """)}}
                 At(path, t - {{WordLength}}) = left = before;
                 At(path, u + {{WordLength}}) = right = after;
             }
 
-            return best[0];
+            return best;
         }
         """;
 
     private IEnumerable<string> RaiseBest() =>
-        Enumerable.Range(1, states - 1).Select(state => $"\n    best = {Vector}.MaxNative(best, Spread(scores, {state}));");
+        Enumerable.Range(1, states - 1).Select(state => $"\n    best = double.MaxNative(best, scores[{state}]);");
 
     private string Helpers() => $$"""
         {{Inline}}
@@ -277,6 +275,11 @@ internal sealed class CallEmitter(int states, int symbols)
 
         {Inline}
         private static nint Pair(nint first, nint second) => {Letters} + {Letters} * first + second;
+
+        // The step in the middle of a pair has no winners, so their place keeps the pair for the way back.
+        {Inline}
+        private static ref ushort PairAt(Span<byte> winners, nint t) =>
+            ref Unsafe.As<byte, ushort>(ref At(winners, {Lanes} * t));
 
         """)}}
         {{Inline}}

@@ -87,6 +87,11 @@ internal static unsafe class DynamicCalls
                     best = double.MaxNative(best, total);
                 }
 
+                if (!double.IsFinite(best))
+                {
+                    return double.NaN;
+                }
+
                 // The two ends met at the middle step, and the path is traced outward from there.
                 int middle = symbols.Length / 2, left = path[middle] = totals.IndexOf(best), right = left;
                 for (int t = middle, u = middle + 1; t > 0; t--, u++)
@@ -98,7 +103,7 @@ internal static unsafe class DynamicCalls
                     }
                 }
 
-                return double.IsFinite(best) ? best : double.NaN;
+                return best;
             }
         }
 

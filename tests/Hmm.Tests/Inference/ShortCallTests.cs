@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Hmm.Core;
 using Hmm.Inference;
 using Hmm.Tests.Oracles;
@@ -91,7 +92,7 @@ public sealed class ShortCallTests
     [InlineData(Origin.Dynamic, 5)]
     [InlineData(Origin.Generated, 5)]
     [InlineData(Origin.Generated, 8)]
-    public void A_bad_symbol_at_any_step_is_left_to_the_passes(Origin origin, int symbols)
+    public void A_bad_symbol_at_any_step_is_refused_before_anything_is_written(Origin origin, int symbols)
     {
         CategoricalHmm model = new Random(2).Model(ModelKind.Dense, 5, symbols).Build(origin);
         foreach (int bad in (int[])[-1, symbols, symbols + 1, int.MaxValue, int.MinValue + 1])
@@ -101,9 +102,34 @@ public sealed class ShortCallTests
                 int[] sequence = new int[12];
                 sequence[step] = bad;
                 AssertDone(model, sequence, sums: false, viterbi: false);
-                Agree.Refuses<ArgumentException>(() => model.Smooth(sequence), $"position {step} ");
+
+                double[] rows = new double[12 * 5], logScales = new double[12];
+                int[] path = [.. Enumerable.Repeat(-1, 12)];
+                Action[] calls =
+                [
+                    () => model.Forward(sequence, rows, logScales),
+                    () => model.Backward(sequence, rows, logScales),
+                    () => model.Smooth(sequence, rows),
+                    () => model.Viterbi(sequence, path),
+                    () => model.DecodePosterior(sequence, path),
+                ];
+                Assert.All(calls, call => Agree.Refuses<ArgumentException>(call, $"position {step} "));
+                Assert.Equal([0.0], rows.Concat(logScales).Distinct());
+                Assert.Equal([-1], path.Distinct());
             }
         }
+    }
+
+    [Fact]
+    public void Only_the_part_of_a_path_that_is_written_matters()
+    {
+        CategoricalHmm model = new Random(4).Model(ModelKind.Dense, 2, 4).Build(Origin.Dynamic);
+        int[] sequence = [0, 3, 1], path = new int[3];
+
+        // This stands for a genome's buffer, whose length in bytes does not fit an integer.
+        model.DecodePosterior(sequence, MemoryMarshal.CreateSpan(ref path[0], 1 << 30));
+
+        Assert.Equal(model.DecodePosterior(sequence).Path, path);
     }
 
     [Theory]

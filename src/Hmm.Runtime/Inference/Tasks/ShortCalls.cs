@@ -3,6 +3,7 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Hmm.CompilerServices;
 using Hmm.Core;
+using Hmm.Data;
 using Hmm.Emissions;
 using Hmm.Kernels;
 using Hmm.Training;
@@ -64,6 +65,12 @@ internal sealed class ShortCalls(CallKernels kernels, HiddenChain chain, Categor
             return double.NaN;
         }
 
+        // A kernel would write rows before it met a bad symbol.
+        if (!SymbolCheck.AllAreValid(sequence, family.Symbols))
+        {
+            return double.NaN;
+        }
+
         CallTable table = Table(ref _probabilities, inLogs: false);
         ReadOnlySpan<int> symbols = Symbols(sequence, out _);
         double result = kind switch
@@ -84,7 +91,8 @@ internal sealed class ShortCalls(CallKernels kernels, HiddenChain chain, Categor
     public unsafe double DecodePosterior<T>(ReadOnlySpan<T> sequence, Span<int> path)
         where T : unmanaged
     {
-        if (path.Length < sequence.Length || MemoryMarshal.AsBytes(sequence).Overlaps(MemoryMarshal.AsBytes(path)))
+        if (path.Length < sequence.Length
+            || MemoryMarshal.AsBytes(sequence).Overlaps(MemoryMarshal.AsBytes(path[..sequence.Length])))
         {
             return double.NaN;
         }

@@ -1,6 +1,4 @@
 using System.ComponentModel;
-using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 
 namespace Hmm.CompilerServices;
 
@@ -43,29 +41,10 @@ public abstract class CallKernels(int lanes, bool takesPairs)
     /// <param name="rows">Receives N values for each step.</param>
     public abstract double Smooth(CallTable table, ReadOnlySpan<int> symbols, Span<double> rows);
 
-    /// <summary>Writes the best path, and returns its log-probability.</summary>
+    /// <summary>Writes the best path, and returns its log-probability. If it returns NaN, the path is untouched.</summary>
     /// <param name="table">The logarithms of the model's probabilities.</param>
     /// <param name="symbols">The sequence.</param>
     /// <param name="path">Receives a state for each step.</param>
     /// <param name="winners">Room for the back-pointers: a byte for each step and lane.</param>
     public abstract double Viterbi(CallTable table, ReadOnlySpan<int> symbols, Span<int> path, Span<byte> winners);
-
-    /// <summary>Returns one state's value in every lane.</summary>
-    /// <param name="row">A value for each state.</param>
-    /// <param name="state">A constant.</param>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    protected static Vector128<double> Spread(Vector128<double> row, int state) =>
-        Vector128.Shuffle(row, Vector128.Create((long)state));
-
-    /// <inheritdoc cref="Spread(Vector128{double}, int)"/>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    protected static Vector256<double> Spread(Vector256<double> row, int state) => Vector256.IsHardwareAccelerated
-        ? Vector256.Shuffle(row, Vector256.Create((long)state))
-        : Vector256.Create(Spread(state < 2 ? row.GetLower() : row.GetUpper(), state % 2));
-
-    /// <inheritdoc cref="Spread(Vector128{double}, int)"/>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    protected static Vector512<double> Spread(Vector512<double> row, int state) => Vector512.IsHardwareAccelerated
-        ? Vector512.Shuffle(row, Vector512.Create((long)state))
-        : Vector512.Create(Spread(state < 4 ? row.GetLower() : row.GetUpper(), state % 4));
 }

@@ -74,15 +74,12 @@ public sealed unsafe class CallTable
     /// <summary>Gets, in the layout of <see cref="Forward"/>, the state that the best path through a pair takes first.</summary>
     public ReadOnlySpan<byte> Middles => _middles;
 
-    /// <summary>Tells whether a total is so large that underflow cannot have changed any result.</summary>
-    /// <param name="total">The sum of alpha times beta at any step.</param>
-    public bool IsExact(double total) => total >= _leastTotal;
-
-    /// <summary>Returns the log-likelihood, or NaN unless the total <see cref="IsExact"/>.</summary>
+    /// <summary>Returns the log-likelihood, or NaN if the total is so small that underflow could have changed a result.</summary>
     /// <param name="total">The sum of alpha times beta at any step.</param>
     /// <param name="logScale">The sum of <see cref="LogScales"/> over the words that they have taken.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double LogLikelihood(double total, double logScale) => IsExact(total) ? LogOfTotal(total) + logScale : double.NaN;
+    public double LogLikelihood(double total, double logScale) =>
+        total >= _leastTotal ? LogOfTotal(total) + logScale : double.NaN;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal nint Letter(int symbol)
