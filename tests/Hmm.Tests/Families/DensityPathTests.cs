@@ -100,6 +100,28 @@ public sealed unsafe class DensityPathTests
         Check(parameters, origin, sequences);
     }
 
+    // x[i] = e[i] − 3 e[i − 1], so the other values all but fix the first, although among themselves they are far from collinear.
+    // With 9 dimensions the gap is still projected out, and with 10 it is not.
+    [Theory]
+    [InlineData(9)]
+    [InlineData(10)]
+    [InlineData(30)]
+    public void A_gap_that_the_other_values_nearly_fix_costs_no_digits(int size)
+    {
+        double[] point = [double.NaN, .. Enumerable.Range(1, size - 1).Select(_ => 4 * _random.NextDouble())];
+        GaussianHmm whole = From(first: 0), marginal = From(first: 1);
+        Assert.Equal(marginal.LogLikelihood(point.AsSpan(1)), whole.LogLikelihood(point), 1e-10);
+
+        GaussianHmm From(int first)
+        {
+            int[] kept = [.. Enumerable.Range(first, size - first)];
+            double[] covariance = [.. kept.SelectMany(i => kept.Select(j => Covariance(i, j)))];
+            return new([1], [[1]], [new double[kept.Length]], CovarianceType.Full, [covariance]);
+        }
+
+        static double Covariance(int i, int j) => Math.Abs(i - j) switch { 0 => i == 0 ? 1 : 10, 1 => -3, _ => 0 };
+    }
+
     [Fact]
     public void An_infinity_is_found_at_any_position()
     {

@@ -9,9 +9,16 @@ internal sealed unsafe partial class CorrelatedGaussians<TLanes>
 {
     private const int MarginalRows = 3;
 
+    /// <summary>
+    /// The largest ratio of a variance to the variance given all other dimensions at which <see cref="Project"/> is used. It
+    /// multiplies rounding by the square root of that ratio, even where the values that are present are far from collinear.
+    /// </summary>
+    private const double MostInflation = 1e8;
+
     // For each Gaussian, three rows and then its covariance. For each dimension, with v its variance given all the others, the
     // rows hold √(2v), ln √(2πv), and the logarithm of its own variance.
     private readonly AlignedArray _marginals;
+    private readonly bool[] _canProject;
 
     private double* MarginalsOf(int k) => _marginals.Pointer + ((nint)k * Dimensions * (Dimensions + MarginalRows));
 
@@ -22,6 +29,7 @@ internal sealed unsafe partial class CorrelatedGaussians<TLanes>
         int size = Dimensions;
         var rows = new Span<double>(MarginalsOf(k), size * (size + MarginalRows));
         Blocks.CovarianceOf(k).CopyTo(rows[(MarginalRows * size)..]);
+        _canProject[k] = true;
         for (int d = 0; d < size; d++)
         {
             // A column of U has the length 1 / √(2v). It is summed in units of the deviation, so that its square cannot overflow.
@@ -32,6 +40,7 @@ internal sealed unsafe partial class CorrelatedGaussians<TLanes>
                 squares += entry * entry;
             }
 
+            _canProject[k] &= 2 * squares <= MostInflation;
             rows[d] = deviation / Math.Sqrt(squares);
             rows[size + d] = Math.Log(Math.Sqrt(Math.PI) * rows[d]);
             rows[(2 * size) + d] = 2 * Math.Log(deviation);
@@ -52,7 +61,8 @@ internal sealed unsafe partial class CorrelatedGaussians<TLanes>
             bool hasSingleGaps = HasSingleGaps(x);
             for (int k = 0; k < Count; k++)
             {
-                logs[k] = NaNToImpossible(hasSingleGaps ? MarginalizeOneGap(k, x, room) : Condition(k, x, room, imputing: false));
+                logs[k] = NaNToImpossible(
+                    hasSingleGaps && _canProject[k] ? MarginalizeOneGap(k, x, room) : Condition(k, x, room, imputing: false));
             }
 
             partial.Scatter(tile, logs, Count, rows);
@@ -84,7 +94,7 @@ internal sealed unsafe partial class CorrelatedGaussians<TLanes>
             for (int tile = 0, at = 0; at < length; tile++, at += pitch)
             {
                 partial.ReadWeights(tile, gamma + (k * TLanes.Count), filled + at + size);
-                if (HasSingleGaps(x + at))
+                if (HasSingleGaps(x + at) && _canProject[k])
                 {
                     ImputeOneGap(k, x + at, filled + at, remainders + at, gapCovariance, room);
                 }

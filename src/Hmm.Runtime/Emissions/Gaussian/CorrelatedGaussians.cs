@@ -23,6 +23,7 @@ internal sealed unsafe partial class CorrelatedGaussians<TLanes> : Gaussians<TLa
         _pitch = 1 + Dimensions + (((Dimensions + RowsAtOnce - 1) & -RowsAtOnce) * Dimensions);
         _constants = new AlignedArray(Count * _pitch);
         _marginals = new AlignedArray(Count * Dimensions * (Dimensions + MarginalRows));
+        _canProject = new bool[Count];
     }
 
     public override void Refresh()
