@@ -170,9 +170,7 @@ internal readonly unsafe struct Dataset<T>
     [MethodImpl(Lanes.Hot)]
     public ReadOnlySpan<T> Window(int window, int mostSteps)
     {
-        // Multiples of the golden ratio spread evenly, and do not fall at the same place in sequences of equal length.
-        const double GoldenRatio = 1.618033988749895;
-        long step = (long)(TotalSteps * ((window * GoldenRatio) - Math.Floor(window * GoldenRatio)));
+        long step = (long)(TotalSteps * GoldenSequence.At(window));
         (int sequence, int end) = (0, Count);
         while (end - sequence > 1)
         {

@@ -78,7 +78,7 @@ internal readonly unsafe struct LaneProduct<TLanes> : IProduct
     }
 
     public static void Count(PackedMatrix matrix, double* alpha, double* weighted, nint stride, int steps, double* counts) =>
-        Gram<TLanes>.Add(alpha, weighted, matrix.States, stride, steps, counts);
+        OuterProducts<TLanes>.Add(alpha, weighted, matrix.States, stride, steps, counts);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void StoreWinner(TLanes winner, nint state, nint states, byte* winners, int highPlane)

@@ -39,7 +39,8 @@ internal readonly unsafe struct Lanes2(Vector128<double> value) : ILanes<Lanes2>
     public static Lanes2 Broadcast(double value) => new(Vector128.Create(value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes2 Spread(Lanes2 value, int lane) => new(Vector128.ShuffleNative(value.Value, Vector128.Create((long)lane)));
+    public static Lanes2 Spread(Lanes2 value, int lane) =>
+        new(Vector128.ShuffleNative(value.Value, Vector128.Create((long)lane)));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes2 AddBits(Lanes2 left, Lanes2 right) => new((left.Value.AsInt64() + right.Value.AsInt64()).AsDouble());

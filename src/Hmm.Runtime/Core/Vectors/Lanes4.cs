@@ -40,7 +40,8 @@ internal readonly unsafe struct Lanes4(Vector256<double> value) : ILanes<Lanes4>
     public static Lanes4 Broadcast(double value) => new(Vector256.Create(value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes4 Spread(Lanes4 value, int lane) => new(Vector256.ShuffleNative(value.Value, Vector256.Create((long)lane)));
+    public static Lanes4 Spread(Lanes4 value, int lane) =>
+        new(Vector256.ShuffleNative(value.Value, Vector256.Create((long)lane)));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes4 AddBits(Lanes4 left, Lanes4 right) => new((left.Value.AsInt64() + right.Value.AsInt64()).AsDouble());

@@ -40,7 +40,8 @@ internal readonly unsafe struct Lanes8(Vector512<double> value) : ILanes<Lanes8>
     public static Lanes8 Broadcast(double value) => new(Vector512.Create(value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes8 Spread(Lanes8 value, int lane) => new(Vector512.ShuffleNative(value.Value, Vector512.Create((long)lane)));
+    public static Lanes8 Spread(Lanes8 value, int lane) =>
+        new(Vector512.ShuffleNative(value.Value, Vector512.Create((long)lane)));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes8 AddBits(Lanes8 left, Lanes8 right) => new((left.Value.AsInt64() + right.Value.AsInt64()).AsDouble());

@@ -41,10 +41,10 @@ internal readonly unsafe struct WeightTiles<TLanes>(TLanes* weights, nint count,
         {
             TLanes value = TLanes.IfLess(absent, *x, *x, default);
             TLanes other = TLanes.IfLess(absent, *x, TLanes.MultiplyAdd(b, *x, a), default);
-            Gram<TLanes>.AddPair(w[0], value, other, ref f0, ref s0);
-            Gram<TLanes>.AddPair(w[1], value, other, ref f1, ref s1);
-            Gram<TLanes>.AddPair(w[2], value, other, ref f2, ref s2);
-            Gram<TLanes>.AddPair(w[3], value, other, ref f3, ref s3);
+            OuterProducts<TLanes>.AddPair(w[0], value, other, ref f0, ref s0);
+            OuterProducts<TLanes>.AddPair(w[1], value, other, ref f1, ref s1);
+            OuterProducts<TLanes>.AddPair(w[2], value, other, ref f2, ref s2);
+            OuterProducts<TLanes>.AddPair(w[3], value, other, ref f3, ref s3);
         }
 
         Store(firstSums, f0, f1, f2, f3);

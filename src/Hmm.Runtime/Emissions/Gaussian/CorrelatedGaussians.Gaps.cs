@@ -162,7 +162,7 @@ internal sealed unsafe partial class CorrelatedGaussians<TLanes>
             TLanes* input = inputs;
             for (nint j = 0; j < i; j++, input += 2)
             {
-                Gram<TLanes>.AddPair(TLanes.Broadcast(row[j]), input[0], input[1], ref z, ref u);
+                OuterProducts<TLanes>.AddPair(TLanes.Broadcast(row[j]), input[0], input[1], ref z, ref u);
             }
 
             (pairs[2 * i], pairs[(2 * i) + 1]) = (z, u);

@@ -112,7 +112,7 @@ internal readonly unsafe struct CorrelatedMoments<TLanes>(TLanes* tiles, nint co
             TLanes d0 = x[i0] - c0, d1 = x[i1] - c1, d2 = x[i2] - c2, w = *weight, w0 = w * d0, w1 = w * d1, w2 = w * d2;
             (s0, s1, s2) = (s0 + w0, s1 + w1, s2 + w2);
             p00 = TLanes.MultiplyAdd(w0, d0, p00);
-            Gram<TLanes>.AddPair(w1, d0, d1, ref p10, ref p11);
+            OuterProducts<TLanes>.AddPair(w1, d0, d1, ref p10, ref p11);
             AddThree(w2, d0, d1, d2, ref p20, ref p21, ref p22);
         }
 
@@ -155,7 +155,7 @@ internal readonly unsafe struct CorrelatedMoments<TLanes>(TLanes* tiles, nint co
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void AddThree(TLanes factor, TLanes a, TLanes b, TLanes c, ref TLanes sumA, ref TLanes sumB, ref TLanes sumC)
     {
-        Gram<TLanes>.AddPair(factor, a, b, ref sumA, ref sumB);
+        OuterProducts<TLanes>.AddPair(factor, a, b, ref sumA, ref sumB);
         sumC = TLanes.MultiplyAdd(factor, c, sumC);
     }
 }

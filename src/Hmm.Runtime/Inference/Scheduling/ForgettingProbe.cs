@@ -22,8 +22,6 @@ internal static unsafe class ForgettingProbe<T>
     /// <summary>Allows for places that are slower than any that was tried.</summary>
     private const double Safety = 1.25;
 
-    private const double GoldenRatio = 1.618033988749895;
-
     /// <summary>Returns the table with its <see cref="SegmentTable.ForgettingSteps"/>.</summary>
     public static SegmentTable Measure(in InferenceContext<T> context, in SegmentTable table)
     {
@@ -55,8 +53,7 @@ internal static unsafe class ForgettingProbe<T>
         Checkpoint* rows = stackalloc Checkpoint[2 * Places];
         for (int run = 0; run < 2 * Places; run++)
         {
-            // Multiples of the golden ratio spread evenly, however many there are.
-            Segment place = table.Segments[(int)(((set * Places) + (run / 2) + 1) * GoldenRatio % 1 * table.Count)];
+            Segment place = table.Segments[(int)(GoldenSequence.At((set * Places) + (run / 2) + 1) * table.Count)];
             runs[run] = new Segment(place.Sequence, Math.Clamp(context.Data.Steps(place.Sequence) - limit, 0, place.Start), 0);
             runs[run].Before = rows[run] = new Checkpoint((double*)memory.Pointer, states)[run];
             rows[run].SetUniform();
@@ -104,7 +101,7 @@ internal static unsafe class ForgettingProbe<T>
         row[0] = 0.5;
         for (int j = 1; j < row.Length; j++)
         {
-            row[j] *= Math.Exp(-1 - (4 * (j * GoldenRatio % 1)));
+            row[j] *= Math.Exp(-1 - (4 * GoldenSequence.At(j)));
         }
     }
 

@@ -25,21 +25,14 @@ internal static unsafe class Decoding<T>
             context.Emission.Validate(context.Data[0], sequence: 0);
         }
 
-        if (tookGrams
-            || new EmitterPass<T>(results) { Paths = paths }.TryRun(context)
-            || RunDecoding<T>.TryDecode(context, paths, results))
+        if (!tookGrams
+            && !new EmitterPass<T>(results) { Paths = paths }.TryRun(context)
+            && !RunDecoding<T>.TryDecode(context, paths, results))
         {
-            // Only the sequences that are impossible, or need extended range, are left.
-        }
-        else if (BatchSchedule<T>.IsSingle(context, out Segment whole))
-        {
-            new GroupDecoding(in context, LaneGroups.OfFirst(new SegmentList(&whole, 1)), paths, results).RunAtWidth<Lanes1>();
-        }
-        else
-        {
-            DecodeBatch(context, paths, results);
+            DecodeByStep(context, paths, results);
         }
 
+        // Only the sequences that are impossible, or need extended range, are left.
         for (int sequence = 0; sequence < context.Data.Count; sequence++)
         {
             bool isSettled = double.IsFinite(results[sequence]) && !context.Plan.ForcesExtendedRange;
@@ -56,6 +49,19 @@ internal static unsafe class Decoding<T>
         using Scratch scores = Scratch.Of<double>(context.Data.Count);
         Decode(context, paths, (double*)scores.Pointer);
         return context with { Labels = paths, FollowsBestPaths = false };
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void DecodeByStep(in InferenceContext<T> context, int* paths, double* results)
+    {
+        if (BatchSchedule<T>.IsSingle(context, out Segment whole))
+        {
+            new GroupDecoding(in context, LaneGroups.OfFirst(new SegmentList(&whole, 1)), paths, results).RunAtWidth<Lanes1>();
+        }
+        else
+        {
+            DecodeBatch(context, paths, results);
+        }
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]

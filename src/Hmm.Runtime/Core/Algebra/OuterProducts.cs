@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 namespace Hmm.Core;
 
 /// <summary>Sums of outer products, as expected transitions are.</summary>
-internal static unsafe class Gram<TLanes>
+internal static unsafe class OuterProducts<TLanes>
     where TLanes : unmanaged, ILanes<TLanes>
 {
     /// <summary>Adds <c>Σ_t left[t][i] right[t][j]</c>, over all lanes, to <c>total[i][j]</c>.</summary>
