@@ -132,21 +132,6 @@ public sealed class TwoPassTests
         Assert.True(Probe(0).InOrder);
     }
 
-    [Fact]
-    public void Rows_that_bypass_the_caches_may_start_anywhere()
-    {
-        var random = new Random(7);
-        var parameters = random.Model(ModelKind.Dense, 3, 7);
-        var expected = Trellis.Of(parameters, random.Sample(parameters, 2003));
-        CategoricalHmm model = parameters.Build(Origin.Dynamic).Replan(plan => plan with { Lanes = 8, StreamedBytes = 0 });
-        for (int shift = 1; shift <= 8; shift++)
-        {
-            double[] rows = new double[expected.Smoothed.Length + 9];
-            model.Smooth(expected.Sequence, rows.AsSpan(shift));
-            Agree.Probabilities([.. new double[shift], .. expected.Smoothed, .. new double[9 - shift]], rows, "smoothed");
-        }
-    }
-
     private static TModel Warmed<TModel>(TModel model, int lanes) => model.Cut(lanes).Replan(plan => plan with
     {
         SegmentSteps = 32,

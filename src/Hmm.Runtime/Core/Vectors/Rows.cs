@@ -33,12 +33,3 @@ internal readonly unsafe struct ScatteredRows<TLanes>(double** addresses, nint o
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Write(int row, TLanes value) => *(TLanes*)(addresses[row] + offset) = value;
 }
-
-/// <summary>
-/// <see cref="ScatteredRows{TLanes}"/> that are whole cache lines, and bypass the caches. Other threads see them after a barrier.
-/// </summary>
-internal readonly unsafe struct StreamedRows(double** addresses, nint offset) : IRowTarget<Lanes8>
-{
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Write(int row, Lanes8 value) => value.Value.StoreAlignedNonTemporal(addresses[row] + offset);
-}

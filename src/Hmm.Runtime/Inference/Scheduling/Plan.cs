@@ -72,9 +72,6 @@ internal sealed record Plan
     /// <summary>How many tables have been swept in one lane of several under this plan or a copy. Only tests read it.</summary>
     public StrongBox<long> TablesInOrder { get; } = new();
 
-    /// <summary>The bytes from which an output of rows is written past the caches, which could not hold it.</summary>
-    public long StreamedBytes { get; init; } = 16 << 20;
-
     /// <summary>What a step of all lanes costs, in steps of a single sequence.</summary>
     public double LaneCost { get; init; } = 1;
 

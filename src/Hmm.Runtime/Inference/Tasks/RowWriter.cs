@@ -66,11 +66,6 @@ internal readonly unsafe ref struct RowWriter<T>(
                 }
             }
         }
-
-        if (Streams<TLanes>())
-        {
-            Interlocked.MemoryBarrier();
-        }
     }
 
     /// <summary>The logarithm of beta's scale at the end of a segment.</summary>
@@ -145,26 +140,6 @@ internal readonly unsafe ref struct RowWriter<T>(
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void WriteValues<TLanes>(TLanes* values, double** targets, nint first, nint end)
-        where TLanes : unmanaged, ILanes<TLanes>
-    {
-        for (nint k = first; k < end; k++)
-        {
-            for (int lane = 0; lane < TLanes.Count; lane++)
-            {
-                targets[lane][k] = Lanes.At(values + k, lane);
-            }
-        }
-    }
-
-    /// <summary>Whether to write rows past the caches, which saves reading each line before it is overwritten.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool Streams<TLanes>()
-        where TLanes : unmanaged, ILanes<TLanes> =>
-        TLanes.Count == Lanes.Most && output.Window is null
-        && _context.Data.TotalSteps * _context.States * sizeof(double) >= _context.Plan.StreamedBytes;
-
     /// <summary>The place of a segment's first step among all steps of the batch.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private long FirstStep(in Segment segment) => _context.Data.Offset(segment.Sequence) + segment.Start;
@@ -209,32 +184,26 @@ internal readonly unsafe ref struct RowWriter<T>(
     {
         // A lane has all steps of a block or none. One that has none writes over values that have already been read.
         double** targets = stackalloc double*[TLanes.Count];
-        nint count = (nint)block->Steps * _context.States, misalignment = 0;
+        nint count = (nint)block->Steps * _context.States;
         for (int lane = 0; lane < TLanes.Count; lane++)
         {
             long step = FirstStep(lanes[lane]) + block->Start;
             targets[lane] = lanes[lane].Steps > block->Start ? output.Rows + (step * _context.States) : (double*)values;
-            misalignment |= (nint)targets[lane] ^ (nint)targets[0];
         }
 
-        // Streaming needs all lanes to reach the start of a cache line together.
         nint k = 0;
-        if (Streams<TLanes>() && misalignment % sizeof(TLanes) == 0 && (nint)targets[0] % sizeof(double) == 0)
-        {
-            k = Math.Min(count, (-(nint)targets[0] & (sizeof(TLanes) - 1)) / sizeof(double));
-            WriteValues(values, targets, 0, k);
-            for (; k + Lanes.Most <= count; k += Lanes.Most)
-            {
-                Lanes8.Transpose(new StridedRows<Lanes8>((double*)(values + k), Lanes.Most), new StreamedRows(targets, k));
-            }
-        }
-
         for (; k + TLanes.Count <= count; k += TLanes.Count)
         {
             TLanes.Transpose(new StridedRows<TLanes>((double*)(values + k), TLanes.Count), new ScatteredRows<TLanes>(targets, k));
         }
 
-        WriteValues(values, targets, k, count);
+        for (; k < count; k++)
+        {
+            for (int lane = 0; lane < TLanes.Count; lane++)
+            {
+                targets[lane][k] = Lanes.At(values + k, lane);
+            }
+        }
     }
 
     /// <summary>Writes the first of the most probable states of each row.</summary>
