@@ -16,13 +16,16 @@ internal readonly unsafe struct SeparateClasses(int* memory, int states)
 {
     private readonly int* _classOf = memory;
 
-    // For each class: the one that it leads to, the one that leads to it, and the steps after which it comes back.
+    // For each class: the one that it leads to, and the one that leads to it.
     private readonly int* _next = memory + states;
     private readonly int* _previous = memory + (2 * states);
-    private readonly int* _period = memory + (3 * states);
+
+    // The classes in the order of their cycles, one cycle after another; and where each class is among them.
+    private readonly int* _order = memory + (3 * states);
+    private readonly Place* _places = (Place*)(memory + (4 * states));
 
     /// <summary>The values of memory that it needs.</summary>
-    public static int Length(int states) => 4 * states;
+    public static int Length(int states) => (4 + (sizeof(Place) / sizeof(int))) * states;
 
     /// <summary>Finds the smallest classes, and tells whether there are several.</summary>
     public bool Find(TransitionModel transitions)
@@ -53,7 +56,7 @@ internal readonly unsafe struct SeparateClasses(int* memory, int states)
 
         if (count > 1)
         {
-            CloseCycles();
+            ListCycles();
         }
 
         return count > 1;
@@ -128,32 +131,33 @@ internal readonly unsafe struct SeparateClasses(int* memory, int states)
         return own == known ? 0 : 1;
     }
 
-    /// <summary>Finds the periods. A line of classes that ends is closed into a cycle, which no probability goes round.</summary>
-    private void CloseCycles()
+    /// <summary>A line of classes that ends is listed as a cycle too, which no probability goes round.</summary>
+    private void ListCycles()
     {
-        for (int j = 0; j < states; j++)
+        new Span<Place>(_places, states).Clear();
+        for (int j = 0, listed = 0; j < states; j++)
         {
             _classOf[j] = ClassOf(j);
-            if (_classOf[j] != j)
+            if (_classOf[j] != j || _places[j].Period > 0)
             {
                 continue;
             }
 
-            (int last, _period[j]) = (j, 1);
-            for (; _next[last] >= 0 && _next[last] != j; last = _next[last])
+            (int first, int start) = (j, listed);
+            while (_previous[first] >= 0 && _previous[first] != j)
             {
-                _period[j]++;
+                first = _previous[first];
             }
 
-            if (_next[last] < 0)
+            _order[listed++] = first;
+            for (int next = _next[first]; next >= 0 && next != first; next = _next[next])
             {
-                int first = j;
-                for (; _previous[first] >= 0; first = _previous[first])
-                {
-                    _period[j]++;
-                }
+                _order[listed++] = next;
+            }
 
-                (_next[last], _previous[first]) = (first, last);
+            for (int k = start; k < listed; k++)
+            {
+                _places[_order[k]] = new Place(start, listed - start, k - start);
             }
         }
     }
@@ -162,13 +166,9 @@ internal readonly unsafe struct SeparateClasses(int* memory, int states)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int Origin(int state, int steps, bool backward)
     {
-        int origin = _classOf[state];
-        for (int left = steps % _period[origin]; left > 0; left--)
-        {
-            origin = backward ? _next[origin] : _previous[origin];
-        }
-
-        return origin;
+        (int start, int period, int phase) = _places[_classOf[state]];
+        phase += backward ? steps % period : period - (steps % period);
+        return _order[start + (phase < period ? phase : phase - period)];
     }
 
     /// <summary>Tells whether the two rows are proportional within each class.</summary>
@@ -246,6 +246,9 @@ internal readonly unsafe struct SeparateClasses(int* memory, int states)
         return total is > Guard.DeepestFall and < 1 / Guard.DeepestFall
             && Guard.CountingMargin * (allBounds + checkpoint.LastBound) < 1;
     }
+
+    /// <summary>Where a class's cycle starts in the list, how many classes it has, and which of them this one is.</summary>
+    private readonly record struct Place(int Start, int Period, int Phase);
 
     /// <summary>
     /// In one class, the true carry is <see cref="Carry"/> times the used one. What it has lost is at most <see cref="Lost"/>
