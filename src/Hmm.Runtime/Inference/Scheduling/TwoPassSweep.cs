@@ -25,6 +25,9 @@ internal unsafe struct TwoPassSweep<T>
 {
     private const int MostRounds = 3;
 
+    /// <summary>In a table of fewer units, the probe has seen too few places to know the slow ones.</summary>
+    private const int FewestProbedUnits = 4;
+
     private readonly int _warmUpSteps;
     private readonly int _segmentSteps;
     private readonly int _sectionSegments;
@@ -57,8 +60,9 @@ internal unsafe struct TwoPassSweep<T>
         _segmentSteps = Lanes.Pad(Math.Max(filling, table.SegmentSteps));
         _table = table;
 
-        // A wrong guess costs a whole unit, so a warm-up is longer than the probe asks where that is cheap.
-        _warmUpSteps = Math.Clamp(_segmentSteps / 8, table.ForgettingSteps, 2 * table.ForgettingSteps);
+        // A wrong guess costs a whole unit, so a warm-up is longer than the probe asks if that is cheap or the probe is unsure.
+        int longest = 2 * table.ForgettingSteps;
+        _warmUpSteps = Units < FewestProbedUnits ? longest : Math.Clamp(_segmentSteps / 8, table.ForgettingSteps, longest);
     }
 
     public int Units { get; }
