@@ -14,6 +14,7 @@ public sealed class SeparateClassTests
         { Origin.Dynamic, [0, 0, 0, 1, 1, 1, 2, 2, 2], [1, 2, 0], 1 },
         { Origin.Generated, [0, 1, 2, 3, 4, 0, 1, 2, 3], [3, 2, 4, 0, 1], 4 },
         { Origin.Dynamic, [0, 1, 2, 3, 4, 5, 6, 7, 8], [0, 1, 2, 3, 4, 5, 6, 7, 8], 5 },
+        { Origin.Dynamic, [0, 1, 2, 3, 4, 5, 6, 7, 8], [4, 7, 2, 0, 8, 1, 3, 5, 6], 7 },
     };
 
     [Theory]
@@ -43,10 +44,14 @@ public sealed class SeparateClassTests
     }
 
     [Fact]
-    public void A_left_to_right_chain_that_never_forgets_is_swept_in_order()
+    public void Several_sequences_of_a_slow_left_to_right_chain_are_swept_in_all_lanes()
     {
         var parameters = new Parameters([1, 0], [[0.9999, 0.0001], [0, 1]], [[0.5, 0.5], [0.51, 0.49]]);
-        Assert.DoesNotContain(0, Check(parameters, Origin.Dynamic, [new Random(3).Sample(parameters, 2000)]));
+        int[][] sequences = new Random(4).Mixed(parameters, Enumerable.Repeat(256, 8));
+        CategoricalHmm model = parameters.Build(Origin.Dynamic).Cut(8).Replan(plan => plan with { SectionSteps = 256 });
+
+        Agree.Log(Trellis.Of(parameters, sequences[7]).LogLikelihood, model.LogLikelihood(sequences)[7]);
+        Assert.Equal(0, model.Plan.TablesInOrder.Value);
     }
 
     private static Parameters Chain(Random random, int[] classes, int[] next, int starts, double contrast)

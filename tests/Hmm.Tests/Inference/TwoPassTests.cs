@@ -47,6 +47,20 @@ public sealed class TwoPassTests
         Assert.All(Rounds(Sticky, origin, [sequence]), rounds => Assert.Equal((2, 2), rounds));
     }
 
+    [Fact]
+    public void Warm_ups_allow_for_places_that_forget_more_slowly_than_the_probed_ones()
+    {
+        // Half of the steps are missing in a stretch between two of the probe's places.
+        var parameters = new Parameters([0.3, 0.7], [[0.99, 0.01], [0.01, 0.99]], [[0.9, 0.1], [0.1, 0.9]]);
+        int[] sequence = new int[1000];
+        for (int t = 300; t < 450; t += 2)
+        {
+            sequence[t] = Observation.Missing;
+        }
+
+        Assert.All(Rounds(parameters, Origin.Dynamic, [sequence]), rounds => Assert.Equal((1, 1), rounds));
+    }
+
     [Theory]
     [MemberData(nameof(Shapes.BothPaths), MemberType = typeof(Shapes))]
     public void Too_many_wrong_guesses_leave_the_table_to_the_sweeps(Origin origin)
@@ -107,7 +121,7 @@ public sealed class TwoPassTests
     public unsafe void The_probe_tells_how_soon_a_chain_forgets()
     {
         // With nothing to learn from the data, a difference shrinks by the second eigenvalue at each step.
-        static (int Steps, bool InOrder) Probe(double leave)
+        static int Probe(double leave)
         {
             CategoricalHmm model = new([0.5, 0.5], [[1 - leave, leave], [leave, 1 - leave]], [[1], [1]]);
             long* offsets = stackalloc long[2];
@@ -118,18 +132,16 @@ public sealed class TwoPassTests
             {
             }
 
-            SegmentTable table = ForgettingProbe<int>.Measure(context, schedule.Table);
-            return (table.ForgettingSteps, context.Plan.SweepsInOrder(table.Steps, table.ForgettingSteps, model.Chain.Structure));
+            return ForgettingProbe<int>.Measure(context, schedule.Table).ForgettingSteps;
         }
 
         foreach (double leave in (double[])[0.2, 0.02, 0.002])
         {
             double steps = Math.Log(Guard.Agreement) / Math.Log(1 - (2 * leave));
-            Assert.InRange(Probe(leave).Steps, steps, 1.5 * steps);
-            Assert.False(Probe(leave).InOrder);
+            Assert.InRange(Probe(leave), steps, 1.5 * steps);
         }
 
-        Assert.True(Probe(0).InOrder);
+        Assert.InRange(Probe(0), 60_000, int.MaxValue);
     }
 
     private static TModel Warmed<TModel>(TModel model, int lanes) => model.Cut(lanes).Replan(plan => plan with

@@ -44,10 +44,9 @@ internal static unsafe class ForgettingProbe<T>
     [MethodImpl(Lanes.Hot)]
     private static double Extrapolate(in InferenceContext<T> context, in SegmentTable table, int set, ref long spent)
     {
-        // A probe may cost 1/32 of a pass; or up to 1/6, to find a warm-up or to be sure that sections are of no use.
-        int states = context.States, limit = (int)Math.Max(1, table.Steps / (6 * Lanes.Most));
-        int forWarmUp = table.Backward.IsNone ? 0 : context.Plan.MostWarmUpSteps / 2;
-        long usual = Math.Max(table.Steps / (32 * Lanes.Most), forWarmUp);
+        // A probe may cost 1/32 of a pass; or up to 1/6, to find a warm-up.
+        long wholePass = table.Steps / Lanes.Most, forWarmUp = table.Backward.IsNone ? 0 : context.Plan.MostWarmUpSteps / 2;
+        int states = context.States, limit = (int)Math.Max(1, Math.Clamp(forWarmUp, wholePass / 32, wholePass / 6));
         using Scratch memory = Scratch.Of<double>(2 * Places * Checkpoint.Length(states));
         Segment* runs = stackalloc Segment[2 * Places];
         Checkpoint* rows = stackalloc Checkpoint[2 * Places];
@@ -63,14 +62,9 @@ internal static unsafe class ForgettingProbe<T>
             }
         }
 
-        (int steps, double progress, double estimate) = (0, 0, double.PositiveInfinity);
+        (int steps, double progress) = (0, 0);
         while (steps < limit && progress < EnoughProgress)
         {
-            if (steps > usual && !context.Plan.SweepsInOrder(table.Steps, estimate, context.Transitions.Structure))
-            {
-                break;
-            }
-
             int more = Math.Min(Math.Max(8, steps / 2), limit - steps);
             for (int run = 0; run < 2 * Places; run++)
             {
@@ -87,12 +81,10 @@ internal static unsafe class ForgettingProbe<T>
                     progress = Math.Min(progress, Progress(rows[run], rows[run + 1]));
                 }
             }
-
-            estimate = Safety * steps / Math.Max(progress, double.Epsilon);
         }
 
         spent += 2L * Places * steps;
-        return estimate;
+        return Safety * steps / Math.Max(progress, double.Epsilon);
     }
 
     /// <summary>Changes the odds between any two states, and between the first and all others.</summary>

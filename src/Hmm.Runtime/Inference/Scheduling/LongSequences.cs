@@ -1,5 +1,4 @@
 using Hmm.Core;
-using Hmm.Transitions;
 
 namespace Hmm.Inference;
 
@@ -35,7 +34,6 @@ internal static unsafe class LongSequences<T>
 
     private static void Sweep(in InferenceContext<T> context, SegmentTable table)
     {
-        ChainStructure structure = context.Transitions.Structure;
         using Scratch classMemory = Scratch.Of<int>(SeparateClasses.Length(context.States));
         var classes = new SeparateClasses((int*)classMemory.Pointer, context.States);
         bool isSeparate = classes.Find(context.Transitions);
@@ -44,7 +42,7 @@ internal static unsafe class LongSequences<T>
             // The probe would see only that their weights are never forgotten.
             table = table with { ForgettingSteps = 0 };
         }
-        else if (table.ForgettingSteps == 0 && context.Plan.IsWorthProbing(table.Steps, structure))
+        else if (table.ForgettingSteps == 0 && context.Plan.IsWorthProbing(table.Steps))
         {
             table = ForgettingProbe<T>.Measure(context, table);
         }
@@ -56,7 +54,7 @@ internal static unsafe class LongSequences<T>
         for (int k = 0; k < count; k++)
         {
             sweeps[k].Classes = isSeparate ? &classes : null;
-            sweeps[k].Start(inOrder: context.Plan.SweepsInOrder(table.Steps, table.ForgettingSteps, structure));
+            sweeps[k].Start();
         }
 
         SweepRound<T>.RunToEnd(context, sweeps, count, context.Threads);

@@ -194,14 +194,8 @@ internal sealed record Plan
     public int GroupsFor(long steps, int forgettingSteps = 0) =>
         1 << (int)long.Log2(Math.Clamp(steps / (Lanes * Math.Max(SectionSteps, 8L * forgettingSteps)), 1, MostGroups));
 
-    /// <summary>Whether a table is so long that a probe of how the chain forgets can tell how best to sweep it.</summary>
-    public bool IsWorthProbing(long steps, ChainStructure structure) =>
-        Lanes > 1 && (structure.NeverGoesBack ? 4 * steps >= (long)Lanes * SectionSteps : GroupsFor(steps) > 1);
-
-    /// <summary>Whether the chain forgets so slowly that one lane, in order, beats sections and their corrections.</summary>
-    /// <remarks>A chain that can go back may show no sign of forgetting until late, so it always gets its chance.</remarks>
-    public bool SweepsInOrder(long steps, double forgettingSteps, ChainStructure structure) =>
-        structure.NeverGoesBack && IsWorthProbing(steps, structure) && LaneCost * forgettingSteps > steps;
+    /// <summary>Whether a table has several groups, whose sections may be too short for a chain that forgets slowly.</summary>
+    public bool IsWorthProbing(long steps) => Lanes > 1 && GroupsFor(steps) > 1;
 
     /// <summary>Whether the chain forgets so fast that warm-ups cost less than sweeps.</summary>
     public bool TakesTwoPasses(in SegmentTable table) =>
