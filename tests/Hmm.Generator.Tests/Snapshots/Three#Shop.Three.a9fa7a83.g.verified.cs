@@ -1040,8 +1040,10 @@ namespace Hmm.Generated.Model_97682e1a46d3072c
 
     // Whole calls on one short sequence. A vector holds the states, and a step takes two symbols.
     [global::System.CodeDom.Compiler.GeneratedCodeAttribute("Hmm.Generator", "VERSION")]
-    file sealed class Calls() : CallKernels(lanes: 4, takesPairs: true)
+    file sealed class Calls : CallKernels
     {
+        public Calls() : base(lanes: 4, takesPairs: true) { }
+
         // Alpha runs from the first step and beta from the last, until they meet.
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public override double LogLikelihood(CallTable table, ReadOnlySpan<int> symbols)
@@ -1135,11 +1137,6 @@ namespace Hmm.Generated.Model_97682e1a46d3072c
 
             // The sum of alpha times beta is the same at every step.
             double total = Vector256.Sum(alpha * beta);
-            if (!table.IsExact(total))
-            {
-                return double.NaN;
-            }
-
             Vector256<double> factor = Vector256.Create(1 / total);
             Store(alpha, rows, t);
             Finish(beta, factor, rows, t);
@@ -1177,8 +1174,8 @@ namespace Hmm.Generated.Model_97682e1a46d3072c
                 nint last = Letter(symbols, u), late = Pair(Letter(symbols, u - 1), last);
                 head = BestStep(head, ref forward, early, ref At(winners, 4 * t));
                 tail = BestStep(tail, ref backward, late, ref At(winners, 4 * u));
-                At(path, t + 1) = (int)early; // Until the middle of the pair is known.
-                At(path, u - 1) = (int)late;
+                PairAt(winners, t + 1) = (ushort)early;
+                PairAt(winners, u - 1) = (ushort)late;
             }
 
             nint inward = t;
@@ -1187,15 +1184,17 @@ namespace Hmm.Generated.Model_97682e1a46d3072c
                 head = BestStep(head, ref forward, Letter(symbols, t + 1), ref At(winners, 4 * t));
             }
 
-            Vector256<double> scores = head + tail, best = Spread(scores, 0);
-            best = Vector256.MaxNative(best, Spread(scores, 1));
-            best = Vector256.MaxNative(best, Spread(scores, 2));
-            if (!double.IsFinite(best[0]))
+            Vector256<double> scores = head + tail;
+            double best = scores[0];
+            best = double.MaxNative(best, scores[1]);
+            best = double.MaxNative(best, scores[2]);
+            if (!double.IsFinite(best))
             {
                 return double.NaN;
             }
 
-            int left = int.TrailingZeroCount((int)Vector256.Equals(scores, best).ExtractMostSignificantBits()), right = left;
+            Vector256<double> isBest = Vector256.Equals(scores, Vector256.Create(best));
+            int left = int.TrailingZeroCount((int)isBest.ExtractMostSignificantBits()), right = left;
             At(path, t) = left;
             for (; t > inward; t--)
             {
@@ -1207,13 +1206,13 @@ namespace Hmm.Generated.Model_97682e1a46d3072c
             {
                 int before = At(winners, 4 * (t - 2) + left);
                 int after = At(winners, 4 * (u + 2) + right);
-                At(path, t - 1) = middles[12 * At(path, t - 1) + 4 * before + left];
-                At(path, u + 1) = middles[12 * At(path, u + 1) + 4 * right + after];
+                At(path, t - 1) = middles[12 * PairAt(winners, t - 1) + 4 * before + left];
+                At(path, u + 1) = middles[12 * PairAt(winners, u + 1) + 4 * right + after];
                 At(path, t - 2) = left = before;
                 At(path, u + 2) = right = after;
             }
 
-            return best[0];
+            return best;
         }
 
         // next[j] = sum over i of row[i] * matrix[i, j]
@@ -1229,10 +1228,10 @@ namespace Hmm.Generated.Model_97682e1a46d3072c
                     HalfStep(low, high, ref Unsafe.Add(ref matrix, 2)));
             }
 
-            Vector256<double> via0 = Spread(row, 0) * Vector256.LoadUnsafe(ref matrix, 0);
-            Vector256<double> via1 = Spread(row, 1) * Vector256.LoadUnsafe(ref matrix, 4);
+            Vector256<double> via0 = Vector256.Shuffle(row, Vector256.Create(0L)) * Vector256.LoadUnsafe(ref matrix, 0);
+            Vector256<double> via1 = Vector256.Shuffle(row, Vector256.Create(1L)) * Vector256.LoadUnsafe(ref matrix, 4);
             via0 = via0 + via1;
-            Vector256<double> via2 = Spread(row, 2) * Vector256.LoadUnsafe(ref matrix, 8);
+            Vector256<double> via2 = Vector256.Shuffle(row, Vector256.Create(2L)) * Vector256.LoadUnsafe(ref matrix, 8);
             via0 = via0 + via2;
             return via0;
         }
@@ -1240,10 +1239,10 @@ namespace Hmm.Generated.Model_97682e1a46d3072c
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         private static Vector128<double> HalfStep(Vector128<double> low, Vector128<double> high, ref double matrix)
         {
-            Vector128<double> via0 = Spread(low, 0) * Vector128.LoadUnsafe(ref matrix, 0);
-            Vector128<double> via1 = Spread(low, 1) * Vector128.LoadUnsafe(ref matrix, 4);
+            Vector128<double> via0 = Vector128.Shuffle(low, Vector128.Create(0L)) * Vector128.LoadUnsafe(ref matrix, 0);
+            Vector128<double> via1 = Vector128.Shuffle(low, Vector128.Create(1L)) * Vector128.LoadUnsafe(ref matrix, 4);
             via0 = via0 + via1;
-            Vector128<double> via2 = Spread(high, 0) * Vector128.LoadUnsafe(ref matrix, 8);
+            Vector128<double> via2 = Vector128.Shuffle(high, Vector128.Create(0L)) * Vector128.LoadUnsafe(ref matrix, 8);
             via0 = via0 + via2;
             return via0;
         }
@@ -1261,13 +1260,13 @@ namespace Hmm.Generated.Model_97682e1a46d3072c
                     HalfBestStep(low, high, ref Unsafe.Add(ref matrix, 2), ref Unsafe.Add(ref winners, 2)));
             }
 
-            Vector256<double> via0 = Spread(row, 0) + Vector256.LoadUnsafe(ref matrix, 0);
+            Vector256<double> via0 = Vector256.Shuffle(row, Vector256.Create(0L)) + Vector256.LoadUnsafe(ref matrix, 0);
             Vector256<long> via0From = Vector256.Create(0L);
-            Vector256<double> via1 = Spread(row, 1) + Vector256.LoadUnsafe(ref matrix, 4);
+            Vector256<double> via1 = Vector256.Shuffle(row, Vector256.Create(1L)) + Vector256.LoadUnsafe(ref matrix, 4);
             Vector256<long> via1From = Vector256.Create(1L);
             via0From = Vector256.ConditionalSelect(Vector256.GreaterThan(via1, via0).AsInt64(), via1From, via0From);
             via0 = Vector256.MaxNative(via0, via1);
-            Vector256<double> via2 = Spread(row, 2) + Vector256.LoadUnsafe(ref matrix, 8);
+            Vector256<double> via2 = Vector256.Shuffle(row, Vector256.Create(2L)) + Vector256.LoadUnsafe(ref matrix, 8);
             Vector256<long> via2From = Vector256.Create(2L);
             via0From = Vector256.ConditionalSelect(Vector256.GreaterThan(via2, via0).AsInt64(), via2From, via0From);
             via0 = Vector256.MaxNative(via0, via2);
@@ -1278,13 +1277,13 @@ namespace Hmm.Generated.Model_97682e1a46d3072c
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         private static Vector128<double> HalfBestStep(Vector128<double> low, Vector128<double> high, ref double matrix, ref byte winners)
         {
-            Vector128<double> via0 = Spread(low, 0) + Vector128.LoadUnsafe(ref matrix, 0);
+            Vector128<double> via0 = Vector128.Shuffle(low, Vector128.Create(0L)) + Vector128.LoadUnsafe(ref matrix, 0);
             Vector128<long> via0From = Vector128.Create(0L);
-            Vector128<double> via1 = Spread(low, 1) + Vector128.LoadUnsafe(ref matrix, 4);
+            Vector128<double> via1 = Vector128.Shuffle(low, Vector128.Create(1L)) + Vector128.LoadUnsafe(ref matrix, 4);
             Vector128<long> via1From = Vector128.Create(1L);
             via0From = Vector128.ConditionalSelect(Vector128.GreaterThan(via1, via0).AsInt64(), via1From, via0From);
             via0 = Vector128.MaxNative(via0, via1);
-            Vector128<double> via2 = Spread(high, 0) + Vector128.LoadUnsafe(ref matrix, 8);
+            Vector128<double> via2 = Vector128.Shuffle(high, Vector128.Create(0L)) + Vector128.LoadUnsafe(ref matrix, 8);
             Vector128<long> via2From = Vector128.Create(2L);
             via0From = Vector128.ConditionalSelect(Vector128.GreaterThan(via2, via0).AsInt64(), via2From, via0From);
             via0 = Vector128.MaxNative(via0, via2);
@@ -1310,6 +1309,11 @@ namespace Hmm.Generated.Model_97682e1a46d3072c
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         private static nint Pair(nint first, nint second) => 4 + 4 * first + second;
+
+        // The step in the middle of a pair has no winners, so their place keeps the pair for the way back.
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private static ref ushort PairAt(Span<byte> winners, nint t) =>
+            ref Unsafe.As<byte, ushort>(ref At(winners, 4 * t));
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         private static Vector256<double> Start(CallTable table, ReadOnlySpan<int> symbols) =>

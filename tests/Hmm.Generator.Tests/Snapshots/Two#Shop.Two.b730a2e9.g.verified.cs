@@ -871,8 +871,10 @@ namespace Hmm.Generated.Model_78f63138f26dfd78
 
     // Whole calls on one short sequence. A vector holds the states, and a step takes two symbols.
     [global::System.CodeDom.Compiler.GeneratedCodeAttribute("Hmm.Generator", "VERSION")]
-    file sealed class Calls() : CallKernels(lanes: 2, takesPairs: true)
+    file sealed class Calls : CallKernels
     {
+        public Calls() : base(lanes: 2, takesPairs: true) { }
+
         // Alpha runs from the first step and beta from the last, until they meet.
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public override double LogLikelihood(CallTable table, ReadOnlySpan<int> symbols)
@@ -966,11 +968,6 @@ namespace Hmm.Generated.Model_78f63138f26dfd78
 
             // The sum of alpha times beta is the same at every step.
             double total = Vector128.Sum(alpha * beta);
-            if (!table.IsExact(total))
-            {
-                return double.NaN;
-            }
-
             Vector128<double> factor = Vector128.Create(1 / total);
             Store(alpha, rows, t);
             Finish(beta, factor, rows, t);
@@ -1008,8 +1005,8 @@ namespace Hmm.Generated.Model_78f63138f26dfd78
                 nint last = Letter(symbols, u), late = Pair(Letter(symbols, u - 1), last);
                 head = BestStep(head, ref forward, early, ref At(winners, 2 * t));
                 tail = BestStep(tail, ref backward, late, ref At(winners, 2 * u));
-                At(path, t + 1) = (int)early; // Until the middle of the pair is known.
-                At(path, u - 1) = (int)late;
+                PairAt(winners, t + 1) = (ushort)early;
+                PairAt(winners, u - 1) = (ushort)late;
             }
 
             nint inward = t;
@@ -1018,14 +1015,16 @@ namespace Hmm.Generated.Model_78f63138f26dfd78
                 head = BestStep(head, ref forward, Letter(symbols, t + 1), ref At(winners, 2 * t));
             }
 
-            Vector128<double> scores = head + tail, best = Spread(scores, 0);
-            best = Vector128.MaxNative(best, Spread(scores, 1));
-            if (!double.IsFinite(best[0]))
+            Vector128<double> scores = head + tail;
+            double best = scores[0];
+            best = double.MaxNative(best, scores[1]);
+            if (!double.IsFinite(best))
             {
                 return double.NaN;
             }
 
-            int left = int.TrailingZeroCount((int)Vector128.Equals(scores, best).ExtractMostSignificantBits()), right = left;
+            Vector128<double> isBest = Vector128.Equals(scores, Vector128.Create(best));
+            int left = int.TrailingZeroCount((int)isBest.ExtractMostSignificantBits()), right = left;
             At(path, t) = left;
             for (; t > inward; t--)
             {
@@ -1037,13 +1036,13 @@ namespace Hmm.Generated.Model_78f63138f26dfd78
             {
                 int before = At(winners, 2 * (t - 2) + left);
                 int after = At(winners, 2 * (u + 2) + right);
-                At(path, t - 1) = middles[4 * At(path, t - 1) + 2 * before + left];
-                At(path, u + 1) = middles[4 * At(path, u + 1) + 2 * right + after];
+                At(path, t - 1) = middles[4 * PairAt(winners, t - 1) + 2 * before + left];
+                At(path, u + 1) = middles[4 * PairAt(winners, u + 1) + 2 * right + after];
                 At(path, t - 2) = left = before;
                 At(path, u + 2) = right = after;
             }
 
-            return best[0];
+            return best;
         }
 
         // next[j] = sum over i of row[i] * matrix[i, j]
@@ -1051,8 +1050,8 @@ namespace Hmm.Generated.Model_78f63138f26dfd78
         private static Vector128<double> Step(Vector128<double> row, ref double matrices, nint word)
         {
             ref double matrix = ref Unsafe.Add(ref matrices, 4 * word);
-            Vector128<double> via0 = Spread(row, 0) * Vector128.LoadUnsafe(ref matrix, 0);
-            Vector128<double> via1 = Spread(row, 1) * Vector128.LoadUnsafe(ref matrix, 2);
+            Vector128<double> via0 = Vector128.Shuffle(row, Vector128.Create(0L)) * Vector128.LoadUnsafe(ref matrix, 0);
+            Vector128<double> via1 = Vector128.Shuffle(row, Vector128.Create(1L)) * Vector128.LoadUnsafe(ref matrix, 2);
             via0 = via0 + via1;
             return via0;
         }
@@ -1062,9 +1061,9 @@ namespace Hmm.Generated.Model_78f63138f26dfd78
         private static Vector128<double> BestStep(Vector128<double> row, ref double matrices, nint word, ref byte winners)
         {
             ref double matrix = ref Unsafe.Add(ref matrices, 4 * word);
-            Vector128<double> via0 = Spread(row, 0) + Vector128.LoadUnsafe(ref matrix, 0);
+            Vector128<double> via0 = Vector128.Shuffle(row, Vector128.Create(0L)) + Vector128.LoadUnsafe(ref matrix, 0);
             Vector128<long> via0From = Vector128.Create(0L);
-            Vector128<double> via1 = Spread(row, 1) + Vector128.LoadUnsafe(ref matrix, 2);
+            Vector128<double> via1 = Vector128.Shuffle(row, Vector128.Create(1L)) + Vector128.LoadUnsafe(ref matrix, 2);
             Vector128<long> via1From = Vector128.Create(1L);
             via0From = Vector128.ConditionalSelect(Vector128.GreaterThan(via1, via0).AsInt64(), via1From, via0From);
             via0 = Vector128.MaxNative(via0, via1);
@@ -1090,6 +1089,11 @@ namespace Hmm.Generated.Model_78f63138f26dfd78
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         private static nint Pair(nint first, nint second) => 6 + 6 * first + second;
+
+        // The step in the middle of a pair has no winners, so their place keeps the pair for the way back.
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private static ref ushort PairAt(Span<byte> winners, nint t) =>
+            ref Unsafe.As<byte, ushort>(ref At(winners, 2 * t));
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         private static Vector128<double> Start(CallTable table, ReadOnlySpan<int> symbols) =>
