@@ -38,6 +38,11 @@ internal unsafe interface ILanes<TSelf>
 
     static abstract TSelf MultiplyAdd(TSelf left, double* right, TSelf addend);
 
+    // These two do the same with a whole vector.
+    static abstract TSelf Multiply(TSelf left, TSelf* right);
+
+    static abstract TSelf MultiplyAdd(TSelf left, TSelf* right, TSelf addend);
+
     /// <summary>The hardware's maximum, which is unspecified for NaN.</summary>
     static abstract TSelf Max(TSelf left, TSelf right);
 

@@ -59,6 +59,12 @@ internal readonly unsafe struct Lanes1(double value) : ILanes<Lanes1>
     public static Lanes1 MultiplyAdd(Lanes1 left, double* right, Lanes1 addend) => MultiplyAdd(left, Broadcast(*right), addend);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes1 Multiply(Lanes1 left, Lanes1* right) => left * *right;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes1 MultiplyAdd(Lanes1 left, Lanes1* right, Lanes1 addend) => MultiplyAdd(left, *right, addend);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes1 Max(Lanes1 left, Lanes1 right) => new(double.MaxNative(left.Value, right.Value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -58,6 +58,13 @@ internal readonly unsafe struct Lanes2(Vector128<double> value) : ILanes<Lanes2>
         new(Vector128.MultiplyAddEstimate(left.Value, Vector128.Create(*right), addend.Value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes2 Multiply(Lanes2 left, Lanes2* right) => new(left.Value * Vector128.Load((double*)right));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes2 MultiplyAdd(Lanes2 left, Lanes2* right, Lanes2 addend) =>
+        new(Vector128.MultiplyAddEstimate(left.Value, Vector128.Load((double*)right), addend.Value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes2 Max(Lanes2 left, Lanes2 right) => new(Vector128.MaxNative(left.Value, right.Value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -59,6 +59,13 @@ internal readonly unsafe struct Lanes4(Vector256<double> value) : ILanes<Lanes4>
         new(Vector256.MultiplyAddEstimate(left.Value, Vector256.Create(*right), addend.Value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes4 Multiply(Lanes4 left, Lanes4* right) => new(left.Value * Vector256.Load((double*)right));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes4 MultiplyAdd(Lanes4 left, Lanes4* right, Lanes4 addend) =>
+        new(Vector256.MultiplyAddEstimate(left.Value, Vector256.Load((double*)right), addend.Value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes4 Max(Lanes4 left, Lanes4 right) => new(Vector256.MaxNative(left.Value, right.Value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

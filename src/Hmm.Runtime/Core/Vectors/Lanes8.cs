@@ -59,6 +59,13 @@ internal readonly unsafe struct Lanes8(Vector512<double> value) : ILanes<Lanes8>
         new(Vector512.MultiplyAddEstimate(left.Value, Vector512.Create(*right), addend.Value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes8 Multiply(Lanes8 left, Lanes8* right) => new(left.Value * Vector512.Load((double*)right));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lanes8 MultiplyAdd(Lanes8 left, Lanes8* right, Lanes8 addend) =>
+        new(Vector512.MultiplyAddEstimate(left.Value, Vector512.Load((double*)right), addend.Value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lanes8 Max(Lanes8 left, Lanes8 right) => new(Vector512.MaxNative(left.Value, right.Value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

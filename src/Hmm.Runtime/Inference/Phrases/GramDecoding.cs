@@ -119,7 +119,7 @@ internal unsafe ref struct GramDecoding<T> : IRowWork
         using Scratch stream = Scratch.Of<ushort>(most + Vector<ushort>.Count);
         using Scratch sources = Scratch.Of<byte>((most * width) + sizeof(long));
         var grams = (ushort*)stream.Pointer;
-        nint count = Parse(first, end, table.FirstHead, grams);
+        nint count = Parse(first, end, grams);
         var sweep = new CostSweep<TStates, TLanes>(table.Costs, grams, sources.Pointer, _context.Cancellation);
         if (!sweep.TryRun(count))
         {
@@ -153,15 +153,17 @@ internal unsafe ref struct GramDecoding<T> : IRowWork
 
     /// <summary>Writes the grams of some sequences, and up to a vector more, and returns how many there are.</summary>
     [MethodImpl(Lanes.Hot)]
-    private readonly nint Parse(int first, int end, int firstHead, ushort* grams)
+    private readonly nint Parse(int first, int end, ushort* grams)
     {
         // Whole grams of any length, whose phrases stay in the first-level cache.
-        const int Run = 3072;
-        using Scratch room = Scratch.Of<Phrase>(Run + Vector<ushort>.Count);
+        const int Run = 1536;
+        using Scratch room = Scratch.Of<Phrase>((2 * Run) + Vector<ushort>.Count);
         var parser = new KGrams(_family.Symbols, _length);
-        Vector<uint> digits = new((uint)parser.Symbols + 1);
-        bool hasOthers = false;
-        nint count = 0;
+        var phrases = (Phrase*)room.Pointer;
+        (nint count, int waiting, bool hasOthers) = (0, 0, false);
+
+        // The heads are numbered after all full grams, as if they began with one more matrix.
+        uint head = (uint)parser.Matrices;
         for (int sequence = first; sequence < end; sequence++)
         {
             int steps = _context.StepsOf(sequence);
@@ -170,33 +172,43 @@ internal unsafe ref struct GramDecoding<T> : IRowWork
                 continue;
             }
 
-            nint tail = count + 1 + ((steps - 1) / _length);
             fixed (T* values = _context.Data.Slice(sequence, 0, steps))
             {
-                grams[count++] = (ushort)(firstHead + SymbolRow.Of(*values, parser.Symbols, ref hasOthers));
+                phrases[waiting++] = Phrase.Of(head, SymbolRow.Of(*values, parser.Symbols, ref hasOthers));
                 for (long t = 1; t < steps; t += Run)
                 {
-                    int phrases = parser.Parse(values + t, (int)Math.Min(Run, steps - t), (Phrase*)room.Pointer, ref hasOthers);
-                    var pair = (Vector<uint>*)room.Pointer;
-                    for (nint k = 0; k < phrases; k += Vector<ushort>.Count, pair += 2)
-                    {
-                        Vector.Narrow(GramsOf(pair[0], digits), GramsOf(pair[1], digits)).Store(grams + count + k);
-                    }
-
-                    count += phrases;
+                    waiting += parser.Parse(values + t, (int)Math.Min(Run, steps - t), phrases + waiting, ref hasOthers);
+                    count += waiting >= Run ? WriteGrams(phrases, ref waiting, grams + count) : 0;
                 }
             }
 
-            if (count == tail)
+            // If the symbols come out even, the tail is the empty gram.
+            if ((steps - 1) % _length == 0)
             {
-                // The symbols came out even, so the tail is the empty gram.
-                grams[count++] = 0;
+                phrases[waiting++] = Phrase.Of(Phrase.Identity, (uint)parser.Symbols);
             }
+
+            count += waiting >= Run ? WriteGrams(phrases, ref waiting, grams + count) : 0;
         }
 
         if (hasOthers && !_isChecked)
         {
             _context.Emission.Validate(_context.Data[0], sequence: 0);
+        }
+
+        return count + WriteGrams(phrases, ref waiting, grams + count);
+    }
+
+    /// <summary>Moves the phrases that are waiting to the stream, and returns how many there were.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private readonly int WriteGrams(Phrase* phrases, ref int waiting, ushort* grams)
+    {
+        (int count, waiting) = (waiting, 0);
+        Vector<uint> digits = new((uint)_family.Symbols + 1);
+        var pair = (Vector<uint>*)phrases;
+        for (nint k = 0; k < count; k += Vector<ushort>.Count, pair += 2)
+        {
+            Vector.Narrow(GramsOf(pair[0], digits), GramsOf(pair[1], digits)).Store(grams + k);
         }
 
         return count;

@@ -238,7 +238,7 @@ internal unsafe class PhraseKernels<TVector, TStates> : PhraseKernels
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static TVector AddTerm(TVector sum, double* row, TVector* lines, int i) =>
-        i < TStates.Value ? TVector.MultiplyAdd(TVector.Broadcast(row[i]), lines[i], sum) : sum;
+        i < TStates.Value ? TVector.MultiplyAdd(TVector.Broadcast(row[i]), lines + i, sum) : sum;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static TVector LongProduct(double* row, TVector* lines, nint states)
@@ -248,15 +248,15 @@ internal unsafe class PhraseKernels<TVector, TStates> : PhraseKernels
         nint i = 0;
         for (; i + 4 <= states; i += 4)
         {
-            s0 = TVector.MultiplyAdd(TVector.Broadcast(row[i]), lines[i], s0);
-            s1 = TVector.MultiplyAdd(TVector.Broadcast(row[i + 1]), lines[i + 1], s1);
-            s2 = TVector.MultiplyAdd(TVector.Broadcast(row[i + 2]), lines[i + 2], s2);
-            s3 = TVector.MultiplyAdd(TVector.Broadcast(row[i + 3]), lines[i + 3], s3);
+            s0 = TVector.MultiplyAdd(TVector.Broadcast(row[i]), lines + i, s0);
+            s1 = TVector.MultiplyAdd(TVector.Broadcast(row[i + 1]), lines + i + 1, s1);
+            s2 = TVector.MultiplyAdd(TVector.Broadcast(row[i + 2]), lines + i + 2, s2);
+            s3 = TVector.MultiplyAdd(TVector.Broadcast(row[i + 3]), lines + i + 3, s3);
         }
 
         for (; i < states; i++)
         {
-            s0 = TVector.MultiplyAdd(TVector.Broadcast(row[i]), lines[i], s0);
+            s0 = TVector.MultiplyAdd(TVector.Broadcast(row[i]), lines + i, s0);
         }
 
         return s0 + s1 + (s2 + s3);
@@ -270,7 +270,7 @@ internal unsafe class PhraseKernels<TVector, TStates> : PhraseKernels
         {
             for (nint i = 0; i < states; i++)
             {
-                lines[i] = TVector.MultiplyAdd(TVector.Broadcast(alpha[i]), weighted, lines[i]);
+                lines[i] = TVector.MultiplyAdd(weighted, alpha + i, lines[i]);
             }
 
             return;
@@ -291,7 +291,7 @@ internal unsafe class PhraseKernels<TVector, TStates> : PhraseKernels
     {
         if (i < TStates.Value)
         {
-            lines[i] = TVector.MultiplyAdd(TVector.Broadcast(alpha[i]), weighted, lines[i]);
+            lines[i] = TVector.MultiplyAdd(weighted, alpha + i, lines[i]);
         }
     }
 }

@@ -57,13 +57,13 @@ internal sealed unsafe class RegisterPhraseKernels<TVector, TStates> : PhraseKer
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static TVector Product(TVector row, TVector* matrix)
     {
-        TVector sum = TVector.MultiplyAdd(TVector.Spread(row, 1), matrix[1], TVector.Spread(row, 0) * matrix[0]);
-        sum = Unsafe.SizeOf<TStates>() > 2 ? TVector.MultiplyAdd(TVector.Spread(row, 2), matrix[2], sum) : sum;
-        sum = Unsafe.SizeOf<TStates>() > 3 ? TVector.MultiplyAdd(TVector.Spread(row, 3), matrix[3], sum) : sum;
-        sum = Unsafe.SizeOf<TStates>() > 4 ? TVector.MultiplyAdd(TVector.Spread(row, 4), matrix[4], sum) : sum;
-        sum = Unsafe.SizeOf<TStates>() > 5 ? TVector.MultiplyAdd(TVector.Spread(row, 5), matrix[5], sum) : sum;
-        sum = Unsafe.SizeOf<TStates>() > 6 ? TVector.MultiplyAdd(TVector.Spread(row, 6), matrix[6], sum) : sum;
-        return Unsafe.SizeOf<TStates>() > 7 ? TVector.MultiplyAdd(TVector.Spread(row, 7), matrix[7], sum) : sum;
+        TVector sum = TVector.MultiplyAdd(TVector.Spread(row, 1), matrix + 1, TVector.Multiply(TVector.Spread(row, 0), matrix));
+        sum = Unsafe.SizeOf<TStates>() > 2 ? TVector.MultiplyAdd(TVector.Spread(row, 2), matrix + 2, sum) : sum;
+        sum = Unsafe.SizeOf<TStates>() > 3 ? TVector.MultiplyAdd(TVector.Spread(row, 3), matrix + 3, sum) : sum;
+        sum = Unsafe.SizeOf<TStates>() > 4 ? TVector.MultiplyAdd(TVector.Spread(row, 4), matrix + 4, sum) : sum;
+        sum = Unsafe.SizeOf<TStates>() > 5 ? TVector.MultiplyAdd(TVector.Spread(row, 5), matrix + 5, sum) : sum;
+        sum = Unsafe.SizeOf<TStates>() > 6 ? TVector.MultiplyAdd(TVector.Spread(row, 6), matrix + 6, sum) : sum;
+        return Unsafe.SizeOf<TStates>() > 7 ? TVector.MultiplyAdd(TVector.Spread(row, 7), matrix + 7, sum) : sum;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -124,7 +124,7 @@ internal sealed unsafe class RegisterPhraseKernels<TVector, TStates> : PhraseKer
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public TVector Take(TVector row, Phrase* phrase, TVector* kept) =>
-            Product(row, matrices + MatrixOf(phrase)) * emissions[RowOf(phrase)];
+            TVector.Multiply(Product(row, matrices + MatrixOf(phrase)), emissions + RowOf(phrase));
     }
 
     private readonly struct KeepingStep(TVector* matrices, TVector* emissions) : IStep
@@ -133,7 +133,7 @@ internal sealed unsafe class RegisterPhraseKernels<TVector, TStates> : PhraseKer
         public TVector Take(TVector row, Phrase* phrase, TVector* kept)
         {
             *kept = row;
-            return Product(row, matrices + MatrixOf(phrase)) * emissions[RowOf(phrase)];
+            return TVector.Multiply(Product(row, matrices + MatrixOf(phrase)), emissions + RowOf(phrase));
         }
     }
 
@@ -141,7 +141,7 @@ internal sealed unsafe class RegisterPhraseKernels<TVector, TStates> : PhraseKer
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public TVector Take(TVector row, Phrase* phrase, TVector* kept) =>
-            Product(row * emissions[RowOf(phrase)], transposes + MatrixOf(phrase));
+            Product(TVector.Multiply(row, emissions + RowOf(phrase)), transposes + MatrixOf(phrase));
     }
 
     private readonly struct CountingStep(
@@ -151,8 +151,8 @@ internal sealed unsafe class RegisterPhraseKernels<TVector, TStates> : PhraseKer
         public TVector Take(TVector row, Phrase* phrase, TVector* kept)
         {
             nint matrix = MatrixOf(phrase), symbol = RowOf(phrase);
-            TVector weighted = row * emissions[symbol], before = Product(weighted, transposes + matrix);
-            emitted[symbol] = TVector.MultiplyAdd(kept[lanes], row, emitted[symbol]);
+            TVector weighted = TVector.Multiply(row, emissions + symbol), before = Product(weighted, transposes + matrix);
+            emitted[symbol] = TVector.MultiplyAdd(row, kept + lanes, emitted[symbol]);
             AddOuterProduct((double*)kept, weighted, gradients + matrix, TStates.Value);
             return before;
         }
