@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Hmm.CompilerServices;
 using Hmm.Core;
+using Hmm.Data;
 using Hmm.Files;
 
 namespace Hmm.Emissions;
@@ -190,6 +191,11 @@ internal abstract unsafe class Density(FamilyRecipe recipe) : Family(recipe)
     private int FirstInvalid(ReadOnlySpan<int> values)
     {
         (int least, int most) = Range;
+        if (least == 0 && SymbolCheck.AllAreValid(values, unchecked(most + 1)))
+        {
+            return -1;
+        }
+
         for (int at = 0; values[at..].IndexOfAnyExceptInRange(least, most) is >= 0 and var next; at += next + 1)
         {
             if (values[at + next] != Observation.Missing)

@@ -34,7 +34,10 @@ internal unsafe ref partial struct PhrasePass<T>
                     count += _phrasing.IsOfRuns
                         ? _phrasing.Runs.Parse(symbols + count, steps - count, phrases + count)
                         : _phrasing.Grams.Parse(symbols + count, steps - count, phrases + count, ref hasOthers);
-                    Prefetch(symbols + (backward ? -_blockSteps : _blockSteps), steps);
+                    if (segment.Steps > _blockSteps)
+                    {
+                        Prefetch(symbols + (backward ? -_blockSteps : _blockSteps), steps);
+                    }
                 }
             }
 

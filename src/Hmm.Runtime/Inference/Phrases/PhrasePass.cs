@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using System.Numerics;
 using System.Runtime.CompilerServices;
 using Hmm.Core;
 
@@ -322,11 +321,8 @@ internal unsafe ref partial struct PhrasePass<T>
             (_totals[lane], _exponents[lane]) = (1, 0);
         }
 
-        for (int lane = 0; lane < _segments.Count; lane += Vector<double>.Count)
-        {
-            (Vector.Log(Vector.Load(_totals + lane)) + (Vector.Load(_exponents + lane) * KeptBlock<double>.Ln2))
-                .Store(_totals + lane);
-        }
+        var logs = new Logarithms(_totals, _exponents, _segments.Count);
+        Lanes.Dispatch(Lanes.Widest, ref logs);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -336,6 +332,21 @@ internal unsafe ref partial struct PhrasePass<T>
         for (int lane = 0; lane < _segments.Count; lane++)
         {
             results[_segments[lane].Sequence] = _totals[lane];
+        }
+    }
+
+    private readonly struct Logarithms(double* totals, double* exponents, int count) : IVectorWork
+    {
+        [MethodImpl(Lanes.Hot)]
+        public void RunAtWidth<TLanes>()
+            where TLanes : unmanaged, ILanes<TLanes>
+        {
+            for (int lane = 0; lane < count; lane += TLanes.Count)
+            {
+                var total = (TLanes*)(totals + lane);
+                *total = TLanes.MultiplyAdd(
+                    TLanes.Broadcast(KeptBlock<TLanes>.Ln2), (TLanes*)(exponents + lane), Logarithm<TLanes>.Of(*total));
+            }
         }
     }
 }

@@ -132,6 +132,13 @@ internal unsafe ref struct BatchSchedule<T>
 
         int stretch = _context.Stretch, count = 0, sequences = 0;
         int segmentSteps = stretch * _context.Plan.SegmentStepsFor(steps / stretch, _context.States, _keepsRows);
+        if (stretch > 1)
+        {
+            // Phrases run fastest in full groups, so the segments shrink to fill the last one.
+            long groups = ((steps - 1) / ((long)segmentSteps * _context.Plan.Lanes)) + 1;
+            segmentSteps = (int)((steps - 1) / (groups * _context.Plan.Lanes)) + 1;
+        }
+
         for (int sequence = first; sequence < _next; sequence++)
         {
             count += (int)(((long)StepsIfLong(sequence) + segmentSteps - 1) / segmentSteps);

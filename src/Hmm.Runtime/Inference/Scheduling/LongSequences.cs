@@ -42,7 +42,7 @@ internal static unsafe class LongSequences<T>
             // The probe would see only that their weights are never forgotten.
             table = table with { ForgettingSteps = 0 };
         }
-        else if (table.ForgettingSteps == 0 && context.Plan.IsWorthProbing(table.Steps))
+        else if (table.ForgettingSteps == 0 && context.Plan.IsWorthProbing(table.Steps / context.Stretch))
         {
             table = ForgettingProbe<T>.Measure(context, table);
         }
