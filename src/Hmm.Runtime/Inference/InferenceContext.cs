@@ -56,6 +56,9 @@ internal unsafe struct InferenceContext<T>
 
     public readonly bool TakesRuns => Phrases is not null && Phrases->Phrasing.IsOfRuns;
 
+    /// <inheritdoc cref="PhraseTable.UnitFactor"/>
+    public readonly int UnitFactor => Phrases is null ? 1 : Phrases->UnitFactor;
+
     /// <inheritdoc cref="PhraseTable.Stretch"/>
     public readonly int Stretch => Phrases is null ? 1 : Phrases->Stretch;
 
@@ -72,8 +75,7 @@ internal unsafe struct InferenceContext<T>
     public readonly int Stride(int lanes) => lanes == 1 ? Lanes.Pad(States) : (States | 1) * lanes;
 
     /// <summary>How many of these segments a thread takes at a time.</summary>
-    public readonly int UnitSegments(SegmentList segments) =>
-        Plan.UnitSegments(segments, Phrases is null ? 1 : Phrases->UnitFactor);
+    public readonly int UnitSegments(SegmentList segments) => Plan.UnitSegments(segments, UnitFactor);
 
     /// <summary>The values of a buffer of rows, with room for the whole vectors that are written past the last one.</summary>
     public readonly long RowsLength(int lanes, long rows) => (rows * Stride(lanes)) + (Lanes.Most * lanes);

@@ -7,10 +7,7 @@ using Hmm.Emissions;
 namespace Hmm.Inference;
 
 /// <summary>Cuts a sequence into phrases of k symbols. There is a matrix for every string of fewer than k.</summary>
-/// <remarks>
-/// A missing value is one more symbol. The matrices are numbered as the nodes of a heap are, so their order does not depend on
-/// k, and the table for one k serves every smaller one.
-/// </remarks>
+/// <remarks>A missing value is one more symbol. The matrices are numbered as the nodes of a heap are.</remarks>
 /// <param name="Symbols">The size of the alphabet.</param>
 /// <param name="Length">k, from 1 to <see cref="MostLength"/>.</param>
 internal readonly unsafe record struct KGrams(int Symbols, int Length)

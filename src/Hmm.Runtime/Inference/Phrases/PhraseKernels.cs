@@ -57,7 +57,7 @@ internal abstract unsafe class PhraseKernels
     /// Undoes <see cref="Multiply"/> by the chain rule. That leaves the whole gradient with the transitions, and adds the
     /// posteriors of the steps inside the phrases to those that were emitted.
     /// </summary>
-    public abstract void Differentiate(in PhraseTable table, int matrices, double* gradients, double* emitted);
+    public abstract void Differentiate(in PhraseTable table, double* gradients, double* emitted);
 
     private static PhraseKernels Create(int states)
     {

@@ -133,12 +133,12 @@ internal unsafe class PhraseKernels<TVector, TStates> : PhraseKernels
         GoBack(table, block, (TVector*)beta, counts: true, (TVector*)alpha, (TVector*)gradients, (TVector*)emitted);
 
     [MethodImpl(Lanes.Hot)]
-    public override void Differentiate(in PhraseTable table, int matrices, double* gradients, double* emitted)
+    public override void Differentiate(in PhraseTable table, double* gradients, double* emitted)
     {
         nint states = States(table), vectors = Vectors(table);
         using Scratch scratch = Scratch.Of<TVector>(2 * vectors);
         TVector* alpha = (TVector*)scratch.Pointer, beta = alpha + vectors, ones = Row(table, table.Emissions, table.Symbols);
-        for (int matrix = matrices - 1; matrix > Phrase.OneStep; matrix--)
+        for (int matrix = table.Phrasing.Matrices - 1; matrix > Phrase.OneStep; matrix--)
         {
             // Each row is a path of two phrases from one state. Its alpha is taken where they meet.
             (int left, int symbol, int right) = table.Phrasing.FactorsOf(matrix);

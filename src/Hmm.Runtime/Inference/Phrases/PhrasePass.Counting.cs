@@ -61,7 +61,7 @@ internal unsafe ref partial struct PhrasePass<T>
     [MethodImpl(Lanes.Hot)]
     public readonly void Finish(ExpectedSums sums)
     {
-        _kernels.Differentiate(_table, _phrasing.Matrices, _gradients, sums.Emissions);
+        _kernels.Differentiate(_table, _gradients, sums.Emissions);
         for (int i = 0, states = _table.States; i < states; i++)
         {
             for (int j = 0; j < states; j++)

@@ -31,9 +31,9 @@ internal unsafe ref partial struct PhrasePass<T>
                         phrases[count++] = Phrase.Of(Phrase.Identity, SymbolRow.Of(*symbols, _table.Symbols, ref hasOthers));
                     }
 
-                    count += _phrasing.IsOfRuns
-                        ? _phrasing.Runs.Parse(symbols + count, steps - count, phrases + count)
-                        : _phrasing.Grams.Parse(symbols + count, steps - count, phrases + count, ref hasOthers);
+                    count += _table.Phrasing.IsOfRuns
+                        ? _table.Phrasing.Runs.Parse(symbols + count, steps - count, phrases + count)
+                        : _table.Phrasing.Grams.Parse(symbols + count, steps - count, phrases + count, ref hasOthers);
                     if (segment.Steps > _blockSteps)
                     {
                         Prefetch(symbols + (backward ? -_blockSteps : _blockSteps), steps);

@@ -15,7 +15,6 @@ internal unsafe ref partial struct PhrasePass<T>
     private readonly ref readonly InferenceContext<T> _context;
     private readonly ref readonly PhraseTable _table;
     private readonly PhraseKernels _kernels;
-    private readonly Phrasing _phrasing;
     private readonly Scratch _scratch;
     private readonly bool _counts;
     private readonly int _blockSteps;
@@ -43,22 +42,21 @@ internal unsafe ref partial struct PhrasePass<T>
         _context = ref context;
         _table = ref *context.Phrases;
         (_kernels, _counts) = (_table.Kernels, mostSteps > 0);
-        _phrasing = _counts ? _table.Phrasing.ForCounting(_table.States) : _table.Phrasing;
         _blockSteps = context.Plan.PhraseBlockSteps;
 
         // A sequence's first step is a phrase of its own, so a block has one more than its steps alone would need.
-        _block.LanePitch = (int)Scratch.Align((nuint)(((_blockSteps / _phrasing.FewestPhraseSteps) + 2) * sizeof(Phrase)))
+        _block.LanePitch = (int)Scratch.Align((nuint)(((_blockSteps / _table.Phrasing.FewestPhraseSteps) + 2) * sizeof(Phrase)))
             / sizeof(Phrase);
         _scratch = new Scratch(LayOut(null, mostSteps));
         LayOut(_scratch.Pointer, mostSteps);
         if (_counts)
         {
-            new Span<double>(_gradients, _phrasing.Matrices * _table.MatrixLength).Clear();
+            new Span<double>(_gradients, _table.Phrasing.Matrices * _table.MatrixLength).Clear();
         }
     }
 
     /// <summary>The most segments that run together. A product for a run is long enough to need no others.</summary>
-    public readonly int MostLanes => _phrasing.IsOfRuns ? 1 : Lanes.Most;
+    public readonly int MostLanes => _table.Phrasing.IsOfRuns ? 1 : Lanes.Most;
 
     private readonly int RowsLength => _segments.Count * _table.Pitch;
 
@@ -135,7 +133,7 @@ internal unsafe ref partial struct PhrasePass<T>
     {
         var layout = new BufferLayout(memory);
         int blocks = _counts ? ((mostSteps - 1) / _blockSteps) + 1 : 1, rowsLength = MostLanes * _table.Pitch;
-        long rows = _counts ? (mostSteps / _phrasing.FewestPhraseSteps) + (3L * blocks) : 2;
+        long rows = _counts ? (mostSteps / _table.Phrasing.FewestPhraseSteps) + (3L * blocks) : 2;
         _totals = layout.Take<double>(Lanes.Most);
         _exponents = layout.Take<double>(Lanes.Most);
         _spare = layout.Take<double>(2 * rowsLength);
@@ -144,7 +142,7 @@ internal unsafe ref partial struct PhrasePass<T>
         if (_counts)
         {
             _kept = layout.Take<KeptPhrases>(blocks);
-            _gradients = layout.Take<double>((long)_phrasing.Matrices * _table.MatrixLength);
+            _gradients = layout.Take<double>((long)_table.Phrasing.Matrices * _table.MatrixLength);
         }
 
         return layout.Bytes;

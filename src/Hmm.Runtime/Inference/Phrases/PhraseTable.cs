@@ -42,7 +42,7 @@ internal unsafe struct PhraseTable
     public readonly PhraseKernels Kernels => PhraseKernels.For(States);
 
     /// <summary>How many times the usual steps a thread takes at a time. Each unit has to take its counts apart.</summary>
-    public readonly int UnitFactor => Phrasing.IsOfRuns ? States : 4;
+    public readonly int UnitFactor => Phrasing.IsOfRuns ? States : 6;
 
     public static int PitchFor(int states) => (states + StateCount.VectorLanes(states) - 1) & -StateCount.VectorLanes(states);
 

@@ -70,18 +70,6 @@ internal readonly unsafe record struct Phrasing(KGrams Grams, RunPhrases Runs)
             : new Phrasing(default, ChooseRuns(context, symbols, runPhraseCost));
     }
 
-    /// <summary>Counting goes through three tables at once, so its k-grams may have to be shorter.</summary>
-    public Phrasing ForCounting(int states)
-    {
-        KGrams grams = Grams;
-        while (grams.Length > 2 && !FitsCache(grams, states, tables: 3))
-        {
-            grams = grams with { Length = grams.Length - 1 };
-        }
-
-        return this with { Grams = grams };
-    }
-
     public PhraseFactors FactorsOf(int matrix) => IsOfRuns ? Runs.FactorsOf(matrix) : Grams.FactorsOf(matrix);
 
     private static KGrams ChooseGrams(int states, int symbols, long steps)
@@ -89,7 +77,7 @@ internal readonly unsafe record struct Phrasing(KGrams Grams, RunPhrases Runs)
         (KGrams best, long leastCost) = (default, steps);
         for (var grams = new KGrams(symbols, 2); grams.Length <= KGrams.MostLength; grams = new(symbols, grams.Length + 1))
         {
-            if (states == 1 || !FitsCache(grams, states, tables: 1))
+            if (states == 1 || !FitsCache(grams, states))
             {
                 break;
             }
@@ -105,9 +93,9 @@ internal readonly unsafe record struct Phrasing(KGrams Grams, RunPhrases Runs)
     }
 
     /// <summary>Whether the matrices that are read fit. Those of missing values and of shorter strings seldom are.</summary>
-    private static bool FitsCache(KGrams grams, int states, int tables)
+    private static bool FitsCache(KGrams grams, int states)
     {
-        long bytes = (long)tables * states * PhraseTable.PitchFor(states) * sizeof(double);
+        long bytes = (long)states * PhraseTable.PitchFor(states) * sizeof(double);
         for (int k = 1; k < grams.Length; k++)
         {
             bytes *= grams.Symbols;

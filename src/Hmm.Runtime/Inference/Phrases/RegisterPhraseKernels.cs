@@ -44,7 +44,14 @@ internal sealed unsafe class RegisterPhraseKernels<TVector, TStates> : PhraseKer
     {
         var step = new CountingStep(
             (TVector*)table.Transposes, (TVector*)table.Emissions, (TVector*)gradients, (TVector*)emitted, block.Lanes);
-        WalkInMemory(step, block, backward: true, (TVector*)beta, (TVector*)alpha);
+        if (block.Lanes < Lanes.Most)
+        {
+            WalkInMemory(step, block, backward: true, (TVector*)beta, (TVector*)alpha);
+            return;
+        }
+
+        CountFourLanes(step, block, firstLane: 0, (TVector*)beta, (TVector*)alpha);
+        CountFourLanes(step, block, firstLane: 4, (TVector*)beta + 4, (TVector*)alpha + 4);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -118,6 +125,26 @@ internal sealed unsafe class RegisterPhraseKernels<TVector, TStates> : PhraseKer
         }
 
         (rows[0], rows[1], rows[2], rows[3], rows[4], rows[5], rows[6], rows[7]) = (r0, r1, r2, r3, r4, r5, r6, r7);
+    }
+
+    /// <summary>Eight lanes of counting have more locals than the JIT will inline.</summary>
+    [MethodImpl(Lanes.Hot)]
+    private static void CountFourLanes(CountingStep step, in PhraseBlock block, nint firstLane, TVector* rows, TVector* kept)
+    {
+        nint pitch = block.LanePitch;
+        Phrase* first = block.Phrases + (firstLane * pitch);
+        kept += (block.Count - 1) * Lanes.Most;
+        TVector r0 = rows[0], r1 = rows[1], r2 = rows[2], r3 = rows[3];
+        for (Phrase* phrase = first + block.Count - 1; phrase >= first; phrase--, kept -= Lanes.Most)
+        {
+            Phrase* lane = phrase;
+            r0 = step.Take(r0, lane, kept);
+            r1 = step.Take(r1, lane += pitch, kept + 1);
+            r2 = step.Take(r2, lane += pitch, kept + 2);
+            r3 = step.Take(r3, lane + pitch, kept + 3);
+        }
+
+        (rows[0], rows[1], rows[2], rows[3]) = (r0, r1, r2, r3);
     }
 
     private readonly struct ForwardStep(TVector* matrices, TVector* emissions) : IStep

@@ -45,11 +45,12 @@ internal unsafe struct TwoPassSweep<T>
     /// <param name="plan">How to run.</param>
     /// <param name="table">A table that <see cref="Plan.TakesTwoPasses"/>.</param>
     /// <param name="mostUnits">The most units that the task has room for.</param>
-    public TwoPassSweep(Plan plan, in SegmentTable table, int mostUnits = int.MaxValue)
+    /// <param name="unitFactor">How many times the usual steps a unit should have.</param>
+    public TwoPassSweep(Plan plan, in SegmentTable table, int mostUnits = int.MaxValue, int unitFactor = 1)
     {
         int usual = Math.Max(plan.WarmedSegmentSteps(table.ForgettingSteps), table.SegmentSteps);
         long segments = Divide(table.Steps, usual) + table.Sequences - 1;
-        long sectionSteps = Math.Max(16L * table.ForgettingSteps, plan.UnitSteps / plan.Lanes);
+        long sectionSteps = Math.Max(16L * table.ForgettingSteps, unitFactor * plan.UnitSteps / plan.Lanes);
         long units = Math.Clamp(segments / (plan.Lanes * Divide(sectionSteps, usual)), 1, mostUnits);
         _sectionSegments = Divide(segments, units * plan.Lanes);
         _unitSegments = _sectionSegments * plan.Lanes;

@@ -104,7 +104,7 @@ internal static unsafe class Expectation<T>
             return false;
         }
 
-        var sweep = new TwoPassSweep<T>(context.Plan, table, mostUnits);
+        var sweep = new TwoPassSweep<T>(context.Plan, table, mostUnits, context.UnitFactor);
         using Scratch memory = Scratch.Of<double>((long)sweep.Units * length);
         var unitSums = new UnitSums((double*)memory.Pointer, largestWeight);
         if (!sweep.TryRun(context, unitSums, results))
