@@ -10,7 +10,10 @@ using Perfolizer.Horology;
 namespace Hmm.Benchmarks;
 
 /// <summary>A call, and the steps that it goes through.</summary>
-internal sealed record TimedCall(Func<double> Run, long Steps);
+internal sealed record TimedCall(Action Run, long Steps)
+{
+    public static TimedCall Of(Func<double> call, long steps) => new(() => call(), steps);
+}
 
 /// <summary>
 /// Times a call with BenchmarkDotNet, in this process, so that a ratio compares calls that ran under the same conditions.
@@ -50,7 +53,8 @@ public class Timing
     }
 
     /// <summary>
-    /// The median nanoseconds a step of each call that is given. They take turns, so that a busy spell slows them all alike.
+    /// The nanoseconds a step of each call that is given, in its best round. They take turns, so that a busy spell slows them
+    /// all alike.
     /// </summary>
     internal static double?[] ByTurns(TimedCall?[] calls)
     {
@@ -74,7 +78,7 @@ public class Timing
             }
         }
 
-        return [.. times.Select(own => own is [] ? (double?)null : own.Skip(1).Order().ElementAt(Rounds / 2))];
+        return [.. times.Select(own => own is [] ? (double?)null : own.Skip(1).Min())];
     }
 
     internal static string Format(double time) => time.ToString(time < 99.5 ? "G3" : "F0", null);

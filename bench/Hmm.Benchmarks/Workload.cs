@@ -69,21 +69,23 @@ internal static class Workload
     public static double[] Times<T>(HiddenMarkovModel<T> model, params T[][][] data)
         where T : unmanaged => [.. Operations.SelectMany(operation => data.Select(batch => Time(model, operation, batch)))];
 
-    /// <summary>
-    /// Nanoseconds a step through the public API, on one thread. Baum-Welch updates a copy, so that every call is alike.
-    /// </summary>
+    /// <summary>Nanoseconds a step of a <see cref="Call"/>.</summary>
     public static double Time<T>(HiddenMarkovModel<T> model, Operation operation, T[][] data)
+        where T : unmanaged => Timing.PerStep(Call(model, operation, data), StepsOf(model, data));
+
+    /// <summary>An operation through the public API, on one thread. Baum-Welch updates a copy, so every call is alike.</summary>
+    public static Action Call<T>(HiddenMarkovModel<T> model, Operation operation, T[][] data)
         where T : unmanaged
     {
         double[] results = new double[data.Length];
         int[] paths = new int[StepsOf(model, data)];
         (SufficientStatistics statistics, HiddenMarkovModel<T> updated) = (model.CreateStatistics(), model.Clone());
-        return Timing.PerStep(operation switch
+        return operation switch
         {
             Operation.Likelihood => () => model.LogLikelihood(data, results),
             Operation.Viterbi => () => model.Viterbi(data, paths, results),
             _ => Iterate,
-        }, paths.Length);
+        };
 
         void Iterate()
         {

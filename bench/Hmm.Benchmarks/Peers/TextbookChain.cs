@@ -69,22 +69,7 @@ internal sealed unsafe class TextbookChain
 
             for (int t = 1; t < x.Length; t++)
             {
-                double* delta = rows + ((~t & 1) * n), next = rows + ((t & 1) * n), emitted = table + (x[t] * n), sources = into;
-                for (nint j = 0; j < n; j++, sources += n)
-                {
-                    (double best, nint from) = (delta[0] + sources[0], 0);
-                    for (nint i = 1; i < n; i++)
-                    {
-                        double score = delta[i] + sources[i];
-                        if (score > best)
-                        {
-                            (best, from) = (score, i);
-                        }
-                    }
-
-                    next[j] = best + emitted[j];
-                    back[(t * n) + j] = (int)from;
-                }
+                BestSteps(n, rows + ((~t & 1) * n), into, table + (x[t] * n), rows + ((t & 1) * n), back + (t * n));
             }
 
             double* last = rows + ((~x.Length & 1) * n);
@@ -160,5 +145,26 @@ internal sealed unsafe class TextbookChain
         }
 
         return sum;
+    }
+
+    /// <summary>One step of Viterbi. In a method of its own, the inner loop has the registers to itself.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private static void BestSteps(nint n, double* delta, double* sources, double* emitted, double* next, int* back)
+    {
+        for (nint j = 0; j < n; j++, sources += n)
+        {
+            (double best, nint from) = (delta[0] + sources[0], 0);
+            for (nint i = 1; i < n; i++)
+            {
+                double score = delta[i] + sources[i];
+                if (score > best)
+                {
+                    (best, from) = (score, i);
+                }
+            }
+
+            next[j] = best + emitted[j];
+            back[j] = (int)from;
+        }
     }
 }

@@ -71,7 +71,7 @@ internal static class JobSuite
             throw new InvalidOperationException($"For {name}, {work}, version 1.0.0 gives {oldResult} and this one {result}.");
         }
 
-        double?[] times = Timing.ByTurns([new(ours, steps), old is null ? null : new(old, steps), .. peers]);
+        double?[] times = Timing.ByTurns([TimedCall.Of(ours, steps), old is null ? null : TimedCall.Of(old, steps), .. peers]);
         double own = times[0]!.Value;
         IEnumerable<string> others =
             times[1..].Select(other => other is double time ? $"{Timing.Format(time)} ({Timing.Format(time / own)})" : "–");
@@ -105,7 +105,7 @@ internal static class JobSuite
             long steps = Workload.StepsOf(job.Model, data);
             if (clock.ElapsedMilliseconds >= PeerMilliseconds || steps == job.Steps(Work.Likelihood))
             {
-                return new TimedCall(peer.Checked(work), steps);
+                return TimedCall.Of(peer.Checked(work), steps);
             }
         }
     }

@@ -19,7 +19,6 @@ internal static class TargetSuite
     {
         List<(string Name, double[] Times)> times = [];
         List<(string Name, double[] Ratios)> charted = [];
-        Dictionary<int, (double[] Ghmm, double[] Loop)> references = [];
         Console.WriteLine(Ghmm.IsInstalled
             ? "Times faster than GHMM's better figure of long and many, with the target in brackets."
             : Ghmm.HowToGet);
@@ -30,26 +29,14 @@ internal static class TargetSuite
             CategoricalHmm dynamic = Workload.Dense(states, symbols), model = name[0] == 'g'
                 ? Workload.Generated(dynamic)
                 : dynamic;
-            int[][][] data = [Workload.Long(model), Workload.Many(model)];
-            double[] ours = Workload.Times(model, data);
-            times.Add((name, ours));
-            if (!references.TryGetValue(states, out (double[] Ghmm, double[] Loop) peers))
+            (double[] ours, double[] loop, double[] ghmm) = Measure(model);
+            times.AddRange([(name, ours), ("the textbook loop", loop)]);
+            if (Ghmm.IsInstalled)
             {
-                // A peer takes seconds on a large model, so there it gets the start of the same data.
-                int steps = states <= 5 ? Workload.Steps : states <= 16 ? 100_000 : 10_000;
-                int[][][] start = [Workload.Long(model, steps), Workload.Many(model, steps)];
-                references[states] = peers = (
-                    Ghmm.IsInstalled ? TimePeer("GHMM", batch => new Ghmm(dynamic, batch)) : [],
-                    TimePeer("textbook loop", batch => new TextbookSymbols(dynamic, batch)));
-
-                double[] TimePeer(string peer, Func<int[][], Peer<int>> create)
-                {
-                    times.Add(($"{peer} {states}×{symbols}", Peer<int>.Times(start, create)));
-                    return times[^1].Times;
-                }
+                times.Add(("GHMM", ghmm));
             }
 
-            (double[] toGhmm, double[] toLoop) = (Ratios(peers.Ghmm, ours), Ratios(peers.Loop, ours));
+            (double[] toGhmm, double[] toLoop) = (Ratios(ghmm, ours), Ratios(loop, ours));
             Timing.Row([name, .. toGhmm is [] ? ours.Select(_ => "–") : toGhmm.Zip(targets, Cell)]);
             charted.Add((name, toGhmm is [] ? toLoop : [.. toGhmm.Zip(toLoop, Math.Min)]));
         }
@@ -64,6 +51,35 @@ internal static class TargetSuite
         {
             Console.WriteLine($"\nWrote {SpeedChart.Save(charted)}");
         }
+    }
+
+    /// <summary>Nanoseconds a step for each column. Within an operation, Hmm and its peers take turns.</summary>
+    private static (double[] Ours, double[] Loop, double[] Ghmm) Measure(CategoricalHmm model)
+    {
+        // A peer takes seconds on a large model, so there it gets the start of the same data.
+        int steps = model.States <= 5 ? Workload.Steps : model.States <= 16 ? 100_000 : 10_000;
+        int[][][] data = [Workload.Long(model), Workload.Many(model)];
+        int[][][] start = [Workload.Long(model, steps), Workload.Many(model, steps)];
+        Peer<int>[] peers =
+        [
+            .. start.Select(batch => new TextbookSymbols(model, batch)),
+            .. Ghmm.IsInstalled ? start.Select(batch => new Ghmm(model, batch)) : [],
+        ];
+        (List<double> ours, List<double> loop, List<double> ghmm) = ([], [], []);
+        foreach ((Operation operation, Work work) in Workload.Operations.Zip([Work.Likelihood, Work.Viterbi, Work.Train]))
+        {
+            TimedCall[] calls =
+            [
+                .. data.Select(batch => new TimedCall(Workload.Call(model, operation, batch), Workload.Steps)),
+                .. peers.Select(peer => TimedCall.Of(peer.Checked(work), steps)),
+            ];
+            double[] times = [.. Timing.ByTurns(calls).OfType<double>()];
+            ours.AddRange(times[..2]);
+            loop.AddRange(times[2..4]);
+            ghmm.AddRange(times[4..]);
+        }
+
+        return ([.. ours], [.. loop], [.. ghmm]);
     }
 
     /// <summary>A peer is credited with its better figure of long and many.</summary>
