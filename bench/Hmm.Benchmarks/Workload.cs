@@ -67,25 +67,29 @@ internal static class Workload
 
     /// <summary>Nanoseconds a step for each operation, on each set of data in turn.</summary>
     public static double[] Times<T>(HiddenMarkovModel<T> model, params T[][][] data)
-        where T : unmanaged => [.. Operations.SelectMany(operation => data.Select(batch => Time(model, operation, batch)))];
+        where T : unmanaged => ByTurns(Operations.SelectMany(operation => data.Select(batch => Call(model, operation, batch))));
+
+    /// <inheritdoc cref="Timing.ByTurns"/>
+    public static double[] ByTurns(IEnumerable<TimedCall> calls) => [.. Timing.ByTurns([.. calls]).OfType<double>()];
 
     /// <summary>Nanoseconds a step of a <see cref="Call"/>.</summary>
     public static double Time<T>(HiddenMarkovModel<T> model, Operation operation, T[][] data)
-        where T : unmanaged => Timing.PerStep(Call(model, operation, data), StepsOf(model, data));
+        where T : unmanaged => ByTurns([Call(model, operation, data)])[0];
 
     /// <summary>An operation through the public API, on one thread. Baum-Welch updates a copy, so every call is alike.</summary>
-    public static Action Call<T>(HiddenMarkovModel<T> model, Operation operation, T[][] data)
+    public static TimedCall Call<T>(HiddenMarkovModel<T> model, Operation operation, T[][] data)
         where T : unmanaged
     {
         double[] results = new double[data.Length];
         int[] paths = new int[StepsOf(model, data)];
         (SufficientStatistics statistics, HiddenMarkovModel<T> updated) = (model.CreateStatistics(), model.Clone());
-        return operation switch
+        Action call = operation switch
         {
             Operation.Likelihood => () => model.LogLikelihood(data, results),
             Operation.Viterbi => () => model.Viterbi(data, paths, results),
             _ => Iterate,
         };
+        return new TimedCall(call, paths.Length);
 
         void Iterate()
         {

@@ -15,13 +15,10 @@ internal abstract class Peer<T>(HiddenMarkovModel<T> model, T[][] data)
     public static double[] Times(T[][][] data, Func<T[][], Peer<T>> create)
     {
         Peer<T>[] peers = [.. data.Select(create)];
-        return
-        [
-            .. from work in new[] { Work.Likelihood, Work.Viterbi, Work.Train }
-               from peer in peers
-               let call = peer.Checked(work)
-               select Timing.PerStep(() => call(), Workload.StepsOf(peer.Model, peer.Data)),
-        ];
+        return Workload.ByTurns(
+            from work in new[] { Work.Likelihood, Work.Viterbi, Work.Train }
+            from peer in peers
+            select TimedCall.Of(peer.Checked(work), Workload.StepsOf(peer.Model, peer.Data)));
     }
 
     public Func<double> Call(Work work) => work switch

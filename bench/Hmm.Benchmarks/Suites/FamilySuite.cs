@@ -56,18 +56,29 @@ internal static class FamilySuite
         double[][] weights = [.. initial.Select(p => new[] { p, 1 - p })];
         double[][] gaps =
             [.. Workload.Many(full).Select(x => Array.ConvertAll(x, value => random.Next(20) == 0 ? double.NaN : value))];
-        Timing.Header("Generated, many, nanoseconds a step", "Likelihood", "Viterbi", "Baum-Welch");
-        Row("full covariances, 5% of values missing", full, gaps);
-        Row("diagonal covariances",
+        List<(string Name, TimedCall[] Calls)> rows = [];
+        Add("full covariances", full);
+        Add("full covariances, 5% of values missing", full, gaps);
+        Add("diagonal covariances",
             new Diagonal4x3(initial, transitions, Table(States, 4), CovarianceType.Diagonal, Table(States, 1)));
-        Row("mixtures of 2, full covariances", new Mixture4x3(
+        Add("mixtures of 2, full covariances", new Mixture4x3(
             initial, transitions, weights, Table(2 * States, 4), CovarianceType.Full, Covariances(2 * States)));
-        Row("Poisson", new Poisson4x3(initial, transitions, Table(States, 10)));
-        Row("Bernoulli", new Bernoulli4x3(initial, transitions, Table(States, 0.85)));
+        Add("Poisson", new Poisson4x3(initial, transitions, Table(States, 10)));
+        Add("Bernoulli", new Bernoulli4x3(initial, transitions, Table(States, 0.85)));
 
-        static void Row<T>(string name, HiddenMarkovModel<T> model, T[][]? data = null)
-            where T : unmanaged =>
-                Timing.Row([name, .. Workload.Times(model, data ?? Workload.Many(model)).Select(Timing.Format)]);
+        Timing.Header("Generated, many, nanoseconds a step", "Likelihood", "Viterbi", "Baum-Welch");
+        IEnumerable<double[]> times = Workload.ByTurns(rows.SelectMany(row => row.Calls)).Chunk(Workload.Operations.Length);
+        foreach ((string name, double[] own) in rows.Select(row => row.Name).Zip(times))
+        {
+            Timing.Row([name, .. own.Select(Timing.Format)]);
+        }
+
+        void Add<T>(string name, HiddenMarkovModel<T> model, T[][]? data = null)
+            where T : unmanaged
+        {
+            T[][] batch = data ?? Workload.Many(model);
+            rows.Add((name, [.. Workload.Operations.Select(operation => Workload.Call(model, operation, batch))]));
+        }
     }
 
     private static (double[] Initial, double[][] Transitions) Chain()

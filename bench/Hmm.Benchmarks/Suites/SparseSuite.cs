@@ -20,9 +20,9 @@ internal static class SparseSuite
         {
             int[] lengths = [.. Enumerable.Repeat(length, Steps / length)];
             (int[][] denseData, int[][] sparseData) = (Workload.Draw(dense, lengths), Workload.Draw(sparse, lengths));
-            Timing.Row([$"{lengths.Length:N0} × {length:N0} steps",
-                .. Workload.Operations.Select(operation =>
-                    $"{Workload.Time(dense, operation, denseData) / Workload.Time(sparse, operation, sparseData):F1}")]);
+            double[] times = Workload.ByTurns(Workload.Operations.SelectMany(operation =>
+                new[] { Workload.Call(dense, operation, denseData), Workload.Call(sparse, operation, sparseData) }));
+            Timing.Row([$"{lengths.Length:N0} × {length:N0} steps", .. times.Chunk(2).Select(pair => $"{pair[0] / pair[1]:F1}")]);
         }
 
         Timing.Header("Dynamic, banded, many: nanoseconds a step and state", "Likelihood", "Viterbi", "Baum-Welch");
@@ -30,8 +30,7 @@ internal static class SparseSuite
         {
             CategoricalHmm model = Banded(states, wraps: true);
             int[][] data = Workload.Many(model, Steps);
-            Timing.Row([$"{states:N0} states",
-                .. Workload.Operations.Select(operation => $"{Workload.Time(model, operation, data) / states:F2}")]);
+            Timing.Row([$"{states:N0} states", .. Workload.Times(model, data).Select(time => $"{time / states:F2}")]);
         }
     }
 

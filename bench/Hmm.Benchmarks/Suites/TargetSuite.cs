@@ -70,10 +70,10 @@ internal static class TargetSuite
         {
             TimedCall[] calls =
             [
-                .. data.Select(batch => new TimedCall(Workload.Call(model, operation, batch), Workload.Steps)),
+                .. data.Select(batch => Workload.Call(model, operation, batch)),
                 .. peers.Select(peer => TimedCall.Of(peer.Checked(work), steps)),
             ];
-            double[] times = [.. Timing.ByTurns(calls).OfType<double>()];
+            double[] times = Workload.ByTurns(calls);
             ours.AddRange(times[..2]);
             loop.AddRange(times[2..4]);
             ghmm.AddRange(times[4..]);
