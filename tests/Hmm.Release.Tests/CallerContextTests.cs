@@ -33,6 +33,10 @@ public sealed class CallerContextTests
         culture.NumberFormat.NumberDecimalSeparator = ",";
         CultureInfo.CurrentCulture = culture;
         Tenant.Value = "caller";
+
+        // Other tests may hold every thread of the pool, which is slow to add more while the cores are busy.
+        ThreadPool.GetMinThreads(out int workers, out int ports);
+        ThreadPool.SetMinThreads(Math.Max(workers, ThreadPool.ThreadCount + 2), ports);
         for (int fits = 0; fits < 1000 && _witness.Threads < 2; fits++)
         {
             fit();
