@@ -34,7 +34,7 @@ internal static class SpeedChart
         plot.Axes.Margins(left: 0.02, right: 0.02, bottom: 0, top: 0.1);
         plot.Grid.XAxisStyle.IsVisible = false;
         plot.YLabel("Times faster than the faster of\nGHMM and the textbook loop");
-        plot.ShowLegend(Alignment.UpperLeft);
+        plot.ShowLegend(Alignment.UpperRight);
         return plot.SavePng(Path.Combine(Directory.CreateDirectory("artifacts").FullName, "speed.png"), 900, 380).Path;
     }
 }
