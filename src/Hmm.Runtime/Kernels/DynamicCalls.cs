@@ -200,7 +200,7 @@ internal static unsafe class DynamicCalls
             if (source < TStates.Value)
             {
                 TRow candidate = TRow.Spread(row, source) + Unsafe.Add(ref matrix, source);
-                winner = TRow.IfLess(best, candidate, TRow.Broadcast(BitConverter.Int64BitsToDouble(source)), winner);
+                winner = TRow.IfLess(best, candidate, BackPointers.Index<TRow>(source), winner);
                 best = TRow.Max(best, candidate);
             }
         }

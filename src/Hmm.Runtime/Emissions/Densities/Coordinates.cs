@@ -37,6 +37,7 @@ internal static class Coordinates
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static T ToValue<T>(double coordinate)
         where T : unmanaged => typeof(T) == typeof(double) ? Unsafe.BitCast<double, T>(coordinate)
-            : typeof(T) == typeof(byte) ? Unsafe.BitCast<byte, T>(double.IsNaN(coordinate) ? byte.MaxValue : (byte)coordinate)
+            : typeof(T) == typeof(byte)
+                ? Unsafe.BitCast<byte, T>(double.IsNaN(coordinate) ? Observation.MissingByte : (byte)coordinate)
             : Unsafe.BitCast<int, T>(double.IsNaN(coordinate) ? Observation.Missing : checked((int)coordinate));
 }

@@ -3,6 +3,7 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Hmm.Core;
+using Hmm.Kernels;
 
 namespace Hmm.CompilerServices;
 
@@ -251,7 +252,7 @@ public sealed unsafe class CallTable
                     TRow onward = matrices[(right * states) + k];
                     if (inLogs)
                     {
-                        middle = TRow.IfLess(total, into + onward, TRow.Broadcast(BitConverter.Int64BitsToDouble(k)), middle);
+                        middle = TRow.IfLess(total, into + onward, BackPointers.Index<TRow>(k), middle);
                         total = TRow.Max(total, into + onward);
                     }
                     else
