@@ -7,7 +7,7 @@ namespace Hmm;
 
 /// <summary>A model in which each row comes from one of several components, chosen by their weights.</summary>
 /// <typeparam name="T">The type of a value in a row.</typeparam>
-public abstract class MixtureModel<T> : LatentModel<T>
+public abstract partial class MixtureModel<T> : LatentModel<T>
     where T : unmanaged
 {
     /// <summary>About how many responsibilities are held at once for a caller who does not keep them.</summary>

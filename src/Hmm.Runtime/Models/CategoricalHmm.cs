@@ -4,7 +4,7 @@ using Hmm.Models;
 namespace Hmm;
 
 /// <summary>A hidden Markov model in which each step emits one symbol, from 0 to <see cref="Symbols"/> − 1.</summary>
-public class CategoricalHmm : HiddenMarkovModel<int>
+public partial class CategoricalHmm : HiddenMarkovModel<int>
 {
     // It is made on first use, and again if a test replaces the plan.
     private ByteSymbolHmm? _onBytes;
