@@ -31,7 +31,8 @@ internal static class Flatten
                 $"The array is {height} by {columns}, but the model takes rows of {width}.{Advice(height, width)}", nameof(rows));
         }
 
-        return MemoryMarshal.CreateReadOnlySpan(ref Unsafe.As<byte, T>(ref MemoryMarshal.GetArrayDataReference(rows)), rows.Length);
+        ref T first = ref Unsafe.As<byte, T>(ref MemoryMarshal.GetArrayDataReference(rows));
+        return MemoryMarshal.CreateReadOnlySpan(ref first, rows.Length);
     }
 
     /// <summary>Copies rows of one length end to end.</summary>
@@ -60,7 +61,8 @@ internal static class Flatten
             if (width is not null && length != width)
             {
                 throw new ArgumentException(
-                    $"Row {index} has length {length}, but the model takes rows of {width}.{Advice(height, width)}", nameof(rows));
+                    $"Row {index} has length {length}, but the model takes rows of {width}.{Advice(height, width)}",
+                    nameof(rows));
             }
 
             index++;

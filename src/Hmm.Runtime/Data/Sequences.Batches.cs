@@ -37,7 +37,8 @@ public static partial class Sequences
     /// <summary>Makes a batch of doubles from sequences of rows of floats.</summary>
     /// <inheritdoc cref="Batch{T}(IEnumerable{IEnumerable{IEnumerable{T}}})" path="/param|/returns|/exception"/>
     [OverloadResolutionPriority(-1)]
-    public static SequenceBatch<double> Batch(IEnumerable<IEnumerable<IEnumerable<float>>> sequences) => Batch(JoinRows(sequences));
+    public static SequenceBatch<double> Batch(IEnumerable<IEnumerable<IEnumerable<float>>> sequences) =>
+        Batch(JoinRows(sequences));
 
     /// <inheritdoc cref="Batch(IEnumerable{IEnumerable{IEnumerable{float}}})"/>
     [OverloadResolutionPriority(-1)]
@@ -56,7 +57,8 @@ public static partial class Sequences
     /// </code>
     /// </example>
     [OverloadResolutionPriority(-2)]
-    public static SequenceBatch<double> Batch<TRow>(IEnumerable<IEnumerable<TRow>> sequences, params Func<TRow, double?>[] columns)
+    public static SequenceBatch<double> Batch<TRow>(
+        IEnumerable<IEnumerable<TRow>> sequences, params Func<TRow, double?>[] columns)
     {
         RequireColumns(columns);
         return Each(sequences, (rows, index) => ReadColumns(rows, columns, index));

@@ -89,7 +89,8 @@ public static partial class Sequences
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(columns);
         if (values.Length % columns != 0)
         {
-            throw new ArgumentException($"The length {values.Length} is not a whole number of rows of {columns}.", nameof(values));
+            throw new ArgumentException(
+                $"The length {values.Length} is not a whole number of rows of {columns}.", nameof(values));
         }
 
         var rows = new T[values.Length / columns][];
@@ -110,7 +111,8 @@ public static partial class Sequences
     /// <inheritdoc cref="Runs(ReadOnlySpan{int})"/>
     /// <typeparam name="TState">The type of a state, such as an enum or a string.</typeparam>
     [OverloadResolutionPriority(-1)]
-    public static (TState State, int Start, int Length)[] Runs<TState>(IEnumerable<TState> path) => FindRuns(Flatten.Values(path));
+    public static (TState State, int Start, int Length)[] Runs<TState>(IEnumerable<TState> path) =>
+        FindRuns(Flatten.Values(path));
 
     private static (TState State, int Start, int Length)[] FindRuns<TState>(ReadOnlySpan<TState> path)
     {
@@ -163,7 +165,6 @@ public static partial class Sequences
         return [.. values];
     }
 
-    private static ArgumentException NullRow(int row, int? sequence) => sequence is null
-        ? new($"Row {row} is null.", "rows")
-        : new($"Row {row} of sequence {sequence} is null.", "sequences");
+    private static ArgumentException NullRow(int row, int? sequence) =>
+        new(sequence is null ? $"Row {row} is null." : $"Row {row} of sequence {sequence} is null.");
 }
