@@ -72,4 +72,15 @@ internal static class Descriptors
         "HMM012", "Observation.Missing is for integer data",
         "As a real number, Observation.Missing is the ordinary value -2147483648; write double.NaN for a missing one",
         Category, DiagnosticSeverity.Warning, isEnabledByDefault: true, helpLinkUri: HelpPage + "#hmm012");
+
+    public static readonly DiagnosticDescriptor UnsuitableData = new(
+        "HMM013", "The data must be converted for this call",
+        "This call of {0} cannot take {1}; {2}",
+        Category, DiagnosticSeverity.Error, isEnabledByDefault: true, helpLinkUri: HelpPage + "#hmm013");
+
+    public static readonly DiagnosticDescriptor RowsAsBatch = new(
+        "HMM014", "Rows are passed as a batch",
+        "{0} takes each of these arrays as a sequence of its own; if they are the rows of one sequence, "
+            + "pass them through Sequences.FromRows",
+        Category, DiagnosticSeverity.Info, isEnabledByDefault: true, helpLinkUri: HelpPage + "#hmm014");
 }

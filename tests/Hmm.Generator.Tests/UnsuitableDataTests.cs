@@ -1,0 +1,108 @@
+using System.Text.RegularExpressions;
+using Microsoft.CodeAnalysis;
+
+namespace Hmm.Generator.Tests;
+
+/// <summary>A call that fails because of its data's type is told the cure, and the cure compiles.</summary>
+public sealed partial class UnsuitableDataTests
+{
+    private const string Start = """
+        using System; using System.Collections.Generic; using System.Linq; using Hmm;
+        enum Health { Well, Ill } enum Feeling { Fine, Cold }
+        [HiddenMarkovModel<Health, Feeling>] partial class Patient { public int Own(ReadOnlySpan<int> sequence) => 0; }
+        record Day(DateTime Date, double? Return, decimal Price, int Trades);
+        class Tree : List<Tree>;
+        class C { void M(
+            CategoricalHmm model, GaussianHmm real, Patient patient, LinearDynamicalSystem system, MarkovChain chain,
+            List<int> list, int[] ints, double[] doubles, List<List<int>> nested, double[,] table, int[,] intTable,
+            float[][] floatRows, int[][] intRows, double[][][] tracks, int[][][] intTracks, List<double[,]> tables,
+            Day[][] years, (double X, double Y)[] pairs, double?[] gaps, int?[] intGaps, bool[] flags, List<byte> bytes,
+            List<Feeling> feelings, List<List<Feeling>> weeks, Memory<int> memory, Span<float> span, Span<int> path, string text,
+            string[] words, string[][] sentences, Tree tree, float[] floats, List<Day> days) {
+        """;
+
+    // The data is between bars.
+    private static readonly (string Call, string Cure)[] Cured =
+    [
+        ("model.Backward(|list|)", "list.ToArray()"),
+        ("model.Viterbi(|list|, path)", "list.ToArray()"),
+        ("model.Clone()?.BestPaths(count: 2, sequence: |list|)", "list.ToArray()"),
+        ("nested.Select(each => model.Backward(|each|))", "each.ToArray()"),
+        ("model.FitSupervised(path, |list|)", "list.ToArray()"),
+        ("model.Viterbi(|bytes|)", "bytes.ToArray()"),
+        ("model.Viterbi(|memory|)", "memory.Span"),
+        ("model.Viterbi(|intGaps|)", "intGaps.Select(value => value ?? Observation.Missing).ToArray()"),
+        ("model.Viterbi(|flags|)", "flags.Select(value => value ? 1 : 0).ToArray()"),
+        ("model.Viterbi(|feelings|)", "feelings.Select(value => (int)value).ToArray()"),
+        ("model.Viterbi(|days|)", "days.Select(row => row.Trades).ToArray()"),
+        ("model.Viterbi(|nested|, maxDegreeOfParallelism: 2)", "Sequences.Batch(nested)"),
+        ("model.Expect(|ints|, model.CreateStatistics())", "Sequences.Batch([ints])"),
+        ("patient.Viterbi(|feelings|)", "feelings.ToArray()"),
+        ("patient.Fit(|weeks|)", "Sequences.Batch(weeks)"),
+        ("chain.Initialize(|list|)", "list.ToArray()"),
+        ("system.Forecast(|table|, 3)", "Sequences.FromRows(table)"),
+        ("real.Backward(|floats|)", "Sequences.ToDoubles(floats)"),
+        ("real.CreateFilter().Update(|span|)", "Sequences.ToDoubles(span.ToArray())"),
+        ("real.Fit(|ints|)", "Sequences.ToDoubles(ints)"),
+        ("real.Fit(|intTable|)", "Sequences.ToDoubles(intTable.Cast<int>())"),
+        ("real.Fit(|floatRows|)", "Sequences.FromRows(floatRows)|Sequences.Batch(floatRows)"),
+        ("real.Backward(|intRows|)", "Sequences.FromRows(intRows.Select(each => Sequences.ToDoubles(each)))"),
+        ("real.Fit(|tracks|)", "Sequences.Batch(tracks)"),
+        ("real.Fit(|tables|)", "Sequences.Batch(tables)"),
+        ("real.Fit(|intTracks|)", "Sequences.Batch(intTracks.Select(rows => rows.Select(each => Sequences.ToDoubles(each))))"),
+        ("real.Fit(|gaps|)", "Sequences.FromRows(gaps, value => value)"),
+        ("real.Fit(|pairs|)", "Sequences.FromRows(pairs, row => row.X, row => row.Y)"),
+        ("real.Fit(|days|, new FitOptions())", "Sequences.FromRows(days, row => row.Return, row => (double?)row.Price)"),
+        ("real.Fit(|years|)",
+            "Sequences.Batch(years.Select(each => Sequences.FromRows(each, row => row.Return, row => (double?)row.Price)))"),
+    ];
+
+    [Fact]
+    public async Task The_cure_is_named_and_compiles()
+    {
+        string[][] calls = [.. Cured.Select(each => each.Call.Split('|'))];
+        Diagnostic[] found = [.. (await DiagnoseAsync(calls.Select(parts => string.Concat(parts)))).Where(IsOurs)];
+        Assert.Equal(
+            Cured.Select((each, i) => $"{calls[i][1]}: {each.Cure}"),
+            found.Select(each => $"{each.Location.SourceTree!.GetText().ToString(each.Location.SourceSpan)}: "
+                + string.Join('|', Quoted().Matches(each.GetMessage(null)).Select(match => match.Groups[1]))));
+        Assert.All(found, each => Assert.Equal(DiagnosticSeverity.Error, each.Severity));
+        Assert.Empty(await DiagnoseAsync(
+            Cured.SelectMany((each, i) => each.Cure.Split('|').Select(cure => calls[i][0] + cure + calls[i][2]))));
+    }
+
+    [Fact]
+    public async Task Text_literals_and_fractions_get_advice_and_other_mistakes_get_none()
+    {
+        (string Call, string Advice)[] advised =
+        [
+            ("model.Fit(text)",
+                "cannot take string; number its characters with 'var vocabulary = Vocabulary.FromCharacters(text)', "
+                + "and pass 'vocabulary.EncodeCharacters(text)'"),
+            ("model.Backward(words)", "'model.Vocabulary.Encode(words)'"),
+            ("model.FitViterbi(sentences)", "'Sequences.Batch(sentences.Select(words => model.Vocabulary.Encode(words)))'"),
+            ("real.FitViterbi([[0, 1], [1, 2]])", "cannot take this collection expression; pass 'Sequences.Batch<double>(data)'"),
+            ("model.Fit(doubles)", "it takes integers"),
+        ];
+        string[] others =
+        [
+            "model.Fit(list, 5)", "model.Fit(unknown)", "model.Fit(3)", "model.Fit()", "model.Fit(tree)", "model.Save(list)",
+            "real.Fit(text)", "patient.Own(list)", "model.Viterbi(ints, list)", "Math.Abs(list)", "model.Nothing(list)",
+        ];
+        Diagnostic[] found = [.. (await DiagnoseAsync([.. advised.Select(each => each.Call), .. others])).Where(IsOurs)];
+        Assert.Equal(advised.Length, found.Length);
+        Assert.All(advised.Zip(found), pair =>
+            Assert.Contains(pair.First.Advice, pair.Second.GetMessage(null), StringComparison.Ordinal));
+    }
+
+    private static bool IsOurs(Diagnostic found) => !found.Id.StartsWith("CS", StringComparison.Ordinal);
+
+    private static async Task<Diagnostic[]> DiagnoseAsync(IEnumerable<string> calls) =>
+    [
+        .. (await new UserProject($"{Start}\n{string.Join('\n', calls.Select(call => call + ";"))} }} }}")
+            .DiagnoseAsync()).OrderBy(found => found.Location.SourceSpan.Start),
+    ];
+
+    [GeneratedRegex("'([^']*)'")]
+    private static partial Regex Quoted();
+}
