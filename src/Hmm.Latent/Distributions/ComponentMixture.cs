@@ -1,3 +1,4 @@
+using Hmm.Files;
 using Hmm.Latent.Data;
 
 namespace Hmm.Latent.Distributions;
@@ -17,6 +18,29 @@ internal sealed class ComponentMixture<T>(ComponentSet<T> set) : MixtureDistribu
     public override (int Count, int Dimensions) MomentBlocks => set.CovarianceType is CovarianceType.Full or CovarianceType.Tied
         ? (set.Parameter("means").Length / Dimensions, Dimensions)
         : (set.Parameter("means").Length, 1);
+
+    public override IEnumerable<string> Sizes =>
+        IsGaussian ? [$"{set.CovarianceType.ToString().ToLowerInvariant()} covariances"] : [];
+
+    private static bool IsGaussian => typeof(T) == typeof(double);
+
+    public override TextTable[] Tables(bool isMixture)
+    {
+        TextTable table = new TextTable().Row();
+        table.Components(Weights, TextTable.MostRows, k =>
+        {
+            if (IsGaussian)
+            {
+                bool isTied = set.CovarianceType == CovarianceType.Tied;
+                table.Gaussian(RowOf("means", k), isTied ? set.Parameter("covariances") : RowOf("covariances", k));
+            }
+            else
+            {
+                table.Values("Probability", RowOf("probabilities", k), ShortText.Ratio);
+            }
+        });
+        return [table];
+    }
 
     public override void Validate(ReadOnlySpan<T> data) => set.Validate(data);
 
@@ -56,5 +80,11 @@ internal sealed class ComponentMixture<T>(ComponentSet<T> set) : MixtureDistribu
     {
         set.Write(document);
         return document;
+    }
+
+    private ReadOnlySpan<double> RowOf(string parameter, int component)
+    {
+        ReadOnlySpan<double> values = set.Parameter(parameter);
+        return values.Slice(component * (values.Length / Count), values.Length / Count);
     }
 }

@@ -1,5 +1,6 @@
 using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
+using Hmm.Files;
 using Hmm.Latent.Models;
 
 namespace Hmm.Latent.Distributions;
@@ -17,6 +18,24 @@ internal abstract class RowDistribution<T>
     /// on the shape.
     /// </summary>
     public virtual int ChunkRows => Math.Clamp((1 << 14) / Dimensions, 128, 4096);
+
+    /// <summary>The sizes in words for people, other than those of the components and the dimensions.</summary>
+    public virtual IEnumerable<string> Sizes => [];
+
+    /// <summary>The tables that describe the parameters. By default nothing is known of what they mean.</summary>
+    /// <param name="isMixture">Whether the model has components, even if only one.</param>
+    public virtual TextTable[] Tables(bool isMixture)
+    {
+        var table = new TextTable();
+        double[] parameters = GetParameters();
+        foreach ((int index, double value) in parameters.Take(TextTable.MostRows).Index())
+        {
+            table.Row().Text("Parameter", ShortText.Name(null, index)).Number("Value", ShortText.Ratio(value));
+        }
+
+        table.NoteOmitted("first", TextTable.MostRows, parameters.Length, "parameters");
+        return [table];
+    }
 
     /// <summary>Throws for the first value that the model cannot take.</summary>
     public virtual void Validate(ReadOnlySpan<T> data)

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using Hmm.Files;
 using Hmm.Latent.Algebra;
 using Hmm.Latent.Distributions;
 using Hmm.Latent.Models;
@@ -40,6 +41,8 @@ internal sealed class SubspaceSet : MixtureDistribution<double>
     public override ReadOnlySpan<double> Weights => WritableWeights;
 
     public override (int Count, int Dimensions) MomentBlocks => (Count, Dimensions);
+
+    public override IEnumerable<string> Sizes => [ShortText.Count(Latents, "latent")];
 
     /// <summary>The weights, for writing.</summary>
     public Span<double> WritableWeights => _values.AsSpan(0, Count);
@@ -165,6 +168,8 @@ internal sealed class SubspaceSet : MixtureDistribution<double>
                 "The update has overflowed, or a count is negative. Scale down the data or its weights.", nameof(statistics));
         }
     }
+
+    public override TextTable[] Tables(bool isMixture) => SubspaceText.Tables(this, isMixture);
 
     public override double LogPrior(FitOptions options) => SubspacePriors.LogDensity(this, options);
 

@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Hmm.Data;
@@ -13,6 +14,7 @@ namespace Hmm;
 /// A weight makes a sequence count in training as that many copies of it would; inference ignores weights. The data must not
 /// change while a call is reading it.
 /// </remarks>
+[DebuggerDisplay("Count = {Count}")]
 public readonly unsafe struct SequenceBatch<T>
     where T : unmanaged
 {

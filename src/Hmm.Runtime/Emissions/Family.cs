@@ -1,3 +1,4 @@
+using Hmm.Files;
 using Hmm.Shared;
 using Hmm.Training;
 
@@ -18,6 +19,9 @@ internal abstract class Family(FamilyRecipe recipe)
 
     /// <summary>Names the family and its size. Statistics go only with a model of the same name.</summary>
     public virtual string Name => Recipe.Shape.ToString();
+
+    /// <summary>The family's sizes in words for people, such as "2 dimensions".</summary>
+    public virtual IEnumerable<string> Sizes => [ShortText.Count(Dimensions, "dimension")];
 
     public abstract ParameterTable[] Tables { get; }
 
@@ -131,6 +135,9 @@ internal abstract class Family(FamilyRecipe recipe)
 
     /// <summary>A few lines on one distribution, for a diagram.</summary>
     public abstract IEnumerable<string> Describe(int index, IReadOnlyList<string>? symbolNames);
+
+    /// <summary>Adds one distribution to the current row of a table, under headings of its own. It may add rows and notes.</summary>
+    public abstract void AddCells(TextTable table, int index, IReadOnlyList<string>? symbolNames);
 
     /// <summary>Takes parameters that <see cref="FamilyDescription.Check"/> has checked.</summary>
     public void Read(Func<string, double[][]> members)

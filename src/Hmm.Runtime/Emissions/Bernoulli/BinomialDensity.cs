@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Hmm.Core;
+using Hmm.Files;
 using Hmm.Training;
 
 namespace Hmm.Emissions;
@@ -31,6 +32,9 @@ internal sealed unsafe class BinomialDensity<TLanes>(FamilyRecipe recipe)
 
         double[] Failures(int index) => Array.ConvertAll(Tables[0][index].ToArray(), success => 1 - success);
     }
+
+    public override void AddCells(TextTable table, int index, IReadOnlyList<string>? symbolNames) =>
+        table.Values("Probability", Tables[0][index], ShortText.Ratio);
 
     public override void Tabulate(int cell, int levels, double* logs, nint pitch)
     {

@@ -8,8 +8,6 @@ namespace Hmm.Emissions;
 /// <summary>Distributions over symbols. Where a mean is asked for, a symbol stands for its indicator vector.</summary>
 internal sealed class CategoricalFamily : Family
 {
-    private const int MostSymbolsShown = 6;
-
     /// <summary>Up to this many probabilities, <see cref="Table"/> is cheap enough to keep up to date.</summary>
     private const int SmallTable = 1 << 14;
 
@@ -56,6 +54,8 @@ internal sealed class CategoricalFamily : Family
 
     /// <summary>Grows whenever the parameters change, so that a table made from them can tell that it is out of date.</summary>
     public long Version { get; private set; }
+
+    public override IEnumerable<string> Sizes => [ShortText.Count(Symbols, "symbol")];
 
     public override ParameterTable[] Tables { get; }
 
@@ -172,11 +172,14 @@ internal sealed class CategoricalFamily : Family
     public override IEnumerable<string> Describe(int index, IReadOnlyList<string>? symbolNames)
     {
         double[] row = Probabilities[index].ToArray();
-        int[] likeliest = [.. Enumerable.Range(0, Symbols).Where(x => row[x] > 0).OrderByDescending(x => row[x])];
-        IEnumerable<string> lines = likeliest.Take(MostSymbolsShown)
+        List<int> likeliest = ParameterCells.Likeliest(row, TextTable.MostListed + 1);
+        IEnumerable<string> lines = likeliest.Take(TextTable.MostListed)
             .Select(x => $"{symbolNames?[x] ?? x.ToString(CultureInfo.InvariantCulture)}: {ShortText.Number(row[x])}");
-        return likeliest.Length > MostSymbolsShown ? lines.Append("...") : lines;
+        return likeliest.Count > TextTable.MostListed ? lines.Append("...") : lines;
     }
+
+    public override void AddCells(TextTable table, int index, IReadOnlyList<string>? symbolNames) => table.Outcomes(
+        Probabilities[index], symbolNames, name => $"P({name})", "symbols", x => ShortText.Ratio(Probabilities[index][x]));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private TView Current<TView>(Views view, ref TView holder)

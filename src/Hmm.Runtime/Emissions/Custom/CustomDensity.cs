@@ -1,4 +1,5 @@
 using Hmm.Core;
+using Hmm.Files;
 using Hmm.Training;
 using static System.FormattableString;
 
@@ -35,6 +36,12 @@ internal sealed unsafe class CustomDensity<T, TLanes> : Density<TLanes>
     public override int Counts => Count;
 
     public override string Name => $"{_family.Name} values in {Dimensions} dimensions";
+
+    /// <summary>It names the family by its class, so as to run none of the user's code.</summary>
+    public override IEnumerable<string> Sizes => [.. base.Sizes, $"family {ShortText.ClassOf(_family)}"];
+
+    public override void AddCells(TextTable table, int index, IReadOnlyList<string>? symbolNames) =>
+        table.Values("Parameter", _parameters[index], ShortText.Ratio, "parameters");
 
     public override long FreeParameters(ParameterGroups frozen) =>
         _sums == 0 || frozen.HasFlag(ParameterGroups.Emissions) ? 0 : Count * _family.FreeParameterCount;

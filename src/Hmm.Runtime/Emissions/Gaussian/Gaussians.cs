@@ -29,6 +29,9 @@ internal abstract unsafe class Gaussians<TLanes> : Density<TLanes>
         _estimator = new GaussianEstimator(Blocks);
     }
 
+    public sealed override IEnumerable<string> Sizes =>
+        [.. base.Sizes, $"{GaussianDescription.NameOf(Recipe.Shape.Covariance)} covariances"];
+
     public sealed override ParameterTable[] Tables { get; }
 
     public sealed override StatisticsLayout Layout { get; }
@@ -113,6 +116,9 @@ internal abstract unsafe class Gaussians<TLanes> : Density<TLanes>
             [.. Enumerable.Range(index * Dimensions, Dimensions).Select(cell => Math.Sqrt(Blocks.Variance(cell)))];
         return [$"mean: {ShortText.Numbers(Means[index])}", $"deviation: {ShortText.Numbers(deviations)}"];
     }
+
+    public sealed override void AddCells(TextTable table, int index, IReadOnlyList<string>? symbolNames) =>
+        table.Gaussian(Means[index], Covariances[Blocks.IsTied ? 0 : index]);
 
     public sealed override void Write(ModelDocument document) => document
         .Add(Means.Name, Means.Values, Means.Columns)

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Hmm.Core;
+using Hmm.Files;
 using Hmm.Training;
 
 namespace Hmm.Emissions;
@@ -8,6 +9,8 @@ namespace Hmm.Emissions;
 internal sealed unsafe class GivenDensity<TLanes>(FamilyRecipe recipe) : Density<TLanes>(recipe)
     where TLanes : unmanaged, ILanes<TLanes>
 {
+    public override IEnumerable<string> Sizes => [];
+
     public override ParameterTable[] Tables { get; } = [];
 
     public override StatisticsLayout Layout { get; } = new(0);
@@ -55,6 +58,10 @@ internal sealed unsafe class GivenDensity<TLanes>(FamilyRecipe recipe) : Density
     }
 
     public override void Maximize(Span<double> statistics, FitOptions options)
+    {
+    }
+
+    public override void AddCells(TextTable table, int index, IReadOnlyList<string>? symbolNames)
     {
     }
 

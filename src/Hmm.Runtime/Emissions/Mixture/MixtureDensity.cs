@@ -25,6 +25,8 @@ internal sealed unsafe class MixtureDensity<TLanes> : Density<TLanes>, IMixture
         Layout = components.Layout.After(components.Count);
     }
 
+    public override IEnumerable<string> Sizes => [ShortText.Count(_perMixture, "component"), .. _components.Sizes];
+
     public override ParameterTable[] Tables { get; }
 
     public override StatisticsLayout Layout { get; }
@@ -220,6 +222,9 @@ internal sealed unsafe class MixtureDensity<TLanes> : Density<TLanes>, IMixture
     public override IEnumerable<string> Describe(int index, IReadOnlyList<string>? symbolNames) =>
         Enumerable.Range(index * _perMixture, _perMixture)
             .Select(c => $"{ShortText.Number(_weights.Values[c])} with {_components.Describe(c, symbolNames).First()}");
+
+    public override void AddCells(TextTable table, int index, IReadOnlyList<string>? symbolNames) => table.Components(
+        _weights[index], TextTable.MostListed, c => _components.AddCells(table, (index * _perMixture) + c, symbolNames));
 
     public override void Write(ModelDocument document)
     {

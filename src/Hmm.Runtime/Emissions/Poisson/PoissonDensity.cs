@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Hmm.Core;
+using Hmm.Files;
 using Hmm.Training;
 
 namespace Hmm.Emissions;
@@ -28,6 +29,9 @@ internal sealed unsafe class PoissonDensity<TLanes>(FamilyRecipe recipe) : Count
         _largestRate = Values.Max();
         base.Refresh();
     }
+
+    public override void AddCells(TextTable table, int index, IReadOnlyList<string>? symbolNames) =>
+        table.Values("Rate", Tables[0][index], rate => ShortText.Value(rate, scale: Math.Sqrt(rate)));
 
     public override void RequireFit(Priors priors)
     {
