@@ -24,6 +24,20 @@ internal static class DeclarationReader
 
     public static IEnumerable<AttributeData> TransitionsOf(ISymbol symbol) => Attributes(symbol, "TransitionsAttribute");
 
+    /// <summary>The attributes of a class that are, or derive from, <c>JsonConverterAttribute</c>.</summary>
+    public static IEnumerable<AttributeData> JsonConvertersOf(ISymbol symbol) => symbol.GetAttributes().Where(attribute =>
+        Lineage(attribute.AttributeClass)
+            .Any(type => type.ToDisplayString(Plain) == "System.Text.Json.Serialization.JsonConverterAttribute"));
+
+    /// <summary>A class, and then each of its base classes.</summary>
+    public static IEnumerable<INamedTypeSymbol> Lineage(INamedTypeSymbol? type)
+    {
+        for (; type is not null; type = type.BaseType)
+        {
+            yield return type;
+        }
+    }
+
     public static (ModelSpec? Spec, Diagnostic? Diagnostic) Read(INamedTypeSymbol type, AttributeData attribute)
     {
         if (type.TypeKind != TypeKind.Class || IsUnnamed(type)
@@ -68,6 +82,7 @@ internal static class DeclarationReader
             ObservationOffset = Argument("ObservationOffset") as bool?,
             ModelFile = Argument("ModelFile") as string,
             Enums = enums.Length == 2 && enums.All(IsEnum) ? EnumReader.Read(type, enums[0], enums[1]) : null,
+            HasJsonConverter = JsonConvertersOf(type).Any(),
             IsHalfTyped = !enums.All(IsEnum) || TransitionsOf(type).Append(attribute).Any(IsHalfTyped),
         }, null);
 

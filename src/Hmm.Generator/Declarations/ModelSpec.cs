@@ -39,6 +39,9 @@ internal sealed record ModelSpec(TypeSpec Type, DeclaredMembers Declared, ValueL
 
     public EnumsSpec? Enums { get; init; }
 
+    /// <summary>Whether the user has given the class a JSON converter.</summary>
+    public bool HasJsonConverter { get; init; }
+
     /// <summary>Whether the compiler has already reported an argument, so that we should report nothing more.</summary>
     public bool IsHalfTyped { get; init; }
 
@@ -71,4 +74,7 @@ internal sealed record EnumSpec(string Type, bool IsByte, ValueList<string>? Nam
 internal sealed record TypeSpec(string Header, string Name, string Identifier, TypeSpec? Parent)
 {
     public string FullName => Parent is null ? Name : $"{Parent.FullName}.{Name}";
+
+    /// <summary>Whether it, or a type around it, has type parameters, so that no attribute can name it.</summary>
+    public bool IsGeneric => Name != Identifier || Parent?.IsGeneric == true;
 }

@@ -104,7 +104,14 @@ internal sealed record ClassEmitter(string Parent, string Declaration, string[] 
             ? $"global::{kernelNamespace}.Compiled.Declaration"
             : $"throw new global::System.InvalidOperationException(\"The model's declaration has error {spec.Error}. "
                 + "Build with analyzers on, and without suppressing it, to see what to change.\")";
-        using (writer.Block($"{spec.Type.Header} : {Parent}"))
+        if (!spec.HasJsonConverter)
+        {
+            string converter = spec.Type.IsGeneric ? "ModelJsonConverter" : $"ModelJsonConverter<{type}>";
+            writer.Line($"[global::System.Text.Json.Serialization.JsonConverter(typeof(global::Hmm.{converter}))]");
+        }
+
+        string parsable = $"global::Hmm.IParsableModel<{type}>";
+        using (writer.Block($"{spec.Type.Header} : {Parent}, {parsable}"))
         {
             string source = spec.ModelFile is null
                 ? "without parameters, which <c>Fit</c> takes from data"
@@ -130,6 +137,8 @@ internal sealed record ClassEmitter(string Parent, string Declaration, string[] 
                 writer, spec.Enums is { State.Names: not null, Symbol.Names: not null } ? spec.Enums : null, spec.Declared);
             writer.Line(GeneratedCode.Attribute);
             writer.Line($"private {constructor}({Document} document) : base(document) {{ }}\n");
+            writer.Line(GeneratedCode.Attribute);
+            writer.Line($"static {type} {parsable}.Parse(string json) => new({Document}.Parse(json));\n");
             writer.Line("/// <inheritdoc/>");
             writer.Line(GeneratedCode.Attribute);
             writer.Line($"protected override global::Hmm.CompilerServices.{Declaration} CompiledDeclaration => {declaration};");

@@ -1,6 +1,8 @@
+using Hmm.Shared;
+
 namespace Hmm;
 
-public partial class LinearDynamicalSystem
+public partial class LinearDynamicalSystem : IParametricModel, IParsableModel<LinearDynamicalSystem>
 {
     /// <summary>Reads a model from the text of a model file.</summary>
     /// <param name="json">The text.</param>
@@ -34,4 +36,18 @@ public partial class LinearDynamicalSystem
     /// <param name="stream">The stream, which is flushed and stays open.</param>
     /// <exception cref="InvalidOperationException">The model has no parameters.</exception>
     public void Save(Stream stream) => Parameters.ToDocument().Save(stream);
+
+    ModelDocument IParametricModel.ToDocument() => Parameters.ToDocument();
+
+    IParametricModel IParametricModel.CloneWith(ModelDocument parameters)
+    {
+        ArgumentNullException.ThrowIfNull(parameters);
+        SystemShape shape = parameters.Build(SystemRules.Kind, file => SystemRules.Check(file.Members));
+        ParameterRules.Require(
+            shape == _parameters.Shape ? null : "The parameters are for a system of other sizes.", nameof(parameters));
+        LinearDynamicalSystem clone = Clone();
+        clone._parameters.Load(parameters.Members);
+        clone.HasParameters = true;
+        return clone;
+    }
 }

@@ -1,4 +1,5 @@
 using System.ComponentModel;
+using System.Text.Json.Serialization;
 using Hmm.CompilerServices;
 using Hmm.Data;
 using Hmm.Kernels;
@@ -17,6 +18,14 @@ namespace Hmm;
 /// values, which are NaN where missing, and then its U controls u, if the model has any. The first step's controls have no
 /// effect.
 /// </remarks>
+/// <example>
+/// <code>
+/// var system = new LinearDynamicalSystem(states: 1, dimensions: 1);
+/// system.Fit(readings);
+/// double[] levels = system.Smooth(readings).Means;
+/// </code>
+/// </example>
+[JsonConverter(typeof(ModelJsonConverter<LinearDynamicalSystem>))]
 public partial class LinearDynamicalSystem
 {
     private SystemParameters _parameters;

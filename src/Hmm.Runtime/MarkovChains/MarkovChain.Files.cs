@@ -2,7 +2,7 @@ using Hmm.Shared;
 
 namespace Hmm;
 
-public sealed partial class MarkovChain
+public sealed partial class MarkovChain : IParametricModel, IParsableModel<MarkovChain>
 {
     private const string FileKind = "markov-chain";
 
@@ -33,22 +33,38 @@ public sealed partial class MarkovChain
     /// <inheritdoc cref="HiddenMarkovModel{T}.Save(Stream)"/>
     public void Save(Stream stream) => ToDocument().Save(stream);
 
+    ModelDocument IParametricModel.ToDocument() => ToDocument();
+
+    IParametricModel IParametricModel.CloneWith(ModelDocument parameters)
+    {
+        ArgumentNullException.ThrowIfNull(parameters);
+        MarkovChain chain = parameters.Build(FileKind, FromDocument);
+        return (chain.States, chain.Order) == (States, Order)
+            ? chain
+            : throw new ArgumentException("The parameters are for a chain of another size.", nameof(parameters));
+    }
+
     private static MarkovChain FromDocument(ModelDocument document)
     {
         double order = document.Has("order") ? document.Number("order") : 1;
         ParameterRules.Require(
             order == (int)order ? null : FormattableString.Invariant($"order is {order}; it must be a small whole number."),
             "order");
-        return new MarkovChain(
-            (int)order,
-            document.Vector("initial"),
-            document.Matrix("transitions"),
-            document.Has("stateNames") ? document.Names("stateNames") : null);
+        (double[] initial, double[][] transitions) = (document.Vector("initial"), document.Matrix("transitions"));
+        string[]? names = document.Has("stateNames") ? document.Names("stateNames") : null;
+        var chain = new MarkovChain((int)order, initial, transitions, names);
+        if (names is not null)
+        {
+            chain.Vocabulary = Vocabulary.OfNames(names, UnknownName.Read(document.Members, UnknownName.OfStates, names));
+        }
+
+        return chain;
     }
 
     private ModelDocument ToDocument() => new ModelDocument(FileKind)
         .Add("order", Order)
         .Add("stateNames", StateNames?.ToArray())
+        .Add(UnknownName.OfStates, Vocabulary?.Unknown)
         .Add("initial", Initial.ToArray())
         .Add("transitions", Transitions.ToArray(), States);
 }

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Hmm.Core;
 using Hmm.Data;
 using Hmm.MarkovChains;
@@ -11,6 +12,15 @@ namespace Hmm;
 /// Contexts are numbered as k digits in base S, with the oldest state first; at order 1, a context is just a state. A sequence
 /// may hold <see cref="Observation.Missing"/>, which is summed out.
 /// </remarks>
+/// <example>
+/// <code>
+/// string[][] journeys = [["home", "search", "item"], ["home", "item", "home", "search"]];
+/// var chain = new MarkovChain(new Vocabulary(journeys));
+/// chain.Fit(journeys);
+/// string next = chain.Predict(["home"], steps: 1)[0].State;
+/// </code>
+/// </example>
+[JsonConverter(typeof(ModelJsonConverter<MarkovChain>))]
 public sealed unsafe partial class MarkovChain
 {
     /// <summary>Training replaces the tables and never changes them, so clones can share them.</summary>
@@ -24,13 +34,16 @@ public sealed unsafe partial class MarkovChain
     public MarkovChain(int states, int order = 1, string[]? stateNames = null)
     {
         ParameterRules.RequireInRange(ChainTables.CheckSize(states, order), states < 1 ? nameof(states) : nameof(order));
-        if (stateNames is not null)
-        {
-            ParameterRules.RequireNames(stateNames, nameof(stateNames), states, "state");
-        }
-
-        (States, Order, StateNames) = (states, order, stateNames?.ToArray().AsReadOnly());
+        (States, Order) = (states, order);
+        StateNames = stateNames;
     }
+
+    /// <summary>Creates a chain of words or other tokens, which will take its parameters from data.</summary>
+    /// <param name="states">The tokens. The chain keeps them and saves them, so it can take and give strings.</param>
+    /// <param name="order">The length of a context, k, from 0 to 25. S^(k+1) must be at most 2^26.</param>
+    /// <exception cref="ArgumentException">A size is out of range.</exception>
+    public MarkovChain(Vocabulary states, int order = 1)
+        : this(states?.Count ?? throw new ArgumentNullException(nameof(states)), order) => Vocabulary = states;
 
     /// <summary>Creates a chain from its parameters, which are copied.</summary>
     /// <param name="order">The length of a context, k.</param>
@@ -48,8 +61,17 @@ public sealed unsafe partial class MarkovChain
     /// <summary>Gets the number of earlier states that the next one depends on, k.</summary>
     public int Order { get; }
 
-    /// <summary>Gets the names of the states, or <see langword="null"/> if they have none.</summary>
-    public IReadOnlyList<string>? StateNames { get; }
+    /// <summary>Gets or sets the names of the states, or <see langword="null"/> if they have none.</summary>
+    /// <exception cref="ArgumentException">There is not a name for each state.</exception>
+    public IReadOnlyList<string>? StateNames
+    {
+        get => Vocabulary?.Names;
+        set => Vocabulary = Vocabulary.OfNames(value, "stateNames", States, "state");
+    }
+
+    /// <summary>Gets the tokens that the states stand for, or <see langword="null"/> if they have no names.</summary>
+    /// <remarks>With them, the chain takes and gives strings: see <see cref="TokenExtensions"/>.</remarks>
+    public Vocabulary? Vocabulary { get; private set; }
 
     /// <summary>Gets whether the chain has parameters. One built by size has none until it is fitted.</summary>
     public bool HasParameters => _tables is not null;

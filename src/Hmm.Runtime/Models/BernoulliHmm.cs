@@ -1,10 +1,12 @@
 using System.ComponentModel;
+using System.Text.Json.Serialization;
 using Hmm.Models;
 
 namespace Hmm;
 
 /// <summary>A hidden Markov model in which each state emits independent zeros and ones.</summary>
-public class BernoulliHmm : HiddenMarkovModel<int>
+[JsonConverter(typeof(ModelJsonConverter<BernoulliHmm>))]
+public class BernoulliHmm : HiddenMarkovModel<int>, IParsableModel<BernoulliHmm>
 {
     /// <summary>Creates a model that will take its parameters from data.</summary>
     /// <param name="states">The number of hidden states, at most 8,192.</param>

@@ -1,12 +1,21 @@
 using System.ComponentModel;
+using System.Text.Json.Serialization;
 using Hmm.Models;
 
 namespace Hmm;
 
 /// <summary>A hidden Markov model in which each step emits one symbol, from 0 to <see cref="Symbols"/> − 1.</summary>
-public partial class CategoricalHmm : HiddenMarkovModel<int>
+/// <example>
+/// <code>
+/// var model = new CategoricalHmm(states: 2, symbols: 3);
+/// model.Fit([[0, 0, 1, 2, 2], [0, 1, 1, 2]]);
+/// int[] states = model.Viterbi([0, 1, 2]).Path;
+/// </code>
+/// </example>
+[JsonConverter(typeof(ModelJsonConverter<CategoricalHmm>))]
+public class CategoricalHmm : HiddenMarkovModel<int>, IParsableModel<CategoricalHmm>
 {
-    // It is made on first use, and again if a test replaces the plan.
+    // It is made on first use, and again with each new plan, which new parts bring.
     private ByteSymbolHmm? _onBytes;
 
     /// <summary>Creates a model that will take its parameters from data.</summary>
@@ -20,6 +29,30 @@ public partial class CategoricalHmm : HiddenMarkovModel<int>
         : base(ModelRecipe.BySize(new(EmissionType.Categorical, symbols), states, topology, maxJump, endState))
     {
     }
+
+    /// <summary>Creates a model of words or other tokens, which will take its parameters from data.</summary>
+    /// <param name="states">The number of hidden states, at most 8,192.</param>
+    /// <param name="symbols">The tokens. The model keeps them and saves them, so it can take and give strings.</param>
+    /// <param name="topology">Which transitions exist.</param>
+    /// <param name="maxJump">How many states ahead a left-to-right model can move in one step.</param>
+    /// <param name="endState">Whether each state has a probability of ending the sequence.</param>
+    /// <exception cref="ArgumentException">An argument is out of range.</exception>
+    public CategoricalHmm(
+        int states, Vocabulary symbols, Topology topology = Topology.Dense, int maxJump = 1, bool endState = false)
+        : this(states, symbols?.Count ?? throw new ArgumentNullException(nameof(symbols)), topology, maxJump, endState) =>
+        Vocabulary = symbols;
+
+    /// <summary>Creates a model of named states and tokens, such as a tagger, which will take its parameters from data.</summary>
+    /// <param name="states">The names of the hidden states, at most 8,192.</param>
+    /// <param name="symbols">The tokens. The model keeps them and saves them, so it can take and give strings.</param>
+    /// <param name="topology">Which transitions exist.</param>
+    /// <param name="maxJump">How many states ahead a left-to-right model can move in one step.</param>
+    /// <param name="endState">Whether each state has a probability of ending the sequence.</param>
+    /// <exception cref="ArgumentException">An argument is out of range.</exception>
+    public CategoricalHmm(
+        Vocabulary states, Vocabulary symbols, Topology topology = Topology.Dense, int maxJump = 1, bool endState = false)
+        : this(states?.Count ?? throw new ArgumentNullException(nameof(states)), symbols, topology, maxJump, endState) =>
+        StateNames = states;
 
     /// <summary>Creates a model that has only the listed transitions, and will take its parameters from data.</summary>
     /// <param name="states">The number of hidden states, at most 8,192.</param>
@@ -78,7 +111,17 @@ public partial class CategoricalHmm : HiddenMarkovModel<int>
     public ReadOnlySpan<double> Emissions => Parameter("emissions");
 
     /// <summary>The names of the symbols, or <see langword="null"/> if they have none.</summary>
-    public IReadOnlyList<string>? SymbolNames => ValueNames;
+    public IReadOnlyList<string>? SymbolNames => ValueNames?.Names;
+
+    /// <summary>The tokens that the symbols stand for, or <see langword="null"/> if they have no names. The file keeps them.</summary>
+    /// <remarks>With them, the model takes and gives strings: see <see cref="TokenExtensions"/>.</remarks>
+    /// <exception cref="ArgumentException">There is not a token for each symbol, or the class has them in another order.</exception>
+    public Vocabulary? Vocabulary
+    {
+        get => ValueNames;
+        set => ValueNames = DeclaredNames.Resolve(
+            Vocabulary.OfNames(value, nameof(Vocabulary), Symbols, "symbol"), nameof(Vocabulary), CompiledDeclaration?.SymbolNames);
+    }
 
     /// <summary>The model as it reads bytes, with the same parameters. Generated code uses this; applications do not.</summary>
     /// <exception cref="InvalidOperationException">The model has more than 255 symbols.</exception>

@@ -1,10 +1,12 @@
 using System.ComponentModel;
+using System.Text.Json.Serialization;
 using Hmm.Models;
 
 namespace Hmm;
 
 /// <summary>A hidden Markov model in which each state emits from a family of your own.</summary>
 /// <typeparam name="T">The type of an observed value: <see cref="double"/> or <see cref="int"/>.</typeparam>
+[JsonConverter(typeof(ModelJsonConverter))]
 public class CustomHmm<T> : HiddenMarkovModel<T>
     where T : unmanaged
 {

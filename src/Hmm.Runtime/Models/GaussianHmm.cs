@@ -1,11 +1,13 @@
 using System.ComponentModel;
+using System.Text.Json.Serialization;
 using Hmm.Emissions;
 using Hmm.Models;
 
 namespace Hmm;
 
 /// <summary>A hidden Markov model in which each state emits real values from a Gaussian.</summary>
-public class GaussianHmm : HiddenMarkovModel<double>
+[JsonConverter(typeof(ModelJsonConverter<GaussianHmm>))]
+public class GaussianHmm : HiddenMarkovModel<double>, IParsableModel<GaussianHmm>
 {
     /// <summary>Creates a model that will take its parameters from data.</summary>
     /// <param name="states">The number of hidden states, at most 8,192.</param>

@@ -1,11 +1,13 @@
 using System.ComponentModel;
+using System.Text.Json.Serialization;
 using Hmm.Emissions;
 using Hmm.Models;
 
 namespace Hmm;
 
 /// <summary>A hidden Markov model in which each state emits real values from a mixture of Gaussians.</summary>
-public class GaussianMixtureHmm : HiddenMarkovModel<double>
+[JsonConverter(typeof(ModelJsonConverter<GaussianMixtureHmm>))]
+public class GaussianMixtureHmm : HiddenMarkovModel<double>, IParsableModel<GaussianMixtureHmm>
 {
     /// <summary>Creates a model that will take its parameters from data.</summary>
     /// <param name="states">The number of hidden states, at most 8,192.</param>

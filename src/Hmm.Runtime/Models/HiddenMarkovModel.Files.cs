@@ -1,10 +1,12 @@
 using System.Globalization;
+using Hmm.Emissions;
 using Hmm.Models;
+using Hmm.Shared;
 using Hmm.Transitions;
 
 namespace Hmm;
 
-public abstract partial class HiddenMarkovModel<T>
+public abstract partial class HiddenMarkovModel<T> : IParametricModel
 {
     /// <summary>Returns the text of the model's file, which keeps every bit of the parameters.</summary>
     /// <returns>The JSON text.</returns>
@@ -29,6 +31,21 @@ public abstract partial class HiddenMarkovModel<T>
     /// <returns>The diagram's source, in the DOT language.</returns>
     public string ToDot() => new Diagram(Chain, HasParameters, DescribeState).ToDot();
 
+    ModelDocument IParametricModel.ToDocument() => ToDocument();
+
+    IParametricModel IParametricModel.CloneWith(ModelDocument parameters)
+    {
+        FamilyRecipe own = Emission.Family.Recipe;
+        ModelRecipe recipe = ModelRecipe.From(own.Shape.Type, parameters) with { Family = own.Custom };
+        ModelParts parts = new ModelBuilder<T>(recipe, CompiledDeclaration).Build();
+        bool fits = (parts.Family.Recipe.Shape, parts.Chain.States, parts.Chain.Final is not null)
+            == (own.Shape, States, HasEndState);
+        ParameterRules.Require(fits ? null : $"The parameters are not for {Shape}.", nameof(parameters));
+        HiddenMarkovModel<T> clone = Clone();
+        clone.Adopt(parts);
+        return clone;
+    }
+
     private static double[] LearnedZeros(double[]? values, bool[]? exists) =>
         [.. Enumerable.Range(0, values?.Length ?? 0).Where(i => exists![i] && values![i] == 0).Select(i => (double)i)];
 
@@ -44,9 +61,10 @@ public abstract partial class HiddenMarkovModel<T>
         ModelDocument document = new ModelDocument(Emission.Family.Recipe.Shape.Description.Kind)
             .Add("stateNames", StateNames?.ToArray())
             .Add("symbolNames", ValueNames?.ToArray())
-            .Add("initial", Chain.Initial)
+            .Add(UnknownName.OfSymbols, ValueNames?.Unknown)
+            .Add("initial", Chain.Initial.ToArray())
             .Add("transitions", Chain.Transitions, States)
-            .Add("final", Chain.Final);
+            .Add("final", Chain.Final?.ToArray());
         Emission.Family.Write(document);
         double[] initial = LearnedZeros(Chain.Initial, Chain.Structure.Initial);
         double[] final = LearnedZeros(Chain.Final, Chain.Structure.Final);

@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
 using Hmm.Core;
 using Hmm.Data;
@@ -7,6 +8,8 @@ namespace Hmm;
 
 public abstract unsafe partial class HiddenMarkovModel<T>
 {
+    /// <summary>Made on first use, and again after it is set to <see langword="null"/>.</summary>
+    [AllowNull]
     internal Plan Plan
     {
         get => field ??= Plan.For(

@@ -1,4 +1,6 @@
 using System.ComponentModel;
+using System.Diagnostics.CodeAnalysis;
+using System.Text.Json.Serialization;
 using Hmm.CompilerServices;
 using Hmm.Data;
 using Hmm.Emissions;
@@ -11,6 +13,7 @@ namespace Hmm;
 
 /// <summary>A Markov chain of hidden states, each of which emits an observation.</summary>
 /// <typeparam name="T">The type of an observed value.</typeparam>
+[JsonConverter(typeof(ModelJsonConverter))]
 public abstract partial class HiddenMarkovModel<T>
     where T : unmanaged
 {
@@ -18,18 +21,15 @@ public abstract partial class HiddenMarkovModel<T>
     private protected HiddenMarkovModel(ModelRecipe recipe)
     {
         ModelDeclaration? declaration = CompiledDeclaration;
-        (Chain, Family family, HasParameters, StateNames, ValueNames) = new ModelBuilder<T>(recipe, declaration).Build();
-        Emission = Emission<T>.Of(family);
         IsSpecialized = KernelChoice.Choose(declaration?.Kernels) is not null;
-        ShortCalls = ShortCalls.For(IsSpecialized ? declaration?.Calls : null, Chain, family);
+        Adopt(new ModelBuilder<T>(recipe, declaration).Build());
     }
 
     /// <summary>Makes a model that shares the parameters of another, and reads values of its own type.</summary>
     private protected HiddenMarkovModel(HiddenMarkovModel<int> model)
     {
         (Chain, Emission, Plan) = (model.Chain, Emission<T>.Of(model.Emission.Family), model.Plan);
-        (IsSpecialized, StateNames, ValueNames) = (model.IsSpecialized, model.StateNames, model.ValueNames);
-        ShortCalls = model.ShortCalls;
+        (IsSpecialized, ShortCalls) = (model.IsSpecialized, model.ShortCalls);
     }
 
     /// <summary>The number of hidden states, N.</summary>
@@ -53,7 +53,14 @@ public abstract partial class HiddenMarkovModel<T>
     public bool HasEndState => Chain.Final is not null;
 
     /// <summary>The names of the states, or <see langword="null"/> if they have none.</summary>
-    public IReadOnlyList<string>? StateNames { get; }
+    /// <remarks>Training without labels gives the states no particular order, so name them after <see cref="SortStates"/>.</remarks>
+    /// <exception cref="ArgumentException">There is not a name for each state, or the class has them in another order.</exception>
+    public IReadOnlyList<string>? StateNames
+    {
+        get => StateVocabulary?.Names;
+        set => StateVocabulary = DeclaredNames.Resolve(
+            Vocabulary.OfNames(value, "stateNames", States, "state"), "stateNames", CompiledDeclaration?.StateNames);
+    }
 
     /// <summary>The probability of starting in each state.</summary>
     /// <exception cref="InvalidOperationException">The model has no parameters.</exception>
@@ -73,12 +80,14 @@ public abstract partial class HiddenMarkovModel<T>
 
     internal ShortCalls? ShortCalls { get; private set; }
 
+    internal Vocabulary? StateVocabulary { get; private set; }
+
     /// <summary>What the generator compiled. Constructors read it, so an override must not depend on the instance.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
     protected virtual ModelDeclaration? CompiledDeclaration => null;
 
     /// <summary>The names of the values that a state can emit, in a family that has them.</summary>
-    private protected IReadOnlyList<string>? ValueNames { get; }
+    private protected Vocabulary? ValueNames { get; set; }
 
     /// <summary>Makes a model of the same class with its own copy of the parameters.</summary>
     /// <returns>The copy. Fields that a derived class adds are copied shallowly.</returns>
@@ -94,6 +103,16 @@ public abstract partial class HiddenMarkovModel<T>
     internal void RequireParameters() => Require.Parameters(HasParameters);
 
     private protected ReadOnlySpan<double> Parameter(string table) => Parameter(Emission.Family[table]);
+
+    [MemberNotNull(nameof(Chain))]
+    [MemberNotNull(nameof(Emission))]
+    private void Adopt(ModelParts parts)
+    {
+        (Chain, Family family, HasParameters, StateVocabulary, ValueNames) = parts;
+        Emission = Emission<T>.Of(family);
+        ShortCalls = ShortCalls.For(IsSpecialized ? CompiledDeclaration?.Calls : null, Chain, family);
+        Plan = null;
+    }
 
     private ReadOnlySpan<double> Parameter(double[]? values)
     {

@@ -1,4 +1,5 @@
 using System.ComponentModel;
+using System.Text.Json.Serialization;
 using Hmm.Models;
 
 namespace Hmm;
@@ -7,7 +8,8 @@ namespace Hmm;
 /// A hidden Markov model over log-densities that the caller has computed, with a neural network for instance. A step of a
 /// sequence is N values, ln p(observation | state) for each state; −∞ rules a state out. Training fits the chain alone.
 /// </summary>
-public class LogDensityHmm : HiddenMarkovModel<double>
+[JsonConverter(typeof(ModelJsonConverter<LogDensityHmm>))]
+public class LogDensityHmm : HiddenMarkovModel<double>, IParsableModel<LogDensityHmm>
 {
     /// <summary>Creates a model that will take its parameters from data.</summary>
     /// <param name="states">The number of hidden states, at most 8,192.</param>

@@ -1,10 +1,12 @@
 using System.ComponentModel;
+using System.Text.Json.Serialization;
 using Hmm.Models;
 
 namespace Hmm;
 
 /// <summary>A hidden Markov model in which each state emits independent Poisson counts.</summary>
-public class PoissonHmm : HiddenMarkovModel<int>
+[JsonConverter(typeof(ModelJsonConverter<PoissonHmm>))]
+public class PoissonHmm : HiddenMarkovModel<int>, IParsableModel<PoissonHmm>
 {
     /// <summary>Creates a model that will take its parameters from data.</summary>
     /// <param name="states">The number of hidden states, at most 8,192.</param>

@@ -27,6 +27,12 @@ internal sealed class CategoricalDescription : FamilyDescription
     {
         EmissionShape shape = CheckMainTable(members, count, unit, RequireDistribution, "symbol");
         RequireNames(members, "symbolNames", shape.Size, "symbol");
+        if (members.Has("symbolNames"))
+        {
+            // The generator compiles in only the members that have been read.
+            UnknownName.Read(members, UnknownName.OfSymbols, members.Names("symbolNames"));
+        }
+
         return shape;
     }
 

@@ -111,7 +111,7 @@ internal sealed unsafe class SystemParameters
             }
             else
             {
-                document.Add(name, values);
+                document.Add(name, values.ToArray());
             }
         }
 

@@ -1,9 +1,10 @@
 using Hmm.CompilerServices;
+using Hmm.Data;
 using Hmm.Kernels;
 using Hmm.Shared;
 using Hmm.Transitions;
-using static System.FormattableString;
 using static Hmm.Shared.ParameterRules;
+using static System.FormattableString;
 
 namespace Hmm.Models;
 
@@ -50,6 +51,30 @@ internal static class ChainBuilder
         return chain;
     }
 
+    /// <summary>A chain whose state i is state <c>order[i]</c> of another.</summary>
+    public static HiddenChain Reordered(HiddenChain old, int[] order, ModelDeclaration? declaration)
+    {
+        (bool[] initial, bool[] transitions, bool[]? final) = old.Structure;
+        var structure = new ChainStructure(
+            StateOrder.Apply(initial, order),
+            StateOrder.ApplyToSquare(transitions, order),
+            final is null ? null : StateOrder.Apply(final, order));
+        if (declaration is not null && FirstUndeclared(structure, declaration) is (int from, int to))
+        {
+            Require(
+                Invariant($"The order [{string.Join(", ", order)}] needs a transition from state {from} to {to}, which the class ")
+                    + "does not declare. A model without a declared topology can take any order.",
+                nameof(order));
+        }
+
+        HiddenChain chain = Create(structure, declaration);
+        StateOrder.Apply(old.Initial, order).CopyTo(chain.Initial, 0);
+        StateOrder.ApplyToSquare(old.Transitions, order).CopyTo(chain.Transitions, 0);
+        StateOrder.Apply(old.Exit, order).CopyTo(chain.Exit, 0);
+        chain.Refresh();
+        return chain;
+    }
+
     private static bool[] Support(double[][] transitions, double[][] learnedZeros, ModelDeclaration? declaration)
     {
         bool[] support = [.. transitions.SelectMany(row => row).Select(probability => probability != 0)];
@@ -85,18 +110,26 @@ internal static class ChainBuilder
                 "final");
         }
 
+        if (FirstUndeclared(structure, declaration) is (int from, int to))
+        {
+            Require(
+                Invariant($"transitions[{from}][{to}] must be 0: the class declares no transition from state {from} to {to}."),
+                "transitions");
+        }
+    }
+
+    private static (int From, int To)? FirstUndeclared(ChainStructure structure, ModelDeclaration declaration)
+    {
         bool[] declared = Mask(declaration, declaration.EndState);
         for (int cell = 0; cell < declared.Length; cell++)
         {
             if (structure.Transitions[cell] && !declared[cell])
             {
-                (int from, int to) = Math.DivRem(cell, structure.States);
-                Require(
-                    Invariant($"transitions[{from}][{to}] must be 0: ")
-                        + Invariant($"the class declares no transition from state {from} to {to}."),
-                    "transitions");
+                return Math.DivRem(cell, structure.States);
             }
         }
+
+        return null;
     }
 
     private static bool[] Mask(ModelDeclaration graph, bool endState)

@@ -1,4 +1,3 @@
-using System.Collections.ObjectModel;
 using Hmm.CompilerServices;
 using Hmm.Emissions;
 using Hmm.Kernels;
@@ -11,7 +10,7 @@ namespace Hmm.Models;
 
 /// <summary>What a constructor has made of its arguments.</summary>
 internal sealed record ModelParts(
-    HiddenChain Chain, Family Family, bool HasParameters, IReadOnlyList<string>? StateNames, IReadOnlyList<string>? SymbolNames);
+    HiddenChain Chain, Family Family, bool HasParameters, Vocabulary? StateNames, Vocabulary? SymbolNames);
 
 /// <summary>Builds the parts of any hidden Markov model, within what its class declares.</summary>
 internal sealed class ModelBuilder<T>(ModelRecipe recipe, ModelDeclaration? declaration)
@@ -43,21 +42,17 @@ internal sealed class ModelBuilder<T>(ModelRecipe recipe, ModelDeclaration? decl
         return BySize(declaration, declaration.Shape);
     }
 
-    /// <summary>Copies the names that were given, or else those that the class declares.</summary>
-    private static ReadOnlyCollection<string>? Names(ModelMembers? members, string member, string[]? declared)
+    /// <summary>The names that were given, or else those that the class declares.</summary>
+    private static Vocabulary? Names(ModelMembers? members, string member, string[]? declared, string? unknownMember = null)
     {
-        string[]? names = members?.Has(member) == true ? members.Names(member) : declared;
-        HashSet<string> known = [.. declared ?? []];
-        for (int i = 0; i < declared?.Length; i++)
+        if (members?.Has(member) != true)
         {
-            // Parameters in another order than the class's enum would give wrong answers that look right.
-            if (names![i] != declared[i] && known.Contains(names[i]))
-            {
-                Require(Invariant($"{member}[{i}] is \"{names[i]}\", but the class declares \"{declared[i]}\" there."), member);
-            }
+            return DeclaredNames.Resolve(given: null, member, declared);
         }
 
-        return names is null ? null : Array.AsReadOnly([.. names]);
+        string[] names = members.Names(member);
+        string? unknown = unknownMember is null ? null : UnknownName.Read(members, unknownMember, names);
+        return DeclaredNames.Resolve(Vocabulary.OfNames(names, unknown), member, declared);
     }
 
     private ModelParts BySize(ModelDeclaration graph, EmissionShape emission)
@@ -133,5 +128,5 @@ internal sealed class ModelBuilder<T>(ModelRecipe recipe, ModelDeclaration? decl
         family,
         HasParameters: members is not null,
         Names(members, "stateNames", declaration?.StateNames),
-        Names(_description.HasSymbols ? members : null, "symbolNames", declaration?.SymbolNames));
+        Names(_description.HasSymbols ? members : null, "symbolNames", declaration?.SymbolNames, UnknownName.OfSymbols));
 }

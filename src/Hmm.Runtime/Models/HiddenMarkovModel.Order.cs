@@ -1,0 +1,108 @@
+using Hmm.Data;
+using Hmm.Emissions;
+using Hmm.Models;
+using Hmm.Shared;
+using Hmm.Transitions;
+using static System.FormattableString;
+
+namespace Hmm;
+
+// Training numbers the states in no particular order. These methods give them one.
+public abstract partial class HiddenMarkovModel<T>
+{
+    /// <summary>Renumbers the states in place. Each keeps its parameters and its name, so no likelihood changes.</summary>
+    /// <param name="order">For each new state, the old state that it is.</param>
+    /// <remarks>Statistics and filters from before are in the old order. Such a filter must be reset.</remarks>
+    /// <exception cref="ArgumentException">
+    /// The order does not have each state once, or needs a transition that the class does not declare.
+    /// </exception>
+    /// <exception cref="InvalidOperationException">The model has no parameters, or its class names the states.</exception>
+    public void ReorderStates(ReadOnlySpan<int> order)
+    {
+        RequireParameters();
+        int[] states = StateOrder.Checked(order, States, "state");
+        if (CompiledDeclaration?.StateNames is not null && !states.SequenceEqual(Enumerable.Range(0, States)))
+        {
+            throw new InvalidOperationException(
+                "The class names its states in a fixed order, so moving them would swap their meanings. Use MatchStates, or sort "
+                + "a model without names and pass its ToJson() to this class's Parse.");
+        }
+
+        Reorder(states, StateVocabulary?.Reordered(states));
+    }
+
+    /// <summary>Renumbers the states in place, in the ascending order of a key. States with equal keys keep their order.</summary>
+    /// <param name="key">Gives the key of a state, by its old number.</param>
+    /// <returns>For each new state, the old state that it is.</returns>
+    /// <exception cref="ArgumentException">
+    /// A key is NaN, or the order needs a transition that the class does not declare.
+    /// </exception>
+    /// <exception cref="InvalidOperationException">The model has no parameters, or its class names the states.</exception>
+    /// <example>
+    /// <code>
+    /// model.Fit(returns);
+    /// model.SortStates(state => model.Variance(state));
+    /// model.StateNames = ["calm", "turbulent"];
+    /// </code>
+    /// </example>
+    public int[] SortStates(Func<int, double> key)
+    {
+        RequireParameters();
+        int[] order = StateOrder.Ascending(key, States, "state");
+        ReorderStates(order);
+        return order;
+    }
+
+    /// <summary>
+    /// Renumbers the states in place so that they mean what those of an earlier model did, and takes any names that it has.
+    /// </summary>
+    /// <param name="earlier">A model with as many states.</param>
+    /// <param name="sequences">Data that both can explain. The order chosen makes them agree on the most steps of it.</param>
+    /// <returns>For each new state, the old state that it is.</returns>
+    /// <exception cref="ArgumentException">
+    /// The sizes differ, there is no step, or the order needs a transition that the class does not declare.
+    /// </exception>
+    /// <exception cref="ImpossibleSequenceException">Either model gives a sequence probability 0.</exception>
+    public int[] MatchStates(HiddenMarkovModel<T> earlier, SequenceBatch<T> sequences)
+    {
+        ArgumentNullException.ThrowIfNull(earlier);
+        ParameterRules.Require(
+            (earlier.States, earlier.Dimensions) == (States, Dimensions)
+                ? null
+                : Invariant($"earlier has {earlier.States} states and {earlier.Dimensions} dimensions, ")
+                    + Invariant($"but this model has {States} and {Dimensions}."),
+            nameof(earlier));
+        double[] smoothed = Smooth(sequences).Smoothed;
+        ParameterRules.Require(smoothed is [] ? "There is no step on which to compare the states." : null, nameof(sequences));
+        int[] order = StateOrder.Matching(earlier.Smooth(sequences).Smoothed, smoothed, States);
+        bool isNamedByClass = CompiledDeclaration?.StateNames is not null;
+        Reorder(order, isNamedByClass ? StateVocabulary : earlier.StateVocabulary ?? StateVocabulary?.Reordered(order));
+        return order;
+    }
+
+    /// <inheritdoc cref="MatchStates(HiddenMarkovModel{T}, SequenceBatch{T})"/>
+    /// <param name="earlier">A model with as many states.</param>
+    /// <param name="sequence">Data that both can explain. The order chosen makes them agree on the most steps of it.</param>
+    public int[] MatchStates(HiddenMarkovModel<T> earlier, ReadOnlySpan<T> sequence) =>
+        MatchStates(earlier, new SequenceBatch<T>(new[] { sequence.ToArray() }));
+
+    private void Reorder(int[] order, Vocabulary? names)
+    {
+        if (!order.SequenceEqual(Enumerable.Range(0, States)))
+        {
+            HiddenChain chain = ChainBuilder.Reordered(Chain, order, CompiledDeclaration);
+            Family family = Emission.Family.Clone();
+
+            // A table with fewer rows, such as a tied covariance, belongs to all states.
+            foreach (ParameterTable table in family.Tables.Where(table => table.Values.Length >= States * table.Columns))
+            {
+                StateOrder.Apply(table.Values, order).CopyTo(table.Values, 0);
+            }
+
+            family.Refresh();
+            Adopt(new ModelParts(chain, family, HasParameters: true, names, ValueNames));
+        }
+
+        StateVocabulary = names;
+    }
+}
