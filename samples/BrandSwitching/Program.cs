@@ -21,13 +21,9 @@ var chain = new MarkovChain(states: 5, order: 1, brands);
 FitResult fit = chain.Fit(shoppers, options);
 Console.WriteLine($"Counted {fit.Observations:N0} purchases, with log-likelihood {fit.LogLikelihood:F1}.");
 
-Console.WriteLine($"\n{"Next purchase",-28}{string.Concat(brands.Select(brand => $"{brand,8}"))}");
-foreach ((int state, string brand) in brands.Index())
-{
-    Show($"after {brand}", chain.Predict([state], steps: 1));
-}
+Console.WriteLine($"\n{chain.Describe()}");
 
-Console.WriteLine();
+Console.WriteLine($"\n{"",-28}{string.Concat(brands.Select(brand => $"{brand,8}"))}");
 Show("Five purchases after Store", chain.Predict([4], steps: 5));
 Show("Long-run share, estimated", chain.Stationary());
 Show("Long-run share, true", market.Stationary());

@@ -19,12 +19,12 @@ return CommandLine.Run(args, "Usage: OldFaithful [--out folder]", Console.Error,
     }).MinBy(result => result.Bic);
 
     Console.WriteLine($"BIC chooses {model.Components} clusters:");
+    Console.WriteLine(model.Describe());
     int[] clusters = model.Assign(data);
     using var plot = new Plot();
     for (int k = 0; k < model.Components; k++)
     {
         string summary = $"{model.Weights[k]:0%}: {model.Means[2 * k]:F1} min, then a wait of {model.Means[(2 * k) + 1]:F0}";
-        Console.WriteLine($"  {summary}");
         Coordinates[] points = [.. data.Chunk(2).Where((_, row) => clusters[row] == k).Select(x => new Coordinates(x[0], x[1]))];
         Color color = plot.Add.Palette.GetColor(k);
         plot.Add.ScatterPoints(points, color).LegendText = summary;

@@ -48,11 +48,12 @@ internal static class SubspaceText
         int blanks = table.Filled;
         double noise = subspace.Dimensions * subspace.NoiseVariance;
         double total = TensorPrimitives.SumOfSquares<double>(subspace.Axes.Values) + noise;
-        double[] principal = subspace.Latents is > 1 and <= MostAxes && double.IsFinite(total) ? PrincipalShares(subspace, total) : [];
+        bool hasAxes = subspace.Latents is > 1 and <= MostAxes && double.IsFinite(total);
+        double[] principal = hasAxes ? PrincipalShares(subspace, total) : [];
         for (int q = 0; q < Math.Min(most, subspace.Latents); q++)
         {
             AddSource(Invariant($"latent {q}"), TensorPrimitives.SumOfSquares<double>(subspace.Axes[q]));
-            if (principal is not [])
+            if (hasAxes)
             {
                 table.Number("Share as principal axes", ShortText.Ratio(principal[q]));
             }
@@ -69,7 +70,7 @@ internal static class SubspaceText
             .Number("Share", ShortText.Ratio(variance / total));
     }
 
-    /// <summary>The eigenvalues of Wᵀ W over the total variance, the largest first. No rotation of the latents changes them.</summary>
+    /// <summary>The eigenvalues of Wᵀ W over the total variance, the largest first. No rotation changes them.</summary>
     private static double[] PrincipalShares(Subspace subspace, double total)
     {
         int latents = subspace.Latents;

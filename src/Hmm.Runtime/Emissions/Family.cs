@@ -136,7 +136,7 @@ internal abstract class Family(FamilyRecipe recipe)
     /// <summary>A few lines on one distribution, for a diagram.</summary>
     public abstract IEnumerable<string> Describe(int index, IReadOnlyList<string>? symbolNames);
 
-    /// <summary>Adds one distribution to the current row of a table, under headings of its own. It may add rows and notes.</summary>
+    /// <summary>Adds one distribution to a table's current row, under its own headings. It may add rows and notes.</summary>
     public abstract void AddCells(TextTable table, int index, IReadOnlyList<string>? symbolNames);
 
     /// <summary>Takes parameters that <see cref="FamilyDescription.Check"/> has checked.</summary>

@@ -22,7 +22,11 @@ internal static class ParameterCells
             if (place < most)
             {
                 largest.Insert(place, i);
-                largest.RemoveRange(Math.Min(most, largest.Count), Math.Max(0, largest.Count - most));
+            }
+
+            if (largest.Count > most)
+            {
+                largest.RemoveAt(most);
             }
         }
 
@@ -59,17 +63,23 @@ internal static class ParameterCells
         }
 
         List<int> likeliest = Likeliest(probabilities, TextTable.MostListed + 1);
-        string list = string.Join("  ", likeliest.Take(TextTable.MostListed).Select(x => $"{ShortText.Name(names, x)}: {cell(x)}"));
-        table.Text($"Likeliest {things}", likeliest.Count > TextTable.MostListed ? $"{list}  ..." : list);
+        IEnumerable<string> items = likeliest.Take(TextTable.MostListed).Select(x => $"{ShortText.Name(names, x)}: {cell(x)}");
         if (likeliest.Count > TextTable.MostListed)
         {
+            items = items.Append("...");
             table.NoteOmitted("likeliest", TextTable.MostListed, probabilities.Length, things);
         }
+
+        table.Text($"Likeliest {things}", string.Join("  ", items));
     }
 
     /// <summary>Adds a column for each value.</summary>
     public static void Values(
-        this TextTable table, string heading, ReadOnlySpan<double> values, Func<double, string> format, string things = "dimensions")
+        this TextTable table,
+        string heading,
+        ReadOnlySpan<double> values,
+        Func<double, string> format,
+        string things = "dimensions")
     {
         for (int i = 0; i < Math.Min(values.Length, TextTable.MostColumns); i++)
         {
@@ -137,5 +147,6 @@ internal static class ParameterCells
         table.NoteOmitted("heaviest", most, weights.Length, "components");
     }
 
-    private static string Indexed(string heading, int index, int count) => count == 1 ? heading : Invariant($"{heading}[{index}]");
+    private static string Indexed(string heading, int index, int count) =>
+        count == 1 ? heading : Invariant($"{heading}[{index}]");
 }

@@ -30,7 +30,8 @@ internal static class ShortText
         }
 
         double magnitude = Math.Floor(Math.Log10(Math.Abs(value)));
-        double whole = magnitude < 15 ? magnitude + 1 : 0, resolved = scale > 0 ? magnitude - Math.Floor(Math.Log10(scale)) + 2 : 0;
+        double whole = magnitude < 15 ? magnitude + 1 : 0;
+        double resolved = scale > 0 ? magnitude - Math.Floor(Math.Log10(scale)) + 2 : 0;
         double digits = Math.Max(4, Math.Max(whole, resolved));
         string[] parts = value.ToString(digits > 15 ? "R" : Invariant($"G{digits}"), CultureInfo.InvariantCulture).Split('E');
         return parts is [var mantissa, var exponent]
@@ -62,7 +63,7 @@ internal static class ShortText
     public static string Name(IReadOnlyList<string>? names, int index) =>
         names is null ? index.ToString(CultureInfo.InvariantCulture) : Name(names[index]);
 
-    /// <summary>A user's text, made visible and kept to one line. A long one loses its middle, as its end may set it apart.</summary>
+    /// <summary>A user's text, made visible and kept to one line. A long one keeps its end, which may set it apart.</summary>
     public static string Name(string name)
     {
         if (name.Length > LongestName)
@@ -101,6 +102,7 @@ internal static class ShortText
     }
 
     /// <summary>The two joiners are format characters, like the bidirectional controls, but are part of some words.</summary>
-    private static bool IsPrintable(Rune rune) => rune.Value is 0x200C or 0x200D || Rune.GetUnicodeCategory(rune) is not
-        (UnicodeCategory.Control or UnicodeCategory.Format or UnicodeCategory.LineSeparator or UnicodeCategory.ParagraphSeparator);
+    private static bool IsPrintable(Rune rune) => rune.Value is 0x200C or 0x200D
+        || Rune.GetUnicodeCategory(rune) is not (UnicodeCategory.Control or UnicodeCategory.Format
+            or UnicodeCategory.LineSeparator or UnicodeCategory.ParagraphSeparator);
 }

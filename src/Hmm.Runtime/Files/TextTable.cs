@@ -4,7 +4,7 @@ using static System.FormattableString;
 
 namespace Hmm.Files;
 
-/// <summary>A table in plain text, filled a row at a time, with notes below it. A column takes its first cell's heading.</summary>
+/// <summary>A plain-text table, filled a row at a time, with notes below it. A column takes its first cell's heading.</summary>
 internal sealed class TextTable
 {
     public const int MostRows = 50;

@@ -15,26 +15,24 @@ internal static class SystemText
     public static TextTable[] Tables(SystemParameters p)
     {
         (Axis z, Axis x, Axis u) = (new('z', p.Shape.States), new('x', p.Shape.Dimensions), new('u', p.Shape.Controls));
+        Vector b = new("Offset b", p.TransitionOffset, p.TransitionCovariance);
+        Vector d = new("Offset d", p.ObservationOffset, p.ObservationCovariance);
+        Vector start = new("Initial mean", p.InitialMean, p.InitialCovariance);
         return
         [
-            Matrix("Transition A", p.Transition, z, z, ShortText.Ratio, ("Offset b", p.TransitionOffset, p.TransitionCovariance)),
+            Matrix("Transition A", p.Transition, z, z, ShortText.Ratio, b),
             Matrix("Control B", p.Control, z, u, Plain),
             Matrix("Transition covariance Q", p.TransitionCovariance, z, z, Plain),
-            Matrix("Observation C", p.Observation, x, z, ShortText.Ratio, ("Offset d", p.ObservationOffset, p.ObservationCovariance)),
+            Matrix("Observation C", p.Observation, x, z, ShortText.Ratio, d),
             Matrix("Observation covariance R", p.ObservationCovariance, x, x, Plain),
-            Matrix("Initial covariance", p.InitialCovariance, z, z, Plain, ("Initial mean", p.InitialMean, p.InitialCovariance)),
+            Matrix("Initial covariance", p.InitialCovariance, z, z, Plain, start),
         ];
 
         static string Plain(double value) => ShortText.Value(value);
     }
 
     private static TextTable Matrix(
-        string title,
-        double[] values,
-        Axis rows,
-        Axis columns,
-        Func<double, string> format,
-        (string Heading, double[] Values, double[] Covariance)? vector = null)
+        string title, double[] values, Axis rows, Axis columns, Func<double, string> format, Vector? vector = null)
     {
         var table = new TextTable();
         for (int i = 0; i < rows.Shown && columns.Count > 0; i++)
@@ -45,9 +43,10 @@ internal static class SystemText
                 table.Number(columns.Name(j), format(values[(i * columns.Count) + j]));
             }
 
-            if (vector is (var heading, [_, ..] means, var covariance))
+            if (vector is { Values.Length: > 0 })
             {
-                table.Number(heading, ShortText.Value(means[i], Math.Sqrt(covariance[i * (rows.Count + 1)])));
+                double deviation = Math.Sqrt(vector.Covariance[i * (rows.Count + 1)]);
+                table.Number(vector.Heading, ShortText.Value(vector.Values[i], deviation));
             }
 
             table.NoteOmitted("first", rows.Shown, rows.Count, "rows");
@@ -56,6 +55,9 @@ internal static class SystemText
 
         return table;
     }
+
+    /// <summary>The covariance says how many of the digits of the values matter.</summary>
+    private sealed record Vector(string Heading, double[] Values, double[] Covariance);
 
     private readonly record struct Axis(char Letter, int Count)
     {

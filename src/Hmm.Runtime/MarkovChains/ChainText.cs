@@ -150,7 +150,8 @@ internal sealed class ChainText
     {
         if (occupancy.Classes == 0)
         {
-            table.Note($"The shares are of all steps of many sequences, whose mean length is {ShortText.Value(occupancy.Totals.Sum())}.");
+            string length = ShortText.Value(occupancy.Totals.Sum());
+            table.Note($"The shares are of all steps of many sequences, whose mean length is {length}.");
         }
         else if (HasEnd)
         {
@@ -159,17 +160,18 @@ internal sealed class ChainText
 
         if (hasTotals)
         {
-            table.Note("States with a finite total are left for good. They have no share of the long run, but do of a short one.");
+            table.Note("A state with a finite total is left for good. It has no long-run share, but may fill a short sequence.");
         }
 
         if (occupancy.Classes > 1)
         {
-            table.Note(Invariant($"A sequence stays for ever in one of {occupancy.Classes} closed classes. The shares average over them."));
+            table.Note(Invariant($"A sequence ends up in one of {occupancy.Classes} closed classes. Shares average over them."));
         }
 
-        if (occupancy.Totals.AsSpan(0, _states).Contains(0))
+        int unreached = occupancy.Totals.AsSpan(0, _states).Count(0.0);
+        if (unreached > 0)
         {
-            table.Note(Invariant($"The start never leads to {occupancy.Totals.AsSpan(0, _states).Count(0.0)} of the states."));
+            table.Note(Invariant($"The start never leads to {unreached} of the states."));
         }
 
         if (occupancy.Shares.Concat(occupancy.Totals).Any(double.IsNaN))

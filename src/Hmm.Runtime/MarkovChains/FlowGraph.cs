@@ -10,7 +10,11 @@ namespace Hmm.MarkovChains;
 internal sealed class FlowGraph
 {
     private const int QuickToEliminate = 128;
-    private const int MostToEliminate = 2048;
+    private const int MostToEliminate = 8193;
+
+    /// <summary>The <see cref="EliminationCost"/> of 2,048 nodes that all have edges to each other.</summary>
+    private const double MostCost = 2048.0 * 2048 * 2048 / 2;
+
     private const int FewestSweeps = 24;
     private const double MostEdgeVisits = 2e8;
     private const double Tolerance = 1e-8;
@@ -49,8 +53,14 @@ internal sealed class FlowGraph
             return iterated;
         }
 
-        return Nodes <= MostToEliminate ? StateReduction.Stationary(Dense, Nodes) : [.. Enumerable.Repeat(double.NaN, Nodes)];
+        return Nodes <= MostToEliminate && EliminationCost() <= MostCost
+            ? StateReduction.Stationary(Dense, Nodes)
+            : [.. Enumerable.Repeat(double.NaN, Nodes)];
     }
+
+    /// <summary>A node's row is updated at most once for each later node up to the last that it has an edge to.</summary>
+    private double EliminationCost() => Nodes * Enumerable.Range(0, Nodes).Sum(
+        node => (double)(_targets[_starts[node].._starts[node + 1]].Append(node).Max() - node));
 
     private double[] Dense()
     {

@@ -117,8 +117,8 @@ internal sealed class Occupancy
     }
 
     /// <summary>
-    /// Solves the chain that starts again whenever it leaves the transient contexts. With π its stationary distribution, a context
-    /// has π(context) / π(restart) visits, and nothing has been subtracted.
+    /// Solves the chain that starts again whenever it leaves the transient contexts. With π its stationary distribution, a
+    /// context has π(context) / π(restart) visits, and nothing has been subtracted.
     /// </summary>
     /// <returns>For each context of a closed class, a constant times the chance that the class is entered there.</returns>
     private double[] VisitTransient(List<int> transient)
@@ -136,8 +136,8 @@ internal sealed class Occupancy
     }
 
     /// <summary>
-    /// The stationary distribution of some contexts. If the chain <paramref name="restarts"/>, node 0 stands for all the others and
-    /// leads to the start. That must be solved first, while their <see cref="_nodes"/> are still 0.
+    /// The stationary distribution of some contexts. If the chain <paramref name="restarts"/>, node 0 stands for all the others
+    /// and leads to the start. That must be solved first, while their <see cref="_nodes"/> are still 0.
     /// </summary>
     private double[] Solve(IReadOnlyList<int> contexts, bool restarts)
     {

@@ -39,7 +39,8 @@ public sealed class DescribeTests
     public void Numbers_keep_the_digits_that_matter()
     {
         string text = new GaussianHmm(
-            [1 - 1e-7, 1e-7], [[0.99995, 0.00005], [0, 1]], [[1_700_000_000], [1_700_000_050.5]], CovarianceType.Tied, [[9]]).Describe();
+            [1 - 1e-7, 1e-7], [[0.99995, 0.00005], [0, 1]], [[1_700_000_000], [1_700_000_050.5]], CovarianceType.Tied, [[9]])
+            .Describe();
 
         Assert.Equal(["1700000000 ± 3", "1700000050.5 ± 3"], Column(text, "Mean ± SD"));
         Assert.Equal([["0", "0.9999999", "0.99995", "5e-5"], ["1", "1e-7", "-", "1"]], Table(text, "From"));
@@ -64,7 +65,10 @@ public sealed class DescribeTests
             ["0.7", "0"],
             Column(new CategoricalHmm([1, 0], Even, [[0.3, 0.7], [1, 0]], symbolNames: ["a", "b"]).Describe(), "P(b)"));
         Assert.Equal(
-            [["0", "0.5", "2", "0", "0.1", "1 ± 1"], ["1", "0.9", "2 ± 2"], ["1", "0.5", "2", "0", "0.4", "3 ± 3"], ["1", "0.6", "4 ± 4"]],
+            [
+                ["0", "0.5", "2", "0", "0.1", "1 ± 1"], ["1", "0.9", "2 ± 2"],
+                ["1", "0.5", "2", "0", "0.4", "3 ± 3"], ["1", "0.6", "4 ± 4"],
+            ],
             Table(
                 new GaussianMixtureHmm(
                     [1, 0], Even, [[0.1, 0.9], [0.4, 0.6]], [[1], [2], [3], [4]], CovarianceType.Spherical, [[1], [4], [9], [16]])
@@ -77,11 +81,13 @@ public sealed class DescribeTests
     [InlineData(CovarianceType.Tied, new[] { 4.0, -3, -3, 9 }, null, "3 ± 2|4 ± 3|-0.5")]
     [InlineData(CovarianceType.Diagonal, new[] { 1.0, 1 }, new[] { 4.0, 9 }, "3 ± 2|4 ± 3")]
     [InlineData(CovarianceType.Spherical, new[] { 1.0 }, new[] { 4.0 }, "3 ± 2|4 ± 2")]
-    public void States_and_components_show_each_type_of_covariance(CovarianceType type, double[] first, double[]? second, string cells)
+    public void States_and_components_show_each_type_of_covariance(
+        CovarianceType type, double[] first, double[]? second, string cells)
     {
         double[][] means = [[1, 2], [3, 4]], covariances = second is null ? [first] : [first, second];
 
-        Assert.Equal(cells.Split('|'), Table(new GaussianHmm([1, 0], Even, means, type, covariances).Describe(), "State")[1][3..]);
+        Assert.Equal(
+            cells.Split('|'), Table(new GaussianHmm([1, 0], Even, means, type, covariances).Describe(), "State")[1][3..]);
         Assert.Equal(
             ["1", "0.75", .. cells.Split('|')],
             Table(new GaussianMixture([0.25, 0.75], means, type, covariances).Describe(), "Component")[1]);
@@ -121,6 +127,14 @@ public sealed class DescribeTests
 
         Assert.All(cases, each => Assert.Contains(each.Expected, each.Text, StringComparison.Ordinal));
         Assert.All(cases, each => Assert.InRange(each.Text.Length, 1, 6000));
+    }
+
+    [Fact]
+    public void A_diagram_lists_the_likeliest_symbols_and_of_equals_the_first()
+    {
+        var model = new CategoricalHmm([1], [[1]], [[0.1, 0, 0.1, 0.3, 0.1, 0.05, 0.2, 0.1, 0.05]]);
+
+        Assert.Contains(@"0\n3: 0.3\n6: 0.2\n0: 0.1\n2: 0.1\n4: 0.1\n7: 0.1\n...", model.ToDot(), StringComparison.Ordinal);
     }
 
     [Fact]
@@ -177,7 +191,8 @@ public sealed class DescribeTests
             (new CustomHmm<double>(new Flat(), 2), "CustomHmm: 2 states, 1 dimension, family Flat"),
             (new MarkovChain(4, 2), "MarkovChain: 4 states, order 2"),
             (new LinearDynamicalSystem(4, 2, 1), "LinearDynamicalSystem: 4 states, 2 dimensions, 1 control"),
-            (new GaussianMixture(2, 3, CovarianceType.Diagonal), "GaussianMixture: 2 components, 3 dimensions, diagonal covariances"),
+            (new GaussianMixture(2, 3, CovarianceType.Diagonal),
+                "GaussianMixture: 2 components, 3 dimensions, diagonal covariances"),
             (new BinomialMixture(2, 1, 10), "BinomialMixture: 2 components, 1 dimension, 10 trials"),
             (new ProbabilisticPca(5, 2), "ProbabilisticPca: 5 dimensions, 2 latents"),
             (new PpcaMixture(1, 5, 2), "PpcaMixture: 1 component, 5 dimensions, 2 latents"),

@@ -15,7 +15,8 @@ internal static partial class Printed
     public static string[][] Table(string text, string heading) =>
     [
         .. Lines(text).SkipWhile(line => Cells(line)[0] != heading).Skip(1)
-            .TakeWhile(line => line != "" && !(line.EndsWith('.') && !line.EndsWith("...", StringComparison.Ordinal))).Select(Cells),
+            .TakeWhile(line => line != "" && !(line.EndsWith('.') && !line.EndsWith("...", StringComparison.Ordinal)))
+            .Select(Cells),
     ];
 
     /// <summary>One column of the table of states.</summary>

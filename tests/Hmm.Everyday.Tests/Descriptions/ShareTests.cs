@@ -73,7 +73,8 @@ public sealed class ShareTests
 
         string text = new LogDensityHmm(initial, [.. rows.Select(row => row[..^1])], [.. rows.Select(row => row[^1])]).Describe();
 
-        AssertNumbers(Column(text, "State").Select(state => visits[int.Parse(state, null)] / visits.Sum()), Column(text, "Share"));
+        AssertNumbers(
+            Column(text, "State").Select(state => visits[int.Parse(state, null)] / visits.Sum()), Column(text, "Share"));
         AssertNumbers([visits.Sum()], [text.Split("mean length is ")[1].Split("." + Environment.NewLine)[0]]);
     }
 
@@ -154,7 +155,8 @@ public sealed class ShareTests
 
     private static double[] Draw(Random random, int outcomes, double zeros)
     {
-        double[] row = [.. Enumerable.Range(0, outcomes).Select(_ => random.NextDouble() < zeros ? 0 : 0.5 + random.NextDouble())];
+        double[] row =
+            [.. Enumerable.Range(0, outcomes).Select(_ => random.NextDouble() < zeros ? 0 : 0.5 + random.NextDouble())];
         row[random.Next(outcomes)] += 1;
         double total = row.Sum();
         return [.. row.Select(weight => weight / total)];
