@@ -25,6 +25,15 @@ public sealed class ModelFileTests
     }
 
     [Fact]
+    public async Task A_compiled_file_keeps_its_vocabulary()
+    {
+        const string Words = """ "symbolNames": ["a", "?", "b"], "unknownSymbol": "?", "learnedZeros" """;
+        var project = new UserProject(Source, Edited.Replace("\"learnedZeros\"", Words, StringComparison.Ordinal));
+        CategoricalHmm model = Assert.Single(await project.CreateModelsAsync());
+        Assert.Equal([2, 1], model.Vocabulary!.Encode(["b", "new"]));
+    }
+
+    [Fact]
     public async Task A_mistake_is_reported_at_its_line_in_the_words_of_the_runtime()
     {
         string broken = Edited.Replace("0.7", "0.6", StringComparison.Ordinal);

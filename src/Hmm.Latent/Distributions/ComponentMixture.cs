@@ -1,5 +1,6 @@
 using Hmm.Files;
 using Hmm.Latent.Data;
+using Hmm.Models;
 
 namespace Hmm.Latent.Distributions;
 
@@ -82,9 +83,5 @@ internal sealed class ComponentMixture<T>(ComponentSet<T> set) : MixtureDistribu
         return document;
     }
 
-    private ReadOnlySpan<double> RowOf(string parameter, int component)
-    {
-        ReadOnlySpan<double> values = set.Parameter(parameter);
-        return values.Slice(component * (values.Length / Count), values.Length / Count);
-    }
+    private ReadOnlySpan<double> RowOf(string parameter, int component) => Cells.Row(set.Parameter(parameter), component, Count);
 }

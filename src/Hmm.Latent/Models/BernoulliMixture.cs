@@ -1,9 +1,11 @@
+using System.Text.Json.Serialization;
 using Hmm.Latent.Distributions;
 
 namespace Hmm;
 
 /// <summary>A mixture of K components over rows of D values that are 0 or 1, and independent given the component.</summary>
-public sealed class BernoulliMixture : MixtureModel<int>
+[JsonConverter(typeof(ModelJsonConverter<BernoulliMixture>))]
+public sealed class BernoulliMixture : MixtureModel<int>, IParsableModel<BernoulliMixture>
 {
     private const string Kind = "bernoulli-mixture";
 
@@ -52,6 +54,8 @@ public sealed class BernoulliMixture : MixtureModel<int>
     public override BernoulliMixture Clone() => (BernoulliMixture)base.Clone();
 
     private protected override ModelDocument ToDocument() => Trained<ComponentMixture<int>>().Write(new ModelDocument(Kind));
+
+    private protected override BernoulliMixture FromDocument(ModelDocument document) => Read(document);
 
     private static BernoulliMixture Read(ModelDocument document) =>
         document.Build(Kind, file => new BernoulliMixture(ComponentSet.Binomial(file, trials: 1)));

@@ -1,10 +1,12 @@
+using System.Text.Json.Serialization;
 using Hmm.Latent.Distributions;
 using Hmm.Latent.Models;
 
 namespace Hmm;
 
 /// <summary>A mixture of K components over rows of D counts, each of the successes in a fixed number of trials.</summary>
-public sealed class BinomialMixture : MixtureModel<int>
+[JsonConverter(typeof(ModelJsonConverter<BinomialMixture>))]
+public sealed class BinomialMixture : MixtureModel<int>, IParsableModel<BinomialMixture>
 {
     private const string Kind = "binomial-mixture";
 
@@ -59,6 +61,8 @@ public sealed class BinomialMixture : MixtureModel<int>
 
     private protected override ModelDocument ToDocument() =>
         Trained<ComponentMixture<int>>().Write(new ModelDocument(Kind).Add("trials", Trials));
+
+    private protected override BinomialMixture FromDocument(ModelDocument document) => Read(document);
 
     private static BinomialMixture Read(ModelDocument document) => document.Build(Kind, file =>
     {

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Hmm.Latent.Models;
 
 namespace Hmm;
@@ -10,6 +11,7 @@ namespace Hmm;
 /// <remarks>
 /// Keep all that training changes in <see cref="Parameters"/>: restarts run on copies, which share every other field.
 /// </remarks>
+[JsonConverter(typeof(ModelJsonConverter))]
 public abstract partial class CustomLatentModel<T> : LatentModel<T>
     where T : unmanaged
 {
@@ -75,4 +77,16 @@ public abstract partial class CustomLatentModel<T> : LatentModel<T>
 
     private protected override ModelDocument ToDocument() =>
         new ModelDocument(Trained<Callbacks>().Name).Add("parameters", Parameters.ToArray());
+
+    private protected override LatentModel<T> FromDocument(ModelDocument document) =>
+        document.Build(((Callbacks)Distribution).Name, file =>
+        {
+            var model = (CustomLatentModel<T>)Clone();
+            double[] parameters = file.Vector(nameof(parameters)), values = ((Callbacks)model.Distribution).Values;
+            Checks.RequireLength(parameters, nameof(parameters), values.Length, "parameter");
+            Checks.RequireFinite(parameters, nameof(parameters));
+            parameters.CopyTo(values, 0);
+            model.HasParameters = true;
+            return model;
+        });
 }

@@ -1,9 +1,19 @@
+using System.Text.Json.Serialization;
 using Hmm.Latent.Distributions;
 
 namespace Hmm;
 
 /// <summary>A mixture of K Gaussians over rows of D real values.</summary>
-public sealed class GaussianMixture : MixtureModel<double>
+/// <example>
+/// <code>
+/// var mixture = new GaussianMixture(components: 2, dimensions: 1);
+/// mixture.Fit(heights);
+/// mixture.SortComponents(component => mixture.Mean(component));
+/// int[] groups = mixture.Assign(heights);
+/// </code>
+/// </example>
+[JsonConverter(typeof(ModelJsonConverter<GaussianMixture>))]
+public sealed class GaussianMixture : MixtureModel<double>, IParsableModel<GaussianMixture>
 {
     private const string Kind = "gaussian-mixture";
 
@@ -62,6 +72,8 @@ public sealed class GaussianMixture : MixtureModel<double>
     public override GaussianMixture Clone() => (GaussianMixture)base.Clone();
 
     private protected override ModelDocument ToDocument() => Trained<ComponentMixture<double>>().Write(new ModelDocument(Kind));
+
+    private protected override GaussianMixture FromDocument(ModelDocument document) => Read(document);
 
     private static GaussianMixture Read(ModelDocument document) =>
         document.Build(Kind, file => new GaussianMixture(ComponentSet.Gaussian(file)));

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using System.Text.Json.Serialization;
 using Hmm.Latent.Distributions;
 using Hmm.Latent.Models;
 using Hmm.Latent.Training;
@@ -13,7 +14,8 @@ namespace Hmm;
 /// calling thread and is safe on many at once; training must not overlap other calls. To write a model of your own, derive from
 /// <see cref="CustomLatentModel{T}"/>.
 /// </remarks>
-public abstract partial class LatentModel<T>
+[JsonConverter(typeof(ModelJsonConverter))]
+public abstract partial class LatentModel<T> : IParametricModel
     where T : unmanaged
 {
     private static readonly ChunkedSum<T> LogLikelihoodSum =
@@ -88,10 +90,26 @@ public abstract partial class LatentModel<T>
         return clone;
     }
 
+    ModelDocument IParametricModel.ToDocument() => ToDocument();
+
+    IParametricModel IParametricModel.CloneWith(ModelDocument parameters)
+    {
+        ArgumentNullException.ThrowIfNull(parameters);
+        LatentModel<T> clone = Clone();
+        clone.Take(parameters);
+        return clone;
+    }
+
     private protected static double[][] Rows(ReadOnlySpan<double> values, int columns) => [.. values.ToArray().Chunk(columns)];
 
     /// <summary>The members of the model's file.</summary>
     private protected abstract ModelDocument ToDocument();
+
+    /// <summary>A model of this kind with the parameters of a file.</summary>
+    private protected abstract LatentModel<T> FromDocument(ModelDocument document);
+
+    /// <summary>Replaces the parameters, if the new ones are valid and of the same sizes.</summary>
+    private protected void Take(ModelDocument parameters) => ((IEmModel<RowBatch<T>>)this).CopyFrom(FromDocument(parameters));
 
     /// <summary>Returns the distribution of a model that has parameters.</summary>
     private protected TDistribution Trained<TDistribution>()

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using System.Text.Json.Serialization;
 using Hmm.Latent.Algebra;
 using Hmm.Latent.Distributions;
 using Hmm.Latent.Models;
@@ -7,6 +8,7 @@ namespace Hmm;
 
 /// <summary>A model in which each row comes from one of several components, chosen by their weights.</summary>
 /// <typeparam name="T">The type of a value in a row.</typeparam>
+[JsonConverter(typeof(ModelJsonConverter))]
 public abstract partial class MixtureModel<T> : LatentModel<T>
     where T : unmanaged
 {

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Hmm.Latent.Models;
 using Hmm.Latent.Subspaces;
 using static System.FormattableString;
@@ -8,7 +9,8 @@ namespace Hmm;
 /// A mixture of <see cref="ProbabilisticPca"/> models: K clusters, each spread along a subspace of its own. It suits data with
 /// too many dimensions for full covariances.
 /// </summary>
-public sealed class PpcaMixture : MixtureModel<double>
+[JsonConverter(typeof(ModelJsonConverter<PpcaMixture>))]
+public sealed class PpcaMixture : MixtureModel<double>, IParsableModel<PpcaMixture>
 {
     private const string Kind = "ppca-mixture";
 
@@ -109,6 +111,8 @@ public sealed class PpcaMixture : MixtureModel<double>
         .Add("means", Rows(Means, Dimensions))
         .Add("loadings", Rows(Loadings, Latents).Chunk(Dimensions).ToArray())
         .Add("noiseVariances", NoiseVariances.ToArray());
+
+    private protected override PpcaMixture FromDocument(ModelDocument document) => Read(document);
 
     private static PpcaMixture Read(ModelDocument document) => document.Build(Kind, file => new PpcaMixture(
         file.Vector("weights"), file.Matrix("means"), file.Matrices("loadings"), file.Vector("noiseVariances")));

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Hmm.Latent.Algebra;
 using Hmm.Latent.Data;
 using Hmm.Latent.Models;
@@ -14,7 +15,8 @@ namespace Hmm;
 /// <remarks>
 /// EM and inference never form the D×D covariance. A row takes O(D Q) time, or O(D Q²) if it misses values.
 /// </remarks>
-public sealed class ProbabilisticPca : LatentModel<double>
+[JsonConverter(typeof(ModelJsonConverter<ProbabilisticPca>))]
+public sealed class ProbabilisticPca : LatentModel<double>, IParsableModel<ProbabilisticPca>
 {
     private const string Kind = "ppca";
 
@@ -191,6 +193,8 @@ public sealed class ProbabilisticPca : LatentModel<double>
         .Add("mean", Mean.ToArray())
         .Add("loadings", Rows(Loadings, Latents))
         .Add("noiseVariance", NoiseVariance);
+
+    private protected override ProbabilisticPca FromDocument(ModelDocument document) => Read(document);
 
     private static ProbabilisticPca Read(ModelDocument document) => document.Build(
         Kind, file => new ProbabilisticPca(file.Vector("mean"), file.Matrix("loadings"), file.Number("noiseVariance")));

@@ -7,7 +7,8 @@
 
 namespace Shop
 {
-    partial class Regimes : global::Hmm.GaussianHmm
+    [global::System.Text.Json.Serialization.JsonConverter(typeof(global::Hmm.ModelJsonConverter<global::Shop.Regimes>))]
+    partial class Regimes : global::Hmm.GaussianHmm, global::Hmm.IParsableModel<global::Shop.Regimes>
     {
         /// <summary>Creates the model without parameters, which <c>Fit</c> takes from data.</summary>
         [global::System.CodeDom.Compiler.GeneratedCodeAttribute("Hmm.Generator", "VERSION")]
@@ -43,6 +44,9 @@ namespace Shop
 
         [global::System.CodeDom.Compiler.GeneratedCodeAttribute("Hmm.Generator", "VERSION")]
         private Regimes(global::Hmm.ModelDocument document) : base(document) { }
+
+        [global::System.CodeDom.Compiler.GeneratedCodeAttribute("Hmm.Generator", "VERSION")]
+        static global::Shop.Regimes global::Hmm.IParsableModel<global::Shop.Regimes>.Parse(string json) => new(global::Hmm.ModelDocument.Parse(json));
 
         /// <inheritdoc/>
         [global::System.CodeDom.Compiler.GeneratedCodeAttribute("Hmm.Generator", "VERSION")]

@@ -7,7 +7,8 @@
 
 namespace Shop
 {
-    partial class Three : global::Hmm.CategoricalHmm
+    [global::System.Text.Json.Serialization.JsonConverter(typeof(global::Hmm.ModelJsonConverter<global::Shop.Three>))]
+    partial class Three : global::Hmm.CategoricalHmm, global::Hmm.IParsableModel<global::Shop.Three>
     {
         /// <summary>Creates the model without parameters, which <c>Fit</c> takes from data.</summary>
         [global::System.CodeDom.Compiler.GeneratedCodeAttribute("Hmm.Generator", "VERSION")]
@@ -42,6 +43,9 @@ namespace Shop
 
         [global::System.CodeDom.Compiler.GeneratedCodeAttribute("Hmm.Generator", "VERSION")]
         private Three(global::Hmm.ModelDocument document) : base(document) { }
+
+        [global::System.CodeDom.Compiler.GeneratedCodeAttribute("Hmm.Generator", "VERSION")]
+        static global::Shop.Three global::Hmm.IParsableModel<global::Shop.Three>.Parse(string json) => new(global::Hmm.ModelDocument.Parse(json));
 
         /// <inheritdoc/>
         [global::System.CodeDom.Compiler.GeneratedCodeAttribute("Hmm.Generator", "VERSION")]

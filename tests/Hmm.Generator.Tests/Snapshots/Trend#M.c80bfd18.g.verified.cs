@@ -6,7 +6,8 @@
 #nullable enable
 #pragma warning disable // Any warning about your own names is given where you wrote them.
 
-partial class M : global::Hmm.LinearDynamicalSystem
+[global::System.Text.Json.Serialization.JsonConverter(typeof(global::Hmm.ModelJsonConverter<global::M>))]
+partial class M : global::Hmm.LinearDynamicalSystem, global::Hmm.IParsableModel<global::M>
 {
     /// <summary>Creates the model with the parameters that were compiled in.</summary>
     [global::System.CodeDom.Compiler.GeneratedCodeAttribute("Hmm.Generator", "VERSION")]
@@ -44,6 +45,9 @@ partial class M : global::Hmm.LinearDynamicalSystem
 
     [global::System.CodeDom.Compiler.GeneratedCodeAttribute("Hmm.Generator", "VERSION")]
     private M(global::Hmm.ModelDocument document) : base(document) { }
+
+    [global::System.CodeDom.Compiler.GeneratedCodeAttribute("Hmm.Generator", "VERSION")]
+    static global::M global::Hmm.IParsableModel<global::M>.Parse(string json) => new(global::Hmm.ModelDocument.Parse(json));
 
     /// <inheritdoc/>
     [global::System.CodeDom.Compiler.GeneratedCodeAttribute("Hmm.Generator", "VERSION")]

@@ -7,7 +7,8 @@
 
 namespace Shop
 {
-    partial class Two : global::Hmm.CategoricalHmm
+    [global::System.Text.Json.Serialization.JsonConverter(typeof(global::Hmm.ModelJsonConverter<global::Shop.Two>))]
+    partial class Two : global::Hmm.CategoricalHmm, global::Hmm.IParsableModel<global::Shop.Two>
     {
         /// <summary>Creates the model without parameters, which <c>Fit</c> takes from data.</summary>
         [global::System.CodeDom.Compiler.GeneratedCodeAttribute("Hmm.Generator", "VERSION")]
@@ -42,6 +43,9 @@ namespace Shop
 
         [global::System.CodeDom.Compiler.GeneratedCodeAttribute("Hmm.Generator", "VERSION")]
         private Two(global::Hmm.ModelDocument document) : base(document) { }
+
+        [global::System.CodeDom.Compiler.GeneratedCodeAttribute("Hmm.Generator", "VERSION")]
+        static global::Shop.Two global::Hmm.IParsableModel<global::Shop.Two>.Parse(string json) => new(global::Hmm.ModelDocument.Parse(json));
 
         /// <inheritdoc/>
         [global::System.CodeDom.Compiler.GeneratedCodeAttribute("Hmm.Generator", "VERSION")]
