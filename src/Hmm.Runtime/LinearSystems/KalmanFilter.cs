@@ -22,11 +22,11 @@ public sealed unsafe partial class KalmanFilter
     /// <summary>The mean and the probe. Compensated means, and their remainders, are only for whole sequences.</summary>
     private const int CarryColumns = 2;
 
-    private readonly SystemParameters _model;
-    private readonly StepCheck _check;
-    private readonly AlignedArray _memory;
     private readonly double[] _mean;
     private readonly double[] _covariance;
+    private SystemParameters _model;
+    private StepCheck _check;
+    private AlignedArray _memory;
 
     /// <summary>The step that is being filtered.</summary>
     private Panel _values;
@@ -177,6 +177,35 @@ public sealed unsafe partial class KalmanFilter
         return (mean, covariance);
     }
 
+    /// <summary>
+    /// Goes on with another model, from the transition into the next step. <see cref="Mean"/>, <see cref="Covariance"/>,
+    /// <see cref="Steps"/> and <see cref="LogLikelihood"/> stay as they are. It does nothing if the filter has this model.
+    /// </summary>
+    /// <param name="model">A model whose state means the same, in the same coordinates.</param>
+    /// <exception cref="ArgumentException">It has another number of states.</exception>
+    /// <exception cref="InvalidOperationException">It has no parameters.</exception>
+    /// <exception cref="ArithmeticException">Its transition makes the state overflow.</exception>
+    public void SwitchTo(LinearDynamicalSystem model)
+    {
+        ArgumentNullException.ThrowIfNull(model);
+        if (model.Parameters == _model)
+        {
+            return;
+        }
+
+        if (model.States != _mean.Length)
+        {
+            throw new ArgumentException(
+                Invariant($"The model has {model.States} states, but the filter has {_mean.Length}."), nameof(model));
+        }
+
+        // Another filter does the work, so that a failure changes nothing here. This one then takes over its memory.
+        KalmanFilter other = model.CreateFilter();
+        other.StartAfter(this);
+        (_model, _check, _memory, _filter, _version) = (other._model, other._check, other._memory, other._filter, other._version);
+        (_values, _nextMean, _carryBefore, _givenRoot) = (other._values, other._nextMean, other._carryBefore, other._givenRoot);
+    }
+
     /// <summary>Forgets all updates.</summary>
     public void Reset()
     {
@@ -196,6 +225,22 @@ public sealed unsafe partial class KalmanFilter
         SystemRules.RequireSemidefinite(cells, nameof(covariance), _mean.Length);
         Roots.Factor(cells, _givenRoot);
         Resume(0, 0, means, cells, means);
+    }
+
+    /// <summary>Takes another filter's belief and counts, and this model's transition out of that belief.</summary>
+    private void StartAfter(KalmanFilter earlier)
+    {
+        Roots.Factor(earlier._covariance, _givenRoot);
+        Resume(0, earlier.LogLikelihood, earlier._mean, earlier._covariance, earlier._mean);
+        if (earlier.Steps > 0)
+        {
+            // A first step has no drift, so with nothing observed it only takes the transition.
+            double[] gap = new double[_values.Rows];
+            gap.AsSpan(0, _model.Shape.Dimensions).Fill(double.NaN);
+            Update(gap);
+            _filter.Carry.ColumnsFrom(0, CarryColumns).CopyTo(_carryBefore);
+            _filter.Resume(earlier.Steps, _carryBefore, _filter.Root);
+        }
     }
 
     private void Resume(long steps, double logLikelihood, double[] mean, double[] covariance, double[] carry)

@@ -1,4 +1,6 @@
+using System.Runtime.CompilerServices;
 using Hmm.Inference;
+using Hmm.Transitions;
 
 namespace Hmm;
 
@@ -29,4 +31,42 @@ public abstract partial class HiddenMarkovModel<T>
 
         return filter;
     }
+
+    /// <summary>Creates a decoder, which takes observations one at a time and hands out the most probable path.</summary>
+    /// <param name="maxLag">
+    /// The most steps that may stay unsettled, which bounds the delay and the memory; by default there is no limit. At the limit,
+    /// the oldest state is taken from the path that is then the best, so the result is a possible path but may not be the best.
+    /// </param>
+    /// <returns>A decoder at the start of a sequence.</returns>
+    /// <exception cref="InvalidOperationException">The model has no parameters.</exception>
+    public OnlineDecoder<T> CreateDecoder(int? maxLag = null) => new(this, maxLag);
+
+    /// <summary>Checks the observation that a filter or decoder is given.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal void CheckStep(ReadOnlySpan<T> observation)
+    {
+        if (observation.Length != Dimensions)
+        {
+            throw NotOneStep(observation.Length);
+        }
+
+        Emission.Validate(observation, sequence: 0);
+    }
+
+    /// <summary>Checks that a filter or decoder still has the model's chain, which reordering the states replaces.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal void RequireSameOrder(HiddenChain chain)
+    {
+        if (chain != Chain)
+        {
+            throw Reordered();
+        }
+    }
+
+    private static InvalidOperationException Reordered() => new(
+        "The model's states were reordered after this filter or decoder started, so what it holds is in the old order. " +
+        "Call Reset to start again. To keep a stream going, reorder a Clone of the model instead.");
+
+    private ArgumentException NotOneStep(int length) =>
+        new($"The observation has {length} values; it must have the {Dimensions} of one step.");
 }

@@ -18,6 +18,7 @@ public sealed unsafe partial class OnlineFilter<T>
     /// <param name="stream">The stream to write to, which stays open.</param>
     public void Save(Stream stream)
     {
+        _model.RequireSameOrder(_chain);
         fixed (double* memory = Rows)
         {
             StateRow[] rows = RowsInUse(memory, Steps);
@@ -35,7 +36,9 @@ public sealed unsafe partial class OnlineFilter<T>
     /// </exception>
     public void Restore(Stream stream)
     {
+        _model.RequireSameOrder(_chain);
         (Steps, _logLikelihood, double[] rows) = Format.Read(stream, ReadState);
+        _earlier = null;
         rows.CopyTo(Rows);
     }
 

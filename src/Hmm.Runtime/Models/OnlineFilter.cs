@@ -1,10 +1,12 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Hmm.Core;
 using Hmm.Data;
 using Hmm.Emissions;
 using Hmm.Inference;
 using Hmm.Models;
 using Hmm.Shared;
+using Hmm.Transitions;
 
 namespace Hmm;
 
@@ -13,16 +15,27 @@ namespace Hmm;
 /// <remarks>
 /// A filter is for one thread at a time. Any number of them can share a model, whose current parameters each update uses.
 /// An update also takes the transition to the next step, so new transition probabilities act from the step after that.
+/// Once the model's states are reordered, the filter throws <see cref="InvalidOperationException"/> until it is reset.
 /// </remarks>
+/// <example>
+/// <code>
+/// OnlineFilter&lt;double&gt; filter = model.CreateFilter();
+/// double surprise = -filter.Update(reading);
+/// double busy = filter.Belief[1];
+/// </code>
+/// </example>
 public sealed unsafe partial class OnlineFilter<T>
     where T : unmanaged
 {
     private const int MostValues = 1 << 27;
 
-    private readonly HiddenMarkovModel<T> _model;
-    private readonly Stepper<T> _stepper;
-    private readonly double[] _transitions;
     private readonly int _states;
+    private HiddenMarkovModel<T> _model;
+    private HiddenChain _chain;
+    private Stepper<T> _stepper;
+
+    // The chains of the models before a switch, oldest first, and the steps taken by then. Smoothing goes back through them.
+    private List<(HiddenChain Chain, long Steps)>? _earlier;
 
     // Two rows that take turns as the prediction of the next step, and then a ring of filtered rows. The ring has one to
     // spare, so an update overwrites nothing that is in use, and one that fails has changed nothing.
@@ -34,8 +47,7 @@ public sealed unsafe partial class OnlineFilter<T>
 
     internal OnlineFilter(HiddenMarkovModel<T> model, int lag)
     {
-        (_model, _stepper, _states, Lag) = (model, model.Stepper, model.States, lag);
-        _transitions = model.Chain.Transitions;
+        (_model, _chain, _states, Lag) = (model, model.Chain, model.States, lag);
         ArgumentOutOfRangeException.ThrowIfNegative(lag);
         ArgumentOutOfRangeException.ThrowIfGreaterThan(lag, (MostValues / (Lanes.Pad(_states) + Lanes.Most)) - 4);
         Length = (lag + 4) * StateRow.Length(_states);
@@ -58,6 +70,7 @@ public sealed unsafe partial class OnlineFilter<T>
     {
         get
         {
+            _model.RequireSameOrder(_chain);
             using Scratch scratch = Scratch.Of<double>(_states);
             fixed (double* rows = Rows)
             {
@@ -95,17 +108,13 @@ public sealed unsafe partial class OnlineFilter<T>
     [MethodImpl(Lanes.Hot)]
     public double Update(ReadOnlySpan<T> observation)
     {
-        if (observation.Length != _model.Dimensions)
-        {
-            throw NotOneStep(observation.Length);
-        }
-
-        _model.Emission.Validate(observation, sequence: 0);
+        _model.RequireSameOrder(_chain);
+        _model.CheckStep(observation);
         int slot = _newest == Lag + 1 ? 0 : _newest + 1;
         fixed (double* memory = Rows)
         {
             var rows = new StateRow(memory, _states);
-            double log = _stepper.Step(observation, _transitions, rows[Steps & 1], rows[2 + slot], rows[~Steps & 1]);
+            double log = _stepper.Step(observation, _chain.Transitions, rows[Steps & 1], rows[2 + slot], rows[~Steps & 1]);
             if (double.IsNegativeInfinity(log))
             {
                 throw new ImpossibleSequenceException(0, (int)Math.Min(Steps, int.MaxValue - 1), int.MaxValue);
@@ -126,9 +135,10 @@ public sealed unsafe partial class OnlineFilter<T>
     /// <exception cref="InvalidOperationException">The sequence must have ended by then.</exception>
     public void Predict(int steps, Span<double> states)
     {
+        _model.RequireSameOrder(_chain);
         fixed (double* rows = Rows)
         {
-            Forecast.States(_model.Chain, _stepper, Filtered(rows, 0), new StateRow(rows, _states)[Steps & 1], steps, states);
+            Forecast.States(_chain, _stepper, Filtered(rows, 0), new StateRow(rows, _states)[Steps & 1], steps, states);
         }
     }
 
@@ -171,6 +181,54 @@ public sealed unsafe partial class OnlineFilter<T>
         return (mean, covariance);
     }
 
+    /// <summary>
+    /// Goes on with another model, from the transition into the next step. The belief, <see cref="Steps"/> and
+    /// <see cref="LogLikelihood"/> stay as they are. It does nothing if the filter has this model already.
+    /// </summary>
+    /// <param name="model">A model whose states mean the same, in the same order.</param>
+    /// <exception cref="ArgumentException">It has another number of states.</exception>
+    /// <exception cref="InvalidOperationException">It has no parameters.</exception>
+    /// <example>
+    /// <code>
+    /// filter.SwitchTo(latest);
+    /// filter.Update(reading);
+    /// </code>
+    /// </example>
+    public void SwitchTo(HiddenMarkovModel<T> model)
+    {
+        ArgumentNullException.ThrowIfNull(model);
+        _model.RequireSameOrder(_chain);
+        if (model == _model)
+        {
+            return;
+        }
+
+        model.RequireParameters();
+        if (model.States != _states)
+        {
+            throw new ArgumentException($"The model has {model.States} states, but the filter has {_states}.", nameof(model));
+        }
+
+        if (Lag > 0)
+        {
+            _earlier ??= [];
+            _earlier.RemoveAll(earlier => earlier.Steps <= Steps - Lag);
+            if (_earlier is [] || _earlier[^1].Steps < Steps)
+            {
+                _earlier.Add((_chain, Steps));
+            }
+        }
+
+        (_model, _chain, _stepper) = (model, model.Chain, model.Stepper);
+        if (Steps > 0)
+        {
+            fixed (double* rows = Rows)
+            {
+                _stepper.Move(Filtered(rows, 0), _chain.Transitions, new StateRow(rows, _states)[Steps & 1]);
+            }
+        }
+    }
+
     /// <summary>Forgets all observations, to follow a new sequence.</summary>
     public void Reset() => Start(_model.Initial);
 
@@ -188,7 +246,7 @@ public sealed unsafe partial class OnlineFilter<T>
 
     private void Start(ReadOnlySpan<double> initial)
     {
-        (Steps, _logLikelihood) = (0, default);
+        (_chain, _stepper, _earlier, Steps, _logLikelihood) = (_model.Chain, _model.Stepper, null, 0, default);
         fixed (double* rows = Rows)
         {
             new StateRow(rows, _states).Set(initial);
@@ -201,18 +259,31 @@ public sealed unsafe partial class OnlineFilter<T>
 
     private double[] Smooth(int lag, double[] result)
     {
+        _model.RequireSameOrder(_chain);
         fixed (double* rows = Rows)
         {
             Filtered(rows, 0).Normalized(result);
             for (int age = 1; age <= lag; age++)
             {
-                _stepper.StepBack(Filtered(rows, age), _transitions, result);
+                HiddenChain chain = ChainInto(Steps - age);
+                new Stepper<T>(chain, _model.Emission).StepBack(Filtered(rows, age), chain.Transitions, result);
             }
         }
 
         return result;
     }
 
-    private ArgumentException NotOneStep(int length) =>
-        new($"The observation has {length} values; it must have the {_model.Dimensions} of one step.");
+    /// <summary>The chain that took the transition into a step.</summary>
+    private HiddenChain ChainInto(long step)
+    {
+        foreach ((HiddenChain chain, long steps) in CollectionsMarshal.AsSpan(_earlier))
+        {
+            if (step < steps)
+            {
+                return chain;
+            }
+        }
+
+        return _chain;
+    }
 }

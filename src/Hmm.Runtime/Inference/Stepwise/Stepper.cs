@@ -82,6 +82,16 @@ internal readonly unsafe struct Stepper<T>(TransitionModel chain, Emission<T> em
         return Math.Log(total / before.Scale) + offset;
     }
 
+    /// <summary>Gives the probability of going on to each state from a filtered row, by other transitions than its own.</summary>
+    public void Move(StateRow alpha, ReadOnlySpan<double> transitions, StateRow after)
+    {
+        using Scratch scratch = Scratch.Of<ExtendedDouble>(chain.States);
+        var row = new Span<ExtendedDouble>(scratch.Pointer, chain.States);
+        alpha.CopyTo(row);
+        ExtendedRows.Multiply(chain.Sources, transitions, row, after.Extended);
+        after.Scale = 0;
+    }
+
     /// <summary>Runs over a sequence whose values have been checked, and returns its log-likelihood without the stop.</summary>
     /// <param name="sequence">The values.</param>
     /// <param name="alpha">Receives the filtered row of each step.</param>
