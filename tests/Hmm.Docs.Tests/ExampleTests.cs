@@ -6,6 +6,9 @@ public sealed class ExampleTests
     /// <summary>Its examples need silos, so Hmm.Orleans.Tests has them.</summary>
     private const string Clusters = "docs/clusters.md";
 
+    /// <summary>Its examples in F# and as file-based apps need packages, so .ci/use-package runs them.</summary>
+    private const string Installing = "docs/installing.md";
+
     public static TheoryData<string> Pages => [.. Page.All.Except([Clusters])];
 
     [Theory]
@@ -32,7 +35,9 @@ public sealed class ExampleTests
     public void No_block_escapes_by_its_label(string name) => Assert.All(Page.Read(name).Blocks, block => Assert.True(
         block is { Language: "csharp", Argument: "" or "generated" }
             or { Language: "json", Argument: not "" }
-            or { Language: "output" or "sh" or "xml" or "text", Argument: "" },
+            or { Language: "output" or "sh" or "xml" or "text", Argument: "" }
+        || (name, block.Language, block.Argument) is
+            (Installing, "csharp", "file") or (Installing, "fsharp", "") or (Installing, "output", "file" or "fsharp"),
         "Give the block one of the labels that docs/architecture.md lists."));
 
     [Fact]
