@@ -8,7 +8,11 @@ internal sealed class PlainViterbi(double[] initial, double[] transitions, doubl
 
     /// <summary>The paths that can still be the best: the best way into each next state, and into the end.</summary>
     public (double Score, int[] Path)[] Needed =>
-        [.. Enumerable.Range(0, _states + 1).Where(j => Into(j).Score > double.NegativeInfinity).Select(j => _paths![Into(j).Path[^1]])];
+    [
+        .. from way in Enumerable.Range(0, _states + 1).Select(Into)
+           where way.Score > double.NegativeInfinity
+           select _paths![way.Path[^1]],
+    ];
 
     public (double Score, int[] Path) Best => Needed.MaxBy(path => path.Score);
 
@@ -27,18 +31,15 @@ internal sealed class PlainViterbi(double[] initial, double[] transitions, doubl
     public static PlainViterbi Of<T>(HiddenMarkovModel<T> model)
         where T : unmanaged => new([.. model.Initial], [.. model.Transitions], [.. model.Final]);
 
-    /// <summary>Takes a step, given each state's log-density, unless no path explains it.</summary>
-    public bool TryStep(Func<int, double> density)
+    /// <summary>Takes a step, given each state's log-density.</summary>
+    public void Step(double[] densities)
     {
-        (double Score, int[] Path)[] next =
+        _paths =
         [
             .. from j in Enumerable.Range(0, _states)
                let before = _paths is null ? (Score: Math.Log(initial[j]), Path: []) : Into(j)
-               select (before.Score + density(j), (int[])[.. before.Path, j]),
+               select (before.Score + densities[j], (int[])[.. before.Path, j]),
         ];
-        bool isPossible = next.Any(path => path.Score > double.NegativeInfinity);
-        _paths = isPossible ? next : _paths;
-        return isPossible;
     }
 
     /// <summary>Drops the paths that differ from the best at a step.</summary>

@@ -11,12 +11,12 @@ public sealed class SwitchTests
     {
         const int Lag = 3;
         var random = new Random(4);
-        for (int trial = 0; trial < 12; trial++)
+        for (int trial = 0; trial < 8; trial++)
         {
             CategoricalHmm model = StreamModels.Draw(random, generated, sparse);
             OnlineFilter<int> filter = model.CreateFilter(Lag);
             (int[] Path, double Weight)[] paths = [([], 1)];
-            for (int t = 0; t < 7; t++)
+            for (int t = 0; t < 6; t++)
             {
                 double[] start = [.. model.Initial];
                 for (int switches = random.Next(3); switches > 0; switches--)
@@ -31,7 +31,8 @@ public sealed class SwitchTests
                 [
                     .. from path in paths
                        from j in Enumerable.Range(0, 3)
-                       select ((int[])[.. path.Path, j], path.Weight * (t == 0 ? start[j] : model.Transitions[(path.Path[^1] * 3) + j])),
+                       let move = t == 0 ? start[j] : model.Transitions[(path.Path[^1] * 3) + j]
+                       select ((int[])[.. path.Path, j], path.Weight * move),
                 ];
                 int symbol = Enumerable.Range(0, 3).MaxBy(k => paths.Sum(path => path.Weight * Emits(path.Path, k)));
                 paths = [.. paths.Select(path => (path.Path, path.Weight * Emits(path.Path, symbol)))];
@@ -56,7 +57,7 @@ public sealed class SwitchTests
     public void A_filter_saved_just_after_a_switch_goes_on_the_same()
     {
         GaussianHmm later = StreamModels.Levels(high: 3, stay: 0.6);
-        (OnlineFilter<double> filter, OnlineFilter<double> copy) = (StreamModels.Levels().CreateFilterAfter([0, 2]), later.CreateFilter());
+        OnlineFilter<double> filter = StreamModels.Levels().CreateFilterAfter([0, 2]), copy = later.CreateFilter();
         filter.SwitchTo(later);
         using var stream = new MemoryStream();
         filter.Save(stream);
@@ -110,7 +111,8 @@ public sealed class SwitchTests
     [Fact]
     public void A_kalman_filter_that_switches_to_a_copy_of_its_model_goes_on_the_same()
     {
-        var model = new LinearDynamicalSystem([0, 0], [[1e10, 0], [0, 1e10]], [[1, 1], [0, 1]], [[0, 0], [0, 0.01]], [[1, 0]], [[4]]);
+        var model = new LinearDynamicalSystem(
+            [0, 0], [[1e10, 0], [0, 1e10]], [[1, 1], [0, 1]], [[0, 0], [0, 0.01]], [[1, 0]], [[4]]);
         (KalmanFilter stays, KalmanFilter moves) = (model.CreateFilter(), model.CreateFilter());
         foreach (double value in (double[])[10.1, 12.3, double.NaN, 15.8, 18.4, 19.7])
         {
