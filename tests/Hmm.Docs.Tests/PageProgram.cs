@@ -21,6 +21,7 @@ internal sealed class PageProgram
         global using System.Collections.Generic;
         global using System.IO;
         global using System.Linq;
+        global using System.Net.Http;
         global using System.Threading;
         global using System.Threading.Tasks;
         """;
@@ -28,7 +29,8 @@ internal sealed class PageProgram
     private static readonly MetadataReference[] References =
     [
         .. ((string)AppContext.GetData("TRUSTED_PLATFORM_ASSEMBLIES")!).Split(Path.PathSeparator)
-            .Where(path => Path.GetFileName(path).Split('.') is ["System", ..] or ["Hmm", "Runtime" or "Latent", "dll"])
+            .Where(path => Path.GetFileName(path).Split('.') is ["System", ..] or ["Hmm", "Runtime" or "Latent", "dll"]
+                or ["Microsoft", "AspNetCore" or "Extensions" or "Net", ..])
             .Select(path => MetadataReference.CreateFromFile(path)),
     ];
 
