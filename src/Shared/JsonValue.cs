@@ -53,6 +53,18 @@ internal sealed class JsonValue(JsonKind kind, int line, int column)
 
     public ModelFileException Fault(string message) => new(message, Line, Column);
 
+    /// <summary>Finds the part of this value that lies at a given place in a copy of it with another layout.</summary>
+    public JsonValue? Counterpart(JsonValue copy, int line, int column)
+    {
+        if (copy.Line == line && copy.Column == column)
+        {
+            return this;
+        }
+
+        int before = copy.Items.Count(item => item.Line < line || (item.Line == line && item.Column <= column));
+        return before == 0 ? null : Items[before - 1].Counterpart(copy.Items[before - 1], line, column);
+    }
+
     public string Describe() => Kind switch
     {
         JsonKind.Array => "an array",

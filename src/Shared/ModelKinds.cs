@@ -3,6 +3,8 @@ namespace Hmm.Shared;
 /// <summary>The library's own kinds of model file.</summary>
 internal static class ModelKinds
 {
+    public const string Classifier = "sequence-classifier";
+
     /// <summary>The members that can be added to a valid file of another kind in the hope of changing its results.</summary>
     private static readonly string[] Tempting =
         ["final", "order", "trials", "weights", SystemRules.Control, SystemRules.TransitionOffset, SystemRules.ObservationOffset];
@@ -16,6 +18,7 @@ internal static class ModelKinds
         ["ppca-mixture"] = ["weights"],
         ["ppca"] = [],
         ["markov-chain"] = ["order"],
+        [Classifier] = [],
         [SystemRules.Kind] = [SystemRules.Control, SystemRules.TransitionOffset, SystemRules.ObservationOffset],
     };
 

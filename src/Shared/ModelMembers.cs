@@ -91,6 +91,10 @@ internal sealed class ModelMembers(string model)
 
     public string Text(string name) => Get(name, ToText);
 
+    public bool Boolean(string name) => Get(name, ToBoolean);
+
+    public JsonValue[] Objects(string name) => Get(name, (value, path) => ToArray(value, path, ToObject));
+
     public double[] Vector(string name) => Get(name, ToVector);
 
     public double[][] Matrix(string name) => Get(name, ToMatrix);
@@ -131,6 +135,12 @@ internal sealed class ModelMembers(string model)
 
     private static string ToText(JsonValue value, string path) =>
         value.Kind == JsonKind.String ? value.Text : throw Mismatch(value, path, "a string");
+
+    private static bool ToBoolean(JsonValue value, string path) =>
+        value.Kind == JsonKind.Boolean ? value.Text == "true" : throw Mismatch(value, path, "true or false");
+
+    private static JsonValue ToObject(JsonValue value, string path) =>
+        value.Kind == JsonKind.Object ? value : throw Mismatch(value, path, "an object");
 
     private static double[] ToVector(JsonValue value, string path) => value.Packed?.Numbers ?? ToArray(value, path, ToNumber);
 

@@ -17,6 +17,7 @@ public sealed class ModelDocument
     private const string Unnamed = "Model file";
 
     private readonly string _origin = Unnamed;
+    private readonly string _text = "";
 
     /// <summary>Creates a document without members, to be filled and saved.</summary>
     /// <param name="model">The kind of model, such as <c>gaussian-hmm</c>.</param>
@@ -28,7 +29,7 @@ public sealed class ModelDocument
 
     private ModelDocument(string json, string origin)
     {
-        _origin = origin;
+        (_origin, _text) = (origin, json);
         Members = LocateFaults(() => ModelMembers.Read(json));
     }
 
@@ -175,6 +176,28 @@ public sealed class ModelDocument
     /// <summary>Adds a flat, row-major matrix.</summary>
     internal ModelDocument Add(string name, double[] values, int columns) => With(name, values.Chunk(columns).ToArray());
 
+    /// <summary>Adds the files of other models, as an array of objects.</summary>
+    internal ModelDocument AddFiles(string name, string[] files) => With(name, new ModelWriter.NestedFiles(files));
+
+    internal ModelDocument Add(string name, bool value) => With(name, value);
+
+    /// <summary>Gives a parser the text of this file, or of one nested in it, and reports its faults at their place here.</summary>
+    internal TModel ParseWith<TModel>(Func<string, TModel> parse, JsonValue? nested = null) => LocateFaults(() =>
+    {
+        string json = nested is null ? _text : ModelWriter.Line(nested);
+        try
+        {
+            return parse(json);
+        }
+        catch (InvalidDataException fault) when (fault.Data[nameof(ModelFileException.Line)] is int line
+            && fault.Data[nameof(ModelFileException.Column)] is int column)
+        {
+            JsonValue original = nested ?? Members.File!;
+            JsonValue place = original.Counterpart(JsonReader.Read(json), line, column) ?? original;
+            throw place.Fault(fault.Message.Split(": ", 2)[1]);
+        }
+    });
+
     private ModelDocument With(string name, object? value)
     {
         ArgumentException.ThrowIfNullOrEmpty(name);
@@ -201,7 +224,10 @@ public sealed class ModelDocument
         catch (ModelFileException fault)
         {
             throw new InvalidDataException(
-                FormattableString.Invariant($"{_origin}, line {fault.Line}, column {fault.Column}: {fault.Message}"));
+                FormattableString.Invariant($"{_origin}, line {fault.Line}, column {fault.Column}: {fault.Message}"))
+            {
+                Data = { [nameof(fault.Line)] = fault.Line, [nameof(fault.Column)] = fault.Column },
+            };
         }
     }
 }

@@ -33,6 +33,20 @@ internal static class ModelWriter
         return buffer.WrittenSpan;
     }
 
+    /// <summary>Returns a value as JSON on one line.</summary>
+    public static string Line(object? value) => value switch
+    {
+        double number when double.IsFinite(number) => number.ToString(CultureInfo.InvariantCulture),
+        bool flag => flag ? "true" : "false",
+        string text => $"\"{JsonEncodedText.Encode(text, Options.Encoder)}\"",
+        Array items => $"[{string.Join(", ", items.Cast<object>().Select(Line))}]",
+        JsonValue { Kind: JsonKind.Object } read =>
+            $"{{{string.Join(", ", read.Items.Select(member => $"{Line(member.Name)}: {Line(member)}"))}}}",
+        JsonValue { Kind: JsonKind.Array } read => Line(read.Items.ToArray()),
+        JsonValue read => read.Kind == JsonKind.String ? Line(read.Text) : read.Text,
+        _ => throw new InvalidOperationException($"A model file cannot hold the value {value ?? "null"}."),
+    };
+
     /// <summary>Gathers the members whose names have a dot into objects.</summary>
     private static (string Name, object Value)[] Nest(IEnumerable<(string Name, object Value)> members) =>
     [
@@ -69,14 +83,10 @@ internal static class ModelWriter
                 json.WriteEndObject();
                 break;
             case Array[] { Length: > 0 } rows:
-                json.WriteStartArray();
-                foreach (Array row in rows)
-                {
-                    json.WriteRawValue($"\n{new string(' ', 2 * json.CurrentDepth)}{Line(row)}", skipInputValidation: true);
-                    RequireSize(json.BytesCommitted + json.BytesPending);
-                }
-
-                json.WriteEndArray();
+                WriteItems(json, rows.Select(Line));
+                break;
+            case NestedFiles files:
+                WriteItems(json, files.Texts.Select(text => text.TrimEnd()));
                 break;
             default:
                 json.WriteRawValue(Line(value), skipInputValidation: true);
@@ -84,15 +94,20 @@ internal static class ModelWriter
         }
     }
 
-    private static string Line(object? value) => value switch
+    /// <summary>Writes an array in which each item starts a line.</summary>
+    private static void WriteItems(Utf8JsonWriter json, IEnumerable<string> items)
     {
-        double number when double.IsFinite(number) => number.ToString(CultureInfo.InvariantCulture),
-        string text => $"\"{JsonEncodedText.Encode(text, Options.Encoder)}\"",
-        Array items => $"[{string.Join(", ", items.Cast<object>().Select(Line))}]",
-        JsonValue { Kind: JsonKind.Object } read =>
-            $"{{{string.Join(", ", read.Items.Select(member => $"{Line(member.Name)}: {Line(member)}"))}}}",
-        JsonValue { Kind: JsonKind.Array } read => Line(read.Items.ToArray()),
-        JsonValue read => read.Kind == JsonKind.String ? Line(read.Text) : read.Text,
-        _ => throw new InvalidOperationException($"A model file cannot hold the value {value ?? "null"}."),
-    };
+        json.WriteStartArray();
+        string newLine = $"\n{new string(' ', 2 * json.CurrentDepth)}";
+        foreach (string item in items)
+        {
+            json.WriteRawValue(newLine + item.Replace("\n", newLine, StringComparison.Ordinal), skipInputValidation: true);
+            RequireSize(json.BytesCommitted + json.BytesPending);
+        }
+
+        json.WriteEndArray();
+    }
+
+    /// <summary>The texts of whole model files, which keep their layout inside another.</summary>
+    public sealed record NestedFiles(string[] Texts);
 }
