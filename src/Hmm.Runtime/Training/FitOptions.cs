@@ -1,11 +1,22 @@
+using System.Text.Json.Serialization;
+using Hmm.CompilerServices;
 using Hmm.Data;
 
 namespace Hmm;
 
 /// <summary>How a model is trained. The defaults give plain maximum likelihood, run to convergence on all cores.</summary>
+/// <example>
+/// <code>
+/// var options = new FitOptions { Restarts = 4, Priors = new() { Emissions = 0.5 } };
+/// FitOptions same = JsonSerializer.Deserialize&lt;FitOptions&gt;("""{ "Restarts": 4, "Priors": { "Emissions": 0.5 } }""")!;
+/// </code>
+/// </example>
+[JsonConverter(typeof(TrainingJsonConverter))]
 public sealed record FitOptions
 {
     internal static readonly FitOptions Default = new();
+
+    private readonly ThreadLimit _threads = new(-1);
 
     /// <summary>Gets the most parameter updates that one start may take. The default is 1,000.</summary>
     public int MaxIterations { get; init => field = NotNegative(value, nameof(MaxIterations)); } = 1000;
@@ -49,9 +60,9 @@ public sealed record FitOptions
     /// <summary>Gets the most threads to use; by default, or if it is -1, all cores. The result does not depend on it.</summary>
     public int MaxDegreeOfParallelism
     {
-        get;
-        init => field = Require.Threads(value, nameof(MaxDegreeOfParallelism));
-    } = Environment.ProcessorCount;
+        get => _threads.Count;
+        init => _threads = new ThreadLimit(value);
+    }
 
     /// <summary>Gets the receiver of a report after each update. It is called on the thread that called <c>Fit</c>.</summary>
     public IProgress<FitProgress>? Progress { get; init; }
@@ -76,6 +87,9 @@ public sealed record FitOptions
 
     /// <summary>Stops the search for a start. <see cref="IEmModel{TData}.Initialize"/> takes no token of its own.</summary>
     internal CancellationToken Cancellation { get; init; }
+
+    /// <summary>The limit on threads, with -1 for all cores, which means the same on another machine.</summary>
+    internal int ThreadsAsGiven => _threads.Given;
 
     internal bool IsStationary => Initial == InitialDistribution.Stationary;
 
@@ -104,5 +118,15 @@ public sealed record FitOptions
     {
         ArgumentOutOfRangeException.ThrowIfNegative(value, name);
         return value;
+    }
+
+    /// <summary>A limit on threads. Two are equal if they allow as many on this machine.</summary>
+    private readonly record struct ThreadLimit(int Given)
+    {
+        public int Count { get; } = Require.Threads(Given, nameof(MaxDegreeOfParallelism));
+
+        public bool Equals(ThreadLimit other) => Count == other.Count;
+
+        public override int GetHashCode() => Count;
     }
 }

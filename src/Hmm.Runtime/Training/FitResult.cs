@@ -1,3 +1,6 @@
+using System.Text.Json.Serialization;
+using Hmm.CompilerServices;
+
 namespace Hmm;
 
 /// <summary>Why training stopped.</summary>
@@ -17,6 +20,7 @@ public enum StopReason
 }
 
 /// <summary>The outcome of training.</summary>
+[JsonConverter(typeof(TrainingJsonConverter))]
 public sealed class FitResult
 {
     /// <summary>Creates the result of a fit, such as one in closed form.</summary>
@@ -84,6 +88,7 @@ public sealed class FitResult
 }
 
 /// <summary>A report on training in progress.</summary>
+[JsonNumberHandling(JsonNumberHandling.AllowNamedFloatingPointLiterals | JsonNumberHandling.AllowReadingFromString)]
 public readonly record struct FitProgress
 {
     /// <summary>Gets which start is running: 0 for the first, and then up to <see cref="FitOptions.Restarts"/>.</summary>

@@ -1,3 +1,6 @@
+using System.Text.Json.Serialization;
+using Hmm.CompilerServices;
+
 namespace Hmm;
 
 /// <summary>What can be wrong with a fit.</summary>
@@ -35,4 +38,5 @@ public enum FitWarningKind
 /// <param name="Kind">What is wrong.</param>
 /// <param name="State">The state, or the component of a mixture model, if it concerns one.</param>
 /// <param name="Message">Says what happened, and what to do.</param>
+[JsonConverter(typeof(TrainingJsonConverter))]
 public sealed record FitWarning(FitWarningKind Kind, int? State, string Message);

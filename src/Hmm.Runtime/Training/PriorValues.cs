@@ -1,5 +1,10 @@
 using System.ComponentModel;
+using System.Diagnostics;
+using System.Globalization;
+using System.Text.Json.Serialization;
+using Hmm.CompilerServices;
 using Hmm.Shared;
+using Hmm.Training;
 using static System.FormattableString;
 
 namespace Hmm;
@@ -8,6 +13,8 @@ namespace Hmm;
 /// A value for each cell of a table of parameters: one number for all, one row for all rows, or the whole table. A number, an
 /// array or an array of rows converts to it.
 /// </summary>
+[JsonConverter(typeof(TrainingJsonConverter))]
+[TypeConverter(typeof(PriorValuesConverter))]
 public readonly record struct PriorValues
 {
     private readonly double _all;
@@ -26,6 +33,23 @@ public readonly record struct PriorValues
     /// <summary>Gets the value for a cell of a flat, row-major table.</summary>
     /// <param name="cell">The cell's index.</param>
     public double this[int cell] => _cells is null ? _all : _cells[cell % _cells.Length];
+
+    /// <summary>Gets <see langword="false"/>. It is here for the configuration binder alone.</summary>
+    /// <remarks>
+    /// The binder cannot give an array to a type that is no collection, and would drop it without a word. When it meets one, it
+    /// sets every property of the type instead, so this one throws.
+    /// </remarks>
+    /// <exception cref="NotSupportedException">It is set.</exception>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    [DebuggerBrowsable(DebuggerBrowsableState.Never)]
+    public bool IsConfigurationSection
+    {
+        get => false;
+        init => throw new NotSupportedException(
+            "A prior in configuration must be one value. Put an array in quotes, as in \"Transitions\": \"[[9, 1], [1, 9]]\".");
+    }
+
+    internal double[] Cells => _cells ?? [_all];
 
     internal bool IsZero => _cells is null && _all == 0;
 
@@ -63,10 +87,27 @@ public readonly record struct PriorValues
         }
     }
 
+    /// <summary>Tells whether two priors were given the same numbers, in the same order.</summary>
+    /// <param name="other">The other prior.</param>
+    /// <returns><see langword="true"/> if they were.</returns>
+    public bool Equals(PriorValues other) =>
+        Count == other.Count && (Count == 1 ? this[0] == other[0] : _cells.AsSpan().SequenceEqual(other._cells));
+
+    /// <inheritdoc/>
+    public override int GetHashCode() => Cells.Aggregate(0, HashCode.Combine);
+
+    /// <summary>Returns the number, or the numbers in brackets, as JSON and configuration take them.</summary>
+    /// <returns>Text such as <c>0.5</c> or <c>[9, 1, 1, 9]</c>.</returns>
+    public override string ToString()
+    {
+        string numbers = string.Join(", ", Cells.Select(cell => cell.ToString(CultureInfo.InvariantCulture)));
+        return Count == 1 ? numbers : $"[{numbers}]";
+    }
+
     internal PriorValues NotNegative(string name)
     {
         ParameterRules.RequireEach(
-            _cells ?? [_all], name, count => count >= 0, "a pseudo-count cannot be negative, as such a prior has no mode");
+            Cells, name, count => count >= 0, "a pseudo-count cannot be negative, as such a prior has no mode");
         return this;
     }
 

@@ -1,3 +1,6 @@
+using System.Text.Json.Serialization;
+using Hmm.CompilerServices;
+
 namespace Hmm;
 
 /// <summary>
@@ -7,6 +10,7 @@ namespace Hmm;
 /// A pseudo-count c is a Dirichlet prior with concentration 1 + c. It cannot be negative, since a concentration below 1 has no
 /// mode. Priors on parameters that a model lacks are ignored, and structural zeros stay 0.
 /// </remarks>
+[JsonConverter(typeof(TrainingJsonConverter))]
 public sealed record Priors
 {
     /// <summary>Gets the pseudo-counts of starting in each state.</summary>
