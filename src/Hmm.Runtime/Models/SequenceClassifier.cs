@@ -1,5 +1,9 @@
+using System.Runtime.CompilerServices;
+using System.Text.Json.Serialization;
+using Hmm.CompilerServices;
 using Hmm.Core;
 using Hmm.Data;
+using Hmm.Models;
 using Hmm.Shared;
 using Hmm.Training;
 using static System.FormattableString;
@@ -8,18 +12,30 @@ namespace Hmm;
 
 /// <summary>Tells which of several classes a sequence belongs to, with a hidden Markov model and a prior for each.</summary>
 /// <typeparam name="T">The type of an observed value.</typeparam>
-/// <remarks>To keep a classifier, save its models and its priors, and construct it from them again.</remarks>
-public sealed unsafe class SequenceClassifier<T>
+/// <example>
+/// <code>
+/// var classifier = new SequenceClassifier&lt;double&gt;(
+///     ["circle", "tick"], () => new GaussianHmm(states: 6, dimensions: 2, topology: Topology.LeftToRight))
+/// {
+///     LearnsRejection = true,
+/// };
+/// classifier.Fit(strokes, labels);
+/// Console.WriteLine(classifier.Recognize(stroke).Name ?? "not a gesture");
+/// classifier.Save("gestures.hmm.json");
+/// </code>
+/// </example>
+[JsonConverter(typeof(ClassifierJsonConverter))]
+public sealed unsafe partial class SequenceClassifier<T>
     where T : unmanaged
 {
     private readonly HiddenMarkovModel<T>[] _models;
     private readonly double[] _priors;
-    private readonly bool _learnsPriors;
+    private bool _learnsPriors;
 
     /// <summary>Creates a classifier from its models, which it shares with the caller.</summary>
     /// <param name="models">A model for each class. They may differ in all but their dimensions.</param>
     /// <param name="priors">
-    /// The probability of each class. Without them, all are equal until <see cref="Fit"/> counts them.
+    /// The probability of each class. Without them, all are equal until <c>Fit</c> counts them.
     /// </param>
     /// <exception cref="ArgumentException">
     /// A model is null or repeated, or the priors are not a distribution over the models.
@@ -36,6 +52,39 @@ public sealed unsafe class SequenceClassifier<T>
         ParameterRules.CopyDistribution(priors, _priors);
         Models = Array.AsReadOnly(_models);
     }
+
+    /// <summary>Creates a classifier of named classes from their models, which it shares with the caller.</summary>
+    /// <param name="classNames">A different name for each class.</param>
+    /// <param name="models">A model for each class. They may differ in all but their dimensions.</param>
+    /// <param name="priors">The probability of each class. Without them, all are equal until <c>Fit</c> counts them.</param>
+    /// <exception cref="ArgumentException">A name or a model is null or repeated, or their numbers differ.</exception>
+    [OverloadResolutionPriority(-1)]
+    public SequenceClassifier(IEnumerable<string> classNames, IEnumerable<HiddenMarkovModel<T>> models, double[]? priors = null)
+        : this(models, priors)
+    {
+        string[] names = CopyNames(classNames);
+        ParameterRules.RequireLength(names, nameof(classNames), _models.Length, "model");
+        ClassNames = Array.AsReadOnly(names);
+    }
+
+    /// <summary>Creates a classifier of named classes, with a new model for each.</summary>
+    /// <param name="classNames">A different name for each class.</param>
+    /// <param name="createModel">Makes a model. It is called once for each class.</param>
+    /// <param name="priors">The probability of each class. Without them, all are equal until <c>Fit</c> counts them.</param>
+    /// <exception cref="ArgumentException">A name or a model is null or repeated.</exception>
+    [OverloadResolutionPriority(-1)]
+    public SequenceClassifier(IEnumerable<string> classNames, Func<HiddenMarkovModel<T>> createModel, double[]? priors = null)
+        : this(createModel ?? throw new ArgumentNullException(nameof(createModel)), CopyNames(classNames), priors)
+    {
+    }
+
+    private SequenceClassifier(Func<HiddenMarkovModel<T>> createModel, string[] classNames, double[]? priors)
+        : this(classNames, classNames.Select(_ => createModel()), priors)
+    {
+    }
+
+    /// <summary>Gets the name of each class, or <see langword="null"/> if they have none.</summary>
+    public IReadOnlyList<string>? ClassNames { get; }
 
     /// <summary>Gets the model of each class.</summary>
     public IReadOnlyList<HiddenMarkovModel<T>> Models { get; }
@@ -66,12 +115,27 @@ public sealed unsafe class SequenceClassifier<T>
         double[] counts = new double[_models.Length];
         HiddenMarkovModel<T>[] trained = Array.ConvertAll(_models, model => model.Clone());
         var results = new FitResult[trained.Length];
+        (double[] likelihoodFloors, double[] coverageFloors) = (new double[trained.Length], new double[trained.Length]);
         for (int k = 0; k < trained.Length; k++)
         {
             double[] weights = [.. labels.Select((label, i) => label == k ? WeightOf(i) : 0)];
             counts[k] = weights.Sum();
-            ParameterRules.Require(counts[k] > 0 ? null : $"Class {k} has no sequence to train on.", nameof(classes));
-            results[k] = trained[k].Fit(sequences with { Weights = weights }, options, cancellationToken);
+            string name = ClassNames is null ? Invariant($"Class {k}") : $"Class \"{ClassNames[k]}\"";
+            ParameterRules.Require(counts[k] > 0 ? null : $"{name} has no sequence to train on.", nameof(classes));
+            SequenceBatch<T> own = sequences with { Weights = weights };
+            results[k] = trained[k].Fit(own, options, cancellationToken);
+            if (LearnsRejection)
+            {
+                (likelihoodFloors[k], coverageFloors[k]) =
+                    RejectionFloors.Learn(trained[k], own, options ?? FitOptions.Default, cancellationToken)
+                    ?? throw new ArgumentException(
+                        $"{name} needs at least two sequences with values, to learn what to reject.", nameof(classes));
+            }
+        }
+
+        if (LearnsRejection)
+        {
+            (LikelihoodFloors, CoverageFloors) = (likelihoodFloors, coverageFloors);
         }
 
         foreach ((IEmModel<SequenceBatch<T>> model, HiddenMarkovModel<T> copy) in _models.Zip(trained))
@@ -85,21 +149,38 @@ public sealed unsafe class SequenceClassifier<T>
         double WeightOf(int sequence) => sequences.Weights.IsEmpty ? 1 : sequences.Weights.Span[sequence];
     }
 
-    /// <summary>Finds the most probable class of a sequence.</summary>
+    /// <summary>Trains each model in place on the sequences that have its name. If it throws, no model has changed.</summary>
+    /// <param name="sequences">The data.</param>
+    /// <param name="classes">One of <see cref="ClassNames"/> for each sequence. Every class needs at least one.</param>
+    /// <param name="options">How to train. A prior on emissions keeps possible what a class's examples happen to lack.</param>
+    /// <param name="cancellationToken">Stops training.</param>
+    /// <returns>The result for each class.</returns>
+    /// <exception cref="InvalidOperationException">The classes have no names.</exception>
+    [OverloadResolutionPriority(-1)]
+    public FitResult[] Fit(
+        SequenceBatch<T> sequences,
+        IEnumerable<string> classes,
+        FitOptions? options = null,
+        CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(classes);
+        string[] names = ClassNames?.ToArray()
+            ?? throw new InvalidOperationException("The classes have no names. Give them to the constructor, or pass indices.");
+        return Fit(sequences, classes.Select(IndexOf).ToArray(), options, cancellationToken);
+
+        int IndexOf(string name, int sequence) => Array.IndexOf(names, name) is int index and >= 0
+            ? index
+            : throw new ArgumentException(
+                Invariant($"classes[{sequence}] is \"{name}\"; it must be one of {string.Join(", ", names)}."), nameof(classes));
+    }
+
+    /// <summary>Finds the most probable class of a sequence. Unlike <see cref="Recognize"/>, it rejects none.</summary>
     /// <param name="sequence">The observations, step after step.</param>
     /// <param name="probabilities">If not empty, receives p(class | sequence) for each class.</param>
     /// <returns>The class.</returns>
     /// <exception cref="ImpossibleSequenceException">Every class gives the sequence probability 0.</exception>
-    public int Classify(ReadOnlySpan<T> sequence, Span<double> probabilities = default)
-    {
-        int best;
-        fixed (T* values = sequence)
-        {
-            Classify(new SequenceBatch<T>(values, sequence.Length), new Span<int>(&best, 1), probabilities);
-        }
-
-        return best;
-    }
+    public int Classify(ReadOnlySpan<T> sequence, Span<double> probabilities = default) =>
+        ClassifyOne(sequence, probabilities, skipImpossible: false);
 
     /// <summary>Finds the most probable class of each sequence.</summary>
     /// <param name="sequences">The sequences.</param>
@@ -176,6 +257,17 @@ public sealed unsafe class SequenceClassifier<T>
         return (classes, probabilities);
     }
 
+    private int ClassifyOne(ReadOnlySpan<T> sequence, Span<double> probabilities, bool skipImpossible)
+    {
+        int best;
+        fixed (T* values = sequence)
+        {
+            Classify(new SequenceBatch<T>(values, sequence.Length), new Span<int>(&best, 1), probabilities, skipImpossible);
+        }
+
+        return best;
+    }
+
     /// <summary>Names the step at which the last class is ruled out.</summary>
     private ImpossibleSequenceException Impossible(SequenceBatch<T> sequences, int index)
     {
@@ -199,6 +291,19 @@ public sealed unsafe class SequenceClassifier<T>
         }
 
         return new ImpossibleSequenceException(index, step, each.Current.Length / _models[0].Dimensions);
+    }
+
+    private static string[] CopyNames(IEnumerable<string> classNames)
+    {
+        ArgumentNullException.ThrowIfNull(classNames);
+        string[] names = [.. classNames];
+        ParameterRules.RequireNames(names, nameof(classNames), names.Length, "class");
+        HashSet<string> seen = [];
+        int twice = Array.FindIndex(names, name => !seen.Add(name));
+        ParameterRules.Require(
+            twice < 0 ? null : Invariant($"classNames[{twice}] is \"{names[twice]}\" again; give each name once."),
+            nameof(classNames));
+        return names;
     }
 
     /// <summary>Returns what is wrong with the models, or <see langword="null"/>.</summary>

@@ -1,0 +1,45 @@
+using System.ComponentModel;
+using System.Text.Json;
+using System.Text.Json.Serialization;
+
+namespace Hmm.CompilerServices;
+
+/// <summary>
+/// Converts a <see cref="SequenceClassifier{T}"/> to and from its file, without reflection. That type names it itself; it is
+/// public so that a generated <see cref="JsonSerializerContext"/> can create it.
+/// </summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
+public sealed class ClassifierJsonConverter : JsonConverterFactory
+{
+    /// <inheritdoc/>
+    public override bool CanConvert(Type typeToConvert) =>
+        typeToConvert == typeof(SequenceClassifier<int>) || typeToConvert == typeof(SequenceClassifier<double>);
+
+    /// <inheritdoc/>
+    public override JsonConverter CreateConverter(Type typeToConvert, JsonSerializerOptions options) =>
+        typeToConvert == typeof(SequenceClassifier<int>) ? new Converter<int>() : new Converter<double>();
+
+    private sealed class Converter<T> : JsonConverter<SequenceClassifier<T>>
+        where T : unmanaged
+    {
+        public override SequenceClassifier<T> Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options)
+        {
+            using var file = JsonDocument.ParseValue(ref reader);
+            try
+            {
+                return SequenceClassifier<T>.Parse(file.RootElement.GetRawText());
+            }
+            catch (InvalidDataException fault)
+            {
+                throw new JsonException(fault.Message, fault);
+            }
+        }
+
+        public override void Write(Utf8JsonWriter writer, SequenceClassifier<T> value, JsonSerializerOptions options)
+        {
+            // Through a document rather than as raw text, so that the writer's own indentation and escaping hold.
+            using var file = JsonDocument.Parse(value.ToJson());
+            file.WriteTo(writer);
+        }
+    }
+}
