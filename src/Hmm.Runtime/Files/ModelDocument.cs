@@ -181,7 +181,7 @@ public sealed class ModelDocument
 
     internal ModelDocument Add(string name, bool value) => With(name, value);
 
-    /// <summary>Gives a parser the text of this file, or of one nested in it, and reports its faults at their place here.</summary>
+    /// <summary>Gives a parser the text of this file, or of one nested in it, and reports faults at their place here.</summary>
     internal TModel ParseWith<TModel>(Func<string, TModel> parse, JsonValue? nested = null) => LocateFaults(() =>
     {
         string json = nested is null ? _text : ModelWriter.Line(nested);

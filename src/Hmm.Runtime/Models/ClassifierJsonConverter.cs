@@ -22,18 +22,9 @@ public sealed class ClassifierJsonConverter : JsonConverterFactory
     private sealed class Converter<T> : JsonConverter<SequenceClassifier<T>>
         where T : unmanaged
     {
-        public override SequenceClassifier<T> Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options)
-        {
-            using var file = JsonDocument.ParseValue(ref reader);
-            try
-            {
-                return SequenceClassifier<T>.Parse(file.RootElement.GetRawText());
-            }
-            catch (InvalidDataException fault)
-            {
-                throw new JsonException(fault.Message, fault);
-            }
-        }
+        public override SequenceClassifier<T> Read(
+            ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
+            ModelJsonConverter.ReadFile(ref reader, SequenceClassifier<T>.Parse);
 
         public override void Write(Utf8JsonWriter writer, SequenceClassifier<T> value, JsonSerializerOptions options)
         {

@@ -1,7 +1,7 @@
 namespace Hmm.Models;
 
 /// <summary>Learns how poor a <see cref="SequenceFit"/> a genuine sequence of one class can have.</summary>
-/// <remarks>docs/classification.md has the rates of error that these constants give, and the command that measures them.</remarks>
+/// <remarks>docs/classification.md has the rates of error that these constants give, and how to measure them.</remarks>
 internal static class RejectionFloors
 {
     private const int Folds = 5;
@@ -13,7 +13,7 @@ internal static class RejectionFloors
     /// <summary>A coverage floor is at most this share of the median, however alike the examples are.</summary>
     private const double CoverageShare = 0.8;
 
-    /// <summary>A deviation counts as at most this many median ones, so that one bad example cannot open the class to all.</summary>
+    /// <summary>A deviation counts as at most this many median ones, so that an outlier cannot open the class to all.</summary>
     private const double LargestDeviation = 10;
 
     /// <summary>Returns the floors of a class, or <see langword="null"/> if fewer than two examples have a value.</summary>
@@ -38,8 +38,9 @@ internal static class RejectionFloors
         {
             (T[] Values, double Weight)[] rest = [.. examples.Where((_, i) => i % Folds != fold)];
             double[] weights = [.. rest.Select(example => example.Weight)];
+            T[][] values = [.. rest.Select(example => example.Values)];
             HiddenMarkovModel<T> copy = model.Clone();
-            copy.Fit(new SequenceBatch<T>(Array.ConvertAll(rest, example => example.Values), weights), options, cancellationToken);
+            copy.Fit(new SequenceBatch<T>(values, weights), options, cancellationToken);
             for (int i = fold; i < examples.Length; i += Folds)
             {
                 SequenceFit heldOut = SequenceFit.Of(copy, examples[i].Values);

@@ -50,7 +50,7 @@ public sealed partial class SequenceClassifier<T>
     /// <exception cref="InvalidOperationException">A model has no parameters.</exception>
     public string ToJson() => ToDocument().ToJson();
 
-    /// <summary>Writes the classifier's file. It replaces an existing one atomically, so a crash leaves the old one whole.</summary>
+    /// <summary>Writes the file. It replaces an existing one atomically, so a crash leaves the old one whole.</summary>
     /// <param name="path">Where to write.</param>
     /// <exception cref="InvalidOperationException">A model has no parameters.</exception>
     public void Save(string path) => ToDocument().Save(path);
@@ -67,7 +67,11 @@ public sealed partial class SequenceClassifier<T>
         {
             // "model" is a letter away from "models", and would be taken for a misspelling of it.
             ModelMembers members = file.Members;
-            ParameterRules.Require(members.File!.Exactly("models") is null ? "The classifier has no \"models\"." : null, "models");
+            if (members.File!.Exactly("models") is null)
+            {
+                throw new ArgumentException("The classifier has no \"models\".");
+            }
+
             HiddenMarkovModel<T>[] models = [.. members.Objects("models").Select(model => file.ParseWith(parseModel, model))];
             double[]? priors = Numbers("priors");
             SequenceClassifier<T> classifier = file.Has("classNames")

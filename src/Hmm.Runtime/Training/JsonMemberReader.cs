@@ -83,7 +83,8 @@ internal sealed class JsonMemberReader(JsonElement json, string path, JsonSerial
     /// <summary>Returns <see langword="null"/> for <c>{"Count": n}</c>, which is all that version 1.0 wrote of a prior.</summary>
     public PriorValues? ToPrior()
     {
-        if (json.ValueKind == JsonValueKind.Object && json.GetPropertyCount() == 1 && Member(nameof(PriorValues.Count)) is not null)
+        if (json.ValueKind == JsonValueKind.Object && json.GetPropertyCount() == 1
+            && Member(nameof(PriorValues.Count)) is not null)
         {
             return null;
         }

@@ -4,7 +4,7 @@ using System.Text.Json;
 
 namespace Hmm.Training;
 
-/// <summary>Reads a prior from text, as the configuration binder asks: <c>0.5</c>, <c>[1, 2]</c> or <c>[[9, 1], [1, 9]]</c>.</summary>
+/// <summary>Reads a prior for the configuration binder: <c>0.5</c>, <c>[1, 2]</c> or <c>[[9, 1], [1, 9]]</c>.</summary>
 internal sealed class PriorValuesConverter : TypeConverter
 {
     public override bool CanConvertFrom(ITypeDescriptorContext? context, Type sourceType) => sourceType == typeof(string);

@@ -43,7 +43,9 @@ public sealed class ClassifierFileTests
         Assert.All(copies, copy =>
         {
             Assert.Equal(["up", "down"], copy.ClassNames);
-            Assert.Equal([1 / 3.0, 2 / 3.0, -0.7, -1 / 3.0, 1.5, 1.25], [.. copy.Priors, .. copy.LikelihoodFloors!, .. copy.CoverageFloors!]);
+            Assert.Equal([1 / 3.0, 2 / 3.0], copy.Priors.ToArray());
+            Assert.Equal([-0.7, -1 / 3.0], copy.LikelihoodFloors);
+            Assert.Equal([1.5, 1.25], copy.CoverageFloors);
             Assert.True(copy.LearnsRejection);
             Assert.Equal(saved.Models.Select(model => model.ToJson()), copy.Models.Select(model => model.ToJson()));
         });
@@ -77,7 +79,8 @@ public sealed class ClassifierFileTests
 
         Assert.Equal(saved.Recognize([0.5]), copy.Recognize([0.5]));
         Assert.All([copy.Recognize([0.5]), copy.Recognize([])], answer => Assert.Equal(
-            answer, JsonSerializer.Deserialize(JsonSerializer.Serialize(answer, context.RecognizedClass), context.RecognizedClass)));
+            answer,
+            JsonSerializer.Deserialize(JsonSerializer.Serialize(answer, context.RecognizedClass), context.RecognizedClass)));
         Assert.Throws<JsonException>(() => JsonSerializer.Deserialize(saved.ToJson(), context.SequenceClassifierInt32));
     }
 

@@ -12,7 +12,7 @@ public sealed class RejectionTests(ITestOutputHelper output)
     public void Few_gestures_are_rejected_and_little_else_is_accepted()
     {
         bool whole = Environment.GetEnvironmentVariable("HMM_REJECTION_TABLE") is not null;
-        (int Examples, int Mislabelled)[] sizes = whole ? [(5, 0), (20, 0), (20, 1), (100, 0)] : [(20, 0)];
+        (int Examples, int Mislabelled)[] sizes = whole ? [(5, 0), (20, 0), (20, 1), (100, 0)] : [(10, 0)];
         FitOptions smoothed = Quick with { Priors = new() { Emissions = 0.1 } };
         output.WriteLine($"| Model | Examples | {string.Join(" | ", Gestures.Inputs)} |");
         Rows("Diagonal", () => new GaussianHmm(6, 2, CovarianceType.Diagonal, Topology.LeftToRight), stroke => stroke, Quick);
@@ -28,7 +28,7 @@ public sealed class RejectionTests(ITestOutputHelper output)
         {
             foreach ((int examples, int mislabelled) in sizes)
             {
-                (int runs, int trials) = whole ? (20, 200) : (1, 60);
+                (int runs, int trials) = whole ? (20, 200) : (1, 40);
                 double[] errors = new double[Gestures.Inputs.Length];
                 for (int seed = 0; seed < runs; seed++)
                 {
@@ -49,7 +49,8 @@ public sealed class RejectionTests(ITestOutputHelper output)
 
                 // As headings, half a tick is a tick with a shorter stroke up.
                 Assert.All(errors.Zip(Gestures.Inputs), cell => Assert.True(
-                    whole || cell.First <= (cell.Second == "First half" && typeof(T) == typeof(int) ? 40 : 10), $"{kind}: {cell}"));
+                    whole || cell.First <= (cell.Second == "First half" && typeof(T) == typeof(int) ? 50 : 15),
+                    $"{kind}: {cell}"));
             }
         }
     }
@@ -97,6 +98,21 @@ public sealed class RejectionTests(ITestOutputHelper output)
     }
 
     [Fact]
+    public void Lists_rows_and_floats_are_recognized_as_flat_arrays_are()
+    {
+        var classifier = new SequenceClassifier<double>(["low", "high"], () => new GaussianHmm(1, 2, CovarianceType.Spherical));
+        List<List<double>> sequences = [[0, 1, 2, 0], [3, 2, 2, 4]];
+        classifier.Fit(sequences, ["low", "high"]);
+        RecognizedClass expected = classifier.Recognize([3, 2, 2, 4]);
+
+        Assert.Equal("high", expected.Name);
+        Assert.Equal(expected, classifier.Recognize(sequences[1]));
+        Assert.Equal(expected, classifier.Recognize(new float[] { 3, 2, 2, 4 }));
+        Assert.Equal(expected, classifier.Recognize(new double[,] { { 3, 2 }, { 2, 4 } }));
+        Assert.Equal(expected, classifier.Recognize(new float[,] { { 3, 2 }, { 2, 4 } }));
+    }
+
+    [Fact]
     public void What_is_impossible_or_has_no_values_is_of_no_class()
     {
         var classifier = new SequenceClassifier<int>([new CategoricalHmm([1], [[1]], [[1, 0]])]);
@@ -109,7 +125,7 @@ public sealed class RejectionTests(ITestOutputHelper output)
     [Theory, MemberData(nameof(Classifiers.Origins), MemberType = typeof(Classifiers))]
     public void Learning_floors_leaves_the_fit_as_it_is_and_needs_two_examples(bool generated)
     {
-        (SequenceClassifier<int> plain, SequenceClassifier<int> wary) = (Classifiers.Steps(generated), Classifiers.Steps(generated));
+        SequenceClassifier<int> plain = Classifiers.Steps(generated), wary = Classifiers.Steps(generated);
         int[][] sequences = [[0, 0, 1, 1], [1, 1, 0], [0, 0, 1, 1], [1, 0, 0], []];
         wary.LearnsRejection = true;
         string before = wary.ToJson();

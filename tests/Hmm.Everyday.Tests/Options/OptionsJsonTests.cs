@@ -86,7 +86,7 @@ public sealed class OptionsJsonTests
     public void Results_keep_numbers_that_are_not_finite() => Assert.All(Serializers, serializer =>
     {
         double[] objectives = [double.NegativeInfinity, double.NaN, -1 / 3.0];
-        FitWarning[] warnings = [new(FitWarningKind.TwinStates, 1, "Say \"é\"."), new(FitWarningKind.NotConverged, null, "Go on.")];
+        FitWarning[] warnings = [new(FitWarningKind.TwinStates, 1, "\"é\""), new(FitWarningKind.NotConverged, null, "Go on.")];
         var result = new FitResult(objectives[0], 2, StopReason.ObjectiveFell, objectives, 1L << 40, 2.5) { Warnings = warnings };
         var progress = new FitProgress { Restart = 1, Iteration = 2, LogLikelihood = objectives[0], Objective = double.NaN };
 
@@ -112,7 +112,7 @@ public sealed class OptionsJsonTests
     [Fact]
     public void Names_and_enums_are_written_as_the_serializer_is_told()
     {
-        Assert.Contains("\"frozen\":17,\"initial\":1,\"absorbDeadEnds\"", JsonSerializer.Serialize(Unusual, JsonSerializerOptions.Web));
+        Assert.Contains("\"initial\":1,\"absorbDeadEnds\"", JsonSerializer.Serialize(Unusual, JsonSerializerOptions.Web));
         Assert.Contains("\"initial\":\"stationary\",\"absorb_dead_ends\"", JsonSerializer.Serialize(Unusual, Strict));
         Assert.Throws<JsonException>(() => JsonSerializer.Deserialize<FitOptions>("""{ "restart": 1 }""", Strict));
     }

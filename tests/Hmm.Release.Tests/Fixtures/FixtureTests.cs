@@ -102,6 +102,7 @@ public sealed class FixtureTests
         Type[] covered =
         [
             typeof(ModelDocument), typeof(SufficientStatistics), typeof(OnlineFilter<>), typeof(KalmanFilter),
+            typeof(SequenceClassifier<>),
             .. models.SelectMany(model => Lineage(model.GetType())),
         ];
         Type[] exported = [.. typeof(CategoricalHmm).Assembly.ExportedTypes, .. typeof(PpcaMixture).Assembly.ExportedTypes];
