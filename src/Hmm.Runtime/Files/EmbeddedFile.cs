@@ -19,10 +19,9 @@ internal static class EmbeddedFile
     }
 
     /// <summary>The file goes through a document, and so takes the writer's indentation and escaping.</summary>
-    public static void Write(Utf8JsonWriter writer, IParametricModel model)
+    public static void Write(Utf8JsonWriter writer, string json)
     {
-        ArgumentNullException.ThrowIfNull(model);
-        using JsonDocument file = JsonDocument.Parse(model.ToDocument().ToJson());
+        using JsonDocument file = JsonDocument.Parse(json);
         file.WriteTo(writer);
     }
 }

@@ -26,5 +26,5 @@ public sealed class ModelJsonConverter<TModel> : JsonConverter<TModel>
 
     /// <inheritdoc/>
     public override void Write(Utf8JsonWriter writer, TModel value, JsonSerializerOptions options) =>
-        EmbeddedFile.Write(writer, value);
+        EmbeddedFile.Write(writer, value.ToDocument().ToJson());
 }

@@ -1,6 +1,7 @@
 using System.ComponentModel;
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using Hmm.Files;
 
 namespace Hmm.CompilerServices;
 
@@ -24,13 +25,9 @@ public sealed class ClassifierJsonConverter : JsonConverterFactory
     {
         public override SequenceClassifier<T> Read(
             ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
-            ModelJsonConverter.ReadFile(ref reader, SequenceClassifier<T>.Parse);
+            EmbeddedFile.Read(ref reader, SequenceClassifier<T>.Parse);
 
-        public override void Write(Utf8JsonWriter writer, SequenceClassifier<T> value, JsonSerializerOptions options)
-        {
-            // Through a document rather than as raw text, so that the writer's own indentation and escaping hold.
-            using var file = JsonDocument.Parse(value.ToJson());
-            file.WriteTo(writer);
-        }
+        public override void Write(Utf8JsonWriter writer, SequenceClassifier<T> value, JsonSerializerOptions options) =>
+            EmbeddedFile.Write(writer, value.ToJson());
     }
 }

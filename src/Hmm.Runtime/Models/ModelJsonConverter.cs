@@ -32,5 +32,5 @@ public sealed class ModelJsonConverter : JsonConverter<IParametricModel>
 
     /// <inheritdoc/>
     public override void Write(Utf8JsonWriter writer, IParametricModel value, JsonSerializerOptions options) =>
-        EmbeddedFile.Write(writer, value);
+        EmbeddedFile.Write(writer, value.ToDocument().ToJson());
 }
