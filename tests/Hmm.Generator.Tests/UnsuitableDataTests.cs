@@ -37,6 +37,8 @@ public sealed partial class UnsuitableDataTests
         ("model.Viterbi(|days|)", "days.Select(row => row.Trades).ToArray()"),
         ("model.Viterbi(|nested|, maxDegreeOfParallelism: 2)", "Sequences.Batch(nested)"),
         ("model.Expect(|ints|, model.CreateStatistics())", "Sequences.Batch([ints])"),
+        ("model.Backward(|words|)", "model.Vocabulary!.Encode(words)"),
+        ("model.FitViterbi(|sentences|)", "model.Vocabulary!.EncodeEach(sentences)"),
         ("patient.Viterbi(|feelings|)", "feelings.ToArray()"),
         ("patient.Fit(|weeks|)", "Sequences.Batch(weeks)"),
         ("chain.Initialize(|list|)", "list.ToArray()"),
@@ -79,8 +81,6 @@ public sealed partial class UnsuitableDataTests
             ("model.Fit(text)",
                 "cannot take string; number its characters with 'var vocabulary = Vocabulary.FromCharacters(text)', "
                 + "and pass 'vocabulary.EncodeCharacters(text)'"),
-            ("model.Backward(words)", "'model.Vocabulary.Encode(words)'"),
-            ("model.FitViterbi(sentences)", "'Sequences.Batch(sentences.Select(words => model.Vocabulary.Encode(words)))'"),
             ("real.FitViterbi([[0, 1], [1, 2]])", "cannot take this collection expression; pass 'Sequences.Batch<double>(data)'"),
             ("model.Fit(doubles)", "it takes integers"),
         ];

@@ -96,9 +96,8 @@ internal sealed class DataCure(ITypeSymbol wanted, bool takesOne, bool takesBatc
         {
             (SpecialType.System_String, 0) => $"{Characters}({data})', and pass 'vocabulary.EncodeCharacters({data})'",
             (SpecialType.System_Char, 1) => $"as a string, {Characters}(text)', and pass 'vocabulary.EncodeCharacters(text)'",
-            (SpecialType.System_String, 1) => $"pass 'model.Vocabulary.Encode({data})'",
-            (SpecialType.System_String, 2) when takesBatch =>
-                $"pass 'Sequences.Batch({data}.Select(words => model.Vocabulary.Encode(words)))'",
+            (SpecialType.System_String, 1) => $"pass 'model.Vocabulary!.Encode({data})'",
+            (SpecialType.System_String, 2) when takesBatch => $"pass 'model.Vocabulary!.EncodeEach({data})'",
             _ => null,
         };
     }
