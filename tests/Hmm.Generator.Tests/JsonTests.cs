@@ -31,7 +31,7 @@ public sealed class JsonTests
     {
         Diagnostic[] found = await new UserProject(Usings + Contexts).DiagnoseAsync();
 
-        Assert.All(found, diagnostic => Assert.Equal("HMM016", diagnostic.Id));
+        Assert.All(found, diagnostic => Assert.Equal("HMM015", diagnostic.Id));
         Assert.Equal(["Held", "Listed"], found.Select(diagnostic => diagnostic.GetMessage(null).Split('\'')[1]).Order());
     }
 

@@ -83,4 +83,9 @@ internal static class Descriptors
         "{0} takes each of these arrays as a sequence of its own; if they are the rows of one sequence, "
             + "pass them through Sequences.FromRows",
         Category, DiagnosticSeverity.Info, isEnabledByDefault: true, helpLinkUri: HelpPage + "#hmm014");
+
+    public static readonly DiagnosticDescriptor UnseenJsonConverter = new(
+        "HMM015", "A JSON context cannot see a generated model's converter",
+        "This context would write '{0}' as an empty object; add [JsonConverter(typeof(ModelJsonConverter<{0}>))] to that class",
+        Category, DiagnosticSeverity.Warning, isEnabledByDefault: true, helpLinkUri: HelpPage + "#hmm015");
 }

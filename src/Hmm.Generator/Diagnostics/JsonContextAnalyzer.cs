@@ -12,14 +12,8 @@ namespace Hmm.Generator.Diagnostics;
 [DiagnosticAnalyzer(LanguageNames.CSharp)]
 public sealed class JsonContextAnalyzer : DiagnosticAnalyzer
 {
-#pragma warning disable RS2000 // TEMP
-    private static readonly DiagnosticDescriptor UnseenConverter = new(
-        "HMM016", "A JSON context cannot see a generated model's converter",
-        "This context would write '{0}' as an empty object; add [JsonConverter(typeof(ModelJsonConverter<{0}>))] to that class",
-        "Hmm", DiagnosticSeverity.Warning, isEnabledByDefault: true, helpLinkUri: "docs/attributes.md#hmm016");
-
     /// <inheritdoc/>
-    public override ImmutableArray<DiagnosticDescriptor> SupportedDiagnostics { get; } = [UnseenConverter];
+    public override ImmutableArray<DiagnosticDescriptor> SupportedDiagnostics { get; } = [Descriptors.UnseenJsonConverter];
 
     /// <inheritdoc/>
     public override void Initialize(AnalysisContext context)
@@ -50,7 +44,7 @@ public sealed class JsonContextAnalyzer : DiagnosticAnalyzer
                 if (!HasOwnConverter(context.Compilation.Assembly.GlobalNamespace, model))
                 {
                     Location? place = listed.ApplicationSyntaxReference?.GetSyntax(context.CancellationToken).GetLocation();
-                    context.ReportDiagnostic(Diagnostic.Create(UnseenConverter, place, model.Name));
+                    context.ReportDiagnostic(Diagnostic.Create(Descriptors.UnseenJsonConverter, place, model.Name));
                 }
             }
         }

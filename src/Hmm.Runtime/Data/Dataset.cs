@@ -118,8 +118,8 @@ internal readonly unsafe struct Dataset<T>
         ParameterRules.Require(
             learnsTransitions && Longest == 1 && TotalSteps > 1
                 ? $"All {TotalSteps} sequences are one step long, so they show no transitions. If they are the rows of one "
-                    + "sequence, pass them end to end in one array: rows.SelectMany(row => row).ToArray(). If not, freeze "
-                    + "ParameterGroups.Transitions, and any TransitionNoise."
+                    + "sequence, pass Sequences.FromRows(rows). If not, freeze ParameterGroups.Transitions, and any "
+                    + "TransitionNoise."
                 : null,
             "sequences");
     }

@@ -1,3 +1,4 @@
+using Hmm.Files;
 using Hmm.Training;
 using static System.FormattableString;
 
@@ -47,25 +48,21 @@ public sealed class ModelSelection<TModel>
     /// <returns>A line of headings, and a line for each candidate.</returns>
     public override string ToString()
     {
-        string heldOut = Best.HeldOutLogLikelihood is null ? "" : "Held out";
-        string[][] rows =
-            [["", "States", "Parameters", "Log-likelihood", "AIC", "BIC", heldOut, "Warnings"], .. Candidates.Select(Cells)];
-        int[] widths = [.. rows[0].Select((_, column) => rows.Max(row => row[column].Length))];
-        return string.Join(Environment.NewLine, rows.Select(Line));
+        var table = new TextTable();
+        foreach (ModelCandidate<TModel> candidate in Candidates)
+        {
+            FitResult fit = candidate.Fit;
+            table.Row()
+                .Text("", candidate == Best ? "*" : "")
+                .Number("States", Invariant($"{candidate.States}"))
+                .Number("Parameters", Invariant($"{fit.FreeParameters}"))
+                .Number("Log-likelihood", Invariant($"{fit.LogLikelihood:F1}"))
+                .Number("AIC", Invariant($"{fit.Aic:F1}"))
+                .Number("BIC", Invariant($"{fit.Bic:F1}"))
+                .Number(Best.HeldOutLogLikelihood is null ? "" : "Held out", Invariant($"{candidate.HeldOutLogLikelihood:F1}"))
+                .Text("Warnings", string.Join(", ", fit.Warnings.Select(warning => warning.Kind).Distinct()));
+        }
 
-        string Line(string[] row) => string.Join(
-            "  ", row[..^1].Select((cell, k) => cell.PadLeft(widths[k])).Where(cell => cell != "").Append(row[^1])).TrimEnd();
+        return table.ToString();
     }
-
-    private string[] Cells(ModelCandidate<TModel> candidate) =>
-    [
-        candidate == Best ? "*" : "",
-        Invariant($"{candidate.States}"),
-        Invariant($"{candidate.Fit.FreeParameters}"),
-        Invariant($"{candidate.Fit.LogLikelihood:F1}"),
-        Invariant($"{candidate.Fit.Aic:F1}"),
-        Invariant($"{candidate.Fit.Bic:F1}"),
-        Invariant($"{candidate.HeldOutLogLikelihood:F1}"),
-        string.Join(", ", candidate.Fit.Warnings.Select(warning => warning.Kind).Distinct()),
-    ];
 }

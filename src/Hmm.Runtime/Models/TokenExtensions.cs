@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Runtime.CompilerServices;
 
 namespace Hmm;
 
@@ -22,6 +23,7 @@ public static class TokenExtensions
         CancellationToken cancellationToken = default) => model.Fit(Symbols(model).Encode(sequence), options, cancellationToken);
 
     /// <inheritdoc cref="HiddenMarkovModel{T}.Fit(SequenceBatch{T}, FitOptions, CancellationToken)"/>
+    [OverloadResolutionPriority(-1)]
     public static FitResult Fit(
         this CategoricalHmm model, IEnumerable<IEnumerable<string?>> sequences, FitOptions? options = null,
         CancellationToken cancellationToken = default) =>
@@ -34,6 +36,7 @@ public static class TokenExtensions
         model.FitSupervised(Symbols(model).Encode(sequence), States(model).Encode(states), options, cancellationToken);
 
     /// <summary>Trains the model in place on sequences whose states are known by name, or are <see langword="null"/>.</summary>
+    [OverloadResolutionPriority(-1)]
     public static FitResult FitSupervised(
         this CategoricalHmm model, IEnumerable<IEnumerable<string?>> sequences, IEnumerable<IEnumerable<string?>> states,
         FitOptions? options = null, CancellationToken cancellationToken = default) =>
@@ -44,6 +47,7 @@ public static class TokenExtensions
         model.LogLikelihood(Symbols(model).Encode(sequence));
 
     /// <inheritdoc cref="HiddenMarkovModel{T}.LogLikelihood(SequenceBatch{T})"/>
+    [OverloadResolutionPriority(-1)]
     public static double[] LogLikelihood(this CategoricalHmm model, IEnumerable<IEnumerable<string?>> sequences) =>
         model.LogLikelihood(Symbols(model).EncodeEach(sequences));
 
@@ -57,6 +61,7 @@ public static class TokenExtensions
     /// <summary>Finds the most probable path of states for each sequence.</summary>
     /// <returns>A path for each sequence, and ln p(sequence, path) for each.</returns>
     /// <exception cref="ImpossibleSequenceException">A sequence has probability 0.</exception>
+    [OverloadResolutionPriority(-1)]
     public static (string[][] Paths, double[] LogProbabilities) Viterbi(
         this CategoricalHmm model, IEnumerable<IEnumerable<string?>> sequences) => Infer(model, sequences, symbols =>
     {
@@ -99,6 +104,7 @@ public static class TokenExtensions
         CancellationToken cancellationToken = default) => chain.Fit(States(chain).Encode(sequence), options, cancellationToken);
 
     /// <inheritdoc cref="MarkovChain.Fit(SequenceBatch{int}, FitOptions, CancellationToken)"/>
+    [OverloadResolutionPriority(-1)]
     public static FitResult Fit(
         this MarkovChain chain, IEnumerable<IEnumerable<string?>> sequences, FitOptions? options = null,
         CancellationToken cancellationToken = default) =>
@@ -109,6 +115,7 @@ public static class TokenExtensions
         chain.LogLikelihood(States(chain).Encode(sequence));
 
     /// <inheritdoc cref="MarkovChain.LogLikelihood(SequenceBatch{int})"/>
+    [OverloadResolutionPriority(-1)]
     public static double[] LogLikelihood(this MarkovChain chain, IEnumerable<IEnumerable<string?>> sequences) =>
         chain.LogLikelihood(States(chain).EncodeEach(sequences));
 
