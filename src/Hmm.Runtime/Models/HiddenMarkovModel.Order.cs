@@ -1,6 +1,7 @@
 using Hmm.Data;
 using Hmm.Emissions;
 using Hmm.Models;
+using Hmm.Search;
 using Hmm.Shared;
 using Hmm.Transitions;
 using static System.FormattableString;
@@ -67,17 +68,11 @@ public abstract partial class HiddenMarkovModel<T>
     {
         ArgumentNullException.ThrowIfNull(earlier);
         ParameterRules.Require(
-            (earlier.States, earlier.Dimensions) == (States, Dimensions)
+            ValueNames is null || earlier.ValueNames is null || ValueNames.SequenceEqual(earlier.ValueNames)
                 ? null
-                : Invariant($"earlier has {earlier.States} states and {earlier.Dimensions} dimensions, ")
-                    + Invariant($"but this model has {States} and {Dimensions}."),
+                : "earlier has another vocabulary, so the same numbers are other tokens to it. Pass the tokens as strings.",
             nameof(earlier));
-        double[] smoothed = Smooth(sequences).Smoothed;
-        ParameterRules.Require(smoothed is [] ? "There is no step on which to compare the states." : null, nameof(sequences));
-        int[] order = StateOrder.Matching(earlier.Smooth(sequences).Smoothed, smoothed, States);
-        bool isNamedByClass = CompiledDeclaration?.StateNames is not null;
-        Reorder(order, isNamedByClass ? StateVocabulary : earlier.StateVocabulary ?? StateVocabulary?.Reordered(order));
-        return order;
+        return MatchStates(earlier, sequences, sequences);
     }
 
     /// <inheritdoc cref="MatchStates(HiddenMarkovModel{T}, SequenceBatch{T})"/>
@@ -85,6 +80,58 @@ public abstract partial class HiddenMarkovModel<T>
     /// <param name="sequence">Data that both can explain. The order chosen makes them agree on the most steps of it.</param>
     public int[] MatchStates(HiddenMarkovModel<T> earlier, ReadOnlySpan<T> sequence) =>
         MatchStates(earlier, new SequenceBatch<T>(new[] { sequence.ToArray() }));
+
+    /// <summary>Matches the states on data that each model reads in its own way.</summary>
+    internal int[] MatchStates(HiddenMarkovModel<T> earlier, SequenceBatch<T> forEarlier, SequenceBatch<T> sequences)
+    {
+        ParameterRules.Require(
+            (earlier.States, earlier.Dimensions) == (States, Dimensions)
+                ? null
+                : Invariant($"earlier has {earlier.States} states and {earlier.Dimensions} dimensions, ")
+                    + Invariant($"but this model has {States} and {Dimensions}."),
+            nameof(earlier));
+        double[] smoothed = Smooth(sequences).Smoothed;
+        ParameterRules.Require(smoothed is [] ? "There is no step on which to compare the states." : null, nameof(sequences));
+        int[] order = StateOrder.Matching(earlier.Smooth(forEarlier).Smoothed, smoothed, States);
+        bool isNamedByClass = CompiledDeclaration?.StateNames is not null;
+        Reorder(order, isNamedByClass ? StateVocabulary : earlier.StateVocabulary ?? StateVocabulary?.Reordered(order));
+        return order;
+    }
+
+    /// <summary>
+    /// Whether a restart may find the states in another order, which would put their names on the wrong ones. If the structure
+    /// or the options tell the states apart, their order is not arbitrary.
+    /// </summary>
+    private bool MayMisname(FitOptions options)
+    {
+        Priors priors = options.Priors;
+        PriorValues[] tables =
+            [priors.Initial, priors.Transitions, priors.Emissions, priors.MixtureWeights, priors.Mean, priors.Covariance];
+        return HasParameters && StateNames is not null && options is { Restarts: > 0, Frozen: ParameterGroups.None }
+            && Chain.Structure.Edges == States * States && !Chain.Structure.Initial.Contains(false)
+            && Chain.Structure.Final?.Contains(false) != true && this is not LogDensityHmm
+            && tables.All(table => table.Count == 1);
+    }
+
+    /// <summary>Puts the parameters back under the names that they had before a fit, and tells whether they moved.</summary>
+    private bool RestoreOrder(HiddenMarkovModel<T> before, in Dataset<T> data)
+    {
+        const int SampleSteps = 1 << 14;
+        int steps = (int)Math.Min(SampleSteps, Windows<T>.StepsOf(data));
+        T[][] sample =
+        [
+            .. new Windows<T>(data, Dimensions, steps, mayCut: !HasEndState, new SeededRandom(0)).Sequences
+                .Where(window => double.IsFinite(before.LogLikelihood(window) + LogLikelihood(window)) && window is not []),
+        ];
+        HiddenMarkovModel<T> matched = Clone();
+        if (sample is [] || matched.MatchStates(before, sample).SequenceEqual(Enumerable.Range(0, States)))
+        {
+            return false;
+        }
+
+        CopyFrom(matched);
+        return true;
+    }
 
     private void Reorder(int[] order, Vocabulary? names)
     {

@@ -2,6 +2,7 @@ using Hmm.Core;
 using Hmm.Data;
 using Hmm.Emissions;
 using Hmm.Inference;
+using Hmm.Training;
 using Hmm.Transitions;
 
 namespace Hmm;
@@ -192,6 +193,20 @@ public abstract unsafe partial class HiddenMarkovModel<T>
         EmitterCells? cells = keepsZeros && !context.FollowsBestPaths && EmitterPass<T>.Suits(training)
             ? new EmitterCells(((CategoricalFamily)Emission.Family).Emitters!)
             : null;
-        return Em.Fit(new EmAdapter(this, hasLabels: context.Labels is not null, cells), context, options, cancellation);
+        var adapter = new EmAdapter(this, hasLabels: context.Labels is not null, cells);
+        HiddenMarkovModel<T>? before = context.Labels is null && MayMisname(options) ? Clone() : null;
+        FitResult fit = Em.Fit(adapter, context, options, cancellation);
+        if (before is null || !RestoreOrder(before, context.Data) || fit.Warnings.Count == 0)
+        {
+            return fit;
+        }
+
+        // The warnings name states, so they are found again.
+        SufficientStatistics statistics = adapter.CreateStatistics();
+        adapter.Expect(context, statistics, options.MaxDegreeOfParallelism, cancellation);
+        return new FitResult(fit.LogLikelihood, fit.Iterations, fit.StopReason, fit.Objectives, fit.FreeParameters, fit.Observations)
+        {
+            Warnings = [.. adapter.Diagnose(context, statistics, options), .. Findings.OfStop(fit.StopReason, options)],
+        };
     }
 }

@@ -90,6 +90,20 @@ public static class TokenExtensions
     public static (double[] Smoothed, double LogLikelihood) Smooth(this CategoricalHmm model, IEnumerable<string?> sequence) =>
         Infer(model, [sequence], symbols => model.Smooth(symbols[0]));
 
+    /// <summary>Renumbers the states to mean what an earlier model's did. Each model reads by its own vocabulary.</summary>
+    /// <inheritdoc cref="HiddenMarkovModel{T}.MatchStates(HiddenMarkovModel{T}, SequenceBatch{T})"/>
+    [OverloadResolutionPriority(-1)]
+    public static int[] MatchStates(this CategoricalHmm model, CategoricalHmm earlier, IEnumerable<IEnumerable<string?>> sequences)
+    {
+        ArgumentNullException.ThrowIfNull(earlier);
+        string?[][] tokens = Copy(sequences);
+        return model.MatchStates(earlier, Symbols(earlier).EncodeEach(tokens), Symbols(model).EncodeEach(tokens));
+    }
+
+    /// <inheritdoc cref="MatchStates(CategoricalHmm, CategoricalHmm, IEnumerable{IEnumerable{string}})"/>
+    public static int[] MatchStates(this CategoricalHmm model, CategoricalHmm earlier, IEnumerable<string?> sequence) =>
+        MatchStates(model, earlier, sequences: [sequence]);
+
     /// <inheritdoc cref="HiddenMarkovModel{T}.Sample(int, int)"/>
     public static (string[] Observations, string[] States) SampleTokens(this CategoricalHmm model, int steps, int seed)
     {
@@ -139,13 +153,18 @@ public static class TokenExtensions
     private static InvalidOperationException NoNames(string what) =>
         new($"The model's {what} have no names. Construct it from a Vocabulary.");
 
+    /// <summary>Enumerates each sequence once. One that is null stays so, for the vocabulary to refuse.</summary>
+    private static string?[][] Copy(IEnumerable<IEnumerable<string?>> sequences)
+    {
+        ArgumentNullException.ThrowIfNull(sequences);
+        return [.. sequences.Select(sequence => sequence?.ToArray()!)];
+    }
+
     /// <summary>Encodes sequences and makes a call on them. If one is impossible, the error names the token.</summary>
     private static TResult Infer<TResult>(
         CategoricalHmm model, IEnumerable<IEnumerable<string?>> sequences, Func<int[][], TResult> call)
     {
-        ArgumentNullException.ThrowIfNull(sequences);
-        Vocabulary vocabulary = Symbols(model);
-        string?[][] tokens = [.. sequences.Select(sequence => sequence?.ToArray()!)];
+        (Vocabulary vocabulary, string?[][] tokens) = (Symbols(model), Copy(sequences));
         try
         {
             return call(vocabulary.EncodeEach(tokens));

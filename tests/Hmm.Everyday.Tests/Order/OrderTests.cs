@@ -107,6 +107,42 @@ public sealed class OrderTests
         Assert.Equal(earlier.StateNames, refit.StateNames);
     }
 
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void Restarts_leave_each_name_on_its_state(bool generated)
+    {
+        double[][] transitions = [[0.9, 0.05, 0.05], [0.05, 0.9, 0.05], [0.05, 0.05, 0.9]];
+        double[][] emissions = [[0.85, 0.05, 0.05, 0.05], [0.05, 0.85, 0.05, 0.05], [0.05, 0.05, 0.85, 0.05]];
+        for (int seed = 0; seed < 8; seed++)
+        {
+            CategoricalHmm model = generated
+                ? new ThreeByFour(Specimens.Initial, transitions, emissions)
+                : new CategoricalHmm(Specimens.Initial, transitions, emissions);
+            model.StateNames = ["a", "b", "c"];
+            int[] data = model.Sample(600, seed).Observations;
+
+            FitResult fit = model.Fit(data, new() { Restarts = 4, Seed = seed });
+
+            Assert.Equal(["a", "b", "c"], model.StateNames);
+            Assert.All([0, 1, 2], state => Assert.InRange(model.Probability(state, symbol: state), 0.7, 1));
+            Assert.Equal(fit.LogLikelihood, model.LogLikelihood(data), 1e-8);
+            string ruledOut = Assert.Single(fit.Warnings).Message.Split('\'')[1];
+            Assert.InRange(model.Initial[ruledOut[0] - 'a'], 0, 1e-3);
+        }
+    }
+
+    [Fact]
+    public void Models_with_other_vocabularies_are_matched_by_their_tokens()
+    {
+        double[][] transitions = [[0.9, 0.1], [0.1, 0.9]], emissions = [[0.9, 0.1], [0.1, 0.9]];
+        var earlier = new CategoricalHmm([0.5, 0.5], transitions, emissions, symbolNames: ["x", "y"]);
+        var later = new CategoricalHmm([0.5, 0.5], transitions, emissions, symbolNames: ["y", "x"]);
+
+        Assert.Throws<ArgumentException>(() => later.MatchStates(earlier, [0, 0, 1, 1]));
+        Assert.Equal([1, 0], later.MatchStates(earlier, ["x", "x", "y", "y"]));
+    }
+
     [Fact]
     public void Matching_gives_the_enums_of_a_class_their_earlier_meaning()
     {
