@@ -67,6 +67,8 @@ internal sealed class ClusterModel<T>(
 
     public void Maximize(SufficientStatistics statistics, FitOptions options) => model.Maximize(statistics, options);
 
+    public bool ShortenUpdate(FitOptions options) => model.ShortenUpdate(options);
+
     public double LogPrior(FitOptions options) => model.LogPrior(options);
 
     public long CountFreeParameters(ParameterGroups frozen) => model.CountFreeParameters(frozen);

@@ -14,7 +14,11 @@ internal abstract unsafe class Emission<T>(Family family, bool isInLogs) : IValu
 {
     public Family Family { get; } = family;
 
-    public int States { get; } = family.Count;
+    /// <summary>The states of the engine, which may be <see cref="Transitions.TransitionModel.Substates"/> times the family's.</summary>
+    public int States { get; protected init; } = family.Count;
+
+    /// <summary>How many earlier steps the emission of a step, or the transition into it, depends on.</summary>
+    public int History { get; protected init; }
 
     public int Dimensions { get; } = family.Dimensions;
 
@@ -35,8 +39,12 @@ internal abstract unsafe class Emission<T>(Family family, bool isInLogs) : IValu
     /// <summary>The number of values that <see cref="Accumulate"/> adds to.</summary>
     public abstract int SumsLength { get; }
 
-    public static Emission<T> Of(Family family) =>
-        family is CategoricalFamily symbols ? new SymbolEmission<T>(symbols) : new PointEmission<T>((Density)family);
+    public static Emission<T> Of(Family family) => family switch
+    {
+        CategoricalFamily symbols => new SymbolEmission<T>(symbols),
+        IEmissionSource<T> source => source.CreateEmission(),
+        _ => new PointEmission<T>((Density)family),
+    };
 
     public abstract void Validate(ReadOnlySpan<T> values, int sequence);
 
@@ -72,6 +80,10 @@ internal abstract unsafe class Emission<T>(Family family, bool isInLogs) : IValu
 
     /// <summary>Returns the raw, padded row of one step. If it is of logarithms, it is in <paramref name="room"/>.</summary>
     public abstract double* EvaluateRaw(ReadOnlySpan<T> observation, double* room);
+
+    /// <summary>Returns the raw row of a step of a sequence, which may depend on its <see cref="History"/>.</summary>
+    public virtual double* EvaluateRaw(ReadOnlySpan<T> sequence, int step, double* room) =>
+        EvaluateRaw(sequence.Slice(step * Dimensions, Dimensions), room);
 
     /// <summary>Adds the statistics of staged steps, given each state's posterior at each of them.</summary>
     /// <remarks>The steps must have been evaluated on this stage, and not accumulated since.</remarks>

@@ -83,6 +83,9 @@ internal abstract class Family(FamilyRecipe recipe)
     /// <param name="options">Gives the frozen groups.</param>
     public abstract void Initialize(PointSample sample, int[] labels, Random random, FitOptions options);
 
+    /// <summary>The coordinates in which the search tells the points of a sample apart.</summary>
+    public virtual PointSample FeaturesOf(PointSample sample) => sample;
+
     /// <summary>Returns a row for each point of a sample, with its log-density in each distribution.</summary>
     public abstract double[] LogDensities(PointSample sample);
 
@@ -163,7 +166,7 @@ internal abstract class Family(FamilyRecipe recipe)
     public virtual void Write(ModelDocument document) =>
         Array.ForEach(Tables, table => document.Add(table.Name, table.Values, table.Columns));
 
-    public Family Clone()
+    public virtual Family Clone()
     {
         Family clone = Recipe.Create();
         clone.CopyFrom(this);

@@ -83,6 +83,10 @@ internal unsafe struct InferenceContext<T>
     /// <summary>The values of room for the transitions' weights in a block.</summary>
     public readonly long WeightsLength(int lanes, int steps) => (long)Transitions.WeightsPerStep * lanes * steps;
 
+    /// <summary>The probabilities of the transitions into one step.</summary>
+    public readonly ReadOnlySpan<double> StepWeights(int sequence, int step, double* room) =>
+        Transitions.StepWeights(Transitions.Varies ? Coordinates.IfReal(Data[sequence]) : default, step, room);
+
     /// <summary>Lays out a stage for up to this many steps in each lane. It has none until it is filled.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public readonly Stage ReserveStage(ref BufferLayout layout, int lanes, int mostSteps) =>
@@ -130,14 +134,12 @@ internal unsafe struct InferenceContext<T>
         {
             if (labels[t] >= 0)
             {
-                Debug.Assert(labels[t] < States, "A label was not checked.");
-                double own = row[labels[t] * lanes];
+                Debug.Assert(labels[t] < Transitions.ModelStates, "A label was not checked.");
+                int substates = Transitions.Substates, first = labels[t] * substates;
                 for (int j = 0; j < States; j++)
                 {
-                    row[j * lanes] = impossible;
+                    row[j * lanes] = (uint)(j - first) < substates ? row[j * lanes] : impossible;
                 }
-
-                row[labels[t] * lanes] = own;
             }
         }
     }

@@ -254,7 +254,7 @@ public abstract unsafe partial class HiddenMarkovModel<T>
         {
             StateProbabilities<T> outputs = whole with
             {
-                Rows = whole.Rows is null ? null : whole.Rows + (stepsBefore * part.States),
+                Rows = whole.Rows is null ? null : whole.Rows + (stepsBefore * part.Transitions.ModelStates),
                 LogScales = whole.LogScales is null ? null : whole.LogScales + stepsBefore,
                 Modes = whole.Modes is null ? null : whole.Modes + stepsBefore,
             };

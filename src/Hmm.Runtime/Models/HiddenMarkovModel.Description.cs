@@ -21,23 +21,26 @@ public abstract partial class HiddenMarkovModel<T>
     /// Console.WriteLine(model.Describe());
     /// </code>
     /// </example>
-    public string Describe()
-    {
-        Family family = Emission.Family;
-        var text = ChainText.Of(Chain, StateNames);
-
-        // The heading is not from ToString, which a derived class may have overridden to call this.
-        return TextTable.Join(
-            Heading(kind: $"{family.Recipe.Shape.Type}Hmm"),
-            text.States((table, state) => family.AddCells(table, state, ValueNames)),
-            text.Transitions());
-    }
+    public string Describe() => TextTable.Join(DescriptionParts());
 
     /// <summary>Names the class and its shape, as in <c>GaussianHmm: 3 states, 2 dimensions, full covariances</c>.</summary>
     /// <returns>One line.</returns>
     public override string ToString() => Heading(kind: null);
 
-    private string Heading(string? kind) => ShortText.Heading(
+    /// <summary>The heading and the tables. They do not use <see cref="ToString"/>, which a user may have overridden.</summary>
+    private protected virtual IEnumerable<object> DescriptionParts()
+    {
+        Family family = Emission.Family;
+        var text = ChainText.Of(Chain, StateNames);
+        return
+        [
+            Heading(kind: $"{family.Recipe.Shape.Type}Hmm"),
+            text.States((table, state) => family.AddCells(table, state, ValueNames)),
+            text.Transitions(),
+        ];
+    }
+
+    private protected string Heading(string? kind) => ShortText.Heading(
         this,
         [ShortText.Count(States, "state"), .. Emission.Family.Sizes, .. HasEndState ? ["an end state"] : Array.Empty<string>()],
         HasParameters,

@@ -78,6 +78,7 @@ public abstract partial class HiddenMarkovModel<T>
         double[] visits = ChainDiagnosis.Visits(States, statistics.Values);
         new EmissionDiagnosis(warnings, options, data.Unit)
             .OfStates(family, statistics.Values[ChainEstimator.Length(States)..], visits, SubjectOf);
+        warnings.AddRange(DiagnoseOwn(statistics.Values, visits, data.Unit, options));
 
         // Labels tell states apart, whatever they emit.
         if (!data.HasLabels)
@@ -103,7 +104,15 @@ public abstract partial class HiddenMarkovModel<T>
         options.Updates(ParameterGroups.Initial) && !options.IsStationary && options.MaxIterations > 0
         && !Chain.Structure.NeverGoesBack;
 
-    private Subject SubjectOf(int state) =>
+    /// <summary>Any warnings that only one kind of model has.</summary>
+    /// <param name="statistics">All of the model's statistics.</param>
+    /// <param name="visits">The weight of each state.</param>
+    /// <param name="unit">The weight that counts as one step.</param>
+    /// <param name="options">How the model was trained.</param>
+    private protected virtual IEnumerable<FitWarning> DiagnoseOwn(
+        Span<double> statistics, double[] visits, double unit, FitOptions options) => [];
+
+    private protected Subject SubjectOf(int state) =>
         new(StateNames is null ? Invariant($"state {state}") : $"state '{StateNames[state]}'", state);
 
     /// <summary>What a diagnosis needs to know of the data, beyond its statistics.</summary>

@@ -1,4 +1,5 @@
 using Hmm.Core;
+using Hmm.Data;
 using Hmm.Emissions;
 using Hmm.Inference;
 using Hmm.Training;
@@ -49,7 +50,7 @@ public abstract unsafe partial class HiddenMarkovModel<T> : IEmModel<SequenceBat
     /// <param name="frozen">The groups to leave out.</param>
     /// <returns>The degrees of freedom.</returns>
     public long CountFreeParameters(ParameterGroups frozen = ParameterGroups.None) =>
-        ChainEstimator.FreeParameters(Chain, frozen) + Emission.Family.FreeParameters(frozen);
+        Chain.FreeParameters(frozen) + Emission.Family.FreeParameters(frozen);
 
     void IEmModel<SequenceBatch<T>>.Initialize(SequenceBatch<T> data, FitOptions options, int start, Random random)
     {
@@ -72,6 +73,8 @@ public abstract unsafe partial class HiddenMarkovModel<T> : IEmModel<SequenceBat
 
     double IEmModel<SequenceBatch<T>>.LogPrior(FitOptions options) => LogPrior(options);
 
+    bool IEmModel<SequenceBatch<T>>.ShortenUpdate(FitOptions options) => ShortenUpdate(options);
+
     double[] IEmModel<SequenceBatch<T>>.GetParameters() => AllParameters();
 
     IEmModel<SequenceBatch<T>> IEmModel<SequenceBatch<T>>.Copy() => Clone();
@@ -91,6 +94,19 @@ public abstract unsafe partial class HiddenMarkovModel<T> : IEmModel<SequenceBat
         Emission.Family.AddOwnStatistics(statistics.Values[own.Length..], weight);
     }
 
+    /// <summary>Called before each update, for a model that may have to shorten it.</summary>
+    private protected virtual void BeginUpdate()
+    {
+    }
+
+    /// <inheritdoc cref="IEmModel{TData}.ShortenUpdate"/>
+    private protected virtual bool ShortenUpdate(FitOptions options) => false;
+
+    /// <summary>Called once a start has set the emissions and the matrix, for a model that has more parameters.</summary>
+    private protected virtual void FinishStart(in Dataset<T> data, FitOptions options)
+    {
+    }
+
     private void Expect(SequenceBatch<T> sequences, SufficientStatistics statistics, int threads, CancellationToken cancellation)
     {
         RequireReady(statistics);
@@ -102,7 +118,7 @@ public abstract unsafe partial class HiddenMarkovModel<T> : IEmModel<SequenceBat
     private void Maximize(SufficientStatistics statistics, FitOptions options, EmitterCells? cells)
     {
         RequireFit(options.Priors);
-        StationaryStart.Require(Chain.Structure, Chain.Transitions, options);
+        Chain.RequireStart(options);
         int chain = ChainEstimator.Length(States);
         statistics.RequireUsable(chain + Emission.Family.Counts, nameof(statistics));
         if (!ChainEstimator.Respects(Chain.Structure, statistics.Values))
@@ -112,6 +128,7 @@ public abstract unsafe partial class HiddenMarkovModel<T> : IEmModel<SequenceBat
         }
 
         // A user's family may throw, so it goes first.
+        BeginUpdate();
         if (cells is null)
         {
             Emission.Family.Maximize(statistics.Values[chain..], options);
@@ -121,7 +138,7 @@ public abstract unsafe partial class HiddenMarkovModel<T> : IEmModel<SequenceBat
             ((CategoricalFamily)Emission.Family).Maximize(cells, statistics.Values[chain..], options);
         }
 
-        ChainEstimator.Maximize(Chain, statistics.Values, options);
+        Chain.Maximize(statistics.Values, options);
     }
 
     private double Score(in InferenceContext<T> context, int threads, CancellationToken cancellation) =>
@@ -131,7 +148,7 @@ public abstract unsafe partial class HiddenMarkovModel<T> : IEmModel<SequenceBat
     private InferenceContext<T> ForTraining(in InferenceContext<T> context, int threads, CancellationToken cancellation) =>
         context with
         {
-            Transitions = Chain,
+            Transitions = Engine,
             Emission = Emission,
             Threads = Math.Max(threads, 1),
             Cancellation = cancellation,
@@ -160,13 +177,14 @@ public abstract unsafe partial class HiddenMarkovModel<T> : IEmModel<SequenceBat
         Emission.Initialize(context.Data, context.Labels, Chain.Structure.IsLeftToRight(), start, random, options);
         double meanSteps = (double)context.Data.TotalSteps / context.Data.Count;
         ChainEstimator.Initialize(Chain, Stickiness[start % Stickiness.Length], meanSteps, random, options);
+        FinishStart(context.Data, options);
         HasParameters = true;
     }
 
     private double LogPrior(FitOptions options)
     {
         RequireFit(options.Priors);
-        return ChainEstimator.LogPrior(Chain, options) + Emission.Family.LogPrior(options);
+        return Chain.LogPrior(options) + Emission.Family.LogPrior(options);
     }
 
     /// <summary>A prior has density 0 exactly where a parameter that it would raise is 0.</summary>
@@ -197,7 +215,7 @@ public abstract unsafe partial class HiddenMarkovModel<T> : IEmModel<SequenceBat
     }
 
     private double[] AllParameters() =>
-        [.. Initial, .. Transitions, .. Final, .. Emission.Family.Tables.SelectMany(table => table.Values)];
+        [.. Initial, .. Transitions, .. Final, .. Chain.OtherParameters, .. Emission.Family.Tables.SelectMany(table => table.Values)];
 
     /// <summary>The chain's parameters, laid out as its statistics are.</summary>
     private double[] ChainAsCounts() => [.. Initial, .. Chain.Final ?? new double[States], .. Transitions];
@@ -267,6 +285,8 @@ public abstract unsafe partial class HiddenMarkovModel<T> : IEmModel<SequenceBat
 
         public void Maximize(SufficientStatistics statistics, FitOptions options) =>
             _model.Maximize(statistics, options, cells);
+
+        public bool ShortenUpdate(FitOptions options) => _model.ShortenUpdate(options);
 
         public double LogLikelihood(InferenceContext<T> data, int threads, CancellationToken cancellationToken) =>
             _model.Score(data, threads, cancellationToken);

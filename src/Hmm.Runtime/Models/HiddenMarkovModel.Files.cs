@@ -35,45 +35,39 @@ public abstract partial class HiddenMarkovModel<T> : IParametricModel
 
     IParametricModel IParametricModel.CloneWith(ModelDocument parameters)
     {
-        FamilyRecipe own = Emission.Family.Recipe;
-        ModelRecipe recipe = ModelRecipe.From(own.Shape.Type, parameters) with { Family = own.Custom };
-        ModelParts parts = new ModelBuilder<T>(recipe, CompiledDeclaration).Build();
-        bool fits = (parts.Family.Recipe.Shape, parts.Chain.States, parts.Chain.Final is not null)
-            == (own.Shape, States, HasEndState);
+        ArgumentNullException.ThrowIfNull(parameters);
+        ModelParts parts = ReadParts(parameters);
+        bool fits = (parts.Family.Name, parts.Family.Recipe.Shape, parts.Chain.States, parts.Chain.Final is not null)
+            == (Emission.Family.Name, Emission.Family.Recipe.Shape, States, HasEndState);
         ParameterRules.Require(fits ? null : $"The parameters are not for {Shape}.", nameof(parameters));
         HiddenMarkovModel<T> clone = Clone();
         clone.Adopt(parts);
         return clone;
     }
 
-    private static double[] LearnedZeros(double[]? values, bool[]? exists) =>
-        [.. Enumerable.Range(0, values?.Length ?? 0).Where(i => exists![i] && values![i] == 0).Select(i => (double)i)];
+    /// <summary>Builds the parts of a model of this class from the members of a file.</summary>
+    private protected virtual ModelParts ReadParts(ModelDocument document)
+    {
+        FamilyRecipe own = Emission.Family.Recipe;
+        ModelRecipe recipe = ModelRecipe.From(own.Shape.Type, document) with { Family = own.Custom };
+        return new ModelBuilder<T>(recipe, CompiledDeclaration).Build();
+    }
+
+    private protected virtual ModelDocument ToDocument()
+    {
+        RequireParameters();
+        ModelDocument document = new ModelDocument(Emission.Family.Recipe.Shape.Description.Kind)
+            .Add("stateNames", StateNames?.ToArray())
+            .Add("symbolNames", ValueNames?.ToArray())
+            .Add(UnknownName.OfSymbols, ValueNames?.Unknown);
+        ChainWriter.AddProbabilities(document, Chain);
+        Emission.Family.Write(document);
+        return ChainWriter.AddLearnedZeros(document, Chain);
+    }
 
     private IEnumerable<string> DescribeState(int state) =>
     [
         StateNames?[state] ?? state.ToString(CultureInfo.InvariantCulture),
         .. HasParameters ? Emission.Family.Describe(state, ValueNames) : [],
     ];
-
-    private ModelDocument ToDocument()
-    {
-        RequireParameters();
-        ModelDocument document = new ModelDocument(Emission.Family.Recipe.Shape.Description.Kind)
-            .Add("stateNames", StateNames?.ToArray())
-            .Add("symbolNames", ValueNames?.ToArray())
-            .Add(UnknownName.OfSymbols, ValueNames?.Unknown)
-            .Add("initial", Chain.Initial.ToArray())
-            .Add("transitions", Chain.Transitions, States)
-            .Add("final", Chain.Final?.ToArray());
-        Emission.Family.Write(document);
-        double[] initial = LearnedZeros(Chain.Initial, Chain.Structure.Initial);
-        double[] final = LearnedZeros(Chain.Final, Chain.Structure.Final);
-        double[][] pairs = Array.ConvertAll(
-            LearnedZeros(Chain.Transitions, Chain.Structure.Transitions),
-            cell => new[] { Math.Floor(cell / States), cell % States });
-        return document
-            .Add(HmmRules.LearnedInitial, initial is [] ? null : initial)
-            .Add(HmmRules.LearnedTransitions, pairs is [] ? null : pairs)
-            .Add(HmmRules.LearnedFinal, final is [] ? null : final);
-    }
 }

@@ -13,7 +13,7 @@ public abstract unsafe partial class HiddenMarkovModel<T>
     internal Plan Plan
     {
         get => field ??= Plan.For(
-            Chain.Structure, Dimensions, Emission.BitsPerStep, ExpectedSums.EmissionsOffset(States) + Emission.SumsLength);
+            Engine.Structure, Dimensions, Emission.BitsPerStep, ExpectedSums.EmissionsOffset(Engine.States) + Emission.SumsLength);
         set;
     }
 
@@ -202,7 +202,7 @@ public abstract unsafe partial class HiddenMarkovModel<T>
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private InferenceContext<T> CreateContext(in SequenceBatch<T> sequences, long* offsets) =>
-        new(Chain, Emission, Plan, sequences, offsets);
+        new(Engine, Emission, Plan, sequences, offsets);
 
     [MethodImpl(Lanes.Hot)]
     private void Decode(

@@ -11,6 +11,9 @@ namespace Hmm;
 // Training numbers the states in no particular order. These methods give them one.
 public abstract partial class HiddenMarkovModel<T>
 {
+    /// <summary>Whether nothing but the chain's structure tells the states apart before a fit.</summary>
+    private protected virtual bool HasInterchangeableStates => this is not LogDensityHmm;
+
     /// <summary>Renumbers the states in place. Each keeps its parameters and its name, so no likelihood changes.</summary>
     /// <param name="order">For each new state, the old state that it is.</param>
     /// <remarks>Statistics and filters from before are in the old order. Such a filter must be reset.</remarks>
@@ -98,6 +101,21 @@ public abstract partial class HiddenMarkovModel<T>
         return order;
     }
 
+    /// <summary>Makes new parts, whose state i is state <c>order[i]</c> of these.</summary>
+    private protected virtual (HiddenChain Chain, Family Family) Reordered(int[] order)
+    {
+        Family family = Emission.Family.Clone();
+
+        // A table with fewer rows, such as a tied covariance, belongs to all states.
+        foreach (ParameterTable table in family.Tables.Where(table => table.Values.Length >= States * table.Columns))
+        {
+            StateOrder.Apply(table.Values, order).CopyTo(table.Values, 0);
+        }
+
+        family.Refresh();
+        return (ChainBuilder.Reordered(Chain, order, CompiledDeclaration), family);
+    }
+
     /// <summary>
     /// Whether a restart may find the states in another order, which would put their names on the wrong ones. If the structure
     /// or the options tell the states apart, their order is not arbitrary.
@@ -109,7 +127,7 @@ public abstract partial class HiddenMarkovModel<T>
             [priors.Initial, priors.Transitions, priors.Emissions, priors.MixtureWeights, priors.Mean, priors.Covariance];
         return HasParameters && StateNames is not null && options is { Restarts: > 0, Frozen: ParameterGroups.None }
             && Chain.Structure.Edges == States * States && !Chain.Structure.Initial.Contains(false)
-            && Chain.Structure.Final?.Contains(false) != true && this is not LogDensityHmm
+            && Chain.Structure.Final?.Contains(false) != true && HasInterchangeableStates
             && tables.All(table => table.Count == 1);
     }
 
@@ -137,16 +155,7 @@ public abstract partial class HiddenMarkovModel<T>
     {
         if (!order.SequenceEqual(Enumerable.Range(0, States)))
         {
-            HiddenChain chain = ChainBuilder.Reordered(Chain, order, CompiledDeclaration);
-            Family family = Emission.Family.Clone();
-
-            // A table with fewer rows, such as a tied covariance, belongs to all states.
-            foreach (ParameterTable table in family.Tables.Where(table => table.Values.Length >= States * table.Columns))
-            {
-                StateOrder.Apply(table.Values, order).CopyTo(table.Values, 0);
-            }
-
-            family.Refresh();
+            (HiddenChain chain, Family family) = Reordered(order);
             Adopt(new ModelParts(chain, family, HasParameters: true, names, ValueNames));
         }
 

@@ -1,5 +1,6 @@
 using Hmm.Core;
 using Hmm.Data;
+using Hmm.Emissions;
 using Hmm.Inference;
 using Hmm.Transitions;
 
@@ -15,14 +16,24 @@ public abstract unsafe partial class HiddenMarkovModel<T>
     public double LogProbability(ReadOnlySpan<T> sequence, ReadOnlySpan<int> path)
     {
         StateCheck.Require(path, Check(sequence), States, sequence: 0, mayBeMissing: false, nameof(path));
-        using Scratch row = Scratch.Of<double>(Lanes.Pad(States));
-        ChainLogs logs = Chain.Logs;
-        RunningSum total = new(path.IsEmpty ? LogLikelihood(sequence) : logs.Initial[path[0]] + logs.Exit[path[^1]], 0);
-        for (int t = 0; t < path.Length; t++)
+        if (path.IsEmpty)
         {
-            double emitted = Emission.EvaluateRaw(sequence.Slice(t * Dimensions, Dimensions), (double*)row.Pointer)[path[t]];
-            total += (Emission.IsInLogs ? emitted : Math.Log(emitted))
-                + (t == 0 ? 0 : logs.Transitions[(path[t - 1] * States) + path[t]]);
+            return LogLikelihood(sequence);
+        }
+
+        TransitionModel chain = Engine;
+        using Scratch row = Scratch.Of<double>(Lanes.Pad(chain.States)), room = Scratch.Of<double>(chain.StepWeightsLength);
+        ChainLogs logs = Chain.Logs;
+        RunningSum total = new(logs.Initial[path[0]] + logs.Exit[path[^1]], 0);
+        for (int t = 0, before = 0; t < path.Length; t++)
+        {
+            int state = chain.Successor(before, path[t]);
+            double emitted = Emission.EvaluateRaw(sequence, t, (double*)row.Pointer)[state];
+            double moved = t == 0 ? 0
+                : chain.Varies ? Math.Log(WeightsInto(sequence, t, room)[(before * chain.States) + state])
+                : logs.Transitions[(path[t - 1] * States) + path[t]];
+            total += (Emission.IsInLogs ? emitted : Math.Log(emitted)) + moved;
+            before = state;
         }
 
         return total.Value;
@@ -74,10 +85,16 @@ public abstract unsafe partial class HiddenMarkovModel<T>
         Require.Output(pairs, Math.Max(steps - 1L, 0) * cells, nameof(pairs), sequence);
         using Scratch scratch = RowsFor(steps);
         double logLikelihood = FilterAndStop(sequence, scratch, out StateRow alpha, out Span<double> gamma);
+        int unfolded = Engine.Substates > 1 ? Engine.States * Engine.States : 0;
+        using Scratch room = Scratch.Of<double>(Engine.StepWeightsLength), bySubstate = Scratch.Of<double>(unfolded);
+        var subpairs = new Span<double>(bySubstate.Pointer, unfolded);
         for (int t = steps - 2; t >= 0; t--)
         {
-            pairs.Slice(t * cells, cells).Clear();
-            Stepper.StepBack(alpha[t], Chain.Transitions, gamma, pairs.Slice(t * cells, cells));
+            Span<double> own = pairs.Slice(t * cells, cells);
+            own.Clear();
+            subpairs.Clear();
+            Stepper.StepBack(alpha[t], WeightsInto(sequence, t + 1, room), gamma, subpairs.IsEmpty ? own : subpairs);
+            Engine.AddFolded(subpairs, 1, own);
         }
 
         return logLikelihood;
@@ -102,9 +119,9 @@ public abstract unsafe partial class HiddenMarkovModel<T>
         int steps = Check(sequence);
         ArgumentOutOfRangeException.ThrowIfLessThan(count, 1);
         count = (int)Math.Min(count, Math.Pow(States, steps) + 0.5);
-        ArgumentOutOfRangeException.ThrowIfGreaterThan(count, BestPaths<T>.MostPointers / States / Math.Max(steps, 1));
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(count, BestPaths<T>.MostPointers / Engine.States / Math.Max(steps, 1));
         (int[] Path, double LogProbability) best = Viterbi(sequence);
-        return count == 1 ? [best] : new BestPaths<T>(Chain, Emission, count).Find(sequence);
+        return count == 1 ? [best] : new BestPaths<T>(Engine, Emission, count).Find(sequence);
     }
 
     /// <summary>Checks the model and one sequence, and returns its steps.</summary>
@@ -116,13 +133,16 @@ public abstract unsafe partial class HiddenMarkovModel<T>
         return steps;
     }
 
-    private Scratch RowsFor(int steps) => Scratch.Of<double>((steps + 1L) * StateRow.Length(States));
+    private Scratch RowsFor(int steps) => Scratch.Of<double>((steps + 1L) * StateRow.Length(Engine.States));
+
+    private ReadOnlySpan<double> WeightsInto(ReadOnlySpan<T> sequence, int step, in Scratch room) =>
+        Engine.StepWeights(Coordinates.IfReal(sequence), step, (double*)room.Pointer);
 
     /// <summary>Gives every filtered row and the posterior of the last step, and returns the log-likelihood.</summary>
     private double FilterAndStop(ReadOnlySpan<T> sequence, Scratch rows, out StateRow alpha, out Span<double> gamma)
     {
         int steps = StepsOf(sequence);
-        var spare = new StateRow((double*)rows.Pointer, States);
+        var spare = new StateRow((double*)rows.Pointer, Engine.States);
         alpha = spare[1];
         gamma = spare.Values;
         double total = steps == 0

@@ -24,6 +24,13 @@ public abstract unsafe partial class HiddenMarkovModel<T>
         int most = states.IsEmpty ? StepsOf(observations) : states.Length;
         Require.Room(observations.Length, (long)most * Dimensions, nameof(observations));
         Require.Apart<T, int>(observations[..(most * Dimensions)], states, nameof(states));
+        return Draw(observations[..(most * Dimensions)], states, random);
+    }
+
+    /// <summary>Fills as many steps as the observations have, or fewer if the chain stops, and returns their number.</summary>
+    private protected virtual int Draw(Span<T> observations, Span<int> states, Random random)
+    {
+        int most = observations.Length / Dimensions;
         using Scratch scratch = Scratch.Of<double>(Dimensions);
         var values = new Span<double>(scratch.Pointer, Dimensions);
         int steps = 0;
@@ -50,6 +57,9 @@ public abstract unsafe partial class HiddenMarkovModel<T>
     {
         ArgumentOutOfRangeException.ThrowIfNegative(steps);
         (T[] observations, int[] states) = (Require.Array<T>((long)steps * Dimensions, "draw fewer steps"), new int[steps]);
+
+        // A model that reads inputs from the observations must find none.
+        (observations as double[]).AsSpan().Fill(double.NaN);
         int drawn = Sample(observations, states, new SeededRandom(seed));
         return drawn == steps ? (observations, states) : (observations[..(drawn * Dimensions)], states[..drawn]);
     }
@@ -66,8 +76,9 @@ public abstract unsafe partial class HiddenMarkovModel<T>
         ArgumentNullException.ThrowIfNull(random);
         Require.Room(paths.Length, steps, nameof(paths));
         Require.Apart(sequence, paths, nameof(paths));
-        using Scratch scratch = RowsFor(steps), shares = Scratch.Of<double>(StateRow.Length(States));
-        var room = new StateRow((double*)shares.Pointer, States);
+        using Scratch scratch = RowsFor(steps), shares = Scratch.Of<double>(StateRow.Length(Engine.States));
+        using Scratch weights = Scratch.Of<double>(Engine.StepWeightsLength);
+        var room = new StateRow((double*)shares.Pointer, Engine.States);
         double logLikelihood = FilterAndStop(sequence, scratch, out StateRow alpha, out Span<double> gamma);
         if (steps == 0)
         {
@@ -79,9 +90,12 @@ public abstract unsafe partial class HiddenMarkovModel<T>
             int state = paths[steps - 1] = Draws.Outcome(random, gamma);
             for (int t = steps - 2; t >= 0; t--)
             {
-                int source = Draws.Outcome(random, Stepper.Sources(alpha[t], Chain.Transitions, state, room));
-                state = paths[t] = Chain.Sources[state][source];
+                ReadOnlySpan<double> transitions = WeightsInto(sequence, t + 1, weights);
+                int source = Draws.Outcome(random, Stepper.Sources(alpha[t], transitions, state, room));
+                state = paths[t] = Engine.Sources[state][source];
             }
+
+            Engine.Fold(paths[..steps]);
         }
 
         return logLikelihood;

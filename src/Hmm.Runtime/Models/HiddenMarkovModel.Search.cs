@@ -75,6 +75,7 @@ public abstract unsafe partial class HiddenMarkovModel<T>
             }
 
             ChainEstimator.Initialize(model.Chain, labels, Sample.Begins!, options);
+            model.FinishStart(Data.Data, options);
             model.HasParameters = true;
             return new EmAdapter(model);
         }
@@ -110,6 +111,7 @@ public abstract unsafe partial class HiddenMarkovModel<T>
             int classes = byComponent ? components : model.States;
             return new SearchSample(points, classes, SearchBudget.IterationCost(family, structure.Edges, points.Count))
             {
+                Features = family.FeaturesOf(points),
                 Symbols = (family as CategoricalFamily)?.Symbols ?? 0,
                 Begins = windows.Begins(),
                 IsOrdered = model.States > 1 && structure.NeverGoesBack,

@@ -6,7 +6,7 @@ namespace Hmm;
 
 public abstract partial class HiddenMarkovModel<T>
 {
-    internal Stepper<T> Stepper => new(Chain, Emission);
+    internal Stepper<T> Stepper => new(Engine, Emission);
 
     /// <summary>Creates a filter, which takes observations one at a time and predicts those to come.</summary>
     /// <param name="lag">
@@ -59,11 +59,11 @@ public abstract partial class HiddenMarkovModel<T>
     {
         if (chain != Chain)
         {
-            throw Reordered();
+            throw OutOfOrder();
         }
     }
 
-    private static InvalidOperationException Reordered() => new(
+    private static InvalidOperationException OutOfOrder() => new(
         "The model's states were reordered after this filter or decoder started, so what it holds is in the old order. " +
         "Call Reset to start again. To keep a stream going, reorder a Clone of the model instead.");
 

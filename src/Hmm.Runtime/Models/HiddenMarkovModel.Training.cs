@@ -3,7 +3,6 @@ using Hmm.Data;
 using Hmm.Emissions;
 using Hmm.Inference;
 using Hmm.Training;
-using Hmm.Transitions;
 
 namespace Hmm;
 
@@ -154,10 +153,10 @@ public abstract unsafe partial class HiddenMarkovModel<T>
 
     private void Constrain(FitOptions options)
     {
-        StationaryStart.Require(Chain.Structure, HasParameters ? Chain.Transitions : [], options);
+        Chain.RequireStart(options);
         if (HasParameters)
         {
-            ChainEstimator.Constrain(Chain, options);
+            Chain.Constrain(options);
         }
     }
 

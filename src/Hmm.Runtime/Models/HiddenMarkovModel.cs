@@ -25,6 +25,14 @@ public abstract partial class HiddenMarkovModel<T>
         Adopt(new ModelBuilder<T>(recipe, declaration).Build());
     }
 
+    /// <summary>Makes a model of a kind that another package defines.</summary>
+    /// <param name="build">Makes the parts. It may read what the model's class declares, and nothing else of it.</param>
+    private protected HiddenMarkovModel(Func<HiddenMarkovModel<T>, ModelParts> build)
+    {
+        IsSpecialized = KernelChoice.Choose(CompiledDeclaration?.Kernels) is not null;
+        Adopt(build(this));
+    }
+
     /// <summary>Makes a model that shares the parameters of another, and reads values of its own type.</summary>
     private protected HiddenMarkovModel(HiddenMarkovModel<int> model)
     {
@@ -76,6 +84,8 @@ public abstract partial class HiddenMarkovModel<T>
 
     internal HiddenChain Chain { get; private set; }
 
+    internal TransitionModel Engine => Chain.Engine;
+
     internal Emission<T> Emission { get; private set; }
 
     internal ShortCalls? ShortCalls { get; private set; }
@@ -106,7 +116,7 @@ public abstract partial class HiddenMarkovModel<T>
 
     [MemberNotNull(nameof(Chain))]
     [MemberNotNull(nameof(Emission))]
-    private void Adopt(ModelParts parts)
+    private protected void Adopt(ModelParts parts)
     {
         (Chain, Family family, HasParameters, StateVocabulary, ValueNames) = parts;
         Emission = Emission<T>.Of(family);

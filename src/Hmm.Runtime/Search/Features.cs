@@ -62,18 +62,18 @@ internal abstract class Features(int length)
         private readonly double[] _values;
 
         public PointFeatures(SearchSample sample, int[] labels, int[] members)
-            : base(sample.Points.Dimensions)
+            : base(sample.Features.Dimensions)
         {
             _values = new double[members.Length * Length];
             int own = labels[members[0]];
             for (int d = 0; d < Length; d++)
             {
-                (double[] means, double[] variances) = sample.Points.WithinClasses(d, labels, sample.Classes);
+                (double[] means, double[] variances) = sample.Features.WithinClasses(d, labels, sample.Classes);
                 double typical = Math.Exp(variances.Where(double.IsNormal).DefaultIfEmpty(1).Average(Math.Log) / 2);
                 double limit = Farthest * Math.Sqrt(variances[own]);
                 for (int i = 0; i < members.Length; i++)
                 {
-                    double gap = sample.Points.Values[(members[i] * Length) + d] - means[own];
+                    double gap = sample.Features.Values[(members[i] * Length) + d] - means[own];
                     _values[(i * Length) + d] = double.IsFinite(gap + limit) ? Math.Clamp(gap, -limit, limit) / typical : 0;
                 }
             }

@@ -32,6 +32,9 @@ internal abstract class SearchProblem<TData>(TData data, SearchSample sample)
 /// <param name="Cost">Roughly the multiplications of one iteration of EM on them.</param>
 internal sealed record SearchSample(PointSample Points, int Classes, double Cost)
 {
+    /// <summary>The same points, in the coordinates that tell them apart.</summary>
+    public PointSample Features { get; init; } = Points;
+
     /// <summary>The size of the alphabet, if the points are symbols; otherwise 0.</summary>
     public int Symbols { get; init; }
 

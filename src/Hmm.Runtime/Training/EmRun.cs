@@ -3,12 +3,17 @@ namespace Hmm.Training;
 /// <summary>One start of EM, which can be run an iteration at a time.</summary>
 internal sealed class EmRun<TData>(IEmModel<TData> model, TData data, FitOptions options, int start)
 {
+    private const int MostHalvings = 40;
+
     private readonly List<double> _objectives = [];
     private readonly List<double> _logLikelihoods = [];
     private readonly Convergence _convergence = new(options);
     private SufficientStatistics? _statistics;
     private Accelerator<TData>? _accelerator;
     private StopReason? _stop;
+
+    // The objective after this iteration's plain update, if it made one.
+    private double? _reached;
     private int _reported;
 
     public IEmModel<TData> Model => model;
@@ -36,6 +41,7 @@ internal sealed class EmRun<TData>(IEmModel<TData> model, TData data, FitOptions
         int iteration = _objectives.Count;
         double[]? before = iteration > 0 && options.ParameterTolerance > 0 ? model.GetParameters() : null;
         bool hasJumped = false;
+        _reached = null;
         if (iteration == 0)
         {
             Begin(threads, cancellation);
@@ -46,7 +52,7 @@ internal sealed class EmRun<TData>(IEmModel<TData> model, TData data, FitOptions
         }
 
         _logLikelihoods.Add(Statistics.LogLikelihood);
-        _objectives.Add(Statistics.LogLikelihood + model.LogPrior(options));
+        _objectives.Add(_reached ?? (Statistics.LogLikelihood + model.LogPrior(options)));
         double moved = before?.Zip(model.GetParameters(), (old, now) => Math.Abs(now - old)).Append(0).Max() ?? double.NaN;
         _stop = _convergence.Observe(_objectives[^1], moved, hasJumped);
         if (_stop is null)
@@ -124,6 +130,20 @@ internal sealed class EmRun<TData>(IEmModel<TData> model, TData data, FitOptions
         }
 
         model.Maximize(Statistics, options);
+        Evaluate(isLast, threads, cancellation);
+        for (int halvings = 0; halvings < MostHalvings && HasFallen() && model.ShortenUpdate(options); halvings++)
+        {
+            Evaluate(isLast, threads, cancellation);
+        }
+
+        return false;
+    }
+
+    /// <summary>Whether the parameters are worse than the last iteration's by more than rounding.</summary>
+    private bool HasFallen() => !(_reached >= Objective - (1e-12 * Math.Max(1, Math.Abs(Objective))));
+
+    private void Evaluate(bool isLast, int threads, CancellationToken cancellation)
+    {
         if (isLast)
         {
             Statistics.LogLikelihood = model.LogLikelihood(data, threads, cancellation);
@@ -134,6 +154,6 @@ internal sealed class EmRun<TData>(IEmModel<TData> model, TData data, FitOptions
             model.Expect(data, Statistics, threads, cancellation);
         }
 
-        return false;
+        _reached = Statistics.LogLikelihood + model.LogPrior(options);
     }
 }

@@ -32,6 +32,12 @@ public enum FitWarningKind
 
     /// <summary>Real data holds long runs of one value, which no state can take for itself without collapsing.</summary>
     ConstantStretch,
+
+    /// <summary>An input is constant, or a combination of others, so the data does not determine its slope.</summary>
+    CollinearInputs,
+
+    /// <summary>Inputs predict an outcome or a transition without fail, so their slopes have no finite best value.</summary>
+    PerfectSeparation,
 }
 
 /// <summary>A reason to doubt a fit.</summary>

@@ -39,6 +39,14 @@ public interface IEmModel<TData>
     /// <param name="options">Gives the frozen groups and the priors.</param>
     void Maximize(SufficientStatistics statistics, FitOptions options);
 
+    /// <summary>
+    /// Moves the parameters halfway back to where they were before the last <see cref="Maximize"/>. Training calls it, as often
+    /// as it takes, if that update lowered the objective. So an update may be a Newton step, which can overshoot.
+    /// </summary>
+    /// <param name="options">How the model is trained.</param>
+    /// <returns>Whether it did. By default it does not, and training stops with <see cref="StopReason.ObjectiveFell"/>.</returns>
+    bool ShortenUpdate(FitOptions options) => false;
+
     /// <summary>Returns the log-likelihood that <see cref="Expect"/> would add. Implement it where that is cheaper.</summary>
     /// <param name="data">The data.</param>
     /// <param name="threads">The most threads to use.</param>

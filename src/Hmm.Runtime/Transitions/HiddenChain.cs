@@ -7,7 +7,8 @@ using Hmm.Kernels;
 namespace Hmm.Transitions;
 
 /// <summary>The usual hidden Markov chain, with one transition matrix for all steps.</summary>
-internal sealed unsafe class HiddenChain : TransitionModel
+/// <remarks>A derived class has more parameters, and an <see cref="Engine"/> of its own.</remarks>
+internal unsafe class HiddenChain : TransitionModel
 {
     private readonly HmmKernels? _generated;
     private readonly PackedTransitions _packed;
@@ -40,6 +41,12 @@ internal sealed unsafe class HiddenChain : TransitionModel
     /// <summary>N×N, row-major.</summary>
     public double[] Transitions { get; }
 
+    /// <summary>What inference runs on.</summary>
+    public TransitionModel Engine { get => field ?? this; protected init; }
+
+    /// <summary>Any parameters besides the start, the matrix and the stop.</summary>
+    public virtual IEnumerable<double> OtherParameters => [];
+
     /// <summary>Whether the model has parameters. It is kept here so that models which share a chain agree on it.</summary>
     public bool HasParameters { get; set; }
 
@@ -63,7 +70,7 @@ internal sealed unsafe class HiddenChain : TransitionModel
     public override ref double BlockWeights(scoped in Stage stage, int first, int steps, bool inLogs, double* room) =>
         ref inLogs ? ref Logs.Transitions[0] : ref Transitions[0];
 
-    public override ReadOnlySpan<double> StepWeights(int sequence, int step, double* room) => Transitions;
+    public override ReadOnlySpan<double> StepWeights(ReadOnlySpan<double> values, int step, double* room) => Transitions;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void AddSums(ReadOnlySpan<double> sums, Span<double> counts)
@@ -76,14 +83,14 @@ internal sealed unsafe class HiddenChain : TransitionModel
     }
 
     /// <summary>Brings the derived tables up to date. Call it after writing to the parameters.</summary>
-    public void Refresh()
+    public virtual void Refresh()
     {
         _packed.Pack(Transitions);
         _logsAreCurrent = false;
         Version++;
     }
 
-    public HiddenChain Clone()
+    public virtual HiddenChain Clone()
     {
         var clone = new HiddenChain(Structure, _generated) { HasParameters = HasParameters };
         clone.CopyFrom(this);
@@ -91,13 +98,27 @@ internal sealed unsafe class HiddenChain : TransitionModel
     }
 
     /// <summary>Takes the parameters of a chain of the same structure.</summary>
-    public void CopyFrom(HiddenChain other)
+    public virtual void CopyFrom(HiddenChain other)
     {
         other.Initial.CopyTo(Initial, 0);
         other.Transitions.CopyTo(Transitions, 0);
         other.Exit.CopyTo(Exit, 0);
         Refresh();
     }
+
+    /// <summary>The update of EM, from all of the model's statistics. The chain's counts come first in them.</summary>
+    public virtual void Maximize(Span<double> statistics, FitOptions options) => ChainEstimator.Maximize(this, statistics, options);
+
+    /// <summary>Throws if the chain cannot have the start that the options ask for.</summary>
+    public virtual void RequireStart(FitOptions options) =>
+        StationaryStart.Require(Structure, HasParameters ? Transitions : [], options);
+
+    /// <inheritdoc cref="ChainEstimator.Constrain"/>
+    public virtual void Constrain(FitOptions options) => ChainEstimator.Constrain(this, options);
+
+    public virtual double LogPrior(FitOptions options) => ChainEstimator.LogPrior(this, options);
+
+    public virtual long FreeParameters(ParameterGroups frozen) => ChainEstimator.FreeParameters(this, frozen);
 
     public override bool CanOccur(int cell) => Transitions[cell] > 0;
 

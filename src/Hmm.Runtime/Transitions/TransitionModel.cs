@@ -2,6 +2,7 @@ using Hmm.CompilerServices;
 using Hmm.Core;
 using Hmm.Data;
 using Hmm.Kernels;
+using Hmm.Training;
 
 namespace Hmm.Transitions;
 
@@ -35,6 +36,14 @@ internal abstract unsafe class TransitionModel
 
     public int States { get; }
 
+    /// <summary>
+    /// How many of these states stand for each of the model's N. If an emission depends on the p states before its own, there are
+    /// N^p, and a state's number has a digit in base N for its own and then for each of those, the latest first.
+    /// </summary>
+    public int Substates { get; init; } = 1;
+
+    public int ModelStates => Substates == 1 ? States : States / Substates;
+
     public double[] Initial { get; }
 
     /// <summary>The probability of stopping after each state; <see langword="null"/> without an end state.</summary>
@@ -54,6 +63,11 @@ internal abstract unsafe class TransitionModel
 
     /// <summary>The values of room that the weights of one step of one lane need: 0 if all steps share theirs.</summary>
     public int WeightsPerStep { get; protected init; }
+
+    /// <summary>Whether the weights depend on the values of the step that they lead into.</summary>
+    public bool Varies => WeightsPerStep > 0;
+
+    public int StepWeightsLength => Varies ? States * States : 0;
 
     /// <summary>Generated kernels that can run a single step from <see cref="StepWeights"/>, if there are any.</summary>
     public HmmKernels? StepKernels { get; protected init; }
@@ -81,23 +95,69 @@ internal abstract unsafe class TransitionModel
     public abstract ref double BlockWeights(scoped in Stage stage, int first, int steps, bool inLogs, double* room);
 
     /// <summary>Returns the N×N probabilities of the transitions into one step, row-major.</summary>
-    /// <remarks>For one lane and one step, the kernels must take them as they take <see cref="BlockWeights"/>.</remarks>
-    public abstract ReadOnlySpan<double> StepWeights(int sequence, int step, double* room);
-
-    /// <summary>Returns where <see cref="HmmKernels.Expect"/> is to add its sums over some staged steps.</summary>
-    /// <param name="stage">Gives each lane's place in the data.</param>
-    /// <param name="first">The first of the steps, counted from the stage's first.</param>
-    /// <param name="sums">N×N sums that many blocks can share. They go to <see cref="AddSums"/> in the end.</param>
-    public virtual double* BlockCounts(in Stage stage, int first, double* sums) => sums;
-
-    /// <summary>Returns the N×N counts to which the expected transitions into one step are to be added.</summary>
-    /// <param name="sequence">The sequence.</param>
+    /// <param name="values">The sequence up to that step at least, unless it has ended; empty if its values are integers.</param>
     /// <param name="step">The step.</param>
-    /// <param name="counts">The N×N counts of all steps together.</param>
-    public virtual Span<double> StepCounts(int sequence, int step, Span<double> counts) => counts;
+    /// <param name="room">Holds <see cref="StepWeightsLength"/> values.</param>
+    /// <remarks>
+    /// Unless there are <see cref="StepKernels"/>, the kernels for one lane must take these as they take
+    /// <see cref="BlockWeights"/>.
+    /// </remarks>
+    public abstract ReadOnlySpan<double> StepWeights(ReadOnlySpan<double> values, int step, double* room);
+
+    /// <summary>Adds to the statistics what <see cref="HmmKernels.Expect"/> has left in the room for the weights.</summary>
+    /// <param name="stage">The staged steps.</param>
+    /// <param name="first">The first of the block's, counted from the stage's first.</param>
+    /// <param name="steps">How many there are.</param>
+    /// <param name="room">What <see cref="BlockWeights"/> filled.</param>
+    /// <param name="counts">The N×N expected transitions of all steps together.</param>
+    /// <param name="sums">The emission's sums, in which it keeps a place for those of the transitions.</param>
+    public virtual void AccumulateBlock(in Stage stage, int first, int steps, double* room, double* counts, double* sums)
+    {
+    }
+
+    /// <summary>Adds to the emission's sums what the transitions keep there of one step. It is called only if they vary.</summary>
+    /// <param name="values">The sequence.</param>
+    /// <param name="step">The step.</param>
+    /// <param name="pairs">The N×N expected transitions into it.</param>
+    /// <param name="sums">The emission's sums.</param>
+    public virtual void AccumulateStep(ReadOnlySpan<double> values, int step, ReadOnlySpan<double> pairs, double* sums)
+    {
+    }
+
+    /// <summary>The state that follows one of these when the model moves to its state <paramref name="next"/>.</summary>
+    /// <remarks>Before the first step, the chain is in state 0.</remarks>
+    public int Successor(int state, int next) => Substates == 1 ? next : (next * Substates) + (state / ModelStates);
+
+    /// <summary>Adds up the substates in rows of these states, which may be overwritten by the result.</summary>
+    public void Fold(ReadOnlySpan<double> rows, Span<double> folded)
+    {
+        for (int cell = 0; cell * Substates < rows.Length; cell++)
+        {
+            folded[cell] = Distribution.Total(rows.Slice(cell * Substates, Substates));
+        }
+    }
+
+    /// <summary>Adds a multiple of an N×N matrix over these states to one over the model's.</summary>
+    public void AddFolded(ReadOnlySpan<double> pairs, double factor, Span<double> folded)
+    {
+        for (int cell = 0; cell < pairs.Length; cell++)
+        {
+            (int from, int to) = Math.DivRem(cell, States);
+            folded[(from / Substates * ModelStates) + (to / Substates)] += factor * pairs[cell];
+        }
+    }
+
+    /// <summary>Turns a path of these states into one of the model's. A missing state stays so.</summary>
+    public void Fold(Span<int> path)
+    {
+        foreach (ref int state in Substates > 1 ? path : [])
+        {
+            state = state < 0 ? state : state / Substates;
+        }
+    }
 
     /// <summary>
-    /// Turns the shared sums of <see cref="BlockCounts"/> into expected transitions, and adds them to the counts.
+    /// Turns the sums of <see cref="KernelBlock.Counts"/> into expected transitions, and adds them to the counts.
     /// </summary>
     public abstract void AddSums(ReadOnlySpan<double> sums, Span<double> counts);
 

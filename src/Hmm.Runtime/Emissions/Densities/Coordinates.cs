@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace Hmm.Emissions;
 
@@ -40,4 +41,8 @@ internal static class Coordinates
             : typeof(T) == typeof(byte)
                 ? Unsafe.BitCast<byte, T>(double.IsNaN(coordinate) ? Observation.MissingByte : (byte)coordinate)
             : Unsafe.BitCast<int, T>(double.IsNaN(coordinate) ? Observation.Missing : checked((int)coordinate));
+
+    /// <summary>The values if they are real, and otherwise none.</summary>
+    public static ReadOnlySpan<double> IfReal<T>(ReadOnlySpan<T> values)
+        where T : unmanaged => typeof(T) == typeof(double) ? MemoryMarshal.Cast<T, double>(values) : default;
 }

@@ -44,29 +44,13 @@ internal abstract unsafe class Density<TLanes>(FamilyRecipe recipe) : Density(re
         }
     }
 
-    [MethodImpl(Lanes.Hot)]
-    public sealed override void Exponentiate(double* rows, int count, int stride, double* offsets)
-    {
-        for (nint tile = 0, states = Count; tile < count; tile++, rows += stride)
-        {
-            ((TLanes*)offsets)[tile] = Exponential<TLanes>.Relative((TLanes*)rows, states);
-        }
-    }
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public sealed override void Exponentiate(double* rows, int count, int stride, double* offsets) =>
+        RelativeRows<TLanes>.Exponentiate(rows, count, stride, Count, offsets);
 
-    [MethodImpl(Lanes.Hot)]
-    public sealed override void SubtractLargest(double* rows, int count, int stride, double* offsets)
-    {
-        nint states = Count;
-        for (nint tile = 0; tile < count; tile++, rows += stride)
-        {
-            var row = (TLanes*)rows;
-            TLanes largest = ((TLanes*)offsets)[tile] = Exponential<TLanes>.Largest(row, states);
-            for (nint k = 0; k < states; k++)
-            {
-                row[k] -= largest;
-            }
-        }
-    }
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public sealed override void SubtractLargest(double* rows, int count, int stride, double* offsets) =>
+        RelativeRows<TLanes>.SubtractLargest(rows, count, stride, Count, offsets);
 
     /// <summary>In each lane, <paramref name="then"/> unless <paramref name="x"/> is NaN or −∞.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -4,19 +4,22 @@ using Hmm.Data;
 
 namespace Hmm.Emissions;
 
-/// <summary>Fills a tile for each step of a stage, by transposing the caller's values where they lie.</summary>
+/// <summary>Fills a vector for each value of each step of a stage, by transposing the caller's values where they lie.</summary>
 /// <param name="stage">The stage, which has as many lanes as a tile has points.</param>
 /// <param name="data">What its ranges refer to.</param>
-/// <param name="slots">The result of <see cref="Slots"/>.</param>
-internal readonly unsafe ref struct Interleaving<T>(Stage stage, ref readonly Dataset<T> data, int[] slots) : IVectorWork
+/// <param name="slots">The vector that each value goes to, over as many steps as there are lanes.</param>
+/// <param name="advance">The vectors by which that pattern then moves on.</param>
+internal readonly unsafe ref struct Interleaving<T>(
+    Stage stage, ref readonly Dataset<T> data, ReadOnlySpan<int> slots, int advance) : IVectorWork
     where T : unmanaged
 {
     /// <summary>The most vectors that are written past the last tile.</summary>
     public const int Overrun = 2 * Lanes.Most;
 
     private readonly ref readonly Dataset<T> _data = ref data;
+    private readonly ReadOnlySpan<int> _slots = slots;
 
-    /// <summary>The vector that each value goes to, over as many steps as there are lanes. Then the pattern repeats.</summary>
+    /// <summary>The slots that make a tile of each step.</summary>
     public static int[] Slots(int dimensions) =>
         [.. Enumerable.Range(0, dimensions * Lanes.Widest).Select(value => value + (value / dimensions))];
 
@@ -29,7 +32,7 @@ internal readonly unsafe ref struct Interleaving<T>(Stage stage, ref readonly Da
         fixed (T* a = Lane(0), b = Lane(1), c = Lane(2), d = Lane(3), e = Lane(4), f = Lane(5), g = Lane(6), h = Lane(7))
         {
             T** starts = stackalloc T*[] { a, b, c, d, e, f, g, h };
-            int dimensions = slots.Length / TLanes.Count, shortest = int.MaxValue;
+            int dimensions = _slots.Length / TLanes.Count, shortest = int.MaxValue;
             new Span<T>(tails, 2 * TLanes.Count * TLanes.Count).Fill(Coordinates.ToValue<T>(double.NaN));
             for (int lane = 0; lane < TLanes.Count; lane++)
             {
@@ -53,8 +56,8 @@ internal readonly unsafe ref struct Interleaving<T>(Stage stage, ref readonly Da
         where TLanes : unmanaged, ILanes<TLanes>
     {
         var tiles = (TLanes*)stage.Memory;
-        nint period = slots.Length;
-        fixed (int* first = slots)
+        nint period = _slots.Length;
+        fixed (int* first = _slots)
         {
             for (nint at = 0, phase = 0; at < length; at += TLanes.Count)
             {
@@ -73,7 +76,7 @@ internal readonly unsafe ref struct Interleaving<T>(Stage stage, ref readonly Da
                 if (phase == period)
                 {
                     phase = 0;
-                    tiles += period + TLanes.Count;
+                    tiles += advance;
                 }
             }
         }

@@ -57,7 +57,7 @@ internal sealed unsafe class PointEmission<T>(Density density) : Emission<T>(den
             return;
         }
 
-        var interleaving = new Interleaving<T>(stage, in data, _slots);
+        var interleaving = new Interleaving<T>(stage, in data, _slots, advance: _slots.Length + Width);
         Lanes.Dispatch(Width, ref interleaving);
         density.Annotate(Tile(stage, 0), stage.Steps);
     }
@@ -129,17 +129,8 @@ internal sealed unsafe class PointEmission<T>(Density density) : Emission<T>(den
             }
         }
 
-        // Ordered states may emit alike, so for them a step's place in its sequence counts as much as its values.
         var sample = new PointSample(values, Dimensions);
-        int[] clusters = KMeans.Cluster(isOrdered ? sample.WithColumn(times) : sample, States, random, start, known);
-        if (labels is null)
-        {
-            // A left-to-right model needs its clusters in order of their mean time. To any other the order is immaterial.
-            int[] order =
-                [.. clusters.Zip(times).GroupBy(p => p.First).OrderBy(g => g.Average(p => p.Second)).Select(g => g.Key)];
-            clusters = Array.ConvertAll(clusters, cluster => Array.IndexOf(order, cluster));
-        }
-
+        int[] clusters = KMeans.ClusterSteps(sample, times, labels is null ? null : known, States, isOrdered, start, random);
         density.Initialize(sample, clusters, random, options);
     }
 

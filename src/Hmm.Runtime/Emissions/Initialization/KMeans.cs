@@ -54,6 +54,30 @@ internal sealed class KMeans
         return means._labels;
     }
 
+    /// <summary>Clusters steps of sequences into states. Without labels, clusters take the order in which they occur.</summary>
+    /// <param name="sample">The steps.</param>
+    /// <param name="times">How far through its sequence each is.</param>
+    /// <param name="known">Each one's state, or a missing value; <see langword="null"/> if there are no labels.</param>
+    /// <param name="states">The number of clusters.</param>
+    /// <param name="isOrdered">Whether every sequence goes through the states in their order.</param>
+    /// <param name="start">Which start this is.</param>
+    /// <param name="random">The source of randomness.</param>
+    public static int[] ClusterSteps(
+        PointSample sample, double[] times, int[]? known, int states, bool isOrdered, int start, Random random)
+    {
+        // Ordered states may emit alike, so for them a step's place in its sequence counts as much as its values.
+        int[] labels = known ?? [.. times.Select(_ => Observation.Missing)];
+        int[] clusters = Cluster(isOrdered ? sample.WithColumn(times) : sample, states, random, start, labels);
+        if (known is not null)
+        {
+            return clusters;
+        }
+
+        // A left-to-right model needs its clusters in order of their mean time. To any other the order is immaterial.
+        int[] order = [.. clusters.Zip(times).GroupBy(p => p.First).OrderBy(g => g.Average(p => p.Second)).Select(g => g.Key)];
+        return Array.ConvertAll(clusters, cluster => Array.IndexOf(order, cluster));
+    }
+
     private static double Distance(double[] point, double[] centre)
     {
         double sum = 0;

@@ -1,5 +1,7 @@
 using Hmm.Core;
 using Hmm.Data;
+using Hmm.Emissions;
+using Hmm.Training;
 
 namespace Hmm.Inference;
 
@@ -170,8 +172,8 @@ internal unsafe ref struct ExtendedPass<T>
     /// <param name="weight">What each row sums to.</param>
     /// <param name="rows">Receives the rows.</param>
     /// <param name="stride">The distance between them.</param>
-    /// <param name="transitions">If not empty, N×N sums to which the expected transitions into the steps are added.</param>
-    public readonly void Smooth(Segment segment, double weight, double* rows, int stride, Span<double> transitions = default)
+    /// <param name="sums">If given, the sums to which the expected transitions into the steps are added.</param>
+    public readonly void Smooth(Segment segment, double weight, double* rows, int stride, ExpectedSums? sums = null)
     {
         Span<ExtendedDouble> product = _carry.Extended, beta = _spare.Extended;
         Alpha(segment.Steps - 1).CopyTo(product);
@@ -194,10 +196,7 @@ internal unsafe ref struct ExtendedPass<T>
             gamma.CopyTo(new Span<double>(rows + ((long)t * stride), _states));
             if (t > 0 || !segment.Before.IsNone)
             {
-                Span<double> counts = transitions.IsEmpty
-                    ? default
-                    : _context.Transitions.StepCounts(segment.Sequence, segment.Start + t, transitions);
-                _stepper.StepBack(Alpha(t - 1), WeightsInto(segment, t), gamma, counts);
+                StepBack(segment, t, gamma, sums);
             }
         }
     }
@@ -207,7 +206,7 @@ internal unsafe ref struct ExtendedPass<T>
     {
         // The emissions are no longer needed, so the posteriors take their place.
         double* gamma = _emissions;
-        Smooth(segment, weight, gamma, _stride, new Span<double>(sums.Transitions, _states * _states));
+        Smooth(segment, weight, gamma, _stride, sums);
         _context.Emission.Accumulate(_stage, 0, segment.Steps, gamma, _stride, sums.Emissions);
         sums.AddEnds(segment, 0, segment.Steps, gamma, _stride, stateStride: 1);
     }
@@ -267,8 +266,27 @@ internal unsafe ref struct ExtendedPass<T>
         }
     }
 
+    /// <summary>Turns the posterior of a step into that of the one before, and counts the transitions between them.</summary>
+    private readonly void StepBack(Segment segment, int step, Span<double> gamma, ExpectedSums? sums)
+    {
+        Span<double> counts = sums is { } given ? new(given.Transitions, _states * _states) : default;
+        if (counts.IsEmpty || !_context.Transitions.Varies)
+        {
+            _stepper.StepBack(Alpha(step - 1), WeightsInto(segment, step), gamma, counts);
+            return;
+        }
+
+        using Scratch scratch = Scratch.Of<double>(counts.Length);
+        var pairs = new Span<double>(scratch.Pointer, counts.Length);
+        pairs.Clear();
+        _stepper.StepBack(Alpha(step - 1), WeightsInto(segment, step), gamma, pairs);
+        Distribution.AddScaled(pairs, 1, counts);
+        ReadOnlySpan<double> values = Coordinates.IfReal(_context.Data[segment.Sequence]);
+        _context.Transitions.AccumulateStep(values, segment.Start + step, pairs, sums!.Value.Emissions);
+    }
+
     private readonly ReadOnlySpan<double> WeightsInto(Segment segment, int step) =>
-        _context.Transitions.StepWeights(segment.Sequence, segment.Start + step, _weights);
+        _context.StepWeights(segment.Sequence, segment.Start + step, _weights);
 
     private readonly double* Emissions(int step) => _emissions + ((long)step * _stride);
 
@@ -285,7 +303,7 @@ internal unsafe ref struct ExtendedPass<T>
         var layout = new BufferLayout(memory);
         long row = StateRow.Length(_states);
         _stage = _context.ReserveStage(ref layout, lanes: 1, mostSteps);
-        _weights = layout.Take<double>(_context.WeightsLength(lanes: 1, steps: 1));
+        _weights = layout.Take<double>(_context.Transitions.StepWeightsLength);
         _emissions = layout.Take<double>(_context.RowsLength(lanes: 1, mostSteps));
         _alpha = new StateRow(layout.Take<double>((mostSteps + 1) * row), _states);
         _carry = new StateRow(layout.Take<double>(row), _states);

@@ -26,7 +26,7 @@ internal static unsafe class ExtendedViterbi<T>
         Stage stage = context.ReserveStage(ref layout, lanes: 1, blockSteps);
         using Scratch pointers = Scratch.Of<byte>((long)whole.Steps * stepBytes), rows = Scratch.Of<ExtendedDouble>(2 * states);
         using Scratch emissions = Scratch.Of<double>(context.RowsLength(lanes: 1, blockSteps));
-        using Scratch room = Scratch.Of<double>(context.WeightsLength(lanes: 1, steps: 1));
+        using Scratch room = Scratch.Of<double>(context.Transitions.StepWeightsLength);
         Span<ExtendedDouble> delta = new(rows.Pointer, states), next = new((ExtendedDouble*)rows.Pointer + states, states);
         ExtendedRows.Load(context.Transitions.Initial, next);
         RunningSum total = default;
@@ -41,7 +41,7 @@ internal static unsafe class ExtendedViterbi<T>
 
             next.CopyTo(delta);
             total += ExtendedRows.EmitScores(delta, (double*)emissions.Pointer + (t % blockSteps * stride), context.Emission);
-            ReadOnlySpan<double> weights = context.Transitions.StepWeights(sequence, t + 1, (double*)room.Pointer);
+            ReadOnlySpan<double> weights = context.StepWeights(sequence, t + 1, (double*)room.Pointer);
             ChooseSources(context.Transitions.Sources, weights, delta, next, pointers.Pointer + ((long)t * stepBytes));
         }
 

@@ -8,6 +8,9 @@ namespace Hmm.Inference;
 // their product is the posterior. That is why it needs no guard: whatever underflows is posterior probability below 1e-300.
 internal unsafe ref partial struct ScaledPass<T, TLanes>
 {
+    /// <summary>The room for the weights of the last kernel call.</summary>
+    public readonly double* Weights => _weights;
+
     /// <summary>Tells whether the forward sweep's rows in a lane are exact enough to take posteriors from.</summary>
     /// <param name="lane">The lane.</param>
     /// <param name="segment">What it ran on.</param>
@@ -39,7 +42,7 @@ internal unsafe ref partial struct ScaledPass<T, TLanes>
     /// <param name="segments">What the sweep ran on.</param>
     /// <param name="index">The block.</param>
     /// <param name="laneWeights">What the posterior of each lane sums to, at most 1; 0 leaves a lane out.</param>
-    /// <param name="sums">The N×N sums for <see cref="TransitionModel.BlockCounts"/>.</param>
+    /// <param name="sums">The N×N sums for <see cref="TransitionModel.AddSums"/>.</param>
     [MethodImpl(Lanes.Hot)]
     public double* ExpectBlock(Segment* segments, int index, TLanes laneWeights, double* sums)
     {
@@ -47,7 +50,7 @@ internal unsafe ref partial struct ScaledPass<T, TLanes>
         ScaleBeta(segments, index, laneWeights);
         PrepareCall(_row.Carry, kept->Emissions, _kernels.ExpectsInPlace ? kept->Rows : _callRows, kept->Start, kept->Steps);
         _block.AlphaRows = kept->Rows - _block.Stride;
-        _block.CountMatrix = _context.Transitions.BlockCounts(_stage, kept->Start, sums);
+        _block.CountMatrix = sums;
         Canaries.AssertInOneBuffer(_block.AlphaRows, (kept->Steps + 1L) * _block.Stride);
         _kernels.Expect(_block);
         return _block.OutputRows;

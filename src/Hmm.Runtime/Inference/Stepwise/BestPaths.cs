@@ -27,13 +27,13 @@ internal sealed unsafe class BestPaths<T>(TransitionModel chain, Emission<T> emi
         var next = new ExtendedDouble[slots];
         double[] weights = new double[slots];
         using Scratch row = Scratch.Of<double>(Lanes.Pad(states)), memory = Scratch.Of<int>((long)steps * slots);
-        using Scratch room = Scratch.Of<double>(chain.WeightsPerStep);
+        using Scratch room = Scratch.Of<double>(chain.StepWeightsLength);
         var back = new Span<int>(memory.Pointer, steps * slots);
         RunningSum logScale = default;
         for (int t = 0; t < steps; t++)
         {
-            ReadOnlySpan<double> transitions = chain.StepWeights(sequence: 0, t, (double*)room.Pointer);
-            double* emitted = emission.EvaluateRaw(sequence.Slice(t * dimensions, dimensions), (double*)row.Pointer);
+            ReadOnlySpan<double> transitions = chain.StepWeights(Coordinates.IfReal(sequence), t, (double*)room.Pointer);
+            double* emitted = emission.EvaluateRaw(sequence, t, (double*)row.Pointer);
             for (int j = 0; j < states; j++)
             {
                 Span<ExtendedDouble> list = next.AsSpan(j * count, count);
@@ -68,6 +68,8 @@ internal sealed unsafe class BestPaths<T>(TransitionModel chain, Emission<T> emi
                 paths[rank].Path[t] = slot / count;
                 slot = back[(t * slots) + slot];
             }
+
+            chain.Fold(paths[rank].Path);
         }
 
         return paths;

@@ -98,16 +98,17 @@ internal readonly unsafe struct Stepper<T>(TransitionModel chain, Emission<T> em
     /// <param name="next">Receives the probability of going on to each state.</param>
     public double Filter(ReadOnlySpan<T> sequence, StateRow alpha, StateRow next)
     {
-        using Scratch spare = Scratch.Of<double>(StateRow.Length(chain.States)), room = Scratch.Of<double>(chain.WeightsPerStep);
+        using Scratch spare = Scratch.Of<double>(StateRow.Length(chain.States));
+        using Scratch row = Scratch.Of<double>(Lanes.Pad(chain.States)), room = Scratch.Of<double>(chain.StepWeightsLength);
         var before = new StateRow((double*)spare.Pointer, chain.States);
-        int dimensions = emission.Dimensions, steps = sequence.Length / dimensions;
+        int steps = sequence.Length / emission.Dimensions;
         RunningSum total = default;
         next.Set(chain.Initial);
         for (int t = 0; t < steps; t++)
         {
             next.CopyTo(before);
-            ReadOnlySpan<double> transitions = chain.StepWeights(sequence: 0, t + 1, (double*)room.Pointer);
-            total += Step(sequence.Slice(t * dimensions, dimensions), transitions, before, alpha[t], next);
+            ReadOnlySpan<double> transitions = chain.StepWeights(Coordinates.IfReal(sequence), t + 1, (double*)room.Pointer);
+            total += Step(emission.EvaluateRaw(sequence, t, (double*)row.Pointer), transitions, before, alpha[t], next);
             if (double.IsNegativeInfinity(total.Rounded))
             {
                 throw new ImpossibleSequenceException(0, t, steps);

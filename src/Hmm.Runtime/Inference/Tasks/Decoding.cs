@@ -41,6 +41,11 @@ internal static unsafe class Decoding<T>
                 throw Likelihood<T>.Impossible(context, sequence);
             }
         }
+
+        if (context.Transitions.Substates > 1)
+        {
+            context.Transitions.Fold(new Span<int>(paths, checked((int)context.Data.TotalSteps)));
+        }
     }
 
     /// <summary>Returns the context with each sequence's best path for its labels.</summary>

@@ -62,13 +62,26 @@ internal static unsafe class Expectation<T>
 
         statistics.LogLikelihood += Likelihood<T>.Total(context, results);
         statistics.Observations += context.Data.WeightedSteps();
-        Span<double> chain = statistics.Values[..ChainEstimator.Length(context.States)];
-        for (int k = 0; k < chain.Length; k++)
+        Span<double> chain = statistics.Values[..ChainEstimator.Length(context.Transitions.ModelStates)];
+        CommitChain(context.Transitions, total, largestWeight, chain);
+        context.Emission.Commit(total.Emissions, largestWeight, statistics.Values[chain.Length..]);
+    }
+
+    /// <summary>Adds the counts of starts, stops and transitions, which are kept by the model's states.</summary>
+    private static void CommitChain(TransitionModel transitions, ExpectedSums total, double weight, Span<double> counts)
+    {
+        int states = transitions.States, length = counts.Length;
+        if (transitions.Substates > 1)
         {
-            chain[k] += largestWeight * total.Initial[k];
+            length = 2 * transitions.ModelStates;
+            transitions.Fold(new Span<double>(total.Initial, 2 * states), new Span<double>(total.Initial, length));
+            transitions.AddFolded(new Span<double>(total.Transitions, states * states), weight, counts[length..]);
         }
 
-        context.Emission.Commit(total.Emissions, largestWeight, statistics.Values[chain.Length..]);
+        for (int k = 0; k < length; k++)
+        {
+            counts[k] += weight * total.Initial[k];
+        }
     }
 
     private static int SumsLength(in InferenceContext<T> context) =>
@@ -265,6 +278,8 @@ internal static unsafe class Expectation<T>
                     double* gamma = pass.ExpectBlock(lanes, index, weights, (double*)kernelSums.Pointer);
                     (int start, int steps) = (pass.Kept[index].Start, pass.Kept[index].Steps);
                     _context.Emission.Accumulate(pass.Stage, start, steps, gamma, pass.Stride, sums.Emissions);
+                    _context.Transitions.AccumulateBlock(
+                        pass.Stage, start, steps, pass.Weights, sums.Transitions, sums.Emissions);
                     for (int lane = 0; lane < TLanes.Count; lane++)
                     {
                         sums.AddEnds(lanes[lane], start, steps, gamma + lane, pass.Stride, TLanes.Count);

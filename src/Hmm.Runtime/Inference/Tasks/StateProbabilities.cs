@@ -32,11 +32,20 @@ internal readonly unsafe struct StateProbabilities<T>(RowKind kind) : IPosterior
     /// <summary>Receives the most probable state of each row.</summary>
     public int* Modes { get; init; }
 
+    /// <summary>Whether the rows are to have a value for each substate, rather than for each of the model's states.</summary>
+    public bool KeepsSubstates { get; init; }
+
     /// <summary>Writes the rows of a batch's only sequence, and returns its log-likelihood.</summary>
     /// <exception cref="ImpossibleSequenceException">The sequence is impossible.</exception>
     public double Compute(in InferenceContext<T> context)
     {
         double result = 0;
+        if (context.Transitions.Substates > 1 && !KeepsSubstates)
+        {
+            FoldedRows<T>.Compute(this, context, &result);
+            return result;
+        }
+
         if (!BatchSchedule<T>.IsSingle(context, out Segment whole))
         {
             ComputeEach(context, &result);
@@ -72,6 +81,12 @@ internal readonly unsafe struct StateProbabilities<T>(RowKind kind) : IPosterior
     public void ComputeEach(InferenceContext<T> context, double* results)
     {
         Debug.Assert(context.Data.Count == 1 || (kind != RowKind.Beta && Window is null), "These take one sequence.");
+        if (context.Transitions.Substates > 1 && !KeepsSubstates)
+        {
+            FoldedRows<T>.Compute(this, context, results);
+            return;
+        }
+
         if (TryOnEmitters(context, results))
         {
             return;

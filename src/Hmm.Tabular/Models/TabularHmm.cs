@@ -1,0 +1,4 @@
+namespace Hmm;
+
+/// <summary>x</summary>
+public partial class TabularHmm;
