@@ -61,7 +61,20 @@ public static partial class Sequences
         IEnumerable<IEnumerable<TRow>> sequences, params Func<TRow, double?>[] columns)
     {
         RequireColumns(columns);
-        return Each(sequences, (rows, index) => ReadColumns(rows, columns, index));
+        return Each(sequences, (rows, index) => ReadColumns(rows, columns, double.NaN, index));
+    }
+
+    /// <summary>Makes a batch of integers from sequences of records, as Poisson and Bernoulli models take.</summary>
+    /// <typeparam name="TRow">The type of a record.</typeparam>
+    /// <param name="sequences">For each sequence, a record for each step.</param>
+    /// <param name="columns">For each dimension, its value in a record. Null becomes <see cref="Observation.Missing"/>.</param>
+    /// <returns>The batch.</returns>
+    /// <exception cref="ArgumentException">There is no column, or a sequence or a record is null.</exception>
+    public static SequenceBatch<int> CountsBatch<TRow>(
+        IEnumerable<IEnumerable<TRow>> sequences, params Func<TRow, int?>[] columns)
+    {
+        RequireColumns(columns);
+        return Each(sequences, (rows, index) => ReadColumns(rows, columns, Observation.Missing, index));
     }
 
     private static T[][] Each<TSequence, T>(IEnumerable<TSequence> sequences, Func<TSequence, int, T[]> read)

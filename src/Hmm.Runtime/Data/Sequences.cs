@@ -66,7 +66,26 @@ public static partial class Sequences
     {
         ArgumentNullException.ThrowIfNull(rows);
         RequireColumns(columns);
-        return ReadColumns(rows, columns, sequence: null);
+        return ReadColumns(rows, columns, double.NaN, sequence: null);
+    }
+
+    /// <summary>Makes one sequence of integers from records, as Poisson and Bernoulli models take.</summary>
+    /// <typeparam name="TRow">The type of a record.</typeparam>
+    /// <param name="rows">The records, one for each step.</param>
+    /// <param name="columns">For each dimension, its value in a record. Null becomes <see cref="Observation.Missing"/>.</param>
+    /// <returns>The values of each record, end to end.</returns>
+    /// <exception cref="ArgumentException">There is no column, or a record is null.</exception>
+    /// <example>
+    /// <code>
+    /// (int Calls, int? Faults)[] hours = [(12, 0), (30, null)];
+    /// int[] sequence = Sequences.CountsFromRows(hours, hour => hour.Calls, hour => hour.Faults);
+    /// </code>
+    /// </example>
+    public static int[] CountsFromRows<TRow>(IEnumerable<TRow> rows, params Func<TRow, int?>[] columns)
+    {
+        ArgumentNullException.ThrowIfNull(rows);
+        RequireColumns(columns);
+        return ReadColumns(rows, columns, Observation.Missing, sequence: null);
     }
 
     /// <summary>Converts floats, integers, decimals or other numbers for a model of real values.</summary>
@@ -130,7 +149,7 @@ public static partial class Sequences
         return [.. runs];
     }
 
-    private static void RequireColumns<TRow>(Func<TRow, double?>[] columns)
+    private static void RequireColumns<TRow, T>(Func<TRow, T>[] columns)
     {
         ArgumentNullException.ThrowIfNull(columns);
         if (columns.Length == 0)
@@ -145,9 +164,10 @@ public static partial class Sequences
         }
     }
 
-    private static double[] ReadColumns<TRow>(IEnumerable<TRow> rows, Func<TRow, double?>[] columns, int? sequence)
+    private static T[] ReadColumns<TRow, T>(IEnumerable<TRow> rows, Func<TRow, T?>[] columns, T missing, int? sequence)
+        where T : struct
     {
-        List<double> values = [];
+        List<T> values = [];
         foreach (TRow row in rows)
         {
             // A null number is a missing value, which its column reports.
@@ -156,9 +176,9 @@ public static partial class Sequences
                 throw NullRow(values.Count / columns.Length, sequence);
             }
 
-            foreach (Func<TRow, double?> column in columns)
+            foreach (Func<TRow, T?> column in columns)
             {
-                values.Add(column(row) ?? double.NaN);
+                values.Add(column(row) ?? missing);
             }
         }
 

@@ -23,6 +23,9 @@ public sealed class Vocabulary : IReadOnlyList<string>
     /// <summary>Stands for the number of a name that a model's constructor or file gave twice.</summary>
     private const int Ambiguous = -1;
 
+    private const int LongestQuote = 40;
+    private const int MostStatesListed = 12;
+
     /// <summary>Numbers the tokens in the order of their first appearance.</summary>
     /// <param name="tokens">The tokens, with any repeats. A <see langword="null"/> is a gap, and is skipped.</param>
     /// <param name="unknown">
@@ -54,6 +57,11 @@ public sealed class Vocabulary : IReadOnlyList<string>
 
     internal ReadOnlyCollection<string> Names { get; }
 
+    /// <summary>The same names, with errors that speak of states.</summary>
+    internal Vocabulary AsStates => field ??= new(Names, Unknown) { NamesStates = true };
+
+    private bool NamesStates { get; init; }
+
     /// <summary>Made on first use. Threads that race here make the same.</summary>
     private Dictionary<string, int> Ids => field ??= Index(Names);
 
@@ -67,6 +75,11 @@ public sealed class Vocabulary : IReadOnlyList<string>
     /// <param name="token">The token.</param>
     /// <exception cref="ArgumentException">It is not in the vocabulary, which has no unknown symbol.</exception>
     public int this[string? token] => IdOf(token, sequence: null, step: null);
+
+    /// <summary>Gets the number of the token that is one character.</summary>
+    /// <param name="character">The character.</param>
+    /// <exception cref="ArgumentException">It is not in the vocabulary, which has no unknown symbol.</exception>
+    public int this[char character] => this[character.ToString()];
 
     /// <summary>Makes a vocabulary in which each character of a text is a token, as for DNA or letters.</summary>
     /// <param name="text">The text. A character is a Unicode code point.</param>
@@ -103,6 +116,16 @@ public sealed class Vocabulary : IReadOnlyList<string>
     /// <returns>The number of each character.</returns>
     /// <exception cref="ArgumentException">A character is not in the vocabulary, which has no unknown symbol.</exception>
     public int[] EncodeCharacters(string text) => Encode(Characters(text));
+
+    /// <inheritdoc cref="EncodeCharacters(string)"/>
+    /// <param name="text">One sequence. A character is a Unicode code point.</param>
+    /// <param name="gaps">The characters that become <see cref="Observation.Missing"/>, such as <c>"Nn"</c> in DNA.</param>
+    public int[] EncodeCharacters(string text, string gaps)
+    {
+        ArgumentNullException.ThrowIfNull(gaps);
+        HashSet<string> missing = [.. Characters(gaps)];
+        return Encode(Characters(text).Select(character => missing.Contains(character) ? null : character));
+    }
 
     /// <summary>Turns symbols into tokens.</summary>
     /// <param name="ids">Numbers from 0 to <see cref="Count"/> − 1.</param>
@@ -145,6 +168,11 @@ public sealed class Vocabulary : IReadOnlyList<string>
         return names as Vocabulary ?? OfNames(copy);
     }
 
+    /// <summary>A token as a message shows it: in quotes, and cut short if it is long.</summary>
+    internal static string Quote(string token) => token.Length <= LongestQuote
+        ? $"\"{token}\""
+        : Invariant($"\"{string.Concat(token.EnumerateRunes().Take(LongestQuote / 2))}...\" (of length {token.Length})");
+
     internal Vocabulary Reordered(int[] order) => OfNames(order.Select(old => Names[old]), Unknown);
 
     private static string[] Frequent(IEnumerable<string?> tokens, string? unknown, int minCount)
@@ -164,7 +192,7 @@ public sealed class Vocabulary : IReadOnlyList<string>
         string[] kept = [.. distinct.Where(token => token == unknown || counts[token] >= minCount)];
         return Array.Find(kept, token => !UnicodeText.IsValid(token)) is { } broken
             ? throw new ArgumentException(
-                $"The token \"{broken}\" has half of a surrogate pair, which no file can hold.", nameof(tokens))
+                $"The token {Quote(broken)} has half of a surrogate pair, which no file can hold.", nameof(tokens))
             : kept;
     }
 
@@ -212,9 +240,23 @@ public sealed class Vocabulary : IReadOnlyList<string>
 
         string place = (step is null ? "" : Invariant($" at step {step}"))
             + (sequence is null ? "" : Invariant($" of sequence {sequence}"));
-        throw new ArgumentException(isFound
-            ? $"The token \"{token}\"{place} has more than one number, since the model was given a name twice."
-            : $"The token \"{token}\"{place} is not in the vocabulary. To accept new and rare tokens, build the vocabulary with "
-                + "a name for them, as in new Vocabulary(tokens, unknown: \"?\", minCount: 2).");
+        string subject = $"The {(NamesStates ? "label" : "token")} {Quote(token)}{place}";
+        if (isFound)
+        {
+            throw new ArgumentException($"{subject} has more than one number, since the model was given a name twice.");
+        }
+
+        if (NamesStates)
+        {
+            string names = string.Join(", ", Names.Take(MostStatesListed).Select(Quote));
+            throw new ArgumentException(
+                $"{subject} is not the name of a state. The states are {names}{(Count > MostStatesListed ? " and more" : "")}. "
+                + "An HMM takes their names from StateNames.");
+        }
+
+        throw new ArgumentException(
+            $"{subject} is not in the vocabulary. To accept new and rare tokens, build the vocabulary with a name for them, as "
+            + "in new Vocabulary(tokens, unknown: \"?\", minCount: 2). If it marks a gap, pass null in its place, or list it as "
+            + "in EncodeCharacters(text, gaps: \"N\").");
     }
 }

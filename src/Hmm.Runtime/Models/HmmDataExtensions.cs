@@ -90,6 +90,41 @@ public static class HmmDataExtensions
         FitOptions? options = null, CancellationToken cancellationToken = default)
         where T : unmanaged => model.FitSupervised(sequences, Sequences.Batch(states), options, cancellationToken);
 
+    /// <summary>Trains the model in place on a sequence whose states are known by name, or are <see langword="null"/>.</summary>
+    /// <exception cref="ArgumentException">A label is not among the model's state names.</exception>
+    [OverloadResolutionPriority(-2)]
+    public static FitResult FitSupervised<T>(
+        this HiddenMarkovModel<T> model, IEnumerable<T> sequence, IEnumerable<string?> states, FitOptions? options = null,
+        CancellationToken cancellationToken = default)
+        where T : unmanaged =>
+        model.FitSupervised(sequence, TokenExtensions.States(model).Encode(states), options, cancellationToken);
+
+    /// <inheritdoc
+    /// cref="FitSupervised{T}(HiddenMarkovModel{T}, IEnumerable{T}, IEnumerable{string}, FitOptions, CancellationToken)"/>
+    [OverloadResolutionPriority(-2)]
+    public static FitResult FitSupervised<T>(
+        this HiddenMarkovModel<T> model, T[,] rows, IEnumerable<string?> states, FitOptions? options = null,
+        CancellationToken cancellationToken = default)
+        where T : unmanaged =>
+        model.FitSupervised(rows, TokenExtensions.States(model).Encode(states), options, cancellationToken);
+
+    /// <summary>Trains the model in place on sequences whose states are known by name, or are <see langword="null"/>.</summary>
+    /// <exception cref="ArgumentException">A label is not among the model's state names.</exception>
+    [OverloadResolutionPriority(-2)]
+    public static FitResult FitSupervised<T>(
+        this HiddenMarkovModel<T> model, SequenceBatch<T> sequences, IEnumerable<IEnumerable<string?>> states,
+        FitOptions? options = null, CancellationToken cancellationToken = default)
+        where T : unmanaged =>
+        model.FitSupervised(sequences, TokenExtensions.States(model).EncodeEach(states), options, cancellationToken);
+
+    /// <summary>Trains the model in place on sequences whose states are known by name, or are <see langword="null"/>.</summary>
+    /// <exception cref="ArgumentException">A label is not among the model's state names.</exception>
+    [OverloadResolutionPriority(-3)]
+    public static FitResult FitSupervised<T>(
+        this HiddenMarkovModel<T> model, IEnumerable<IEnumerable<T>> sequences, IEnumerable<IEnumerable<string?>> states,
+        FitOptions? options = null, CancellationToken cancellationToken = default)
+        where T : unmanaged => model.FitSupervised(Sequences.Batch(sequences), states, options, cancellationToken);
+
     /// <inheritdoc cref="HiddenMarkovModel{T}.LogLikelihood(ReadOnlySpan{T})"/>
     public static double LogLikelihood<T>(this HiddenMarkovModel<T> model, IEnumerable<T> sequence)
         where T : unmanaged => model.LogLikelihood(Flatten.Values(sequence));

@@ -1,5 +1,6 @@
 using Hmm.Shared;
 using static Hmm.Models.Cells;
+using static Hmm.TokenExtensions;
 
 namespace Hmm;
 
@@ -14,6 +15,10 @@ public static class ParameterExtensions
     /// <summary>Returns the probability of moving from one state to another.</summary>
     public static double Transition<T>(this HiddenMarkovModel<T> model, int from, int to)
         where T : unmanaged => At(Row(model.Transitions, from, model.States), to);
+
+    /// <summary>Returns the probability of moving from one state to another, by their names.</summary>
+    public static double Transition<T>(this HiddenMarkovModel<T> model, string from, string to)
+        where T : unmanaged => model.Transition(States(model)[from], States(model)[to]);
 
     /// <summary>Returns the probability of each state after a context: as many states as the order, the oldest first.</summary>
     public static ReadOnlySpan<double> TransitionsFrom(this MarkovChain chain, params ReadOnlySpan<int> context)
@@ -31,12 +36,24 @@ public static class ParameterExtensions
     /// <summary>Returns the probability of moving from one state to another, in a chain of order 1.</summary>
     public static double Transition(this MarkovChain chain, int from, int to) => At(chain.TransitionsFrom(from), to);
 
+    /// <summary>Returns the probability of moving from one state to another, by their names, in a chain of order 1.</summary>
+    public static double Transition(this MarkovChain chain, string from, string to) =>
+        chain.Transition(States(chain).AsStates[from], States(chain).AsStates[to]);
+
     /// <summary>Returns the probability of each symbol in a state.</summary>
     public static ReadOnlySpan<double> EmissionsOf(this CategoricalHmm model, int state) =>
         Row(model.Emissions, state, model.States);
 
     /// <summary>Returns the probability that a state emits a symbol.</summary>
     public static double Probability(this CategoricalHmm model, int state, int symbol) => At(model.EmissionsOf(state), symbol);
+
+    /// <summary>Returns the probability that a state emits a token. A new token is read as the unknown symbol.</summary>
+    public static double Probability(this CategoricalHmm model, int state, string symbol) =>
+        model.Probability(state, Symbols(model)[symbol]);
+
+    /// <inheritdoc cref="Probability(CategoricalHmm, int, string)"/>
+    public static double Probability(this CategoricalHmm model, string state, string symbol) =>
+        model.Probability(States(model)[state], symbol);
 
     /// <summary>Returns a state's mean in each dimension.</summary>
     public static ReadOnlySpan<double> MeansOf(this GaussianHmm model, int state) => Row(model.Means, state, model.States);

@@ -136,19 +136,23 @@ public static class TokenExtensions
     /// <summary>Predicts a later state from the states so far.</summary>
     /// <returns>Each state and its probability, the likeliest first.</returns>
     /// <exception cref="ImpossibleSequenceException">The part of the history that counts has probability 0.</exception>
-    public static (string State, double Probability)[] Predict(this MarkovChain chain, IEnumerable<string?> sequence, int steps) =>
+    public static (string State, double Probability)[] Predict(
+        this MarkovChain chain, IEnumerable<string?> sequence, int steps = 1) =>
         [.. States(chain).Zip(chain.Predict(States(chain).Encode(sequence), steps)).OrderByDescending(state => state.Second)];
 
     /// <inheritdoc cref="MarkovChain.Sample(int, int)"/>
     public static string[] SampleTokens(this MarkovChain chain, int steps, int seed) =>
         States(chain).Decode(chain.Sample(steps, seed));
 
-    private static Vocabulary Symbols(CategoricalHmm model) => model.Vocabulary ?? throw NoNames("symbols");
+    internal static Vocabulary Symbols(CategoricalHmm model) => model.Vocabulary ?? throw NoNames("symbols");
 
-    private static Vocabulary States(MarkovChain chain) => chain.Vocabulary ?? throw NoNames("states");
+    internal static Vocabulary States(MarkovChain chain) => chain.Vocabulary ?? throw NoNames("states");
 
-    private static Vocabulary States(CategoricalHmm model) => model.StateVocabulary
-        ?? Vocabulary.OfNames(Enumerable.Range(0, model.States).Select(state => state.ToString(CultureInfo.InvariantCulture)));
+    internal static Vocabulary States<T>(HiddenMarkovModel<T> model)
+        where T : unmanaged => (model.StateVocabulary ?? Numerals(model.States)).AsStates;
+
+    private static Vocabulary Numerals(int count) =>
+        Vocabulary.OfNames(Enumerable.Range(0, count).Select(state => state.ToString(CultureInfo.InvariantCulture)));
 
     private static InvalidOperationException NoNames(string what) =>
         new($"The model's {what} have no names. Construct it from a Vocabulary.");
@@ -172,9 +176,10 @@ public static class TokenExtensions
         catch (ImpossibleSequenceException fault) when (tokens[fault.Sequence].ElementAtOrDefault(fault.Step) is { } token)
         {
             string cause = vocabulary.Contains(token)
-                ? $"The token \"{token}\" is impossible where it stands."
-                : $"The token \"{token}\" is read as \"{vocabulary.Unknown}\", which is impossible where it stands. The model "
-                    + "learns that symbol from rare tokens, so the vocabulary needs a minCount of 2 or more.";
+                ? $"The token {Vocabulary.Quote(token)} is impossible where it stands."
+                : $"The token {Vocabulary.Quote(token)} is read as {Vocabulary.Quote(vocabulary.Unknown!)}, but training saw no "
+                    + "rare token in a state that could stand here. Give the vocabulary a higher minCount, or train with a prior "
+                    + "on emissions.";
             throw new ImpossibleSequenceException($"{cause} {fault.Message}", fault.Sequence, fault.Step);
         }
     }

@@ -35,6 +35,20 @@ public sealed class SequencesTests
     }
 
     [Fact]
+    public void Counts_come_from_records_with_null_as_missing()
+    {
+        (int Calls, int? Faults)[] hours = [(12, 0), (30, null), (7, 2)];
+        int[] expected = [12, 0, 30, Observation.Missing, 7, 2];
+        PoissonHmm model = Support.Specimens.Poisson();
+
+        Assert.Equal(expected, Sequences.CountsFromRows(hours, hour => hour.Calls, hour => hour.Faults));
+        Assert.Equal(
+            model.LogLikelihood(new[] { expected[..4], expected[4..] }),
+            model.LogLikelihood(Sequences.CountsBatch(hours.Chunk(2), hour => hour.Calls, hour => hour.Faults)));
+        Assert.Throws<ArgumentException>(() => Sequences.CountsFromRows(hours));
+    }
+
+    [Fact]
     public void A_null_in_a_column_is_missing()
     {
         Day[] days = [new(0.5, 7), new(1.5, null)];

@@ -66,7 +66,7 @@ public sealed class TokenTests
         var fault = Assert.Throws<ImpossibleSequenceException>(() => tagger.Viterbi([["the"], ["the", "wug"]]));
 
         Assert.Equal((1, 1), (fault.Sequence, fault.Step));
-        Assert.Matches("\"wug\" is read as \"\\?\".*minCount", fault.Message);
+        Assert.Matches("\"wug\" is read as \"\\?\".*no rare token.*higher minCount.*prior", fault.Message);
     }
 
     [Fact]
@@ -111,10 +111,61 @@ public sealed class TokenTests
 
         var chain = MarkovChain.Parse(trained.ToJson());
 
-        Assert.Equal([("dog", 2.0 / 3), ("?", 1.0 / 3)], chain.Predict(["the"], steps: 1)[..2], (left, right) =>
+        Assert.Equal([("dog", 2.0 / 3), ("?", 1.0 / 3)], chain.Predict(["the"])[..2], (left, right) =>
             left.Item1 == right.Item1 && Math.Abs(left.Item2 - right.Item2) < 1e-12);
         Assert.Equal(Math.Log(1.0 / 3), chain.LogLikelihood(["the", "wug", "runs"]), 1e-12);
+        Assert.Equal(2.0 / 3, chain.Transition("the", "dog"), 1e-12);
         Assert.Equal("the", chain.SampleTokens(2, seed: 1)[0]);
+    }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void Names_are_indices(bool generated)
+    {
+        CategoricalHmm tagger = Tagger(generated);
+
+        Assert.Equal((1, 0), (tagger.Transition("D", "N"), tagger.Transition("N", "D")));
+        Assert.Equal(2.0 / 3, tagger.Probability(1, "dog"), 1e-12);
+        Assert.Equal(1.0 / 3, tagger.Probability("V", "zips"), 1e-12);
+        Assert.Contains("not the name of a state", Assert.Throws<ArgumentException>(() => tagger.Transition("D", "X")).Message);
+    }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void Any_model_trains_on_labels_by_name(bool generated)
+    {
+        double[] values = [1, 3, 10, 14, 20, 26];
+        string?[] labels = ["low", "low", "mid", "mid", "high", "high"];
+        Func<GaussianHmm, FitResult>[] fits =
+        [
+            model => model.FitSupervised(values, labels),
+            model => model.FitSupervised(new double[,] { { 1 }, { 3 }, { 10 }, { 14 }, { 20 }, { 26 } }, labels),
+            model => model.FitSupervised(new[] { values }, new[] { labels }),
+            model => model.FitSupervised([values.ToList()], [labels]),
+            model => model.FitSupervised(Sequences.Batch([values], value => value), [labels]),
+        ];
+        Assert.All(fits, fit =>
+        {
+            GaussianHmm model = Create();
+            fit(model);
+            Assert.Equal([2, 12, 23], model.Means.ToArray().Select(mean => Math.Round(mean, 9)));
+        });
+
+        labels[2] = null;
+        Assert.Equal(
+            Create().FitSupervised(values, [0, 0, Observation.Missing, 1, 2, 2]).LogLikelihood, fits[0](Create()).LogLikelihood);
+
+        labels[2] = "Mid";
+        Assert.StartsWith(
+            "The label \"Mid\" at step 2 of sequence 0 is not the name of a state. The states are \"low\", \"mid\", \"high\".",
+            Assert.Throws<ArgumentException>(() => fits[2](Create())).Message,
+            StringComparison.Ordinal);
+
+        GaussianHmm Create() => generated
+            ? new Stages { StateNames = ["low", "mid", "high"] }
+            : new GaussianHmm(3, 1) { StateNames = ["low", "mid", "high"] };
     }
 
     private static CategoricalHmm Tagger(bool generated)

@@ -51,6 +51,24 @@ public sealed class VocabularyTests
     }
 
     [Fact]
+    public void Given_characters_are_gaps_and_a_char_is_a_token()
+    {
+        var bases = Vocabulary.FromCharacters("ACGT");
+
+        Assert.Equal([3, Observation.Missing, Observation.Missing, 1], bases.EncodeCharacters("TNnC", gaps: "Nn"));
+        Assert.Equal(2, bases['G']);
+        Assert.Contains("gaps: ", Assert.Throws<ArgumentException>(() => bases.EncodeCharacters("TN", gaps: "-")).Message);
+    }
+
+    [Fact]
+    public void A_long_token_is_cut_short_in_an_error()
+    {
+        var fault = Assert.Throws<ArgumentException>(() => new Vocabulary(Text)[new string('A', 4004)]);
+
+        Assert.StartsWith($"The token \"{new string('A', 20)}...\" (of length 4004) is", fault.Message, StringComparison.Ordinal);
+    }
+
+    [Fact]
     public void Bad_arguments_are_refused()
     {
         Assert.Throws<ArgumentNullException>(() => new Vocabulary(null!));
