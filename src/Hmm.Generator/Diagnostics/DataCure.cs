@@ -3,20 +3,33 @@ using Microsoft.CodeAnalysis.CSharp.Syntax;
 
 namespace Hmm.Generator.Diagnostics;
 
-/// <summary>Writes the expression that turns an argument into data that a method takes.</summary>
+/// <summary>
+/// Writes the expression that turns an argument into data that a method takes. Where the source does not settle a part, the
+/// expression has a gap in angle brackets, so that it cannot compile and mean something else.
+/// </summary>
 /// <param name="wanted">The type of the values that the method takes.</param>
-/// <param name="takesOne">Whether an overload takes one sequence.</param>
+/// <param name="form">The type that holds one sequence for the method.</param>
 /// <param name="takesBatch">Whether an overload takes a batch.</param>
-internal sealed class DataCure(ITypeSymbol wanted, bool takesOne, bool takesBatch)
+/// <param name="reader">The model that reads the data.</param>
+internal sealed class DataCure(ITypeSymbol wanted, DataCure.Form form, bool takesBatch, DataCure.Reader reader)
 {
     private const int LongestQuote = 40;
+    private const string ColumnGap = "row => <value>";
+
+    internal enum Form
+    {
+        Span,
+        Array,
+        SequenceBatch,
+        RowBatch,
+    }
 
     private bool WantsReal => wanted.SpecialType == SpecialType.System_Double;
 
     private bool WantsInteger => wanted.SpecialType == SpecialType.System_Int32;
 
     /// <summary>Returns advice on an argument that none of these parameters takes, or null if it is not data.</summary>
-    public static string? For(ExpressionSyntax argument, IParameterSymbol[] parameters, SemanticModel model)
+    public static string? For(ExpressionSyntax argument, IParameterSymbol[] parameters, Reader reader, SemanticModel model)
     {
         ITypeSymbol[] ofOne =
             [.. parameters.Where(each => each.Type.Name == "ReadOnlySpan").Select(each => LibraryTypes.ElementOf(each.Type)!)];
@@ -31,27 +44,41 @@ internal sealed class DataCure(ITypeSymbol wanted, bool takesOne, bool takesBatc
         ITypeSymbol wanted = values.FirstOrDefault(value => SymbolEqualityComparer.Default.Equals(value, shape.Value))
             ?? values.FirstOrDefault(value => value.SpecialType == SpecialType.System_Int32)
             ?? values[0];
-        var cure = new DataCure(wanted, ofOne is not [], ofBatch is not []);
-        string text = argument.ToString();
-        string data = argument is IdentifierNameSyntax
-            || (argument is MemberAccessExpressionSyntax or InvocationExpressionSyntax or ElementAccessExpressionSyntax
-                && text.Length <= LongestQuote && !text.Contains("\n"))
-            ? text
-            : "data";
-        if (shape.Value.SpecialType is SpecialType.System_String or SpecialType.System_Char)
+        if (parameters.Any(each => each.Name is "states" or "path"))
         {
-            bool takesSymbols = cure.WantsInteger && parameters.Any(each => each.Name is "sequence" or "sequences" or "history");
-            return takesSymbols ? cure.ForText(data, shape) : null;
+            reader = new(Dimensions: 1, HasSymbols: true, Vocabulary: null);
         }
 
-        if (argument is CollectionExpressionSyntax)
-        {
-            bool fits = model.Compilation.HasImplicitConversion(shape.Value, wanted);
-            return fits && shape.Depth > 1 && ofBatch is not [] ? $"pass 'Sequences.Batch<{Name(wanted)}>({data})'" : null;
-        }
-
-        return shape.Depth == 0 ? null : cure.ForCollection(data, model.GetTypeInfo(argument).Type!, shape);
+        return new DataCure(wanted, ofOne is [] ? Form.SequenceBatch : Form.Span, ofBatch is not [], reader)
+            .Advise(argument, shape, model);
     }
+
+    /// <summary>Returns advice on the data of <c>ChooseStates</c>, or null if it suits this type of model.</summary>
+    public static string? ForSelection(ExpressionSyntax argument, ITypeSymbol trained, Reader reader, SemanticModel model)
+    {
+        ITypeSymbol? given = model.GetTypeInfo(argument).Type;
+        if (trained.AllInterfaces.FirstOrDefault(each => each.Name == "IEmModel")?.TypeArguments
+                is not [INamedTypeSymbol { Name: "SequenceBatch" or "RowBatch", TypeArguments: [ITypeSymbol wanted] } batch]
+            || ShapeOf(argument, model) is not { } shape)
+        {
+            return null;
+        }
+
+        Form form = batch.Name == "RowBatch" ? Form.RowBatch
+            : LibraryTypes.OursOf(trained)?.Name is null or "LinearDynamicalSystem" ? Form.SequenceBatch
+            : Form.Array;
+        bool isTaken = form == Form.Array && given is IArrayTypeSymbol { Rank: 1, ElementType: var inner }
+            && SymbolEqualityComparer.Default.Equals(inner is IArrayTypeSymbol { Rank: 1 } row ? row.ElementType : inner, wanted);
+        return isTaken ? null : new DataCure(wanted, form, form != Form.RowBatch, reader).Advise(argument, shape, model);
+    }
+
+    /// <summary>Returns an expression's text, if it is short and a dot can follow it.</summary>
+    public static string? Quote(ExpressionSyntax? expression) =>
+        expression is IdentifierNameSyntax or ThisExpressionSyntax
+        || (expression is MemberAccessExpressionSyntax or InvocationExpressionSyntax or ElementAccessExpressionSyntax
+            && expression.ToString() is { Length: <= LongestQuote } text && !text.Contains("\n") && text[0] is not ('.' or '['))
+            ? expression.ToString()
+            : null;
 
     private static Shape? ShapeOf(ExpressionSyntax expression, SemanticModel model)
     {
@@ -89,15 +116,43 @@ internal sealed class DataCure(ITypeSymbol wanted, bool takesOne, bool takesBatc
 
     private static string Name(ITypeSymbol type) => type.ToDisplayString(SymbolDisplayFormat.MinimallyQualifiedFormat);
 
+    private string? Advise(ExpressionSyntax argument, Shape shape, SemanticModel model)
+    {
+        string data = Quote(argument) ?? "<data>";
+        if (shape.Value.SpecialType is SpecialType.System_String or SpecialType.System_Char)
+        {
+            return WantsInteger && reader.Vocabulary is not null ? ForText(data, shape) : null;
+        }
+
+        if (argument is CollectionExpressionSyntax)
+        {
+            bool fits = model.Compilation.HasImplicitConversion(shape.Value, wanted);
+            return fits && shape.Depth > 1 && takesBatch ? $"pass 'Sequences.Batch<{Name(wanted)}>({data})'" : null;
+        }
+
+        string? cure = shape.Depth == 0 ? null : ForCollection(data, model.GetTypeInfo(argument).Type!, shape);
+        return cure?.Contains($"{ColumnGap}, ...") is true ? $"{cure}, with a function for each of the model's dimensions" : cure;
+    }
+
+    /// <summary>Returns the argument that holds an array of one sequence.</summary>
+    private string One(string array) => form switch
+    {
+        Form.SequenceBatch => $"Sequences.Batch([{array}])",
+        Form.RowBatch => $"new RowBatch<{Name(wanted)}>({array})",
+        _ => array,
+    };
+
     private string? ForText(string data, Shape shape)
     {
-        const string Characters = "number its characters with 'var vocabulary = Vocabulary.FromCharacters";
+        const string Building = "; to build a model for characters, use Vocabulary.FromCharacters";
+        string vocabulary = reader.Vocabulary!;
         return (shape.Value.SpecialType, shape.Depth) switch
         {
-            (SpecialType.System_String, 0) => $"{Characters}({data})', and pass 'vocabulary.EncodeCharacters({data})'",
-            (SpecialType.System_Char, 1) => $"as a string, {Characters}(text)', and pass 'vocabulary.EncodeCharacters(text)'",
-            (SpecialType.System_String, 1) => $"pass 'model.Vocabulary!.Encode({data})'",
-            (SpecialType.System_String, 2) when takesBatch => $"pass 'model.Vocabulary!.EncodeEach({data})'",
+            (SpecialType.System_String, 0) => $"pass '{One($"{vocabulary}.EncodeCharacters({data})")}'{Building}",
+            (SpecialType.System_Char, 1) =>
+                $"pass '{One($"{vocabulary}.EncodeCharacters(new string({data}.ToArray()))")}'{Building}",
+            (SpecialType.System_String, 1) => $"pass '{One($"{vocabulary}.Encode({data})")}'",
+            (SpecialType.System_String, 2) when takesBatch => $"pass '{vocabulary}.EncodeEach({data})'",
             _ => null,
         };
     }
@@ -107,16 +162,17 @@ internal sealed class DataCure(ITypeSymbol wanted, bool takesOne, bool takesBatc
         bool isWanted = SymbolEqualityComparer.Default.Equals(shape.Value, wanted);
         if (WantsInteger && IsFraction(WithoutNull(shape.Value)))
         {
-            return "it takes integers, so round or bin the values, or use a model of real values such as GaussianHmm";
+            return "it takes integers, so read counts from records with Sequences.CountsFromRows or Sequences.CountsBatch, "
+                + "round or bin real values, or use a model of real values such as GaussianHmm";
         }
 
         if (shape.Depth == 1)
         {
             string? one = !isWanted ? Convert(LibraryTypes.IsSpanOrMemory(type) ? $"{data}.ToArray()" : data, shape.Value)
-                : type.Name is "Memory" or "ReadOnlyMemory" && takesOne ? $"{data}.Span"
+                : type.Name is "Memory" or "ReadOnlyMemory" && form == Form.Span ? $"{data}.Span"
                 : type is IArrayTypeSymbol ? data
                 : $"{data}.ToArray()";
-            return one is null ? null : takesOne ? $"pass '{one}'" : $"pass 'Sequences.Batch([{one}])'";
+            return one is null ? null : $"pass '{One(one)}'";
         }
 
         // Sequences widens floats itself. Any other conversion is applied to each innermost collection.
@@ -125,7 +181,7 @@ internal sealed class DataCure(ITypeSymbol wanted, bool takesOne, bool takesBatc
             if (shape is { Depth: 2, IsRectangular: true })
             {
                 string? flat = Convert($"{data}.Cast<{Name(shape.Value)}>()", shape.Value);
-                return takesOne && flat is not null ? $"pass '{flat}'" : null;
+                return flat is null ? null : $"pass '{One(flat)}'";
             }
 
             if (shape.IsRectangular || Convert("each", shape.Value) is not { } each)
@@ -136,13 +192,15 @@ internal sealed class DataCure(ITypeSymbol wanted, bool takesOne, bool takesBatc
             data = shape.Depth == 2 ? $"{data}.Select(each => {each})" : $"{data}.Select(rows => rows.Select(each => {each}))";
         }
 
-        bool canBeRows = takesOne && shape.Depth == 2 && (WantsReal || WantsInteger) && IsNumber(WithoutNull(shape.Value));
+        // A step is one symbol, so FromRows would join sequences of symbols end to end.
+        bool canBeRows = !reader.HasSymbols && shape.Depth == 2
+            && (WantsReal || WantsInteger) && IsNumber(WithoutNull(shape.Value));
+        string rows = One($"Sequences.FromRows({data})");
         bool canBeBatch = takesBatch && shape is not { Depth: 2, IsRectangular: true };
         return (canBeRows, canBeBatch) switch
         {
-            (true, true) =>
-                $"pass 'Sequences.FromRows({data})' for the rows of one sequence, or 'Sequences.Batch({data})' for many",
-            (true, false) => $"pass 'Sequences.FromRows({data})'",
+            (true, true) => $"pass '{rows}' for the rows of one sequence, or 'Sequences.Batch({data})' for many",
+            (true, false) => $"pass '{rows}'",
             (false, true) => $"pass 'Sequences.Batch({data})'",
             _ => null,
         };
@@ -156,25 +214,39 @@ internal sealed class DataCure(ITypeSymbol wanted, bool takesOne, bool takesBatc
             return $"Sequences.ToDoubles({data})";
         }
 
-        string[] columns = Column("value", element) is { } value
-            ? [$"value => {value}"]
-            :
-            [
-                .. element.GetMembers()
-                    .Where(member => member is { IsStatic: false, DeclaredAccessibility: Accessibility.Public })
-                    .Select(member => member switch
-                    {
-                        IPropertySymbol { IsIndexer: false } property => Column($"row.{property.Name}", property.Type),
+        if (Column("value", element) is { } value)
+        {
+            return WantsReal ? $"Sequences.FromRows({data}, value => {value})" : $"{data}.Select(value => {value}).ToArray()";
+        }
 
-                        // A tuple has each named field under its default name too.
-                        IFieldSymbol field when IsElementOrPlain(field) => Column($"row.{field.Name}", field.Type),
-                        _ => null,
-                    })
-                    .OfType<string>().Take(2).Select(column => $"row => {column}"),
-            ];
-        return columns is [] ? null
-            : WantsReal ? $"Sequences.FromRows({data}, {string.Join(", ", columns)})"
-            : $"{data}.Select({columns[0]}).ToArray()";
+        // A fraction counts as a number even where it cannot be a column, and is null there.
+        string?[] columns =
+        [
+            .. from member in element.GetMembers()
+               where member is { IsStatic: false, DeclaredAccessibility: Accessibility.Public }
+               let type = member switch
+               {
+                   IPropertySymbol { IsIndexer: false } property => property.Type,
+
+                   // A tuple has each named field under its default name too.
+                   IFieldSymbol field when IsElementOrPlain(field) => field.Type,
+                   _ => null,
+               }
+               where type is not null
+               let column = Column($"row.{member.Name}", type)
+               where column is not null || IsNumber(WithoutNull(type))
+               select column is null ? null : $"row => {column}",
+        ];
+        if (columns.All(column => column is null))
+        {
+            return null;
+        }
+
+        string functions = columns.Length == reader.Dimensions && !columns.Contains(null) ? string.Join(", ", columns)
+            : reader.HasSymbols ? ColumnGap
+            : $"{ColumnGap}, ...";
+        return reader.HasSymbols ? $"{data}.Select({functions}).ToArray()"
+            : $"Sequences.{(WantsReal ? "FromRows" : "CountsFromRows")}({data}, {functions})";
 
         static bool IsElementOrPlain(IFieldSymbol field) =>
             field.ContainingType is not { IsTupleType: true } tuple || tuple.TupleElements.Any(each => each.Name == field.Name);
@@ -203,6 +275,12 @@ internal sealed class DataCure(ITypeSymbol wanted, bool takesOne, bool takesBatc
 
         return null;
     }
+
+    /// <summary>What the source shows of the model that reads the data.</summary>
+    /// <param name="Dimensions">The values in a step, if they are known.</param>
+    /// <param name="HasSymbols">Whether a step is one symbol or state.</param>
+    /// <param name="Vocabulary">The expression that numbers tokens, or null if text has no cure.</param>
+    internal sealed record Reader(int? Dimensions, bool HasSymbols, string? Vocabulary);
 
     /// <summary>The type of the innermost values, how many indices reach one, and whether their array is rectangular.</summary>
     private sealed record Shape(ITypeSymbol Value, int Depth, bool IsRectangular);

@@ -37,6 +37,17 @@ public sealed class UnsuitableDataAnalyzer : DiagnosticAnalyzer
             .. model.GetMemberGroup(call.Expression, context.CancellationToken).OfType<IMethodSymbol>()
                 .Where(method => IsOurs(method) && HasPlacesFor(method, arguments)),
         ];
+        if (overloads is [])
+        {
+            return;
+        }
+
+        if (overloads[0].Name == "ChooseStates")
+        {
+            AnalyzeSelection(context, call, model);
+            return;
+        }
+
         int[] refused = Refused(overloads);
         if (refused is [])
         {
@@ -44,17 +55,18 @@ public sealed class UnsuitableDataAnalyzer : DiagnosticAnalyzer
             refused = Refused([.. overloads.Where(method => !method.IsExtensionMethod)]);
         }
 
+        ExpressionSyntax? receiver = (call.Expression as MemberAccessExpressionSyntax)?.Expression;
+        DataCure.Reader reader = ReaderOf(receiver, receiver is null ? null : model.GetTypeInfo(receiver).Type, model);
         foreach (int i in refused)
         {
             ExpressionSyntax data = arguments[i].Expression;
             IParameterSymbol[] parameters = [.. overloads.Select(method => ParameterFor(method, arguments, i)!)];
-            if (DataCure.For(data, parameters, model) is { } cure)
-            {
-                ITypeSymbol? type = model.GetTypeInfo(data, context.CancellationToken).Type;
-                string given = type?.ToMinimalDisplayString(model, data.SpanStart) ?? "this collection expression";
-                context.ReportDiagnostic(
-                    Diagnostic.Create(Descriptors.UnsuitableData, data.GetLocation(), overloads[0].Name, given, cure));
-            }
+
+            // MatchStates has two models, whose vocabularies may differ.
+            bool takesTokens = overloads[0].Name != "MatchStates"
+                && parameters.Any(each => each.Name is "sequence" or "sequences" or "history");
+            string? cure = DataCure.For(data, parameters, takesTokens ? reader : reader with { Vocabulary = null }, model);
+            Report(context, overloads[0].Name, data, cure);
         }
 
         int[] Refused(IMethodSymbol[] methods) =>
@@ -63,6 +75,66 @@ public sealed class UnsuitableDataAnalyzer : DiagnosticAnalyzer
                 model.ClassifyConversion(arguments[i].Expression, ParameterFor(method, arguments, i)!.Type).IsImplicit)),
         ];
     }
+
+    /// <summary>Any data converts to the type parameter of <c>ChooseStates</c>. What fails is the model's constraint.</summary>
+    private static void AnalyzeSelection(OperationAnalysisContext context, InvocationExpressionSyntax call, SemanticModel model)
+    {
+        SeparatedSyntaxList<ArgumentSyntax> arguments = call.ArgumentList.Arguments;
+        ExpressionSyntax? creation = arguments.Select(each => each.Expression).OfType<LambdaExpressionSyntax>()
+            .FirstOrDefault()?.ExpressionBody;
+        ITypeSymbol? trained = model.GetSymbolInfo(call, context.CancellationToken).CandidateSymbols.OfType<IMethodSymbol>()
+            .Select(method => method.TypeArguments[0])
+            .Append(creation is null ? null : model.GetTypeInfo(creation, context.CancellationToken).Type)
+            .FirstOrDefault(type => type is { TypeKind: not (TypeKind.TypeParameter or TypeKind.Error) });
+        if (trained is null)
+        {
+            return;
+        }
+
+        DataCure.Reader reader = ReaderOf(creation, trained, model);
+        foreach (ArgumentSyntax argument in arguments.Where((each, i) =>
+            each.NameColon is { } label ? label.Name.Identifier.ValueText is "data" or "heldOut" : i is 2 or 3))
+        {
+            string? cure = DataCure.ForSelection(argument.Expression, trained, reader, model);
+            Report(context, "ChooseStates", argument.Expression, cure);
+        }
+    }
+
+    private static void Report(OperationAnalysisContext context, string method, ExpressionSyntax data, string? cure)
+    {
+        if (cure is not null)
+        {
+            SemanticModel model = context.Operation.SemanticModel!;
+            ITypeSymbol? type = model.GetTypeInfo(data, context.CancellationToken).Type;
+            string given = type?.ToMinimalDisplayString(model, data.SpanStart) ?? "this collection expression";
+            context.ReportDiagnostic(Diagnostic.Create(Descriptors.UnsuitableData, data.GetLocation(), method, given, cure));
+        }
+    }
+
+    /// <summary>Reads what the source shows of a model: a call's receiver, or the expression that makes one.</summary>
+    private static DataCure.Reader ReaderOf(ExpressionSyntax? source, ITypeSymbol? type, SemanticModel model)
+    {
+        if (LibraryTypes.OursOf(type)?.Name is not ("CategoricalHmm" or "MarkovChain"))
+        {
+            int? dimensions = source is null || IsReassigned(source) ? null : new WrittenSizes(model).DimensionsOf(source);
+            return new(dimensions, HasSymbols: false, "<vocabulary>");
+        }
+
+        string? vocabulary = source switch
+        {
+            ObjectCreationExpressionSyntax creation => DataCure.Quote(creation.ArgumentList?.Arguments
+                .LastOrDefault(each => model.GetTypeInfo(each.Expression).Type?.Name == "Vocabulary")?.Expression),
+            { Parent: MemberAccessExpressionSyntax } when DataCure.Quote(source) is { } name => $"{name}.Vocabulary!",
+            _ => null,
+        };
+        return new(Dimensions: 1, HasSymbols: true, vocabulary ?? "<vocabulary>");
+    }
+
+    /// <summary>Whether the file assigns to this name, so that its initializer may not be the model in hand.</summary>
+    private static bool IsReassigned(ExpressionSyntax variable) =>
+        variable is IdentifierNameSyntax or MemberAccessExpressionSyntax
+        && variable.SyntaxTree.GetRoot().DescendantNodes().OfType<AssignmentExpressionSyntax>()
+            .Any(assignment => assignment.Left.GetLastToken().ValueText == variable.GetLastToken().ValueText);
 
     /// <summary>Whether a package declares the method, or the generator wrote it for a model's enums.</summary>
     private static bool IsOurs(IMethodSymbol method) =>
