@@ -1,4 +1,4 @@
-namespace Hmm.Shared;
+namespace Hmm.Rules;
 
 /// <summary>
 /// The factor L of a covariance L Lᵀ. Matrices are flat and row-major, and only their lower triangles are read.

@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Text;
 
-namespace Hmm.Shared;
+namespace Hmm.Rules;
 
 /// <summary>Reads JSON as people write it, with comments and trailing commas.</summary>
 internal sealed class JsonReader

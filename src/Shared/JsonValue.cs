@@ -1,6 +1,6 @@
 using System.Globalization;
 
-namespace Hmm.Shared;
+namespace Hmm.Rules;
 
 internal enum JsonKind
 {

@@ -1,4 +1,4 @@
-namespace Hmm.Shared;
+namespace Hmm.Rules;
 
 /// <summary>The library's own kinds of model file.</summary>
 internal static class ModelKinds

@@ -1,6 +1,6 @@
 using static System.FormattableString;
 
-namespace Hmm.Shared;
+namespace Hmm.Rules;
 
 /// <summary>The sizes that a model may have. Each check returns what is wrong, or <see langword="null"/>.</summary>
 internal static class ModelLimits

@@ -1,7 +1,7 @@
 using System.Globalization;
 using static System.FormattableString;
 
-namespace Hmm.Shared;
+namespace Hmm.Rules;
 
 /// <summary>
 /// The named members of a model, from a file or from a constructor's arguments, so that one set of rules can check both.

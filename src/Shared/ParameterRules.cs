@@ -1,6 +1,6 @@
 using static System.FormattableString;
 
-namespace Hmm.Shared;
+namespace Hmm.Rules;
 
 /// <summary>
 /// What constructors and files both ask of parameters. Each rule throws an <see cref="ArgumentException"/> whose message starts

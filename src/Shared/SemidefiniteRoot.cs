@@ -1,4 +1,4 @@
-namespace Hmm.Shared;
+namespace Hmm.Rules;
 
 /// <summary>A square root of a covariance that may be singular, by Cholesky's method with pivoting.</summary>
 internal static class SemidefiniteRoot

@@ -1,7 +1,7 @@
 using static System.FormattableString;
-using static Hmm.Shared.ParameterRules;
+using static Hmm.Rules.ParameterRules;
 
-namespace Hmm.Shared;
+namespace Hmm.Rules;
 
 /// <summary>What the members of a linear dynamical system must be.</summary>
 internal static class SystemRules

@@ -1,6 +1,6 @@
 using static System.FormattableString;
 
-namespace Hmm.Shared;
+namespace Hmm.Rules;
 
 /// <summary>The sizes of a linear dynamical system, and which of the optional parameters it has.</summary>
 internal readonly record struct SystemShape(

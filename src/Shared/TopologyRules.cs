@@ -1,6 +1,6 @@
 using static System.FormattableString;
 
-namespace Hmm.Shared;
+namespace Hmm.Rules;
 
 /// <summary>Transition graphs, each held as the list of every state's successors.</summary>
 internal static class TopologyRules

@@ -1,7 +1,7 @@
 using System.Text;
 using static System.FormattableString;
 
-namespace Hmm.Shared;
+namespace Hmm.Rules;
 
 /// <summary>Decodes a JSON file in any Unicode encoding. A guess at a code page could garble names unnoticed.</summary>
 internal static class UnicodeText

@@ -1,4 +1,4 @@
-namespace Hmm.Shared;
+namespace Hmm.Rules;
 
 /// <summary>The member of a model file that says which name stands for new and rare tokens.</summary>
 internal static class UnknownName

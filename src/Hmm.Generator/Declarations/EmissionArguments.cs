@@ -1,6 +1,6 @@
 using Hmm.Emissions;
 using Hmm.Generator.Diagnostics;
-using Hmm.Shared;
+using Hmm.Rules;
 
 namespace Hmm.Generator.Declarations;
 

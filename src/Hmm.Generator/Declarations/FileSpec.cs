@@ -1,7 +1,7 @@
 using System.Collections.Immutable;
 using Hmm.Emissions;
 using Hmm.Generator.Diagnostics;
-using Hmm.Shared;
+using Hmm.Rules;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.Text;
 

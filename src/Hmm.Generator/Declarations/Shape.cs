@@ -4,7 +4,7 @@ using Hmm.Emissions;
 using Hmm.Generator.Diagnostics;
 using Hmm.Generator.Kernels;
 using Hmm.Models;
-using Hmm.Shared;
+using Hmm.Rules;
 
 namespace Hmm.Generator.Declarations;
 

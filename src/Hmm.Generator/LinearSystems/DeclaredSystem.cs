@@ -1,6 +1,6 @@
 using Hmm.Generator.Declarations;
 using Hmm.Generator.Diagnostics;
-using Hmm.Shared;
+using Hmm.Rules;
 
 namespace Hmm.Generator.LinearSystems;
 

@@ -1,5 +1,5 @@
 using Hmm.Generator.Expressions;
-using Hmm.Shared;
+using Hmm.Rules;
 using static Hmm.Generator.Expressions.Expression;
 
 namespace Hmm.Generator.LinearSystems;

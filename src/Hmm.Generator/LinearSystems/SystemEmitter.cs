@@ -1,6 +1,6 @@
 using Hmm.Generator.Declarations;
 using Hmm.Generator.Text;
-using Hmm.Shared;
+using Hmm.Rules;
 
 namespace Hmm.Generator.LinearSystems;
 

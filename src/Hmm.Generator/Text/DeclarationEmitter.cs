@@ -1,6 +1,6 @@
 using Hmm.Emissions;
 using Hmm.Generator.Declarations;
-using Hmm.Shared;
+using Hmm.Rules;
 using Microsoft.CodeAnalysis.CSharp;
 
 namespace Hmm.Generator.Text;

@@ -4,7 +4,7 @@ using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Text;
-using Hmm.Shared;
+using Hmm.Rules;
 using static System.FormattableString;
 
 namespace Hmm;

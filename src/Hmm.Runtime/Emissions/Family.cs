@@ -1,5 +1,5 @@
 using Hmm.Files;
-using Hmm.Shared;
+using Hmm.Rules;
 using Hmm.Training;
 
 namespace Hmm.Emissions;

@@ -1,6 +1,6 @@
 using System.Text;
 using Hmm.Files;
-using Hmm.Shared;
+using Hmm.Rules;
 
 namespace Hmm;
 

@@ -3,7 +3,7 @@ using System.Globalization;
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Unicode;
-using Hmm.Shared;
+using Hmm.Rules;
 
 namespace Hmm.Files;
 

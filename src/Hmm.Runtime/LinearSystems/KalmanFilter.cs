@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 using Hmm.CompilerServices;
 using Hmm.Core;
 using Hmm.LinearSystems;
-using Hmm.Shared;
+using Hmm.Rules;
 using static System.FormattableString;
 
 namespace Hmm;

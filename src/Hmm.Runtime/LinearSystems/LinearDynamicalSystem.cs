@@ -4,7 +4,7 @@ using Hmm.CompilerServices;
 using Hmm.Data;
 using Hmm.Kernels;
 using Hmm.LinearSystems;
-using Hmm.Shared;
+using Hmm.Rules;
 using static System.FormattableString;
 
 namespace Hmm;

@@ -1,4 +1,4 @@
-using Hmm.Shared;
+using Hmm.Rules;
 using static System.FormattableString;
 
 namespace Hmm.MarkovChains;

@@ -1,5 +1,5 @@
 using Hmm.Data;
-using Hmm.Shared;
+using Hmm.Rules;
 using Hmm.Training;
 using Hmm.Transitions;
 

@@ -2,7 +2,7 @@ using System.Text.Json.Serialization;
 using Hmm.Core;
 using Hmm.Data;
 using Hmm.MarkovChains;
-using Hmm.Shared;
+using Hmm.Rules;
 using Hmm.Training;
 
 namespace Hmm;

@@ -1,7 +1,7 @@
 using System.Globalization;
 using Hmm.Emissions;
 using Hmm.Models;
-using Hmm.Shared;
+using Hmm.Rules;
 using Hmm.Transitions;
 
 namespace Hmm;

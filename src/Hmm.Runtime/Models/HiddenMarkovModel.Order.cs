@@ -1,8 +1,8 @@
 using Hmm.Data;
 using Hmm.Emissions;
 using Hmm.Models;
+using Hmm.Rules;
 using Hmm.Search;
-using Hmm.Shared;
 using Hmm.Transitions;
 using static System.FormattableString;
 

@@ -5,7 +5,7 @@ using Hmm.Data;
 using Hmm.Emissions;
 using Hmm.Inference;
 using Hmm.Models;
-using Hmm.Shared;
+using Hmm.Rules;
 using Hmm.Transitions;
 
 namespace Hmm;

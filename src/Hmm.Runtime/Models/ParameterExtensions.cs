@@ -1,4 +1,4 @@
-using Hmm.Shared;
+using Hmm.Rules;
 using static Hmm.Models.Cells;
 using static Hmm.TokenExtensions;
 

@@ -1,5 +1,5 @@
 using System.Diagnostics.CodeAnalysis;
-using Hmm.Shared;
+using Hmm.Rules;
 
 namespace Hmm;
 

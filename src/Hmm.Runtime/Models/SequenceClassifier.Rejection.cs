@@ -2,7 +2,7 @@ using System.Collections.ObjectModel;
 using System.Globalization;
 using Hmm.Core;
 using Hmm.Models;
-using Hmm.Shared;
+using Hmm.Rules;
 
 namespace Hmm;
 

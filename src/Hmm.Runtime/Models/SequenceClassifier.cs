@@ -4,7 +4,7 @@ using Hmm.CompilerServices;
 using Hmm.Core;
 using Hmm.Data;
 using Hmm.Models;
-using Hmm.Shared;
+using Hmm.Rules;
 using Hmm.Training;
 using static System.FormattableString;
 

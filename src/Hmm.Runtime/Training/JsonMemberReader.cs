@@ -2,7 +2,7 @@ using System.Globalization;
 using System.Numerics;
 using System.Text.Json;
 using System.Text.Json.Serialization;
-using Hmm.Shared;
+using Hmm.Rules;
 
 namespace Hmm.Training;
 

@@ -3,7 +3,7 @@ using System.Diagnostics;
 using System.Globalization;
 using System.Text.Json.Serialization;
 using Hmm.CompilerServices;
-using Hmm.Shared;
+using Hmm.Rules;
 using Hmm.Training;
 using static System.FormattableString;
 

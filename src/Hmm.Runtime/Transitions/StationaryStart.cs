@@ -1,4 +1,4 @@
-using Hmm.Shared;
+using Hmm.Rules;
 using Hmm.Training;
 using static System.FormattableString;
 

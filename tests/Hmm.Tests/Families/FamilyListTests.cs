@@ -1,5 +1,5 @@
 using Hmm.Emissions;
-using Hmm.Shared;
+using Hmm.Rules;
 
 namespace Hmm.Tests.Families;
 

@@ -2,7 +2,7 @@ using System.ComponentModel;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using Hmm.Core;
-using Hmm.Shared;
+using Hmm.Rules;
 
 namespace Hmm.CompilerServices;
 

@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using Hmm.CompilerServices;
-using Hmm.Shared;
+using Hmm.Rules;
 using Quad = System.Runtime.Intrinsics.Vector256<double>;
 
 namespace Hmm.Core;

@@ -1,7 +1,7 @@
-using Hmm.Shared;
+using Hmm.Rules;
 using static System.FormattableString;
 using static Hmm.Emissions.TermFormula;
-using static Hmm.Shared.ParameterRules;
+using static Hmm.Rules.ParameterRules;
 
 namespace Hmm.Emissions;
 

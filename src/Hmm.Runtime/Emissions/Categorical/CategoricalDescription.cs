@@ -1,6 +1,6 @@
-using Hmm.Shared;
+using Hmm.Rules;
 using static System.FormattableString;
-using static Hmm.Shared.ParameterRules;
+using static Hmm.Rules.ParameterRules;
 
 namespace Hmm.Emissions;
 

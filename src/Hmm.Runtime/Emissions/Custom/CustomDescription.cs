@@ -1,5 +1,5 @@
-using Hmm.Shared;
-using static Hmm.Shared.ParameterRules;
+using Hmm.Rules;
+using static Hmm.Rules.ParameterRules;
 
 namespace Hmm.Emissions;
 

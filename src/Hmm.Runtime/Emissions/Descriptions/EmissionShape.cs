@@ -1,4 +1,4 @@
-using Hmm.Shared;
+using Hmm.Rules;
 
 namespace Hmm.Emissions;
 

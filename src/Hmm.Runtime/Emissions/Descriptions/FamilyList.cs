@@ -1,6 +1,6 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
-using Hmm.Shared;
+using Hmm.Rules;
 
 namespace Hmm.Emissions;
 

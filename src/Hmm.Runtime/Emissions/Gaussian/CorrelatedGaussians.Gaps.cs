@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 using Hmm.Core;
-using Hmm.Shared;
+using Hmm.Rules;
 
 namespace Hmm.Emissions;
 

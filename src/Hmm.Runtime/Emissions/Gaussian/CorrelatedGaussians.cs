@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using Hmm.CompilerServices;
 using Hmm.Core;
-using Hmm.Shared;
+using Hmm.Rules;
 
 namespace Hmm.Emissions;
 

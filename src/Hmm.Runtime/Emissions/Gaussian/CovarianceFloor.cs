@@ -1,5 +1,5 @@
 using Hmm.Core;
-using Hmm.Shared;
+using Hmm.Rules;
 
 namespace Hmm.Emissions;
 

@@ -39,7 +39,7 @@ internal sealed unsafe class PoissonDensity<TLanes>(FamilyRecipe recipe) : Count
         priors.Mean.RequireFit(nameof(priors.Mean), Count, Dimensions);
         for (int cell = 0; cell < priors.Mean.Count; cell++)
         {
-            Shared.ParameterRules.Require(
+            Rules.ParameterRules.Require(
                 priors.Mean[cell] < 0 ? "Priors.Mean is negative, which a rate cannot be." : null, "options");
         }
     }

@@ -1,6 +1,6 @@
-using Hmm.Shared;
+using Hmm.Rules;
 using static Hmm.Emissions.TermFormula;
-using static Hmm.Shared.ParameterRules;
+using static Hmm.Rules.ParameterRules;
 
 namespace Hmm.Emissions;
 

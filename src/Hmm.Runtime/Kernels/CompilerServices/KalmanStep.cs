@@ -1,6 +1,6 @@
 using System.ComponentModel;
 using System.Runtime.CompilerServices;
-using Hmm.Shared;
+using Hmm.Rules;
 
 namespace Hmm.CompilerServices;
 

@@ -2,8 +2,8 @@ using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using Hmm.CompilerServices;
 using Hmm.Core;
-using Hmm.Shared;
-using static Hmm.Shared.SystemShape;
+using Hmm.Rules;
+using static Hmm.Rules.SystemShape;
 
 namespace Hmm.Kernels;
 

@@ -2,7 +2,7 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using Hmm.Core;
 using Hmm.Data;
-using Hmm.Shared;
+using Hmm.Rules;
 using static System.FormattableString;
 
 namespace Hmm.LinearSystems;

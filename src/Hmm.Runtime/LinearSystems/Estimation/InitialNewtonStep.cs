@@ -1,5 +1,5 @@
 using Hmm.CompilerServices;
-using Hmm.Shared;
+using Hmm.Rules;
 
 namespace Hmm.LinearSystems;
 

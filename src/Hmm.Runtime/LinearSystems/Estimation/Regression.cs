@@ -1,6 +1,6 @@
 using Hmm.CompilerServices;
 using Hmm.Core;
-using Hmm.Shared;
+using Hmm.Rules;
 
 namespace Hmm.LinearSystems;
 

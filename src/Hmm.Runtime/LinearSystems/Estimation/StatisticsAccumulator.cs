@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using Hmm.CompilerServices;
 using Hmm.Core;
-using Hmm.Shared;
+using Hmm.Rules;
 using static Hmm.Core.ScatterRoot;
 
 namespace Hmm.LinearSystems;

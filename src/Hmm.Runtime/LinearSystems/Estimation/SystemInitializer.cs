@@ -1,6 +1,6 @@
 using Hmm.Core;
 using Hmm.Data;
-using Hmm.Shared;
+using Hmm.Rules;
 using Hmm.Training;
 
 namespace Hmm.LinearSystems;

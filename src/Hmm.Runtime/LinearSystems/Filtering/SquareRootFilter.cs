@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 using Hmm.CompilerServices;
 using Hmm.Core;
 using Hmm.Kernels;
-using Hmm.Shared;
+using Hmm.Rules;
 
 namespace Hmm.LinearSystems;
 

@@ -1,10 +1,10 @@
 using Hmm.CompilerServices;
 using Hmm.Data;
 using Hmm.Kernels;
-using Hmm.Shared;
+using Hmm.Rules;
 using Hmm.Transitions;
-using static Hmm.Shared.ParameterRules;
 using static System.FormattableString;
+using static Hmm.Rules.ParameterRules;
 
 namespace Hmm.Models;
 

@@ -1,6 +1,6 @@
 using System.ComponentModel;
 using Hmm.Emissions;
-using Hmm.Shared;
+using Hmm.Rules;
 
 namespace Hmm;
 

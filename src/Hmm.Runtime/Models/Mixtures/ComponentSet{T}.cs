@@ -4,7 +4,7 @@ using Hmm.Core;
 using Hmm.Data;
 using Hmm.Emissions;
 using Hmm.Models;
-using Hmm.Shared;
+using Hmm.Rules;
 using Hmm.Training;
 
 namespace Hmm;
