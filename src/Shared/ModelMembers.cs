@@ -58,6 +58,18 @@ internal sealed class ModelMembers(string model)
         }
     }
 
+    /// <summary>Gives a member that was added another value.</summary>
+    public void Set(string name, object value) => _values[_values.FindIndex(member => member.Name == name)] = (name, value);
+
+    /// <summary>The members that were added. In place of a list of named objects come theirs, as in <c>rate.mean</c>.</summary>
+    public IEnumerable<(string Path, ModelMembers Owner, string Name, object Value)> Flattened() => _values.SelectMany(member =>
+        member.Value is ModelMembers[] children
+            ? from child in children
+              where child.Has("name")
+              from own in child.Values.Skip(1)
+              select ($"{child.Text("name")}.{own.Name}", child, own.Name, own.Value)
+            : [(member.Name, this, member.Name, member.Value)]);
+
     public bool Is(string kind) => string.Equals(Model, kind, StringComparison.OrdinalIgnoreCase);
 
     public void RequireKind(string kind)
@@ -94,6 +106,10 @@ internal sealed class ModelMembers(string model)
     public bool Boolean(string name) => Get(name, ToBoolean);
 
     public JsonValue[] Objects(string name) => Get(name, (value, path) => ToArray(value, path, ToObject));
+
+    /// <summary>The members of each object in a list. Their faults do not say which object they are in.</summary>
+    public ModelMembers[] Children(string name) =>
+        Get(name, (value, path) => ToArray(value, path, (item, at) => new ModelMembers(Model) { File = ToObject(item, at) }));
 
     public double[] Vector(string name) => Get(name, ToVector);
 

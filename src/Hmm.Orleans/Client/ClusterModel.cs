@@ -109,10 +109,7 @@ internal sealed class ClusterModel<T>(
         return job.RunAsync(request, cancellationToken).GetAwaiter().GetResult();
     }
 
-    /// <summary>
-    /// Returns what the silo is to initialize. The library's models have no file without parameters. A copy that is started on
-    /// two made-up steps has one, with the same sizes, names and structural zeros, and the silo replaces all its parameters.
-    /// </summary>
+    /// <summary>Returns what the silo is to initialize: the model's specification, if it has one, as a tabular model does.</summary>
     private string Template(Random random)
     {
         if (ModelType.ValuesPerStep(model) is not int valuesPerStep)
@@ -120,6 +117,22 @@ internal sealed class ClusterModel<T>(
             return OwnTemplate();
         }
 
+        try
+        {
+            return type.ToJson(model);
+        }
+        catch (InvalidOperationException)
+        {
+            return MadeUpTemplate(valuesPerStep, random);
+        }
+    }
+
+    /// <summary>
+    /// A model with no file for want of parameters has one once it is started on two made-up steps, with the same sizes, names
+    /// and structural zeros. The silo replaces all its parameters.
+    /// </summary>
+    private string MadeUpTemplate(int valuesPerStep, Random random)
+    {
         IEmModel<SequenceBatch<T>> copy = model.Copy();
         var steps = new T[2 * valuesPerStep];
         if (model is HiddenMarkovModel<T>)

@@ -40,6 +40,7 @@ internal static class ModelWriter
         bool flag => flag ? "true" : "false",
         string text => $"\"{JsonEncodedText.Encode(text, Options.Encoder)}\"",
         Array items => $"[{string.Join(", ", items.Cast<object>().Select(Line))}]",
+        ModelMembers child => $"{{{string.Join(", ", child.Values.Select(member => $"{Line(member.Name)}: {Line(member.Value)}"))}}}",
         JsonValue { Kind: JsonKind.Object } read =>
             $"{{{string.Join(", ", read.Items.Select(member => $"{Line(member.Name)}: {Line(member)}"))}}}",
         JsonValue { Kind: JsonKind.Array } read => Line(read.Items.ToArray()),
@@ -82,8 +83,8 @@ internal static class ModelWriter
 
                 json.WriteEndObject();
                 break;
-            case Array[] { Length: > 0 } rows:
-                WriteItems(json, rows.Select(Line));
+            case Array[] { Length: > 0 } or ModelMembers[] { Length: > 0 }:
+                WriteItems(json, ((object[])value).Select(Line));
                 break;
             case NestedFiles files:
                 WriteItems(json, files.Texts.Select(text => text.TrimEnd()));

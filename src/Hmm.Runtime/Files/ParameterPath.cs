@@ -1,4 +1,5 @@
 using System.Globalization;
+using Hmm.Rules;
 using static System.FormattableString;
 
 namespace Hmm.Files;
@@ -11,6 +12,7 @@ internal sealed class ParameterPath
 
     private readonly ModelDocument _document;
     private readonly string _path;
+    private readonly ModelMembers _owner;
     private readonly string _member;
     private readonly List<int> _indices = [];
 
@@ -22,20 +24,25 @@ internal sealed class ParameterPath
     {
         ArgumentNullException.ThrowIfNull(path);
         (_document, _path) = (document, path);
-        string[] parts = path.Split('[');
-        (string Name, object Value)[] parameters =
-            [.. document.Members.Values.Where(member => member.Value is not (string or string[]) && !member.Name.Contains('.'))];
-        (_member, _value) = Array.Find(parameters, member => member.Name.Equals(parts[0], StringComparison.OrdinalIgnoreCase));
-        if (_member is null)
+        (string Path, ModelMembers Owner, string Name, object Value)[] parameters =
+        [
+            .. document.Members.Flattened().Where(each => each.Value is not (string or string[] or bool) && !each.Name.Contains('.')),
+        ];
+
+        // A column's name may hold brackets, and may differ from another's only in case.
+        (string? start, _owner, _member, _value) = parameters
+            .Where(each => $"{path}[".StartsWith($"{each.Path}[", StringComparison.OrdinalIgnoreCase))
+            .OrderBy(each => !path.StartsWith(each.Path, StringComparison.Ordinal)).FirstOrDefault();
+        if (start is null)
         {
-            throw Fault($"is no parameter of this model, which has {string.Join(", ", parameters.Select(each => each.Name))}");
+            throw Fault($"is no parameter of this model, which has {string.Join(", ", parameters.Select(each => each.Path))}");
         }
 
-        foreach (string part in parts.Skip(1))
+        foreach (string part in path[start.Length..].Split('[').Skip(1))
         {
             if (!part.EndsWith(']') || !int.TryParse(part[..^1], NumberStyles.None, CultureInfo.InvariantCulture, out int index))
             {
-                throw Fault($"must be a name and indices from 0, as in {_member}[0][1]");
+                throw Fault($"must be a name and indices from 0, as in {start}[0][1]");
             }
 
             Descend(index);
@@ -52,7 +59,7 @@ internal sealed class ParameterPath
         return _value as double? ?? throw Fault($"is {SizeOf(_value)}, not one number; add an index");
     }
 
-    /// <summary>Returns a document with another value here.</summary>
+    /// <summary>Puts another value here, and returns the document.</summary>
     public ModelDocument Replace(object value)
     {
         if (value is double number)
@@ -65,14 +72,16 @@ internal sealed class ParameterPath
             throw Fault($"is {SizeOf(_value)}, so it cannot become {SizeOf(value)}");
         }
 
-        _holder?.SetValue(value, _indices[^1]);
-        var changed = new ModelDocument(_document.Model);
-        foreach ((string name, object own) in _document.Members.Values)
+        if (_holder is null)
         {
-            changed.Members.Add(name, name == _member && _holder is null ? value : own);
+            _owner.Set(_member, value);
+        }
+        else
+        {
+            _holder.SetValue(value, _indices[^1]);
         }
 
-        return changed;
+        return _document;
     }
 
     private static string SizeOf(object? value) => value switch
@@ -98,7 +107,8 @@ internal sealed class ParameterPath
     /// <summary>If the path leads to a probability, scales the rest of its distribution to sum to 1 with the new one.</summary>
     private void MakeRoomFor(double probability)
     {
-        if (!Distributions.Contains(_member))
+        bool isColumnsRow = _owner != _document.Members && _member == "probabilities" && _indices.Count == 2;
+        if (!Distributions.Contains(_member) && !isColumnsRow)
         {
             return;
         }

@@ -111,15 +111,15 @@ public class CategoricalHmm : HiddenMarkovModel<int>, IParsableModel<Categorical
     public ReadOnlySpan<double> Emissions => Parameter("emissions");
 
     /// <summary>The names of the symbols, or <see langword="null"/> if they have none.</summary>
-    public IReadOnlyList<string>? SymbolNames => ValueNames?.Names;
+    public IReadOnlyList<string>? SymbolNames => SymbolVocabulary?.Names;
 
     /// <summary>The tokens that the symbols stand for, or <see langword="null"/> if they have no names. The file keeps them.</summary>
     /// <remarks>With them, the model takes and gives strings: see <see cref="TokenExtensions"/>.</remarks>
     /// <exception cref="ArgumentException">There is not a token for each symbol, or the class has them in another order.</exception>
     public Vocabulary? Vocabulary
     {
-        get => ValueNames;
-        set => ValueNames = DeclaredNames.Resolve(
+        get => SymbolVocabulary;
+        set => SymbolVocabulary = DeclaredNames.Resolve(
             Vocabulary.OfNames(value, nameof(Vocabulary), Symbols, "symbol"), nameof(Vocabulary), CompiledDeclaration?.SymbolNames);
     }
 

@@ -35,7 +35,7 @@ public abstract partial class HiddenMarkovModel<T>
         return
         [
             Heading(kind: $"{family.Recipe.Shape.Type}Hmm"),
-            text.States((table, state) => family.AddCells(table, state, ValueNames)),
+            text.States((table, state) => family.AddCells(table, state, SymbolVocabulary)),
             text.Transitions(),
         ];
     }
@@ -58,7 +58,7 @@ public abstract partial class HiddenMarkovModel<T>
 
         [DebuggerBrowsable(DebuggerBrowsableState.RootHidden)]
         public DebugRow[] Members => model.HasParameters
-            ? [.. model.ToDocument().Members.Values.Select(member => Row(member.Name, member.Value))]
+            ? [.. model.ToDocument().Members.Flattened().Select(member => Row(member.Path, member.Value))]
             : [new("stateNames", model.StateNames?.ToArray())];
 
         private DebugRow Row(string name, object value)
@@ -71,7 +71,7 @@ public abstract partial class HiddenMarkovModel<T>
 
             // Tied covariances have fewer rows than there are states, and the tables of a mixture's components have more.
             bool isByState = model.Emission.Family[name] is not [] && ((Array)value).Length == model.States;
-            return isByState ? new(name, value, states, DebugRow.Labels(model.ValueNames)) : new(name, value);
+            return isByState ? new(name, value, states, DebugRow.Labels(model.SymbolVocabulary)) : new(name, value);
         }
     }
 }

@@ -58,8 +58,8 @@ public abstract partial class HiddenMarkovModel<T> : IParametricModel
         RequireParameters();
         ModelDocument document = new ModelDocument(Emission.Family.Recipe.Shape.Description.Kind)
             .Add("stateNames", StateNames?.ToArray())
-            .Add("symbolNames", ValueNames?.ToArray())
-            .Add(UnknownName.OfSymbols, ValueNames?.Unknown);
+            .Add("symbolNames", SymbolVocabulary?.ToArray())
+            .Add(UnknownName.OfSymbols, SymbolVocabulary?.Unknown);
         ChainWriter.AddProbabilities(document, Chain);
         Emission.Family.Write(document);
         return ChainWriter.AddLearnedZeros(document, Chain);
@@ -68,6 +68,6 @@ public abstract partial class HiddenMarkovModel<T> : IParametricModel
     private IEnumerable<string> DescribeState(int state) =>
     [
         StateNames?[state] ?? state.ToString(CultureInfo.InvariantCulture),
-        .. HasParameters ? Emission.Family.Describe(state, ValueNames) : [],
+        .. HasParameters ? Emission.Family.Describe(state, SymbolVocabulary) : [],
     ];
 }

@@ -71,7 +71,7 @@ public abstract partial class HiddenMarkovModel<T>
     {
         ArgumentNullException.ThrowIfNull(earlier);
         ParameterRules.Require(
-            ValueNames is null || earlier.ValueNames is null || ValueNames.SequenceEqual(earlier.ValueNames)
+            SymbolVocabulary is null || earlier.SymbolVocabulary is null || SymbolVocabulary.SequenceEqual(earlier.SymbolVocabulary)
                 ? null
                 : "earlier has another vocabulary, so the same numbers are other tokens to it. Pass the tokens as strings.",
             nameof(earlier));
@@ -156,7 +156,7 @@ public abstract partial class HiddenMarkovModel<T>
         if (!order.SequenceEqual(Enumerable.Range(0, States)))
         {
             (HiddenChain chain, Family family) = Reordered(order);
-            Adopt(new ModelParts(chain, family, HasParameters: true, names, ValueNames));
+            Adopt(new ModelParts(chain, family, HasParameters: true, names, SymbolVocabulary));
         }
 
         StateVocabulary = names;

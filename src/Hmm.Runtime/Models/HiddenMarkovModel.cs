@@ -97,7 +97,7 @@ public abstract partial class HiddenMarkovModel<T>
     protected virtual ModelDeclaration? CompiledDeclaration => null;
 
     /// <summary>The names of the values that a state can emit, in a family that has them.</summary>
-    private protected Vocabulary? ValueNames { get; set; }
+    private protected Vocabulary? SymbolVocabulary { get; set; }
 
     /// <summary>Makes a model of the same class with its own copy of the parameters.</summary>
     /// <returns>The copy. Fields that a derived class adds are copied shallowly.</returns>
@@ -118,7 +118,7 @@ public abstract partial class HiddenMarkovModel<T>
     [MemberNotNull(nameof(Emission))]
     private protected void Adopt(ModelParts parts)
     {
-        (Chain, Family family, HasParameters, StateVocabulary, ValueNames) = parts;
+        (Chain, Family family, HasParameters, StateVocabulary, SymbolVocabulary) = parts;
         Emission = Emission<T>.Of(family);
         ShortCalls = ShortCalls.For(IsSpecialized ? CompiledDeclaration?.Calls : null, Chain, family);
         Plan = null;

@@ -81,12 +81,18 @@ internal sealed class TableShape
 
     public int PlaceOf(string name) => _places[name].Place;
 
-    public TableShape WithFixed(ImmutableSortedDictionary<string, double> values)
+    public TableShape WithFixed(IEnumerable<KeyValuePair<string, double>> values)
     {
         var copy = (TableShape)MemberwiseClone();
-        copy.Fixed = values;
+        copy.Fixed = Fixed.Clear().SetItems(values);
         return copy;
     }
+
+    /// <summary>A parameter's path with its column's name as it is spelt here, if it differs only in case.</summary>
+    public string Respelt(string path) => Columns.Select(column => $"{column.Name}.")
+        .Where(start => path.StartsWith(start, StringComparison.OrdinalIgnoreCase))
+        .OrderBy(start => !path.StartsWith(start, StringComparison.Ordinal))
+        .Select(start => start + path[start.Length..]).FirstOrDefault(path);
 
     /// <summary>Puts the shape into words. Saved statistics and filter states hold them, so they must not change.</summary>
     public override string ToString()

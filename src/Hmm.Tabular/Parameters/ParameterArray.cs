@@ -44,6 +44,11 @@ internal sealed class ParameterArray
     public int CountOwnCells(ParameterGroups frozen) =>
         Enumerable.Range(0, Values.Length).Count(cell => Sources[cell] == cell && CanChange(cell, frozen));
 
+    /// <summary>A cell, and those that are one parameter with it.</summary>
+    public IEnumerable<int> CellsLike(int cell) =>
+        Enumerable.Range(0, Lengths[0]).Select(state => (state * RowLength) + (cell % RowLength))
+            .Where(other => Sources[other] == Sources[cell]);
+
     /// <summary>Gives each cell the value of its source.</summary>
     public void Spread()
     {

@@ -17,6 +17,13 @@ internal static class HmmRules
     public static (int States, EmissionShape Emission) Check(ModelMembers members, FamilyDescription family)
     {
         members.RequireKind(family.Kind);
+        int states = CheckChain(members);
+        return (states, family.Check(members, states, "state"));
+    }
+
+    /// <summary>Checks the members of the hidden chain, and returns its number of states.</summary>
+    public static int CheckChain(ModelMembers members)
+    {
         double[] initial = members.Vector("initial");
         int states = initial.Length;
         RequireInRange(ModelLimits.CheckStates(states), "initial");
@@ -45,7 +52,7 @@ internal static class HmmRules
             RequireLength(pair, name, 2, "end of the transition");
             RequireStates(pair, name);
         });
-        return (states, family.Check(members, states, "state"));
+        return states;
 
         void RequireStates(double[] values, string member) => RequireEach(
             values,

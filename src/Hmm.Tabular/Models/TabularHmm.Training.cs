@@ -1,0 +1,90 @@
+using Hmm.Data;
+using Hmm.Tabular;
+using Hmm.Training;
+using Hmm.Transitions;
+
+namespace Hmm;
+
+public partial class TabularHmm
+{
+    /// <summary>The values of each array of parameters before the last update. Clones may share them, so they never change.</summary>
+    private double[][]? _beforeUpdate;
+
+    private protected override void BeginUpdate() => _beforeUpdate = [.. Parts.Arrays.Select(array => array.Values.ToArray())];
+
+    private protected override bool ShortenUpdate(FitOptions options)
+    {
+        if (_beforeUpdate is null)
+        {
+            return false;
+        }
+
+        // The mean of two valid values is valid, and keeps each sum and each equality that both have.
+        TableParts parts = Parts;
+        foreach ((ParameterArray array, double[] before) in parts.Arrays.Zip(_beforeUpdate))
+        {
+            for (int cell = 0; cell < before.Length; cell++)
+            {
+                double change = array.Values[cell] - before[cell];
+                array.Values[cell] = before[cell] + ((array.Range == ParameterRange.Angle ? Turn(change) : change) / 2);
+            }
+        }
+
+        parts.Refresh();
+        Chain.Constrain(options);
+        return true;
+
+        static double Turn(double radians) => Math.IEEERemainder(radians, Math.Tau);
+    }
+
+    private protected override void FinishStart(in Dataset<double> data, FitOptions options)
+    {
+        if (!HasParameters && !HasObservation(data))
+        {
+            throw new ArgumentException("There is nothing to train on: every value that the states emit is missing.");
+        }
+
+        TableChain.FinishStart(data, options);
+    }
+
+    private protected override IEnumerable<FitWarning> DiagnoseOwn(
+        Span<double> statistics, double[] visits, double unit, FitOptions options)
+    {
+        List<FitWarning> warnings = [];
+        Span<double> emitted = statistics[ChainEstimator.Length(States)..];
+        for (int state = 0; state < States && Findings.CanCollapse(options); state++)
+        {
+            if (!Findings.IsUnused(visits[state], unit) && TableFamily.HasCollapsed(state, emitted))
+            {
+                warnings.Add(Findings.Collapsed(SubjectOf(state)));
+            }
+        }
+
+        foreach (ColumnModel column in TableFamily.Columns)
+        {
+            warnings.AddRange(column.Diagnose(Table.Statistics.InModel(column.Part, statistics), options, SubjectOf));
+        }
+
+        return [.. warnings, .. TableChain.Diagnose(statistics, options, SubjectOf)];
+    }
+
+    private bool HasObservation(in Dataset<double> data)
+    {
+        for (int sequence = 0; sequence < data.Count; sequence++)
+        {
+            ReadOnlySpan<double> values = data.Weight(sequence) > 0 ? data[sequence] : [];
+            foreach (ColumnModel column in TableFamily.Columns)
+            {
+                for (int at = column.Place; at < values.Length; at += Dimensions)
+                {
+                    if (!double.IsNaN(values[at]))
+                    {
+                        return true;
+                    }
+                }
+            }
+        }
+
+        return false;
+    }
+}
