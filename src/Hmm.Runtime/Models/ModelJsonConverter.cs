@@ -20,11 +20,11 @@ public sealed class ModelJsonConverter : JsonConverter<IParametricModel>
     {
         if (typeToConvert == typeof(HiddenMarkovModel<int>))
         {
-            return EmbeddedFile.Read(ref reader, HiddenMarkovModel.Parse<int>);
+            return EmbeddedFile.Read(ref reader, HmmFile.Parse<int>);
         }
 
         return typeToConvert == typeof(HiddenMarkovModel<double>)
-            ? EmbeddedFile.Read(ref reader, HiddenMarkovModel.Parse<double>)
+            ? EmbeddedFile.Read(ref reader, HmmFile.Parse<double>)
             : throw new NotSupportedException(
                 $"A model file does not say how to make a {typeToConvert?.Name}. Deserialize a class that has a Parse of its own "
                 + "and ModelJsonConverter<TModel>, such as a generated one; or pass the text to Parse, with any custom family.");

@@ -10,17 +10,17 @@ public sealed partial class SequenceClassifier<T>
     /// <param name="json">The text.</param>
     /// <returns>The classifier.</returns>
     /// <exception cref="InvalidDataException">It is not a valid file of this kind. The message gives the line.</exception>
-    public static SequenceClassifier<T> Parse(string json) => Parse(json, HiddenMarkovModel.Parse<T>);
+    public static SequenceClassifier<T> Parse(string json) => Parse(json, HmmFile.Parse<T>);
 
     /// <summary>Reads a classifier from its file. Each model is of the built-in class that its kind names.</summary>
     /// <param name="path">Where it is.</param>
     /// <inheritdoc cref="Parse(string)"/>
-    public static SequenceClassifier<T> Load(string path) => Load(path, HiddenMarkovModel.Parse<T>);
+    public static SequenceClassifier<T> Load(string path) => Load(path, HmmFile.Parse<T>);
 
     /// <summary>Reads a classifier from the rest of a stream. Each model is of the built-in class that its kind names.</summary>
     /// <param name="stream">The stream, which stays open.</param>
     /// <inheritdoc cref="Parse(string)"/>
-    public static SequenceClassifier<T> Load(Stream stream) => Load(stream, HiddenMarkovModel.Parse<T>);
+    public static SequenceClassifier<T> Load(Stream stream) => Load(stream, HmmFile.Parse<T>);
 
     /// <summary>Reads a classifier of generated or custom models from the text of its file.</summary>
     /// <param name="json">The text.</param>

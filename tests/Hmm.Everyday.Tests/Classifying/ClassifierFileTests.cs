@@ -126,13 +126,13 @@ public sealed class ClassifierFileTests
         Check(new LogDensityHmm([1], [[1]]));
 
         string counts = new PoissonHmm([1], [[1]], [[3]]).ToJson();
-        Exception fault = Assert.Throws<InvalidDataException>(() => HiddenMarkovModel.Parse<double>(counts));
+        Exception fault = Assert.Throws<InvalidDataException>(() => HmmFile.Parse<double>(counts));
         Assert.Contains("line 3, column 12: model is \"poisson-hmm\", whose values are of type int", fault.Message);
 
         static void Check<T>(HiddenMarkovModel<T> model)
             where T : unmanaged
         {
-            HiddenMarkovModel<T> copy = HiddenMarkovModel.Parse<T>(model.ToJson());
+            HiddenMarkovModel<T> copy = HmmFile.Parse<T>(model.ToJson());
             Assert.Equal((model.GetType(), model.ToJson()), (copy.GetType(), copy.ToJson()));
         }
     }

@@ -5,11 +5,11 @@ namespace Hmm;
 /// <summary>Reads the file of a hidden Markov model of any built-in kind, as the class that the file names.</summary>
 /// <example>
 /// <code>
-/// HiddenMarkovModel&lt;double&gt; model = HiddenMarkovModel.Load&lt;double&gt;("regimes.hmm.json");
+/// HiddenMarkovModel&lt;double&gt; model = HmmFile.Load&lt;double&gt;("regimes.hmm.json");
 /// Console.WriteLine(model is GaussianHmm ? "Gaussian" : "another kind");
 /// </code>
 /// </example>
-public static class HiddenMarkovModel
+public static class HmmFile
 {
     /// <summary>Reads a model from the text of a model file.</summary>
     /// <typeparam name="T">
