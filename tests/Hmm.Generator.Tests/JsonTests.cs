@@ -35,6 +35,25 @@ public sealed class JsonTests
         Assert.Equal(["Held", "Listed"], found.Select(diagnostic => diagnostic.GetMessage(null).Split('\'')[1]).Order());
     }
 
+    [Theory]
+    [InlineData("Id<M>", 0)]
+    [InlineData("Box<Id<M>>", 0)]
+    [InlineData("Box<Box<M>>", 1)]
+    [InlineData("Bag<M>", 1)]
+    [InlineData("(int, M)", 1)]
+    [InlineData("Dictionary<Id<int>, M>", 1)]
+    public async Task A_type_argument_counts_only_if_it_is_held(string type, int warnings)
+    {
+        Diagnostic[] found = await new UserProject(Usings + $$"""
+            using System.Collections.Generic;
+            [HiddenMarkovModel(States = 1, Symbols = 2)] partial class M;
+            record Id<T>(int Value); record Box<T>(T[] Values); interface Bag<T> : IEnumerable<T>; record Job({{type}} Model);
+            [JsonSerializable(typeof(Job))] abstract class Context() : JsonSerializerContext(null);
+            """).DiagnoseAsync();
+
+        Assert.Equal(Enumerable.Repeat("HMM015", warnings), found.Select(diagnostic => diagnostic.Id));
+    }
+
     [Fact]
     public async Task A_generic_class_is_written_as_its_file_and_a_converter_of_the_users_is_kept()
     {

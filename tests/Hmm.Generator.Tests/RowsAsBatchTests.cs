@@ -39,6 +39,7 @@ public sealed class RowsAsBatchTests
         "one.Fit(rows); one.Fit([[1, 2], [3, 4]]); unknown.Fit([[1, 2], [3, 4]]);",
         "two.Fit([[1, 2], [3, 4, 5, 6]]); two.Fit([xs, xs]); two.Fit([[.. xs, 1], [.. xs, 2]]);",
         "var steps = xs.Chunk(100).ToArray(); two.Fit(steps);",
+        "new LinearDynamicalSystem(1, 2, controls: xs.Length).Fit(xs.Chunk(2));",
         "symbols.Fit(csvRows); chain.Fit(csvRows); classifier.Classify(rows);",
         "two.LogLikelihood(rows, xs); two.Smooth(rows, maxDegreeOfParallelism: 2); two.Viterbi(rows, skipImpossible: true);",
     ];

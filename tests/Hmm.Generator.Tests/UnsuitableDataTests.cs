@@ -135,6 +135,21 @@ public sealed partial class UnsuitableDataTests
         Assert.NotEmpty(await DiagnoseAsync(["real.Fit(Sequences.FromRows(pairs, row => <value>, ...))"]));
     }
 
+    [Fact]
+    public async Task A_call_that_is_ambiguous_with_the_users_own_extension_gets_no_advice()
+    {
+        Diagnostic[] found = await new UserProject("""
+            using System.Collections.Generic; using Hmm; using Mine;
+            class C { double M(CategoricalHmm model, string[] words) => model.LogLikelihood(words); }
+            namespace Mine
+            {
+                static class Own { public static double LogLikelihood(this CategoricalHmm model, IEnumerable<string> _) => 0; }
+            }
+            """).DiagnoseAsync();
+
+        Assert.Equal("CS0121", Assert.Single(found).Id);
+    }
+
     private static bool IsOurs(Diagnostic found) => !found.Id.StartsWith("CS", StringComparison.Ordinal);
 
     private static async Task<Diagnostic[]> DiagnoseAsync(IEnumerable<string> calls) =>

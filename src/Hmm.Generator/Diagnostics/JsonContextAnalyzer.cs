@@ -12,6 +12,9 @@ namespace Hmm.Generator.Diagnostics;
 [DiagnosticAnalyzer(LanguageNames.CSharp)]
 public sealed class JsonContextAnalyzer : DiagnosticAnalyzer
 {
+    /// <summary>How many of the project's generic types to look through, since their instances can nest without end.</summary>
+    private const int MostGenerics = 6;
+
     /// <inheritdoc/>
     public override ImmutableArray<DiagnosticDescriptor> SupportedDiagnostics { get; } = [Descriptors.UnseenJsonConverter];
 
@@ -51,31 +54,36 @@ public sealed class JsonContextAnalyzer : DiagnosticAnalyzer
     }
 
     /// <summary>The project's generated models that a type is or holds, but for those whose converter the user has named.</summary>
-    private static IEnumerable<INamedTypeSymbol> ModelsIn(ITypeSymbol? type, HashSet<ITypeSymbol> seen)
+    private static IEnumerable<INamedTypeSymbol> ModelsIn(ITypeSymbol? type, HashSet<ITypeSymbol> seen, int depth = 0)
     {
         if (type is IArrayTypeSymbol array)
         {
-            return ModelsIn(array.ElementType, seen);
+            return ModelsIn(array.ElementType, seen, depth);
         }
 
-        // A generic type's own members are visited once, since its instances can nest without end.
-        if (type is not INamedTypeSymbol named || !seen.Add(named) || NamesConverter(named))
+        if (type is not INamedTypeSymbol named || depth > MostGenerics || !seen.Add(named) || NamesConverter(named))
         {
             return [];
         }
 
-        bool isInProject = named.DeclaringSyntaxReferences.Length > 0;
+        bool isInProject = named is { DeclaringSyntaxReferences.Length: > 0, IsTupleType: false };
         if (isInProject && DeclarationReader.AttributeOf(named) is not null)
         {
             return [named];
         }
 
-        IEnumerable<ITypeSymbol> members = named.OriginalDefinition.GetMembers().OfType<IPropertySymbol>()
+        IEnumerable<ITypeSymbol> members = named.GetMembers().OfType<IPropertySymbol>()
             .Where(property => isInProject && property is { IsStatic: false, DeclaredAccessibility: Accessibility.Public }
                 && !NamesConverter(property)
                 && !property.GetAttributes().Any(attribute => attribute.AttributeClass?.Name == "JsonIgnoreAttribute"))
             .Select(property => property.Type);
-        return [.. named.TypeArguments.Concat(members).Append(named.BaseType).SelectMany(inner => ModelsIn(inner, seen))];
+
+        // A type of the project's holds only its members and, as a collection, its elements. Id<TModel> need hold no model.
+        IEnumerable<ITypeSymbol> held = isInProject
+            ? named.AllInterfaces.Where(each => each.Name == "IEnumerable").SelectMany(each => each.TypeArguments)
+            : named.TypeArguments;
+        depth += isInProject && named.IsGenericType ? 1 : 0;
+        return [.. held.Concat(members).Append(named.BaseType).SelectMany(inner => ModelsIn(inner, seen, depth))];
     }
 
     private static bool NamesConverter(ISymbol symbol) => DeclarationReader.JsonConvertersOf(symbol).Any(attribute =>

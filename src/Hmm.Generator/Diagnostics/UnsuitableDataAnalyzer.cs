@@ -37,7 +37,7 @@ public sealed class UnsuitableDataAnalyzer : DiagnosticAnalyzer
             .. model.GetMemberGroup(call.Expression, context.CancellationToken).OfType<IMethodSymbol>()
                 .Where(method => IsOurs(method) && HasPlacesFor(method, arguments)),
         ];
-        if (overloads is [])
+        if (overloads is [] || ClashesWithUsersMethod(call, model, context.CancellationToken))
         {
             return;
         }
@@ -75,6 +75,11 @@ public sealed class UnsuitableDataAnalyzer : DiagnosticAnalyzer
                 model.ClassifyConversion(arguments[i].Expression, ParameterFor(method, arguments, i)!.Type).IsImplicit)),
         ];
     }
+
+    /// <summary>Such a call's data is fine. Only the compiler's error tells it from one that no overload takes.</summary>
+    private static bool ClashesWithUsersMethod(InvocationExpressionSyntax call, SemanticModel model, CancellationToken token) =>
+        !model.GetSymbolInfo(call, token).CandidateSymbols.OfType<IMethodSymbol>().All(IsOurs)
+        && model.GetDiagnostics(call.Expression.GetLastToken().Span, token).Any(error => error.Id == "CS0121");
 
     /// <summary>Any data converts to the type parameter of <c>ChooseStates</c>. What fails is the model's constraint.</summary>
     private static void AnalyzeSelection(OperationAnalysisContext context, InvocationExpressionSyntax call, SemanticModel model)

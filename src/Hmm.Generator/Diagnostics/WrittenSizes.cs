@@ -26,7 +26,7 @@ internal sealed class WrittenSizes(SemanticModel model)
 
         if (Argument("dimensions")?.ConstantValue.Value is int dimensions)
         {
-            return dimensions + (Argument("controls")?.ConstantValue.Value as int? ?? 0);
+            return dimensions + (Argument("controls") is { } controls ? controls.ConstantValue.Value as int? : 0);
         }
 
         IOperation? table = Argument("means") ?? Argument("rates") ?? Argument("probabilities");
