@@ -34,6 +34,15 @@ public sealed class ModelFileTests
     }
 
     [Fact]
+    public async Task A_compiled_file_keeps_its_unknown_state()
+    {
+        var model = CategoricalHmm.Parse(Edited);
+        model.StateNames = new Vocabulary(["a"], unknown: "other");
+        CategoricalHmm compiled = Assert.Single(await new UserProject(Source, model.ToJson()).CreateModelsAsync());
+        Assert.Equal("other", ModelDocument.Parse(compiled.ToJson()).Text("unknownState"));
+    }
+
+    [Fact]
     public async Task A_mistake_is_reported_at_its_line_in_the_words_of_the_runtime()
     {
         string broken = Edited.Replace("0.7", "0.6", StringComparison.Ordinal);

@@ -78,7 +78,8 @@ internal static class Flatten
         double[] wide = new double[values.Length];
         for (int i = 0; i < wide.Length; i++)
         {
-            wide[i] = values[i] is Observation.Missing ? double.NaN : double.CreateChecked(values[i]);
+            bool isMissing = values[i] is (int and Observation.Missing) or (long and Observation.Missing);
+            wide[i] = isMissing ? double.NaN : double.CreateChecked(values[i]);
         }
 
         return wide;

@@ -47,7 +47,7 @@ public static partial class Sequences
     /// <summary>Makes a batch from sequences of records.</summary>
     /// <typeparam name="TRow">The type of a record.</typeparam>
     /// <param name="sequences">For each sequence, a record for each step.</param>
-    /// <param name="columns">For each dimension, its value in a record. Null is a missing value, and becomes NaN.</param>
+    /// <param name="columns">Each dimension's value in a record. Null and <see cref="Observation.Missing"/> become NaN.</param>
     /// <returns>The batch.</returns>
     /// <exception cref="ArgumentException">There is no column, or a sequence or a record is null.</exception>
     /// <example>

@@ -31,8 +31,16 @@ public static partial class Sequences
     /// <inheritdoc cref="FromRows(IEnumerable{double[]})"/>
     public static double[] FromRows(IEnumerable<IEnumerable<double>> rows) => Flatten.Rows(rows, width: null);
 
+    /// <summary>Makes one sequence from rows in which null is a missing value, and becomes NaN.</summary>
     /// <inheritdoc cref="FromRows(IEnumerable{double[]})"/>
-    public static double[] FromRows(IEnumerable<IEnumerable<float>> rows) => Flatten.Widen(Flatten.Rows(rows, width: null));
+    public static double[] FromRows(IEnumerable<IEnumerable<double?>> rows) =>
+        Array.ConvertAll(Flatten.Rows(rows, width: null), value => value ?? double.NaN);
+
+    /// <summary>Makes one sequence from rows of floats or other numbers, as <see cref="ToDoubles"/> reads them.</summary>
+    /// <typeparam name="T">The type of a number.</typeparam>
+    /// <inheritdoc cref="FromRows(IEnumerable{double[]})"/>
+    public static double[] FromRows<T>(IEnumerable<IEnumerable<T>> rows)
+        where T : INumberBase<T> => Flatten.Widen(Flatten.Rows(rows, width: null));
 
     /// <summary>Makes one sequence of integers from its rows, as Poisson and Bernoulli models take.</summary>
     /// <inheritdoc cref="FromRows(IEnumerable{double[]})"/>
@@ -52,7 +60,7 @@ public static partial class Sequences
     /// <summary>Makes one sequence from records, a record for each step.</summary>
     /// <typeparam name="TRow">The type of a record.</typeparam>
     /// <param name="rows">The records.</param>
-    /// <param name="columns">For each dimension, its value in a record. Null is a missing value, and becomes NaN.</param>
+    /// <param name="columns">Each dimension's value in a record. Null and <see cref="Observation.Missing"/> become NaN.</param>
     /// <returns>The values of each record, end to end.</returns>
     /// <exception cref="ArgumentException">There is no column, or a record is null.</exception>
     /// <example>
@@ -90,7 +98,7 @@ public static partial class Sequences
 
     /// <summary>Converts floats, integers, decimals or other numbers for a model of real values.</summary>
     /// <typeparam name="T">The type of a number.</typeparam>
-    /// <param name="values">The numbers. An <see cref="int"/> that is <see cref="Observation.Missing"/> becomes NaN.</param>
+    /// <param name="values">The numbers. Among ints and longs, <see cref="Observation.Missing"/> becomes NaN.</param>
     /// <returns>The numbers as doubles.</returns>
     /// <example><code>double[] sequence = Sequences.ToDoubles([101.25m, 99.5m, 100m]);</code></example>
     public static double[] ToDoubles<T>(IEnumerable<T> values)
@@ -154,8 +162,9 @@ public static partial class Sequences
         ArgumentNullException.ThrowIfNull(columns);
         if (columns.Length == 0)
         {
+            string value = typeof(System.Collections.IList).IsAssignableFrom(typeof(TRow)) ? "row[0]" : "row.Value";
             throw new ArgumentException(
-                $"Rows of type {typeof(TRow).Name} need a function for each column, such as row => row.Value.", nameof(columns));
+                $"Rows of type {typeof(TRow).Name} need a function for each column, such as row => {value}.", nameof(columns));
         }
 
         if (Array.IndexOf(columns, null) is >= 0 and int column)
@@ -178,7 +187,9 @@ public static partial class Sequences
 
             foreach (Func<TRow, T?> column in columns)
             {
-                values.Add(column(row) ?? missing);
+                // A column of integers has been widened by now, and its mark of a missing value with it.
+                T value = column(row) ?? missing;
+                values.Add(value is (double)Observation.Missing ? missing : value);
             }
         }
 

@@ -65,7 +65,14 @@ internal static class StateOrder
     /// <param name="count">The number of items.</param>
     public static int[] Matching(double[] earlier, double[] later, int count)
     {
+        // Staying in place is worth this share of a step, so that items which the data does not visit keep their numbers.
+        const double Bonus = 1e-6;
         double[] costs = new double[count * count];
+        for (int i = 0; i < count; i++)
+        {
+            costs[(i * count) + i] = -Bonus;
+        }
+
         for (int row = 0; row < earlier.Length; row += count)
         {
             for (int i = 0; i < count; i++)

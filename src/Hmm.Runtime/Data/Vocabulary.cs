@@ -4,6 +4,8 @@ using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Text;
+using System.Text.Json.Serialization;
+using Hmm.CompilerServices;
 using Hmm.Rules;
 using static System.FormattableString;
 
@@ -18,6 +20,7 @@ namespace Hmm;
 /// </code>
 /// </example>
 [DebuggerDisplay("Count = {Count}")]
+[JsonConverter(typeof(VocabularyJsonConverter))]
 public sealed class Vocabulary : IReadOnlyList<string>
 {
     /// <summary>Stands for the number of a name that a model's constructor or file gave twice.</summary>
@@ -150,6 +153,36 @@ public sealed class Vocabulary : IReadOnlyList<string>
     public IEnumerator<string> GetEnumerator() => Names.GetEnumerator();
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
+
+    /// <summary>Gives the size, as in <c>Vocabulary: 3 tokens, including the unknown one</c>.</summary>
+    /// <returns>One line.</returns>
+    public override string ToString() =>
+        Invariant($"Vocabulary: {Count} token{(Count == 1 ? "" : "s")}{(Unknown is null ? "" : ", including the unknown one")}");
+
+    /// <summary>Refuses models that give one name two numbers. A name that a model repeats has no number there.</summary>
+    internal static void RequireAgreement(ReadOnlySpan<Vocabulary?> vocabularies, string unit, string advice, string parameter)
+    {
+        Vocabulary? first = null;
+        Dictionary<string, int>? seen = null;
+        foreach (Vocabulary? each in vocabularies)
+        {
+            first ??= each;
+            if (each is null || each == first || each.Names.SequenceEqual(first!.Names))
+            {
+                continue;
+            }
+
+            seen ??= new(first.Ids.Where(pair => pair.Value != Ambiguous));
+            foreach ((string name, int id) in each.Ids)
+            {
+                if (id != Ambiguous && !seen.TryAdd(name, id) && seen[name] != id)
+                {
+                    throw new ArgumentException(
+                        Invariant($"{Quote(name)} is {unit} {seen[name]} in one model and {id} in another. {advice}"), parameter);
+                }
+            }
+        }
+    }
 
     /// <summary>The names that a model was given, in their order. They may repeat.</summary>
     internal static Vocabulary OfNames(IEnumerable<string> names, string? unknown = null) =>

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Hmm.Data;
+using static System.FormattableString;
 
 namespace Hmm;
 
@@ -42,7 +43,33 @@ public static class ClassifierDataExtensions
         this SequenceClassifier<T> classifier, IEnumerable<IEnumerable<T>> sequences)
         where T : unmanaged => classifier.Classify(Sequences.Batch(sequences));
 
-    /// <inheritdoc cref="SequenceClassifier{T}.Fit(SequenceBatch{T}, IEnumerable{string}, FitOptions, CancellationToken)"/>
+    /// <summary>Trains each model in place on the sequences that have its name. If it throws, no model has changed.</summary>
+    /// <typeparam name="T">The type of an observed value.</typeparam>
+    /// <param name="classifier">The classifier.</param>
+    /// <param name="sequences">The data.</param>
+    /// <param name="classes">The name of each sequence's class. Every class needs at least one.</param>
+    /// <param name="options">How to train. A prior on emissions keeps possible what a class's examples happen to lack.</param>
+    /// <param name="cancellationToken">Stops training.</param>
+    /// <returns>The result for each class.</returns>
+    /// <exception cref="InvalidOperationException">The classes have no names.</exception>
+    [OverloadResolutionPriority(1)]
+    public static FitResult[] Fit<T>(
+        this SequenceClassifier<T> classifier, SequenceBatch<T> sequences, IEnumerable<string> classes,
+        FitOptions? options = null, CancellationToken cancellationToken = default)
+        where T : unmanaged
+    {
+        ArgumentNullException.ThrowIfNull(classes);
+        string[] names = classifier.ClassNames?.ToArray()
+            ?? throw new InvalidOperationException("The classes have no names. Give them to the constructor, or pass indices.");
+        return classifier.Fit(sequences, classes.Select(IndexOf).ToArray(), options, cancellationToken);
+
+        int IndexOf(string name, int sequence) => Array.IndexOf(names, name) is int index and >= 0
+            ? index
+            : throw new ArgumentException(
+                Invariant($"classes[{sequence}] is \"{name}\"; it must be one of {string.Join(", ", names)}."), nameof(classes));
+    }
+
+    /// <inheritdoc cref="Fit{T}(SequenceClassifier{T}, SequenceBatch{T}, IEnumerable{string}, FitOptions, CancellationToken)"/>
     public static FitResult[] Fit<T>(
         this SequenceClassifier<T> classifier, IEnumerable<IEnumerable<T>> sequences, IEnumerable<string> classes,
         FitOptions? options = null, CancellationToken cancellationToken = default)

@@ -60,6 +60,7 @@ public abstract partial class HiddenMarkovModel<T> : IParametricModel
         RequireParameters();
         ModelDocument document = new ModelDocument(Emission.Family.Recipe.Shape.Description.Kind)
             .Add("stateNames", StateNames?.ToArray())
+            .Add(UnknownName.OfStates, StateVocabulary?.Unknown)
             .Add("symbolNames", ValueNames?.ToArray())
             .Add(UnknownName.OfSymbols, ValueNames?.Unknown)
             .Add("initial", Chain.Initial.ToArray())

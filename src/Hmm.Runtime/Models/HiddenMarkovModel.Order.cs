@@ -61,17 +61,14 @@ public abstract partial class HiddenMarkovModel<T>
     /// <param name="sequences">Data that both can explain. The order chosen makes them agree on the most steps of it.</param>
     /// <returns>For each new state, the old state that it is.</returns>
     /// <exception cref="ArgumentException">
-    /// The sizes differ, there is no step, or the order needs a transition that the class does not declare.
+    /// The sizes differ, there is no step, or the order needs a transition that the class does not declare. Or the models give
+    /// different numbers to a symbol's name, or to that of a state which the class fixes.
     /// </exception>
     /// <exception cref="ImpossibleSequenceException">Either model gives a sequence probability 0.</exception>
     public int[] MatchStates(HiddenMarkovModel<T> earlier, SequenceBatch<T> sequences)
     {
         ArgumentNullException.ThrowIfNull(earlier);
-        ParameterRules.Require(
-            ValueNames is null || earlier.ValueNames is null || ValueNames.SequenceEqual(earlier.ValueNames)
-                ? null
-                : "earlier has another vocabulary, so the same numbers are other tokens to it. Pass the tokens as strings.",
-            nameof(earlier));
+        Vocabulary.RequireAgreement([ValueNames, earlier.ValueNames], "symbol", "Pass the tokens as strings.", nameof(earlier));
         return MatchStates(earlier, sequences, sequences);
     }
 
@@ -90,10 +87,17 @@ public abstract partial class HiddenMarkovModel<T>
                 : Invariant($"earlier has {earlier.States} states and {earlier.Dimensions} dimensions, ")
                     + Invariant($"but this model has {States} and {Dimensions}."),
             nameof(earlier));
+        bool isNamedByClass = CompiledDeclaration?.StateNames is not null;
+        if (isNamedByClass)
+        {
+            DeclaredNames.Resolve(earlier.StateVocabulary, "earlier.StateNames", CompiledDeclaration!.StateNames);
+            Vocabulary.RequireAgreement(
+                [StateVocabulary, earlier.StateVocabulary], "state", "Reorder the earlier model first.", nameof(earlier));
+        }
+
         double[] smoothed = Smooth(sequences).Smoothed;
         ParameterRules.Require(smoothed is [] ? "There is no step on which to compare the states." : null, nameof(sequences));
         int[] order = StateOrder.Matching(earlier.Smooth(forEarlier).Smoothed, smoothed, States);
-        bool isNamedByClass = CompiledDeclaration?.StateNames is not null;
         Reorder(order, isNamedByClass ? StateVocabulary : earlier.StateVocabulary ?? StateVocabulary?.Reordered(order));
         return order;
     }

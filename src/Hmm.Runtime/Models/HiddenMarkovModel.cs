@@ -87,7 +87,7 @@ public abstract partial class HiddenMarkovModel<T>
     protected virtual ModelDeclaration? CompiledDeclaration => null;
 
     /// <summary>The names of the values that a state can emit, in a family that has them.</summary>
-    private protected Vocabulary? ValueNames { get; set; }
+    internal Vocabulary? ValueNames { get; private protected set; }
 
     /// <summary>Makes a model of the same class with its own copy of the parameters.</summary>
     /// <returns>The copy. Fields that a derived class adds are copied shallowly.</returns>

@@ -186,7 +186,9 @@ public sealed unsafe partial class OnlineFilter<T>
     /// <see cref="LogLikelihood"/> stay as they are. It does nothing if the filter has this model already.
     /// </summary>
     /// <param name="model">A model whose states mean the same, in the same order.</param>
-    /// <exception cref="ArgumentException">It has another number of states.</exception>
+    /// <exception cref="ArgumentException">
+    /// It has another number of states or dimensions, or another number for the name of a state or symbol.
+    /// </exception>
     /// <exception cref="InvalidOperationException">It has no parameters.</exception>
     /// <example>
     /// <code>
@@ -209,6 +211,16 @@ public sealed unsafe partial class OnlineFilter<T>
             throw new ArgumentException($"The model has {model.States} states, but the filter has {_states}.", nameof(model));
         }
 
+        if (model.Dimensions != _model.Dimensions)
+        {
+            throw new ArgumentException(
+                $"The model has {model.Dimensions} dimensions, but the filter has {_model.Dimensions}.", nameof(model));
+        }
+
+        Vocabulary.RequireAgreement(
+            [_model.StateVocabulary, model.StateVocabulary], "state", "Call MatchStates first.", nameof(model));
+        Vocabulary.RequireAgreement(
+            [_model.ValueNames, model.ValueNames], "symbol", "Build both on one Vocabulary.", nameof(model));
         if (Lag > 0)
         {
             _earlier ??= [];

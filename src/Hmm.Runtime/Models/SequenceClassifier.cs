@@ -1,8 +1,8 @@
-using System.Runtime.CompilerServices;
 using System.Text.Json.Serialization;
 using Hmm.CompilerServices;
 using Hmm.Core;
 using Hmm.Data;
+using Hmm.Files;
 using Hmm.Models;
 using Hmm.Rules;
 using Hmm.Training;
@@ -38,13 +38,15 @@ public sealed unsafe partial class SequenceClassifier<T>
     /// The probability of each class. Without them, all are equal until <c>Fit</c> counts them.
     /// </param>
     /// <exception cref="ArgumentException">
-    /// A model is null or repeated, or the priors are not a distribution over the models.
+    /// A model is null or repeated, two give a symbol's name different numbers, or the priors are not a distribution over them.
     /// </exception>
     public SequenceClassifier(IEnumerable<HiddenMarkovModel<T>> models, double[]? priors = null)
     {
         ArgumentNullException.ThrowIfNull(models);
         _models = [.. models];
         ParameterRules.Require(CheckModels(_models), nameof(models));
+        Vocabulary.RequireAgreement(
+            [.. _models.Select(model => model.ValueNames)], "symbol", "Build them all on one Vocabulary.", nameof(models));
         (_learnsPriors, _priors) = (priors is null, new double[_models.Length]);
         priors ??= [.. _models.Select(_ => 1.0 / _models.Length)];
         ParameterRules.RequireLength(priors, nameof(priors), _models.Length, "model");
@@ -58,7 +60,6 @@ public sealed unsafe partial class SequenceClassifier<T>
     /// <param name="models">A model for each class. They may differ in all but their dimensions.</param>
     /// <param name="priors">The probability of each class. Without them, all are equal until <c>Fit</c> counts them.</param>
     /// <exception cref="ArgumentException">A name or a model is null or repeated, or their numbers differ.</exception>
-    [OverloadResolutionPriority(-1)]
     public SequenceClassifier(IEnumerable<string> classNames, IEnumerable<HiddenMarkovModel<T>> models, double[]? priors = null)
         : this(models, priors)
     {
@@ -72,7 +73,6 @@ public sealed unsafe partial class SequenceClassifier<T>
     /// <param name="createModel">Makes a model. It is called once for each class.</param>
     /// <param name="priors">The probability of each class. Without them, all are equal until <c>Fit</c> counts them.</param>
     /// <exception cref="ArgumentException">A name or a model is null or repeated.</exception>
-    [OverloadResolutionPriority(-1)]
     public SequenceClassifier(IEnumerable<string> classNames, Func<HiddenMarkovModel<T>> createModel, double[]? priors = null)
         : this(createModel ?? throw new ArgumentNullException(nameof(createModel)), CopyNames(classNames), priors)
     {
@@ -147,31 +147,6 @@ public sealed unsafe partial class SequenceClassifier<T>
         return results;
 
         double WeightOf(int sequence) => sequences.Weights.IsEmpty ? 1 : sequences.Weights.Span[sequence];
-    }
-
-    /// <summary>Trains each model in place on the sequences that have its name. If it throws, no model has changed.</summary>
-    /// <param name="sequences">The data.</param>
-    /// <param name="classes">One of <see cref="ClassNames"/> for each sequence. Every class needs at least one.</param>
-    /// <param name="options">How to train. A prior on emissions keeps possible what a class's examples happen to lack.</param>
-    /// <param name="cancellationToken">Stops training.</param>
-    /// <returns>The result for each class.</returns>
-    /// <exception cref="InvalidOperationException">The classes have no names.</exception>
-    [OverloadResolutionPriority(-1)]
-    public FitResult[] Fit(
-        SequenceBatch<T> sequences,
-        IEnumerable<string> classes,
-        FitOptions? options = null,
-        CancellationToken cancellationToken = default)
-    {
-        ArgumentNullException.ThrowIfNull(classes);
-        string[] names = ClassNames?.ToArray()
-            ?? throw new InvalidOperationException("The classes have no names. Give them to the constructor, or pass indices.");
-        return Fit(sequences, classes.Select(IndexOf).ToArray(), options, cancellationToken);
-
-        int IndexOf(string name, int sequence) => Array.IndexOf(names, name) is int index and >= 0
-            ? index
-            : throw new ArgumentException(
-                Invariant($"classes[{sequence}] is \"{name}\"; it must be one of {string.Join(", ", names)}."), nameof(classes));
     }
 
     /// <summary>Finds the most probable class of a sequence. Unlike <see cref="Recognize"/>, it rejects none.</summary>
@@ -256,6 +231,16 @@ public sealed unsafe partial class SequenceClassifier<T>
         Classify(sequences, classes, probabilities, skipImpossible);
         return (classes, probabilities);
     }
+
+    /// <summary>Gives the sizes, as in <c>SequenceClassifier: 2 classes, 3 dimensions</c>.</summary>
+    /// <returns>One line.</returns>
+    public override string ToString() => ShortText.Heading(
+        this,
+        [
+            _models is [_] ? "1 class" : Invariant($"{_models.Length} classes"),
+            ShortText.Count(_models[0].Dimensions, "dimension"),
+        ],
+        _models.All(model => model.HasParameters));
 
     private int ClassifyOne(ReadOnlySpan<T> sequence, Span<double> probabilities, bool skipImpossible)
     {

@@ -5,6 +5,27 @@ public sealed class SequencesTests
     private static readonly double[] Flat = [1, 2, 3, 4, 5, 6];
 
     [Fact]
+    public void A_missing_integer_or_a_null_becomes_NaN_whatever_holds_it()
+    {
+        int[] ints = [1, Observation.Missing];
+        double[] expected = [1, double.NaN];
+
+        Assert.Equal(expected, Sequences.FromRows(ints, value => value));
+        Assert.Equal(expected, Sequences.ToDoubles<long>([1, Observation.Missing]));
+        Assert.Equal(expected, Sequences.FromRows(new long[][] { [1], [Observation.Missing] }));
+        Assert.Equal(expected, Sequences.FromRows(new double?[][] { [1], [null] }));
+        Assert.Equal(expected, Sequences.FromRows([[1, null]]));
+    }
+
+    [Fact]
+    public void Rows_of_other_numbers_are_widened_or_get_advice_that_fits_an_array()
+    {
+        Assert.Equal([1.5, 2, 3, 4], Sequences.FromRows(new decimal[][] { [1.5m, 2], [3, 4] }));
+        var fault = Assert.Throws<ArgumentException>(() => Sequences.FromRows(new int?[][] { [1] }));
+        Assert.Contains("row => row[0]", fault.Message);
+    }
+
+    [Fact]
     public void Real_rows_of_every_kind_lie_end_to_end()
     {
         double[][] results =
@@ -125,7 +146,7 @@ public sealed class SequencesTests
         Assert.Equal([0.25, double.NaN], Sequences.ToDoubles([0.25f, float.NaN]));
         Assert.Equal([16_777_217, double.NaN], Sequences.ToDoubles(new List<int> { 16_777_217, Observation.Missing }));
         Assert.Equal([99.5], Sequences.ToDoubles([99.5m]));
-        Assert.Equal([-2_147_483_648.0], Sequences.ToDoubles([-2_147_483_648L]));
+        Assert.Equal([-2_147_483_648.0], Sequences.ToDoubles([-2_147_483_648m]));
     }
 
     [Fact]

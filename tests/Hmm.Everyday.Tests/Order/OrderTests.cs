@@ -154,6 +154,31 @@ public sealed class OrderTests
         Assert.Equal(earlier.ToJson(), swapped.ToJson());
     }
 
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void A_class_that_names_its_states_refuses_an_earlier_model_with_the_names_in_another_order(bool renamed)
+    {
+        var weather = new Weather([0.4, 0.6], [[0.9, 0.1], [0.2, 0.8]], [[0.9, 0.1], [0.3, 0.7]]);
+        weather.StateNames = renamed ? ["a", "b"] : null;
+        string file = weather.ToJson();
+        var earlier = CategoricalHmm.Parse(file);
+        earlier.ReorderStates([1, 0]);
+
+        Assert.Throws<ArgumentException>(() => weather.MatchStates(earlier, [0, 0, 0, 1, 1, 1]));
+
+        Assert.Equal(file, weather.ToJson());
+    }
+
+    [Fact]
+    public void States_that_the_data_does_not_visit_keep_their_numbers()
+    {
+        double[] row = [0.4, 0.3, 0.3];
+        var model = new GaussianHmm(row, [row, row, row], [[0], [10], [20]], CovarianceType.Diagonal, [[1], [1], [1]]);
+
+        Assert.Equal([0, 1, 2], model.Clone().MatchStates(model, [0, 0.1, -0.2]));
+    }
+
     [Fact]
     public void Matching_finds_the_best_of_all_orders()
     {

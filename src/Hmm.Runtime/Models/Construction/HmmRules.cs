@@ -38,6 +38,12 @@ internal static class HmmRules
         }
 
         RequireNames(members, "stateNames", states, "state");
+        if (members.Has("stateNames"))
+        {
+            // The generator compiles in only the members that have been read.
+            UnknownName.Read(members, UnknownName.OfStates, members.Names("stateNames"));
+        }
+
         RequireStates(Learned(members, LearnedInitial), LearnedInitial);
         RequireStates(Learned(members, LearnedFinal), LearnedFinal);
         EachRow(LearnedPairs(members), LearnedTransitions, (pair, name) =>

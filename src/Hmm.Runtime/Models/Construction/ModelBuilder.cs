@@ -43,7 +43,7 @@ internal sealed class ModelBuilder<T>(ModelRecipe recipe, ModelDeclaration? decl
     }
 
     /// <summary>The names that were given, or else those that the class declares.</summary>
-    private static Vocabulary? Names(ModelMembers? members, string member, string[]? declared, string? unknownMember = null)
+    private static Vocabulary? Names(ModelMembers? members, string member, string[]? declared, string unknownMember)
     {
         if (members?.Has(member) != true)
         {
@@ -51,7 +51,7 @@ internal sealed class ModelBuilder<T>(ModelRecipe recipe, ModelDeclaration? decl
         }
 
         string[] names = members.Names(member);
-        string? unknown = unknownMember is null ? null : UnknownName.Read(members, unknownMember, names);
+        string? unknown = UnknownName.Read(members, unknownMember, names);
         return DeclaredNames.Resolve(Vocabulary.OfNames(names, unknown), member, declared);
     }
 
@@ -127,6 +127,6 @@ internal sealed class ModelBuilder<T>(ModelRecipe recipe, ModelDeclaration? decl
         chain,
         family,
         HasParameters: members is not null,
-        Names(members, "stateNames", declaration?.StateNames),
+        Names(members, "stateNames", declaration?.StateNames, UnknownName.OfStates),
         Names(_description.HasSymbols ? members : null, "symbolNames", declaration?.SymbolNames, UnknownName.OfSymbols));
 }
