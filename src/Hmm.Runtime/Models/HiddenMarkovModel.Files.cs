@@ -58,6 +58,7 @@ public abstract partial class HiddenMarkovModel<T> : IParametricModel
         RequireParameters();
         ModelDocument document = new ModelDocument(Emission.Family.Recipe.Shape.Description.Kind)
             .Add("stateNames", StateNames?.ToArray())
+            .Add(UnknownName.OfStates, StateVocabulary?.Unknown)
             .Add("symbolNames", SymbolVocabulary?.ToArray())
             .Add(UnknownName.OfSymbols, SymbolVocabulary?.Unknown);
         ChainWriter.AddProbabilities(document, Chain);
