@@ -10,6 +10,7 @@ Dictionary<string, (string Library, string[] Analyzers, string[] Dependencies)> 
 {
     ["Hmm"] = ("Hmm.Runtime", ["Hmm.CodeFixes", "Hmm.Generator"], []),
     ["Hmm.Latent"] = ("Hmm.Latent", [], ["Hmm", "MathNet.Numerics", "System.Numerics.Tensors"]),
+    ["Hmm.Tabular"] = ("Hmm.Tabular", [], ["Hmm", "MathNet.Numerics"]),
     ["Hmm.Orleans"] = ("Hmm.Orleans", [], ["Hmm", "Microsoft.Orleans.Runtime", "Microsoft.Orleans.Sdk"]),
 };
 var embeddedSource = new Guid("0E8A571B-6926-466E-B4AD-8AB04611F5FE");
@@ -28,6 +29,13 @@ foreach (string path in Directory.GetFiles(args[0]))
         .Select(entry => entry.FullName).Where(name => Path.GetExtension(name) is not (".nuspec" or ".rels" or ".psmdcp"))
         .Except(["[Content_Types].xml"]));
     Compare($"The dependencies of {id}", dependencies, Elements("dependency").Select(each => each.Attribute("id")!.Value));
+    if (id == "Hmm.Tabular")
+    {
+        // It uses the runtime's internals, so no other version will do.
+        Compare("The version of Hmm that Hmm.Tabular needs", [$"[{Elements("version").Single().Value}]"], Elements("dependency")
+            .Where(each => each.Attribute("id")!.Value == "Hmm").Select(each => each.Attribute("version")!.Value));
+    }
+
     Compare(
         $"The licence and README of {id}", ["MIT", "README.md"],
         Elements("license").Concat(Elements("readme")).Select(each => each.Value));

@@ -38,6 +38,7 @@ var chain = new MarkovChain(states: 3, order: 2);
 Console.WriteLine($"{chain.Fit(symbols).LogLikelihood} {MarkovChain.Parse(chain.ToJson()).LogLikelihood(symbols[30])}");
 
 LatentModels.Report(reals[^1], bits[^1]);
+TabularModels.Report();
 
 static void Report<T>(T[][] data, Func<string, HiddenMarkovModel<T>> parse, params HiddenMarkovModel<T>[] models)
     where T : unmanaged

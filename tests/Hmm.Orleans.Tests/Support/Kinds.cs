@@ -22,6 +22,10 @@ internal static class Kinds
         ["custom"] = Of(() => new CustomHmm<double>(new LogNormal(), states: 3), Seeded.Positives),
         ["custom, generated"] = Of(() => new Durations(), Seeded.Positives),
         ["given log-densities"] = Of(() => new LogDensityHmm(states: 3), Seeded.Triples),
+        ["table"] = Of(
+            () => new TabularHmm(2, [Column.Gamma("size", lags: 1), Column.Gaussian("level", lags: 1, lagsAboutMean: true)]),
+            Seeded.Points),
+        ["table on an input, generated"] = Of(() => new Responses(), Seeded.Triples),
         ["linear system"] = Of(() => new LinearDynamicalSystem(states: 2, dimensions: 2, observationOffset: true), Seeded.Points),
         ["linear system, generated"] = Of(() => new Drift(), Seeded.Points),
         ["linear system with controls"] = Of(() => new LinearDynamicalSystem(1, dimensions: 1, controls: 2), Seeded.Triples),
@@ -46,6 +50,7 @@ internal static class Kinds
         .AddModel<GaussianHmm>().AddModel<Regimes>().AddModel<GaussianMixtureHmm>().AddModel<Blends>()
         .AddModel<PoissonHmm>().AddModel<Arrivals>().AddModel<BernoulliHmm>().AddModel<Switches>()
         .AddModel(new LogNormal()).AddModel<Durations>().AddModel<LogDensityHmm>()
+        .AddModel<TabularHmm>().AddModel<Responses>()
         .AddModel<LinearDynamicalSystem>().AddModel<Drift>().AddModel<Rate>();
 
     public static Task RunAsync(string name, ICheck check) => All[name].RunAsync(check);

@@ -14,6 +14,11 @@ public partial class Regimes;
 [HiddenMarkovModel(States = 2, Dimensions = 2, Components = 2, Covariance = CovarianceType.Diagonal)]
 public partial class Blends;
 
+public readonly record struct Response([Gaussian(On = ["Dose"])] double Level, [VonMises] double Angle, [Input] double Dose);
+
+[TabularHmm<Response>(States = 2, TransitionsOn = [nameof(Response.Dose)])]
+public partial class Responses;
+
 [HiddenMarkovModel(States = 3, Emission = EmissionType.Poisson)]
 public partial class Arrivals;
 

@@ -2,7 +2,7 @@ using Hmm.Release.Tests.Support;
 
 namespace Hmm.Release.Tests.Fixtures;
 
-/// <summary>A model that version 1.0 saved, with its statistics and its filter's state.</summary>
+/// <summary>A model that a release saved, with its statistics and its filter's state.</summary>
 /// <param name="Name">What the names of its files start with.</param>
 /// <param name="LogLikelihood">That of its <see cref="Subject"/>'s data, worked out without the library.</param>
 /// <param name="Loaders">Its class's <c>Load</c>, and then any generated class's.</param>
@@ -36,6 +36,9 @@ internal sealed record Fixture(string Name, double LogLikelihood, params Func<St
         new("poisson-hmm", -22.850507410115, PoissonHmm.Load, Counts.Load),
         new("ppca", -36.655264703989, ProbabilisticPca.Load),
         new("ppca-mixture", -31.991500465667, PpcaMixture.Load),
+        new("tabular-hmm", -124.983241202487, TabularHmm.Load),
+        new("tabular-hmm-histories", -8.475546707725, TabularHmm.Load),
+        new("tabular-hmm-time", -8.388744960992, TabularHmm.Load),
         new("three-coins", -17.802215119227, stream => ThreeCoins.Read(ModelDocument.Load(stream))),
     ];
 

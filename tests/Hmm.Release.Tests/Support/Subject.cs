@@ -25,6 +25,7 @@ internal sealed record Subject(object Model, Func<string> ToJson, Func<double> L
     {
         CategoricalHmm hmm => OfHmm(hmm, Counts(steps, hmm.Symbols)),
         HiddenMarkovModel<int> hmm => OfHmm(hmm, Counts(steps * hmm.Dimensions, hmm is PoissonHmm ? 4 : 2)),
+        TabularHmm table => OfHmm(table, Rows(table, steps)),
         HiddenMarkovModel<double> hmm => OfHmm(hmm, Reals(steps * hmm.Dimensions)),
         MarkovChain chain => OfChain(chain, Counts(steps, chain.States)),
         LinearDynamicalSystem system => OfSystem(system, Reals(steps * (system.Dimensions + system.Controls))),
@@ -35,6 +36,24 @@ internal sealed record Subject(object Model, Func<string> ToJson, Func<double> L
     };
 
     private static double[] Reals(int length) => [.. Enumerable.Range(0, length).Select(i => ((i * 7 % 11) + 1) / 4.0)];
+
+    /// <summary>The same values, each brought into the range of its column.</summary>
+    private static double[] Rows(TabularHmm model, int steps)
+    {
+        Column[] places = [.. model.Columns.SelectMany(column => Enumerable.Repeat(column, Math.Max(1, column.Counts.Count)))];
+        return [.. Reals(steps * places.Length).Select((value, i) => Suit(places[i % places.Length], value, i / places.Length))];
+
+        double Suit(Column column, double value, int row) => column.Family switch
+        {
+            ColumnFamily.Time => row + (value / 4),
+            ColumnFamily.Beta => value / 3,
+            ColumnFamily.Bernoulli => Math.Floor(value) % 2,
+            ColumnFamily.Categorical => Math.Floor(value) % column.Symbols,
+            ColumnFamily.Poisson or ColumnFamily.NegativeBinomial or ColumnFamily.Binomial or ColumnFamily.Multinomial =>
+                Math.Floor(value),
+            _ => model.Columns.Any(other => other.Trials == column.Name) ? 3 : value,
+        };
+    }
 
     private static int[] Counts(int length, long values) =>
         [.. Enumerable.Range(0, length).Select(i => (int)(((i * i) + (i / 3)) % values))];
@@ -55,11 +74,18 @@ internal sealed record Subject(object Model, Func<string> ToJson, Func<double> L
         where T : unmanaged
     {
         T[][] batch = Batch(data, model.Dimensions);
-        Func<double[]>[] draws = model is LogDensityHmm ? [] :
-        [
-            () => Numbers(model.Sample(Steps, seed: 1).Observations),
-            () => model.CreateFilterAfter(data).PredictObservation(2).Mean,
-        ];
+        Func<double[]> future = () => model.CreateFilterAfter(data, lag: 2).Predict(100_000);
+        Func<double[]>[] ahead = model switch
+        {
+            LogDensityHmm => [future],
+            TabularHmm table => [() => Numbers(table.Sample(Numbers(data), seed: 1).States)],
+            _ =>
+            [
+                future,
+                () => Numbers(model.Sample(Steps, seed: 1).Observations),
+                () => model.CreateFilterAfter(data).PredictObservation(2).Mean,
+            ],
+        };
         Func<double[]>[] queries =
         [
             () => model.LogLikelihood(batch),
@@ -71,8 +97,7 @@ internal sealed record Subject(object Model, Func<string> ToJson, Func<double> L
             () => model.Viterbi(batch).LogProbabilities,
             () => [.. model.BestPaths(data, 3).Select(best => best.LogProbability)],
             () => Numbers(model.SamplePaths(data, 1, seed: 1)[0]),
-            () => model.CreateFilterAfter(data, lag: 2).Predict(100_000),
-            .. draws,
+            .. ahead,
         ];
         return new Subject(model, model.ToJson, () => model.LogLikelihood(data), queries)
         {
