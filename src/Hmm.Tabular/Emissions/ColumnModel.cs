@@ -127,6 +127,18 @@ internal abstract unsafe class ColumnModel : IParameterSet
         }
     }
 
+    /// <summary>Gives a value to every cell that can change.</summary>
+    protected static void Fill(ParameterArray array, double value, ParameterGroups frozen)
+    {
+        for (int cell = 0; cell < array.Values.Length; cell++)
+        {
+            array.Values[cell] = array.CanChange(array.Sources[cell], frozen) ? value : array.Values[cell];
+        }
+    }
+
+    /// <summary>The prior has one mean, one for each value of a row, or such a row for each state.</summary>
+    protected double PriorMean(int state, Priors priors) => priors.Mean[(state * Shape.Width) + Place];
+
     private ParameterArray CreateArray(Shared parameter, ParameterRange range)
     {
         int row = parameter == Shared.Slopes ? Column.Slopes : range == ParameterRange.Distribution ? Column.Outcomes : 0;

@@ -12,5 +12,10 @@ internal struct ColumnFactory(TableShape shape) : IVectorWork
         Columns = [.. shape.Columns.Where(column => column.IsObserved).Select(Create<TLanes>)];
 
     private readonly ColumnModel Create<TLanes>(Column column)
-        where TLanes : unmanaged, ILanes<TLanes> => throw new NotSupportedException(column.Facts.Name);
+        where TLanes : unmanaged, ILanes<TLanes> => column.Family switch
+        {
+            ColumnFamily.Gaussian when column.LagsAboutMean => new HamiltonColumn<TLanes>(shape, column),
+            ColumnFamily.Gaussian => new GaussianColumn<TLanes>(shape, column),
+            _ => throw new NotSupportedException(column.Facts.Name),
+        };
 }
