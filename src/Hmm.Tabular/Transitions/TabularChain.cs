@@ -19,6 +19,10 @@ internal class TabularChain : HiddenChain, IParameterSet
             Probabilities("transitions", ParameterGroups.Transitions, Transitions, moves.Transitions, States, States),
             .. Final is null ? [] : new[] { Probabilities("final", ParameterGroups.Transitions, Final, moves.Final!, States) },
         ];
+        if (shape.Substates > 1)
+        {
+            Engine = new SubstateChain(moves, shape.Substates);
+        }
     }
 
     public TableShape Shape { get; }
@@ -42,6 +46,12 @@ internal class TabularChain : HiddenChain, IParameterSet
 
     /// <summary>The statistics that the chain needs besides its counts.</summary>
     public static StatisticsLayout LayoutFor(TableShape shape) => new(sums: 0);
+
+    public override void Refresh()
+    {
+        base.Refresh();
+        (Engine as SubstateChain)?.Follow(this);
+    }
 
     public override HiddenChain Clone()
     {
