@@ -7,10 +7,12 @@ namespace Hmm.Tabular;
 /// <summary>Writes the file of a tabular model; or, if it has no parameters, its specification.</summary>
 internal static class TableWriter
 {
-    public static ModelDocument Write(TableParts parts, IReadOnlyList<string>? stateNames)
+    public static ModelDocument Write(TableParts parts, Vocabulary? stateNames)
     {
         (TabularChain chain, TableShape shape) = (parts.Chain, parts.Chain.Shape);
-        ModelDocument document = new ModelDocument(ModelKinds.Tabular).Add("stateNames", stateNames?.ToArray());
+        ModelDocument document = new ModelDocument(ModelKinds.Tabular)
+            .Add("stateNames", stateNames?.ToArray())
+            .Add(UnknownName.OfStates, stateNames?.Unknown);
         ModelMembers members = document.Members;
         if (chain.HasParameters)
         {
