@@ -113,7 +113,7 @@ internal static class ChainEstimator
             counts[states + i] = structure.Final?[i] == true ? Math.Max(Distribution.Total(row), 1) / Math.Max(meanSteps, 1) : 0;
         }
 
-        Maximize(chain, counts, new FitOptions { Frozen = options.Frozen });
+        chain.Start(counts, options.Frozen);
     }
 
     /// <summary>Chooses parameters by counting along paths, which need not respect the structure.</summary>
@@ -133,7 +133,7 @@ internal static class ChainEstimator
 
         bool[] exists = [.. structure.Initial, .. structure.Final ?? new bool[states], .. structure.Transitions];
         double[] smoothed = [.. counts.Zip(exists, (count, isAllowed) => isAllowed ? count + (2.0 / states) : 0)];
-        Maximize(chain, smoothed, new FitOptions { Frozen = options.Frozen });
+        chain.Start(smoothed, options.Frozen);
     }
 
     /// <summary>Sets a state's transitions and its stop, which together are one distribution.</summary>
@@ -152,7 +152,7 @@ internal static class ChainEstimator
     /// <summary>
     /// The smallest pseudo-count of the transitions that a state has. Without any, its stop is certain already.
     /// </summary>
-    private static double StopCount(ChainStructure structure, Priors priors, int state)
+    public static double StopCount(ChainStructure structure, Priors priors, int state)
     {
         double least = double.PositiveInfinity;
         for (int cell = state * structure.States; cell < (state + 1) * structure.States && least > 0; cell++)

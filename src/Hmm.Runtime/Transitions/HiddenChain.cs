@@ -106,6 +106,10 @@ internal unsafe class HiddenChain : TransitionModel
         Refresh();
     }
 
+    /// <summary>Takes starting values from made-up counts of starts, stops and transitions.</summary>
+    public virtual void Start(ReadOnlySpan<double> counts, ParameterGroups frozen) =>
+        ChainEstimator.Maximize(this, counts, new FitOptions { Frozen = frozen });
+
     /// <summary>The update of EM, from all of the model's statistics. The chain's counts come first in them.</summary>
     public virtual void Maximize(Span<double> statistics, FitOptions options) => ChainEstimator.Maximize(this, statistics, options);
 
