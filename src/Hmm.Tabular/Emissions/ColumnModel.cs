@@ -79,7 +79,7 @@ internal abstract unsafe class ColumnModel : IParameterSet
     /// <returns>An array of <paramref name="steps"/> values for each coordinate.</returns>
     public abstract double[][] Features(in Points points, int steps);
 
-    /// <summary>Draws the column's values into a row, whose regressors are known.</summary>
+    /// <summary>Draws the column's values into a row, whose regressors are known. One that is too large is infinite.</summary>
     /// <param name="rows">The sequence up to that row, which is its last.</param>
     /// <param name="state">The state; with lags about the mean, the engine's substate.</param>
     /// <param name="random">The source of randomness.</param>
@@ -115,17 +115,10 @@ internal abstract unsafe class ColumnModel : IParameterSet
     public virtual IEnumerable<FitWarning> Diagnose(PartStatistics statistics, FitOptions options, Func<int, Subject> subject) => [];
 
     /// <summary>Whether two states emit all but the same.</summary>
-    public virtual bool AreAlike(int first, int second) =>
-        Parameters.All(array => Likeness.ButForRounding(array.Row(first), array.Row(second)));
+    public abstract bool AreAlike(int first, int second);
 
     /// <summary>Adds a state's parameters to the current row of a table.</summary>
-    public virtual void AddCells(TextTable table, int state)
-    {
-        foreach (ParameterArray array in Parameters)
-        {
-            table.Values(ShortText.Name(array.Name), array.Row(state), ShortText.Ratio, "values of a parameter");
-        }
-    }
+    public abstract void AddCells(TextTable table, int state);
 
     /// <summary>Gives a value to every cell that can change.</summary>
     protected static void Fill(ParameterArray array, double value, ParameterGroups frozen)
@@ -135,6 +128,9 @@ internal abstract unsafe class ColumnModel : IParameterSet
             array.Values[cell] = array.CanChange(array.Sources[cell], frozen) ? value : array.Values[cell];
         }
     }
+
+    /// <summary>Like <see cref="PriorMean"/>, for the pseudo-count of a column of single values.</summary>
+    protected double PseudoCount(int state, Priors priors) => priors.Emissions[(state * Shape.Width) + Place];
 
     /// <summary>The prior has one mean, one for each value of a row, or such a row for each state.</summary>
     protected double PriorMean(int state, Priors priors) => priors.Mean[(state * Shape.Width) + Place];

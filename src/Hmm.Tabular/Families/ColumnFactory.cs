@@ -16,6 +16,17 @@ internal struct ColumnFactory(TableShape shape) : IVectorWork
         {
             ColumnFamily.Gaussian when column.LagsAboutMean => new HamiltonColumn<TLanes>(shape, column),
             ColumnFamily.Gaussian => new GaussianColumn<TLanes>(shape, column),
-            _ => throw new NotSupportedException(column.Facts.Name),
+            ColumnFamily.StudentT => new StudentTColumn<TLanes>(shape, column),
+            ColumnFamily.LogNormal => new LogNormalColumn<TLanes>(shape, column),
+            ColumnFamily.Gamma => new GammaColumn<TLanes>(shape, column),
+            ColumnFamily.Exponential => new ExponentialColumn<TLanes>(shape, column),
+            ColumnFamily.Poisson => new PoissonColumn<TLanes>(shape, column),
+            ColumnFamily.NegativeBinomial => new NegativeBinomialColumn<TLanes>(shape, column),
+            ColumnFamily.Bernoulli => new BernoulliColumn<TLanes>(shape, column),
+            ColumnFamily.Beta => new BetaColumn<TLanes>(shape, column),
+            ColumnFamily.VonMises => new VonMisesColumn<TLanes>(shape, column),
+            ColumnFamily.Categorical => new CategoricalColumn<TLanes>(shape, column),
+            ColumnFamily.Binomial => new BinomialColumn<TLanes>(shape, column),
+            _ => new MultinomialColumn<TLanes>(shape, column),
         };
 }

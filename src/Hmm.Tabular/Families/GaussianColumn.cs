@@ -39,6 +39,6 @@ internal readonly unsafe struct GaussianKernel<TLanes>(double deviation) : IKern
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public (TLanes Weight, TLanes Response) Work(in Point<TLanes> point, in Location<TLanes> mean, TLanes gamma, TLanes* sums) =>
-        (gamma, point.Value);
+    public Working<TLanes> Work(in Point<TLanes> point, in Location<TLanes> mean, TLanes gamma, TLanes* sums, bool hasSlopes) =>
+        new(gamma, point.Value);
 }

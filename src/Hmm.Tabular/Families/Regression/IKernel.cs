@@ -13,6 +13,9 @@ internal unsafe interface IKernel<TLanes>
     /// <summary>The plain sums that a state keeps beside its moments.</summary>
     static virtual int Sums => 0;
 
+    /// <summary>Whether those are all that it needs when there are no slopes.</summary>
+    static virtual bool SumsSuffice => false;
+
     /// <summary>Works out what all states need of some points.</summary>
     static abstract Point<TLanes> Prepare(TLanes value, TLanes trials);
 
@@ -23,7 +26,28 @@ internal unsafe interface IKernel<TLanes>
     /// <param name="mean">The state's mean at each.</param>
     /// <param name="gamma">The state's weight at each, which is 0 where one is missing.</param>
     /// <param name="sums">A vector for each of <see cref="Sums"/>.</param>
-    (TLanes Weight, TLanes Response) Work(in Point<TLanes> point, in Location<TLanes> mean, TLanes gamma, TLanes* sums);
+    /// <param name="hasSlopes">Whether the column has slopes. It is a constant in each loop.</param>
+    Working<TLanes> Work(in Point<TLanes> point, in Location<TLanes> mean, TLanes gamma, TLanes* sums, bool hasSlopes);
+}
+
+/// <summary>Points of a least-squares problem.</summary>
+[method: MethodImpl(MethodImplOptions.AggressiveInlining)]
+internal readonly struct Working<TLanes>(TLanes weight, TLanes response)
+    where TLanes : unmanaged, ILanes<TLanes>
+{
+    public readonly TLanes Weight = weight;
+    public readonly TLanes Response = response;
+
+    /// <summary>
+    /// Fisher scoring, as a regression of predictor + score / information. Holding the information above 0 keeps that finite, and
+    /// changes only the length of a step.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Working<TLanes> Scoring(TLanes gamma, TLanes predictor, TLanes score, TLanes information)
+    {
+        TLanes held = TLanes.Max(information, TLanes.Broadcast(1e-10)), most = TLanes.Broadcast(1e100);
+        return new(LaneMath<TLanes>.Weigh(gamma, TLanes.Min(held, most)), predictor + TLanes.Min(score / held, most));
+    }
 }
 
 /// <summary>Observed values. A family fills in what it needs.</summary>

@@ -11,11 +11,9 @@ internal abstract class LocationScaleColumn<TLanes, TKernel>(TableShape shape, C
     where TLanes : unmanaged, ILanes<TLanes>
     where TKernel : struct, IKernel<TLanes>
 {
-    protected const int DeviationIndex = 1;
-
     private const int MostRounds = 20;
 
-    protected double[] Deviations => Parameters[DeviationIndex].Values;
+    protected double[] Deviations => Parameters[SpreadIndex].Values;
 
     public override void RequireFit(Priors priors)
     {
@@ -54,20 +52,8 @@ internal abstract class LocationScaleColumn<TLanes, TKernel>(TableShape shape, C
         Refresh();
     }
 
-    public override bool HasCollapsed(int state, PartStatistics statistics)
-    {
-        ParameterArray array = Parameters[DeviationIndex];
-        Spreads spreads = SpreadsOf(statistics);
-        for (int other = 0; other < States; other++)
-        {
-            if (array.Sources[other] == array.Sources[state] && spreads.Weight(other) > 0 && !spreads.HasCollapsed(other))
-            {
-                return false;
-            }
-        }
-
-        return !array.IsFixed[state] && spreads.HasCollapsed(state);
-    }
+    public override bool HasCollapsed(int state, PartStatistics statistics) =>
+        SpreadsOf(statistics).HasCollapsed(state, Parameters[SpreadIndex]);
 
     protected sealed override double DeviationOf(int state) => Deviations[state];
 
@@ -86,7 +72,7 @@ internal abstract class LocationScaleColumn<TLanes, TKernel>(TableShape shape, C
         for (int state = 0; state < States; state++)
         {
             double score = (spreads.Scatter(state) * Precision(state)) - spreads.Weight(state);
-            quadratic.Add(1, score, double.PositiveInfinity, new Term(DeviationIndex, state, 1));
+            quadratic.Add(1, score, double.PositiveInfinity, new Term(SpreadIndex, state, 1));
         }
     }
 
@@ -115,7 +101,7 @@ internal abstract class LocationScaleColumn<TLanes, TKernel>(TableShape shape, C
     protected (double Scatter, double Weight) PriorScatter(int state, Priors priors)
     {
         double gap = priors.MeanWeight > 0 ? Means[state] - PriorMean(state, priors) : 0;
-        double weight = Parameters[DeviationIndex].Sources[state] == state ? priors.CovarianceWeight : 0;
+        double weight = Parameters[SpreadIndex].Sources[state] == state ? priors.CovarianceWeight : 0;
         return ((priors.MeanWeight * gap * gap) + (weight * PriorVariance(priors)), weight);
     }
 
@@ -139,7 +125,7 @@ internal abstract class LocationScaleColumn<TLanes, TKernel>(TableShape shape, C
 
     private void UpdateDeviations(PartStatistics statistics, FitOptions options)
     {
-        ParameterArray array = Parameters[DeviationIndex];
+        ParameterArray array = Parameters[SpreadIndex];
         Spreads spreads = SpreadsOf(statistics);
         double[] scatters = new double[States], weights = new double[States];
         for (int state = 0; state < States; state++)

@@ -6,20 +6,21 @@ namespace Hmm.Tabular;
 /// <summary>A column of single values, for which link(mean at t) = link(mean) + slopes · regressors. It may have no slopes.</summary>
 /// <remarks>
 /// A cell is a state, or with lags about the mean a substate. Each has some plain sums, and the weighted moments of the regressors
-/// and a response. The mean is the first of the parameters, and any slopes are the last.
+/// and a response. The mean is the first of the parameters, any spread is the second, and any slopes are the last.
 /// </remarks>
 internal abstract partial class RegressionColumn : ColumnModel
 {
-    protected const int MeanIndex = 0;
+    protected const int MeanIndex = 0, SpreadIndex = 1;
 
     private readonly Link[] _links;
 
-    protected RegressionColumn(TableShape shape, Column column, Link link, int sums)
+    protected RegressionColumn(TableShape shape, Column column, Link link, int sums, bool sumsSuffice)
         : base(shape, column)
     {
         (Link, SumsPerState, Substates) = (link, sums, column.LagsAboutMean ? shape.Substates : 1);
         (Means, Slopes) = (Parameters[MeanIndex].Values, HasSlopes ? Parameters[^1].Values : []);
         (Intercepts, TrialsPlace) = (new double[States * Substates], column.Trials is null ? -1 : shape.PlaceOf(column.Trials));
+        KeepsMoments = HasSlopes || !sumsSuffice;
         _links =
         [
             link,
@@ -35,7 +36,10 @@ internal abstract partial class RegressionColumn : ColumnModel
 
     public override StatisticsLayout Layout => new(
         States * SumsPerState,
-        [new MomentRun(Dimensions, Intercepts.Length), .. Enumerable.Repeat(new MomentRun(Regressors.Length, States), KeepsInputs ? 1 : 0)]);
+        [
+            .. Enumerable.Repeat(new MomentRun(Dimensions, Intercepts.Length), KeepsMoments ? 1 : 0),
+            .. Enumerable.Repeat(new MomentRun(Regressors.Length, States), KeepsInputs ? 1 : 0),
+        ]);
 
     public override int StartUpdates => HasSlopes && Link != Link.Identity ? 8 : 1;
 
@@ -56,6 +60,8 @@ internal abstract partial class RegressionColumn : ColumnModel
     protected int TrialsPlace { get; }
 
     protected bool HasSlopes => Regressors.Length > 0;
+
+    protected bool KeepsMoments { get; }
 
     /// <summary>Those of a cell's moments: the regressors, and then the response.</summary>
     protected int Dimensions => Regressors.Length + 1;
@@ -92,10 +98,10 @@ internal abstract partial class RegressionColumn : ColumnModel
     /// <summary>Slopes have no scale without the data, so they must agree to a hundredth of themselves.</summary>
     public override bool AreAlike(int first, int second)
     {
-        double deviation = DeviationOf(first), shift = Math.Abs(Link.Apply(Means[first]) - Link.Apply(Means[second]));
-        return Math.Abs(Means[first] - Means[second]) <= 2 * Math.Sqrt(Findings.Alike) * deviation
-            && (Link == Link.Identity || !(shift > 0.1) || (!HasSlopes && Likeness.OfRows([Means[first]], [Means[second]])))
-            && (Math.Abs(deviation - DeviationOf(second)) <= (Math.Sqrt(2 * Findings.Alike) * deviation) || shift > 0.1)
+        double deviation = DeviationOf(first), near = Math.Sqrt(Findings.Alike) * deviation;
+        return Math.Abs(Means[first] - Means[second]) <= 2 * near
+            && Math.Abs(deviation - DeviationOf(second)) <= Math.Sqrt(2) * near
+            && (Link == Link.Identity || !(Math.Abs(Intercepts[first] - Intercepts[second]) > 0.1))
             && Enumerable.Range(0, Regressors.Length).All(k => AreNear(SlopesOf(first)[k], SlopesOf(second)[k]));
 
         static bool AreNear(double a, double b) => Math.Abs(a - b) <= 0.01 * Math.Abs(a);

@@ -14,7 +14,7 @@ internal abstract unsafe class RegressionColumn<TLanes, TKernel> : RegressionCol
     private readonly Location<TLanes>[] _locations;
 
     protected RegressionColumn(TableShape shape, Column column)
-        : base(shape, column, TKernel.Link, TKernel.Sums) =>
+        : base(shape, column, TKernel.Link, TKernel.Sums, TKernel.SumsSuffice) =>
         (_kernels, _locations) = (new TKernel[States], new Location<TLanes>[States]);
 
     /// <summary>Whether the mean varies from point to point, as a type, so that a loop is compiled for each case.</summary>
@@ -70,7 +70,7 @@ internal abstract unsafe class RegressionColumn<TLanes, TKernel> : RegressionCol
                 columns[k] = block.Regressors + (k * block.Vectors);
             }
 
-            for (int cell = 0, at = 0; cell < cells; cell++, at += block.Vectors)
+            for (int cell = 0, at = 0; KeepsMoments && cell < cells; cell++, at += block.Vectors)
             {
                 columns[count] = block.Responses + at;
                 WeightedMoments<TLanes>.Add(MomentsOf(cell, statistics), block.Weights + at, columns, block.Vectors);
@@ -152,7 +152,8 @@ internal abstract unsafe class RegressionColumn<TLanes, TKernel> : RegressionCol
                 TLanes* own = sums + (state * TKernel.Sums);
                 if (!TRegression.HasSlopes)
                 {
-                    block.Put((state * pitch) + v, kernels[state].Work(point, locations[state], row[state] & present, own));
+                    TLanes share = row[state] & present;
+                    block.Put((state * pitch) + v, kernels[state].Work(point, locations[state], share, own, hasSlopes: false));
                     continue;
                 }
 
@@ -162,7 +163,7 @@ internal abstract unsafe class RegressionColumn<TLanes, TKernel> : RegressionCol
                     // A mean on the edge of its range stays there whatever the inputs are, so it says nothing of their slopes.
                     TLanes weight = TKernel.Link == Link.Identity || double.IsFinite(intercepts[cell]) ? row[cell] & present : default;
                     Location<TLanes> mean = Locate(effect + TLanes.Broadcast(intercepts[cell]));
-                    block.Put((cell * pitch) + v, kernels[state].Work(point, mean, weight, own));
+                    block.Put((cell * pitch) + v, kernels[state].Work(point, mean, weight, own, hasSlopes: true));
                     if (TKernel.Link != Link.Identity)
                     {
                         block.Gammas[(cell * pitch) + v] = weight;
@@ -222,7 +223,7 @@ internal abstract unsafe class RegressionColumn<TLanes, TKernel> : RegressionCol
         public readonly TLanes* Gammas = memory + ((regressors + (2 * cells)) * vectors);
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public void Put(nint at, (TLanes Weight, TLanes Response) work)
+        public void Put(nint at, in Working<TLanes> work)
         {
             Weights[at] = work.Weight;
             Responses[at] = TLanes.IfLess(default, work.Weight, work.Response, default);

@@ -34,16 +34,20 @@ internal sealed class Spreads(int states)
     /// <summary>The weight times the variance.</summary>
     public double Scatter(int state) => Moments.At(_moments, 1, state).Squares[0];
 
+    public double Variance(int state) => Scatter(state) / Weight(state);
+
     public double Held(int state) => _held[state];
 
     /// <summary>The least variance that an update may give. A state that is below it already must not be raised to it.</summary>
     public double Floor(FitOptions options) =>
         ColumnScale.Floor(Blocks, _moments, 0, new FitOptions { CovarianceFloor = options.CovarianceFloor });
 
-    public bool HasCollapsed(int state)
+    /// <summary>Whether all the states that have this one's spread have collapsed, unless that is fixed.</summary>
+    public bool HasCollapsed(int state, ParameterArray spread)
     {
         GaussianBlocks blocks = Blocks;
         blocks.Factor();
-        return Collapse.Affects(blocks, _moments, state);
+        return !spread.IsFixed[state] && Weight(state) > 0 && Enumerable.Range(0, states).All(
+            other => spread.Sources[other] != spread.Sources[state] || Weight(other) == 0 || Collapse.Affects(blocks, _moments, other));
     }
 }
