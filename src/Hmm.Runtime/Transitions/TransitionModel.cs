@@ -142,10 +142,12 @@ internal abstract unsafe class TransitionModel
     {
         for (int cell = 0; cell < pairs.Length; cell++)
         {
-            (int from, int to) = Math.DivRem(cell, States);
-            folded[(from / Substates * ModelStates) + (to / Substates)] += factor * pairs[cell];
+            folded[ModelCell(cell)] += factor * pairs[cell];
         }
     }
+
+    /// <summary>The cell of the model's matrix that a cell of one over these states belongs to.</summary>
+    public int ModelCell(int cell) => (cell / States / Substates * ModelStates) + (cell % States / Substates);
 
     /// <summary>Turns a path of these states into one of the model's. A missing state stays so.</summary>
     public void Fold(Span<int> path)
