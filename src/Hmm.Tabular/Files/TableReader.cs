@@ -28,9 +28,9 @@ internal sealed class TableReader(ModelMembers members, TableBuilder builder, Ta
             ?
             [
                 "topology", "maxJump", "successors", "endState", shape.TimePlace is null ? "intensities" : "transitions",
-                .. shape.TransitionInputs is [] ? ["transitionSlopes"] : Array.Empty<string>(),
+                .. shape.TransitionInputs is [] ? ["transitionSlopes", "transitionOrigin"] : Array.Empty<string>(),
             ]
-            : ["transitions", "intensities", "final", "transitionSlopes"];
+            : ["transitions", "intensities", "final", "transitionSlopes", "transitionOrigin"];
         Refuse(members, unused, _hasParameters ? "these columns and parameters" : "a specification, which has no \"initial\"");
         TableParts parts = _hasParameters ? ByParameters(shape) : builder.BySize(shape.WithFixed(FixedValues(null)), Graph(states));
         RequireNames(members, "stateNames", states, "state");
@@ -101,6 +101,14 @@ internal sealed class TableReader(ModelMembers members, TableBuilder builder, Ta
         foreach (ParameterArray array in parts.Chain.Parameters.Where(array => array.Range != ParameterRange.Distribution))
         {
             Load(array, members, array.Name);
+        }
+
+        if (members.Has("transitionOrigin"))
+        {
+            double[] origin = members.Vector("transitionOrigin");
+            RequireLength(origin, "transitionOrigin", parts.Chain.Origin.Length, "input of the transitions");
+            RequireFinite(origin, "transitionOrigin");
+            origin.CopyTo(parts.Chain.Origin, 0);
         }
 
         foreach (ColumnModel column in parts.Family.Columns)

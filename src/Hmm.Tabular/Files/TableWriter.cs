@@ -17,6 +17,7 @@ internal static class TableWriter
         if (chain.HasParameters)
         {
             Array.ForEach(chain.Parameters, array => members.Add(array.Name, Nested(array)));
+            members.Add("transitionOrigin", chain.Origin.Any(input => input != 0) ? chain.Origin.ToArray() : null);
         }
         else
         {

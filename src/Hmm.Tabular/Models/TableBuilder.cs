@@ -75,6 +75,7 @@ internal sealed class TableBuilder(ModelDeclaration? declaration, TableDeclarati
             Array.ConvertAll(cells, cell => from.Values[cell]).CopyTo(to.Values, 0);
         }
 
+        old.Chain.Origin.CopyTo(parts.Chain.Origin, 0);
         return parts;
     }
 

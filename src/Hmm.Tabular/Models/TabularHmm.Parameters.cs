@@ -89,10 +89,11 @@ public partial class TabularHmm
             return [Heading(nameof(TabularHmm)), columns, text.States(), transitions];
         }
 
+        string origin = TableChain.Origin.Any(input => input != 0) ? ShortText.Numbers(TableChain.Origin) : "0";
         string[] conditions =
         [
             .. Table.TimePlace is null ? [] : new[] { "over one unit of time" },
-            .. Table.TransitionInputs is [] ? [] : new[] { "at inputs of 0" },
+            .. Table.TransitionInputs is [] ? [] : new[] { $"at inputs of {origin}" },
         ];
         TextTable states = text.States();
         if (conditions is not [])

@@ -7,10 +7,10 @@ namespace Hmm;
 
 public partial class TabularHmm
 {
-    /// <summary>The values of each array of parameters before the last update. Clones may share them, so they never change.</summary>
+    /// <summary>The values of each of the columns' arrays before the last update. Clones may share them, so they never change.</summary>
     private double[][]? _beforeUpdate;
 
-    private protected override void BeginUpdate() => _beforeUpdate = [.. Parts.Arrays.Select(array => array.Values.ToArray())];
+    private protected override void BeginUpdate() => _beforeUpdate = [.. TableFamily.Arrays.Select(array => array.Values.ToArray())];
 
     private protected override bool ShortenUpdate(FitOptions options)
     {
@@ -20,8 +20,7 @@ public partial class TabularHmm
         }
 
         // The mean of two valid values is valid, and keeps each sum and each equality that both have.
-        TableParts parts = Parts;
-        foreach ((ParameterArray array, double[] before) in parts.Arrays.Zip(_beforeUpdate))
+        foreach ((ParameterArray array, double[] before) in TableFamily.Arrays.Zip(_beforeUpdate))
         {
             for (int cell = 0; cell < before.Length; cell++)
             {
@@ -30,7 +29,8 @@ public partial class TabularHmm
             }
         }
 
-        parts.Refresh();
+        TableFamily.Refresh();
+        TableChain.ShortenUpdate();
         Chain.Constrain(options);
         return true;
 
