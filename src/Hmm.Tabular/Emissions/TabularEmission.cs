@@ -6,7 +6,7 @@ using Hmm.Emissions;
 namespace Hmm.Tabular;
 
 /// <summary>Applies a <see cref="TabularFamily"/> to sequences. A stage holds <see cref="Points"/>.</summary>
-internal sealed unsafe class TabularEmission<TLanes> : Emission<double>
+internal sealed unsafe class TabularEmission<TLanes> : Emission<double>, IRowCheck<double>
     where TLanes : unmanaged, ILanes<TLanes>
 {
     /// <summary>The most vectors whose rows are copied at a time.</summary>
@@ -38,6 +38,8 @@ internal sealed unsafe class TabularEmission<TLanes> : Emission<double>
     public override int SumsLength { get; }
 
     public override void Validate(ReadOnlySpan<double> values, int sequence) => _check.Require(values, sequence);
+
+    public void ValidateRows(ReadOnlySpan<double> rows, long firstRow) => _check.Require(rows, sequence: 0, firstRow);
 
     public override long StageBytes(int lanes, int steps) => sizeof(double) * Points.Length(_shape, lanes, steps);
 

@@ -92,8 +92,30 @@ internal sealed unsafe partial class TabularFamily : Family, IEmissionSource<dou
         throw new InvalidOperationException("A row depends on those before it, so the model draws it.");
 
     public override void AddMoments(
-        int index, double weight, ReadOnlySpan<double> centre, Span<double> mean, Span<double> covariance) =>
-        throw new NotSupportedException();
+        int index, double weight, ReadOnlySpan<double> centre, Span<double> mean, Span<double> covariance)
+    {
+        using Scratch scratch = Scratch.Of<double>(2 * Dimensions);
+        Span<double> row = new(scratch.Pointer, Dimensions), own = new((double*)scratch.Pointer + Dimensions, Dimensions);
+        row.Fill(double.NaN);
+        own.Fill(double.NaN);
+        foreach (ColumnModel column in Columns)
+        {
+            if (column.Column.Lags > 0 || RowSampler.NeedsInput(column.Column))
+            {
+                throw new InvalidOperationException(
+                    $"Column \"{column.Column.Name}\" depends on other values, so a filter cannot predict it. "
+                    + "Call the model's Forecast(history, future).");
+            }
+
+            (own[column.Place], double variance) = RowSampler.Moments(column, row, index * Shape.Substates, offset: 0);
+            if (!covariance.IsEmpty)
+            {
+                covariance[column.Place * (Dimensions + 1)] += weight * variance;
+            }
+        }
+
+        AddMean(own, weight, centre, mean, covariance);
+    }
 
     public override IEnumerable<string> Describe(int index, IReadOnlyList<string>? symbolNames) => Columns
         .Take(TextTable.MostListed).Select(column => $"{column.Parameters[0].Name}: {ShortText.Numbers(column.Parameters[0].Row(index))}");
