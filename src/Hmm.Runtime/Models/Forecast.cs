@@ -17,26 +17,33 @@ internal static unsafe class Forecast
     /// <param name="steps">How far to look.</param>
     /// <param name="states">Receives N values.</param>
     public static void States<T>(
-        HiddenChain chain, Stepper<T> stepper, StateRow now, StateRow next, int steps, Span<double> states)
+        TransitionModel chain, Stepper<T> stepper, StateRow now, StateRow next, int steps, Span<double> states)
         where T : unmanaged
     {
         int count = chain.States;
         ArgumentOutOfRangeException.ThrowIfNegative(steps);
-        Require.Room(states.Length, count, nameof(states));
+        Require.Room(states.Length, chain.ModelStates, nameof(states));
+        if (steps > 0 && chain.Varies)
+        {
+            throw new InvalidOperationException(
+                "The transitions depend on inputs or times that are still to come, so a filter cannot predict the state. " +
+                "Call the model's Forecast(history, future).");
+        }
+
         using Scratch scratch = Scratch.Of<double>(3 * StateRow.Length(count));
         StateRow row = new((double*)scratch.Pointer, count), other = row[1], alpha = row[2];
         (steps == 0 ? now : next).CopyTo(row);
-        if (steps > 1 && MatrixPower.IsCheaper(chain.Structure, steps))
+        if (steps > 1 && chain is HiddenChain matrix && MatrixPower.IsCheaper(chain.Structure, steps))
         {
             row.CopyTo(other.Extended);
-            MatrixPower.Apply(chain, other.Extended, steps - 1);
+            MatrixPower.Apply(matrix, other.Extended, steps - 1);
             row.Set(other.Extended);
         }
         else
         {
             for (int t = 1; t < steps; t++, (row, other) = (other, row))
             {
-                stepper.Step([], chain.Transitions, row, alpha, other);
+                stepper.Step([], chain.StepWeights([], t, room: null), row, alpha, other);
             }
         }
 
@@ -46,7 +53,7 @@ internal static unsafe class Forecast
                 $"Every path has reached the end state within {steps} steps, so there is nothing to predict.");
         }
 
-        alpha.Values.CopyTo(states);
+        chain.Fold(alpha.Values, states);
     }
 
     /// <summary>Gives the mean of an observation and, unless that is empty, its covariance, from those of the states.</summary>

@@ -45,12 +45,17 @@ public abstract partial class HiddenMarkovModel<T>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal void CheckStep(ReadOnlySpan<T> observation)
     {
+        RequireOneStep(observation);
+        Emission.Validate(observation, sequence: 0);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal void RequireOneStep(ReadOnlySpan<T> observation)
+    {
         if (observation.Length != Dimensions)
         {
             throw NotOneStep(observation.Length);
         }
-
-        Emission.Validate(observation, sequence: 0);
     }
 
     /// <summary>Checks that a filter or decoder still has the model's chain, which reordering the states replaces.</summary>

@@ -27,13 +27,15 @@ public sealed class OnlineDecoder<T>
 {
     private readonly HiddenMarkovModel<T> _model;
     private readonly OnlineViterbi<T> _viterbi;
+    private readonly RecentRows<T>? _recent;
     private HiddenChain _chain;
     private bool _isFinished;
 
     internal OnlineDecoder(HiddenMarkovModel<T> model, int? maxLag)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(maxLag ?? 0, nameof(maxLag));
-        (_model, _chain, _viterbi) = (model, model.Chain, new OnlineViterbi<T>(model.States, maxLag ?? int.MaxValue));
+        (_model, _chain, _viterbi) = (model, model.Chain, new OnlineViterbi<T>(model.Engine, maxLag ?? int.MaxValue));
+        _recent = RecentRows<T>.For(model, lag: 0);
         Reset();
     }
 
@@ -79,12 +81,21 @@ public sealed class OnlineDecoder<T>
             throw new InvalidOperationException("The decoder has finished its sequence. Call Reset to decode another.");
         }
 
-        _model.CheckStep(observation);
-        if (!_viterbi.TryStep(_chain, _model.Emission, observation, out ReadOnlySpan<int> settled))
+        if (_recent is null)
+        {
+            _model.CheckStep(observation);
+        }
+        else
+        {
+            observation = _recent.With(_model, observation, Steps);
+        }
+
+        if (!_viterbi.TryStep(_model.Emission, observation, _recent?.Count ?? 0, out ReadOnlySpan<int> settled))
         {
             throw Impossible(isStop: false);
         }
 
+        _recent?.Accept();
         Steps++;
         return settled;
     }
@@ -112,7 +123,9 @@ public sealed class OnlineDecoder<T>
     /// <summary>Forgets all observations, to decode a new sequence.</summary>
     public void Reset()
     {
-        _viterbi.Start(_model.Initial);
+        _model.RequireParameters();
+        _viterbi.Start(_model.Engine);
+        _recent?.Set([]);
         (_chain, Steps, _isFinished) = (_model.Chain, 0, false);
     }
 

@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using Hmm.Core;
+using Hmm.Emissions;
 using Hmm.Files;
 using Hmm.Inference;
 
@@ -37,8 +38,9 @@ public sealed unsafe partial class OnlineFilter<T>
     public void Restore(Stream stream)
     {
         _model.RequireSameOrder(_chain);
-        (Steps, _logLikelihood, double[] rows) = Format.Read(stream, ReadState);
+        (Steps, _logLikelihood, double[] rows, T[] recent) = Format.Read(stream, ReadState);
         _earlier = null;
+        _recent?.Set(recent);
         rows.CopyTo(Rows);
     }
 
@@ -54,9 +56,14 @@ public sealed unsafe partial class OnlineFilter<T>
             BinaryFormat.WriteValues(
                 writer, row.IsExtended ? MemoryMarshal.Cast<ExtendedDouble, double>(row.Extended) : row.Values);
         }
+
+        if (_recent is not null)
+        {
+            BinaryFormat.WriteValues(writer, Coordinates.IfReal(_recent.Values));
+        }
     }
 
-    private (long Steps, RunningSum LogLikelihood, double[] Rows) ReadState(string shape, BinaryReader reader)
+    private (long Steps, RunningSum LogLikelihood, double[] Rows, T[] Recent) ReadState(string shape, BinaryReader reader)
     {
         Format.Require(shape == _model.Shape, $"it is for {shape}, and this model has {_model.Shape}");
         (int lag, long steps) = (reader.ReadInt32(), reader.ReadInt64());
@@ -66,16 +73,32 @@ public sealed unsafe partial class OnlineFilter<T>
         double[] restored = new double[Length];
         fixed (double* memory = restored)
         {
+            int predictions = _chain.Engine.Varies ? 0 : 1;
             foreach ((int index, StateRow row) in RowsInUse(memory, steps).Index())
             {
                 ReadRow(reader, row);
 
                 // Only the prediction, which comes first, can be all zeros: the sequence may have had to end.
-                Format.Require(index == 0 || row.Normalized(new double[_states]), "a step has no possible state");
+                Format.Require(index < predictions || row.Normalized(new double[_states]), "a step has no possible state");
             }
         }
 
-        return (steps, logLikelihood, restored);
+        return (steps, logLikelihood, restored, _recent is null ? [] : ReadRecent(reader, _recent.LengthAfter(steps)));
+    }
+
+    private T[] ReadRecent(BinaryReader reader, int length)
+    {
+        T[] rows = MemoryMarshal.Cast<double, T>(Format.ReadValues(reader, length, _ => true)).ToArray();
+        try
+        {
+            _model.Emission.Validate(rows, sequence: 0);
+        }
+        catch (ArgumentException)
+        {
+            Format.Require(false, "a value of an earlier row is out of range");
+        }
+
+        return rows;
     }
 
     private void ReadRow(BinaryReader reader, StateRow row)
@@ -100,7 +123,7 @@ public sealed unsafe partial class OnlineFilter<T>
 
     private StateRow[] RowsInUse(double* rows, long steps) =>
     [
-        new StateRow(rows, _states)[steps & 1],
+        .. Enumerable.Repeat(new StateRow(rows, _states)[steps & 1], _chain.Engine.Varies ? 0 : 1),
         .. Enumerable.Range(0, (int)Math.Clamp(steps, 1, Lag + 1)).Select(age => Filtered(rows, age)),
     ];
 }

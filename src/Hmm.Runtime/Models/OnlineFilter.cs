@@ -15,6 +15,7 @@ namespace Hmm;
 /// <remarks>
 /// A filter is for one thread at a time. Any number of them can share a model, whose current parameters each update uses.
 /// An update also takes the transition to the next step, so new transition probabilities act from the step after that.
+/// Transitions that depend on inputs or times wait for the step that they lead into.
 /// Once the model's states are reordered, the filter throws <see cref="InvalidOperationException"/> until it is reset.
 /// </remarks>
 /// <example>
@@ -29,16 +30,19 @@ public sealed unsafe partial class OnlineFilter<T>
 {
     private const int MostValues = 1 << 27;
 
+    // The states of the engine, which are more than the model's if it has substates.
     private readonly int _states;
     private HiddenMarkovModel<T> _model;
     private HiddenChain _chain;
     private Stepper<T> _stepper;
+    private RecentRows<T>? _recent;
 
     // The chains of the models before a switch, oldest first, and the steps taken by then. Smoothing goes back through them.
     private List<(HiddenChain Chain, long Steps)>? _earlier;
 
     // Two rows that take turns as the prediction of the next step, and then a ring of filtered rows. The ring has one to
-    // spare, so an update overwrites nothing that is in use, and one that fails has changed nothing.
+    // spare, so an update overwrites nothing that is in use, and one that fails has changed nothing. If the transitions
+    // vary, there is no prediction.
     private readonly AlignedArray _rows;
     private readonly double[] _belief;
     private readonly double[] _smoothed;
@@ -47,11 +51,11 @@ public sealed unsafe partial class OnlineFilter<T>
 
     internal OnlineFilter(HiddenMarkovModel<T> model, int lag)
     {
-        (_model, _chain, _states, Lag) = (model, model.Chain, model.States, lag);
+        (_model, _chain, _states, Lag) = (model, model.Chain, model.Engine.States, lag);
         ArgumentOutOfRangeException.ThrowIfNegative(lag);
         ArgumentOutOfRangeException.ThrowIfGreaterThan(lag, (MostValues / (Lanes.Pad(_states) + Lanes.Most)) - 4);
         Length = (lag + 4) * StateRow.Length(_states);
-        _rows = new AlignedArray(Length);
+        (_recent, _rows) = (RecentRows<T>.For(model, lag), new AlignedArray(Length));
         (_belief, _smoothed) = (new double[_states], new double[_states]);
         Reset();
     }
@@ -109,17 +113,27 @@ public sealed unsafe partial class OnlineFilter<T>
     public double Update(ReadOnlySpan<T> observation)
     {
         _model.RequireSameOrder(_chain);
-        _model.CheckStep(observation);
         int slot = _newest == Lag + 1 ? 0 : _newest + 1;
         fixed (double* memory = Rows)
         {
             var rows = new StateRow(memory, _states);
-            double log = _stepper.Step(observation, _chain.Transitions, rows[Steps & 1], rows[2 + slot], rows[~Steps & 1]);
+            double log;
+            if (_recent is null)
+            {
+                _model.CheckStep(observation);
+                log = _stepper.Step(observation, _chain.Transitions, rows[Steps & 1], rows[2 + slot], rows[~Steps & 1]);
+            }
+            else
+            {
+                log = StepAfter(_recent, observation, memory, rows[2 + slot]);
+            }
+
             if (double.IsNegativeInfinity(log))
             {
                 throw new ImpossibleSequenceException(0, (int)Math.Min(Steps, int.MaxValue - 1), int.MaxValue);
             }
 
+            _recent?.Accept();
             (_newest, Steps, _logLikelihood) = (slot, Steps + 1, _logLikelihood + log);
             return log;
         }
@@ -132,13 +146,15 @@ public sealed unsafe partial class OnlineFilter<T>
     /// <summary>Predicts the state, given that the sequence has not ended by then.</summary>
     /// <param name="steps">How many steps after the last observation; 0 gives <see cref="Belief"/>.</param>
     /// <param name="states">Receives a probability for each state.</param>
-    /// <exception cref="InvalidOperationException">The sequence must have ended by then.</exception>
+    /// <exception cref="InvalidOperationException">
+    /// The sequence must have ended by then, or the transitions depend on inputs or times.
+    /// </exception>
     public void Predict(int steps, Span<double> states)
     {
         _model.RequireSameOrder(_chain);
         fixed (double* rows = Rows)
         {
-            Forecast.States(_chain, _stepper, Filtered(rows, 0), new StateRow(rows, _states)[Steps & 1], steps, states);
+            Forecast.States(_chain.Engine, _stepper, Filtered(rows, 0), new StateRow(rows, _states)[Steps & 1], steps, states);
         }
     }
 
@@ -147,7 +163,7 @@ public sealed unsafe partial class OnlineFilter<T>
     /// <returns>A probability for each state.</returns>
     public double[] Predict(int steps)
     {
-        double[] states = new double[_states];
+        double[] states = new double[_model.States];
         Predict(steps, states);
         return states;
     }
@@ -158,11 +174,13 @@ public sealed unsafe partial class OnlineFilter<T>
     /// <param name="covariance">
     /// If not empty, receives the D×D covariance; for a categorical model, that of the M indicators.
     /// </param>
-    /// <exception cref="InvalidOperationException">The sequence must have ended by then.</exception>
+    /// <exception cref="InvalidOperationException">
+    /// The sequence must have ended by then, or the observation depends on inputs, times or earlier values.
+    /// </exception>
     public void PredictObservation(int steps, Span<double> mean, Span<double> covariance = default)
     {
         using Scratch scratch = Scratch.Of<double>(_states);
-        var states = new Span<double>(scratch.Pointer, _states);
+        var states = new Span<double>(scratch.Pointer, _model.States);
         Predict(steps, states);
         Forecast.Observation(_model.Emission.Family, states, mean, covariance);
     }
@@ -238,26 +256,70 @@ public sealed unsafe partial class OnlineFilter<T>
     public void Reset(ReadOnlySpan<double> initial)
     {
         double[] start = initial.ToArray();
-        ParameterRules.RequireLength(start, nameof(initial), _states, "state");
+        ParameterRules.RequireLength(start, nameof(initial), _model.States, "state");
         ParameterRules.RequireDistribution(start, nameof(initial));
         ParameterRules.CopyDistribution(start, start);
         Start(start);
     }
 
+    /// <summary>Fills in the probability of each of the engine's states at the last step.</summary>
+    internal void GetEngineBelief(Span<double> probabilities)
+    {
+        fixed (double* rows = Rows)
+        {
+            Filtered(rows, 0).Normalized(probabilities);
+        }
+    }
+
     private void Start(ReadOnlySpan<double> initial)
     {
         (_chain, _stepper, _earlier, Steps, _logLikelihood) = (_model.Chain, _model.Stepper, null, 0, default);
+        _recent?.Set([]);
         fixed (double* rows = Rows)
         {
-            new StateRow(rows, _states).Set(initial);
-            Filtered(rows, 0).Set(initial);
+            var first = new StateRow(rows, _states);
+            first.Set(ReadOnlySpan<double>.Empty);
+            for (int state = 0; state < initial.Length; state++)
+            {
+                first.Values[_chain.Engine.Successor(0, state)] = initial[state];
+            }
+
+            first.CopyTo(Filtered(rows, 0));
         }
+    }
+
+    /// <summary>Checks and takes a step that may depend on the recent rows, and returns its log-probability.</summary>
+    [MethodImpl(Lanes.Hot)]
+    private double StepAfter(RecentRows<T> recent, ReadOnlySpan<T> observation, double* memory, StateRow alpha)
+    {
+        ReadOnlySpan<T> values = recent.With(_model, observation, Steps);
+        TransitionModel engine = _chain.Engine;
+        using Scratch row = Scratch.Of<double>(Lanes.Pad(_states)), room = Scratch.Of<double>(engine.StepWeightsLength);
+        double* emitted = _model.Emission.EvaluateRaw(values, recent.Count, (double*)row.Pointer);
+        ReadOnlySpan<double> transitions = engine.StepWeights(Coordinates.IfReal(values), recent.Count, (double*)room.Pointer);
+        if (!engine.Varies)
+        {
+            var rows = new StateRow(memory, _states);
+            return _stepper.Step(emitted, transitions, rows[Steps & 1], alpha, rows[~Steps & 1]);
+        }
+
+        if (Steps > 0)
+        {
+            _stepper.Move(Filtered(memory, 0), transitions, alpha);
+        }
+        else
+        {
+            Filtered(memory, 0).CopyTo(alpha.Extended);
+            alpha.Scale = 0;
+        }
+
+        return _stepper.Observe(emitted, alpha.Extended);
     }
 
     /// <summary>The filtered row this many steps before the last.</summary>
     private StateRow Filtered(double* rows, int age) => new StateRow(rows, _states)[2 + ((_newest - age + Lag + 2) % (Lag + 2))];
 
-    private double[] Smooth(int lag, double[] result)
+    private Span<double> Smooth(int lag, double[] result)
     {
         _model.RequireSameOrder(_chain);
         fixed (double* rows = Rows)
@@ -265,12 +327,21 @@ public sealed unsafe partial class OnlineFilter<T>
             Filtered(rows, 0).Normalized(result);
             for (int age = 1; age <= lag; age++)
             {
-                HiddenChain chain = ChainInto(Steps - age);
-                new Stepper<T>(chain, _model.Emission).StepBack(Filtered(rows, age), chain.Transitions, result);
+                TransitionModel engine = ChainInto(Steps - age).Engine;
+                using Scratch room = Scratch.Of<double>(engine.StepWeightsLength);
+                ReadOnlySpan<double> transitions = engine.Varies
+                    ? engine.StepWeights(Coordinates.IfReal(_recent!.Values), _recent.Count - age, (double*)room.Pointer)
+                    : engine.StepWeights([], step: 1, room: null);
+                new Stepper<T>(engine, _model.Emission).StepBack(Filtered(rows, age), transitions, result);
             }
         }
 
-        return result;
+        if (_states > _model.States)
+        {
+            _chain.Engine.Fold(result, result);
+        }
+
+        return result.AsSpan(0, _model.States);
     }
 
     /// <summary>The chain that took the transition into a step.</summary>

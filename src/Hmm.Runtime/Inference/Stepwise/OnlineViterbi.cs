@@ -9,7 +9,8 @@ namespace Hmm.Inference;
 /// <summary>Viterbi's recurrence a step at a time, in extended range, which settles each state as soon as it can.</summary>
 /// <remarks>
 /// A step also takes the transition out of it. So a path is dropped, without waiting for the next observation, unless it is the
-/// best way into some next state or the best one to stop with.
+/// best way into some next state or the best one to stop with. Transitions that vary wait for the step that they lead into, and
+/// until then every path that can go on is kept.
 /// </remarks>
 internal sealed unsafe class OnlineViterbi<T>
     where T : unmanaged
@@ -21,6 +22,7 @@ internal sealed unsafe class OnlineViterbi<T>
 
     private readonly SurvivorPaths _paths = new();
     private readonly int _maxLag;
+    private TransitionModel _chain;
 
     // For each state of the next step: the score of the best path into it, and that path's state at the last step.
     private readonly ExtendedDouble[] _next;
@@ -39,9 +41,10 @@ internal sealed unsafe class OnlineViterbi<T>
     private int _end;
     private ExtendedDouble _endScore;
 
-    public OnlineViterbi(int states, int maxLag)
+    public OnlineViterbi(TransitionModel chain, int maxLag)
     {
-        (_next, _sources, _maxLag) = (new ExtendedDouble[states], new int[states], maxLag);
+        int states = chain.States;
+        (_chain, _next, _sources, _maxLag) = (chain, new ExtendedDouble[states], new int[states], maxLag);
         (_delta, _rounded, _isNeeded) = (new ExtendedDouble[states], new double[states], new bool[states]);
     }
 
@@ -54,30 +57,40 @@ internal sealed unsafe class OnlineViterbi<T>
     public bool CanStop => _end != None;
 
     /// <summary>The unsettled steps of the best surviving path.</summary>
-    public ReadOnlySpan<int> Guess => _best == None ? [] : _paths.Trace(_best);
+    public ReadOnlySpan<int> Guess => _best == None ? [] : Folded(_paths.Trace(_best));
 
     /// <summary>The logarithm of that path's probability.</summary>
     public double LogProbability => _best == None ? 0 : _logScale.Value + _delta[_best].Log();
 
-    public void Start(ReadOnlySpan<double> initial)
+    public void Start(TransitionModel chain)
     {
+        _chain = chain;
         _paths.Clear();
-        ExtendedRows.Load(initial, _next);
+        ExtendedRows.Load(chain.Initial, _next);
         Array.Clear(_sources);
         (_logScale, _best, _end, WasForced) = (default, None, None, false);
     }
 
     /// <summary>Takes a step whose values have been checked. If no path explains it, nothing changes.</summary>
+    /// <param name="emission">The model's emission.</param>
+    /// <param name="rows">The step's values, after any earlier ones that it depends on.</param>
+    /// <param name="step">How many earlier steps those are.</param>
+    /// <param name="settled">Receives the states that it settles.</param>
     [MethodImpl(Lanes.Hot)]
-    public bool TryStep(
-        HiddenChain chain, Emission<T> emission, scoped ReadOnlySpan<T> observation, out ReadOnlySpan<int> settled)
+    public bool TryStep(Emission<T> emission, scoped ReadOnlySpan<T> rows, int step, out ReadOnlySpan<int> settled)
     {
-        int states = chain.States;
+        if (_chain.Varies && step > 0)
+        {
+            using Scratch weights = Scratch.Of<double>(_chain.StepWeightsLength);
+            ChooseNext(_chain.StepWeights(Coordinates.IfReal(rows), step, (double*)weights.Pointer));
+        }
+
+        int states = _chain.States;
         using Scratch room = Scratch.Of<double>(Lanes.Pad(states) + ((ExtendedDouble.Size + 1) * states));
         var scores = new Span<ExtendedDouble>((double*)room.Pointer + Lanes.Pad(states), states);
         var sources = new Span<int>((double*)room.Pointer + Lanes.Pad(states) + (ExtendedDouble.Size * states), states);
         _next.CopyTo(scores);
-        double log = ExtendedRows.EmitScores(scores, emission.EvaluateRaw(observation, (double*)room.Pointer), emission);
+        double log = ExtendedRows.EmitScores(scores, emission.EvaluateRaw(rows, step, (double*)room.Pointer), emission);
         for (int j = 0; j < states; j++)
         {
             sources[j] = scores[j].IsZero ? None : _sources[j];
@@ -92,10 +105,10 @@ internal sealed unsafe class OnlineViterbi<T>
         _paths.Extend(sources);
         scores.CopyTo(_delta);
         _logScale += log;
-        ChooseSources(chain);
+        ChooseSources();
         if (_paths.Unsettled > _maxLag)
         {
-            ForceOldest(chain);
+            ForceOldest();
         }
 
         settled = SettleNeeded();
@@ -121,10 +134,17 @@ internal sealed unsafe class OnlineViterbi<T>
             }
         }
 
-        return _paths.Settle();
+        return Folded(_paths.Settle());
     }
 
-    private void ForceOldest(HiddenChain chain)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Span<int> Folded(Span<int> path)
+    {
+        _chain.Fold(path);
+        return path;
+    }
+
+    private void ForceOldest()
     {
         _paths.ForceOldest(_best);
         bool hasLost = false;
@@ -141,24 +161,24 @@ internal sealed unsafe class OnlineViterbi<T>
         if (hasLost)
         {
             WasForced = true;
-            ChooseSources(chain);
+            ChooseSources();
         }
     }
 
     /// <summary>Finds the best way into each next state and into the end, and marks the paths that those need.</summary>
     [MethodImpl(Lanes.Hot)]
-    private void ChooseSources(HiddenChain chain)
+    private void ChooseSources()
     {
-        int states = chain.States;
+        TransitionModel chain = _chain;
+        (int states, bool waits) = (chain.States, chain.Varies);
         for (int i = 0; i < states; i++)
         {
-            (_rounded[i], _isNeeded[i]) = (_delta[i].ToDouble(), false);
+            (_rounded[i], _isNeeded[i]) = (_delta[i].ToDouble(), waits && !_delta[i].IsZero && !chain.Targets[i].IsEmpty);
         }
 
-        Adjacency edges = chain.Sources;
-        for (int j = 0; j < states; j++)
+        if (!waits)
         {
-            (_sources[j], _next[j]) = Choose(edges[j], chain.Transitions.AsSpan(j), stride: states);
+            ChooseNext(chain.StepWeights([], step: 1, room: null));
         }
 
         (_end, _endScore) = Choose(chain.AllStates[0], chain.Exit, stride: 1);
@@ -169,6 +189,16 @@ internal sealed unsafe class OnlineViterbi<T>
             {
                 _best = i;
             }
+        }
+    }
+
+    [MethodImpl(Lanes.Hot)]
+    private void ChooseNext(ReadOnlySpan<double> transitions)
+    {
+        Adjacency edges = _chain.Sources;
+        for (int j = 0; j < _next.Length; j++)
+        {
+            (_sources[j], _next[j]) = Choose(edges[j], transitions[j..], stride: _next.Length);
         }
     }
 

@@ -82,6 +82,11 @@ internal readonly unsafe struct Stepper<T>(TransitionModel chain, Emission<T> em
         return Math.Log(total / before.Scale) + offset;
     }
 
+    /// <summary>Filters a row in place, without the transitions out of its step, and returns ln p(observation | past).</summary>
+    /// <remarks>Any state may matter to transitions that are not known yet, so the row is, and stays, in extended range.</remarks>
+    public double Observe(double* emitted, Span<ExtendedDouble> row) =>
+        ExtendedRows.Emit(row, emitted, emission.IsInLogs, row) + ExtendedRows.Normalize(row).Log();
+
     /// <summary>Gives the probability of going on to each state from a filtered row, by other transitions than its own.</summary>
     public void Move(StateRow alpha, ReadOnlySpan<double> transitions, StateRow after)
     {

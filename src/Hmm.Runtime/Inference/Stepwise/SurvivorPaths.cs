@@ -112,7 +112,7 @@ internal sealed class SurvivorPaths
 
     /// <summary>Moves the root past the steps on which all paths agree, and returns their candidates.</summary>
     [MethodImpl(Lanes.Hot)]
-    public ReadOnlySpan<int> Settle()
+    public Span<int> Settle()
     {
         _handedOut = 0;
         while (Unsettled > 0 && _nodes[_nodes[_root].FirstChild].Next == None)
@@ -128,7 +128,7 @@ internal sealed class SurvivorPaths
     }
 
     /// <summary>Returns the unsettled steps of a surviving path. What <see cref="Settle"/> last returned stays valid.</summary>
-    public ReadOnlySpan<int> Trace(int candidate)
+    public Span<int> Trace(int candidate)
     {
         Span<int> path = _output.AsSpan(_handedOut, Unsettled);
         for (int t = path.Length - 1, node = _leaves[candidate]; t >= 0; t--, node = _nodes[node].Parent)
