@@ -41,14 +41,7 @@ public abstract partial class HiddenMarkovModel<T>
     /// <exception cref="InvalidOperationException">The model has no parameters.</exception>
     public OnlineDecoder<T> CreateDecoder(int? maxLag = null) => new(this, maxLag);
 
-    /// <summary>Checks the observation that a filter or decoder is given.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    internal void CheckStep(ReadOnlySpan<T> observation)
-    {
-        RequireOneStep(observation);
-        Emission.Validate(observation, sequence: 0);
-    }
-
+    /// <summary>Checks the length of the observation that a filter or decoder is given.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal void RequireOneStep(ReadOnlySpan<T> observation)
     {

@@ -35,7 +35,7 @@ public sealed class OnlineDecoder<T>
     {
         ArgumentOutOfRangeException.ThrowIfNegative(maxLag ?? 0, nameof(maxLag));
         (_model, _chain, _viterbi) = (model, model.Chain, new OnlineViterbi<T>(model.Engine, maxLag ?? int.MaxValue));
-        _recent = RecentRows<T>.For(model, lag: 0);
+        _recent = RecentRows<T>.For(model.Engine, model.Emission, lag: 0);
         Reset();
     }
 
@@ -81,13 +81,14 @@ public sealed class OnlineDecoder<T>
             throw new InvalidOperationException("The decoder has finished its sequence. Call Reset to decode another.");
         }
 
+        _model.RequireOneStep(observation);
         if (_recent is null)
         {
-            _model.CheckStep(observation);
+            _model.Emission.Validate(observation, sequence: 0);
         }
         else
         {
-            observation = _recent.With(_model, observation, Steps);
+            observation = _recent.With(_model.Emission, observation, Steps);
         }
 
         if (!_viterbi.TryStep(_model.Emission, observation, _recent?.Count ?? 0, out ReadOnlySpan<int> settled))

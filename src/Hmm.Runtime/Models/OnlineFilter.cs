@@ -55,7 +55,7 @@ public sealed unsafe partial class OnlineFilter<T>
         ArgumentOutOfRangeException.ThrowIfNegative(lag);
         ArgumentOutOfRangeException.ThrowIfGreaterThan(lag, (MostValues / (Lanes.Pad(_states) + Lanes.Most)) - 4);
         Length = (lag + 4) * StateRow.Length(_states);
-        (_recent, _rows) = (RecentRows<T>.For(model, lag), new AlignedArray(Length));
+        (_recent, _rows) = (RecentRows<T>.For(model.Engine, model.Emission, lag), new AlignedArray(Length));
         (_belief, _smoothed) = (new double[_states], new double[_states]);
         Reset();
     }
@@ -113,6 +113,7 @@ public sealed unsafe partial class OnlineFilter<T>
     public double Update(ReadOnlySpan<T> observation)
     {
         _model.RequireSameOrder(_chain);
+        _model.RequireOneStep(observation);
         int slot = _newest == Lag + 1 ? 0 : _newest + 1;
         fixed (double* memory = Rows)
         {
@@ -120,7 +121,7 @@ public sealed unsafe partial class OnlineFilter<T>
             double log;
             if (_recent is null)
             {
-                _model.CheckStep(observation);
+                _model.Emission.Validate(observation, sequence: 0);
                 log = _stepper.Step(observation, _chain.Transitions, rows[Steps & 1], rows[2 + slot], rows[~Steps & 1]);
             }
             else
@@ -205,7 +206,8 @@ public sealed unsafe partial class OnlineFilter<T>
     /// </summary>
     /// <param name="model">A model whose states mean the same, in the same order.</param>
     /// <exception cref="ArgumentException">
-    /// It has another number of states or dimensions, or another number for the name of a state or symbol.
+    /// It has another number of states or dimensions, or another number for the name of a state or symbol. Or
+    /// either model has lags or transitions that vary, and their columns differ.
     /// </exception>
     /// <exception cref="InvalidOperationException">It has no parameters.</exception>
     /// <example>
@@ -224,15 +226,27 @@ public sealed unsafe partial class OnlineFilter<T>
         }
 
         model.RequireParameters();
-        if (model.States != _states)
+        if (model.States != _model.States)
         {
-            throw new ArgumentException($"The model has {model.States} states, but the filter has {_states}.", nameof(model));
+            throw new ArgumentException(
+                $"The model has {model.States} states, but the filter has {_model.States}.", nameof(model));
         }
 
         if (model.Dimensions != _model.Dimensions)
         {
             throw new ArgumentException(
                 $"The model has {model.Dimensions} dimensions, but the filter has {_model.Dimensions}.", nameof(model));
+        }
+
+        // The rows that are kept, and the substates, have a meaning only for the same columns.
+        bool needsRows = RecentRows<T>.AreNeeded(_model.Engine, _model.Emission)
+            || RecentRows<T>.AreNeeded(model.Engine, model.Emission);
+        if (needsRows && model.Emission.Family.Name != _model.Emission.Family.Name)
+        {
+            throw new ArgumentException(
+                $"The model has {model.Emission.Family.Name}, but the filter has {_model.Emission.Family.Name}. " +
+                "With lags, or transitions on inputs or time, those must be the same. Use CreateFilterAfter instead.",
+                nameof(model));
         }
 
         Vocabulary.RequireAgreement(
@@ -250,11 +264,13 @@ public sealed unsafe partial class OnlineFilter<T>
         }
 
         (_model, _chain, _stepper) = (model, model.Chain, model.Stepper);
-        if (Steps > 0)
+        _recent = needsRows ? _recent : RecentRows<T>.For(model.Engine, model.Emission, Lag);
+        if (Steps > 0 && !_chain.Engine.Varies)
         {
             fixed (double* rows = Rows)
             {
-                _stepper.Move(Filtered(rows, 0), _chain.Transitions, new StateRow(rows, _states)[Steps & 1]);
+                ReadOnlySpan<double> transitions = _chain.Engine.StepWeights([], step: 1, room: null);
+                _stepper.Move(Filtered(rows, 0), transitions, new StateRow(rows, _states)[Steps & 1]);
             }
         }
     }
@@ -304,7 +320,7 @@ public sealed unsafe partial class OnlineFilter<T>
     [MethodImpl(Lanes.Hot)]
     private double StepAfter(RecentRows<T> recent, ReadOnlySpan<T> observation, double* memory, StateRow alpha)
     {
-        ReadOnlySpan<T> values = recent.With(_model, observation, Steps);
+        ReadOnlySpan<T> values = recent.With(_model.Emission, observation, Steps);
         TransitionModel engine = _chain.Engine;
         using Scratch row = Scratch.Of<double>(Lanes.Pad(_states)), room = Scratch.Of<double>(engine.StepWeightsLength);
         double* emitted = _model.Emission.EvaluateRaw(values, recent.Count, (double*)row.Pointer);

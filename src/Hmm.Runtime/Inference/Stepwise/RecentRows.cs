@@ -1,5 +1,6 @@
 using Hmm.Data;
 using Hmm.Emissions;
+using Hmm.Transitions;
 
 namespace Hmm.Inference;
 
@@ -23,25 +24,26 @@ internal sealed class RecentRows<T>
     /// <summary>The rows, oldest first.</summary>
     public ReadOnlySpan<T> Values => _values.AsSpan(_start, Count * _width);
 
-    /// <summary>Makes room for what an update reads, and smoothing over a lag. It is null unless the model has rows.</summary>
-    public static RecentRows<T>? For(HiddenMarkovModel<T> model, int lag) => model.Emission is IRowCheck<T>
-        ? new(model.Dimensions, Math.Max(model.Emission.History, model.Engine.Varies ? lag + 1 : 0))
-        : null;
+    /// <summary>Makes room for what an update reads, and smoothing over a lag. It is null unless the steps are rows.</summary>
+    public static RecentRows<T>? For(TransitionModel chain, Emission<T> emission, int lag) =>
+        emission is IRowCheck<T> ? new(emission.Dimensions, Math.Max(emission.History, chain.Varies ? lag + 1 : 0)) : null;
+
+    /// <summary>Whether any rows have to be kept.</summary>
+    public static bool AreNeeded(TransitionModel chain, Emission<T> emission) => emission.History > 0 || chain.Varies;
 
     /// <summary>How many values it holds after some steps.</summary>
     public int LengthAfter(long steps) => (int)Math.Min(steps, _kept) * _width;
 
     /// <summary>Checks the next row, and returns it after the others. It is not kept until <see cref="Accept"/> is called.</summary>
-    /// <param name="model">The model.</param>
-    /// <param name="observation">The row.</param>
+    /// <param name="emission">The model's emission.</param>
+    /// <param name="observation">The values of one row.</param>
     /// <param name="step">Its number in the stream.</param>
-    public ReadOnlySpan<T> With(HiddenMarkovModel<T> model, scoped ReadOnlySpan<T> observation, long step)
+    public ReadOnlySpan<T> With(Emission<T> emission, scoped ReadOnlySpan<T> observation, long step)
     {
-        model.RequireOneStep(observation);
         Span<T> rows = _values.AsSpan(_start, (Count + 1) * _width);
         observation.CopyTo(rows[^_width..]);
         int before = Math.Min(Count, 1);
-        ((IRowCheck<T>)model.Emission).ValidateRows(rows[((Count - before) * _width)..], step - before);
+        ((IRowCheck<T>)emission).ValidateRows(rows[((Count - before) * _width)..], step - before);
         return rows;
     }
 
