@@ -142,7 +142,7 @@ public partial class TabularHmm : HiddenMarkovModel<double>, IParsableModel<Tabu
     /// <inheritdoc/>
     public override TabularHmm Clone() => (TabularHmm)base.Clone();
 
-    private protected override ModelDocument ToDocument() => TableWriter.Write(Parts, StateNames);
+    private protected override ModelDocument ToDocument() => TableWriter.Write(Parts, StateVocabulary);
 
     private protected override ModelParts ReadParts(ModelDocument document) =>
         Read(document, document.Members.File is null ? Parts : null);
