@@ -41,16 +41,14 @@ public abstract partial class HiddenMarkovModel<T>
     /// <exception cref="InvalidOperationException">The model has no parameters.</exception>
     public OnlineDecoder<T> CreateDecoder(int? maxLag = null) => new(this, maxLag);
 
-    /// <summary>Checks the observation that a filter or decoder is given.</summary>
+    /// <summary>Checks the length of the observation that a filter or decoder is given.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    internal void CheckStep(ReadOnlySpan<T> observation)
+    internal void RequireOneStep(ReadOnlySpan<T> observation)
     {
         if (observation.Length != Dimensions)
         {
             throw NotOneStep(observation.Length);
         }
-
-        Emission.Validate(observation, sequence: 0);
     }
 
     /// <summary>Checks that a filter or decoder still has the model's chain, which reordering the states replaces.</summary>
