@@ -1,6 +1,7 @@
 using Hmm.Generator.Declarations;
 using Hmm.Generator.Diagnostics;
 using Hmm.Generator.LinearSystems;
+using Hmm.Generator.Tables;
 using Hmm.Generator.Text;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.CSharp.Syntax;
@@ -36,23 +37,37 @@ public sealed class HmmGenerator : IIncrementalGenerator
             return SystemEmitter.Emit(WithError(systemFaults), system);
         }
 
+        if (spec.Table is not null)
+        {
+            (DeclaredTable table, Fault[] chainFaults) = DeclaredTable.Resolve(spec, spec.Table);
+            return TableEmitter.Emit(WithError(chainFaults), table);
+        }
+
         (Shape shape, Fault[] faults) = Shape.Resolve(spec, file);
         return ModelEmitter.Emit(WithError(faults), shape);
 
         ModelSpec WithError(Fault[] found) => spec with
         {
-            Error = Array.Find(found, fault => fault.Descriptor.DefaultSeverity == DiagnosticSeverity.Error)?.Descriptor.Id,
+            Error = Array.Find(found, fault => fault.Descriptor.DefaultSeverity == DiagnosticSeverity.Error)?.Descriptor.Id
+                ?? spec.Table?.Error,
         };
     }
 
     /// <summary>
     /// If the attribute is repeated on another part of the class, which the compiler reports, only the first counts.
     /// </summary>
-    private static ModelSpec? Read(GeneratorAttributeSyntaxContext target) =>
-        target.TargetSymbol is INamedTypeSymbol type && DeclarationReader.AttributeOf(type) is { } first
-            && target.Attributes.Contains(first)
-            ? DeclarationReader.Read(type, first).Spec
-            : null;
+    private static ModelSpec? Read(GeneratorAttributeSyntaxContext target)
+    {
+        if (target.TargetSymbol is not INamedTypeSymbol type || DeclarationReader.AttributeOf(type) is not { } first
+            || !target.Attributes.Contains(first) || DeclarationReader.Read(type, first).Spec is not { } spec)
+        {
+            return null;
+        }
+
+        return DeclarationReader.IsTable(first)
+            ? spec with { Table = TableReader.Read(target.SemanticModel.Compilation, type, first).Table }
+            : spec;
+    }
 
     /// <summary>File names must differ in more than case, so each ends in a hash of the type's name.</summary>
     private static string FileName(string type) =>

@@ -10,8 +10,10 @@ internal static class DeclarationReader
 {
     private const string HmmAttribute = "HiddenMarkovModelAttribute";
     private const string SystemAttribute = "LinearDynamicalSystemAttribute";
+    private const string TableAttribute = "TabularHmmAttribute";
 
-    public static readonly string[] AttributeNames = [$"Hmm.{HmmAttribute}", $"Hmm.{HmmAttribute}`2", $"Hmm.{SystemAttribute}"];
+    public static readonly string[] AttributeNames =
+        [$"Hmm.{HmmAttribute}", $"Hmm.{HmmAttribute}`2", $"Hmm.{SystemAttribute}", $"Hmm.{TableAttribute}`1"];
 
     private static readonly SymbolDisplayFormat Plain = new(
         typeQualificationStyle: SymbolDisplayTypeQualificationStyle.NameAndContainingTypesAndNamespaces,
@@ -20,7 +22,9 @@ internal static class DeclarationReader
 
     /// <summary>The attribute that makes a class a model. If there are several, the first counts.</summary>
     public static AttributeData? AttributeOf(ISymbol symbol) =>
-        Attributes(symbol, HmmAttribute, SystemAttribute).FirstOrDefault();
+        Attributes(symbol, HmmAttribute, SystemAttribute, TableAttribute).FirstOrDefault();
+
+    public static bool IsTable(AttributeData attribute) => attribute.AttributeClass is { Name: TableAttribute, Arity: 1 };
 
     public static IEnumerable<AttributeData> TransitionsOf(ISymbol symbol) => Attributes(symbol, "TransitionsAttribute");
 
@@ -47,19 +51,19 @@ internal static class DeclarationReader
         }
 
         bool isSystem = attribute.AttributeClass!.Name == SystemAttribute;
-        if (CheckClass(type, syntax.GetLocation(), isSystem) is { } unsuitable)
+        if (CheckClass(type, syntax.GetLocation(), attribute.AttributeClass.Name) is { } unsuitable)
         {
             return (null, unsuitable);
         }
 
-        if (Attributes(type, HmmAttribute, SystemAttribute)
+        if (Attributes(type, HmmAttribute, SystemAttribute, TableAttribute)
             .Any(other => other.AttributeClass!.MetadataName != attribute.AttributeClass!.MetadataName))
         {
             return (null, Diagnostic.Create(
                 Descriptors.BadArguments, syntax.GetLocation(), "The class has the attributes of two models; keep one"));
         }
 
-        ITypeSymbol[] enums = [.. attribute.AttributeClass!.TypeArguments];
+        ITypeSymbol[] enums = IsTable(attribute) ? [] : [.. attribute.AttributeClass!.TypeArguments];
         ValueList<TransitionsSpec> transitions = new(TransitionsOf(type).Select(ReadTransitions));
         return (new ModelSpec(Describe(type), DeclaredMembers.Of(type), transitions)
         {
@@ -92,7 +96,8 @@ internal static class DeclarationReader
             Named(attribute, name) is { Kind: TypedConstantKind.Primitive or TypedConstantKind.Enum } given ? given.Value : null;
     }
 
-    private static IEnumerable<AttributeData> Attributes(ISymbol symbol, params string[] names) => symbol.GetAttributes().Where(
+    /// <summary>A symbol's attributes of ours that have one of these names.</summary>
+    public static IEnumerable<AttributeData> Attributes(ISymbol symbol, params string[] names) => symbol.GetAttributes().Where(
         attribute => attribute.AttributeClass is
         {
             ContainingNamespace:
@@ -102,7 +107,7 @@ internal static class DeclarationReader
             }
         } type && names.Contains(type.Name));
 
-    private static TypedConstant Named(AttributeData attribute, string name) =>
+    public static TypedConstant Named(AttributeData attribute, string name) =>
         attribute.NamedArguments.FirstOrDefault(argument => argument.Key == name).Value;
 
     /// <summary>The family whose model class this is, if it is one.</summary>
@@ -129,9 +134,11 @@ internal static class DeclarationReader
             ? to.Values.Select(state => state.Value as int? ?? 0)
             : []));
 
-    private static bool IsHalfTyped(AttributeData attribute) =>
+    /// <summary>Whether the compiler has reported a fault in an attribute that is in source.</summary>
+    public static bool IsHalfTyped(AttributeData attribute) =>
         attribute.AttributeConstructor is null
         || attribute.ConstructorArguments.Concat(attribute.NamedArguments.Select(argument => argument.Value))
+            .SelectMany(value => value is { Kind: TypedConstantKind.Array, IsNull: false } ? value.Values : [value])
             .Any(value => value is { Kind: TypedConstantKind.Error } or { Kind: TypedConstantKind.Type, Value: IErrorTypeSymbol })
         || attribute.ApplicationSyntaxReference?.GetSyntax() is not AttributeSyntax { ContainsDiagnostics: false } syntax
         || (syntax.ArgumentList?.Arguments.Count ?? 0) != attribute.ConstructorArguments.Length + attribute.NamedArguments.Length;
@@ -141,7 +148,7 @@ internal static class DeclarationReader
         && (type.Name == "" || type.TypeParameters.GroupBy(p => p.Name).Any(same => same.Key == "" || same.Count() > 1)
             || IsUnnamed(type.ContainingType));
 
-    private static Diagnostic? CheckClass(INamedTypeSymbol model, Location attribute, bool isSystem)
+    private static Diagnostic? CheckClass(INamedTypeSymbol model, Location attribute, string kind)
     {
         bool isFileLocal = false;
         for (INamedTypeSymbol? type = model; type is not null; type = type.ContainingType)
@@ -163,7 +170,12 @@ internal static class DeclarationReader
             return null;
         }
 
-        bool isOurs = isSystem ? parent.ToDisplayString(Plain) == "Hmm.LinearDynamicalSystem" : FamilyOf(parent) is not null;
+        bool isOurs = kind switch
+        {
+            SystemAttribute => parent.ToDisplayString(Plain) == "Hmm.LinearDynamicalSystem",
+            TableAttribute => parent.ToDisplayString(Plain) == "Hmm.TabularHmm" && parent.Arity == 1,
+            _ => FamilyOf(parent) is not null,
+        };
         return isOurs ? null : Diagnostic.Create(Descriptors.ForeignBase, attribute, model.Name, parent.Name);
     }
 
@@ -202,7 +214,8 @@ internal static class DeclarationReader
         return new TypeSpec($"partial {keyword} {name}", name, identifier, parent);
     }
 
-    private static string Escape(string name) =>
+    /// <summary>A name as an identifier of C#.</summary>
+    public static string Escape(string name) =>
         SyntaxFacts.GetKeywordKind(name) == SyntaxKind.None && SyntaxFacts.GetContextualKeywordKind(name) == SyntaxKind.None
             ? name
             : "@" + name;

@@ -1,3 +1,5 @@
+using Hmm.Generator.Tables;
+
 namespace Hmm.Generator.Declarations;
 
 /// <summary>A declaration as it was written. It compares by value, so an unrelated edit regenerates nothing.</summary>
@@ -38,6 +40,9 @@ internal sealed record ModelSpec(TypeSpec Type, DeclaredMembers Declared, ValueL
     public string? ModelFile { get; init; }
 
     public EnumsSpec? Enums { get; init; }
+
+    /// <summary>The row type and its columns, if it is a tabular model.</summary>
+    public TableSpec? Table { get; init; }
 
     /// <summary>Whether the user has given the class a JSON converter.</summary>
     public bool HasJsonConverter { get; init; }

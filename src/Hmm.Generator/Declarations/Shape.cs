@@ -57,6 +57,10 @@ internal sealed record Shape(int States, EmissionShape Emission, bool EndState)
             : (new Shape(1, new EmissionShape(spec.Base ?? type, 1), false) { Family = family }, [error]);
     }
 
+    /// <summary>Resolves only the states and the graph, for a model whose emissions are declared elsewhere.</summary>
+    public static (Shape Shape, Fault[] Faults) ResolveChain(ModelSpec spec) =>
+        Resolve(spec with { Dimensions = 1 }, FileSpec.Find(null, [], default));
+
     public static Fault? CheckSize(string name, int? size, int most, string alternative = "") => size >= 1 && size <= most
         ? null
         : new(Descriptors.BadSize, name, name, size?.ToString(CultureInfo.InvariantCulture) ?? "missing", most, alternative);

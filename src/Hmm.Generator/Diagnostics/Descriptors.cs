@@ -88,4 +88,20 @@ internal static class Descriptors
         "HMM015", "A JSON context cannot see a generated model's converter",
         "This context would write '{0}' as an empty object; add [JsonConverter(typeof(ModelJsonConverter<{0}>))] to that class",
         Category, DiagnosticSeverity.Warning, isEnabledByDefault: true, helpLinkUri: HelpPage + "#hmm015");
+
+    public static readonly DiagnosticDescriptor UnsuitableMember = new(
+        "HMM016", "A member cannot be a column of this family", "'{0}' {1}",
+        Category, DiagnosticSeverity.Error, isEnabledByDefault: true, helpLinkUri: HelpPage + "#hmm016");
+
+    public static readonly DiagnosticDescriptor NoSuchInput = new(
+        "HMM017", "A name is not that of an input", "{0} names '{1}', which is no input of the row; {2}",
+        Category, DiagnosticSeverity.Error, isEnabledByDefault: true, helpLinkUri: HelpPage + "#hmm017");
+
+    public static readonly DiagnosticDescriptor BadColumnArgument = new(
+        "HMM018", "An argument does not suit its column", "{0}",
+        Category, DiagnosticSeverity.Error, isEnabledByDefault: true, helpLinkUri: HelpPage + "#hmm018");
+
+    public static readonly DiagnosticDescriptor UnsuitableTable = new(
+        "HMM019", "The columns do not make a model", "{0}",
+        Category, DiagnosticSeverity.Error, isEnabledByDefault: true, helpLinkUri: HelpPage + "#hmm019");
 }

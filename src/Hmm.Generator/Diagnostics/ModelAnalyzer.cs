@@ -1,6 +1,7 @@
 using System.Collections.Immutable;
 using Hmm.Generator.Declarations;
 using Hmm.Generator.LinearSystems;
+using Hmm.Generator.Tables;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.CSharp.Syntax;
 using Microsoft.CodeAnalysis.Diagnostics;
@@ -19,7 +20,8 @@ public sealed class ModelAnalyzer : DiagnosticAnalyzer
     [
         Descriptors.NotPartial, Descriptors.UnsuitableClass, Descriptors.ForeignBase, Descriptors.BadSize, Descriptors.FallsBack,
         Descriptors.BadArguments, Descriptors.NoWayOut, Descriptors.Unreachable, Descriptors.MissingFile, Descriptors.InvalidFile,
-        Descriptors.UnsuitableEnum,
+        Descriptors.UnsuitableEnum, Descriptors.UnsuitableMember, Descriptors.NoSuchInput, Descriptors.BadColumnArgument,
+        Descriptors.UnsuitableTable,
     ];
 
     /// <inheritdoc/>
@@ -45,7 +47,12 @@ public sealed class ModelAnalyzer : DiagnosticAnalyzer
         else if (spec is { IsHalfTyped: false })
         {
             FileSpec file = FileSpec.Find(spec.ModelFile, context.Options.AdditionalFiles, context.CancellationToken);
-            Fault[] faults = spec.IsSystem ? DeclaredSystem.Resolve(spec, file).Faults : Shape.Resolve(spec, file).Faults;
+            Fault[] faults = spec switch
+            {
+                { IsSystem: true } => DeclaredSystem.Resolve(spec, file).Faults,
+                _ when DeclarationReader.IsTable(attribute) => DeclaredTable.Resolve(spec, AnalyzeRow(context, attribute)).Faults,
+                _ => Shape.Resolve(spec, file).Faults,
+            };
             foreach (Fault fault in faults)
             {
                 Location place = Locate(context, fault, attribute, file);
@@ -53,6 +60,13 @@ public sealed class ModelAnalyzer : DiagnosticAnalyzer
                 context.ReportDiagnostic(Diagnostic.Create(fault.Descriptor, place, severity, null, null, fault.Values));
             }
         }
+    }
+
+    private static TableSpec AnalyzeRow(SymbolAnalysisContext context, AttributeData attribute)
+    {
+        (TableSpec table, Diagnostic[] errors) = TableReader.Read(context.Compilation, (INamedTypeSymbol)context.Symbol, attribute);
+        Array.ForEach(errors, context.ReportDiagnostic);
+        return table;
     }
 
     /// <summary>The fault's place in the model file, or else the argument that it is about, or else the attribute.</summary>

@@ -51,6 +51,14 @@ internal sealed record Recurrence(string Name, string Formula, Semiring Semiring
         CountsTransitions = true,
     };
 
+    /// <summary>The same where each step has a matrix of its own, and so its own expected transitions, which are not summed.</summary>
+    public static Recurrence ExpectEachStep { get; } = Backward with
+    {
+        Name = Expect.Name,
+        Formula = "gamma[i] = alpha[i] * beta[i], and a[i, j] *= earlier alpha[i] * emission[j] * beta[j]",
+        Output = Expect.Output,
+    };
+
     /// <summary>Whether it runs from the last step to the first, and so follows each edge against its direction.</summary>
     public bool RunsBackward { get; private init; }
 

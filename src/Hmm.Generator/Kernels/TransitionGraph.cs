@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using Hmm.Rules;
 
 namespace Hmm.Generator.Kernels;
 
@@ -28,6 +29,13 @@ internal sealed class TransitionGraph
 
     /// <summary>Where an edge is in a row-major matrix, such as that of the transitions or of their counts.</summary>
     public int Offset((int From, int To) edge) => (edge.From * States) + edge.To;
+
+    /// <summary>The graph in which a state leads to itself and to all that it can reach, as it does in continuous time.</summary>
+    public TransitionGraph Closure()
+    {
+        IReadOnlyList<int>[] lists = [.. Successors.Select(targets => (IReadOnlyList<int>)targets)];
+        return new([.. AllStates.Select(from => AllStates.Except(TopologyRules.Unreachable(lists, [from])).ToImmutableArray())]);
+    }
 
     /// <summary>The size of a part, when the states are cut evenly into the fewest parts of at most this many.</summary>
     public int EvenShare(int limit)

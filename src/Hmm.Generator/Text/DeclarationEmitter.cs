@@ -46,11 +46,11 @@ internal static class DeclarationEmitter
         _ => "",
     };
 
-    private static string Quote(string text) => SymbolDisplay.FormatLiteral(text, quote: true);
+    public static string Quote(string text) => SymbolDisplay.FormatLiteral(text, quote: true);
 
-    private static string List<TItem>(IEnumerable<TItem> items) => $"[{string.Join(", ", items)}]";
+    public static string List<TItem>(IEnumerable<TItem> items) => $"[{string.Join(", ", items)}]";
 
-    private static string Rows(IEnumerable<string> rows) => $"\n[\n{string.Concat(rows.Select(row => $"    {row},\n"))}]";
+    public static string Rows(IEnumerable<string> rows) => $"\n[\n{string.Concat(rows.Select(row => $"    {row},\n"))}]";
 
     /// <summary>Numbers pass to the C# compiler as they were written, so their bits do not depend on the host's parser.</summary>
     private static string Literal(JsonValue value) => value switch
@@ -61,6 +61,6 @@ internal static class DeclarationEmitter
         _ => List(value.Items.Select(Literal)),
     };
 
-    private static string? Names(IReadOnlyList<string>? names) =>
+    public static string? Names(IReadOnlyList<string>? names) =>
         names is null ? null : List(names.Select(Quote));
 }
