@@ -21,16 +21,7 @@ public abstract partial class HiddenMarkovModel<T>
     /// <param name="lag">How many steps behind the last one its smoothed probabilities are.</param>
     /// <returns>The filter.</returns>
     /// <exception cref="ImpossibleSequenceException">The history has probability 0.</exception>
-    public OnlineFilter<T> CreateFilterAfter(ReadOnlySpan<T> history, int lag = 0)
-    {
-        OnlineFilter<T> filter = CreateFilter(lag);
-        for (int t = 0, steps = Check(history); t < steps; t++)
-        {
-            filter.Update(history.Slice(t * Dimensions, Dimensions));
-        }
-
-        return filter;
-    }
+    public OnlineFilter<T> CreateFilterAfter(ReadOnlySpan<T> history, int lag = 0) => Feed(CreateFilter(lag), history);
 
     /// <summary>Creates a decoder, which takes observations one at a time and hands out the most probable path.</summary>
     /// <param name="maxLag">
@@ -61,6 +52,18 @@ public abstract partial class HiddenMarkovModel<T>
         {
             throw OutOfOrder();
         }
+    }
+
+    /// <summary>Gives a new filter the steps of a sequence.</summary>
+    private protected TFilter Feed<TFilter>(TFilter filter, ReadOnlySpan<T> history)
+        where TFilter : OnlineFilter<T>
+    {
+        for (int t = 0, steps = Check(history); t < steps; t++)
+        {
+            filter.Update(history.Slice(t * Dimensions, Dimensions));
+        }
+
+        return filter;
     }
 
     private static InvalidOperationException OutOfOrder() => new(

@@ -22,7 +22,7 @@ namespace Hmm;
 /// path.AddRange(decoder.Finish());
 /// </code>
 /// </example>
-public sealed class OnlineDecoder<T>
+public class OnlineDecoder<T>
     where T : unmanaged
 {
     private readonly HiddenMarkovModel<T> _model;

@@ -24,7 +24,7 @@ namespace Hmm;
 /// double busy = filter.Belief[1];
 /// </code>
 /// </example>
-public sealed unsafe partial class OnlineFilter<T>
+public unsafe partial class OnlineFilter<T>
     where T : unmanaged
 {
     private const int MostValues = 1 << 27;
