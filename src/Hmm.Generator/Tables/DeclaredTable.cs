@@ -18,7 +18,7 @@ internal sealed record DeclaredTable(Shape Chain, TableSpec Table)
     /// <summary>The faults are those of the states and the graph. Those of the columns come from <see cref="TableReader"/>.</summary>
     public static (DeclaredTable Table, Fault[] Faults) Resolve(ModelSpec spec, TableSpec table)
     {
-        (Shape chain, Fault[] faults) = Shape.ResolveChain(spec);
+        (Shape chain, Fault[] faults) = Shape.ResolveChain(table.HasTime || table.Error is not null ? WithStays(spec) : spec);
         var declared = new DeclaredTable(chain, table);
         Fault[] others = [.. faults.Where(fault => fault.Descriptor.Id != Descriptors.FallsBack.Id)];
         if (declared.IsSpecialized || declared.HasHistories || table.Error is not null)
@@ -37,5 +37,13 @@ internal sealed record DeclaredTable(Shape Chain, TableSpec Table)
     {
         var graph = new TransitionGraph([.. Enumerable.Range(0, Chain.States).Select(Chain.Targets)]);
         return Table.HasTime ? graph.Closure() : graph;
+    }
+
+    /// <summary>In continuous time every state can stay, whether or not its list says so.</summary>
+    private static ModelSpec WithStays(ModelSpec spec)
+    {
+        int states = spec is { Transitions.Count: > 0, States: > 0 and <= TableLimits.MostVaryingStates } ? spec.States.Value : 0;
+        IEnumerable<TransitionsSpec> stays = Enumerable.Range(0, states).Select(state => new TransitionsSpec(state, new([state])));
+        return spec with { Transitions = new(spec.Transitions.Concat(stays)) };
     }
 }
