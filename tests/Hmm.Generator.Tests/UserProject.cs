@@ -20,6 +20,7 @@ internal sealed class UserProject
         .. Directory.GetFiles(Path.GetDirectoryName(typeof(object).Assembly.Location)!, "System.*.dll")
             .Where(path => !path.Contains("Native", StringComparison.Ordinal))
             .Append(typeof(CategoricalHmm).Assembly.Location)
+            .Append(typeof(TabularHmm).Assembly.Location)
             .Select(path => MetadataReference.CreateFromFile(path)),
     ];
 

@@ -1,0 +1,165 @@
+using System.Reflection;
+using System.Runtime.Loader;
+using Microsoft.CodeAnalysis;
+
+namespace Hmm.Generator.Tests;
+
+public sealed class TableTests
+{
+    private const string Elk = """
+        using Hmm;
+        namespace Shop;
+        readonly record struct Move([Gamma(ZeroMass = true)] double Step, [VonMises] double Angle, [Input] double Water);
+        [TabularHmm<Move>(States = 2, TransitionsOn = [nameof(Move.Water)])] partial class Elk;
+        """;
+
+    private const string Model = "[Hmm.TabularHmm<R>(States = 2)] partial class M;";
+
+    /// <summary>Turns values into rows and back, so that any row type can be tried without naming it.</summary>
+    private const string RoundTrip = """
+        static class Trip { static double[] Run(double[] values) { var model = new M(); return model.ToValues(model.ToRows(values)); } }
+        """;
+
+    public static TheoryData<string> Rows =>
+    [
+        "record R([Gaussian] double X, string Id, [Poisson] int N);",
+        "record struct R([property: Gaussian] float? X, [Poisson] ulong? N, int Id = 3);",
+        "struct R { [Gaussian] public decimal X; [Poisson] public byte N; }",
+        "class R { public required string Id { get; init; } [Gaussian] public int X { get; init; } [Poisson] public required long N { get; set; } }",
+        "class R([Gaussian] double x, [Poisson] short n) { public double X => x; public short N { get; } = n; }",
+        "abstract record B([Gaussian] double X); record R(double X, [Poisson] nint N) : B(X);",
+        "class B { [Gamma] public virtual double X { get; set; } } class R : B { [Poisson] public int? N { get; set; } [Gaussian] public override double X { get; set; } }",
+    ];
+
+    [Fact]
+    public async Task A_table_matches_its_snapshot_and_makes_a_model()
+    {
+        var project = new UserProject(Elk);
+        TabularHmm elk = await CreateAsync(project, "Shop.Elk");
+        Assert.Equal(["Step (gamma)", "Angle (von-mises)", "Water (input)"], elk.Columns.Select(column => column.ToString()));
+        Assert.Equal((true, true, "Water"), (elk.IsSpecialized, elk.Columns[0].ZeroMass, elk.TransitionsOn.Single()));
+        await Verify(project.Driver).UseDirectory("Snapshots").UseFileName("Elk");
+    }
+
+    [Theory]
+    [MemberData(nameof(Rows))]
+    public async Task Any_kind_of_row_gives_its_columns_in_order_and_converts_both_ways(string row)
+    {
+        TabularHmm model = await CreateAsync(new UserProject($"using Hmm; {row} {Model} {RoundTrip}"));
+        Assert.Equal(["X (gaussian)", "N (poisson)"], model.Columns.Select(column => column.ToString()));
+        Assert.Equal([-3, 7, 5, 0], RunTrip(model, [-3, 7, 5, 0]));
+    }
+
+    [Theory]
+    [InlineData("public readonly record struct R([Gaussian] double X, [Input] double W);", true)]
+    [InlineData("public struct R { [Gaussian] public double X { get; set; } [Input] public double W { get; set; } }", true)]
+    [InlineData("public struct R { [Gaussian] public double X; [Input] public double W; }", true)]
+    [InlineData("public struct R { [Gaussian] public double X { get => field < 0 ? 0 : field; set; } [Input] public double W { get; set; } }", false)]
+    [InlineData("public record R([Gaussian] double X, [Input] double W);", false)]
+    public async Task A_row_of_another_assembly_is_read_like_one_in_source(string row, bool hasOnlyDoubles)
+    {
+        using var image = new MemoryStream();
+        Assert.True(new UserProject($"using Hmm; {row}").Input.WithAssemblyName("Library").Emit(image).Success);
+        MetadataReference library = MetadataReference.CreateFromImage(image.ToArray());
+        var project = new UserProject([Model], [], input => input.AddReferences(library));
+        Assert.Empty(await project.DiagnoseAsync());
+        Assert.Equal(new UserProject($"using Hmm; {row} {Model}").GeneratedText, project.GeneratedText);
+        Assert.Equal(hasOnlyDoubles, project.GeneratedText.Contains("HasOnlyDoubles", StringComparison.Ordinal));
+    }
+
+    [Fact]
+    public async Task Every_argument_reaches_its_column_and_a_name_stays_text()
+    {
+        const string Name = "a\"); */ {0}\n\u2028\\";
+        TabularHmm model = await CreateAsync(new UserProject($$"""
+            using Hmm;
+            enum Grade : ulong { B = 1, A = 0, Best = A, C = 2 }
+            record R(
+                [StudentT(On = ["class", "values"], Lags = 2, Shared = Shared.Degrees | Shared.Slopes), Tied(3, 0), Tied(1, 2)] double row,
+                [Multinomial("a\"); */ {0}\n\u2028\\")] int Yes, [Input] bool @class, [Categorical] Grade? Größe,
+                [Multinomial("a\"); */ {0}\n\u2028\\", Shared = Shared.Probabilities)] int No, [Input] uint values,
+                [Binomial(Trials = "values")] int given, [Categorical(Symbols = 5)] sbyte S, [Bernoulli] bool? B,
+                [LogNormal] float L, [Exponential] decimal? E, [NegativeBinomial] ushort C, [Beta] double? P);
+            [TabularHmm<R>(States = 4, Topology = Topology.LeftToRight, MaxJump = 2, EndState = true)] partial class M;
+            {{RoundTrip}}
+            """));
+        var expected = new TabularHmm(
+            states: 4,
+            [
+                Column.StudentT("row", ["class", "values"], 2, Shared.Degrees | Shared.Slopes).Tie(0, 3).Tie(1, 2),
+                Column.Multinomial(Name, ["Yes", "No"], Shared.Probabilities), Column.Input("class"), Column.Categorical("Größe", 3),
+                Column.Input("values"), Column.Binomial("given", "values"), Column.Categorical("S", 5), Column.Bernoulli("B"),
+                Column.LogNormal("L"), Column.Exponential("E"), Column.NegativeBinomial("C"), Column.Beta("P"),
+            ],
+            topology: Topology.LeftToRight, maxJump: 2, endState: true);
+        Assert.Equivalent(expected.Columns, model.Columns, strict: true);
+        Assert.Equal(expected.ToDot(), model.ToDot());
+        double[] values = [0.1, 2, 3, 1, 2, 9, 4, 3, 1, 0.5, 0.25, 8, 0.3];
+        double[] gaps = [0.1, double.NaN, double.NaN, 0, double.NaN, 9, 4, 3, double.NaN, 0.5, double.NaN, 8, double.NaN];
+        Assert.Equal([.. values, .. gaps], RunTrip(model, [.. values, .. gaps]));
+    }
+
+    [Theory]
+    [InlineData("DateTime", "Days", "new DateTime(2020, 1, 2, 12, 0, 0)", 1.5)]
+    [InlineData("DateTime?", "Milliseconds", "new DateTime(2020, 1, 1).AddTicks(-1)", -1e-4)]
+    [InlineData("DateTime", "Microseconds, Origin = \"1900-01-01\"", "new DateTime(1900, 1, 1).AddTicks(25)", 2.5)]
+    [InlineData("DateTimeOffset", "Hours, Origin = \"2024-03-01T00:00:00+02:00\"", "new(2024, 3, 1, 3, 0, 0, TimeSpan.FromHours(-1))", 6)]
+    [InlineData("DateOnly", "Years", "new DateOnly(2024, 1, 1)", 4)]
+    [InlineData("TimeSpan?", "Weeks", "TimeSpan.FromDays(21)", 3)]
+    public async Task A_time_is_counted_in_its_unit_from_its_origin(string type, string unit, string time, double expected)
+    {
+        TabularHmm model = await CreateAsync(new UserProject($$"""
+            using System; using Hmm;
+            record R([Time(Unit = TimeUnit.{{unit}})] {{type}} T, [Gaussian] double X);
+            [TabularHmm<R>(States = 2)] partial class M { public override string ToString() => $"{ToValues([new({{time}}, 0)])[0]:R}"; }
+            {{RoundTrip}}
+            """));
+        Assert.Equal($"{expected:R}", model.ToString());
+        Assert.Equal([expected, 0], RunTrip(model, [expected, 0]));
+    }
+
+    [Theory]
+    [InlineData($"partial class O<T> {{ [Hmm.TabularHmm<R>(States = 2)] partial class Inner; }} record R([Hmm.Gaussian] double X); {Model}")]
+    [InlineData("[Hmm.TabularHmm<M.R>(States = 1)] partial class M : Hmm.TabularHmm<M.R> { internal record R([Hmm.Gaussian] double X); }")]
+    [InlineData("record R<T>([Hmm.Gaussian] T X); [Hmm.TabularHmm<R<float>>(States = 2)] partial class M;")]
+    [InlineData($"interface R {{ [Hmm.Gaussian] double X {{ get; }} }} {Model}")]
+    [InlineData($"class Column; class Shared; class TableDeclaration; class RowValues; record R([Hmm.Poisson(Shared = Hmm.Shared.Mean)] int X); {Model}")]
+    [InlineData($"record R([Hmm.Gaussian] double X, [Hmm.Time] int T); [Hmm.Transitions(0, To = [1])] {Model}")]
+    public async Task Any_declaration_compiles_without_a_warning(string source) =>
+        Assert.Equal("X", (await CreateAsync(new UserProject(source))).Columns[0].Name);
+
+    [Fact]
+    public void Only_an_edit_to_the_declaration_or_the_row_regenerates()
+    {
+        var project = new UserProject(Elk);
+        Assert.Equal(IncrementalStepRunReason.Cached, project.Edit($"\n\n{Elk} class Other;"));
+        Assert.Equal(IncrementalStepRunReason.Cached, project.Edit(Edited("Water);", "Water) { public double Km => Step; }")));
+        Assert.Equal(IncrementalStepRunReason.Modified, project.Edit(Edited("double Angle", "float Angle")));
+        Assert.Equal(IncrementalStepRunReason.Modified, project.Edit(Edited("true", "false")));
+
+        static string Edited(string old, string edited) => Elk.Replace(old, edited, StringComparison.Ordinal);
+    }
+
+    [Theory]
+    [InlineData("Gaussian", "Gamma")]
+    [InlineData("X", "Y")]
+    [InlineData("Days", "Hours")]
+    [InlineData("2)", "2, TransitionsOn = [\"T\"])")]
+    public void An_edit_to_a_column_replaces_every_generated_type_so_that_hot_reload_restarts(string old, string edited)
+    {
+        const string Source = $"using Hmm; record R([Gaussian] double X, [Time(Unit = TimeUnit.Days)] System.DateOnly T); {Model}";
+        Assert.NotEqual(NamespaceOf(Source), NamespaceOf(Source.Replace(old, edited, StringComparison.Ordinal)));
+
+        static string NamespaceOf(string source) => new UserProject(source).GeneratedText.Split('\n')
+            .Single(line => line.StartsWith("namespace Hmm.Generated", StringComparison.Ordinal));
+    }
+
+    private static async Task<TabularHmm> CreateAsync(UserProject project, string name = "M")
+    {
+        using var image = new MemoryStream(await project.CompileAsync());
+        return (TabularHmm)Activator.CreateInstance(new AssemblyLoadContext(null).LoadFromStream(image).GetType(name)!)!;
+    }
+
+    private static double[] RunTrip(TabularHmm model, double[] values) => (double[])model.GetType().Assembly.GetType("Trip")!
+        .GetMethod("Run", BindingFlags.Static | BindingFlags.NonPublic)!.Invoke(null, [values])!;
+}
