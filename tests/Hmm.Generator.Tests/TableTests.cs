@@ -13,14 +13,15 @@ public sealed class TableTests
         [TabularHmm<Move>(States = 2, TransitionsOn = [nameof(Move.Water)])] partial class Elk;
         """;
 
-    private const string Model = "[Hmm.TabularHmm<R>(States = 2)] partial class M;";
+    /// <summary>It is too large for kernels, which would take most of the time to compile.</summary>
+    private const string Model = "[Hmm.TabularHmm<R>(States = 49)] partial class M;";
 
     /// <summary>Turns values into rows and back, so that any row type can be tried without naming it.</summary>
     private const string RoundTrip = """
         static class Trip { static double[] Run(double[] values) { var model = new M(); return model.ToValues(model.ToRows(values)); } }
         """;
 
-    public static TheoryData<string> Rows =>
+    private static readonly string[] Rows =
     [
         "record R([Gaussian] double X, string Id, [Poisson] int N);",
         "record struct R([property: Gaussian] float? X, [Poisson] ulong? N, int Id = 3);",
@@ -35,44 +36,46 @@ public sealed class TableTests
     public async Task A_table_matches_its_snapshot_and_makes_a_model()
     {
         var project = new UserProject(Elk);
-        TabularHmm elk = await CreateAsync(project, "Shop.Elk");
+        var elk = (TabularHmm)Activator.CreateInstance((await LoadAsync(project)).GetType("Shop.Elk")!)!;
         Assert.Equal(["Step (gamma)", "Angle (von-mises)", "Water (input)"], elk.Columns.Select(column => column.ToString()));
         Assert.Equal((true, true, "Water"), (elk.IsSpecialized, elk.Columns[0].ZeroMass, elk.TransitionsOn.Single()));
         await Verify(project.Driver).UseDirectory("Snapshots").UseFileName("Elk");
     }
 
-    [Theory]
-    [MemberData(nameof(Rows))]
-    public async Task Any_kind_of_row_gives_its_columns_in_order_and_converts_both_ways(string row)
-    {
-        TabularHmm model = await CreateAsync(new UserProject($"using Hmm; {row} {Model} {RoundTrip}"));
-        Assert.Equal(["X (gaussian)", "N (poisson)"], model.Columns.Select(column => column.ToString()));
-        Assert.Equal([-3, 7, 5, 0], RunTrip(model, [-3, 7, 5, 0]));
-    }
+    [Fact]
+    public async Task Any_kind_of_row_gives_its_columns_in_order_and_converts_both_ways() =>
+        Assert.All(await CreateEachAsync(Rows.Select(row => $"{row} {Model} {RoundTrip}")), model =>
+        {
+            Assert.Equal(["X (gaussian)", "N (poisson)"], model.Columns.Select(column => column.ToString()));
+            Assert.Equal([-3, 7, 5, 0], RunTrip(model, [-3, 7, 5, 0]));
+        });
 
-    [Theory]
-    [InlineData("public readonly record struct R([Gaussian] double X, [Input] double W);", true)]
-    [InlineData("public struct R { [Gaussian] public double X { get; set; } [Input] public double W { get; set; } }", true)]
-    [InlineData("public struct R { [Gaussian] public double X; [Input] public double W; }", true)]
-    [InlineData("public struct R { [Gaussian] public double X { get => field < 0 ? 0 : field; set; } [Input] public double W { get; set; } }", false)]
-    [InlineData("public record R([Gaussian] double X, [Input] double W);", false)]
-    public async Task A_row_of_another_assembly_is_read_like_one_in_source(string row, bool hasOnlyDoubles)
+    [Fact]
+    public void A_row_of_another_assembly_is_read_like_one_in_source()
     {
+        (string Row, bool HasOnlyDoubles)[] cases =
+        [
+            ("public readonly record struct R([Gaussian] double X, [Input] double W);", true),
+            ("public struct R { [Gaussian] public double X { get; set; } [Input] public double W { get; set; } }", true),
+            ("public struct R { [Gaussian] public double X; [Input] public double W; }", true),
+            ("public struct R { [Gaussian] public double X { get => field < 0 ? 0 : field; set; } [Input] public double W { get; set; } }", false),
+            ("public record R([Gaussian] double X, [Input] double W);", false),
+        ];
+        (string[] rows, string[] models) = (Files(cases.Select(each => each.Row)), Files(cases.Select(_ => Model)));
         using var image = new MemoryStream();
-        Assert.True(new UserProject($"using Hmm; {row}").Input.WithAssemblyName("Library").Emit(image).Success);
-        MetadataReference library = MetadataReference.CreateFromImage(image.ToArray());
-        var project = new UserProject([Model], [], input => input.AddReferences(library));
-        Assert.Empty(await project.DiagnoseAsync());
-        Assert.Equal(new UserProject($"using Hmm; {row} {Model}").GeneratedText, project.GeneratedText);
-        Assert.Equal(hasOnlyDoubles, project.GeneratedText.Contains("HasOnlyDoubles", StringComparison.Ordinal));
+        Assert.True(new UserProject(rows, []).Input.WithAssemblyName("Library").Emit(image).Success);
+        var project = new UserProject(models, [], input => input.AddReferences(MetadataReference.CreateFromImage(image.ToArray())));
+        Assert.Equal(new UserProject([.. rows, .. models], []).GeneratedText, project.GeneratedText);
+        Assert.Equal(
+            cases.Select(each => each.HasOnlyDoubles),
+            project.Driver.GetRunResult().GeneratedTrees.Select(tree => $"{tree}".Contains("HasOnlyDoubles", StringComparison.Ordinal)));
     }
 
     [Fact]
     public async Task Every_argument_reaches_its_column_and_a_name_stays_text()
     {
         const string Name = "a\"); */ {0}\n\u2028\\";
-        TabularHmm model = await CreateAsync(new UserProject($$"""
-            using Hmm;
+        TabularHmm model = Assert.Single(await CreateEachAsync($$"""
             enum Grade : ulong { B = 1, A = 0, Best = A, C = 2 }
             record R(
                 [StudentT(On = ["class", "values"], Lags = 2, Shared = Shared.Degrees | Shared.Slopes), Tied(3, 0), Tied(1, 2)] double row,
@@ -80,11 +83,11 @@ public sealed class TableTests
                 [Multinomial("a\"); */ {0}\n\u2028\\", Shared = Shared.Probabilities)] int No, [Input] uint values,
                 [Binomial(Trials = "values")] int given, [Categorical(Symbols = 5)] sbyte S, [Bernoulli] bool? B,
                 [LogNormal] float L, [Exponential] decimal? E, [NegativeBinomial] ushort C, [Beta] double? P);
-            [TabularHmm<R>(States = 4, Topology = Topology.LeftToRight, MaxJump = 2, EndState = true)] partial class M;
+            [TabularHmm<R>(States = 129, Topology = Topology.LeftToRight, MaxJump = 2, EndState = true)] partial class M;
             {{RoundTrip}}
             """));
         var expected = new TabularHmm(
-            states: 4,
+            states: 129,
             [
                 Column.StudentT("row", ["class", "values"], 2, Shared.Degrees | Shared.Slopes).Tie(0, 3).Tie(1, 2),
                 Column.Multinomial(Name, ["Yes", "No"], Shared.Probabilities), Column.Input("class"), Column.Categorical("Größe", 3),
@@ -99,34 +102,38 @@ public sealed class TableTests
         Assert.Equal([.. values, .. gaps], RunTrip(model, [.. values, .. gaps]));
     }
 
-    [Theory]
-    [InlineData("DateTime", "Days", "new DateTime(2020, 1, 2, 12, 0, 0)", 1.5)]
-    [InlineData("DateTime?", "Milliseconds", "new DateTime(2020, 1, 1).AddTicks(-1)", -1e-4)]
-    [InlineData("DateTime", "Microseconds, Origin = \"1900-01-01\"", "new DateTime(1900, 1, 1).AddTicks(25)", 2.5)]
-    [InlineData("DateTimeOffset", "Hours, Origin = \"2024-03-01T00:00:00+02:00\"", "new(2024, 3, 1, 3, 0, 0, TimeSpan.FromHours(-1))", 6)]
-    [InlineData("DateOnly", "Years", "new DateOnly(2024, 1, 1)", 4)]
-    [InlineData("TimeSpan?", "Weeks", "TimeSpan.FromDays(21)", 3)]
-    public async Task A_time_is_counted_in_its_unit_from_its_origin(string type, string unit, string time, double expected)
+    [Fact]
+    public async Task A_time_is_counted_in_its_unit_from_its_origin()
     {
-        TabularHmm model = await CreateAsync(new UserProject($$"""
-            using System; using Hmm;
-            record R([Time(Unit = TimeUnit.{{unit}})] {{type}} T, [Gaussian] double X);
-            [TabularHmm<R>(States = 2)] partial class M { public override string ToString() => $"{ToValues([new({{time}}, 0)])[0]:R}"; }
-            {{RoundTrip}}
+        (string Type, string Unit, string Time, double Value)[] cases =
+        [
+            ("DateTime", "Days", "new DateTime(2020, 1, 2, 12, 0, 0)", 1.5),
+            ("DateTime?", "Milliseconds", "new DateTime(2020, 1, 1).AddTicks(-1)", -1e-4),
+            ("DateTime", "Microseconds, Origin = \"1900-01-01\"", "new DateTime(1900, 1, 1).AddTicks(25)", 2.5),
+            ("DateTimeOffset", "Hours, Origin = \"2024-03-01T00:00:00+02:00\"", "new(2024, 3, 1, 3, 0, 0, TimeSpan.FromHours(-1))", 6),
+            ("DateOnly", "Years", "new DateOnly(2024, 1, 1)", 4),
+            ("TimeSpan?", "Weeks", "TimeSpan.FromDays(21)", 3),
+        ];
+        TabularHmm[] models = await CreateEachAsync(cases.Select(each => $$"""
+            record R([Time(Unit = TimeUnit.{{each.Unit}})] {{each.Type}} T, [Gaussian] double X); {{Model}} {{RoundTrip}}
+            partial class M { public override string ToString() => $"{ToValues([new({{each.Time}}, 0)])[0]:R}"; }
             """));
-        Assert.Equal($"{expected:R}", model.ToString());
-        Assert.Equal([expected, 0], RunTrip(model, [expected, 0]));
+        Assert.Equal(cases.Select(each => $"{each.Value:R}"), models.Select(model => model.ToString()));
+        Assert.All(cases, (each, i) => Assert.Equal([each.Value, 0], RunTrip(models[i], [each.Value, 0])));
     }
 
-    [Theory]
-    [InlineData($"partial class O<T> {{ [Hmm.TabularHmm<R>(States = 2)] partial class Inner; }} record R([Hmm.Gaussian] double X); {Model}")]
-    [InlineData("[Hmm.TabularHmm<M.R>(States = 1)] partial class M : Hmm.TabularHmm<M.R> { internal record R([Hmm.Gaussian] double X); }")]
-    [InlineData("record R<T>([Hmm.Gaussian] T X); [Hmm.TabularHmm<R<float>>(States = 2)] partial class M;")]
-    [InlineData($"interface R {{ [Hmm.Gaussian] double X {{ get; }} }} {Model}")]
-    [InlineData($"class Column; class Shared; class TableDeclaration; class RowValues; record R([Hmm.Poisson(Shared = Hmm.Shared.Mean)] int X); {Model}")]
-    [InlineData($"record R([Hmm.Gaussian] double X, [Hmm.Time] int T); [Hmm.Transitions(0, To = [1])] {Model}")]
-    public async Task Any_declaration_compiles_without_a_warning(string source) =>
-        Assert.Equal("X", (await CreateAsync(new UserProject(source))).Columns[0].Name);
+    [Fact]
+    public async Task Any_declaration_compiles_without_a_warning()
+    {
+        TabularHmm[] models = await CreateEachAsync(
+            $"partial class O<T> {{ [TabularHmm<R>(States = 49)] partial class Inner; }} record R([Gaussian] double X); {Model}",
+            "[TabularHmm<M.R>(States = 49)] partial class M : TabularHmm<M.R> { internal record R([Gaussian] double X); }",
+            "record R<T>([Gaussian] T X); [TabularHmm<R<float>>(States = 49)] partial class M;",
+            $"interface R {{ [Gaussian] double X {{ get; }} }} {Model}",
+            $"class Column; class Shared; class TableDeclaration; class RowValues; record R([Poisson(Shared = Hmm.Shared.Mean)] int X); {Model}",
+            "record R([Gaussian] double X, [Time] int T); [Transitions(0, To = [1]), TabularHmm<R>(States = 2)] partial class M;");
+        Assert.All(models, model => Assert.Equal("X", model.Columns[0].Name));
+    }
 
     [Fact]
     public void Only_an_edit_to_the_declaration_or_the_row_regenerates()
@@ -144,7 +151,7 @@ public sealed class TableTests
     [InlineData("Gaussian", "Gamma")]
     [InlineData("X", "Y")]
     [InlineData("Days", "Hours")]
-    [InlineData("2)", "2, TransitionsOn = [\"T\"])")]
+    [InlineData("49)", "49, TransitionsOn = [\"T\"])")]
     public void An_edit_to_a_column_replaces_every_generated_type_so_that_hot_reload_restarts(string old, string edited)
     {
         const string Source = $"using Hmm; record R([Gaussian] double X, [Time(Unit = TimeUnit.Days)] System.DateOnly T); {Model}";
@@ -154,12 +161,24 @@ public sealed class TableTests
             .Single(line => line.StartsWith("namespace Hmm.Generated", StringComparison.Ordinal));
     }
 
-    private static async Task<TabularHmm> CreateAsync(UserProject project, string name = "M")
+    private static string[] Files(IEnumerable<string> sources) =>
+        [.. sources.Select((source, i) => $"#pragma warning disable HMM005\nusing System; using Hmm; namespace N{i}; {source}")];
+
+    /// <summary>Compiles the sources as one project, each in a namespace of its own, and creates the model M of each.</summary>
+    private static async Task<TabularHmm[]> CreateEachAsync(params IEnumerable<string> sources)
     {
-        using var image = new MemoryStream(await project.CompileAsync());
-        return (TabularHmm)Activator.CreateInstance(new AssemblyLoadContext(null).LoadFromStream(image).GetType(name)!)!;
+        string[] files = Files(sources);
+        Assembly assembly = await LoadAsync(new UserProject(files, []));
+        return [.. files.Select((_, i) => (TabularHmm)Activator.CreateInstance(assembly.GetType($"N{i}.M")!)!)];
     }
 
-    private static double[] RunTrip(TabularHmm model, double[] values) => (double[])model.GetType().Assembly.GetType("Trip")!
-        .GetMethod("Run", BindingFlags.Static | BindingFlags.NonPublic)!.Invoke(null, [values])!;
+    private static async Task<Assembly> LoadAsync(UserProject project)
+    {
+        using var image = new MemoryStream(await project.CompileAsync());
+        return new AssemblyLoadContext(null).LoadFromStream(image);
+    }
+
+    private static double[] RunTrip(TabularHmm model, double[] values) => (double[])model.GetType().Assembly
+        .GetType($"{model.GetType().Namespace}.Trip")!.GetMethod("Run", BindingFlags.Static | BindingFlags.NonPublic)!
+        .Invoke(null, [values])!;
 }

@@ -141,7 +141,7 @@ internal static class DeclarationReader
             .SelectMany(value => value is { Kind: TypedConstantKind.Array, IsNull: false } ? value.Values : [value])
             .Any(value => value is { Kind: TypedConstantKind.Error } or { Kind: TypedConstantKind.Type, Value: IErrorTypeSymbol })
         || attribute.ApplicationSyntaxReference?.GetSyntax() is not AttributeSyntax { ContainsDiagnostics: false } syntax
-        || (syntax.ArgumentList?.Arguments.Count ?? 0) != attribute.ConstructorArguments.Length + attribute.NamedArguments.Length;
+        || (syntax.ArgumentList?.Arguments.Count(each => each.NameEquals is not null) ?? 0) != attribute.NamedArguments.Length;
 
     /// <summary>Whether the name of the type, of one around it or of a type parameter has yet to be typed.</summary>
     private static bool IsUnnamed(INamedTypeSymbol? type) => type is not null
