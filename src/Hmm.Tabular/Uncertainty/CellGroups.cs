@@ -13,8 +13,8 @@ internal readonly record struct Coordinate(int Cell, ParameterRange Range, doubl
 
     public bool IsLogarithm => Range is not (ParameterRange.Real or ParameterRange.Angle);
 
-    /// <summary>A guess at a small step.</summary>
-    public double FirstStep => PowerOfTwo(1e-3 * (Offset == 0 ? 1 : Math.Abs(Offset)));
+    /// <summary>A step that is too short rather than too long: a state that is moved far off the data shows no curvature.</summary>
+    public double FirstStep => PowerOfTwo(IsLogarithm ? 1e-3 : 1e-13 * (Offset == 0 ? 1 : Math.Max(Math.Abs(Offset), 1e-200)));
 
     /// <summary>Steps are powers of two, so that adding one to a large value does not round it.</summary>
     public static double PowerOfTwo(double value) => Math.ScaleB(1, Math.ILogB(value));

@@ -70,9 +70,9 @@ internal sealed class Objective<T>
             cells.Write(values, _options);
             return AddPrior(point, Parameterization.Differentiate(point, cells.Read(), cells.Gradient(Expect(model, threads: 1))));
         }
-        catch (Exception error) when (error is ImpossibleSequenceException or ArgumentException or InvalidOperationException)
+        catch (Exception error) when (error is ArgumentException or InvalidOperationException)
         {
-            // The last two are how a custom family refuses parameters.
+            // A sequence is impossible there, or a custom family refuses those parameters.
             return null;
         }
     }
@@ -98,7 +98,7 @@ internal sealed class Objective<T>
         var cells = ModelCells.Of(model);
         foreach ((int k, Coordinate coordinate) in Parameterization.Coordinates.Index())
         {
-            double step = Math.Max(coordinate.FirstStep, 1.0 / 1024) / 8;
+            double step = Coordinate.PowerOfTwo(1e-4 * Math.Max(Math.Abs(coordinate.Offset), 1));
             gradient[k] += (LogPrior(k, step) - LogPrior(k, -step)) / (2 * step);
         }
 

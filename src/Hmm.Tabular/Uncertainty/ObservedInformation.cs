@@ -112,7 +112,7 @@ internal sealed class ObservedInformation
                     return Math.Abs(mean[k] - _gradient[k]) < step * Math.Abs(column[k]) / 4 ? column : null;
                 }
 
-                factor = Math.Clamp(2 * Step / errors, 1e-3, 1e3);
+                factor = errors == 0 ? 1e4 : Math.Clamp(2 * Step / errors, 1e-3, 1e12);
             }
 
             step = Math.Max(step * Coordinate.PowerOfTwo(factor), least);

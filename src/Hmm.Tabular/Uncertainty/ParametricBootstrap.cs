@@ -102,7 +102,7 @@ internal sealed class ParametricBootstrap<T>
             return fit.Warnings.FirstOrDefault(each => each.Kind is FitWarningKind.CollapsedState or FitWarningKind.NotConverged)
                 is { } warning ? (null, warning.Message) : (MatchedCells(model, data), null);
         }
-        catch (Exception error) when (error is ImpossibleSequenceException or ArgumentException or InvalidOperationException
+        catch (Exception error) when (error is ArgumentException or InvalidOperationException
             or OverflowException)
         {
             return (null, error.Message);
