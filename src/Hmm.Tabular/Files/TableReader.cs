@@ -34,7 +34,9 @@ internal sealed class TableReader(ModelMembers members, TableBuilder builder, Ta
         Refuse(members, unused, _hasParameters ? "these columns and parameters" : "a specification, which has no \"initial\"");
         TableParts parts = _hasParameters ? ByParameters(shape) : builder.BySize(shape.WithFixed(FixedValues(null)), Graph(states));
         RequireNames(members, "stateNames", states, "state");
-        return parts.ToModel(_hasParameters, members.Has("stateNames") ? Vocabulary.OfNames(members.Names("stateNames")) : null);
+        string[]? names = members.Has("stateNames") ? members.Names("stateNames") : null;
+        return parts.ToModel(
+            _hasParameters, names is null ? null : Vocabulary.OfNames(names, UnknownName.Read(members, UnknownName.OfStates, names)));
     }
 
     /// <summary>Refuses members that would be ignored.</summary>
