@@ -6,7 +6,7 @@ namespace Hmm;
 public static class Em
 {
     /// <summary>What online training adds to every count, so that no batch rules out what only a later one shows.</summary>
-    private const double OnlinePseudoCount = 1e-6;
+    internal const double OnlinePseudoCount = 1e-6;
 
     /// <summary>What online training adds to the data is at most one observation, and at most this share of them all.</summary>
     private const double MostAdded = 1e-3;

@@ -91,6 +91,21 @@ internal sealed unsafe class LogitTransitions<TLanes>(VaryingChain chain, ChainS
     private static void Softmax(int[] live, TLanes* eta, TLanes* result, nint vectors, nint pitch, bool inLogs)
     {
         TLanes deepest = TLanes.Broadcast(Deepest), one = TLanes.Broadcast(1);
+        if (live is [int first, int second] && !inLogs)
+        {
+            // Two moves need only one exponential.
+            for (nint v = 0; v < vectors; v++, eta += pitch, result += pitch)
+            {
+                TLanes lead = eta[first] - eta[second];
+                TLanes odds = Exponential<TLanes>.Of(TLanes.Max(TLanes.Min(lead, default(TLanes) - lead), deepest));
+                TLanes larger = one / (one + odds), smaller = odds * larger;
+                result[first] = TLanes.IfLess(lead, default, smaller, larger);
+                result[second] = TLanes.IfLess(lead, default, larger, smaller);
+            }
+
+            return;
+        }
+
         for (nint v = 0; v < vectors; v++, eta += pitch, result += pitch)
         {
             TLanes largest = TLanes.Broadcast(double.MinValue), total = default;

@@ -52,8 +52,10 @@ internal class TabularChain : HiddenChain, IParameterSet
 
     protected HmmKernels? Generated { get; }
 
+    protected bool HasHeldMoves => !Shape.Fixed.IsEmpty && Enumerable.Range(0, States * States).Any(IsHeld);
+
     /// <summary>Whether the matrix is constant, and the user has fixed none of it, so that the runtime's own updates serve.</summary>
-    private bool IsPlain => !Shape.TransitionsVary && !Enumerable.Range(0, States * States).Any(IsHeld);
+    private bool IsPlain => !Shape.TransitionsVary && !HasHeldMoves;
 
     /// <summary>Makes a chain without parameters.</summary>
     /// <param name="shape">The model's shape. What it has fixed is marked in <see cref="Parameters"/> by the caller.</param>

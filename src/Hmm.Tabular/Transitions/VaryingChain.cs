@@ -1,4 +1,5 @@
 using Hmm.CompilerServices;
+using Hmm.Data;
 using Hmm.Files;
 using Hmm.Training;
 using Hmm.Transitions;
@@ -13,6 +14,9 @@ internal class VaryingChain : TabularChain
 {
     /// <summary>Training keeps the logarithms of the matrix within this, so that the file can hold it.</summary>
     private const double LargestLog = 600;
+
+    /// <summary>An input is far from 0 if its mean is this many standard deviations away.</summary>
+    private const double Far = 30;
 
     private (double[] Intercepts, double[] Slopes, double[] Origin)? _beforeUpdate;
 
@@ -90,6 +94,28 @@ internal class VaryingChain : TabularChain
         base.Start(counts, frozen);
     }
 
+    /// <summary>Pseudo-counts at 0 would flatten the slopes of an input that is far from it, so they go to its mean.</summary>
+    public override void FinishStart(in Dataset<double> data, FitOptions options)
+    {
+        bool mayMove = !options.Priors.Transitions.IsZero && options.Updates(ParameterGroups.Transitions) && !HasHeldMoves;
+        for (int k = 0; k < Inputs && mayMove; k++)
+        {
+            var inputs = new Moments(new double[Moments.Length(1)], 1);
+            for (int sequence = 0; sequence < data.Count; sequence++)
+            {
+                for (int at = Shape.Width + Shape.TransitionInputs[k]; at < data[sequence].Length; at += Shape.Width)
+                {
+                    inputs.Add(data.Weight(sequence), data[sequence][at], 0, 0);
+                }
+            }
+
+            double mean = inputs.Shift[0];
+            Origin[k] = Math.Abs(mean) > Far * Math.Sqrt(inputs.Scatter(0, 0) / inputs.Weight) ? mean : 0;
+        }
+
+        base.FinishStart(data, options);
+    }
+
     public override void MatrixInto(ReadOnlySpan<double> rows, Span<double> matrix) =>
         Steps.MatrixInto(rows, (rows.Length / Shape.Width) - 1, matrix);
 
@@ -156,7 +182,12 @@ internal class VaryingChain : TabularChain
         if (options.Updates(ParameterGroups.Transitions))
         {
             LiftZeros(cell => options.Priors.Transitions[cell] > 0);
-            UpdateMoves(statistics, options.Priors.Transitions);
+
+            // Online training adds a token prior to keep probabilities above 0. It would pin the origin, and logarithms need none.
+            PriorValues prior = options.Priors.Transitions;
+            bool isToken = Inputs > 0 && options.LatestBatch is not null
+                && Enumerable.Range(0, States * States).All(cell => prior[cell] <= Em.OnlinePseudoCount);
+            UpdateMoves(statistics, isToken ? default : prior);
         }
     }
 
@@ -169,7 +200,7 @@ internal class VaryingChain : TabularChain
         Array.ForEach(rows, row => row.AddStep(prior, intercepts, slopes));
 
         // A prior and a fixed cell are statements about the matrix at this origin.
-        double[][] origins = prior.IsZero && !Enumerable.Range(0, States * States).Any(IsHeld)
+        double[][] origins = prior.IsZero && !HasHeldMoves
             ? [new double[Inputs], Origin, new TransitionStatistics(Shape, statistics).MeanInputs()]
             : [Origin];
         if (Array.Find(origins, origin => Fits(Rebased(intercepts, slopes, Origin, origin))) is { } chosen)

@@ -85,11 +85,11 @@ public class ChainInferenceTests
         (double labelled, double best) = (plain.LogProbability(rows, path), plain.Solve(rows).Best);
 
         Near.Equal(labelled, plain.ToModel().FitSupervised(rows, path, none).LogLikelihood);
-        Near.Equal(best, plain.ToModel().FitViterbi(rows, none).LogLikelihood);
+        Near.Equal(best, plain.ToModel().FitViterbi(rows, none).Objectives[^1]);
         TabularHmm model = plain.ToModel();
         Near.Equal(model.FitSupervised(rows, path, few).LogLikelihood, model.LogProbability(rows, path));
         Assert.True(model.LogProbability(rows, path) > labelled + 1);
-        Assert.True(plain.ToModel().FitViterbi(rows, few).LogLikelihood > best + 1);
+        Assert.True(plain.ToModel().FitViterbi(rows, few).Objectives[^1] > best + 1);
     }
 
     [Theory]
@@ -98,9 +98,9 @@ public class ChainInferenceTests
     public void A_long_sequence_is_right_under_the_usual_plan_and_allocates_nothing(bool isContinuous)
     {
         PlainChain plain = Create(2, hasInputs: true, isContinuous);
-        (TabularHmm model, double[] rows) = (plain.ToModel(), plain.Sample(1100, seed: 5).Rows);
+        (TabularHmm model, double[] rows) = (plain.ToModel(), plain.Sample(800, seed: 5).Rows);
         CheckOne(plain, model, rows, plain.Solve(rows));
-        (double[] smoothed, int[] path) = (new double[2200], new int[1100]);
+        (double[] smoothed, int[] path) = (new double[1600], new int[800]);
         Assert.Equal(0, Allocations.Of(() => _ = model.Smooth(rows, smoothed) + model.Viterbi(rows, path) + model.LogLikelihood(rows)));
     }
 

@@ -103,13 +103,26 @@ public class ChainTrainingTests
     {
         PlainChain plain = Create(2, hasInputs: true, isContinuous) with { Spacing = 4 };
         double[][] data = Draw(plain, sequences: 8, steps: 60), moved = Changed(data, place: 1, row => offset + (unit * row[1]));
-        TabularHmm model = Unfitted(isContinuous, "u", "v");
+        TabularHmm model = Flat(plain);
         FitResult fit = model.Fit(moved, Tight);
         Near.Equal(plain.ToModel().Fit(data, Tight).LogLikelihood, fit.LogLikelihood, 1e-8);
         Assert.Empty(fit.Warnings);
         Assert.NotEqual(0, model.TableChain.Origin[0]);
         model.ReorderStates([1, 0]);
         Near.Equal(fit.LogLikelihood, TabularHmm.Parse(model.ToJson()).LogLikelihood(moved).Sum());
+    }
+
+    [Fact]
+    public void Dates_keep_their_slopes_under_a_prior_and_in_online_training()
+    {
+        PlainChain plain = Create(2, hasInputs: true, isContinuous: false) with { Spacing = 4 };
+        plain.Slopes![0][1][0] = 1.5;
+        double[][] data = Changed(Draw(plain, sequences: 8, steps: 100), place: 1, row => 1.7e9 + row[1]);
+        (TabularHmm smoothed, TabularHmm online) = (Unfitted(isContinuous: false, "u", "v"), Flat(plain));
+        smoothed.Fit(data, new FitOptions { Priors = new Priors { Transitions = 1 } });
+        smoothed.SortStates(state => smoothed.Parameters("y.mean")[state]);
+        online.FitOnline(Enumerable.Repeat(data.Chunk(4), 10).SelectMany(pass => pass).Select(part => new SequenceBatch<double>(part)));
+        Assert.All([smoothed, online], model => Assert.InRange(model.GetParameter("transitionSlopes[0][1][0]"), 1.1, 1.9));
     }
 
     [Theory]
@@ -130,8 +143,10 @@ public class ChainTrainingTests
     {
         PlainChain plain = Create(2, hasInputs: true, isContinuous: false) with { Spacing = 4 };
         double[][] data = Changed(Draw(plain, sequences: 8, steps: 60), place: 2, row => 0.1 + (factor * row[1]));
-        FitResult fit = Unfitted(isContinuous: false, "u", "v").Fit(data, Tight);
-        Near.Equal(Unfitted(isContinuous: false, "u").Fit(data, Tight).LogLikelihood, fit.LogLikelihood, 1e-8);
+        (FitResult fit, TabularHmm without) = (Flat(plain).Fit(data, Tight), Flat(plain));
+        without.Fix("transitionSlopes[0][1][1]", 0);
+        without.Fix("transitionSlopes[1][0][1]", 0);
+        Near.Equal(without.Fit(data, Tight).LogLikelihood, fit.LogLikelihood, 1e-8);
         Assert.Equal(FitWarningKind.CollinearInputs, Assert.Single(fit.Warnings).Kind);
         Assert.Contains("\"v\"", fit.Warnings[0].Message, StringComparison.Ordinal);
     }
@@ -145,7 +160,7 @@ public class ChainTrainingTests
         PlainChain plain = Create(2, hasInputs: true, isContinuous: false) with { Spacing = 8 };
         plain.Slopes![0][1][input] = slope;
         double[][] data = Changed(Draw(plain, sequences: 4, steps: 40), place: 1, row => offset + row[1]);
-        TabularHmm model = Unfitted(isContinuous: false, "u", "v");
+        TabularHmm model = Flat(plain);
         FitResult fit = model.Fit(data);
         Assert.Equal(StopReason.Converged, fit.StopReason);
         Assert.Equal(FitWarningKind.PerfectSeparation, Assert.Single(fit.Warnings).Kind);
@@ -208,6 +223,9 @@ public class ChainTrainingTests
         [Column.Gaussian("y"), Column.Input("u"), Column.Input("v"), isContinuous ? Column.Time("t") : Column.Input("t")];
 
     private static TabularHmm Unfitted(bool isContinuous, params string[] inputs) => new(2, Columns(isContinuous), inputs);
+
+    private static TabularHmm Flat(PlainChain plain) =>
+        (plain with { Slopes = Table(2, _ => Table(2, _ => new double[2])) }).ToModel();
 
     private static int[] FreeCells(TabularHmm model, ParameterArray array) => [.. Enumerable.Range(0, array.Values.Length)
         .Where(cell => !array.IsFixed[cell] && !(array == model.TableChain.Matrix && model.TableChain.IsRateOfStaying(cell)))];
