@@ -112,7 +112,7 @@ internal abstract unsafe class RatioColumn<TLanes, TKernel>(TableShape shape, Co
     /// <summary>The least mean that an update may give.</summary>
     protected virtual double Floor(PartStatistics statistics, FitOptions options) => 0;
 
-    private (double Events, double Rest) PriorCounts(int state, Priors priors)
+    private (double Events, double Others) PriorCounts(int state, Priors priors)
     {
         double count = HasPriors ? PseudoCount(state, priors) : 0, weight = HasPriors ? priors.MeanWeight : 0;
         return Link == Link.Logit ? (count, count) : (count + (weight * PriorMean(state, priors)), weight);
