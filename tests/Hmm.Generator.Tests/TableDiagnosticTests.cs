@@ -52,7 +52,8 @@ public sealed class TableDiagnosticTests
     private static readonly (string Source, string Id, string Place)[] InDeclarations =
     [
         ($"{Water} [TabularHmm<R>(States = 2, TransitionsOn = [nameof(R.X)])] partial class M;", "HMM017", "nameof(R.X)"),
-        ($"{Water} [TabularHmm<R>(States = 2, TransitionsOn = [\"W\"], EndState = true)] partial class M;", "HMM019", "EndState = true"),
+        ($"{Water} [TabularHmm<R>(States = 2, TransitionsOn = [\"W\"], EndState = true)] partial class M;",
+            "HMM019", "EndState = true"),
         ($"{Water} [TabularHmm<R>(States = 13, TransitionsOn = [\"W\"])] partial class M;", "HMM005", "States = 13"),
         ($"{Water} [TabularHmm<R>(States = 49)] partial class M;", "HMM005", "States = 49"),
         ($"{Water} [TabularHmm<R>] partial class M;", "HMM004", "TabularHmm<R>"),
@@ -96,12 +97,13 @@ public sealed class TableDiagnosticTests
             (64, n => Declare(n, "[Gaussian] double X, [Time] double T"), n => new(n, [Column.Gaussian("X"), Column.Time("T")])),
         ];
         Diagnostic[][] found =
-            await DiagnoseEachAsync(limits.SelectMany(limit => new[] { limit.Declare(limit.Most), limit.Declare(limit.Most + 1) }));
+            await DiagnoseEachAsync(limits.SelectMany(each => new[] { each.Declare(each.Most), each.Declare(each.Most + 1) }));
         Assert.Equal([0, 1, 0, 1, 0, 1, 0, 1], found.Select(each => each.Count(one => one.Severity == DiagnosticSeverity.Error)));
         Assert.All(limits, limit => limit.Create(limit.Most));
         Assert.All(limits, limit => Assert.ThrowsAny<ArgumentException>(() => limit.Create(limit.Most + 1)));
 
-        static string Declare(int states, string members) => $"record R({members}); [TabularHmm<R>(States = {states})] partial class M;";
+        static string Declare(int states, string members) =>
+            $"record R({members}); [TabularHmm<R>(States = {states})] partial class M;";
     }
 
     [Fact]
@@ -129,7 +131,8 @@ public sealed class TableDiagnosticTests
     /// <summary>What is reported in each file. Nothing may be reported elsewhere, as a crash or a fault in our code is.</summary>
     private static async Task<Diagnostic[][]> DiagnoseEachAsync(IEnumerable<string> sources)
     {
-        var project = new UserProject([.. sources.Select((source, i) => $"using System; using Hmm; namespace N{i}; {source}")], []);
+        var project =
+            new UserProject([.. sources.Select((source, i) => $"using System; using Hmm; namespace N{i}; {source}")], []);
         Diagnostic[] found = await project.DiagnoseAsync();
         Assert.DoesNotContain(found, each => !project.Input.SyntaxTrees.Contains(each.Location.SourceTree));
         return [.. project.Input.SyntaxTrees.Select(tree => Array.FindAll(found, each => each.Location.SourceTree == tree))];

@@ -18,7 +18,7 @@ public sealed class TableTests
 
     /// <summary>Turns values into rows and back, so that any row type can be tried without naming it.</summary>
     private const string RoundTrip = """
-        static class Trip { static double[] Run(double[] values) { var model = new M(); return model.ToValues(model.ToRows(values)); } }
+        static class Trip { static double[] Run(double[] values) => new M().ToValues(new M().ToRows(values)); }
         """;
 
     private static readonly string[] Rows =
@@ -26,10 +26,12 @@ public sealed class TableTests
         "record R([Gaussian] double X, string Id, [Poisson] int N);",
         "record struct R([property: Gaussian] float? X, [Poisson] ulong? N, int Id = 3);",
         "struct R { [Gaussian] public decimal X; [Poisson] public byte N; }",
-        "class R { public required string Id { get; init; } [Gaussian] public int X { get; init; } [Poisson] public required long N { get; set; } }",
+        "class R { public required string Id { get; init; } [Gaussian] public int X { get; init; } "
+            + "[Poisson] public required long N { get; set; } }",
         "class R([Gaussian] double x, [Poisson] short n) { public double X => x; public short N { get; } = n; }",
         "abstract record B([Gaussian] double X); record R(double X, [Poisson] nint N) : B(X);",
-        "class B { [Gamma] public virtual double X { get; set; } } class R : B { [Poisson] public int? N { get; set; } [Gaussian] public override double X { get; set; } }",
+        "class B { [Gamma] public virtual double X { get; set; } } "
+            + "class R : B { [Poisson] public int? N { get; set; } [Gaussian] public override double X { get; set; } }",
     ];
 
     [Fact]
@@ -58,17 +60,20 @@ public sealed class TableTests
             ("public readonly record struct R([Gaussian] double X, [Input] double W);", true),
             ("public struct R { [Gaussian] public double X { get; set; } [Input] public double W { get; set; } }", true),
             ("public struct R { [Gaussian] public double X; [Input] public double W; }", true),
-            ("public struct R { [Gaussian] public double X { get => field < 0 ? 0 : field; set; } [Input] public double W { get; set; } }", false),
+            ("public struct R { [Gaussian] public double X { get => field < 0 ? 0 : field; set; } "
+                + "[Input] public double W { get; set; } }", false),
             ("public record R([Gaussian] double X, [Input] double W);", false),
         ];
         (string[] rows, string[] models) = (Files(cases.Select(each => each.Row)), Files(cases.Select(_ => Model)));
         using var image = new MemoryStream();
         Assert.True(new UserProject(rows, []).Input.WithAssemblyName("Library").Emit(image).Success);
-        var project = new UserProject(models, [], input => input.AddReferences(MetadataReference.CreateFromImage(image.ToArray())));
+        var project =
+            new UserProject(models, [], input => input.AddReferences(MetadataReference.CreateFromImage(image.ToArray())));
         Assert.Equal(new UserProject([.. rows, .. models], []).GeneratedText, project.GeneratedText);
         Assert.Equal(
             cases.Select(each => each.HasOnlyDoubles),
-            project.Driver.GetRunResult().GeneratedTrees.Select(tree => $"{tree}".Contains("HasOnlyDoubles", StringComparison.Ordinal)));
+            project.Driver.GetRunResult().GeneratedTrees
+                .Select(tree => $"{tree}".Contains("HasOnlyDoubles", StringComparison.Ordinal)));
     }
 
     [Fact]
@@ -78,7 +83,8 @@ public sealed class TableTests
         TabularHmm model = Assert.Single(await CreateEachAsync($$"""
             enum Grade : ulong { B = 1, A = 0, Best = A, C = 2 }
             record R(
-                [StudentT(On = ["class", "values"], Lags = 2, Shared = Shared.Degrees | Shared.Slopes), Tied(3, 0), Tied(1, 2)] double row,
+                [StudentT(On = ["class", "values"], Lags = 2, Shared = Shared.Degrees | Shared.Slopes),
+                    Tied(3, 0), Tied(1, 2)] double row,
                 [Multinomial("a\"); */ {0}\n\u2028\\")] int Yes, [Input] bool @class, [Categorical] Grade? Größe,
                 [Multinomial("a\"); */ {0}\n\u2028\\", Shared = Shared.Probabilities)] int No, [Input] uint values,
                 [Binomial(Trials = "values")] int given, [Categorical(Symbols = 5)] sbyte S, [Bernoulli] bool? B,
@@ -90,7 +96,8 @@ public sealed class TableTests
             states: 129,
             [
                 Column.StudentT("row", ["class", "values"], 2, Shared.Degrees | Shared.Slopes).Tie(0, 3).Tie(1, 2),
-                Column.Multinomial(Name, ["Yes", "No"], Shared.Probabilities), Column.Input("class"), Column.Categorical("Größe", 3),
+                Column.Multinomial(Name, ["Yes", "No"], Shared.Probabilities), Column.Input("class"),
+                Column.Categorical("Größe", 3),
                 Column.Input("values"), Column.Binomial("given", "values"), Column.Categorical("S", 5), Column.Bernoulli("B"),
                 Column.LogNormal("L"), Column.Exponential("E"), Column.NegativeBinomial("C"), Column.Beta("P"),
             ],
@@ -110,7 +117,8 @@ public sealed class TableTests
             ("DateTime", "Days", "new DateTime(2020, 1, 2, 12, 0, 0)", 1.5),
             ("DateTime?", "Milliseconds", "new DateTime(2020, 1, 1).AddTicks(-1)", -1e-4),
             ("DateTime", "Microseconds, Origin = \"1900-01-01\"", "new DateTime(1900, 1, 1).AddTicks(25)", 2.5),
-            ("DateTimeOffset", "Hours, Origin = \"2024-03-01T00:00:00+02:00\"", "new(2024, 3, 1, 3, 0, 0, TimeSpan.FromHours(-1))", 6),
+            ("DateTimeOffset", "Hours, Origin = \"2024-03-01T00:00:00+02:00\"",
+                "new(2024, 3, 1, 3, 0, 0, TimeSpan.FromHours(-1))", 6),
             ("DateOnly", "Years", "new DateOnly(2024, 1, 1)", 4),
             ("TimeSpan?", "Weeks", "TimeSpan.FromDays(21)", 3),
         ];
@@ -130,8 +138,10 @@ public sealed class TableTests
             "[TabularHmm<M.R>(States = 49)] partial class M : TabularHmm<M.R> { internal record R([Gaussian] double X); }",
             "record R<T>([Gaussian] T X); [TabularHmm<R<float>>(States = 49)] partial class M;",
             $"interface R {{ [Gaussian] double X {{ get; }} }} {Model}",
-            $"class Column; class Shared; class TableDeclaration; class RowValues; record R([Poisson(Shared = Hmm.Shared.Mean)] int X); {Model}",
-            "record R([Gaussian] double X, [Time] int T); [Transitions(0, To = [1]), TabularHmm<R>(States = 2)] partial class M;");
+            "class Column; class Shared; class TableDeclaration; class RowValues; "
+                + $"record R([Poisson(Shared = Hmm.Shared.Mean)] int X); {Model}",
+            "record R([Gaussian] double X, [Time] int T); "
+                + "[Transitions(0, To = [1]), TabularHmm<R>(States = 2)] partial class M;");
         Assert.All(models, model => Assert.Equal("X", model.Columns[0].Name));
     }
 
@@ -154,7 +164,8 @@ public sealed class TableTests
     [InlineData("49)", "49, TransitionsOn = [\"T\"])")]
     public void An_edit_to_a_column_replaces_every_generated_type_so_that_hot_reload_restarts(string old, string edited)
     {
-        const string Source = $"using Hmm; record R([Gaussian] double X, [Time(Unit = TimeUnit.Days)] System.DateOnly T); {Model}";
+        const string Source =
+            $"using Hmm; record R([Gaussian] double X, [Time(Unit = TimeUnit.Days)] System.DateOnly T); {Model}";
         Assert.NotEqual(NamespaceOf(Source), NamespaceOf(Source.Replace(old, edited, StringComparison.Ordinal)));
 
         static string NamespaceOf(string source) => new UserProject(source).GeneratedText.Split('\n')

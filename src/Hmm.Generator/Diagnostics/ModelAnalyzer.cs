@@ -64,7 +64,8 @@ public sealed class ModelAnalyzer : DiagnosticAnalyzer
 
     private static TableSpec AnalyzeRow(SymbolAnalysisContext context, AttributeData attribute)
     {
-        (TableSpec table, Diagnostic[] errors) = TableReader.Read(context.Compilation, (INamedTypeSymbol)context.Symbol, attribute);
+        (TableSpec table, Diagnostic[] errors) =
+            TableReader.Read(context.Compilation, (INamedTypeSymbol)context.Symbol, attribute);
         Array.ForEach(errors, context.ReportDiagnostic);
         return table;
     }

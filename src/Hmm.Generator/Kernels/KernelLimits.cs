@@ -8,7 +8,7 @@ internal static class KernelLimits
     /// <summary>As many as a dense model of 48 states has.</summary>
     public const int MaxTransitions = 48 * 48;
 
-    /// <summary>With a matrix for each step, a step is always one method, which must stay below <see cref="MaxSliceEdges"/>.</summary>
+    /// <summary>A step with a matrix of its own is one method, which must stay below <see cref="MaxSliceEdges"/>.</summary>
     public const int MaxVaryingStates = 12;
 
     public static bool CanCompile(int states, long transitions) => states <= MaxStates && transitions <= MaxTransitions;

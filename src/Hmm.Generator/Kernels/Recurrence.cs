@@ -51,7 +51,7 @@ internal sealed record Recurrence(string Name, string Formula, Semiring Semiring
         CountsTransitions = true,
     };
 
-    /// <summary>The same where each step has a matrix of its own, and so its own expected transitions, which are not summed.</summary>
+    /// <summary>The same where each step has a matrix of its own, and so its expected transitions are not summed.</summary>
     public static Recurrence ExpectEachStep { get; } = Backward with
     {
         Name = Expect.Name,

@@ -65,11 +65,13 @@ internal sealed class VaryingKernelEmitter(SourceWriter writer, TransitionGraph 
         writer.Line("nint stride = block.Stride, steps = block.Steps;");
         printer.Write(writer, before);
         writer.Line();
-        using (writer.Block(recurrence.RunsBackward ? "for (nint t = steps - 1; t >= 0; t--)" : "for (nint t = 0; t < steps; t++)"))
+        using (writer.Block(
+            recurrence.RunsBackward ? "for (nint t = steps - 1; t >= 0; t--)" : "for (nint t = 0; t < steps; t++)"))
         {
             writer.Line("nint at = t * stride;");
             writer.Line("ref double emission = ref Unsafe.Add(ref emissions, at), output = ref Unsafe.Add(ref outputs, at);");
-            writer.Line($"ref double {Weights} = ref Unsafe.Add(ref transitions, t * {graph.States * graph.States * printer.Lanes});");
+            writer.Line(
+                $"ref double {Weights} = ref Unsafe.Add(ref transitions, t * {graph.States * graph.States * printer.Lanes});");
             if (expects)
             {
                 writer.Line("ref double earlier = ref Unsafe.Add(ref alphas, at), alpha = ref Unsafe.Add(ref earlier, stride);");

@@ -22,13 +22,10 @@ internal sealed class ColumnReader(RowErrors errors, string[] inputs, int? state
 
     /// <summary>The name of the column that a member is part of.</summary>
     public static string NameOf(MarkedMember marked) => marked.Family == ColumnFamily.Multinomial
-        ? marked.Attribute.ConstructorArguments.FirstOrDefault() is { Kind: TypedConstantKind.Primitive, Value: string name } ? name : ""
+        ? Primitive(marked.Attribute.ConstructorArguments.FirstOrDefault()) as string ?? ""
         : marked.Member.Name;
 
-    public static object? Argument(AttributeData attribute, string name) =>
-        DeclarationReader.Named(attribute, name) is { Kind: TypedConstantKind.Primitive or TypedConstantKind.Enum } given
-            ? given.Value
-            : null;
+    public static object? Argument(AttributeData attribute, string name) => Primitive(DeclarationReader.Named(attribute, name));
 
     /// <param name="members">One member, or the counts of a multinomial.</param>
     public ColumnSpec Read(MarkedMember[] members)
@@ -55,7 +52,7 @@ internal sealed class ColumnReader(RowErrors errors, string[] inputs, int? state
             Require(isName, attribute, "", "A multinomial's name must be some text, in valid Unicode");
             Require(
                 !isName || members.Length > 1, attribute, "",
-                $"'{first.Member.Name}' is the only count of the multinomial '{column.Name}'; give that name to two members or more");
+                $"'{first.Member.Name}' is the only count of the multinomial '{column.Name}'; give that name to another");
         }
 
         CheckShared(column, members);
@@ -83,9 +80,11 @@ internal sealed class ColumnReader(RowErrors errors, string[] inputs, int? state
 
     private string InputAdvice => inputs is [] ? "mark a member with [Input]" : $"its inputs are {string.Join(", ", inputs)}";
 
-    private static IEnumerable<object?> Items(TypedConstant list) => list is { Kind: TypedConstantKind.Array, IsNull: false }
-        ? list.Values.Select(item => item.Kind == TypedConstantKind.Primitive ? item.Value : null)
-        : [];
+    private static object? Primitive(TypedConstant given) =>
+        given.Kind is TypedConstantKind.Primitive or TypedConstantKind.Enum ? given.Value : null;
+
+    private static IEnumerable<object?> Items(TypedConstant list) =>
+        list is { Kind: TypedConstantKind.Array, IsNull: false } ? list.Values.Select(Primitive) : [];
 
     private static Shared SharedOf(MarkedMember member) => (Shared)(Argument(member.Attribute, "Shared") as int? ?? 0);
 
@@ -95,7 +94,8 @@ internal sealed class ColumnReader(RowErrors errors, string[] inputs, int? state
         ColumnFamily.Poisson or ColumnFamily.NegativeBinomial or ColumnFamily.Binomial or ColumnFamily.Multinomial =>
             (MemberKinds.Integer, "an integer"),
         ColumnFamily.Bernoulli => (MemberKinds.Boolean | MemberKinds.Integer, "a bool or an integer"),
-        ColumnFamily.Categorical => (MemberKinds.Enum | MemberKinds.Boolean | MemberKinds.Integer, "an enum, a bool or an integer"),
+        ColumnFamily.Categorical =>
+            (MemberKinds.Enum | MemberKinds.Boolean | MemberKinds.Integer, "an enum, a bool or an integer"),
         ColumnFamily.Input => (Number | MemberKinds.Boolean, "a number or a bool"),
         ColumnFamily.Time =>
             (Number | MemberKinds.Date | MemberKinds.Duration, "a number, DateTime, DateTimeOffset, DateOnly or TimeSpan"),
@@ -110,7 +110,8 @@ internal sealed class ColumnReader(RowErrors errors, string[] inputs, int? state
         if ((member.Kind & kinds) == 0)
         {
             string type = marked.Type.ToDisplayString(SymbolDisplayFormat.MinimallyQualifiedFormat);
-            errors.At(marked.Site, Descriptors.UnsuitableMember, member.Name, $"has type {type}, but [{marked.Family}] takes {words}");
+            errors.At(marked.Site, Descriptors.UnsuitableMember, member.Name,
+                $"has type {type}, but [{marked.Family}] takes {words}");
             return member;
         }
 
@@ -144,7 +145,7 @@ internal sealed class ColumnReader(RowErrors errors, string[] inputs, int? state
         };
         Require(
             implied is not null || given is >= 1 and <= TableLimits.MostSymbols, marked.Attribute, "Symbols",
-            Invariant($"An integer does not say how many symbols there are; set Symbols to a number from 1 to {TableLimits.MostSymbols}"));
+            Invariant($"An integer needs Symbols, their number; set it to one from 1 to {TableLimits.MostSymbols}"));
         Require(
             implied is null || given is null || given == implied, marked.Attribute, "Symbols",
             Invariant($"The type of '{marked.Member.Name}' has {implied} values; remove Symbols"));
@@ -170,7 +171,7 @@ internal sealed class ColumnReader(RowErrors errors, string[] inputs, int? state
     private string? ReadTrials(AttributeData attribute)
     {
         string? trials = Argument(attribute, "Trials") as string;
-        Require(trials is not null, attribute, "Trials", "A binomial needs Trials, the name of the input that holds their number");
+        Require(trials is not null, attribute, "Trials", "A binomial needs Trials, the input that holds their number");
         if (trials is not null && !inputs.Contains(trials))
         {
             errors.At(attribute, "Trials", Descriptors.NoSuchInput, "Trials", trials, InputAdvice);
@@ -203,7 +204,8 @@ internal sealed class ColumnReader(RowErrors errors, string[] inputs, int? state
             string? fault = group switch
             {
                 _ when !column.IsObserved => $"The states do not emit '{column.Name}', so it cannot tie them; remove [Tied]",
-                _ when group.Length < 2 || !group.All(tied.Add) => "[Tied] needs two states or more, and a column ties no state twice",
+                _ when group.Length < 2 || !group.All(tied.Add) =>
+                    "[Tied] needs two states or more, and a column ties no state twice",
                 _ when group.Any(state => state < 0 || state >= states) => "[Tied] needs states from 0, and below States",
                 _ => null,
             };

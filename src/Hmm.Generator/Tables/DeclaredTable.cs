@@ -15,7 +15,7 @@ internal sealed record DeclaredTable(Shape Chain, TableSpec Table)
     public bool IsSpecialized => Table.Error is null && !HasHistories
         && (Table.TransitionsVary ? Chain.States <= KernelLimits.MaxVaryingStates : Chain.IsSpecialized);
 
-    /// <summary>The faults are those of the states and the graph. Those of the columns come from <see cref="TableReader"/>.</summary>
+    /// <summary>The faults are those of the chain. Those of the columns come from <see cref="TableReader"/>.</summary>
     public static (DeclaredTable Table, Fault[] Faults) Resolve(ModelSpec spec, TableSpec table)
     {
         (Shape chain, Fault[] faults) = Shape.ResolveChain(table.HasTime || table.Error is not null ? WithStays(spec) : spec);
@@ -43,7 +43,8 @@ internal sealed record DeclaredTable(Shape Chain, TableSpec Table)
     private static ModelSpec WithStays(ModelSpec spec)
     {
         int states = spec is { Transitions.Count: > 0, States: > 0 and <= TableLimits.MostVaryingStates } ? spec.States.Value : 0;
-        IEnumerable<TransitionsSpec> stays = Enumerable.Range(0, states).Select(state => new TransitionsSpec(state, new([state])));
+        IEnumerable<TransitionsSpec> stays =
+            Enumerable.Range(0, states).Select(state => new TransitionsSpec(state, new([state])));
         return spec with { Transitions = new(spec.Transitions.Concat(stays)) };
     }
 }

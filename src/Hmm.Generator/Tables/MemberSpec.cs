@@ -63,9 +63,7 @@ internal sealed record MemberSpec(string Name, MemberKinds Kind, string Type, bo
     public string ToValue(int place)
     {
         string member = $"row.{DeclarationReader.Escape(Name)}";
-        return IsNullable && Type != "double" ? $"{member} is {{ }} value{place} ? {Widen($"value{place}")} : double.NaN"
-            : IsNullable ? $"{member} ?? double.NaN"
-            : Widen(member);
+        return IsNullable ? $"{member} is {{ }} value{place} ? {Widen($"value{place}")} : double.NaN" : Widen(member);
     }
 
     /// <summary>One of <c>values</c> as the member's type.</summary>

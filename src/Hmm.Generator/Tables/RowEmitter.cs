@@ -35,7 +35,7 @@ internal sealed class RowEmitter(SourceWriter writer, TableSpec table)
         if (table.Construction is { } arguments)
         {
             HashSet<string> observed =
-                [.. table.Columns.Where(column => column.IsObserved).SelectMany(column => column.Members).Select(each => each.Name)];
+                [.. from column in table.Columns where column.IsObserved from member in column.Members select member.Name];
             Override(writer, $"{table.Row} CreateRow({Values}) => " + Creation(
                 arguments.Where(each => each.IsNeeded), each => FromValues(each.Member) ?? $"default({each.Type})!"));
             Override(writer, $"{table.Row} CreateRow({Values}, {table.Row} given) => " + Creation(
@@ -47,8 +47,8 @@ internal sealed class RowEmitter(SourceWriter writer, TableSpec table)
 
     private static string Creation(IEnumerable<RowArgument> arguments, Func<RowArgument, string> value)
     {
-        string[] passed =
-            [.. arguments.Where(each => each.Parameter is not null).Select(each => $"\n    {Escape(each.Parameter!)}: {value(each)}")];
+        IEnumerable<string> passed = arguments.Where(each => each.Parameter is not null)
+            .Select(each => $"\n    {Escape(each.Parameter!)}: {value(each)}");
         string[] assigned =
             [.. arguments.Where(each => each.Parameter is null).Select(each => $"\n    {Escape(each.Member)} = {value(each)},")];
         return $"new({string.Join(",", passed)}){(assigned is [] ? "" : $"\n{{{string.Concat(assigned)}\n}}")};\n";

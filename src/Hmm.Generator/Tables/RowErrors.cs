@@ -4,7 +4,7 @@ using Microsoft.CodeAnalysis.CSharp.Syntax;
 
 namespace Hmm.Generator.Tables;
 
-/// <summary>Collects a row type's errors. Each is at its member or argument, or for another project's type at the model.</summary>
+/// <summary>Collects a row type's errors, at their members or arguments; for another project's type, at the model.</summary>
 internal sealed class RowErrors(Compilation compilation, AttributeData model)
 {
     private readonly List<Diagnostic> _found = [];
@@ -32,7 +32,8 @@ internal sealed class RowErrors(Compilation compilation, AttributeData model)
         Add((ArgumentOf(attribute, argument) ?? SyntaxOf(attribute))?.GetLocation(), descriptor, values);
 
     /// <summary>Adds an error at one item of an argument that is a list.</summary>
-    public void AtItem(AttributeData attribute, string argument, int index, DiagnosticDescriptor descriptor, params object[] values)
+    public void AtItem(
+        AttributeData attribute, string argument, int index, DiagnosticDescriptor descriptor, params object[] values)
     {
         SyntaxNode? whole = ArgumentOf(attribute, argument);
         SyntaxNode? list = whole?.DescendantNodes()

@@ -25,7 +25,8 @@ internal sealed class RowType(Compilation compilation, INamedTypeSymbol model, I
     public const string TiedAttribute = "TiedAttribute";
 
     /// <summary>In the order of <see cref="ColumnFamily"/>.</summary>
-    public static readonly string[] FamilyAttributes = [.. Enum.GetNames(typeof(ColumnFamily)).Select(name => $"{name}Attribute")];
+    public static readonly string[] FamilyAttributes =
+        [.. Enum.GetNames(typeof(ColumnFamily)).Select(name => $"{name}Attribute")];
 
     /// <summary>The members that an instance shows: where a name is used again, that of the most derived type.</summary>
     private readonly ISymbol[] _members =
@@ -36,7 +37,8 @@ internal sealed class RowType(Compilation compilation, INamedTypeSymbol model, I
             .GroupBy(member => member.Name, (_, same) => same.First()),
     ];
 
-    public static ITypeSymbol TypeOf(ISymbol member) => member is IFieldSymbol field ? field.Type : ((IPropertySymbol)member).Type;
+    public static ITypeSymbol TypeOf(ISymbol member) =>
+        member is IFieldSymbol field ? field.Type : ((IPropertySymbol)member).Type;
 
     /// <summary>Whether reading a member runs none of the user's code.</summary>
     public static bool IsStored(ISymbol member) => member is IFieldSymbol
@@ -128,7 +130,8 @@ internal sealed class RowType(Compilation compilation, INamedTypeSymbol model, I
         // Copying another member may set a column too, so then all columns are set after it.
         ISymbol[] others =
             [.. settable.Where(member => !columns.Contains(member.Name) && (IsNeeded(member) || !passed.Contains(member.Name)))];
-        IEnumerable<ISymbol> own = settable.Where(member => columns.Contains(member.Name) && (IsNeeded(member) || others.Length > 0));
+        IEnumerable<ISymbol> own =
+            settable.Where(member => columns.Contains(member.Name) && (IsNeeded(member) || others.Length > 0));
         return new([.. arguments, .. others.Concat(own).Select(member => Argument(null, member, IsNeeded(member)))]);
 
         bool IsNeeded(ISymbol member) => IsRequired(member) || (columns.Contains(member.Name) && !passed.Contains(member.Name));

@@ -16,7 +16,8 @@ internal static class TableEmitter
             Fields = Declaration(table),
             WriteMembers = (writer, compiled) =>
             {
-                RowEmitter.Override(writer, $"global::Hmm.CompilerServices.TableDeclaration CompiledTable => {compiled}.Table;\n");
+                RowEmitter.Override(
+                    writer, $"global::Hmm.CompilerServices.TableDeclaration CompiledTable => {compiled}.Table;\n");
                 new RowEmitter(writer, table).Emit();
             },
         };
@@ -60,10 +61,11 @@ internal static class TableEmitter
         };
         """;
 
-    /// <summary>The call that makes a column. A time's scale is beside it, so that it is part of the declaration's hash.</summary>
+    /// <summary>The call that makes a column. A time's scale is beside it, to be part of the declaration's hash.</summary>
     private static string Factory(ColumnSpec column)
     {
-        string shared = string.Join(" | ", column.Shared.ToString().Split(',').Select(name => $"global::Hmm.Shared.{name.Trim()}"));
+        string shared =
+            string.Join(" | ", column.Shared.ToString().Split(',').Select(name => $"global::Hmm.Shared.{name.Trim()}"));
         string?[] arguments =
         [
             Quote(column.Name),

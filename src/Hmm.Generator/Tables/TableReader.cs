@@ -11,7 +11,8 @@ internal sealed class TableReader(Compilation compilation, INamedTypeSymbol mode
     private readonly RowErrors _errors = new(compilation, attribute);
     private readonly int? _states = ColumnReader.Argument(attribute, "States") is int states and > 0 ? states : null;
 
-    public static (TableSpec Table, Diagnostic[] Errors) Read(Compilation compilation, INamedTypeSymbol model, AttributeData attribute)
+    public static (TableSpec Table, Diagnostic[] Errors) Read(
+        Compilation compilation, INamedTypeSymbol model, AttributeData attribute)
     {
         var reader = new TableReader(compilation, model, attribute);
         return (reader.Read(attribute.AttributeClass!.TypeArguments[0]), reader._errors.ToReport);
@@ -28,7 +29,8 @@ internal sealed class TableReader(Compilation compilation, INamedTypeSymbol mode
         if (type is not INamedTypeSymbol { IsRefLikeType: false, IsStatic: false, SpecialType: not SpecialType.System_Void } row
             || RowErrors.IsUnresolved(row) || !Reaches(row, EnumReader.Reach(model)))
         {
-            Refuse(attribute, "", $"The row must be a record, struct or class that is as accessible as '{model.Name}', and not file-local");
+            Refuse(attribute, "",
+                $"The row must be a record, struct or class that is as accessible as '{model.Name}', and not file-local");
             return Placeholder("object");
         }
 
@@ -42,9 +44,11 @@ internal sealed class TableReader(Compilation compilation, INamedTypeSymbol mode
             return Placeholder(name);
         }
 
-        string[] inputs = [.. marked.Where(each => each.Family is ColumnFamily.Input or ColumnFamily.Time).Select(ColumnReader.NameOf)];
+        string[] inputs =
+            [.. marked.Where(each => each.Family is ColumnFamily.Input or ColumnFamily.Time).Select(ColumnReader.NameOf)];
         var reader = new ColumnReader(_errors, inputs, _states);
-        MarkedMember[][] groups = [.. marked.GroupBy(each => (each.Family, ColumnReader.NameOf(each)), (_, same) => same.ToArray())];
+        MarkedMember[][] groups =
+            [.. marked.GroupBy(each => (each.Family, ColumnReader.NameOf(each)), (_, same) => same.ToArray())];
         var table = new TableSpec(name, new(groups.Select(reader.Read)), reader.ReadInputs(attribute, "TransitionsOn"))
         {
             Construction = rowType.FindConstruction([.. marked.Select(each => each.Member.Name)]),
@@ -66,15 +70,17 @@ internal sealed class TableReader(Compilation compilation, INamedTypeSymbol mode
         }
 
         bool hasTime = false;
-        foreach ((ColumnSpec column, AttributeData family) in table.Columns.Zip(groups, (each, group) => (each, group[0].Attribute)))
+        HashSet<string> members = [.. groups.SelectMany(group => group).Select(each => each.Member.Name)];
+        for (int i = 0; i < groups.Length; i++)
         {
+            (ColumnSpec column, AttributeData family) = (table.Columns[i], groups[i][0].Attribute);
             if (column.Family == ColumnFamily.Time && hasTime)
             {
                 Refuse(family, "", $"'{column.Name}' is a second time column; keep one, and make any other an [Input]");
             }
 
             hasTime |= column.Family == ColumnFamily.Time;
-            if (column.Family == ColumnFamily.Multinomial && groups.Any(group => group.Any(each => each.Member.Name == column.Name)))
+            if (column.Family == ColumnFamily.Multinomial && members.Contains(column.Name))
             {
                 Refuse(family, "", $"The multinomial '{column.Name}' has the name of a column; give it another");
             }
@@ -99,7 +105,7 @@ internal sealed class TableReader(Compilation compilation, INamedTypeSymbol mode
         if (table.TransitionsVary && _states > TableLimits.MostVaryingStates)
         {
             Refuse(attribute, "States",
-                Invariant($"States is {_states}; with transitions on inputs or time, the most is {TableLimits.MostVaryingStates}"));
+                Invariant($"States is {_states}; if the transitions vary, the most is {TableLimits.MostVaryingStates}"));
         }
     }
 

@@ -20,7 +20,7 @@ internal sealed record ClassEmitter(string Parent, string Declaration, string[] 
     /// <summary>Further fields of the class <c>Compiled</c>. They are part of the declaration.</summary>
     public string Fields { get; init; } = "";
 
-    /// <summary>Writes further members of the user's class, each before an empty line, given the name of <c>Compiled</c>.</summary>
+    /// <summary>Writes more of the user's class, and then an empty line, given the name of <c>Compiled</c>.</summary>
     public Action<SourceWriter, string>? WriteMembers { get; init; }
 
     /// <param name="spec">The user's class.</param>

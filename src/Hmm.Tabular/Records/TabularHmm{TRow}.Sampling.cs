@@ -50,7 +50,8 @@ public abstract partial class TabularHmm<TRow>
     public (TRow[] Observations, int[] States)[] SampleAfter(ReadOnlySpan<TRow> history, int steps, int count, int seed)
     {
         using ConvertedRows past = Convert(history);
-        return Array.ConvertAll(SampleAfter(past.Values, steps, count, seed), drawn => (ToRows(drawn.Observations), drawn.States));
+        return Array.ConvertAll(
+            SampleAfter(past.Values, steps, count, seed), drawn => (ToRows(drawn.Observations), drawn.States));
     }
 
     /// <inheritdoc cref="TabularHmm.SampleAfter(ReadOnlySpan{double}, int, int, int)"/>

@@ -79,12 +79,14 @@ public abstract partial class TabularHmm<TRow>
         CancellationToken cancellationToken = default) =>
         FitSupervised(Flatten.Values(sequence), Flatten.Values(states), options, cancellationToken);
 
-    /// <inheritdoc cref="HiddenMarkovModel{T}.FitSupervised(SequenceBatch{T}, SequenceBatch{int}, FitOptions, CancellationToken)"/>
+    /// <inheritdoc
+    /// cref="HiddenMarkovModel{T}.FitSupervised(SequenceBatch{T}, SequenceBatch{int}, FitOptions, CancellationToken)"/>
     public FitResult FitSupervised(
         IEnumerable<IEnumerable<TRow>> sequences,
         IEnumerable<IEnumerable<int>> states,
         FitOptions? options = null,
-        CancellationToken cancellationToken = default) => FitSupervised(ToBatch(sequences), Sequences.Batch(states), options, cancellationToken);
+        CancellationToken cancellationToken = default) =>
+        FitSupervised(ToBatch(sequences), Sequences.Batch(states), options, cancellationToken);
 
     /// <inheritdoc cref="HiddenMarkovModel{T}.Expect(SequenceBatch{T}, SufficientStatistics, CancellationToken)"/>
     public void Expect(

@@ -58,7 +58,8 @@ public abstract partial class TabularHmm<TRow>
     /// <inheritdoc
     /// cref="UncertaintyExtensions.Bootstrap{T}(HiddenMarkovModel{T}, SequenceBatch{T}, int, FitOptions, CancellationToken)"/>
     public BootstrapResult Bootstrap(
-        IEnumerable<IEnumerable<TRow>> data, int replicates, FitOptions? options = null, CancellationToken cancellationToken = default) =>
+        IEnumerable<IEnumerable<TRow>> data, int replicates, FitOptions? options = null,
+        CancellationToken cancellationToken = default) =>
         this.Bootstrap(ToBatch(data), replicates, options, cancellationToken);
 
     /// <inheritdoc cref="UncertaintyExtensions.Residuals{T}"/>

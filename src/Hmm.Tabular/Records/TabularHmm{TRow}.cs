@@ -62,11 +62,10 @@ public abstract partial class TabularHmm<TRow> : TabularHmm
     public SequenceBatch<double> ToBatch(IEnumerable<IEnumerable<TRow>> sequences, ReadOnlyMemory<double> weights = default)
     {
         ArgumentNullException.ThrowIfNull(sequences);
+        IEnumerable<IEnumerable<TRow>> all = sequences.Select((rows, i) => rows ?? throw SequenceReader.NullSequence(i));
         return _isReadInPlace
-            ? new(sequences.Select((rows, i) => new RowMemory<TRow>(rows as TRow[] ?? [.. Given(rows, i)]).Memory).ToArray(), weights)
-            : new(sequences.Select((rows, i) => NewValues(Flatten.Values(Given(rows, i)), i)).ToArray(), weights);
-
-        static IEnumerable<TRow> Given(IEnumerable<TRow>? rows, int index) => rows ?? throw SequenceReader.NullSequence(index);
+            ? new(all.Select(rows => new RowMemory<TRow>(rows as TRow[] ?? [.. rows]).Memory).ToArray(), weights)
+            : new(all.Select((rows, i) => NewValues(Flatten.Values(rows), i)).ToArray(), weights);
     }
 
     /// <summary>Converts values to rows. An integer is rounded, and a member that is no column has its default.</summary>
@@ -148,7 +147,7 @@ public abstract partial class TabularHmm<TRow> : TabularHmm
         {
             if (rows[t] is null)
             {
-                throw new ArgumentException(Invariant($"Row {t} of sequence {sequence} is null. For a gap, give a row of nulls."));
+                throw new ArgumentException(Invariant($"Row {t} of sequence {sequence} is null; only its members can be."));
             }
         }
     }

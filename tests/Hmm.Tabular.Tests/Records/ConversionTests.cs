@@ -41,7 +41,8 @@ public sealed class ConversionTests
     [Fact]
     public void A_sample_keeps_the_time_and_the_other_members_of_the_given_rows()
     {
-        Visit[] visits = [.. Enumerable.Range(0, 30).Select(t => new Visit($"P{t}", new DateTime(1850, 1, 1).AddTicks(t), (Grade)(t / 10)))];
+        Visit[] visits =
+            [.. Enumerable.Range(0, 30).Select(t => new Visit($"P{t}", new DateTime(1850, 1, 1).AddTicks(t), (Grade)(t / 10)))];
         var model = new Disease();
         model.Initialize([.. visits.Select((visit, t) => visit with { At = visit.At.AddDays(t) })]);
         Visit[] blank = Array.ConvertAll(visits, visit => visit with { Grade = null });
@@ -57,7 +58,7 @@ public sealed class ConversionTests
         var visit = new Visit("A", DateTime.UnixEpoch, Grade.Well);
         Refused("Row 1 of sequence 0 is null", () => model.Fit([visit, null!]));
         Refused("Row 0 of sequence 1 is null", () => model.Fit((Visit[][])[[visit], [null!]]));
-        Refused("1", () => model.Fit((Visit[][])[[visit], null!]));
+        Refused("equence 1 is null", () => model.Fit((Visit[][])[[visit], null!]));
         Refused("row 1 of sequence 0, column \"Grade\" is 7", () => model.Fit([visit, visit with { Grade = (Grade)7 }]));
         Refused("\"At\" is missing", () => model.ToRows([double.NaN, 0]));
         Refused("\"Grade\" is -1", () => model.ToRows([0, -1]));

@@ -69,7 +69,8 @@ public abstract class GeneratedModelTests<TModel, TRow>
         Assert.Equal(Enumerable.Range(0, _model.States), _model.MatchStates(_dynamic, _rows));
         Close([_dynamic.Clone().Fit(_values[0], Plain).LogLikelihood], [Copy().Fit(_rows[0], Plain).LogLikelihood]);
         Close([_dynamic.Clone().FitViterbi(_values, Plain).LogLikelihood], [Copy().FitViterbi(_rows, Plain).LogLikelihood]);
-        Close([_dynamic.FitSupervised(_values, paths, Plain).LogLikelihood], [_model.FitSupervised(_rows, paths, Plain).LogLikelihood]);
+        Close(
+            [_dynamic.FitSupervised(_values, paths, Plain).LogLikelihood], [_model.FitSupervised(_rows, paths, Plain).LogLikelihood]);
 
         TModel Copy() => (TModel)_model.Clone();
     }
@@ -124,7 +125,8 @@ public sealed class ElkTests() : GeneratedModelTests<Elk, Move>(
     (random, t) =>
     {
         double scale = t % 12 < 7 ? 1 : 6;
-        var move = new Move(t % 17 == 3 ? 0 : scale * random.NextDouble(), (random.NextDouble() - 0.5) * 6 / scale, random.Next(900));
+        var move = new Move(
+            t % 17 == 3 ? 0 : scale * random.NextDouble(), (random.NextDouble() - 0.5) * 6 / scale, random.Next(900));
         return (move, [move.Step, move.Angle, move.Water]);
     });
 

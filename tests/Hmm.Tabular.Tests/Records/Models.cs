@@ -14,7 +14,8 @@ public readonly record struct Move([Gamma(ZeroMass = true)] double Step, [VonMis
 public sealed record Visit(string Patient, [Time(Unit = TimeUnit.Days)] DateTime At, [Categorical] Grade? Grade);
 
 /// <summary>Its fields are all doubles, but its columns are in another order: those of parameters come first.</summary>
-public readonly struct Quarter([Gaussian(On = [nameof(Quarter.Gap)], Lags = 1, Shared = Shared.Deviation)] double rate, double gap)
+public readonly struct Quarter(
+    [Gaussian(On = [nameof(Quarter.Gap)], Lags = 1, Shared = Shared.Deviation)] double rate, double gap)
 {
     [Input]
     public double Gap { get; } = gap;

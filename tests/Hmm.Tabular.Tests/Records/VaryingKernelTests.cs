@@ -45,7 +45,8 @@ public sealed unsafe class VaryingKernelTests
             new Disease().Kernels.Expect(block);
         }
 
-        Assert.Equal([.. xi, .. gamma, .. beta], (double[])[.. weights, .. output, .. carry], (a, b) => Math.Abs(a - b) <= 1e-14 * a);
+        Assert.Equal(
+            [.. xi, .. gamma, .. beta], (double[])[.. weights, .. output, .. carry], (a, b) => Math.Abs(a - b) <= 1e-14 * a);
 
         double[] Draw(int count) => [.. Enumerable.Range(0, count).Select(_ => random.NextDouble())];
     }
