@@ -198,23 +198,22 @@ internal sealed class ObservedInformation
         }
     }
 
-    /// <summary>Makes a weak direction conjugate to the axes and one standard error long, and tells whether it is an axis.</summary>
-    /// <param name="axis">The direction.</param>
+    /// <summary>Makes a weak direction conjugate to the axes, stretches it to one standard error, and tells if it is an axis.</summary>
+    /// <param name="direction">If it is a ridge, it ends up as long as it could be made before rounding turned it.</param>
     /// <param name="crest">The maximum along the strong axes.</param>
-    private bool Refine(ref Vector axis, Vector crest)
+    private bool Refine(ref Vector direction, Vector crest)
     {
-        double stretch = 1;
-        for (int round = 0; round < 6 && stretch < 1e7; round++)
+        (Vector axis, double stretch) = (direction, 1);
+        for (int round = 0; round < 8 && stretch < 1e9; round++)
         {
             double logarithms = axis.Select((part, k) => _coordinates[k].IsLogarithm ? Math.Abs(part) : 0).Max();
             double step = Math.Min(Step, 0.5 / logarithms);
-            if (logarithms > 1e4 || Difference(Zero(), axis, step) is not var (product, _)
-                || Along(axis, product) is var curvature && !double.IsFinite(curvature))
+            if (!(logarithms < 1e4) || Difference(Zero(), axis, step) is not var (product, _))
             {
                 return false;
             }
 
-            double shared = 0;
+            (double curvature, double shared) = (Along(axis, product), 0);
             foreach (Vector other in Axes)
             {
                 double part = Along(other, product);
@@ -222,14 +221,17 @@ internal sealed class ObservedInformation
             }
 
             curvature -= shared;
-            double factor = Math.Min(1 / Math.Sqrt(Math.Abs(curvature)), 1e3);
+            direction = double.IsFinite(curvature) && (round == 0 || shared < 0.01) ? axis : direction;
+            double factor = Math.Min(1 / Math.Sqrt(Math.Abs(curvature)), 100);
             (axis, stretch) = (factor * axis, factor * stretch);
             if (factor is > 0.5 and < 2 && shared < 0.1)
             {
                 // What a ridge has of curvature comes from rounding, from its bend, or from standing beside its crest. None of
                 // those stays the same on the crest and with a shorter step.
-                return curvature > 0
+                bool isAxis = curvature > 0
                     && Difference(crest, axis, step / 4) is var (again, _) && Along(axis, again) is > 0.5 and < 2;
+                direction = isAxis ? axis : direction;
+                return isAxis;
             }
         }
 

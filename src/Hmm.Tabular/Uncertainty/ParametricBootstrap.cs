@@ -76,7 +76,7 @@ internal sealed class ParametricBootstrap<T>
 
     private static Estimate Summarize(string name, double value, double[] values)
     {
-        if (values.Length < 2)
+        if (values.Length < 2 || values.Contains(double.NaN))
         {
             return new Estimate(name, value, double.NaN, double.NaN, double.NaN);
         }
@@ -86,6 +86,8 @@ internal sealed class ParametricBootstrap<T>
         return new Estimate(
             name, value, deviation, SortedArrayStatistics.Quantile(values, 0.025), SortedArrayStatistics.Quantile(values, 0.975));
     }
+
+    private static bool IsFailure(FitWarning warning) => warning.Kind is FitWarningKind.CollapsedState or FitWarningKind.NotConverged;
 
     private static bool IsMissing(T value) => double.IsNaN(Coordinates.From(value));
 
@@ -99,8 +101,19 @@ internal sealed class ParametricBootstrap<T>
             var data = new SequenceBatch<T>(sequences, _weights.ToArray());
             FitResult fit = model.Fit(data, _options with { Restarts = 0, MaxDegreeOfParallelism = 1, Progress = null }, cancellation);
             cancellation.ThrowIfCancellationRequested();
-            return fit.Warnings.FirstOrDefault(each => each.Kind is FitWarningKind.CollapsedState or FitWarningKind.NotConverged)
-                is { } warning ? (null, warning.Message) : (MatchedCells(model, data), null);
+            if (fit.Warnings.FirstOrDefault(IsFailure) is { } warning)
+            {
+                return (null, warning.Message);
+            }
+
+            double[] cells = MatchedCells(model, data);
+            if (model.Chain is TabularChain chain && !chain.Origin.SequenceEqual(((TabularChain)_model.Chain).Origin))
+            {
+                // Its matrix is that of other inputs, so it cannot be compared.
+                cells.AsSpan(model.States, _cells.Arrays[1].Array.Values.Length).Fill(double.NaN);
+            }
+
+            return (cells, null);
         }
         catch (Exception error) when (error is ArgumentException or InvalidOperationException
             or OverflowException)

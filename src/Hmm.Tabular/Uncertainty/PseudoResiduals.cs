@@ -61,7 +61,7 @@ internal static class PseudoResiduals
 
     private static Tails OfColumn(ColumnModel column) => (rows, substate) =>
     {
-        int state = TabularFamily.SeesSubstates(column) ? substate : substate / column.Shape.Substates;
+        int state = RowSampler.StateFor(column, substate);
         (double lower, double upper) = column.Tails(rows, state);
         if (!(Math.Min(lower, upper) < 1e-290) || column.Column.Family is not (ColumnFamily.Gaussian or ColumnFamily.Poisson))
         {
