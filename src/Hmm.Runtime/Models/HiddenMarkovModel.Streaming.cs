@@ -21,16 +21,7 @@ public abstract partial class HiddenMarkovModel<T>
     /// <param name="lag">How many steps behind the last one its smoothed probabilities are.</param>
     /// <returns>The filter.</returns>
     /// <exception cref="ImpossibleSequenceException">The history has probability 0.</exception>
-    public OnlineFilter<T> CreateFilterAfter(ReadOnlySpan<T> history, int lag = 0)
-    {
-        OnlineFilter<T> filter = CreateFilter(lag);
-        for (int t = 0, steps = Check(history); t < steps; t++)
-        {
-            filter.Update(history.Slice(t * Dimensions, Dimensions));
-        }
-
-        return filter;
-    }
+    public OnlineFilter<T> CreateFilterAfter(ReadOnlySpan<T> history, int lag = 0) => Feed(CreateFilter(lag), history);
 
     /// <summary>Creates a decoder, which takes observations one at a time and hands out the most probable path.</summary>
     /// <param name="maxLag">
@@ -41,16 +32,14 @@ public abstract partial class HiddenMarkovModel<T>
     /// <exception cref="InvalidOperationException">The model has no parameters.</exception>
     public OnlineDecoder<T> CreateDecoder(int? maxLag = null) => new(this, maxLag);
 
-    /// <summary>Checks the observation that a filter or decoder is given.</summary>
+    /// <summary>Checks the length of the observation that a filter or decoder is given.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    internal void CheckStep(ReadOnlySpan<T> observation)
+    internal void RequireOneStep(ReadOnlySpan<T> observation)
     {
         if (observation.Length != Dimensions)
         {
             throw NotOneStep(observation.Length);
         }
-
-        Emission.Validate(observation, sequence: 0);
     }
 
     /// <summary>Checks that a filter or decoder still has the model's chain, which reordering the states replaces.</summary>
@@ -61,6 +50,18 @@ public abstract partial class HiddenMarkovModel<T>
         {
             throw OutOfOrder();
         }
+    }
+
+    /// <summary>Gives a new filter the steps of a sequence.</summary>
+    private protected TFilter Feed<TFilter>(TFilter filter, ReadOnlySpan<T> history)
+        where TFilter : OnlineFilter<T>
+    {
+        for (int t = 0, steps = Check(history); t < steps; t++)
+        {
+            filter.Update(history.Slice(t * Dimensions, Dimensions));
+        }
+
+        return filter;
     }
 
     private static InvalidOperationException OutOfOrder() => new(
