@@ -98,6 +98,12 @@ public sealed unsafe partial class OnlineFilter<T>
 
     private int Length { get; }
 
+    private int NextSlot
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => _newest == Lag + 1 ? 0 : _newest + 1;
+    }
+
     private Span<double> Rows
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -114,29 +120,18 @@ public sealed unsafe partial class OnlineFilter<T>
     {
         _model.RequireSameOrder(_chain);
         _model.RequireOneStep(observation);
-        int slot = _newest == Lag + 1 ? 0 : _newest + 1;
+        if (_recent is not null)
+        {
+            return UpdateAfter(_recent, observation);
+        }
+
+        _model.Emission.Validate(observation, sequence: 0);
+        int slot = NextSlot;
         fixed (double* memory = Rows)
         {
             var rows = new StateRow(memory, _states);
-            double log;
-            if (_recent is null)
-            {
-                _model.Emission.Validate(observation, sequence: 0);
-                log = _stepper.Step(observation, _chain.Transitions, rows[Steps & 1], rows[2 + slot], rows[~Steps & 1]);
-            }
-            else
-            {
-                log = StepAfter(_recent, observation, memory, rows[2 + slot]);
-            }
-
-            if (double.IsNegativeInfinity(log))
-            {
-                throw new ImpossibleSequenceException(0, (int)Math.Min(Steps, int.MaxValue - 1), int.MaxValue);
-            }
-
-            _recent?.Accept();
-            (_newest, Steps, _logLikelihood) = (slot, Steps + 1, _logLikelihood + log);
-            return log;
+            double log = _stepper.Step(observation, _chain.Transitions, rows[Steps & 1], rows[2 + slot], rows[~Steps & 1]);
+            return Accept(slot, log);
         }
     }
 
@@ -316,33 +311,41 @@ public sealed unsafe partial class OnlineFilter<T>
         }
     }
 
-    /// <summary>Checks and takes a step that may depend on the recent rows, and returns its log-probability.</summary>
+    /// <summary>Takes a step that may depend on the recent rows.</summary>
     [MethodImpl(Lanes.Hot)]
-    private double StepAfter(RecentRows<T> recent, ReadOnlySpan<T> observation, double* memory, StateRow alpha)
+    private double UpdateAfter(RecentRows<T> recent, ReadOnlySpan<T> observation)
     {
         ReadOnlySpan<T> values = recent.With(_model.Emission, observation, Steps);
-        TransitionModel engine = _chain.Engine;
+        (TransitionModel engine, int slot) = (_chain.Engine, NextSlot);
         using Scratch row = Scratch.Of<double>(Lanes.Pad(_states)), room = Scratch.Of<double>(engine.StepWeightsLength);
         double* emitted = _model.Emission.EvaluateRaw(values, recent.Count, (double*)row.Pointer);
         ReadOnlySpan<double> transitions = engine.StepWeights(Coordinates.IfReal(values), recent.Count, (double*)room.Pointer);
-        if (!engine.Varies)
+        fixed (double* memory = Rows)
         {
             var rows = new StateRow(memory, _states);
-            return _stepper.Step(emitted, transitions, rows[Steps & 1], alpha, rows[~Steps & 1]);
+            double log = engine.Varies
+                ? _stepper.StepInto(emitted, Steps == 0 ? [] : transitions, Filtered(memory, 0), rows[2 + slot])
+                : _stepper.Step(emitted, transitions, rows[Steps & 1], rows[2 + slot], rows[~Steps & 1]);
+            Accept(slot, log);
+            recent.Accept();
+            return log;
         }
-
-        if (Steps > 0)
-        {
-            _stepper.Move(Filtered(memory, 0), transitions, alpha);
-        }
-        else
-        {
-            Filtered(memory, 0).CopyTo(alpha.Extended);
-            alpha.Scale = 0;
-        }
-
-        return _stepper.Observe(emitted, alpha.Extended);
     }
+
+    /// <summary>Makes the row in a slot the newest, unless its step was impossible.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double Accept(int slot, double log)
+    {
+        if (double.IsNegativeInfinity(log))
+        {
+            throw Impossible();
+        }
+
+        (_newest, Steps, _logLikelihood) = (slot, Steps + 1, _logLikelihood + log);
+        return log;
+    }
+
+    private ImpossibleSequenceException Impossible() => new(0, (int)Math.Min(Steps, int.MaxValue - 1), int.MaxValue);
 
     /// <summary>The filtered row this many steps before the last.</summary>
     private StateRow Filtered(double* rows, int age) => new StateRow(rows, _states)[2 + ((_newest - age + Lag + 2) % (Lag + 2))];

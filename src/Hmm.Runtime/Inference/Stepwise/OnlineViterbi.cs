@@ -24,6 +24,9 @@ internal sealed unsafe class OnlineViterbi<T>
     private readonly int _maxLag;
     private TransitionModel _chain;
 
+    // The transitions of all steps, or null if they vary.
+    private double[]? _matrix;
+
     // For each state of the next step: the score of the best path into it, and that path's state at the last step.
     private readonly ExtendedDouble[] _next;
     private readonly int[] _sources;
@@ -64,7 +67,7 @@ internal sealed unsafe class OnlineViterbi<T>
 
     public void Start(TransitionModel chain)
     {
-        _chain = chain;
+        (_chain, _matrix) = (chain, chain.Varies ? null : ((HiddenChain)chain).Transitions);
         _paths.Clear();
         ExtendedRows.Load(chain.Initial, _next);
         Array.Clear(_sources);
@@ -79,10 +82,9 @@ internal sealed unsafe class OnlineViterbi<T>
     [MethodImpl(Lanes.Hot)]
     public bool TryStep(Emission<T> emission, scoped ReadOnlySpan<T> rows, int step, out ReadOnlySpan<int> settled)
     {
-        if (_chain.Varies && step > 0)
+        if (step > 0 && _matrix is null)
         {
-            using Scratch weights = Scratch.Of<double>(_chain.StepWeightsLength);
-            ChooseNext(_chain.StepWeights(Coordinates.IfReal(rows), step, (double*)weights.Pointer));
+            MoveInto(rows, step);
         }
 
         int states = _chain.States;
@@ -90,7 +92,9 @@ internal sealed unsafe class OnlineViterbi<T>
         var scores = new Span<ExtendedDouble>((double*)room.Pointer + Lanes.Pad(states), states);
         var sources = new Span<int>((double*)room.Pointer + Lanes.Pad(states) + (ExtendedDouble.Size * states), states);
         _next.CopyTo(scores);
-        double log = ExtendedRows.EmitScores(scores, emission.EvaluateRaw(rows, step, (double*)room.Pointer), emission);
+        var emitted = (double*)room.Pointer;
+        emitted = step == 0 ? emission.EvaluateRaw(rows, emitted) : emission.EvaluateRaw(rows, step, emitted);
+        double log = ExtendedRows.EmitScores(scores, emitted, emission);
         for (int j = 0; j < states; j++)
         {
             sources[j] = scores[j].IsZero ? None : _sources[j];
@@ -140,7 +144,11 @@ internal sealed unsafe class OnlineViterbi<T>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Span<int> Folded(Span<int> path)
     {
-        _chain.Fold(path);
+        if (_chain.Substates > 1)
+        {
+            _chain.Fold(path);
+        }
+
         return path;
     }
 
@@ -170,15 +178,22 @@ internal sealed unsafe class OnlineViterbi<T>
     private void ChooseSources()
     {
         TransitionModel chain = _chain;
-        (int states, bool waits) = (chain.States, chain.Varies);
+        int states = chain.States;
         for (int i = 0; i < states; i++)
         {
-            (_rounded[i], _isNeeded[i]) = (_delta[i].ToDouble(), waits && !_delta[i].IsZero && !chain.Targets[i].IsEmpty);
+            (_rounded[i], _isNeeded[i]) = (_delta[i].ToDouble(), false);
         }
 
-        if (!waits)
+        if (_matrix is null)
         {
-            ChooseNext(chain.StepWeights([], step: 1, room: null));
+            for (int i = 0; i < states; i++)
+            {
+                _isNeeded[i] = !_delta[i].IsZero && !chain.Targets[i].IsEmpty;
+            }
+        }
+        else
+        {
+            ChooseNext(_matrix);
         }
 
         (_end, _endScore) = Choose(chain.AllStates[0], chain.Exit, stride: 1);
@@ -193,12 +208,19 @@ internal sealed unsafe class OnlineViterbi<T>
     }
 
     [MethodImpl(Lanes.Hot)]
+    private void MoveInto(ReadOnlySpan<T> rows, int step)
+    {
+        using Scratch room = Scratch.Of<double>(_chain.StepWeightsLength);
+        ChooseNext(_chain.StepWeights(Coordinates.IfReal(rows), step, (double*)room.Pointer));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void ChooseNext(ReadOnlySpan<double> transitions)
     {
-        Adjacency edges = _chain.Sources;
-        for (int j = 0; j < _next.Length; j++)
+        (Adjacency edges, int states) = (_chain.Sources, _chain.States);
+        for (int j = 0; j < states; j++)
         {
-            (_sources[j], _next[j]) = Choose(edges[j], transitions[j..], stride: _next.Length);
+            (_sources[j], _next[j]) = Choose(edges[j], transitions[j..], stride: states);
         }
     }
 

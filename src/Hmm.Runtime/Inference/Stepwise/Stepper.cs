@@ -82,10 +82,26 @@ internal readonly unsafe struct Stepper<T>(TransitionModel chain, Emission<T> em
         return Math.Log(total / before.Scale) + offset;
     }
 
-    /// <summary>Filters a row in place, without the transitions out of its step, and returns ln p(observation | past).</summary>
-    /// <remarks>Any state may matter to transitions that are not known yet, so the row is, and stays, in extended range.</remarks>
-    public double Observe(double* emitted, Span<ExtendedDouble> row) =>
-        ExtendedRows.Emit(row, emitted, emission.IsInLogs, row) + ExtendedRows.Normalize(row).Log();
+    /// <summary>Takes the transitions into a step and then its observation, and returns ln p(observation | past).</summary>
+    /// <param name="emitted">The step's raw row.</param>
+    /// <param name="transitions">The N×N probabilities of the transitions into it; none at the first step.</param>
+    /// <param name="earlier">The filtered row of the step before, or the start.</param>
+    /// <param name="alpha">Receives its own, in extended range, since any state may matter to the transitions to come.</param>
+    public double StepInto(double* emitted, ReadOnlySpan<double> transitions, StateRow earlier, StateRow alpha)
+    {
+        if (transitions.IsEmpty)
+        {
+            earlier.CopyTo(alpha.Extended);
+            alpha.Scale = 0;
+        }
+        else
+        {
+            Move(earlier, transitions, alpha);
+        }
+
+        double offset = ExtendedRows.Emit(alpha.Extended, emitted, emission.IsInLogs, alpha.Extended);
+        return ExtendedRows.Normalize(alpha.Extended).Log() + offset;
+    }
 
     /// <summary>Gives the probability of going on to each state from a filtered row, by other transitions than its own.</summary>
     public void Move(StateRow alpha, ReadOnlySpan<double> transitions, StateRow after)
