@@ -111,7 +111,8 @@ internal unsafe class HiddenChain : TransitionModel
         ChainEstimator.Maximize(this, counts, new FitOptions { Frozen = frozen });
 
     /// <summary>The update of EM, from all of the model's statistics. The chain's counts come first in them.</summary>
-    public virtual void Maximize(Span<double> statistics, FitOptions options) => ChainEstimator.Maximize(this, statistics, options);
+    public virtual void Maximize(Span<double> statistics, FitOptions options) =>
+        ChainEstimator.Maximize(this, statistics, options);
 
     /// <summary>Throws if the chain cannot have the start that the options ask for.</summary>
     public virtual void RequireStart(FitOptions options) =>

@@ -115,7 +115,9 @@ internal abstract unsafe class TransitionModel
     {
     }
 
-    /// <summary>Adds to the emission's sums what the transitions keep there of one step. It is called only if they vary.</summary>
+    /// <summary>
+    /// Adds to the emission's sums what the transitions keep there of one step. It is called only if they vary.
+    /// </summary>
     /// <param name="values">The sequence.</param>
     /// <param name="step">The step.</param>
     /// <param name="pairs">The N×N expected transitions into it.</param>

@@ -11,7 +11,9 @@ internal sealed class ContinuousChain(TableShape shape, ChainStructure moves, Hm
     : VaryingChain(
         shape, moves, new ChainStructure(moves.Initial, Closure(moves.Transitions, moves.States), Final: null), generated)
 {
-    /// <summary>A start expects at most this many jumps in the longest interval, so that staying through it is possible.</summary>
+    /// <summary>
+    /// A start expects at most this many jumps in the longest interval, so that staying through it is possible.
+    /// </summary>
     private const double MostStartingJumps = 300;
 
     private bool[] _reaches = new bool[moves.Transitions.Length];
@@ -83,12 +85,13 @@ internal sealed class ContinuousChain(TableShape shape, ChainStructure moves, Hm
         for (int state = 0; state < Math.Min(States, TextTable.MostRows); state++)
         {
             double stay = 1 / Math.Abs(Matrix.Row(state)[state]);
-            table.Row().Text("from", ShortText.Name(stateNames, state))
-                .Number("mean sojourn", double.IsFinite(stay) ? ShortText.Value(stay) : "for ever");
+            table.Row().Text("From", ShortText.Name(stateNames, state))
+                .Number("Mean sojourn", double.IsFinite(stay) ? ShortText.Value(stay) : "for ever");
             for (int next = 0; next < Math.Min(States, TextTable.MostColumns); next++)
             {
                 bool exists = next != state && Moves.Transitions[(state * States) + next];
-                table.Number($"rate to {ShortText.Name(stateNames, next)}", exists ? ShortText.Value(Matrix.Row(state)[next]) : "");
+                string rate = exists ? ShortText.Value(Matrix.Row(state)[next]) : "";
+                table.Number($"Rate to {ShortText.Name(stateNames, next)}", rate);
             }
         }
 

@@ -29,14 +29,16 @@ internal sealed unsafe class ContinuousTransitions<TLanes>(VaryingChain chain, C
             exponential.Evaluate(matrix);
             for (int cell = 0; inLogs && cell < WeightsPerStep; cell++)
             {
-                matrix[cell] = Chain.Structure.Transitions[cell] ? TLanes.Log(matrix[cell]) : TLanes.Broadcast(double.NegativeInfinity);
+                matrix[cell] =
+                    Chain.Structure.Transitions[cell] ? TLanes.Log(matrix[cell]) : TLanes.Broadcast(double.NegativeInfinity);
             }
         }
     }
 
     /// <remarks>
-    /// Let H[j, i] = ξ[i, j] / P[i, j], and M be the mean of exp(Q u) H exp(Q (Δt − u)) over the interval. Then the chain is expected
-    /// to spend the share M[i, i] of it in i, and to jump from i to j q[i, j] M[j, i] Δt times (Bladt and Sørensen, 2005).
+    /// Let H[j, i] = ξ[i, j] / P[i, j], and M be the mean of exp(Q u) H exp(Q (Δt − u)) over the interval. Then the chain is
+    /// expected to spend the share M[i, i] of it in i, and to jump from i to j q[i, j] M[j, i] Δt times (Bladt and Sørensen,
+    /// 2005).
     /// </remarks>
     [MethodImpl(Lanes.Hot)]
     protected override void Accumulate(in Points points, int vectors, double* xi, TransitionStatistics statistics)
@@ -45,7 +47,8 @@ internal sealed unsafe class ContinuousTransitions<TLanes>(VaryingChain chain, C
         using Scratch room = Scratch.Of<TLanes>(MatrixExponential<TLanes>.RoomLength(states));
         using Scratch rateRoom = Scratch.Of<TLanes>((long)vectors * cells), directionRoom = Scratch.Of<TLanes>(cells);
         using Scratch matrixRoom = Scratch.Of<TLanes>(cells);
-        TLanes* rates = (TLanes*)rateRoom.Pointer, direction = (TLanes*)directionRoom.Pointer, matrix = (TLanes*)matrixRoom.Pointer;
+        TLanes* rates = (TLanes*)rateRoom.Pointer, direction = (TLanes*)directionRoom.Pointer;
+        var matrix = (TLanes*)matrixRoom.Pointer;
         var exponential = new MatrixExponential<TLanes>(states, (TLanes*)room.Pointer);
         FillRates(points, vectors, rates);
         for (int v = 0; v < vectors; v++)

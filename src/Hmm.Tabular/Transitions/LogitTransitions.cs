@@ -36,8 +36,8 @@ internal sealed unsafe class LogitTransitions<TLanes>(VaryingChain chain, ChainS
     }
 
     /// <remarks>
-    /// With n departures from a state, the gradient by η[j] is ξ[j] − n p[j] = Σ (ξ[j] p[k] − ξ[k] p[j]) over k, and the curvature
-    /// is the sum of n p[j] p[k] (dη[j] − dη[k])² over pairs. So each pair of moves is a weighted regression.
+    /// With n departures from a state, the gradient by η[j] is ξ[j] − n p[j] = Σ (ξ[j] p[k] − ξ[k] p[j]) over k, and the
+    /// curvature is the sum of n p[j] p[k] (dη[j] − dη[k])² over pairs. So each pair of moves is a weighted regression.
     /// </remarks>
     [MethodImpl(Lanes.Hot)]
     protected override void Accumulate(in Points points, int vectors, double* xi, TransitionStatistics statistics)
@@ -86,7 +86,9 @@ internal sealed unsafe class LogitTransitions<TLanes>(VaryingChain chain, ChainS
         }
     }
 
-    /// <summary>Turns the live cells of a row of predictors, for each vector of points, into probabilities or their logarithms.</summary>
+    /// <summary>
+    /// Turns the live cells of a row of predictors, for each vector of points, into probabilities or their logarithms.
+    /// </summary>
     [MethodImpl(Lanes.Hot)]
     private static void Softmax(int[] live, TLanes* eta, TLanes* result, nint vectors, nint pitch, bool inLogs)
     {

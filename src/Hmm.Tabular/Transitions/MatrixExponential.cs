@@ -24,8 +24,9 @@ internal static unsafe class MatrixExponential
 /// <summary>exp(Q Δt) and its derivative, for a matrix of rates and an interval in each lane.</summary>
 /// <remarks>
 /// With λ the largest rate of leaving a state, and h = Δt / 2^s so short that λh ≤ 1/2, B = (Q + λI) h has no negative entry, and
-/// exp(Qh) = e^−λh exp(B). That is summed as a series and squared s times. Nothing is subtracted, so even the smallest entry keeps
-/// its relative accuracy, whatever the eigenvalues. Rows are scaled to sum to 1 after each squaring, or their error would double.
+/// exp(Qh) = e^−λh exp(B). That is summed as a series and squared s times. Nothing is subtracted, so even the smallest entry
+/// keeps its relative accuracy, whatever the eigenvalues. Rows are scaled to sum to 1 after each squaring, or their error would
+/// double.
 /// </remarks>
 internal unsafe ref struct MatrixExponential<TLanes>(int states, TLanes* room)
     where TLanes : unmanaged, ILanes<TLanes>
@@ -54,7 +55,8 @@ internal unsafe ref struct MatrixExponential<TLanes>(int states, TLanes* room)
             TLanes leaving = default;
             for (int j = 0; j < n; j++)
             {
-                shifted[(i * n) + j] = i == j ? default : TLanes.Min(rates[(i * n) + j], TLanes.Broadcast(MatrixExponential.LargestRate));
+                shifted[(i * n) + j] =
+                    i == j ? default : TLanes.Min(rates[(i * n) + j], TLanes.Broadcast(MatrixExponential.LargestRate));
                 leaving += shifted[(i * n) + j];
             }
 

@@ -58,7 +58,8 @@ internal sealed class StationaryAscent
         });
         try
         {
-            new BfgsMinimizer(gradientTolerance: 1e-5, parameterTolerance: 0, functionProgressTolerance: 0, 100).FindMinimum(loss, start);
+            new BfgsMinimizer(gradientTolerance: 1e-5, parameterTolerance: 0, functionProgressTolerance: 0, 100)
+                .FindMinimum(loss, start);
         }
         catch (OptimizationException)
         {
@@ -103,7 +104,8 @@ internal sealed class StationaryAscent
         double[] matrix = [.. _from];
         foreach ((int k, int cell) in _free.Index())
         {
-            matrix[cell] = Math.Max(matrix[cell] * Math.Exp(Math.Clamp(point[k] * _scales[k], -LongestStep, LongestStep)), 1e-280);
+            matrix[cell] =
+                Math.Max(matrix[cell] * Math.Exp(Math.Clamp(point[k] * _scales[k], -LongestStep, LongestStep)), 1e-280);
         }
 
         (double[] before, double[] after) = (RowTotals(_from), RowTotals(matrix));

@@ -2,7 +2,9 @@ using Hmm.Transitions;
 
 namespace Hmm.Tabular;
 
-/// <summary>A chain with one matrix, over the histories of another's states: see <see cref="TransitionModel.Substates"/>.</summary>
+/// <summary>
+/// A chain with one matrix, over the histories of another's states: see <see cref="TransitionModel.Substates"/>.
+/// </summary>
 internal sealed class SubstateChain : HiddenChain
 {
     public SubstateChain(ChainStructure structure, int substates)

@@ -7,7 +7,9 @@ using static System.FormattableString;
 
 namespace Hmm.Tabular;
 
-/// <summary>The hidden chain of a tabular model. Its matrix is that of inputs at <see cref="Origin"/>, and of one unit of time.</summary>
+/// <summary>
+/// The hidden chain of a tabular model. Its matrix is that of inputs at <see cref="Origin"/>, and of one unit of time.
+/// </summary>
 /// <remarks>This class serves a constant matrix, and a <see cref="VaryingChain"/> any other.</remarks>
 internal class TabularChain : HiddenChain, IParameterSet
 {
@@ -54,7 +56,9 @@ internal class TabularChain : HiddenChain, IParameterSet
 
     protected bool HasHeldMoves => !Shape.Fixed.IsEmpty && Enumerable.Range(0, States * States).Any(IsHeld);
 
-    /// <summary>Whether the matrix is constant, and the user has fixed none of it, so that the runtime's own updates serve.</summary>
+    /// <summary>
+    /// Whether the matrix is constant, and the user has fixed none of it, so that the runtime's own updates serve.
+    /// </summary>
     private bool IsPlain => !Shape.TransitionsVary && !HasHeldMoves;
 
     /// <summary>Makes a chain without parameters.</summary>
@@ -65,7 +69,8 @@ internal class TabularChain : HiddenChain, IParameterSet
     {
         { TimePlace: not null } => new ContinuousChain(shape, moves, generated),
         { TransitionsVary: true } => new VaryingChain(shape, moves, moves, generated),
-        { Substates: > 1 } => new TabularChain(shape, moves, moves, generated) { Engine = new SubstateChain(moves, shape.Substates) },
+        { Substates: > 1 } =>
+            new TabularChain(shape, moves, moves, generated) { Engine = new SubstateChain(moves, shape.Substates) },
         _ => new TabularChain(shape, moves, moves, generated),
     };
 
@@ -165,7 +170,8 @@ internal class TabularChain : HiddenChain, IParameterSet
         int held = Enumerable.Range(0, States).FirstOrDefault(state => Moves.Initial[state] && Parameters[0].IsFixed[state], -1);
         StationaryStart.Refuse(held < 0 ? null : Invariant($"initial[{held}] is fixed, so it cannot follow the transitions"));
         bool[] open = [.. Matrix.Values.Select((value, cell) => value > 0 || !Matrix.IsFixed[cell])];
-        StationaryStart.Require(new ChainStructure(Moves.Initial, open, Moves.Final), HasParameters ? Matrix.Values : [], options);
+        StationaryStart.Require(
+            new ChainStructure(Moves.Initial, open, Moves.Final), HasParameters ? Matrix.Values : [], options);
     }
 
     public sealed override void Constrain(FitOptions options)
@@ -232,7 +238,8 @@ internal class TabularChain : HiddenChain, IParameterSet
     }
 
     /// <summary>Any warnings of collinear inputs or of perfect separation, given all of the model's statistics.</summary>
-    public virtual IEnumerable<FitWarning> Diagnose(Span<double> statistics, FitOptions options, Func<int, Subject> subject) => [];
+    public virtual IEnumerable<FitWarning> Diagnose(Span<double> statistics, FitOptions options, Func<int, Subject> subject) =>
+        [];
 
     /// <summary>What <c>Describe</c> adds to the tables of the states and the matrix.</summary>
     public virtual IEnumerable<TextTable> Tables(IReadOnlyList<string>? stateNames) => [];
@@ -269,7 +276,9 @@ internal class TabularChain : HiddenChain, IParameterSet
 
     protected double[][] CopyValues() => [.. Parameters.Select(array => array.Values.ToArray())];
 
-    /// <summary>Gives the fixed cells their values back, scales the free cells of each distribution to suit, and refreshes.</summary>
+    /// <summary>
+    /// Gives the fixed cells their values back, scales the free cells of each distribution to suit, and refreshes.
+    /// </summary>
     /// <param name="values">The values of all parameters. Free cells take theirs only if they are all 0.</param>
     protected void RestoreFixed(double[][] values)
     {

@@ -10,8 +10,9 @@ internal readonly record struct Contrast(int Index, int Move, int Against);
 
 /// <summary>What a <see cref="VaryingChain"/> keeps besides its counts.</summary>
 /// <remarks>
-/// Newton's step is kept as weighted least squares, whose working response is the predictor plus the step that one point asks for.
-/// Unlike a gradient, that still means the same once the parameters have changed, so statistics of several passes can be mixed.
+/// Newton's step is kept as weighted least squares, whose working response is the predictor plus the step that one point asks
+/// for. Unlike a gradient, that still means the same once the parameters have changed, so statistics of several passes can be
+/// mixed.
 /// </remarks>
 internal readonly ref struct TransitionStatistics(TableShape shape, PartStatistics part)
 {
@@ -59,7 +60,9 @@ internal readonly ref struct TransitionStatistics(TableShape shape, PartStatisti
 
     /// <summary>The inputs and then the working response, weighted by the curvature.</summary>
     public Moments Regression(int state, Contrast contrast) => Moments.At(
-        _part.Moments[(shape.States * Moments.Length(Inputs))..], Inputs + 1, (state * ContrastsPerState(shape)) + contrast.Index);
+        _part.Moments[(shape.States * Moments.Length(Inputs))..],
+        Inputs + 1,
+        (state * ContrastsPerState(shape)) + contrast.Index);
 
     /// <summary>The mean of the inputs over all steps.</summary>
     public double[] MeanInputs()
@@ -73,5 +76,6 @@ internal readonly ref struct TransitionStatistics(TableShape shape, PartStatisti
         return all.Shift.ToArray();
     }
 
-    private static int ContrastsPerState(TableShape shape) => HasAllPairs(shape) ? shape.States * (shape.States - 1) / 2 : shape.States;
+    private static int ContrastsPerState(TableShape shape) =>
+        HasAllPairs(shape) ? shape.States * (shape.States - 1) / 2 : shape.States;
 }

@@ -19,16 +19,17 @@ internal static class TransitionWarnings
             warnings.Add(new FitWarning(
                 FitWarningKind.CollinearInputs,
                 only?.State,
-                $"The input \"{ShortText.Name(chain.Shape.TransitionsOn[states.Key])}\" is constant, or a combination of the other "
-                    + $"inputs of the transitions{(only is null ? "" : $" out of {only.Value.Name}")}, so its slopes were left as "
-                    + "they were. Remove it from transitionsOn."));
+                $"The input \"{ShortText.Name(chain.Shape.TransitionsOn[states.Key])}\" is constant, or a combination of the "
+                    + $"other inputs of the transitions{(only is null ? "" : $" out of {only.Value.Name}")}, so its slopes were "
+                    + "left as they were. Remove it from transitionsOn."));
         }
 
         warnings.AddRange(used.Where(row => row.IsSeparated()).Select(row => subject(row.State)).Select(state => new FitWarning(
             FitWarningKind.PerfectSeparation,
             state.State,
             $"Some values of the inputs decide a transition out of {state.Name} without fail, so its slopes have no finite best "
-                + "value. The model can be used, but their sizes and errors mean nothing. Fix them, remove an input, or add data.")));
+                + "value. The model can be used, but their sizes and errors mean nothing. Fix them, remove an input, "
+                + "or add data.")));
         return warnings;
     }
 }

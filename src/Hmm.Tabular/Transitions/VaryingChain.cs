@@ -61,6 +61,9 @@ internal class VaryingChain : TabularChain
     public int ReferenceOf(int state) =>
         Moves.Transitions[state * (States + 1)] || IsContinuous ? state : Moves.Transitions.AsSpan(state * States).IndexOf(true);
 
+    /// <summary>Whether a row of the matrix is near the end of the range that training allows.</summary>
+    public bool IsAtLimit(int state) => Extent(Intercepts, state) > 0.9 * LargestLog;
+
     public override void Refresh()
     {
         for (int state = 0; state < States; state++)
@@ -163,10 +166,11 @@ internal class VaryingChain : TabularChain
             .Where(cell => Moves.Transitions[cell] && cell % (States + 1) != 0)];
         foreach (int cell in cells.Take(TextTable.MostRows))
         {
-            table.Row().Text("from", ShortText.Name(stateNames, cell / States)).Text("to", ShortText.Name(stateNames, cell % States));
+            table.Row().Text("From", ShortText.Name(stateNames, cell / States))
+                .Text("To", ShortText.Name(stateNames, cell % States));
             foreach ((int k, string name) in Shape.TransitionsOn.Take(TextTable.MostColumns).Index())
             {
-                table.Number($"slope on {ShortText.Name(name)}", ShortText.Value(Slopes[(cell * Inputs) + k]));
+                table.Number($"Slope on {ShortText.Name(name)}", ShortText.Value(Slopes[(cell * Inputs) + k]));
             }
         }
 
@@ -183,7 +187,8 @@ internal class VaryingChain : TabularChain
         {
             LiftZeros(cell => options.Priors.Transitions[cell] > 0);
 
-            // Online training adds a token prior to keep probabilities above 0. It would pin the origin, and logarithms need none.
+            // Online training adds a token prior to keep probabilities above 0. It would pin the origin, and logarithms need
+            // none.
             PriorValues prior = options.Priors.Transitions;
             bool isToken = Inputs > 0 && options.LatestBatch is not null
                 && Enumerable.Range(0, States * States).All(cell => prior[cell] <= Em.OnlinePseudoCount);
@@ -191,7 +196,9 @@ internal class VaryingChain : TabularChain
         }
     }
 
-    /// <summary>Takes a Newton step in each state's regression, and chooses an origin at which the matrix is within range.</summary>
+    /// <summary>
+    /// Takes a Newton step in each state's regression, and chooses an origin at which the matrix is within range.
+    /// </summary>
     protected virtual void UpdateMoves(Span<double> statistics, PriorValues prior)
     {
         _beforeUpdate = ([.. Intercepts], [.. Slopes], [.. Origin]);

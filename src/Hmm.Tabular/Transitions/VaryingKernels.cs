@@ -81,7 +81,8 @@ internal sealed unsafe class VaryingKernels<TLanes>(TransitionModel chain, Adjac
         {
             TLanes* weights = WeightsOf(block) + (t * _cells), before = (TLanes*)(block.AlphaRows + (t * block.Stride));
             Lanes.Multiply(beta, (TLanes*)(block.EmissionRows + (t * block.Stride)), weighted, _states);
-            Lanes.Multiply(beta, (TLanes*)((double*)before + block.Stride), (TLanes*)(block.OutputRows + (t * block.Stride)), _states);
+            Lanes.Multiply(
+                beta, (TLanes*)((double*)before + block.Stride), (TLanes*)(block.OutputRows + (t * block.Stride)), _states);
             Sum(_outgoing, weights, weighted, beta);
             for (int i = 0; i < states; i++, weights += states)
             {
@@ -104,10 +105,11 @@ internal sealed unsafe class VaryingKernels<TLanes>(TransitionModel chain, Adjac
     {
         TLanes* carry = (TLanes*)block.CarryRow, weights = WeightsOf(block);
         (int[] starts, int[] others, int[] cells) = (_incoming.Starts, _incoming.Others, _incoming.Cells);
-        (int stepBytes, int highPlane) = (BackPointers.StepBytes(_states, TLanes.Count), BackPointers.HighPlane(_states, TLanes.Count));
+        int stepBytes = BackPointers.StepBytes(_states, TLanes.Count), highPlane = BackPointers.HighPlane(_states, TLanes.Count);
         for (nint t = 0; t < block.Steps; t++, weights += _cells)
         {
-            TLanes* delta = (TLanes*)(block.OutputRows + (t * block.Stride)), emission = (TLanes*)(block.EmissionRows + (t * block.Stride));
+            var delta = (TLanes*)(block.OutputRows + (t * block.Stride));
+            var emission = (TLanes*)(block.EmissionRows + (t * block.Stride));
             for (nint j = 0; j < _states; j++)
             {
                 delta[j] = carry[j] + emission[j];

@@ -9,8 +9,8 @@ namespace Hmm.Tabular;
 
 /// <summary>Gives the engine the matrices of a <see cref="VaryingChain"/>, and takes their expected transitions back.</summary>
 /// <remarks>
-/// Matrices are computed for whole vectors of <see cref="Points"/>, with a vector for each cell. With as many lanes as a vector has,
-/// that is the layout of the kernels. With any other number, they go through a copy.
+/// Matrices are computed for whole vectors of <see cref="Points"/>, with a vector for each cell. With as many lanes as a vector
+/// has, that is the layout of the kernels. With any other number, they go through a copy.
 /// </remarks>
 internal abstract unsafe class VaryingTransitions : TransitionModel
 {
@@ -160,13 +160,17 @@ internal abstract unsafe class VaryingTransitions : TransitionModel
     /// <summary>Fills a matrix of vectors for each vector of points, with the transitions into them.</summary>
     protected abstract void Evaluate(in Points points, int vectors, bool inLogs, double* matrices);
 
-    /// <summary>Adds to the statistics, given the expected transitions into each vector of points, which it may overwrite.</summary>
+    /// <summary>
+    /// Adds to the statistics, given the expected transitions into each vector of points, which it may overwrite.
+    /// </summary>
     protected abstract void Accumulate(in Points points, int vectors, double* xi, TransitionStatistics statistics);
 
     /// <summary>The sum of one cell over some matrices of vectors.</summary>
     protected abstract double Total(double* cell, int vectors);
 
-    /// <summary>Copies the matrices of some points from groups of one size to groups of another. Both are powers of two.</summary>
+    /// <summary>
+    /// Copies the matrices of some points from groups of one size to groups of another. Both are powers of two.
+    /// </summary>
     [MethodImpl(Lanes.Hot)]
     private void Regroup(double* source, int sourceGroup, double* target, int targetGroup, int points)
     {

@@ -11,14 +11,15 @@ internal abstract unsafe class VaryingTransitions<TLanes>(VaryingChain chain, Ch
     where TLanes : unmanaged, ILanes<TLanes>
 {
     /// <summary>
-    /// A point's weight is at least this share of its residual, so that its working response is finite. That damps Newton's step a
-    /// little, and does not change where it is 0.
+    /// A point's weight is at least this share of its residual, so that its working response is finite. That damps Newton's step
+    /// a little, and does not change where it is 0.
     /// </summary>
     private const double LeastWeight = 1e-3;
 
     /// <summary>A value, or 0 if it is NaN.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    protected static TLanes OrZero(TLanes value) => TLanes.IfLess(TLanes.Broadcast(double.NegativeInfinity), value, value, default);
+    protected static TLanes OrZero(TLanes value) =>
+        TLanes.IfLess(TLanes.Broadcast(double.NegativeInfinity), value, value, default);
 
     [MethodImpl(Lanes.Hot)]
     protected sealed override double Total(double* cell, int vectors)
@@ -32,7 +33,9 @@ internal abstract unsafe class VaryingTransitions<TLanes>(VaryingChain chain, Ch
         return TLanes.Sum(total);
     }
 
-    /// <summary>Gives the predictor of a move at each vector of points. It is finite, and takes NaN to be at the origin.</summary>
+    /// <summary>
+    /// Gives the predictor of a move at each vector of points. It is finite, and takes NaN to be at the origin.
+    /// </summary>
     /// <param name="points">The points.</param>
     /// <param name="vectors">How many vectors of them there are.</param>
     /// <param name="cell">The move, which must be live.</param>
@@ -41,7 +44,8 @@ internal abstract unsafe class VaryingTransitions<TLanes>(VaryingChain chain, Ch
     [MethodImpl(Lanes.Hot)]
     protected void Predict(in Points points, nint vectors, int cell, TLanes* eta, nint pitch)
     {
-        TLanes intercept = TLanes.Broadcast(Chain.Intercepts[cell]), most = TLanes.Broadcast(1e300), least = TLanes.Broadcast(-1e300);
+        TLanes intercept = TLanes.Broadcast(Chain.Intercepts[cell]);
+        TLanes most = TLanes.Broadcast(1e300), least = TLanes.Broadcast(-1e300);
         for (nint v = 0; v < vectors; v++)
         {
             eta[v * pitch] = intercept;

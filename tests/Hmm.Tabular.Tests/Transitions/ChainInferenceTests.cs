@@ -17,10 +17,12 @@ public class ChainInferenceTests
 
     [Theory]
     [MemberData(nameof(Kinds))]
-    public void Every_result_matches_the_plain_recurrences_under_every_plan(int states, bool hasInputs, bool isContinuous, int lags)
+    public void Every_result_matches_the_plain_recurrences_under_every_plan(
+        int states, bool hasInputs, bool isContinuous, int lags)
     {
         PlainChain plain = Create(states, hasInputs, isContinuous, lags);
-        double[][] data = [.. new[] { 1, 2, 5, 8, 9, 17, 40, 41, 23, 131 }.Select(steps => plain.Sample(steps, seed: steps).Rows)];
+        double[][] data =
+            [.. new[] { 1, 2, 5, 8, 9, 17, 40, 41, 23, 131 }.Select(steps => plain.Sample(steps, seed: steps).Rows)];
 
         // Outliers on both sides of an interval of 0 leave a state beyond the range of a double, and then need it.
         foreach (double[] rows in data[^2..])
@@ -101,7 +103,8 @@ public class ChainInferenceTests
         (TabularHmm model, double[] rows) = (plain.ToModel(), plain.Sample(800, seed: 5).Rows);
         CheckOne(plain, model, rows, plain.Solve(rows));
         (double[] smoothed, int[] path) = (new double[1600], new int[800]);
-        Assert.Equal(0, Allocations.Of(() => _ = model.Smooth(rows, smoothed) + model.Viterbi(rows, path) + model.LogLikelihood(rows)));
+        Assert.Equal(
+            0, Allocations.Of(() => _ = model.Smooth(rows, smoothed) + model.Viterbi(rows, path) + model.LogLikelihood(rows)));
     }
 
     [Fact]
@@ -142,7 +145,8 @@ public class ChainInferenceTests
             SectionSteps = 64,
             UnitSteps = 100,
         };
-        return [usual, .. new[] { 1, 2, 4, 8 }.Select(lanes => cut with { Lanes = lanes }), cut with { ForcesExtendedRange = true }];
+        int[] widths = [1, 2, 4, 8];
+        return [usual, .. widths.Select(lanes => cut with { Lanes = lanes }), cut with { ForcesExtendedRange = true }];
     }
 
     private static void CheckOne(PlainChain plain, TabularHmm model, double[] rows, PlainResults expected)

@@ -41,7 +41,8 @@ public class ChainTrainingTests
     [InlineData(false, true, "intensities[0][1]", 0, true)]
     [InlineData(false, false, "transitions[0][1]", 1, false)]
     [InlineData(false, false, "transitions[0][1]", 0, true)]
-    public void A_fit_ends_where_its_objective_is_level(bool hasInputs, bool isContinuous, string held, double prior, bool isStationary)
+    public void A_fit_ends_where_its_objective_is_level(
+        bool hasInputs, bool isContinuous, string held, double prior, bool isStationary)
     {
         PlainChain plain = Create(3, hasInputs, isContinuous) with { Spacing = 4 };
         (TabularHmm model, double[][] data) = (plain.ToModel(), Draw(plain, sequences: 32, steps: 16));
@@ -64,7 +65,8 @@ public class ChainTrainingTests
         TabularChain chain = model.TableChain;
         if (isStationary)
         {
-            Near.Equal(chain.Initial, Table(3, j => Enumerable.Range(0, 3).Sum(i => chain.Initial[i] * chain.Transitions[(i * 3) + j])));
+            Near.Equal(
+                chain.Initial, Table(3, j => Enumerable.Range(0, 3).Sum(i => chain.Initial[i] * chain.Transitions[(i * 3) + j])));
         }
 
         foreach (ParameterArray array in chain.Parameters.Skip(isStationary ? 1 : 0))
@@ -121,7 +123,8 @@ public class ChainTrainingTests
         (TabularHmm smoothed, TabularHmm online) = (Unfitted(isContinuous: false, "u", "v"), Flat(plain));
         smoothed.Fit(data, new FitOptions { Priors = new Priors { Transitions = 1 } });
         smoothed.SortStates(state => smoothed.Parameters("y.mean")[state]);
-        online.FitOnline(Enumerable.Repeat(data.Chunk(4), 10).SelectMany(pass => pass).Select(part => new SequenceBatch<double>(part)));
+        online.FitOnline(
+            Enumerable.Repeat(data.Chunk(4), 10).SelectMany(pass => pass).Select(part => new SequenceBatch<double>(part)));
         Assert.All([smoothed, online], model => Assert.InRange(model.GetParameter("transitionSlopes[0][1][0]"), 1.1, 1.9));
     }
 
@@ -171,7 +174,8 @@ public class ChainTrainingTests
     public void A_start_keeps_fixed_cells_and_a_state_that_cannot_stay_has_its_first_move_as_reference()
     {
         PlainChain plain = Create(3, hasInputs: true, isContinuous: false) with { Spacing = 4 };
-        var model = new TabularHmm(3, Columns(isContinuous: false), successors: [[1, 2], [0, 1, 2], [0, 2]], transitionsOn: ["u"]);
+        var model = new TabularHmm(
+            3, Columns(isContinuous: false), successors: [[1, 2], [0, 1, 2], [0, 2]], transitionsOn: ["u"]);
         model.Fix("transitions[1][0]", 0.125);
         model.Fix("transitionSlopes[2][0][0]", 0.5);
         model.Fit(Draw(plain, sequences: 4, steps: 50), new FitOptions { MaxIterations = 5 });
@@ -206,15 +210,56 @@ public class ChainTrainingTests
     }
 
     [Fact]
+    public void A_long_stiff_interval_has_the_jumps_and_times_of_the_long_run()
+    {
+        const double Slow = 1e-3, Fast = 1e6, Time = 1e15, Share = Slow / (Slow + Fast);
+        TabularHmm model = new PlainChain([1, 0], [[-Slow, Slow], [Fast, -Fast]], null, IsContinuous: true, Lags: 0).ToModel();
+        SufficientStatistics statistics = model.CreateStatistics();
+        model.Expect(new double[][] { [0, 0, 0, 0, 0, 0, 0, Time] }, statistics);
+        Near.Equal(
+            [Time * (1 - Share), Time * Share * Fast, Time * Share * Fast, Time * Share],
+            new TransitionStatistics(model.Table, statistics.Values).Jumps);
+    }
+
+    [Fact]
+    public void A_shortened_update_halves_the_change_in_the_log_odds_even_if_the_origin_moved()
+    {
+        PlainChain plain = Create(2, hasInputs: true, isContinuous: false) with { Spacing = 4 };
+        (TabularHmm model, double[] inputs) = (Flat(plain), [1e6 + 1, 1]);
+        SufficientStatistics statistics = model.CreateStatistics();
+        model.Expect(Changed(Draw(plain, sequences: 2, steps: 50), place: 1, row => 1e6 + row[1]), statistics);
+        double before = LogOdds();
+        model.Maximize(statistics);
+        double after = LogOdds();
+        model.TableChain.ShortenUpdate();
+        Assert.True(Math.Abs(after - before) > 0.1);
+        Near.Equal((before + after) / 2, LogOdds(), 1e-8);
+
+        double LogOdds() => Math.Log(model.TransitionsAt(inputs)[1] / model.TransitionsAt(inputs)[0]);
+    }
+
+    [Fact]
+    public void A_fixed_stop_leaves_the_rest_of_its_row_to_the_counts_of_the_substates()
+    {
+        var model = new TabularHmm(2, [Column.Gaussian("y", lags: 1, lagsAboutMean: true)], endState: true);
+        model.Fix("final[0]", 0.5);
+        (double[] rows, int[] path) = ([0.1, 0.4, -0.3, 0.2, 5.1, 4.7, 0.3, 5.2, 4.9], [0, 0, 0, 0, 1, 1, 0, 1, 1]);
+        FitResult fit = model.FitSupervised(rows, path, new FitOptions { MaxIterations = 3 });
+        Near.Equal([0.3, 0.2, 0.25, 0.5, 0.5, 0.25], [.. model.Transitions, .. model.Final]);
+        Near.Equal(fit.LogLikelihood, model.LogProbability(rows, path));
+    }
+
+    [Fact]
     public void Describe_shows_sojourns_and_slopes()
     {
         double[][][] slopes = [[[0, 0], [0.75, -3]], [[0, 0], [0, 0]]];
         string text = new PlainChain([1, 0], [[-0.125, 0.125], [0, 0]], slopes, IsContinuous: true, Lags: 0).ToModel().Describe();
-        Assert.Matches(@"mean sojourn.*\s+0 +8(\.0+)? +0\.125\s+1 +for ever", text);
-        Assert.Matches(@"slope on u +slope on v\s+0 +1 +0\.750? +-3", text);
+        Assert.Matches(@"Mean sojourn.*\s+0 +8(\.0+)? +0\.125\s+1 +for ever", text);
+        Assert.Matches(@"Slope on u +Slope on v\s+0 +1 +0\.750? +-3", text);
     }
 
-    private static double[][] Draw(PlainChain plain, int sequences, int steps) => Table(sequences, seed => plain.Sample(steps, seed).Rows);
+    private static double[][] Draw(PlainChain plain, int sequences, int steps) =>
+        Table(sequences, seed => plain.Sample(steps, seed).Rows);
 
     private static double[][] Changed(double[][] data, int place, Func<double[], double> value) => Array.ConvertAll(
         data, rows => rows.Chunk(Width).SelectMany(row => row.Select((old, at) => at == place ? value(row) : old)).ToArray());

@@ -27,8 +27,10 @@ public class MatrixExponentialTests
     public void A_defective_chain_of_equal_rates_gives_Poisson_probabilities(double time)
     {
         const int Last = 11;
-        double[] matrix = At(Table(Last + 1, i => Table(Last + 1, j => i == Last ? 0.0 : j == i ? -1 : j == i + 1 ? 1 : 0)), time);
-        double[] expected = [.. Table(Last, k => Poisson.PMF(time, k)), Enumerable.Range(Last, 150).Sum(k => Poisson.PMF(time, k))];
+        double[] matrix =
+            At(Table(Last + 1, i => Table(Last + 1, j => i == Last ? 0.0 : j == i ? -1 : j == i + 1 ? 1 : 0)), time);
+        double[] expected =
+            [.. Table(Last, k => Poisson.PMF(time, k)), Enumerable.Range(Last, 150).Sum(k => Poisson.PMF(time, k))];
         AssertRelative(expected, matrix[..(Last + 1)]);
         AssertRelative(Table(Last + 1, j => j == Last ? 1.0 : 0), matrix[^(Last + 1)..]);
     }

@@ -4,7 +4,9 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace Hmm.Tabular.Tests.Transitions;
 
-/// <summary>A model in plain arithmetic, of rows (y, u, v, t): a Gaussian with any lags about its mean, two inputs and a time.</summary>
+/// <summary>
+/// A model in plain arithmetic, of rows (y, u, v, t): a Gaussian with any lags about its mean, two inputs and a time.
+/// </summary>
 internal sealed record PlainChain(double[] Initial, double[][] Matrix, double[][][]? Slopes, bool IsContinuous, int Lags)
 {
     public const int Width = 4;
@@ -22,11 +24,13 @@ internal sealed record PlainChain(double[] Initial, double[][] Matrix, double[][
     {
         var random = new Random(seed);
         bool Exists(int i, int j) => states < 3 || (i, j) != (states - 1, 1);
-        double[][] matrix = Table(states, i => Table(states, j => Exists(i, j) ? 0.2 + random.NextDouble() + (i == j ? 2 : 0) : 0));
+        double[][] matrix =
+            Table(states, i => Table(states, j => Exists(i, j) ? 0.2 + random.NextDouble() + (i == j ? 2 : 0) : 0));
         matrix = Table(states, i => Table(states, j => (matrix[i][j] / matrix[i].Sum()) - (isContinuous && i == j ? 1 : 0)));
         double[][][] slopes =
             Table(states, i => Table(states, j => Table(2, _ => i != j && Exists(i, j) ? (2 * random.NextDouble()) - 1 : 0)));
-        return new(Table(states, i => 2.0 * (i + 1) / states / (states + 1)), matrix, hasInputs ? slopes : null, isContinuous, lags);
+        return new(
+            Table(states, i => 2.0 * (i + 1) / states / (states + 1)), matrix, hasInputs ? slopes : null, isContinuous, lags);
     }
 
     public static TItem[] Table<TItem>(int count, Func<int, TItem> item) => [.. Enumerable.Range(0, count).Select(item)];
@@ -58,7 +62,8 @@ internal sealed record PlainChain(double[] Initial, double[][] Matrix, double[][
             ["model"] = "tabular-hmm",
             ["initial"] = Initial,
             [IsContinuous ? "intensities" : "transitions"] = Matrix,
-            ["columns"] = new object[] { y, Other("u", "input"), Other("v", "input"), Other("t", IsContinuous ? "time" : "input") },
+            ["columns"] =
+                new object[] { y, Other("u", "input"), Other("v", "input"), Other("t", IsContinuous ? "time" : "input") },
         };
         if (Slopes is not null)
         {
@@ -89,8 +94,9 @@ internal sealed record PlainChain(double[] Initial, double[][] Matrix, double[][
 
     public double[][] MatrixInto(double[] rows, int t)
     {
+        (double u, double v) = (rows[(t * Width) + 1], rows[(t * Width) + 2]);
         double[][] weights = Table(States, i => Table(States, j => Matrix[i][j]
-            * (Slopes is null ? 1 : Math.Exp((Slopes[i][j][0] * rows[(t * Width) + 1]) + (Slopes[i][j][1] * rows[(t * Width) + 2])))));
+            * (Slopes is null ? 1 : Math.Exp((Slopes[i][j][0] * u) + (Slopes[i][j][1] * v)))));
         if (!IsContinuous)
         {
             return Array.ConvertAll(weights, row => Array.ConvertAll(row, weight => weight / row.Sum()));
@@ -152,7 +158,8 @@ internal sealed record PlainChain(double[] Initial, double[][] Matrix, double[][
 
             foreach ((int from, int to) in t == 0 ? [] : edges)
             {
-                pairs[((((t - 1) * n) + (from % n)) * n) + (to % n)] += Math.Exp(alpha[t - 1][from] + Step(t, (from, to)) + beta[t][to] - total);
+                pairs[((((t - 1) * n) + (from % n)) * n) + (to % n)] +=
+                    Math.Exp(alpha[t - 1][from] + Step(t, (from, to)) + beta[t][to] - total);
             }
         }
 
