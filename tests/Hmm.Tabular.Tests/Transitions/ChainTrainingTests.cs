@@ -225,12 +225,14 @@ public class ChainTrainingTests
     public void A_shortened_update_halves_the_change_in_the_log_odds_even_if_the_origin_moved()
     {
         PlainChain plain = Create(2, hasInputs: true, isContinuous: false) with { Spacing = 4 };
+        plain.Slopes![0][1] = [1.5, 1];
         (TabularHmm model, double[] inputs) = (Flat(plain), [1e6 + 1, 1]);
         SufficientStatistics statistics = model.CreateStatistics();
         model.Expect(Changed(Draw(plain, sequences: 2, steps: 50), place: 1, row => 1e6 + row[1]), statistics);
         double before = LogOdds();
         model.Maximize(statistics);
         double after = LogOdds();
+        Assert.NotEqual(0, model.TableChain.Origin[0]);
         model.TableChain.ShortenUpdate();
         Assert.True(Math.Abs(after - before) > 0.1);
         Near.Equal((before + after) / 2, LogOdds(), 1e-8);
