@@ -1,6 +1,6 @@
 namespace Hmm.Tabular;
 
-/// <summary>The mean and covariance of a mixture, from those of its parts. Nothing cancels, however far they are from 0.</summary>
+/// <summary>The mean and covariance of a mixture, from those of its parts. Nothing cancels, even far from 0.</summary>
 internal sealed class Blend(int size)
 {
     public double Weight { get; private set; }

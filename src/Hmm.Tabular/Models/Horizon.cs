@@ -47,7 +47,7 @@ internal sealed class Horizon
     /// <summary>Cuts a copy of <see cref="Rows"/> off after a step.</summary>
     public Span<double> UpTo(double[] rows, int step) => rows.AsSpan(0, _lead + ((step + 1) * Shape.Width));
 
-    /// <summary>The probability of each of the model's states at a step, given the state before. The rest is that of a stop.</summary>
+    /// <summary>The probability of each of the model's states at a step, given the state before. The rest is a stop.</summary>
     public ReadOnlySpan<double> Moves(int step, int from) =>
         step == 0 && !_hasHistory ? _chain.Initial : _matrices[step].AsSpan(from / Shape.Substates * Shape.States, Shape.States);
 

@@ -67,11 +67,9 @@ internal static unsafe class RowSampler
     /// <summary>A regression's slopes in one of the model's states. They are the last of its parameters.</summary>
     public static ReadOnlySpan<double> Slopes(ColumnModel column, int state) => column.Parameters[^1].Row(state);
 
-    /// <summary>The mean and variance of a value; NaN if it is an angle or a symbol, or depends on a missing one.</summary>
+    /// <summary>The mean and variance of a value; NaN if it has none, or depends on a missing one.</summary>
     public static (double Mean, double Variance) Moments(ColumnModel column, ReadOnlySpan<double> rows, int state, int offset) =>
-        column.Column.Family is ColumnFamily.VonMises or ColumnFamily.Categorical || !CanDraw(column, rows)
-            ? (double.NaN, double.NaN)
-            : column.MomentsAt(rows, StateFor(column, state), offset);
+        CanDraw(column, rows) ? column.MomentsAt(rows, StateFor(column, state), offset) : (double.NaN, double.NaN);
 
     /// <summary>Draws a column's values, which are missing if one that they depend on is.</summary>
     public static void Draw(ColumnModel column, Span<double> rows, int state, Random random)

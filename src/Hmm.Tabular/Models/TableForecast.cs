@@ -158,7 +158,7 @@ internal sealed class TableForecast
         (lags.Mean[0], covariance[0]) = (mean, Distribution.Dot(withLags, slopes) + noise);
     }
 
-    /// <summary>Averages the moments of each step over paths, which never stop but are weighted by the chance of going on.</summary>
+    /// <summary>Averages each step's moments over paths, which never stop but are weighted by the chance of going on.</summary>
     private void Simulate(ColumnModel column)
     {
         var random = new SeededRandom(0);

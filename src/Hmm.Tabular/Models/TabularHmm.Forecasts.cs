@@ -6,7 +6,7 @@ namespace Hmm;
 
 public partial class TabularHmm
 {
-    /// <summary>Predicts the rows that follow a history, given their inputs and times, and that the sequence has not ended.</summary>
+    /// <summary>Predicts the rows that follow a history, given their inputs and times, and that it has not ended.</summary>
     /// <param name="history">The rows so far, if any.</param>
     /// <param name="future">
     /// The rows to come, with their inputs and times. A multinomial column's counts give its total. Other values are ignored.
@@ -31,7 +31,8 @@ public partial class TabularHmm
     /// Console.WriteLine($"The rate after next is {mean[2]} ± {deviation[2]}.");
     /// </code>
     /// </example>
-    public (double[] States, double[] Mean, double[] Deviation) Forecast(ReadOnlySpan<double> history, ReadOnlySpan<double> future)
+    public (double[] States, double[] Mean, double[] Deviation) Forecast(
+        ReadOnlySpan<double> history, ReadOnlySpan<double> future)
     {
         var forecast = new TableForecast(HorizonOf(history, future, "Forecast(history, future)"));
         return (forecast.States, forecast.Mean, forecast.Deviation);
@@ -44,7 +45,7 @@ public partial class TabularHmm
     public (double[] States, double[] Mean, double[] Deviation) Forecast(ReadOnlySpan<double> history, int steps) =>
         Forecast(history, EmptyRows(steps));
 
-    /// <summary>Draws ways in which a history may go on, given the inputs and times to come. Their quantiles give intervals.</summary>
+    /// <summary>Draws ways in which a history may go on, given the inputs and times to come, for intervals.</summary>
     /// <param name="history">The rows so far, if any.</param>
     /// <param name="future">
     /// The rows to come, with their inputs and times. A multinomial column's counts give its total. Other values are ignored.
@@ -60,7 +61,8 @@ public partial class TabularHmm
     /// <exception cref="InvalidOperationException">The model has no parameters, or a regression explodes.</exception>
     /// <example>
     /// <code>
-    /// double[] next = [.. model.SampleAfter(history, future, count: 1000, seed: 1).Select(path => path.Observations[0]).Order()];
+    /// var paths = model.SampleAfter(history, future, count: 1000, seed: 1);
+    /// double[] next = [.. paths.Select(path => path.Observations[0]).Order()];
     /// Console.WriteLine($"With 90% probability, from {next[50]} to {next[949]}.");
     /// </code>
     /// </example>

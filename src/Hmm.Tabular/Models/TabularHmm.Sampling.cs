@@ -83,7 +83,7 @@ public unsafe partial class TabularHmm
 
     private int CountRows(ReadOnlySpan<double> rows, string name) => rows.Length % Dimensions == 0
         ? rows.Length / Dimensions
-        : throw new ArgumentException($"{name} has {rows.Length} values, which is no whole number of rows of {Dimensions}.", name);
+        : throw new ArgumentException($"{name} has {rows.Length} values; it must have {Dimensions} for each row.", name);
 
     /// <summary>Checks the values that a draw reads, and none of those that it overwrites.</summary>
     private void CheckGiven(ReadOnlySpan<double> rows)

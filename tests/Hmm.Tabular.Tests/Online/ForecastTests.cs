@@ -61,7 +61,8 @@ public class ForecastTests
         for (int step = 0; step < 3; step++)
         {
             (double[] Observations, int[] States)[] paths = [.. all.Where(path => path.States.Length > step)];
-            double[] scores = [.. paths.Select(path => (path.Observations[step * Width] - mean[step * Width]) / deviation[step * Width])];
+            int cell = step * Width;
+            double[] scores = [.. paths.Select(path => (path.Observations[cell] - mean[cell]) / deviation[cell])];
             double error = 1 / Math.Sqrt(paths.Length);
             Assert.Equal(states[(step * 2) + 1], paths.Average(path => path.States[step]), 2 * error);
             Assert.Equal(0, scores.Average(), 4 * error);
@@ -73,7 +74,8 @@ public class ForecastTests
     public void Counts_with_a_lag_are_exact_one_step_ahead_and_simulated_after()
     {
         TabularHmm model = TabularHmm.Parse("""
-            { "format": 1, "model": "tabular-hmm", "initial": [1, 0], "transitions": [[0.6, 0.3], [0.1, 0.4]], "final": [0.1, 0.5],
+            { "format": 1, "model": "tabular-hmm", "initial": [1, 0], "transitions": [[0.6, 0.3], [0.1, 0.4]],
+              "final": [0.1, 0.5],
               "columns": [{ "name": "x", "family": "poisson", "mean": [2, 6], "lags": 1, "slopes": [[0.05], [-0.1]] }] }
             """);
         double[][] moves = [[0.6, 0.3], [0.1, 0.4]];
@@ -149,7 +151,8 @@ public class ForecastTests
             }
             else
             {
-                Assert.Contains("Forecast(", Assert.Throws<InvalidOperationException>(() => filter.PredictObservation(1)).Message);
+                Exception fault = Assert.Throws<InvalidOperationException>(() => filter.PredictObservation(1));
+                Assert.Contains("Forecast(", fault.Message);
             }
         }
     }

@@ -14,7 +14,7 @@ public class SamplingTests
         double[] given = Rows(10, seed: 1);
         List<double> noise = [];
 
-        // For the start, and for each row's moves from each state into 0, 1 or the end: the count less its mean, and its variance.
+        // For the start, and each row's moves from a state into 0, 1 or the end: the count less its mean, and its variance.
         Dictionary<(int, int, int), (double Excess, double Variance)> events = [];
         for (int seed = 0; seed < 1500; seed++)
         {
@@ -94,7 +94,7 @@ public class SamplingTests
     {
         TabularHmm model = new Specimen(traits).Model;
         Assert.Contains("Sample(rows, seed)", Assert.Throws<ArgumentException>(() => model.Sample(steps: 5, seed: 1)).Message);
-        Assert.Contains("Forecast(history, future)", Assert.Throws<ArgumentException>(() => model.Forecast(Rows(3, 1), 2)).Message);
+        Assert.Contains("(history, future)", Assert.Throws<ArgumentException>(() => model.Forecast(Rows(3, 1), 2)).Message);
     }
 
     [Fact]
@@ -111,6 +111,8 @@ public class SamplingTests
     [Theory]
     [InlineData("""  "family": "gaussian", "mean": [1], "deviation": [1], "slopes": [[3]]  """)]
     [InlineData("""  "family": "poisson", "mean": [5], "slopes": [[1]]  """)]
+    [InlineData("""  "family": "negative-binomial", "mean": [5], "size": [9], "slopes": [[1]]  """)]
+    [InlineData("""  "family": "gamma", "mean": [5], "deviation": [1], "slopes": [[1]]  """)]
     public void A_regression_that_explodes_is_an_error(string column)
     {
         TabularHmm model = TabularHmm.Parse($$"""

@@ -23,7 +23,8 @@ internal sealed class Specimen(Traits traits, double stay = 0.8)
 
     public static readonly double[] Initial = [0.4, 0.6];
 
-    private static readonly double[] Means = [-1, 1.5], Deviations = [0.8, 1.3], InputSlopes = [0.5, -0.7], MoveSlopes = [0.9, -0.6];
+    private static readonly double[] Means = [-1, 1.5], Deviations = [0.8, 1.3];
+    private static readonly double[] InputSlopes = [0.5, -0.7], MoveSlopes = [0.9, -0.6];
     private static readonly double[][] LagSlopes = [[0.5, -0.2], [-0.3, 0.25]];
 
     private readonly double[] _leave = [1 - stay, 0.3];
@@ -54,8 +55,10 @@ internal sealed class Specimen(Traits traits, double stay = 0.8)
         (var random, double time) = (new Random(seed), 0);
         return
         [
-            .. Enumerable.Range(0, steps).SelectMany(t =>
-                new[] { Normal.Sample(random, 0, 2), Normal.Sample(random, 0, 1), time += t % 5 == 3 ? 0 : 2 * random.NextDouble() }),
+            .. Enumerable.Range(0, steps).SelectMany(t => new[]
+            {
+                Normal.Sample(random, 0, 2), Normal.Sample(random, 0, 1), time += t % 5 == 3 ? 0 : 2 * random.NextDouble(),
+            }),
         ];
     }
 
@@ -73,7 +76,8 @@ internal sealed class Specimen(Traits traits, double stay = 0.8)
 
         return (1 - Stop(from)) * (from == to ? 1 - leave : leave);
 
-        double Weight(int state) => _leave[state] * (Has(Traits.Inputs) ? Math.Exp(MoveSlopes[state] * rows[(t * Width) + 1]) : 1);
+        double Weight(int state) =>
+            _leave[state] * (Has(Traits.Inputs) ? Math.Exp(MoveSlopes[state] * rows[(t * Width) + 1]) : 1);
     }
 
     /// <summary>The mean and deviation of x in row t, on a path; NaN if it lacks a regressor.</summary>
@@ -146,7 +150,8 @@ internal sealed class Specimen(Traits traits, double stay = 0.8)
             : (1 - Stop(i)) * (i == j ? 1 - _leave[i] : _leave[i]));
         if (Has(Traits.Inputs))
         {
-            (file["transitionsOn"], file["transitionSlopes"]) = (new[] { "u" }, Square((i, j) => new[] { i == j ? 0 : MoveSlopes[i] }));
+            file["transitionsOn"] = new[] { "u" };
+            file["transitionSlopes"] = Square((i, j) => new[] { i == j ? 0 : MoveSlopes[i] });
         }
 
         if (Has(Traits.EndState))

@@ -91,7 +91,8 @@ public class StreamTests
             }
 
             path.AddRange(decoder.Tentative);
-            Assert.Equal(specimen.Paths(rows, 9).Single(each => each.Path.SequenceEqual(path)).Log, decoder.LogProbability, 1e-11);
+            double log = specimen.Paths(rows, 9).Single(each => each.Path.SequenceEqual(path)).Log;
+            Assert.Equal(log, decoder.LogProbability, 1e-11);
         }
     }
 
@@ -153,7 +154,8 @@ public class StreamTests
     [Fact]
     public void A_switch_to_other_columns_is_refused_only_if_rows_are_kept()
     {
-        var plain = new GaussianHmm(Initial, [[0.5, 0.5], [0.5, 0.5]], [[0, 0, 0], [1, 1, 1]], CovarianceType.Diagonal, [[1, 1, 1], [1, 1, 1]]);
+        var plain = new GaussianHmm(
+            Initial, [[0.5, 0.5], [0.5, 0.5]], [[0, 0, 0], [1, 1, 1]], CovarianceType.Diagonal, [[1, 1, 1], [1, 1, 1]]);
         OnlineFilter<double> filter = plain.CreateFilterAfter(Rows(3, seed: 9));
         Assert.Throws<ArgumentException>(() => filter.SwitchTo(new Specimen(Traits.Lags).Model));
         Assert.Throws<ArgumentException>(() => filter.SwitchTo(new Specimen(Traits.Inputs).Model));
@@ -201,7 +203,8 @@ public class StreamTests
             { "format": 1, "model": "tabular-hmm", "initial": [1, 0], "intensities": [[-1, 1], [0, 0]], "columns": [
               { "name": "x", "family": "categorical", "probabilities": [[1, 0], [0, 1]] }, { "name": "t", "family": "time" }] }
             """);
-        (OnlineFilter<double> filter, OnlineDecoder<double> decoder) = (model.CreateFilterAfter([0, 0, 1, 2]), model.CreateDecoder());
+        OnlineFilter<double> filter = model.CreateFilterAfter([0, 0, 1, 2]);
+        OnlineDecoder<double> decoder = model.CreateDecoder();
         Assert.Equal([0, 1], decoder.Update([0, 0]).ToArray().Concat(decoder.Update([1, 2]).ToArray()));
         Assert.Throws<ImpossibleSequenceException>(() => filter.Update([0, 9]));
         Assert.Throws<ImpossibleSequenceException>(() => decoder.Update([0, 9]));

@@ -34,7 +34,7 @@ internal sealed class RecentRows<T>
     /// <summary>How many values it holds after some steps.</summary>
     public int LengthAfter(long steps) => (int)Math.Min(steps, _kept) * _width;
 
-    /// <summary>Checks the next row, and returns it after the others. It is not kept until <see cref="Accept"/> is called.</summary>
+    /// <summary>Checks the next row, and returns it after the others. Only <see cref="Accept"/> keeps it.</summary>
     /// <param name="emission">The model's emission.</param>
     /// <param name="observation">The values of one row.</param>
     /// <param name="step">Its number in the stream.</param>
