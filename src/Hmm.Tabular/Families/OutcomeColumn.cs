@@ -72,20 +72,8 @@ internal abstract class OutcomeColumn(TableShape shape, Column column) : ColumnM
 
     public sealed override void AddCells(TextTable table, int state)
     {
-        double[] row = Probabilities.Row(state).ToArray();
-        IReadOnlyList<string>? names = Column.Symbols > 0 ? null : Column.Counts;
-        if (Outcomes > TextTable.MostColumns)
-        {
-            IEnumerable<string> items = Enumerable.Range(0, Outcomes).OrderByDescending(k => row[k]).Take(TextTable.MostListed)
-                .Select(k => $"{ShortText.Name(names, k)}: {ShortText.Ratio(row[k])}");
-            table.Text("Likeliest outcomes", string.Join("  ", items));
-            return;
-        }
-
-        for (int k = 0; k < Outcomes; k++)
-        {
-            table.Number($"P({ShortText.Name(names, k)})", ShortText.Ratio(row[k]));
-        }
+        (IReadOnlyList<string>? names, string things) = Column.Symbols > 0 ? (null, "symbols") : (Column.Counts, "counts");
+        table.Outcomes(Probabilities.Row(state), names, name => $"P({name})", things, k => ShortText.Ratio(Probabilities.Row(state)[k]));
     }
 
     /// <summary>In each row, the cells that can change share out what the others leave, in proportion to their counts.</summary>

@@ -54,7 +54,14 @@ internal abstract unsafe class RatioColumn<TLanes, TKernel>(TableShape shape, Co
         if (HasSlopes)
         {
             Quadratic quadratic = CreateQuadratic();
-            AddRegression(quadratic, statistics);
+            bool[] stays = new bool[States];
+            for (int state = 0; state < States; state++)
+            {
+                stays[state] = HasCollapsed(state, statistics);
+            }
+
+            // A state that has collapsed would gain without end.
+            AddRegression(quadratic, statistics, state => stays[state] ? 0 : 1);
             NewtonStep.Take(quadratic, options.Frozen, Limits);
         }
         else

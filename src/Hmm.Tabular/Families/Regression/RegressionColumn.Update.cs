@@ -108,7 +108,8 @@ internal abstract partial class RegressionColumn
             }
         }
 
-        return (within.Weight, centre, ColumnScale.IsRounding(variance, 1e4 * centre) ? 0 : variance);
+        double rounding = (1e-30 * centre * centre) + (1e-22 * within[Regressors.Length, Regressors.Length]);
+        return (within.Weight, centre, variance <= rounding ? 0 : variance);
     }
 
     protected double CentreResidual(int cell, Moments moments)

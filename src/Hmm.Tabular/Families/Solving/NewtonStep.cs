@@ -8,7 +8,7 @@ namespace Hmm.Tabular;
 /// </summary>
 internal sealed class NewtonStep
 {
-    private const int MostAttempts = 12;
+    private const int MostAttempts = 32;
 
     /// <summary>If storing a value moves its coordinate by more than this, the other unknowns must make up for it.</summary>
     private const double Rounding = 1e-9;
@@ -85,7 +85,7 @@ internal sealed class NewtonStep
             return null;
         }
 
-        _unknowns.Add(new Unknown(array.Values, source, _quadratic.Links[term.Parameter], least, most));
+        _unknowns.Add(new Unknown(array.Values, source, _quadratic.Links[term.Parameter], least, most) { Parameter = term.Parameter });
         return _unknowns[^1];
     }
 
@@ -95,10 +95,25 @@ internal sealed class NewtonStep
         for (int attempt = 0; attempt < MostAttempts; attempt++)
         {
             double[] moves = Solve(group, share);
-            bool isSettled = true;
+            int stopped = int.MaxValue;
             foreach (Unknown unknown in group.Unknowns)
             {
-                isSettled &= unknown.TryMove(unknown.IsHeld ? unknown.Move : moves[unknown.Index]);
+                if (!unknown.IsHeld)
+                {
+                    unknown.MoveBy(moves[unknown.Index]);
+                    stopped = unknown.FallsShort ? Math.Min(stopped, unknown.Parameter) : stopped;
+                }
+            }
+
+            // One parameter at a time, since a later one may only have followed it out of range.
+            if (stopped < int.MaxValue)
+            {
+                foreach (Unknown unknown in group.Unknowns)
+                {
+                    unknown.IsHeld |= unknown.Parameter == stopped && unknown.FallsShort;
+                }
+
+                continue;
             }
 
             (double gain, double excess) = Measure(group);
@@ -107,16 +122,16 @@ internal sealed class NewtonStep
                 return 0;
             }
 
-            if (isSettled && excess <= 1.01)
+            if (excess <= 1.01)
             {
                 group.Unknowns.ForEach(unknown => unknown.Store());
                 return gain;
             }
 
-            if (isSettled)
+            share /= excess;
+            foreach (Unknown unknown in group.Unknowns)
             {
-                share /= excess;
-                group.Unknowns.ForEach(unknown => unknown.TryMove(unknown.Move / excess));
+                unknown.MoveBy(unknown.Move / excess);
             }
         }
 
@@ -184,7 +199,13 @@ internal sealed class NewtonStep
 
         public double Move { get; private set; }
 
-        public bool IsHeld { get; private set; }
+        public int Parameter { get; init; }
+
+        /// <summary>Whether its move is settled, so that the others are solved for without it.</summary>
+        public bool IsHeld { get; set; }
+
+        /// <summary>Whether a limit, or rounding, kept it from its last move.</summary>
+        public bool FallsShort { get; private set; }
 
         /// <summary>The smaller tree goes below the larger, so that no path grows long.</summary>
         public void Join(Unknown other)
@@ -197,15 +218,12 @@ internal sealed class NewtonStep
             }
         }
 
-        /// <summary>Makes as much of a move as it can. If that is not all, it is held from then on.</summary>
-        public bool TryMove(double move)
+        public void MoveBy(double move)
         {
             double wanted = link.Invert(_origin + move);
             _value = move == 0 ? values[cell] : Math.Clamp(wanted, Math.Min(least, values[cell]), Math.Max(most, values[cell]));
             Move = link.Apply(_value) - _origin;
-            bool isMade = IsHeld || move == 0 || (_value == wanted && (link != Link.Logit || Math.Abs(Move - move) <= Rounding));
-            IsHeld |= !isMade;
-            return isMade;
+            FallsShort = move != 0 && (_value != wanted || (link == Link.Logit && Math.Abs(Move - move) > Rounding));
         }
 
         public void Store() => values[cell] = _value;
