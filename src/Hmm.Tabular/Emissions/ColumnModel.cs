@@ -7,7 +7,8 @@ namespace Hmm.Tabular;
 /// <summary>What the states emit in one observed column: its parameters, and its arithmetic on <see cref="Points"/>.</summary>
 /// <remarks>
 /// A row belongs to one vector of points, and holds a vector for each state; or, if the column has lags about the mean, for each
-/// of the engine's substates. Rows are <c>stride</c> values apart. A point is missing if its value or any of its regressors is NaN.
+/// of the engine's substates. Rows are <c>stride</c> values apart. A point is missing if its value or any of its regressors is
+/// NaN.
 /// </remarks>
 internal abstract unsafe class ColumnModel : IParameterSet
 {
@@ -63,7 +64,9 @@ internal abstract unsafe class ColumnModel : IParameterSet
     /// <summary>Adds each state's log-density to a row for each vector of points. A missing point adds 0, and none NaN.</summary>
     public abstract void AddLogDensities(in Points points, int vectors, double* rows, int stride);
 
-    /// <summary>Adds to the statistics, given each state's weight at each point. Points past the end have a weight of 0.</summary>
+    /// <summary>
+    /// Adds to the statistics, given each state's weight at each point. Points past the end have a weight of 0.
+    /// </summary>
     public abstract void Accumulate(in Points points, int vectors, double* gamma, int stride, PartStatistics statistics);
 
     /// <summary>
@@ -85,7 +88,9 @@ internal abstract unsafe class ColumnModel : IParameterSet
     /// <param name="random">The source of randomness.</param>
     public abstract void Sample(Span<double> rows, int state, Random random);
 
-    /// <summary>The mean and variance of one of the column's values in a row; NaN if a regressor is missing, or it has none.</summary>
+    /// <summary>
+    /// The mean and variance of one of the column's values in a row; NaN if a regressor is missing, or it has none.
+    /// </summary>
     /// <param name="rows">The sequence up to that row, which is its last.</param>
     /// <param name="state">The state; with lags about the mean, the engine's substate.</param>
     /// <param name="offset">Which of the column's values, if it has several.</param>
@@ -112,7 +117,8 @@ internal abstract unsafe class ColumnModel : IParameterSet
     public virtual bool HasCollapsed(int state, PartStatistics statistics) => false;
 
     /// <summary>Any warnings of collinear inputs or of perfect separation.</summary>
-    public virtual IEnumerable<FitWarning> Diagnose(PartStatistics statistics, FitOptions options, Func<int, Subject> subject) => [];
+    public virtual IEnumerable<FitWarning> Diagnose(PartStatistics statistics, FitOptions options, Func<int, Subject> subject) =>
+        [];
 
     /// <summary>Whether two states emit all but the same.</summary>
     public abstract bool AreAlike(int first, int second);
@@ -148,7 +154,9 @@ internal abstract unsafe class ColumnModel : IParameterSet
         for (int cell = 0; cell < array.Values.Length; cell++)
         {
             (int state, int index) = Math.DivRem(cell, array.RowLength);
-            int first = Column.Shared.HasFlag(parameter) ? 0 : Column.Tied.FirstOrDefault(group => group.Contains(state))?[0] ?? state;
+            int first = Column.Shared.HasFlag(parameter)
+                ? 0
+                : Column.Tied.FirstOrDefault(group => group.Contains(state))?[0] ?? state;
             array.Sources[cell] = (first * array.RowLength) + index;
         }
 

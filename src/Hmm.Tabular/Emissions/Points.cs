@@ -8,8 +8,9 @@ namespace Hmm.Tabular;
 /// lane, or several steps of a few. The same vector some steps earlier is an unaligned load.
 /// </summary>
 /// <remarks>
-/// Each column has the shape's history before point 0, which is NaN before a sequence starts. After a lane's last step, inputs and
-/// the time have one step more if the sequence goes on, and all else is NaN. A vector can be read from any step up to that one.
+/// Each column has the shape's history before point 0, which is NaN before a sequence starts. After a lane's last step, inputs
+/// and the time have one step more if the sequence goes on, and all else is NaN. A vector can be read from any step up to that
+/// one.
 /// </remarks>
 internal readonly unsafe struct Points(double* origin, nint pitch, int lanes)
 {
@@ -70,7 +71,9 @@ internal readonly unsafe struct Points(double* origin, nint pitch, int lanes)
         PutFollowing(shape, lane, sequence, start, steps);
     }
 
-    /// <summary>Copies the steps from <paramref name="from"/> up to <paramref name="to"/>, with NaN before the sequence.</summary>
+    /// <summary>
+    /// Copies the steps from <paramref name="from"/> up to <paramref name="to"/>, with NaN before the sequence.
+    /// </summary>
     [MethodImpl(Core.Lanes.Hot)]
     public void Copy(TableShape shape, int lane, ReadOnlySpan<double> sequence, int start, int from, int to)
     {
@@ -110,7 +113,9 @@ internal readonly unsafe struct Points(double* origin, nint pitch, int lanes)
     private static Points Of(double* memory, TableShape shape, int lanes, int steps) =>
         new(memory + Core.Lanes.Pad(shape.History * lanes), PitchOf(shape, lanes, steps), lanes);
 
-    /// <summary>There is room for what a transposition writes past the end. An odd number of lines spreads the cache sets.</summary>
+    /// <summary>
+    /// There is room for what a transposition writes past the end. An odd number of lines spreads the cache sets.
+    /// </summary>
     private static nint PitchOf(TableShape shape, int lanes, int steps)
     {
         const int Line = Core.Lanes.Most;

@@ -82,14 +82,16 @@ internal sealed unsafe class TabularEmission<TLanes> : Emission<double>, IRowChe
 
     public override double* EvaluateLogs(in Stage stage, int start, int steps, double* rows, int stride, bool takeOutLargest)
     {
-        double* offsets = TransferSteps(takeOutLargest ? Transfer.RelativeLogs : Transfer.Logs, stage, start, steps, rows, stride, null);
+        double* offsets =
+            TransferSteps(takeOutLargest ? Transfer.RelativeLogs : Transfer.Logs, stage, start, steps, rows, stride, null);
         return takeOutLargest ? offsets : null;
     }
 
     public override void EvaluateRaw(in Stage stage, int start, int steps, double* rows, int stride) =>
         TransferSteps(Transfer.Logs, stage, start, steps, rows, stride, null);
 
-    public override double* EvaluateRaw(ReadOnlySpan<double> observation, double* room) => EvaluateRaw(observation, step: 0, room);
+    public override double* EvaluateRaw(ReadOnlySpan<double> observation, double* room) =>
+        EvaluateRaw(observation, step: 0, room);
 
     [MethodImpl(Lanes.Hot)]
     public override double* EvaluateRaw(ReadOnlySpan<double> sequence, int step, double* room)

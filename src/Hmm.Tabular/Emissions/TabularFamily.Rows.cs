@@ -71,7 +71,8 @@ internal sealed unsafe partial class TabularFamily
             {
                 for (int state = 0; state < EngineStates; state++)
                 {
-                    Lanes.Add(folded + (v * length) + (state / Shape.Substates * Width), gamma + (v * stride) + (state * Width), Width);
+                    Lanes.Add(
+                        folded + (v * length) + (state / Shape.Substates * Width), gamma + (v * stride) + (state * Width), Width);
                 }
             }
         }

@@ -55,11 +55,14 @@ internal sealed unsafe partial class TabularFamily
             CovarianceFloor = options.CovarianceFloor,
             Priors = new Priors { Emissions = 0.02 },
         };
-        for (int update = Columns.Max(column => column.StartUpdates); update > 0; update--)
+        for (int update = 0; update < Columns.Max(column => column.StartUpdates); update++)
         {
             double[] statistics = new double[Layout.Length];
             Accumulate(points, vectors, (double*)weights.Pointer, stride, statistics);
-            Maximize(statistics, start);
+            foreach (ColumnModel column in Columns.Where(column => update < column.StartUpdates))
+            {
+                column.Maximize(Shape.Statistics.InFamily(column.Part, statistics), start);
+            }
         }
     }
 

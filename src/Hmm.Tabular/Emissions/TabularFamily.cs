@@ -118,7 +118,8 @@ internal sealed unsafe partial class TabularFamily : Family, IEmissionSource<dou
     }
 
     public override IEnumerable<string> Describe(int index, IReadOnlyList<string>? symbolNames) => Columns
-        .Take(TextTable.MostListed).Select(column => $"{column.Parameters[0].Name}: {ShortText.Numbers(column.Parameters[0].Row(index))}");
+        .Take(TextTable.MostListed).Select(
+            column => $"{column.Parameters[0].Name}: {ShortText.Numbers(column.Parameters[0].Row(index))}");
 
     /// <summary>Each column has a table of its own instead.</summary>
     public override void AddCells(TextTable table, int index, IReadOnlyList<string>? symbolNames)

@@ -27,14 +27,16 @@ internal sealed unsafe class BernoulliColumn<TLanes>(TableShape shape, Column co
         public static bool SumsSuffice => true;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public static Point<TLanes> Prepare(TLanes value, TLanes trials) => new() { Value = value, Rest = LaneMath<TLanes>.One - value };
+        public static Point<TLanes> Prepare(TLanes value, TLanes trials) =>
+            new() { Value = value, Rest = LaneMath<TLanes>.One - value };
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public TLanes LogDensity(in Point<TLanes> point, in Location<TLanes> mean) =>
             TLanes.IfLess(default, point.Value, mean.Log, mean.LogRest);
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public Working<TLanes> Work(in Point<TLanes> point, in Location<TLanes> mean, TLanes gamma, TLanes* sums, bool hasSlopes) =>
+        public Working<TLanes> Work(
+            in Point<TLanes> point, in Location<TLanes> mean, TLanes gamma, TLanes* sums, bool hasSlopes) =>
             default(BinomialColumn<TLanes>.Kernel).Work(point, mean, gamma, sums, hasSlopes);
     }
 }

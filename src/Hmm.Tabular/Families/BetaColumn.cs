@@ -13,8 +13,8 @@ internal sealed unsafe class BetaColumn<TLanes>(TableShape shape, Column column)
     where TLanes : unmanaged, ILanes<TLanes>
 {
     /// <summary>
-    /// The sums: the weight; that times the 1/φ under which it was found; the scores of the logit and of ln φ; and the information
-    /// of ln φ, alone and with the logit.
+    /// The sums: the weight; that times the 1/φ under which it was found; the scores of the logit and of ln φ; and the
+    /// information of ln φ, alone and with the logit.
     /// </summary>
     private const int Weight = 0, Inverse = 1, MeanScore = 2, Score = 3, Information = 4, Coupling = 5;
 
@@ -37,9 +37,11 @@ internal sealed unsafe class BetaColumn<TLanes>(TableShape shape, Column column)
     public override bool HasCollapsed(int state, PartStatistics statistics) =>
         SpreadsOf(statistics).HasCollapsed(state, Parameters[SpreadIndex]);
 
-    protected override Kernel CreateKernel(int state) => new(Math.Clamp(Concentrations[state], 1e-280, 1e280), HasSlopes ? null : Means[state]);
+    protected override Kernel CreateKernel(int state) =>
+        new(Math.Clamp(Concentrations[state], 1e-280, 1e280), HasSlopes ? null : Means[state]);
 
-    protected override double DeviationOf(int state) => Math.Sqrt(Means[state] * (1 - Means[state]) / (1 + Concentrations[state]));
+    protected override double DeviationOf(int state) =>
+        Math.Sqrt(Means[state] * (1 - Means[state]) / (1 + Concentrations[state]));
 
     protected override double[] Pool(double[] values, double trials)
     {
@@ -123,7 +125,8 @@ internal sealed unsafe class BetaColumn<TLanes>(TableShape shape, Column column)
         private readonly double _peak = Special.LogPeak(concentration);
         private readonly (double Score, double Information) _slopes = Special.PeakSlopes(concentration);
         private readonly double? _peaks = constantMean is double mean
-            ? Special.LogPeak(Math.Max(mean * concentration, 1e-300)) + Special.LogPeak(Math.Max((1 - mean) * concentration, 1e-300))
+            ? Special.LogPeak(Math.Max(mean * concentration, 1e-300))
+                + Special.LogPeak(Math.Max((1 - mean) * concentration, 1e-300))
             : null;
 
         public static Link Link => Link.Logit;
@@ -142,23 +145,29 @@ internal sealed unsafe class BetaColumn<TLanes>(TableShape shape, Column column)
         [MethodImpl(Lanes.Hot)]
         public TLanes LogDensity(in Point<TLanes> point, in Location<TLanes> mean)
         {
-            TLanes peaks = _peaks is double constant ? TLanes.Broadcast(constant) : Peak(mean.Value, mean.Log) + Peak(mean.Rest, mean.LogRest);
+            TLanes peaks = _peaks is double constant
+                ? TLanes.Broadcast(constant)
+                : Peak(mean.Value, mean.Log) + Peak(mean.Rest, mean.LogRest);
             return peaks - TLanes.Broadcast(_peak) - Deviance(point, mean) - point.Log - point.LogRest;
         }
 
         [MethodImpl(Lanes.Hot)]
         public Working<TLanes> Work(in Point<TLanes> point, in Location<TLanes> mean, TLanes gamma, TLanes* sums, bool hasSlopes)
         {
-            TLanes total = TLanes.Broadcast(concentration), spread = total * mean.Value * mean.Rest, logit = mean.Log - mean.LogRest;
+            TLanes total = TLanes.Broadcast(concentration), spread = total * mean.Value * mean.Rest;
+            TLanes logit = mean.Log - mean.LogRest;
             (TLanes Score, TLanes Information) first = LaneMath<TLanes>.PeakSlopes(total * mean.Value);
             (TLanes Score, TLanes Information) second = LaneMath<TLanes>.PeakSlopes(total * mean.Rest);
-            TLanes score = (spread * (point.Log - point.LogRest - logit)) + (mean.Rest * first.Score) - (mean.Value * second.Score);
+            TLanes score = (spread * (point.Log - point.LogRest - logit)) + (mean.Rest * first.Score)
+                - (mean.Value * second.Score);
             TLanes up = mean.Rest * first.Information, down = mean.Value * second.Information;
             sums[Weight] += gamma;
             sums[Inverse] += gamma / total;
             sums[MeanScore] += LaneMath<TLanes>.Weigh(gamma, score);
-            sums[Score] += LaneMath<TLanes>.Weigh(gamma, first.Score + second.Score - TLanes.Broadcast(_slopes.Score) - Deviance(point, mean));
-            sums[Information] += LaneMath<TLanes>.Weigh(gamma, first.Information + second.Information - TLanes.Broadcast(_slopes.Information));
+            sums[Score] += LaneMath<TLanes>.Weigh(
+                gamma, first.Score + second.Score - TLanes.Broadcast(_slopes.Score) - Deviance(point, mean));
+            sums[Information] += LaneMath<TLanes>.Weigh(
+                gamma, first.Information + second.Information - TLanes.Broadcast(_slopes.Information));
             sums[Coupling] += LaneMath<TLanes>.Weigh(gamma, up - down);
             return Working<TLanes>.Scoring(gamma, logit, score, spread + (mean.Rest * up) + (mean.Value * down));
         }
@@ -167,8 +176,11 @@ internal sealed unsafe class BetaColumn<TLanes>(TableShape shape, Column column)
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         private TLanes Peak(TLanes share, TLanes log)
         {
-            TLanes shape = share * TLanes.Broadcast(concentration), tiny = TLanes.Broadcast(1e-100), peak = LaneMath<TLanes>.LogPeak(shape);
-            return TLanes.AnyLess(shape, tiny) ? TLanes.IfLess(shape, tiny, log + TLanes.Broadcast(Math.Log(concentration)), peak) : peak;
+            TLanes shape = share * TLanes.Broadcast(concentration), tiny = TLanes.Broadcast(1e-100);
+            TLanes peak = LaneMath<TLanes>.LogPeak(shape);
+            return TLanes.AnyLess(shape, tiny)
+                ? TLanes.IfLess(shape, tiny, log + TLanes.Broadcast(Math.Log(concentration)), peak)
+                : peak;
         }
 
         /// <summary>That of each shape, as a count, from φ times the value or its rest.</summary>

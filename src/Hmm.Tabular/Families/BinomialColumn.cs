@@ -9,7 +9,9 @@ internal sealed unsafe class BinomialColumn<TLanes>(TableShape shape, Column col
 {
     protected override Kernel CreateKernel(int state) => default;
 
-    /// <summary>The trials are not known here, and many of them tell close probabilities apart, so it takes them to be many.</summary>
+    /// <summary>
+    /// The trials are not known here, and many of them tell close probabilities apart, so it takes them to be many.
+    /// </summary>
     protected override double DeviationOf(int state) => Math.Sqrt(Means[state] * (1 - Means[state]) / 1e4);
 
     protected override double Draw(in Prediction at, Random random) => Variates.Binomial(random, at.Trials, at.Mean, at.Rest);

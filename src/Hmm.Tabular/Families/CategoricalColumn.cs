@@ -15,7 +15,8 @@ internal sealed unsafe class CategoricalColumn<TLanes>(TableShape shape, Column 
         {
             for (nint v = 0; v < vectors; v++)
             {
-                TLanes symbol = LaneMath<TLanes>.Load(points.Column(Place) + (v * TLanes.Count)), present = LaneMath<TLanes>.Present(symbol);
+                TLanes symbol = LaneMath<TLanes>.Load(points.Column(Place) + (v * TLanes.Count));
+                TLanes present = LaneMath<TLanes>.Present(symbol);
                 var row = (TLanes*)(rows + (v * stride));
                 for (int state = 0; state < states; state++)
                 {

@@ -3,7 +3,9 @@ using Hmm.Core;
 
 namespace Hmm.Tabular;
 
-/// <summary>Waiting times. A state can collapse onto those that are exactly 0, so its mean has a floor, as a deviation does.</summary>
+/// <summary>
+/// Waiting times. A state can collapse onto those that are exactly 0, so its mean has a floor, as a deviation does.
+/// </summary>
 internal sealed unsafe class ExponentialColumn<TLanes>(TableShape shape, Column column)
     : RatioColumn<TLanes, ExponentialColumn<TLanes>.Kernel>(shape, column)
     where TLanes : unmanaged, ILanes<TLanes>
@@ -69,8 +71,10 @@ internal sealed unsafe class ExponentialColumn<TLanes>(TableShape shape, Column 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public static Point<TLanes> Prepare(TLanes value, TLanes trials) => new() { Value = value };
 
+        /// <summary>The density at 0 has no bound as the mean falls, but a sum of its logarithms must stay finite.</summary>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public TLanes LogDensity(in Point<TLanes> point, in Location<TLanes> mean) => default(TLanes) - mean.Log - Ratio(point, mean);
+        public TLanes LogDensity(in Point<TLanes> point, in Location<TLanes> mean) =>
+            default(TLanes) - TLanes.Max(mean.Log, TLanes.Broadcast(-1e100)) - Ratio(point, mean);
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public Working<TLanes> Work(in Point<TLanes> point, in Location<TLanes> mean, TLanes gamma, TLanes* sums, bool hasSlopes)

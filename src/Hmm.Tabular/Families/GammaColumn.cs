@@ -6,8 +6,8 @@ using Hmm.Training;
 namespace Hmm.Tabular;
 
 /// <summary>
-/// Positive values, and perhaps zeros. The mean and the shape k are orthogonal, and ln k = 2 (ln mean − ln deviation) is linear in
-/// the coordinates, so a shared or fixed deviation is a plain constraint.
+/// Positive values, and perhaps zeros. The mean and the shape k are orthogonal, and ln k = 2 (ln mean − ln deviation) is linear
+/// in the coordinates, so a shared or fixed deviation is a plain constraint.
 /// </summary>
 /// <remarks>
 /// A point's deviance is x/μ − 1 − ln(x/μ). With slopes the statistics hold its sum. Without any they hold Σ ln x and the moments
@@ -19,7 +19,9 @@ internal sealed unsafe class GammaColumn<TLanes>(TableShape shape, Column column
 {
     private const int ZeroMassIndex = 2, MostRounds = 100;
 
-    /// <summary>The sums: the weight of the zeros, and that of the other points times their deviance or their logarithm.</summary>
+    /// <summary>
+    /// The sums: the weight of the zeros, and that of the other points times their deviance or their logarithm.
+    /// </summary>
     private const int Zeros = 0, Logs = 1;
 
     private double[] Deviations => Parameters[SpreadIndex].Values;
@@ -33,7 +35,8 @@ internal sealed unsafe class GammaColumn<TLanes>(TableShape shape, Column column
     }
 
     public override double LogPrior(FitOptions options) => Enumerable.Range(0, Column.ZeroMass ? States : 0).Sum(state =>
-        Ratios.LogLikelihood(Parameters[ZeroMassIndex], state, PseudoCount(state, options.Priors), PseudoCount(state, options.Priors)));
+        Ratios.LogLikelihood(
+            Parameters[ZeroMassIndex], state, PseudoCount(state, options.Priors), PseudoCount(state, options.Priors)));
 
     public override void Maximize(PartStatistics statistics, FitOptions options)
     {
@@ -76,7 +79,9 @@ internal sealed unsafe class GammaColumn<TLanes>(TableShape shape, Column column
         double[] positive = Array.FindAll(values, value => value > 0);
         double mean = positive is [] ? 1 : Math.Clamp(Summarize(positive).Mean, LeastMean, MostMean);
         double deviation = mean * Summarize(positive.Select(value => value / mean)).Deviation;
-        return Column.ZeroMass ? [mean, deviation, (values.Length - positive.Length + 0.5) / (values.Length + 1)] : [mean, deviation];
+        return Column.ZeroMass
+            ? [mean, deviation, (values.Length - positive.Length + 0.5) / (values.Length + 1)]
+            : [mean, deviation];
     }
 
     protected override double Linearize(double value, double trials) => value > 0 ? Math.Log(value) : double.NaN;
@@ -91,9 +96,10 @@ internal sealed unsafe class GammaColumn<TLanes>(TableShape shape, Column column
         }
     }
 
-    protected override double Draw(in Prediction at, Random random) => Column.ZeroMass && random.NextDouble() < ZeroMassOf(at.State)
-        ? 0
-        : Math.Max(at.Mean * Variates.UnitGamma(random, ShapeOf(at.State)), Variates.LeastPositive);
+    protected override double Draw(in Prediction at, Random random) =>
+        Column.ZeroMass && random.NextDouble() < ZeroMassOf(at.State)
+            ? 0
+            : Math.Max(at.Mean * Variates.UnitGamma(random, ShapeOf(at.State)), Variates.LeastPositive);
 
     protected override (double Mean, double Variance) MomentsOf(in Prediction at)
     {
@@ -196,7 +202,8 @@ internal sealed unsafe class GammaColumn<TLanes>(TableShape shape, Column column
         for (int state = 0; state < States; state++)
         {
             Moments moments = MomentsOf(state, statistics);
-            double centre = moments.MeanFrom(Regressors.Length, 0), shape = ShapeOf(state), deviance = Deviance(state, statistics);
+            double centre = moments.MeanFrom(Regressors.Length, 0), shape = ShapeOf(state);
+            double deviance = Deviance(state, statistics);
             double held = 2 * Special.PeakSlopes(shape).Score / shape;
             spreads.Set(state, moments.Weight, HasSlopes ? centre : Math.Log(centre), deviance < 1e-28 ? 0 : 2 * deviance, held);
         }
@@ -204,7 +211,9 @@ internal sealed unsafe class GammaColumn<TLanes>(TableShape shape, Column column
         return spreads;
     }
 
-    /// <summary>Each row asks for the change that is best if nothing else moves, with the weight that gives it the true slope.</summary>
+    /// <summary>
+    /// Each row asks for the change that is best if nothing else moves, with the weight that gives it the true slope.
+    /// </summary>
     private void AddRows(Quadratic quadratic, PartStatistics statistics, Spreads spreads, double floor)
     {
         if (HasSlopes)
@@ -225,7 +234,8 @@ internal sealed unsafe class GammaColumn<TLanes>(TableShape shape, Column column
                 Moments moments = MomentsOf(state, statistics);
                 double gap = moments.MeanFrom(0, Means[state]) / Means[state];
                 double move = gap > -0.5 ? Special.LogOnePlus(gap) : Math.Log(moments.MeanFrom(0, 0)) - Math.Log(Means[state]);
-                quadratic.Add(weight * shape * (gap == 0 ? 1 : gap / move), move, double.PositiveInfinity, new Term(MeanIndex, state, 1));
+                quadratic.Add(
+                    weight * shape * (gap == 0 ? 1 : gap / move), move, double.PositiveInfinity, new Term(MeanIndex, state, 1));
             }
 
             (double peak, double information) = Special.PeakSlopes(shape);
@@ -251,7 +261,8 @@ internal sealed unsafe class GammaColumn<TLanes>(TableShape shape, Column column
         public static int Sums => 2;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public static Point<TLanes> Prepare(TLanes value, TLanes trials) => new() { Value = value, Log = LaneMath<TLanes>.Log(value) };
+        public static Point<TLanes> Prepare(TLanes value, TLanes trials) =>
+            new() { Value = value, Log = LaneMath<TLanes>.Log(value) };
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public TLanes LogDensity(in Point<TLanes> point, in Location<TLanes> mean)
@@ -266,7 +277,9 @@ internal sealed unsafe class GammaColumn<TLanes>(TableShape shape, Column column
             TLanes positive = TLanes.IfLess(default, point.Value, gamma, default), one = LaneMath<TLanes>.One;
             sums[Zeros] += gamma - positive;
             sums[Logs] += LaneMath<TLanes>.Weigh(positive, hasSlopes ? Deviance(point, mean) : point.Log);
-            return hasSlopes ? Working<TLanes>.Scoring(positive, mean.Log, (point.Value / mean.Value) - one, one) : new(positive, point.Value);
+            return hasSlopes
+                ? Working<TLanes>.Scoring(positive, mean.Log, (point.Value / mean.Value) - one, one)
+                : new(positive, point.Value);
         }
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]

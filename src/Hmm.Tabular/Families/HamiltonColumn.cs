@@ -37,15 +37,18 @@ internal sealed class HamiltonColumn<TLanes>(TableShape shape, Column column) : 
     }
 
     /// <summary>
-    /// The means multiply the lags' slopes, so the first step is Gauss-Newton's. It misses by much if the means must offset inputs
-    /// that are far from 0. With the lags' slopes held the problem is linear, and a second step mends that.
+    /// The means multiply the lags' slopes, so the first step is Gauss-Newton's. It misses by much if the means must offset
+    /// inputs that are far from 0. With the lags' slopes held the problem is linear, and a second step mends that.
     /// </summary>
     protected override double UpdateLocations(PartStatistics statistics, FitOptions options)
     {
         double gain = Regress(statistics, options, Limits);
-        return Column.On.Count == 0
-            ? gain
-            : gain + Regress(statistics, options, (parameter, cell) => IsLag(parameter, cell) ? default : Limits(parameter, cell));
+        if (Column.On.Count > 0)
+        {
+            gain += Regress(statistics, options, (parameter, cell) => IsLag(parameter, cell) ? default : Limits(parameter, cell));
+        }
+
+        return gain;
     }
 
     private bool IsLag(int parameter, int cell) => parameter == Parameters.Length - 1 && cell % Regressors.Length < Column.Lags;

@@ -35,10 +35,12 @@ internal sealed unsafe class LogNormalColumn<TLanes>(TableShape shape, Column co
         public static Point<TLanes> Prepare(TLanes value, TLanes trials) => new() { Value = LaneMath<TLanes>.Log(value) };
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public TLanes LogDensity(in Point<TLanes> point, in Location<TLanes> mean) => _gaussian.LogDensity(point, mean) - point.Value;
+        public TLanes LogDensity(in Point<TLanes> point, in Location<TLanes> mean) =>
+            _gaussian.LogDensity(point, mean) - point.Value;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public Working<TLanes> Work(in Point<TLanes> point, in Location<TLanes> mean, TLanes gamma, TLanes* sums, bool hasSlopes) =>
+        public Working<TLanes> Work(
+            in Point<TLanes> point, in Location<TLanes> mean, TLanes gamma, TLanes* sums, bool hasSlopes) =>
             new(gamma, point.Value);
     }
 }

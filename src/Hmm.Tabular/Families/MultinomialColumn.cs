@@ -4,7 +4,9 @@ using Hmm.Training;
 
 namespace Hmm.Tabular;
 
-/// <summary>Counts that share out their total, as Poisson counts do given theirs. Draws and moments take it from the row.</summary>
+/// <summary>
+/// Counts that share out their total, as Poisson counts do given theirs. Draws and moments take it from the row.
+/// </summary>
 internal sealed unsafe class MultinomialColumn<TLanes>(TableShape shape, Column column) : OutcomeColumn(shape, column)
     where TLanes : unmanaged, ILanes<TLanes>
 {

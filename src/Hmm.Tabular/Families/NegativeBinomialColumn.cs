@@ -12,7 +12,9 @@ internal sealed unsafe class NegativeBinomialColumn<TLanes>(TableShape shape, Co
     : RatioColumn<TLanes, NegativeBinomialColumn<TLanes>.Kernel>(shape, column)
     where TLanes : unmanaged, ILanes<TLanes>
 {
-    /// <summary>The further sums: the weight times the α under which it was found, and the score and the information of α.</summary>
+    /// <summary>
+    /// The further sums: the weight times the α under which it was found, and the score and the information of α.
+    /// </summary>
     private const int Alpha = 2, Score = 3, Information = 4;
 
     /// <summary>At this many times the mean count, the variance is that of a Poisson count to six digits.</summary>
@@ -68,7 +70,8 @@ internal sealed unsafe class NegativeBinomialColumn<TLanes>(TableShape shape, Co
         // Beyond this size, the count is Poisson to more digits than the beta's tails would keep.
         double size = Math.Min(Sizes[at.State], 1e9 * Math.Max(1, at.Mean));
         double stop = 1 / (1 + (at.Mean / size)), go = 1 / (1 + (size / at.Mean));
-        return Special.Middle(value > 0 ? Special.BetaTails(size, value, stop, go) : (0, 1), Special.BetaTails(size, value + 1, stop, go));
+        return Special.Middle(
+            value > 0 ? Special.BetaTails(size, value, stop, go) : (0, 1), Special.BetaTails(size, value + 1, stop, go));
     }
 
     private void AddSizes(Quadratic quadratic, PartStatistics statistics)
@@ -108,7 +111,8 @@ internal sealed unsafe class NegativeBinomialColumn<TLanes>(TableShape shape, Co
         {
             TLanes size = TLanes.Broadcast(_size), all = size + point.Value, expected = size + mean.Value;
             TLanes excess = (point.Value - mean.Value) / expected, log = LaneMath<TLanes>.Log(all / expected);
-            return point.Constant + (TLanes.Broadcast(_peak) - LaneMath<TLanes>.LogPeak(all)) - (size * LaneMath<TLanes>.Excess(excess, log))
+            return point.Constant + (TLanes.Broadcast(_peak) - LaneMath<TLanes>.LogPeak(all))
+                - (size * LaneMath<TLanes>.Excess(excess, log))
                 - LaneMath<TLanes>.Deviance(point.Value, default(TLanes) - (size * excess), log + mean.Log - point.Log);
         }
 
@@ -122,7 +126,8 @@ internal sealed unsafe class NegativeBinomialColumn<TLanes>(TableShape shape, Co
             // The first two derivatives by the size, times it and its square.
             TLanes first = TLanes.Broadcast(_slopes.Score) - (share * peakScore)
                 - (size * LaneMath<TLanes>.Excess(excess, LaneMath<TLanes>.Log(all / expected)));
-            TLanes second = (share * ((share * peakInformation) + (size * excess * excess))) - TLanes.Broadcast(_slopes.Information);
+            TLanes second = (share * ((share * peakInformation) + (size * excess * excess)))
+                - TLanes.Broadcast(_slopes.Information);
             Count(sums, gamma, point.Value, LaneMath<TLanes>.One);
             sums[Alpha] += gamma / size;
             sums[Score] -= LaneMath<TLanes>.Weigh(gamma, size * first);

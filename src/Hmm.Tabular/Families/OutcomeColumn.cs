@@ -26,7 +26,8 @@ internal abstract class OutcomeColumn(TableShape shape, Column column) : ColumnM
         }
     }
 
-    public sealed override void RequireFit(Priors priors) => priors.Emissions.RequireFit(nameof(priors.Emissions), States, Outcomes);
+    public sealed override void RequireFit(Priors priors) =>
+        priors.Emissions.RequireFit(nameof(priors.Emissions), States, Outcomes);
 
     /// <summary>A fixed cell has no prior, as it may be 0.</summary>
     public sealed override double LogPrior(FitOptions options)
@@ -66,14 +67,17 @@ internal abstract class OutcomeColumn(TableShape shape, Column column) : ColumnM
 
     public sealed override (double Lower, double Upper) Tails(ReadOnlySpan<double> rows, int state) => (double.NaN, double.NaN);
 
-    /// <summary>The totals of counts are not known here, and large ones tell close rows apart, so it takes them to be large.</summary>
+    /// <summary>
+    /// The totals of counts are not known here, and large ones tell close rows apart, so it takes them to be large.
+    /// </summary>
     public sealed override bool AreAlike(int first, int second) =>
         Likeness.OfRows(Probabilities.Row(first), Probabilities.Row(second), draws: Column.Symbols > 0 ? 1 : 10_000);
 
     public sealed override void AddCells(TextTable table, int state)
     {
         (IReadOnlyList<string>? names, string things) = Column.Symbols > 0 ? (null, "symbols") : (Column.Counts, "counts");
-        table.Outcomes(Probabilities.Row(state), names, name => $"P({name})", things, k => ShortText.Ratio(Probabilities.Row(state)[k]));
+        table.Outcomes(
+            Probabilities.Row(state), names, name => $"P({name})", things, k => ShortText.Ratio(Probabilities.Row(state)[k]));
     }
 
     /// <summary>In each row, the cells that can change share out what the others leave, in proportion to their counts.</summary>

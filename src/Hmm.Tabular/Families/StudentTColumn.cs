@@ -6,8 +6,8 @@ using Hmm.Training;
 namespace Hmm.Tabular;
 
 /// <summary>
-/// Student's t. Its centre is that of EM's weighted least squares. EM is slow for the degrees ν, so they and the scale take a step
-/// of Fisher scoring together, in ln σ and ξ = 1/ν, whose information stays finite as the data becomes Gaussian.
+/// Student's t. Its centre is that of EM's weighted least squares. EM is slow for the degrees ν, so they and the scale take a
+/// step of Fisher scoring together, in ln σ and ξ = 1/ν, whose information stays finite as the data becomes Gaussian.
 /// </summary>
 internal sealed unsafe class StudentTColumn<TLanes>(TableShape shape, Column column)
     : LocationScaleColumn<TLanes, StudentTColumn<TLanes>.Kernel>(shape, column)
@@ -20,7 +20,9 @@ internal sealed unsafe class StudentTColumn<TLanes>(TableShape shape, Column col
 
     private const double LeastDegrees = 0.05, MostDegrees = 1e7;
 
-    /// <summary>The clusters of a start have their tails cut off, so it takes too few updates for the degrees to run away.</summary>
+    /// <summary>
+    /// The clusters of a start have their tails cut off, so it takes too few updates for the degrees to run away.
+    /// </summary>
     public override int StartUpdates => 2;
 
     private double[] Degrees => Parameters[DegreesIndex].Values;
@@ -81,7 +83,9 @@ internal sealed unsafe class StudentTColumn<TLanes>(TableShape shape, Column col
         return gap < 0 ? (tail, 1 - tail) : (1 - tail, tail);
     }
 
-    /// <summary>The information of one point about ξ. For a small one its formula cancels, and the start of its series serves.</summary>
+    /// <summary>
+    /// The information of one point about ξ. For a small one its formula cancels, and the start of its series serves.
+    /// </summary>
     private static double TailInformation(double tail)
     {
         double degrees = 1 / tail, half = (degrees + 1) / 2;
@@ -125,7 +129,8 @@ internal sealed unsafe class StudentTColumn<TLanes>(TableShape shape, Column col
             _degrees = Math.Clamp(degrees, 1e-300, 1e100);
             double half = _degrees / 2, tail = 1 / _degrees, log = Special.LogOnePlus(tail);
             (_scale, _logScale) = (Math.Min(Math.Sqrt(tail) / deviation, double.MaxValue), Math.Log(deviation));
-            _peak = ((half + 0.5) * log) - 0.5 + Special.LogPeak(half) - Special.LogPeak(half + 0.5) - Special.LogRootTwoPi - _logScale;
+            _peak = ((half + 0.5) * log) - 0.5 + Special.LogPeak(half) - Special.LogPeak(half + 0.5)
+                - Special.LogRootTwoPi - _logScale;
             _score = (Special.PeakSlopes(half).Score / half) - (Special.PeakSlopes(half + 0.5).Score / (half + 0.5))
                 - Special.Excess(tail, log);
         }
@@ -139,13 +144,16 @@ internal sealed unsafe class StudentTColumn<TLanes>(TableShape shape, Column col
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public TLanes LogDensity(in Point<TLanes> point, in Location<TLanes> mean) =>
-            TLanes.Broadcast(_peak) - (TLanes.Broadcast((_degrees + 1) / 2) * Log((point.Value - mean.Value) * TLanes.Broadcast(_scale)));
+            TLanes.Broadcast(_peak)
+                - (TLanes.Broadcast((_degrees + 1) / 2) * Log((point.Value - mean.Value) * TLanes.Broadcast(_scale)));
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public Working<TLanes> Work(in Point<TLanes> point, in Location<TLanes> mean, TLanes gamma, TLanes* sums, bool hasSlopes)
         {
-            TLanes gap = (point.Value - mean.Value) * TLanes.Broadcast(_scale), tail = TLanes.Broadcast(1 / _degrees), zero = default;
-            TLanes square = TLanes.Min(gap * gap, TLanes.Broadcast(1e300)), near = LaneMath<TLanes>.One / (LaneMath<TLanes>.One + square);
+            TLanes gap = (point.Value - mean.Value) * TLanes.Broadcast(_scale), tail = TLanes.Broadcast(1 / _degrees);
+            TLanes zero = default;
+            TLanes square = TLanes.Min(gap * gap, TLanes.Broadcast(1e300));
+            TLanes near = LaneMath<TLanes>.One / (LaneMath<TLanes>.One + square);
             TLanes far = square * near, excess = LaneMath<TLanes>.Excess(zero - far, zero - Log(gap));
             TLanes score = (excess - (far * tail) - TLanes.Broadcast(_score)) * TLanes.Broadcast(_degrees * _degrees / 2);
             sums[Weight] += gamma;
@@ -160,9 +168,13 @@ internal sealed unsafe class StudentTColumn<TLanes>(TableShape shape, Column col
         private static TLanes Log(TLanes gap)
         {
             TLanes square = gap * gap, large = TLanes.Broadcast(1e300), log = LaneMath<TLanes>.LogOnePlus(square);
-            return TLanes.AnyLess(large, square)
-                ? TLanes.IfLess(large, square, TLanes.Broadcast(2) * LaneMath<TLanes>.Log(TLanes.Max(gap, default(TLanes) - gap)), log)
-                : log;
+            if (!TLanes.AnyLess(large, square))
+            {
+                return log;
+            }
+
+            TLanes half = LaneMath<TLanes>.Log(TLanes.Max(gap, default(TLanes) - gap));
+            return TLanes.IfLess(large, square, half + half, log);
         }
     }
 }

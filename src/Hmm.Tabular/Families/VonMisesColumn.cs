@@ -8,8 +8,8 @@ using Hmm.Training;
 namespace Hmm.Tabular;
 
 /// <summary>
-/// Angles, as points on the unit circle. 1 − cos(x − mean) is half the squared chord between two of those, which stays accurate in
-/// a narrow state. The statistics are the moments of the points.
+/// Angles, as points on the unit circle. 1 − cos(x − mean) is half the squared chord between two of those, which stays accurate
+/// in a narrow state. The statistics are the moments of the points.
 /// </summary>
 internal sealed unsafe class VonMisesColumn<TLanes>(TableShape shape, Column column) : ColumnModel(shape, column)
     where TLanes : unmanaged, ILanes<TLanes>
@@ -28,7 +28,8 @@ internal sealed unsafe class VonMisesColumn<TLanes>(TableShape shape, Column col
     {
         for (int state = 0; state < States; state++)
         {
-            _states[state] = (Math.Cos(Means[state]), Math.Sin(Means[state]), -Math.Log(Circle.Bessel(Concentrations[state]).Total));
+            _states[state] =
+                (Math.Cos(Means[state]), Math.Sin(Means[state]), -Math.Log(Circle.Bessel(Concentrations[state]).Total));
         }
     }
 
@@ -38,7 +39,8 @@ internal sealed unsafe class VonMisesColumn<TLanes>(TableShape shape, Column col
         double[] concentrations = Concentrations;
         for (nint v = 0; v < vectors; v++)
         {
-            TLanes angle = LaneMath<TLanes>.Load(points.Column(Place) + (v * TLanes.Count)), present = LaneMath<TLanes>.Present(angle);
+            TLanes angle = LaneMath<TLanes>.Load(points.Column(Place) + (v * TLanes.Count));
+            TLanes present = LaneMath<TLanes>.Present(angle);
             (TLanes sin, TLanes cos) = SinCos(angle & present);
             var row = (TLanes*)(rows + (v * stride));
             for (int state = 0; state < concentrations.Length; state++)
@@ -54,7 +56,8 @@ internal sealed unsafe class VonMisesColumn<TLanes>(TableShape shape, Column col
     public override void Accumulate(in Points points, int vectors, double* gamma, int stride, PartStatistics statistics)
     {
         using Scratch room = Scratch.Of<TLanes>(4 * MostVectors);
-        TLanes* cosines = (TLanes*)room.Pointer, sines = cosines + MostVectors, masks = sines + MostVectors, weights = masks + MostVectors;
+        TLanes* cosines = (TLanes*)room.Pointer, sines = cosines + MostVectors, masks = sines + MostVectors;
+        TLanes* weights = masks + MostVectors;
         TLanes** columns = stackalloc TLanes*[] { cosines, sines };
         for (nint first = 0; first < vectors; first += MostVectors)
         {
@@ -109,7 +112,8 @@ internal sealed unsafe class VonMisesColumn<TLanes>(TableShape shape, Column col
     public override void Reset(in Points points, int steps, ParameterGroups frozen)
     {
         double[][] features = Features(points, steps);
-        Fill(Parameters[0], Math.Atan2(features[1].Where(double.IsFinite).Sum(), features[0].Where(double.IsFinite).Sum()), frozen);
+        double cos = features[0].Where(double.IsFinite).Sum(), sin = features[1].Where(double.IsFinite).Sum();
+        Fill(Parameters[0], Math.Atan2(sin, cos), frozen);
         Fill(Parameters[1], 1, frozen);
         Refresh();
     }
@@ -121,7 +125,8 @@ internal sealed unsafe class VonMisesColumn<TLanes>(TableShape shape, Column col
     }
 
     public override void Sample(Span<double> rows, int state, Random random) =>
-        rows[rows.Length - Shape.Width + Place] = Circle.Wrap(Circle.Wrap(Means[state]) + Circle.Draw(random, Concentrations[state]));
+        rows[rows.Length - Shape.Width + Place] =
+            Circle.Wrap(Circle.Wrap(Means[state]) + Circle.Draw(random, Concentrations[state]));
 
     public override (double Mean, double Variance) MomentsAt(ReadOnlySpan<double> rows, int state, int offset) =>
         (double.NaN, double.NaN);
@@ -135,7 +140,8 @@ internal sealed unsafe class VonMisesColumn<TLanes>(TableShape shape, Column col
             : (Circle.Arc(Concentrations[state], -Math.PI - mean, gap), Circle.Arc(Concentrations[state], gap, Math.PI - mean));
     }
 
-    public override bool HasCollapsed(int state, PartStatistics statistics) => SpreadsOf(statistics).HasCollapsed(state, Parameters[1]);
+    public override bool HasCollapsed(int state, PartStatistics statistics) =>
+        SpreadsOf(statistics).HasCollapsed(state, Parameters[1]);
 
     /// <summary>Compares the natural parameters, κ (cos, sin), in units of what one point shows of them.</summary>
     public override bool AreAlike(int first, int second)

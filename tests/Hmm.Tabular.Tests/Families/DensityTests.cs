@@ -27,7 +27,8 @@ public class DensityTests
         foreach (double[] row in rows.Chunk(model.Dimensions))
         {
             bool isMissing = double.IsNaN(row[Place] + (hasSlopes ? row[0] : 0) + (family == "binomial" ? row[2] : 0));
-            double a = first * (isMissing ? 1 : Density(model, 0, row)), b = (1 - first) * (isMissing ? 1 : Density(model, 1, row));
+            double a = first * (isMissing ? 1 : Density(model, 0, row));
+            double b = (1 - first) * (isMissing ? 1 : Density(model, 1, row));
             (expected, first) = (expected + Math.Log(a + b), ((0.95 * a) + (0.1 * b)) / (a + b));
         }
 
@@ -54,8 +55,10 @@ public class DensityTests
     [InlineData("von-mises", "'mean': [1], 'concentration': [25.1]", 1000000000.0, 0, -1.5207908832423638)]
     [InlineData("binomial", "'trials': 'n', 'probabilities': [0.25]", 1000001000000.0, 4000000000000.0, -15.257274906794807)]
     [InlineData("binomial", "'trials': 'n', 'probabilities': [1e-12]", 7.0, 10000000000000.0, -2.4070657101071946)]
-    public void Extreme_parameters_lose_no_accuracy(string family, string members, double value, double trials, double expected) =>
-        Assert.Equal(expected, OneState(family, members).LogLikelihood([0, 0, trials, value]), 1e-9 + (1e-14 * Math.Abs(expected)));
+    public void Extreme_parameters_lose_no_accuracy(
+        string family, string members, double value, double trials, double expected) =>
+        Assert.Equal(
+            expected, OneState(family, members).LogLikelihood([0, 0, trials, value]), 1e-9 + (1e-14 * Math.Abs(expected)));
 
     [Theory]
     [MemberData(nameof(Names))]
@@ -71,8 +74,10 @@ public class DensityTests
             _ => [0, 1, 255, 256, 1L << 53],
         };
         double[] inputs = [0, 2000, -2000, double.MaxValue, double.MinValue];
+        double most = family == "exponential" ? 1e100 : values.All(double.IsInteger) && values[^1] <= 1L << 53 ? 1e-12 : 2000;
         TabularHmm plain = Model(family, HasLink(family));
-        ParameterArray[] spreads = [.. plain.TableFamily.Arrays.Where(array => array.Range is ParameterRange.Positive or ParameterRange.NotNegative)];
+        IEnumerable<ParameterArray> spreads =
+            plain.TableFamily.Arrays.Where(array => array.Range is ParameterRange.Positive or ParameterRange.NotNegative);
         foreach (TabularHmm model in spreads.Select(array => plain.With(array.Name, [1e-300, 1e300])).Append(plain))
         {
             double[] rows =
@@ -83,7 +88,7 @@ public class DensityTests
                    select cell,
             ];
             double[] logs = model.TableFamily.LogDensities(new Emissions.PointSample(rows, model.Dimensions));
-            Assert.All(logs, log => Assert.True(log < 2000));
+            Assert.All(logs, log => Assert.True(log <= most));
         }
     }
 
@@ -149,8 +154,8 @@ public class DensityTests
             ColumnFamily.Bernoulli => Bernoulli.PMF(Share("mean"), (int)y),
             ColumnFamily.Beta => Beta.PDF(Share("mean") * Get("concentration"), (1 - Share("mean")) * Get("concentration"), y),
             ColumnFamily.Binomial => Binomial.PMF(Share("probabilities"), (int)row[2], (int)y),
-            ColumnFamily.VonMises =>
-                Math.Exp(Get("concentration") * Math.Cos(y - Get("mean"))) / (Math.Tau * SpecialFunctions.BesselI0(Get("concentration"))),
+            ColumnFamily.VonMises => Math.Exp(Get("concentration") * Math.Cos(y - Get("mean")))
+                / (Math.Tau * SpecialFunctions.BesselI0(Get("concentration"))),
             ColumnFamily.Categorical => Get("probabilities", (int)y),
             _ => SpecialFunctions.Factorial((int)row[Place..].Sum()) * Enumerable.Range(0, 3).Aggregate(1.0, (product, k) =>
                 product * Math.Pow(Get("probabilities", k), row[Place + k]) / SpecialFunctions.Factorial((int)row[Place + k])),

@@ -29,7 +29,8 @@ internal static class Examples
     public static TabularHmm Model(string family, bool hasSlopes = false) =>
         Model(family, Parameters[family] + (hasSlopes ? $", {Slopes}" : ""));
 
-    public static TabularHmm Model(string family, string members) => Parse("[0.5, 0.5]", "[[0.95, 0.05], [0.1, 0.9]]", family, members);
+    public static TabularHmm Model(string family, string members) =>
+        Parse("[0.5, 0.5]", "[[0.95, 0.05], [0.1, 0.9]]", family, members);
 
     public static TabularHmm OneState(string family, string members) => Parse("[1]", "[[1]]", family, members);
 
@@ -42,7 +43,8 @@ internal static class Examples
         double[] rows = new double[steps * model.Dimensions];
         for (int at = 0; at < rows.Length; at += model.Dimensions)
         {
-            (rows[at], rows[at + 1], rows[at + 2]) = ((4 * random.NextDouble()) - 2, (3 * random.NextDouble()) - 1, random.Next(15));
+            (rows[at], rows[at + 1], rows[at + 2]) =
+                ((4 * random.NextDouble()) - 2, (3 * random.NextDouble()) - 1, random.Next(15));
             rows[at + Place] = model.Dimensions > Place + 1 ? rows[at + 2] : double.NaN;
         }
 

@@ -43,7 +43,8 @@ public class HardDataTests
         TabularHmm model = Regression(family), reduced = Regression(family);
         reduced.Fix("y.slopes[0][1]", 0);
 
-        FitResult result = model.Fit(Change(rows, 1, row => (factor * row[0]) + 0.1), OneStart), best = reduced.Fit(rows, OneStart);
+        FitResult result = model.Fit(Change(rows, 1, row => (factor * row[0]) + 0.1), OneStart);
+        FitResult best = reduced.Fit(rows, OneStart);
 
         Assert.Equal(best.LogLikelihood, result.LogLikelihood, 1e-6);
         Assert.Equal(reduced.GetParameter("y.slopes[0][0]") / (factor == 0 ? 1 : 2), model.GetParameter("y.slopes[0][0]"), 1e-3);
@@ -83,7 +84,8 @@ public class HardDataTests
     {
         TabularHmm model = Model(family, members);
         int step = 0;
-        double[] rows = Change(Draw(model.With("initial", [0, 1]).With("transitions[1]", [0, 1]), 100, seed: 5), Place, row => step++ < 30 ? value : row[Place]);
+        double[] rows = Draw(model.With("initial", [0, 1]).With("transitions[1]", [0, 1]), steps: 100, seed: 5);
+        rows = Change(rows, Place, row => step++ < 30 ? value : row[Place]);
 
         FitResult result = model.Fit(rows);
 
@@ -96,8 +98,8 @@ public class HardDataTests
     [Fact]
     public void A_description_has_a_heading_for_each_parameter()
     {
-        string text = Model("gamma", "'mean': [1, 2], 'deviation': [3, 4], 'zeroMass': [0.1, 0], 'lags': 1, 'on': ['v'], 'slopes': [[5, 6], [7, 8]]")
-            .Describe();
+        const string Regressors = "'lags': 1, 'on': ['v'], 'slopes': [[5, 6], [7, 8]]";
+        string text = Model("gamma", $"'mean': [1, 2], 'deviation': [3, 4], 'zeroMass': [0.1, 0], {Regressors}").Describe();
         Assert.Matches(@"Mean +Deviation +Zero mass +Lag 1 +On v\s+0 +1 +3 +0.1 +5 +6", text);
     }
 

@@ -3,7 +3,9 @@ using MathNet.Numerics.Integration;
 
 namespace Hmm.Tabular;
 
-/// <summary>The von Mises distribution about 0. Its density is e^(κ (cos x − 1)) over <c>Total</c>, which never overflows.</summary>
+/// <summary>
+/// The von Mises distribution about 0. Its density is e^(κ (cos x − 1)) over <c>Total</c>, which never overflows.
+/// </summary>
 internal static class Circle
 {
     private static readonly GaussLegendreRule Rule = new(0, 1, 32);
@@ -36,7 +38,9 @@ internal static class Circle
         return (Math.Sqrt(Math.Tau / concentration) * sum, gap / sum);
     }
 
-    /// <summary>The concentration that has a circular variance, by Newton's method from the guess of Banerjee et al. (2005).</summary>
+    /// <summary>
+    /// The concentration that has a circular variance, by Newton's method from the guess of Banerjee et al. (2005).
+    /// </summary>
     public static double Concentration(double variance)
     {
         if (variance < 1e-4)

@@ -5,8 +5,8 @@ using Hmm.Emissions;
 namespace Hmm.Tabular;
 
 /// <summary>
-/// The functions that densities are made of. As in Loader (2000), a density is its value at its own peak less a deviance. Both are
-/// small where the density is not, so nothing cancels for large counts and shapes.
+/// The functions that densities are made of. As in Loader (2000), a density is its value at its own peak less a deviance. Both
+/// are small where the density is not, so nothing cancels for large counts and shapes.
 /// </summary>
 internal static unsafe class LaneMath<TLanes>
     where TLanes : unmanaged, ILanes<TLanes>
@@ -32,7 +32,8 @@ internal static unsafe class LaneMath<TLanes>
     /// <summary>All bits where a value is there, and none where it is NaN.</summary>
     [MethodImpl(Inline)]
     public static TLanes Present(TLanes value) =>
-        TLanes.IfLess(TLanes.Broadcast(double.NegativeInfinity), value, TLanes.Broadcast(BitConverter.Int64BitsToDouble(-1)), default);
+        TLanes.IfLess(
+            TLanes.Broadcast(double.NegativeInfinity), value, TLanes.Broadcast(BitConverter.Int64BitsToDouble(-1)), default);
 
     /// <summary>weight × term, which is 0 for a weight of 0 whatever the term.</summary>
     [MethodImpl(Inline)]
@@ -123,7 +124,8 @@ internal static unsafe class LaneMath<TLanes>
     {
         TLanes large = TLanes.Broadcast(Large), b = TLanes.IfLess(a, large, a + large, a), x = One / b, square = x * x;
         TLanes score = Horner(Horner(TLanes.Broadcast(1.0 / 12), square, -691.0 / 32760), square, 1.0 / 132);
-        score = Horner(Horner(Horner(Horner(score, square, -1.0 / 240), square, 1.0 / 252), square, -1.0 / 120), square, 1.0 / 12);
+        score = Horner(Horner(score, square, -1.0 / 240), square, 1.0 / 252);
+        score = Horner(Horner(score, square, -1.0 / 120), square, 1.0 / 12);
         TLanes information = Horner(Horner(TLanes.Broadcast(7.0 / 6), square, -691.0 / 2730), square, 5.0 / 66);
         information = Horner(Horner(Horner(information, square, -1.0 / 30), square, 1.0 / 42), square, -1.0 / 30);
         (score, information) = (Horner(score, x, 0.5), Horner(Horner(information, square, 1.0 / 6), x, 0.5));
@@ -151,7 +153,8 @@ internal static unsafe class LaneMath<TLanes>
     {
         TLanes x = One / a, square = x * x;
         TLanes series = Horner(Horner(TLanes.Broadcast(1.0 / 156), square, -691.0 / 360360), square, 1.0 / 1188);
-        series = Horner(Horner(Horner(Horner(series, square, -1.0 / 1680), square, 1.0 / 1260), square, -1.0 / 360), square, 1.0 / 12);
+        series = Horner(Horner(series, square, -1.0 / 1680), square, 1.0 / 1260);
+        series = Horner(Horner(series, square, -1.0 / 360), square, 1.0 / 12);
         return Horner(log, TLanes.Broadcast(0.5), -Special.LogRootTwoPi) - (series * x);
     }
 

@@ -50,7 +50,8 @@ internal static class Special
     }
 
     /// <summary>
-    /// The tails of a beta distribution at x, given 1 − x too. MathNet's stops after 140 terms, which is too few for large shapes.
+    /// The tails of a beta distribution at x, given 1 − x too. MathNet's stops after 140 terms, which is too few for large
+    /// shapes.
     /// </summary>
     public static (double Lower, double Upper) BetaTails(double a, double b, double x, double rest)
     {

@@ -3,7 +3,9 @@ using Hmm.Core;
 
 namespace Hmm.Tabular;
 
-/// <summary>The arithmetic of one state of a family that has a link. An instance holds what the state's other parameters give.</summary>
+/// <summary>
+/// The arithmetic of one state of a family that has a link. An instance holds what the state's other parameters give.
+/// </summary>
 /// <remarks>A missing point may give anything, and a density that overflows may be NaN: the caller masks both.</remarks>
 internal unsafe interface IKernel<TLanes>
     where TLanes : unmanaged, ILanes<TLanes>
@@ -82,13 +84,16 @@ internal struct Location<TLanes>
         LogRest = TLanes.Broadcast(mean < 1 ? Special.LogOnePlus(-mean) : double.NegativeInfinity),
     };
 
+    /// <summary>The mean stops short of overflow, so its logarithm must not grow to outweigh it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Location<TLanes> OfLog(TLanes log) => new() { Value = LaneMath<TLanes>.Exp(log), Log = log };
+    public static Location<TLanes> OfLog(TLanes log) =>
+        new() { Value = LaneMath<TLanes>.Exp(log), Log = TLanes.Min(log, TLanes.Broadcast(1e100)) };
 
     [MethodImpl(Lanes.Hot)]
     public static Location<TLanes> OfLogit(TLanes logit)
     {
-        TLanes one = LaneMath<TLanes>.One, below = TLanes.Min(logit, default), above = TLanes.Min(default(TLanes) - logit, default);
+        TLanes one = LaneMath<TLanes>.One, below = TLanes.Min(logit, default);
+        TLanes above = TLanes.Min(default(TLanes) - logit, default);
         TLanes odds = Exponential<TLanes>.Of(below + above), log = LaneMath<TLanes>.LogOnePlus(odds), larger = one / (one + odds);
         return new()
         {

@@ -19,8 +19,8 @@ internal abstract class LocationScaleColumn<TLanes, TKernel>(TableShape shape, C
     {
         priors.Mean.RequireFit(nameof(priors.Mean), States, Shape.Width);
         priors.Covariance.RequireFit(nameof(priors.Covariance), Shape.Width, Shape.Width);
-        ParameterRules.Require(
-            priors.CovarianceWeight == 0 || PriorVariance(priors) > 0 ? null : "Priors.Covariance is not positive definite.", "options");
+        bool isPositive = priors.CovarianceWeight == 0 || PriorVariance(priors) > 0;
+        ParameterRules.Require(isPositive ? null : "Priors.Covariance is not positive definite.", "options");
     }
 
     public override double LogPrior(FitOptions options)
@@ -80,7 +80,8 @@ internal abstract class LocationScaleColumn<TLanes, TKernel>(TableShape shape, C
     protected virtual double WeightOf(int state, PartStatistics statistics, double weight) => weight;
 
     /// <summary>Updates the means and slopes, and returns the gain.</summary>
-    protected virtual double UpdateLocations(PartStatistics statistics, FitOptions options) => Regress(statistics, options, Limits);
+    protected virtual double UpdateLocations(PartStatistics statistics, FitOptions options) =>
+        Regress(statistics, options, Limits);
 
     protected double Regress(PartStatistics statistics, FitOptions options, NewtonStep.Limits limits)
     {
@@ -121,7 +122,8 @@ internal abstract class LocationScaleColumn<TLanes, TKernel>(TableShape shape, C
     private double Precision(int state) => 1 / Math.Clamp(Deviations[state] * Deviations[state], 1e-280, 1e280);
 
     /// <summary>The prior has one variance, one for each value of a row, or a matrix of them.</summary>
-    private double PriorVariance(Priors priors) => priors.Covariance[priors.Covariance.Count > Shape.Width ? Place * (Shape.Width + 1) : Place];
+    private double PriorVariance(Priors priors) =>
+        priors.Covariance[priors.Covariance.Count > Shape.Width ? Place * (Shape.Width + 1) : Place];
 
     private void UpdateDeviations(PartStatistics statistics, FitOptions options)
     {

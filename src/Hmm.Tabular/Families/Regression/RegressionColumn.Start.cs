@@ -19,7 +19,9 @@ internal abstract unsafe partial class RegressionColumn
         Refresh();
     }
 
-    /// <summary>States differ in the residuals of one regression for them all, and their slopes in those times a regressor.</summary>
+    /// <summary>
+    /// States differ in the residuals of one regression for them all, and their slopes in those times a regressor.
+    /// </summary>
     public sealed override double[][] Features(in Points points, int steps)
     {
         (double[] values, double[] trials, double[][] regressors) = Read(points, steps);

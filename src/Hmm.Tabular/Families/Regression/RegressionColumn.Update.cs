@@ -10,10 +10,14 @@ internal abstract partial class RegressionColumn
     /// <summary>The range of a mean under a link, within which the other parameters and the kernels do not overflow.</summary>
     protected const double LeastMean = 1e-280, MostMean = 1e280, MostProbability = 1 - 1e-15;
 
-    /// <summary>This share of an input's variance resists a move of its slope, so collinear inputs get the shortest step.</summary>
+    /// <summary>
+    /// This share of an input's variance resists a move of its slope, so collinear inputs get the shortest step.
+    /// </summary>
     private const double Damping = 1e-11;
 
-    /// <summary>How far a linear predictor may move in one update: at the centre of the inputs, and for each deviation of them.</summary>
+    /// <summary>
+    /// How far a linear predictor may move in one update: at the centre of the inputs, and for each deviation of them.
+    /// </summary>
     protected double Reach => Link == Link.Identity ? double.PositiveInfinity : 1;
 
     public sealed override void Gradient(Span<double> statistics, double[][] gradient)
@@ -80,14 +84,17 @@ internal abstract partial class RegressionColumn
         }
     }
 
-    /// <summary>Adds what changes a cell's prediction at the centre of its points, and returns any offset of its residual.</summary>
+    /// <summary>
+    /// Adds what changes a cell's prediction at the centre of its points, and returns any offset of its residual.
+    /// </summary>
     protected virtual double AddCentreTerms(List<Term> terms, int cell, PartStatistics statistics)
     {
         int state = cell / Substates;
         terms.Add(new Term(MeanIndex, state, 1));
         for (int k = 0; k < Regressors.Length; k++)
         {
-            terms.Add(new Term(Parameters.Length - 1, (state * Regressors.Length) + k, MomentsOf(cell, statistics).MeanFrom(k, 0)));
+            terms.Add(
+                new Term(Parameters.Length - 1, (state * Regressors.Length) + k, MomentsOf(cell, statistics).MeanFrom(k, 0)));
         }
 
         return 0;
@@ -176,8 +183,9 @@ internal abstract partial class RegressionColumn
     private FitWarning? Diagnose(int[] states, int[] free, PartStatistics statistics, FitOptions options, Subject? where)
     {
         string owner = $"column {SlopeWarnings.Quote(Column.Name)}";
-        string[] names = Array.ConvertAll(
-            free, k => k < Column.Lags ? FormattableString.Invariant($"lag {k + 1}") : SlopeWarnings.Quote(Column.On[k - Column.Lags]));
+        string[] names = Array.ConvertAll(free, k => k < Column.Lags
+            ? FormattableString.Invariant($"lag {k + 1}")
+            : SlopeWarnings.Quote(Column.On[k - Column.Lags]));
         Covariances working = Select(states, free, statistics, options, isWorking: true);
         Covariances inputs = KeepsInputs ? Select(states, free, statistics, options, isWorking: false) : working;
         if (Findings.IsUnused(inputs.Weight, unit: 1e-6))
@@ -207,7 +215,9 @@ internal abstract partial class RegressionColumn
         return isSeparated ? SlopeWarnings.Separation(owner, where, names) : SlopeWarnings.Collinear(owner, where, inputs, names);
     }
 
-    /// <summary>The covariances of some regressors in some states: about the mean of each, or about 0 if it cannot change.</summary>
+    /// <summary>
+    /// The covariances of some regressors in some states: about the mean of each, or about 0 if it cannot change.
+    /// </summary>
     private Covariances Select(int[] states, int[] regressors, PartStatistics statistics, FitOptions options, bool isWorking)
     {
         int size = regressors.Length;

@@ -3,10 +3,12 @@ using Hmm.Training;
 
 namespace Hmm.Tabular;
 
-/// <summary>A column of single values, for which link(mean at t) = link(mean) + slopes · regressors. It may have no slopes.</summary>
+/// <summary>
+/// A column of single values, for which link(mean at t) = link(mean) + slopes · regressors. It may have no slopes.
+/// </summary>
 /// <remarks>
-/// A cell is a state, or with lags about the mean a substate. Each has some plain sums, and the weighted moments of the regressors
-/// and a response. The mean is the first of the parameters, any spread is the second, and any slopes are the last.
+/// A cell is a state, or with lags about the mean a substate. Each has some plain sums, and the weighted moments of the
+/// regressors and a response. The mean is the first of the parameters, any spread is the second, and any slopes are the last.
 /// </remarks>
 internal abstract partial class RegressionColumn : ColumnModel
 {
@@ -83,7 +85,8 @@ internal abstract partial class RegressionColumn : ColumnModel
     public sealed override void Sample(Span<double> rows, int state, Random random)
     {
         Prediction at = Predict(rows, state);
-        rows[rows.Length - Shape.Width + Place] = !at.IsKnown ? double.NaN : double.IsFinite(at.Mean) ? Draw(at, random) : at.Mean;
+        double value = at.IsKnown ? at.Mean : double.NaN;
+        rows[rows.Length - Shape.Width + Place] = double.IsFinite(value) ? Draw(at, random) : value;
     }
 
     public sealed override (double Mean, double Variance) MomentsAt(ReadOnlySpan<double> rows, int state, int offset) =>
@@ -115,7 +118,8 @@ internal abstract partial class RegressionColumn : ColumnModel
         {
             if (parameter != Shared.Slopes)
             {
-                table.Number(parameter == Shared.ZeroMass ? "Zero mass" : $"{parameter}", ShortText.Value(Parameters[index].Values[state]));
+                string heading = parameter == Shared.ZeroMass ? "Zero mass" : parameter.ToString();
+                table.Number(heading, ShortText.Value(Parameters[index].Values[state]));
             }
         }
 
@@ -132,7 +136,9 @@ internal abstract partial class RegressionColumn : ColumnModel
 
     protected virtual double InterceptOf(int cell) => Link.Apply(Means[cell]);
 
-    /// <summary>How far a value typically is from the state's mean, in that parameter's units, where the regressors are 0.</summary>
+    /// <summary>
+    /// How far a value typically is from the state's mean, in that parameter's units, where the regressors are 0.
+    /// </summary>
     protected abstract double DeviationOf(int state);
 
     protected abstract double Draw(in Prediction at, Random random);
@@ -143,7 +149,8 @@ internal abstract partial class RegressionColumn : ColumnModel
 
     protected Span<double> SlopesOf(int state) => Slopes.AsSpan(state * Regressors.Length, Regressors.Length);
 
-    protected Span<double> SumsOf(int state, PartStatistics statistics) => statistics.Sums.Slice(state * SumsPerState, SumsPerState);
+    protected Span<double> SumsOf(int state, PartStatistics statistics) =>
+        statistics.Sums.Slice(state * SumsPerState, SumsPerState);
 
     protected Moments MomentsOf(int cell, PartStatistics statistics) => Moments.At(statistics.Moments, Dimensions, cell);
 

@@ -76,7 +76,8 @@ internal abstract unsafe class RegressionColumn<TLanes, TKernel> : RegressionCol
                 WeightedMoments<TLanes>.Add(MomentsOf(cell, statistics), block.Weights + at, columns, block.Vectors);
                 if (KeepsInputs)
                 {
-                    WeightedMoments<TLanes>.Add(new Moments(InputsOf(cell, statistics), count), block.Gammas + at, columns, block.Vectors);
+                    WeightedMoments<TLanes>.Add(
+                        new Moments(InputsOf(cell, statistics), count), block.Gammas + at, columns, block.Vectors);
                 }
             }
         }
@@ -126,7 +127,8 @@ internal abstract unsafe class RegressionColumn<TLanes, TKernel> : RegressionCol
                 TLanes effect = Effect(state, regressors, pitch: 1);
                 for (int end = cell + Substates; cell < end; cell++)
                 {
-                    Add(row + cell, kernels[state].LogDensity(point, Locate(effect + TLanes.Broadcast(intercepts[cell]))), present);
+                    Location<TLanes> mean = Locate(effect + TLanes.Broadcast(intercepts[cell]));
+                    Add(row + cell, kernels[state].LogDensity(point, mean), present);
                 }
             }
         }
@@ -161,7 +163,9 @@ internal abstract unsafe class RegressionColumn<TLanes, TKernel> : RegressionCol
                 for (int end = cell + Substates; cell < end; cell++)
                 {
                     // A mean on the edge of its range stays there whatever the inputs are, so it says nothing of their slopes.
-                    TLanes weight = TKernel.Link == Link.Identity || double.IsFinite(intercepts[cell]) ? row[cell] & present : default;
+                    TLanes weight = TKernel.Link == Link.Identity || double.IsFinite(intercepts[cell])
+                        ? row[cell] & present
+                        : default;
                     Location<TLanes> mean = Locate(effect + TLanes.Broadcast(intercepts[cell]));
                     block.Put((cell * pitch) + v, kernels[state].Work(point, mean, weight, own, hasSlopes: true));
                     if (TKernel.Link != Link.Identity)
@@ -173,7 +177,9 @@ internal abstract unsafe class RegressionColumn<TLanes, TKernel> : RegressionCol
         }
     }
 
-    /// <summary>Copies a vector of each regressor, with 0 for NaN, and returns the mask of the points that have them all.</summary>
+    /// <summary>
+    /// Copies a vector of each regressor, with 0 for NaN, and returns the mask of the points that have them all.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private TLanes LoadRegressors(in Points points, nint at, TLanes* target, int pitch)
     {

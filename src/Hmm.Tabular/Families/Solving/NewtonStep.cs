@@ -22,7 +22,9 @@ internal sealed class NewtonStep
     private NewtonStep(Quadratic quadratic) =>
         (_quadratic, _cells) = (quadratic, Array.ConvertAll(quadratic.Parameters, array => new Unknown?[array.Values.Length]));
 
-    /// <summary>The values that a cell may take in one step. If they are equal it is held. Its own value is always allowed.</summary>
+    /// <summary>
+    /// The values that a cell may take in one step. If they are equal it is held. Its own value is always allowed.
+    /// </summary>
     public delegate (double Least, double Most) Limits(int parameter, int cell);
 
     /// <summary>Takes some share of the step, and returns about what that gains.</summary>
@@ -39,7 +41,8 @@ internal sealed class NewtonStep
         return gain;
     }
 
-    private ref Unknown? Find(in Term term) => ref _cells[term.Parameter][_quadratic.Parameters[term.Parameter].Sources[term.Cell]];
+    private ref Unknown? Find(in Term term) =>
+        ref _cells[term.Parameter][_quadratic.Parameters[term.Parameter].Sources[term.Cell]];
 
     private List<Group> Connect(ParameterGroups frozen, Limits limits)
     {
@@ -85,11 +88,14 @@ internal sealed class NewtonStep
             return null;
         }
 
-        _unknowns.Add(new Unknown(array.Values, source, _quadratic.Links[term.Parameter], least, most) { Parameter = term.Parameter });
+        _unknowns.Add(
+            new Unknown(array.Values, source, _quadratic.Links[term.Parameter], least, most) { Parameter = term.Parameter });
         return _unknowns[^1];
     }
 
-    /// <summary>Holds each unknown that meets a limit and solves again, and shortens the step until every row trusts it.</summary>
+    /// <summary>
+    /// Holds each unknown that meets a limit and solves again, and shortens the step until every row trusts it.
+    /// </summary>
     private double Move(Group group, double share)
     {
         for (int attempt = 0; attempt < MostAttempts; attempt++)

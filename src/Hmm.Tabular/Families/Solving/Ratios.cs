@@ -13,9 +13,12 @@ internal sealed class Ratios(ParameterArray array)
     private readonly double[] _rests = new double[array.Values.Length];
 
     /// <summary>The log-likelihood of some events, and of the exposure or the failures.</summary>
-    public static double LogLikelihood(ParameterArray array, int state, double events, double rest) =>
-        Distribution.TimesLog(events, array.Values[state])
-        + (array.Range == ParameterRange.Probability ? Distribution.TimesLog(rest, 1 - array.Values[state]) : -rest * array.Values[state]);
+    public static double LogLikelihood(ParameterArray array, int state, double events, double rest)
+    {
+        double value = array.Values[state];
+        return Distribution.TimesLog(events, value)
+            + (array.Range == ParameterRange.Probability ? Distribution.TimesLog(rest, 1 - value) : -rest * value);
+    }
 
     public void Add(int state, double events, double rest)
     {
@@ -23,7 +26,9 @@ internal sealed class Ratios(ParameterArray array)
         _rests[array.Sources[state]] += rest;
     }
 
-    /// <summary>Stores each ratio that has data, but takes none below <paramref name="least"/> that is not there already.</summary>
+    /// <summary>
+    /// Stores each ratio that has data, but takes none below <paramref name="least"/> that is not there already.
+    /// </summary>
     public void Store(ParameterGroups frozen, double least = 0)
     {
         bool isProbability = array.Range == ParameterRange.Probability;

@@ -47,7 +47,8 @@ internal sealed class Spreads(int states)
     {
         GaussianBlocks blocks = Blocks;
         blocks.Factor();
-        return !spread.IsFixed[state] && Weight(state) > 0 && Enumerable.Range(0, states).All(
-            other => spread.Sources[other] != spread.Sources[state] || Weight(other) == 0 || Collapse.Affects(blocks, _moments, other));
+        return !spread.IsFixed[state] && Weight(state) > 0 && Enumerable.Range(0, states)
+            .Where(other => spread.Sources[other] == spread.Sources[state] && Weight(other) > 0)
+            .All(other => Collapse.Affects(blocks, _moments, other));
     }
 }

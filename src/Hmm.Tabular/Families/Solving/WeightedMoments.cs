@@ -70,7 +70,8 @@ internal static unsafe class WeightedMoments<TLanes>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static double Dot(TLanes* weights, TLanes* values, double shift, int vectors)
     {
-        TLanes origin = TLanes.Broadcast(shift), even = default, odd = (vectors & 1) == 0 ? default : *weights * (*values - origin);
+        TLanes origin = TLanes.Broadcast(shift), even = default;
+        TLanes odd = (vectors & 1) == 0 ? default : *weights * (*values - origin);
         for (int v = vectors & 1; v < vectors; v += 2)
         {
             even = TLanes.MultiplyAdd(weights[v], values[v] - origin, even);
