@@ -13,7 +13,7 @@ internal readonly record struct Coordinate(int Cell, ParameterRange Range, doubl
 
     public bool IsLogarithm => Range is not (ParameterRange.Real or ParameterRange.Angle);
 
-    /// <summary>A step that is too short rather than too long: a state that is moved far off the data shows no curvature.</summary>
+    /// <summary>Too short rather than too long: a state that is moved far off the data shows no curvature.</summary>
     public double FirstStep => PowerOfTwo(IsLogarithm ? 1e-3 : 1e-13 * (Offset == 0 ? 1 : Math.Max(Math.Abs(Offset), 1e-200)));
 
     /// <summary>Steps are powers of two, so that adding one to a large value does not round it.</summary>
@@ -59,7 +59,7 @@ internal sealed class SingleCell(int cell, ParameterRange range, double origin) 
     }
 }
 
-/// <summary>The free cells of a distribution that are above 0, with the log-odds of each against the first, the largest.</summary>
+/// <summary>A distribution's free cells above 0, with the log-odds of each against the first, the largest.</summary>
 internal sealed class DistributionCells(int[] members, double total) : CellGroup
 {
     /// <summary>The derivative by a member, less this, is that with the members scaled back to their total.</summary>

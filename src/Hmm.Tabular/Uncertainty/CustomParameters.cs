@@ -23,7 +23,8 @@ internal sealed class CustomParameters<T> : IParameterSet
         bool isDistribution = family.FreeParameterCount == table.Columns - 1
             && table.Values.Chunk(table.Columns).All(row => row.Min() >= 0 && Math.Abs(row.Sum() - 1) < 1e-9);
         ParameterRange range = isDistribution ? ParameterRange.Distribution : ParameterRange.Real;
-        Parameters = [new ParameterArray(table.Name, range, ParameterGroups.Emissions, table.Values, model.States, table.Columns)];
+        Parameters =
+            [new ParameterArray(table.Name, range, ParameterGroups.Emissions, table.Values, model.States, table.Columns)];
         Array.Fill(Parameters[0].IsFixed, family.StatisticsCount == 0);
     }
 

@@ -44,7 +44,8 @@ internal sealed class Objective<T>
     public double[] OwnGradient()
     {
         SufficientStatistics statistics = Expect(_model, _options.MaxDegreeOfParallelism);
-        ParameterRules.Require(statistics.Observations > 0 ? null : "data has no sequence with both a step and a weight.", "data");
+        ParameterRules.Require(
+            statistics.Observations > 0 ? null : "data has no sequence with both a step and a weight.", "data");
         if (!double.IsFinite(Em(_model).LogPrior(_options)))
         {
             throw new InvalidOperationException("The priors rule out the model's parameters. Fit it with these options first.");
@@ -68,7 +69,8 @@ internal sealed class Objective<T>
         try
         {
             cells.Write(values, _options);
-            return AddPrior(point, Parameterization.Differentiate(point, cells.Read(), cells.Gradient(Expect(model, threads: 1))));
+            double[] byCell = cells.Gradient(Expect(model, threads: 1));
+            return AddPrior(point, Parameterization.Differentiate(point, cells.Read(), byCell));
         }
         catch (Exception error) when (error is ArgumentException or InvalidOperationException)
         {

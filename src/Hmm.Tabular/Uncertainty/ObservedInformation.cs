@@ -129,7 +129,7 @@ internal sealed class ObservedInformation
         (Math.Abs(slope) < 1 && curvature > -1 && curvature < Math.Max(NoCount, 2 * Math.Abs(slope)))
         || (coordinate.Range == ParameterRange.Positive && Math.Abs(curvature) < NoCount * -slope);
 
-    /// <summary>Holds the cells that reach 0 only as others move with them: a Newton step takes about 1 off their logarithm.</summary>
+    /// <summary>Holds the cells that reach 0 only as others move too: a Newton step takes about 1 off their logarithm.</summary>
     private bool HoldThoseBoundForZero()
     {
         Vector step = NewtonStep();
@@ -198,7 +198,7 @@ internal sealed class ObservedInformation
         }
     }
 
-    /// <summary>Makes a weak direction conjugate to the axes, stretches it to one standard error, and tells if it is an axis.</summary>
+    /// <summary>Makes a weak direction conjugate to the axes and one standard error long, and tells if it is an axis.</summary>
     /// <param name="direction">If it is a ridge, it ends up as long as it could be made before rounding turned it.</param>
     /// <param name="crest">The maximum along the strong axes.</param>
     private bool Refine(ref Vector direction, Vector crest)

@@ -19,7 +19,7 @@ internal enum CellRole
 /// <summary>A cell's role, the first cell that is one parameter with it, and the ends of the values that it could have.</summary>
 internal readonly record struct CellFacts(CellRole Role, int Source, double Least, double Most);
 
-/// <summary>Maps unconstrained coordinates to the cells of a model, around its own parameters. It is not changed by use.</summary>
+/// <summary>Maps unconstrained coordinates to the cells of a model, around its own parameters. Threads can share it.</summary>
 internal sealed class Parameterization
 {
     private readonly List<CellGroup> _groups = [];
@@ -52,10 +52,12 @@ internal sealed class Parameterization
             }
         }
 
-        _isStationary = options.IsStationary && Cells.Skip(_states).Take(_states * _states).Any(cell => cell.Role == CellRole.Free);
+        _isStationary = options.IsStationary
+            && Cells.Skip(_states).Take(_states * _states).Any(cell => cell.Role == CellRole.Free);
         MarkDerived();
         bool[] isIntercept = FindIntercepts(model);
-        Coordinates = [.. _groups.SelectMany(group => group.Coordinates).Select(each => each with { IsIntercept = isIntercept[each.Cell] })];
+        IEnumerable<Coordinate> coordinates = _groups.SelectMany(group => group.Coordinates);
+        Coordinates = [.. coordinates.Select(each => each with { IsIntercept = isIntercept[each.Cell] })];
     }
 
     /// <summary>The model's own cells.</summary>
@@ -132,7 +134,7 @@ internal sealed class Parameterization
         ParameterArray[] intercepts =
         [
             .. model.Sets.OfType<ColumnModel>().Where(column => column.Column.Slopes > 0).Select(column => column.Parameters[0]),
-            .. model.Sets[0] is TabularChain { Shape.TransitionInputs.Length: > 0 } ? [model.Arrays[1].Array] : Array.Empty<ParameterArray>(),
+            .. model.Sets.OfType<TabularChain>().Where(chain => chain.Origin.Length > 0).Select(chain => chain.Matrix),
         ];
         return [.. model.Arrays.SelectMany(each => Enumerable.Repeat(intercepts.Contains(each.Array), each.Array.Values.Length))];
     }

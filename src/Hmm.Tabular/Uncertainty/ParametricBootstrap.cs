@@ -25,8 +25,8 @@ internal sealed class ParametricBootstrap<T>
         if (model.HasEndState && model.Emission.Family is TabularFamily table && table.Shape.Columns.Any(NeedsGivenRows))
         {
             throw new NotSupportedException(
-                "A model with an end state draws the lengths of its sequences, so it has no inputs, times or totals for the steps "
-                + "that go beyond the data. Use Estimate.");
+                "A model with an end state draws the lengths of its sequences, so it has no inputs, times or totals for the "
+                + "steps that go beyond the data. Use Estimate.");
         }
 
         (_model, _options) = (model.Clone(), options);
@@ -87,7 +87,8 @@ internal sealed class ParametricBootstrap<T>
             name, value, deviation, SortedArrayStatistics.Quantile(values, 0.025), SortedArrayStatistics.Quantile(values, 0.975));
     }
 
-    private static bool IsFailure(FitWarning warning) => warning.Kind is FitWarningKind.CollapsedState or FitWarningKind.NotConverged;
+    private static bool IsFailure(FitWarning warning) =>
+        warning.Kind is FitWarningKind.CollapsedState or FitWarningKind.NotConverged;
 
     private static bool IsMissing(T value) => double.IsNaN(Coordinates.From(value));
 
@@ -99,7 +100,8 @@ internal sealed class ParametricBootstrap<T>
         {
             T[][] sequences = [.. _patterns.Select(pattern => Draw(model, pattern, random.Next(), cancellation))];
             var data = new SequenceBatch<T>(sequences, _weights.ToArray());
-            FitResult fit = model.Fit(data, _options with { Restarts = 0, MaxDegreeOfParallelism = 1, Progress = null }, cancellation);
+            FitOptions options = _options with { Restarts = 0, MaxDegreeOfParallelism = 1, Progress = null };
+            FitResult fit = model.Fit(data, options, cancellation);
             cancellation.ThrowIfCancellationRequested();
             if (fit.Warnings.FirstOrDefault(IsFailure) is { } warning)
             {
@@ -145,7 +147,7 @@ internal sealed class ParametricBootstrap<T>
         throw new InvalidOperationException(Invariant($"A sequence that was drawn did not end within {MostValues} values."));
     }
 
-    /// <summary>The states are put in the model's order, unless that would move what tells them apart, such as a zero or a tie.</summary>
+    /// <summary>Puts the states in the model's order, unless that would move what tells them apart, such as a zero.</summary>
     private double[] MatchedCells(HiddenMarkovModel<T> fitted, SequenceBatch<T> data)
     {
         double[] unmatched = ModelCells.Of(fitted).Read();

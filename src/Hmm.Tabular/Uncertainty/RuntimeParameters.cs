@@ -11,7 +11,8 @@ internal sealed class ChainParameters(HiddenChain chain) : IParameterSet
     [
         Probabilities("initial", ParameterGroups.Initial, chain.Initial, chain.Structure.Initial, chain.States),
         Probabilities(
-            "transitions", ParameterGroups.Transitions, chain.Transitions, chain.Structure.Transitions, chain.States, chain.States),
+            "transitions", ParameterGroups.Transitions, chain.Transitions, chain.Structure.Transitions,
+            chain.States, chain.States),
         .. chain.Final is null
             ? []
             : new[] { Probabilities("final", ParameterGroups.Transitions, chain.Final, chain.Structure.Final!, chain.States) },
@@ -88,7 +89,8 @@ internal sealed class FamilyParameters(Family family) : IParameterSet
             _ when table.Name != Covariances => (ParameterRange.Real, ParameterGroups.Emissions),
             _ => (shape.HasCorrelations ? ParameterRange.Real : ParameterRange.Positive, ParameterGroups.EmissionNoise),
         };
-        var array = new ParameterArray(table.Name, range, group, table.Values, table.Values.Length / table.Columns, table.Columns);
+        var array = new ParameterArray(
+            table.Name, range, group, table.Values, table.Values.Length / table.Columns, table.Columns);
         if (table.Name == Covariances && shape.HasCorrelations)
         {
             // The two halves of a covariance are one parameter.

@@ -23,16 +23,18 @@ internal static class StandardErrors
         }
 
         var objective = new Objective<T>(model, data, options);
-        if (options.Updates(ParameterGroups.Emissions) && objective.Cells.Sets[1] is CustomParameters<T> { HasUnknownConstraint: true })
+        if (options.Updates(ParameterGroups.Emissions)
+            && objective.Cells.Sets[1] is CustomParameters<T> { HasUnknownConstraint: true })
         {
             throw new NotSupportedException(
-                "The emission family has fewer free parameters than parameters, and they are no distribution, so how they may move "
-                + "is unknown. Freeze ParameterGroups.Emissions, or use Bootstrap.");
+                "The emission family has fewer free parameters than parameters, and they are no distribution, so how they may "
+                + "move is unknown. Freeze ParameterGroups.Emissions, or use Bootstrap.");
         }
 
         Parameterization map = objective.Parameterization;
         double[] gradient = objective.OwnGradient();
-        var information = new ObservedInformation(map.Coordinates, gradient, objective.GradientAt, options.MaxDegreeOfParallelism);
+        var information = new ObservedInformation(
+            map.Coordinates, gradient, objective.GradientAt, options.MaxDegreeOfParallelism);
         if (!(information.Gain <= ObservedInformation.MostGain))
         {
             throw new InvalidOperationException(
@@ -72,7 +74,7 @@ internal static class StandardErrors
         double Spread(List<Vector> directions) => directions.Select(slopes.DotProduct).Aggregate(0.0, double.Hypot);
     }
 
-    /// <summary>The interval is symmetric in the log-odds of a cell with two bounds, and in the logarithm of one with one.</summary>
+    /// <summary>It is symmetric in the log-odds if the cell has two bounds, and in the logarithm if it has one.</summary>
     private static Estimate WithInterval(string name, double value, double error, CellFacts cell)
     {
         double reach = Quantile * error;

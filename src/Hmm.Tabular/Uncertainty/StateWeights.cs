@@ -19,6 +19,7 @@ internal static unsafe class StateWeights
         TransitionModel engine = model.Engine;
         (int states, int steps) = (engine.States, sequence.Length / model.Dimensions);
         double[] rows = Require.Array<double>((long)steps * states, "pass a shorter sequence"), carry = new double[states];
+        ReadOnlySpan<double> values = Coordinates.IfReal(sequence);
         using Scratch densities = Scratch.Of<double>(Lanes.Pad(states)), matrix = Scratch.Of<double>(engine.StepWeightsLength);
         for (int t = 0; t < steps; t++)
         {
@@ -29,7 +30,7 @@ internal static unsafe class StateWeights
             }
             else
             {
-                Advance(engine, engine.StepWeights(Coordinates.IfReal(sequence), t, (double*)matrix.Pointer), carry, row, isForward: true);
+                Advance(engine, engine.StepWeights(values, t, (double*)matrix.Pointer), carry, row, isForward: true);
             }
 
             row.CopyTo(carry);
@@ -50,7 +51,7 @@ internal static unsafe class StateWeights
             {
                 beta.CopyTo(carry, 0);
                 AddDensities(model.Emission.EvaluateRaw(sequence, t, (double*)densities.Pointer), carry, row);
-                Advance(engine, engine.StepWeights(Coordinates.IfReal(sequence), t, (double*)matrix.Pointer), carry, beta, isForward: false);
+                Advance(engine, engine.StepWeights(values, t, (double*)matrix.Pointer), carry, beta, isForward: false);
             }
         }
 
@@ -73,7 +74,8 @@ internal static unsafe class StateWeights
     }
 
     /// <summary>Takes a row across one step's transitions, and scales it to sum to 1.</summary>
-    private static void Advance(TransitionModel engine, ReadOnlySpan<double> matrix, double[] from, Span<double> to, bool isForward)
+    private static void Advance(
+        TransitionModel engine, ReadOnlySpan<double> matrix, double[] from, Span<double> to, bool isForward)
     {
         for (int j = 0; j < to.Length; j++)
         {

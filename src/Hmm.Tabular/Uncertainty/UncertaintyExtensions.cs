@@ -2,10 +2,10 @@ using Hmm.Tabular;
 
 namespace Hmm;
 
-/// <summary>Standard errors, gradients, the bootstrap and residuals, for any hidden Markov model. None changes the model.</summary>
+/// <summary>Standard errors, gradients, the bootstrap and residuals, for any HMM. None changes the model.</summary>
 public static unsafe class UncertaintyExtensions
 {
-    /// <summary>Gives each parameter of a fitted model its standard error and 95% interval, from the observed information.</summary>
+    /// <summary>Gives each fitted parameter its standard error and 95% interval, from the observed information.</summary>
     /// <typeparam name="T">The type of an observed value.</typeparam>
     /// <param name="model">The model, at a maximum of the likelihood.</param>
     /// <param name="data">The data of the fit. A weight counts as that many copies of its sequence.</param>
@@ -40,7 +40,7 @@ public static unsafe class UncertaintyExtensions
     /// <param name="model">The model.</param>
     /// <param name="data">The data. A weight counts as that many copies of its sequence.</param>
     /// <param name="options">Gives the start, the frozen groups and the threads. Priors are left out.</param>
-    /// <returns>The derivatives by their paths in the model's file, in its order; NaN for a value on the edge of its range.</returns>
+    /// <returns>The derivatives by their paths in the model's file, in its order; NaN on the edge of its range.</returns>
     /// <remarks>
     /// The model stays valid as a cell moves: its distribution is scaled back to its sum, and shared cells, the other half of a
     /// covariance and a stationary start follow. A custom family's part comes from differences of its own log-density.

@@ -68,7 +68,8 @@ public class BootstrapTests
     [Fact]
     public void What_no_replicate_could_do_is_refused()
     {
-        Assert.Throws<OperationCanceledException>(() => Counts().Bootstrap([1, 2], 5, null, new CancellationToken(canceled: true)));
+        Assert.Throws<OperationCanceledException>(
+            () => Counts().Bootstrap([1, 2], 5, null, new CancellationToken(canceled: true)));
         Assert.Throws<ArgumentOutOfRangeException>(() => Counts().Bootstrap([1, 2], 1));
         Assert.Throws<ArgumentException>(() => Counts().Bootstrap([1, -2], 5));
         Assert.Throws<NotSupportedException>(() => new LogDensityHmm(Start, Moves).Bootstrap([0, 0, 0, 0], 5));

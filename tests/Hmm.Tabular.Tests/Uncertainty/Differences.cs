@@ -45,7 +45,8 @@ internal static class Differences
     {
         string[] parts = path.Split(['[', ']'], StringSplitOptions.RemoveEmptyEntries), names = parts[0].Split('.');
         int[] at = Array.ConvertAll(parts[1..], index => int.Parse(index, CultureInfo.InvariantCulture));
-        JsonNode owner = names.Length == 1 ? file : file["columns"]!.AsArray().Single(column => (string)column!["name"]! == names[0])!;
+        JsonNode owner =
+            names.Length == 1 ? file : file["columns"]!.AsArray().Single(column => (string)column!["name"]! == names[0])!;
         JsonArray table = owner[names[^1]]!.AsArray();
         bool isShared = owner["shared"]?.AsArray().Any(name => (string)name! == names[^1]) == true;
         foreach (int state in isShared ? Enumerable.Range(0, table.Count) : [at[0]])
@@ -66,7 +67,8 @@ internal static class Differences
                 Scale(file["transitions"]![state]!.AsArray(), 1 / (1 + step));
                 file["final"]?[state] = (double)file["final"]![state]! / (1 + step);
             }
-            else if (names[^1] is "initial" or "emissions" or "weights" || (string?)owner["family"] is "categorical" or "multinomial")
+            else if (names[^1] is "initial" or "emissions" or "weights"
+                || (string?)owner["family"] is "categorical" or "multinomial")
             {
                 Scale(row, 1 / (1 + step));
             }

@@ -63,7 +63,8 @@ public class EstimateTests
 
         // The chain is given by its start and its rate of leaving state 0.
         double[] expected = Differences.Errors(Score, [b / (a + b), a, model.Rate(0), model.Rate(1)]);
-        foreach ((string name, double error) in new[] { "initial[1]", "transitions[0][0]", "rates[0][0]", "rates[1][0]" }.Zip(expected))
+        string[] names = ["initial[1]", "transitions[0][0]", "rates[0][0]", "rates[1][0]"];
+        foreach ((string name, double error) in names.Zip(expected))
         {
             Near(error, estimates.Named(name).StandardError, 1e-4, name);
         }
@@ -90,7 +91,8 @@ public class EstimateTests
         model.Fit(data, Tight);
         model = model.With("initial", [1 - rest, rest]);
 
-        IReadOnlyList<Estimate> estimates = model.Estimate(data), frozen = model.Estimate(data, new() { Frozen = ParameterGroups.Initial });
+        IReadOnlyList<Estimate> estimates = model.Estimate(data);
+        IReadOnlyList<Estimate> frozen = model.Estimate(data, new() { Frozen = ParameterGroups.Initial });
 
         Assert.All(estimates.Take(2), estimate => Assert.Equal(double.NaN, estimate.StandardError));
         Assert.All(frozen.Take(2), estimate => Assert.Equal(0, estimate.StandardError));
@@ -125,10 +127,12 @@ public class EstimateTests
         double[][] moves = [.. model.Transitions.ToArray().Chunk(2)];
 
         IReadOnlyList<Estimate> expected = model.Estimate(data, Stationary);
-        IReadOnlyList<Estimate> actual = new CustomHmm<double>(new NormalFamily(), Start, moves, parameters).Estimate(data, Stationary);
+        IReadOnlyList<Estimate> actual =
+            new CustomHmm<double>(new NormalFamily(), Start, moves, parameters).Estimate(data, Stationary);
 
         Near(expected.Named("means[0][0]").StandardError, actual.Named("parameters[0][0]").StandardError, 1e-4);
-        Near(expected.Named("covariances[1][0]").StandardError / 2 / parameters[1][1], actual.Named("parameters[1][1]").StandardError, 1e-4);
+        Near(expected.Named("covariances[1][0]").StandardError / 2 / parameters[1][1],
+            actual.Named("parameters[1][1]").StandardError, 1e-4);
         Assert.Throws<NotSupportedException>(
             () => new CustomHmm<double>(new NormalFamily { FreeParameterCount = 1 }, Start, moves, parameters).Estimate(data));
     }
@@ -175,9 +179,10 @@ public class EstimateTests
     public void What_has_no_standard_errors_is_refused_with_the_cause()
     {
         int[] data = Counts().Sample(200, seed: 1).Observations;
+        PoissonHmm off = Counts().With("rates[1][0]", 12);
         var large = new CategoricalHmm([1], [[1]], [[.. Enumerable.Repeat(1.0 / 2048, 2048)]]);
 
-        Assert.Contains("not at a maximum", Assert.Throws<InvalidOperationException>(() => Counts().With("rates[1][0]", 12).Estimate(data)).Message);
+        Assert.Contains("not at a maximum", Assert.Throws<InvalidOperationException>(() => off.Estimate(data)).Message);
         Assert.Contains("2047 free parameters", Assert.Throws<NotSupportedException>(() => large.Estimate(data)).Message);
         Assert.Contains("position 1", Assert.Throws<ArgumentException>(() => Counts().Estimate([1, -2])).Message);
         Assert.Throws<ArgumentException>(() => Counts().Estimate([]));

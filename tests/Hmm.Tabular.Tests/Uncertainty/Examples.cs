@@ -17,7 +17,8 @@ internal sealed class NormalFamily : IEmissionFamily<double>
     public double LogDensity(ReadOnlySpan<double> parameters, ReadOnlySpan<double> observation) =>
         Normal.PDFLn(parameters[0], parameters[1], observation[0]);
 
-    public void Accumulate(ReadOnlySpan<double> parameters, ReadOnlySpan<double> observation, double weight, Span<double> statistics)
+    public void Accumulate(
+        ReadOnlySpan<double> parameters, ReadOnlySpan<double> observation, double weight, Span<double> statistics)
     {
         statistics[0] += weight;
         statistics[1] += weight * observation[0];
@@ -57,7 +58,8 @@ internal static class Examples
     public static T[] WithGaps<T>(HiddenMarkovModel<T> model, int steps, T missing, int seed = 1)
         where T : unmanaged => [.. model.Sample(steps, seed).Observations.Select((value, at) => at % 7 == 3 ? missing : value)];
 
-    public static Estimate Named(this IEnumerable<Estimate> estimates, string name) => estimates.Single(each => each.Name == name);
+    public static Estimate Named(this IEnumerable<Estimate> estimates, string name) =>
+        estimates.Single(each => each.Name == name);
 
     public static void Near(double expected, double actual, double share, string name = "") =>
         Assert.True(Math.Abs(actual - expected) <= share * Math.Abs(expected), $"{name} is {actual}, and should be {expected}.");

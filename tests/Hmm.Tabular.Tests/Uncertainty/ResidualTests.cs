@@ -24,7 +24,8 @@ public class ResidualTests
                     .. Enumerable.Range(0, values).Select(x =>
                         Math.Exp(model.LogLikelihood([.. others[..at], x, .. others[(at + 1)..]]) - model.LogLikelihood(others))),
                 ];
-                double expected = data[at] < 0 ? double.NaN : Normal.InvCDF(0, 1, shares[..data[at]].Sum() + (shares[data[at]] / 2));
+                double expected =
+                    data[at] < 0 ? double.NaN : Normal.InvCDF(0, 1, shares[..data[at]].Sum() + (shares[data[at]] / 2));
                 Assert.Equal(expected, actual, 1e-9);
             }
         }
@@ -34,8 +35,10 @@ public class ResidualTests
     public void A_mixture_matches_smoothing_and_filtering_with_the_step_left_out()
     {
         double[][] weights = [[0.3, 0.7], [0.6, 0.4]], means = [[0, 1, 2], [2, 0, 1], [1, 1, 0], [3, -1, 1]];
-        var model = new GaussianMixtureHmm(Start, Moves, weights, means, CovarianceType.Full, Covariances(CovarianceType.Full, 4));
-        double[] data = WithGaps(model, 6, double.NaN), residuals = model.Residuals(data), forecasts = model.ForecastResiduals(data);
+        var model =
+            new GaussianMixtureHmm(Start, Moves, weights, means, CovarianceType.Full, Covariances(CovarianceType.Full, 4));
+        double[] data = WithGaps(model, 6, double.NaN);
+        double[] residuals = model.Residuals(data), forecasts = model.ForecastResiduals(data);
 
         for (int at = 0; at < data.Length; at++)
         {
@@ -44,9 +47,10 @@ public class ResidualTests
             Assert.Equal(Expected(others), residuals[at], 1e-9);
             Assert.Equal(Expected(others[..(3 * (t + 1))]), forecasts[at], 1e-9);
 
-            double Expected(double[] known) => double.IsNaN(data[at]) ? double.NaN : Normal.InvCDF(0, 1, Enumerable.Range(0, 4).Sum(k =>
-                model.Smooth(known).Smoothed[(2 * t) + (k / 2)] * weights[k / 2][k % 2]
-                * Normal.CDF(means[k][d], Math.Sqrt(model.Variance(k / 2, k % 2, d)), data[at])));
+            double Expected(double[] known) => double.IsNaN(data[at]) ? double.NaN : Normal.InvCDF(
+                0, 1, Enumerable.Range(0, 4).Sum(k =>
+                    model.Smooth(known).Smoothed[(2 * t) + (k / 2)] * weights[k / 2][k % 2]
+                    * Normal.CDF(means[k][d], Math.Sqrt(model.Variance(k / 2, k % 2, d)), data[at])));
         }
     }
 

@@ -24,8 +24,9 @@ public class TableTests
 
         CheckErrors(
             model.Estimate(Read("hamilton-gnp.csv"), Stationary),
-            ("transitions[0][0]", 0.0965189), ("transitions[1][0]", 0.0377362), ("x.mean[0]", 0.2645396), ("x.mean[1]", 0.0745187),
-            ("x.slopes[0][0]", 0.1199942), ("x.slopes[0][1]", 0.137663), ("x.slopes[1][2]", 0.1069103), ("x.slopes[1][3]", 0.1105311));
+            ("transitions[0][0]", 0.0965189), ("transitions[1][0]", 0.0377362), ("x.mean[0]", 0.2645396),
+            ("x.mean[1]", 0.0745187), ("x.slopes[0][0]", 0.1199942), ("x.slopes[0][1]", 0.137663),
+            ("x.slopes[1][2]", 0.1069103), ("x.slopes[1][3]", 0.1105311));
     }
 
     [Fact]
@@ -40,8 +41,8 @@ public class TableTests
 
         CheckErrors(
             model.Estimate(Read("fedfunds.csv"), Stationary),
-            ("transitions[0][0]", 0.1202616), ("transitions[1][0]", 0.0495924), ("x.mean[0]", 0.2886657), ("x.mean[1]", 0.1183838),
-            ("x.slopes[0][0]", 0.0337234), ("x.slopes[1][0]", 0.0185031));
+            ("transitions[0][0]", 0.1202616), ("transitions[1][0]", 0.0495924), ("x.mean[0]", 0.2886657),
+            ("x.mean[1]", 0.1183838), ("x.slopes[0][0]", 0.0337234), ("x.slopes[1][0]", 0.0185031));
     }
 
     [Theory]
@@ -56,7 +57,8 @@ public class TableTests
               "on": ["u"], "slopes": [[0.3, 1], [-0.2, 0.5]] },
             { "name": "u", "family": "input" }, {{(chain.Contains("intensities") ? Time : Time.Replace("time", "input"))}}
             """);
-        double[] rows = [.. Enumerable.Range(0, 20).SelectMany(t => new[] { 2 * Math.Sin(t * t), Math.Cos(t), t + (t % 3 / 3.0) })];
+        double[] rows =
+            [.. Enumerable.Range(0, 20).SelectMany(t => new[] { 2 * Math.Sin(t * t), Math.Cos(t), t + (t % 3 / 3.0) })];
 
         Differences.CheckGradient(model, TabularHmm.Parse, [rows, rows[..15]], count, isStationary);
     }
@@ -69,7 +71,8 @@ public class TableTests
     {
         const int Steps = 100;
         var model = new TabularHmm(1, [Column.Gaussian("x", on: ["t"]), Column.Input("t")]);
-        double[] rows = [.. Enumerable.Range(0, Steps).SelectMany(t => new[] { Math.Sin(t * t) + (0.01 * t), origin + (unit * t) })];
+        double[] rows =
+            [.. Enumerable.Range(0, Steps).SelectMany(t => new[] { Math.Sin(t * t) + (0.01 * t), origin + (unit * t) })];
         model.Fit(rows, Tight);
 
         IReadOnlyList<Estimate> estimates = model.Estimate(rows);
@@ -77,7 +80,8 @@ public class TableTests
         double deviation = model.GetParameter("x.deviation[0]"), squares = unit * unit * Steps * ((Steps * Steps) - 1) / 12;
         double centre = origin + (unit * (Steps - 1) / 2);
         Near(deviation / Math.Sqrt(squares), estimates.Named("x.slopes[0][0]").StandardError, 1e-3);
-        Near(deviation * Math.Sqrt((1.0 / Steps) + (centre * centre / squares)), estimates.Named("x.mean[0]").StandardError, 1e-3);
+        Near(
+            deviation * Math.Sqrt((1.0 / Steps) + (centre * centre / squares)), estimates.Named("x.mean[0]").StandardError, 1e-3);
         Near(deviation / Math.Sqrt(2 * Steps), estimates.Named("x.deviation[0]").StandardError, 1e-3);
     }
 
@@ -162,7 +166,8 @@ public class TableTests
     }
 
     private static TabularHmm Parse(string chain, string columns) =>
-        TabularHmm.Parse($$"""{ "format": 1, "model": "tabular-hmm", "initial": [0.4, 0.6], {{chain}}, "columns": [{{columns}}] }""");
+        TabularHmm.Parse(
+            $$"""{ "format": 1, "model": "tabular-hmm", "initial": [0.4, 0.6], {{chain}}, "columns": [{{columns}}] }""");
 
     private static double[] Read(string file) =>
     [
