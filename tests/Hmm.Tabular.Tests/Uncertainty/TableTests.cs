@@ -64,6 +64,44 @@ public class TableTests
     }
 
     [Theory]
+    [InlineData("student-t", """ "mean": [0, 2], "deviation": [1, 2], "degrees": [4, 9] """, 6)]
+    [InlineData("log-normal", """ "mean": [0, 2], "deviation": [1, 0.5] """, 4)]
+    [InlineData("gamma", """ "mean": [1, 4], "deviation": [1, 2], "zeroMass": [0.3, 0.1] """, 6)]
+    [InlineData("exponential", """ "mean": [1, 4] """, 2)]
+    [InlineData("poisson", """ "mean": [1, 4] """, 2)]
+    [InlineData("negative-binomial", """ "mean": [1, 4], "size": [2, 5] """, 4)]
+    [InlineData("bernoulli", """ "mean": [0.2, 0.7] """, 2)]
+    [InlineData("beta", """ "mean": [0.2, 0.7], "concentration": [5, 9] """, 4)]
+    [InlineData("binomial", """ "probabilities": [0.2, 0.7], "trials": "u" """, 2)]
+    [InlineData("von-mises", """ "mean": [3, 0], "concentration": [1, 4] """, 4)]
+    [InlineData("categorical", """ "probabilities": [[0.2, 0.3, 0.5], [0.6, 0.3, 0.1]] """, 6)]
+    [InlineData("multinomial", """ "probabilities": [[0.2, 0.8], [0.6, 0.4]], "counts": ["a", "b"] """, 4)]
+    public void Every_family_has_the_gradient_of_differences(string family, string parameters, int count)
+    {
+        bool hasLink = family is not ("von-mises" or "categorical" or "multinomial");
+        string slopes = hasLink ? """, "on": ["u"], "slopes": [[0.1], [-0.2]] """ : "";
+        TabularHmm model = Parse(Plain, $$"""
+            { "name": "x", "family": "{{family}}", {{parameters}} {{slopes}} }, { "name": "u", "family": "input" }
+            """);
+        double[] rows = [.. Enumerable.Range(0, 15 * model.Dimensions).Select(at => 1.0 + (at % 5))];
+        model.Sample(rows, [], new SeededRandom(1));
+
+        Differences.CheckGradient(model, TabularHmm.Parse, [rows], 6 + count + (hasLink ? 2 : 0));
+    }
+
+    [Fact]
+    public void The_bootstrap_measures_an_angle_around_the_circle()
+    {
+        var model = new TabularHmm(1, [Column.VonMises("x")]);
+        double[] angles = [.. Enumerable.Range(0, 100).Select(t => Math.IEEERemainder(Math.PI + Math.Sin(t), Math.Tau))];
+        model.Fit(angles, Tight);
+
+        Estimate drawn = model.Bootstrap(angles, 60, Tight).Estimates.Named("x.mean[0]");
+
+        Near(model.Estimate(angles).Named("x.mean[0]").StandardError, drawn.StandardError, 0.3);
+    }
+
+    [Theory]
     [InlineData(0, 1e-6)]
     [InlineData(1.7e9, 86_400)]
     [InlineData(1.7e9, 1)]
