@@ -24,8 +24,9 @@ public class TableTests
 
         CheckErrors(
             model.Estimate(Read("hamilton-gnp.csv"), Stationary),
-            ("transitions[0][0]", 0.0965189), ("transitions[1][0]", 0.0377362), ("x.mean[0]", 0.2645396), ("x.mean[1]", 0.0745187),
-            ("x.slopes[0][0]", 0.1199942), ("x.slopes[0][1]", 0.137663), ("x.slopes[1][2]", 0.1069103), ("x.slopes[1][3]", 0.1105311));
+            ("transitions[0][0]", 0.0965189), ("transitions[1][0]", 0.0377362), ("x.mean[0]", 0.2645396),
+            ("x.mean[1]", 0.0745187), ("x.slopes[0][0]", 0.1199942), ("x.slopes[0][1]", 0.137663),
+            ("x.slopes[1][2]", 0.1069103), ("x.slopes[1][3]", 0.1105311));
     }
 
     [Fact]
@@ -40,8 +41,8 @@ public class TableTests
 
         CheckErrors(
             model.Estimate(Read("fedfunds.csv"), Stationary),
-            ("transitions[0][0]", 0.1202616), ("transitions[1][0]", 0.0495924), ("x.mean[0]", 0.2886657), ("x.mean[1]", 0.1183838),
-            ("x.slopes[0][0]", 0.0337234), ("x.slopes[1][0]", 0.0185031));
+            ("transitions[0][0]", 0.1202616), ("transitions[1][0]", 0.0495924), ("x.mean[0]", 0.2886657),
+            ("x.mean[1]", 0.1183838), ("x.slopes[0][0]", 0.0337234), ("x.slopes[1][0]", 0.0185031));
     }
 
     [Theory]
@@ -56,9 +57,48 @@ public class TableTests
               "on": ["u"], "slopes": [[0.3, 1], [-0.2, 0.5]] },
             { "name": "u", "family": "input" }, {{(chain.Contains("intensities") ? Time : Time.Replace("time", "input"))}}
             """);
-        double[] rows = [.. Enumerable.Range(0, 20).SelectMany(t => new[] { 2 * Math.Sin(t * t), Math.Cos(t), t + (t % 3 / 3.0) })];
+        double[] rows =
+            [.. Enumerable.Range(0, 20).SelectMany(t => new[] { 2 * Math.Sin(t * t), Math.Cos(t), t + (t % 3 / 3.0) })];
 
         Differences.CheckGradient(model, TabularHmm.Parse, [rows, rows[..15]], count, isStationary);
+    }
+
+    [Theory]
+    [InlineData("student-t", """ "mean": [0, 2], "deviation": [1, 2], "degrees": [4, 9] """, 6)]
+    [InlineData("log-normal", """ "mean": [0, 2], "deviation": [1, 0.5] """, 4)]
+    [InlineData("gamma", """ "mean": [1, 4], "deviation": [1, 2], "zeroMass": [0.3, 0.1] """, 6)]
+    [InlineData("exponential", """ "mean": [1, 4] """, 2)]
+    [InlineData("poisson", """ "mean": [1, 4] """, 2)]
+    [InlineData("negative-binomial", """ "mean": [1, 4], "size": [2, 5] """, 4)]
+    [InlineData("bernoulli", """ "mean": [0.2, 0.7] """, 2)]
+    [InlineData("beta", """ "mean": [0.2, 0.7], "concentration": [5, 9] """, 4)]
+    [InlineData("binomial", """ "probabilities": [0.2, 0.7], "trials": "u" """, 2)]
+    [InlineData("von-mises", """ "mean": [3, 0], "concentration": [1, 4] """, 4)]
+    [InlineData("categorical", """ "probabilities": [[0.2, 0.3, 0.5], [0.6, 0.3, 0.1]] """, 6)]
+    [InlineData("multinomial", """ "probabilities": [[0.2, 0.8], [0.6, 0.4]], "counts": ["a", "b"] """, 4)]
+    public void Every_family_has_the_gradient_of_differences(string family, string parameters, int count)
+    {
+        bool hasLink = family is not ("von-mises" or "categorical" or "multinomial");
+        string slopes = hasLink ? """, "on": ["u"], "slopes": [[0.1], [-0.2]] """ : "";
+        TabularHmm model = Parse(Plain, $$"""
+            { "name": "x", "family": "{{family}}", {{parameters}} {{slopes}} }, { "name": "u", "family": "input" }
+            """);
+        double[] rows = [.. Enumerable.Range(0, 15 * model.Dimensions).Select(at => 1.0 + (at % 5))];
+        model.Sample(rows, [], new SeededRandom(1));
+
+        Differences.CheckGradient(model, TabularHmm.Parse, [rows], 6 + count + (hasLink ? 2 : 0));
+    }
+
+    [Fact]
+    public void The_bootstrap_measures_an_angle_around_the_circle()
+    {
+        var model = new TabularHmm(1, [Column.VonMises("x")]);
+        double[] angles = [.. Enumerable.Range(0, 100).Select(t => Math.IEEERemainder(Math.PI + Math.Sin(t), Math.Tau))];
+        model.Fit(angles, Tight);
+
+        Estimate drawn = model.Bootstrap(angles, 60, Tight).Estimates.Named("x.mean[0]");
+
+        Near(model.Estimate(angles).Named("x.mean[0]").StandardError, drawn.StandardError, 0.3);
     }
 
     [Theory]
@@ -69,7 +109,8 @@ public class TableTests
     {
         const int Steps = 100;
         var model = new TabularHmm(1, [Column.Gaussian("x", on: ["t"]), Column.Input("t")]);
-        double[] rows = [.. Enumerable.Range(0, Steps).SelectMany(t => new[] { Math.Sin(t * t) + (0.01 * t), origin + (unit * t) })];
+        double[] rows =
+            [.. Enumerable.Range(0, Steps).SelectMany(t => new[] { Math.Sin(t * t) + (0.01 * t), origin + (unit * t) })];
         model.Fit(rows, Tight);
 
         IReadOnlyList<Estimate> estimates = model.Estimate(rows);
@@ -77,7 +118,8 @@ public class TableTests
         double deviation = model.GetParameter("x.deviation[0]"), squares = unit * unit * Steps * ((Steps * Steps) - 1) / 12;
         double centre = origin + (unit * (Steps - 1) / 2);
         Near(deviation / Math.Sqrt(squares), estimates.Named("x.slopes[0][0]").StandardError, 1e-3);
-        Near(deviation * Math.Sqrt((1.0 / Steps) + (centre * centre / squares)), estimates.Named("x.mean[0]").StandardError, 1e-3);
+        Near(
+            deviation * Math.Sqrt((1.0 / Steps) + (centre * centre / squares)), estimates.Named("x.mean[0]").StandardError, 1e-3);
         Near(deviation / Math.Sqrt(2 * Steps), estimates.Named("x.deviation[0]").StandardError, 1e-3);
     }
 
@@ -162,7 +204,8 @@ public class TableTests
     }
 
     private static TabularHmm Parse(string chain, string columns) =>
-        TabularHmm.Parse($$"""{ "format": 1, "model": "tabular-hmm", "initial": [0.4, 0.6], {{chain}}, "columns": [{{columns}}] }""");
+        TabularHmm.Parse(
+            $$"""{ "format": 1, "model": "tabular-hmm", "initial": [0.4, 0.6], {{chain}}, "columns": [{{columns}}] }""");
 
     private static double[] Read(string file) =>
     [
