@@ -58,7 +58,7 @@ public sealed class ConversionTests
         var visit = new Visit("A", DateTime.UnixEpoch, Grade.Well);
         Refused("Row 1 of sequence 0 is null", () => model.Fit([visit, null!]));
         Refused("Row 0 of sequence 1 is null", () => model.Fit((Visit[][])[[visit], [null!]]));
-        Refused("equence 1 is null", () => model.Fit((Visit[][])[[visit], null!]));
+        Refused("null as sequence 1", () => model.Fit((Visit[][])[[visit], null!]));
         Refused("row 1 of sequence 0, column \"Grade\" is 7", () => model.Fit([visit, visit with { Grade = (Grade)7 }]));
         Refused("\"At\" is missing", () => model.ToRows([double.NaN, 0]));
         Refused("\"Grade\" is -1", () => model.ToRows([0, -1]));
