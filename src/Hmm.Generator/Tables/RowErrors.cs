@@ -29,7 +29,7 @@ internal sealed class RowErrors(Compilation compilation, AttributeData model)
 
     /// <summary>Adds an error at a named argument, or if that is absent at the attribute.</summary>
     public void At(AttributeData attribute, string argument, DiagnosticDescriptor descriptor, params object[] values) =>
-        Add((ArgumentOf(attribute, argument) ?? SyntaxOf(attribute))?.GetLocation(), descriptor, values);
+        Add(ArgumentOf(attribute, argument)?.GetLocation() ?? SyntaxOf(attribute)?.GetLocation(), descriptor, values);
 
     /// <summary>Adds an error at one item of an argument that is a list.</summary>
     public void AtItem(
@@ -44,7 +44,7 @@ internal sealed class RowErrors(Compilation compilation, AttributeData model)
     private static AttributeSyntax? SyntaxOf(AttributeData attribute) =>
         attribute.ApplicationSyntaxReference?.GetSyntax() as AttributeSyntax;
 
-    private static SyntaxNode? ArgumentOf(AttributeData attribute, string name) =>
+    private static AttributeArgumentSyntax? ArgumentOf(AttributeData attribute, string name) =>
         SyntaxOf(attribute)?.ArgumentList?.Arguments.FirstOrDefault(each => each.NameEquals?.Name.Identifier.ValueText == name);
 
     private void Add(Location? place, DiagnosticDescriptor descriptor, object[] values)

@@ -79,17 +79,18 @@ public abstract class GeneratedModelTests<TModel, TRow>
     public void Filters_samples_and_forecasts_agree_with_the_dynamic_model()
     {
         (TRow[] rows, double[] values, int cut) = (_rows[0], _values[0], 80 * _model.Dimensions);
-        RowFilter<TRow> filter = _model.CreateFilterAfter(rows[..^1]);
+        (TRow[] history, TRow[] future) = (rows[..80], rows[80..]);
+        RowFilter<TRow> filter = _model.CreateFilterAfter(rows.AsSpan(..^1));
         filter.Update(rows[^1]);
         Close([_dynamic.LogLikelihood(values)], [filter.LogLikelihood]);
         RowDecoder<TRow> decoder = _model.CreateDecoder();
         int[] settled = [.. rows.SelectMany(row => decoder.Update(row).ToArray())];
         Assert.Equal(_dynamic.Viterbi(values).Path, (int[])[.. settled, .. decoder.Finish()]);
         Close(_dynamic.Sample(values, seed: 2).Observations, _model.ToValues(_model.Sample(rows, seed: 2).Observations));
-        Close(_dynamic.Forecast(values.AsSpan(..cut), values.AsSpan(cut)).States, _model.Forecast(rows[..80], rows[80..]).States);
+        Close(_dynamic.Forecast(values.AsSpan(..cut), values.AsSpan(cut)).States, _model.Forecast(history, future).States);
         Close(
             _dynamic.SampleAfter(values.AsSpan(..cut), values.AsSpan(cut), count: 2, seed: 3)[1].Observations,
-            _model.ToValues(_model.SampleAfter(rows[..80], rows[80..], count: 2, seed: 3)[1].Observations));
+            _model.ToValues(_model.SampleAfter(history, future, count: 2, seed: 3)[1].Observations));
     }
 
     [Fact]
