@@ -137,12 +137,13 @@ public sealed class TableTests
             $"partial class O<T> {{ [TabularHmm<R>(States = 49)] partial class Inner; }} record R([Gaussian] double X); {Model}",
             "[TabularHmm<M.R>(States = 49)] partial class M : TabularHmm<M.R> { internal record R([Gaussian] double X); }",
             "record R<T>([Gaussian] T X); [TabularHmm<R<float>>(States = 49)] partial class M;",
-            $"interface R {{ [Gaussian] double X {{ get; }} }} {Model}",
+            $"interface R {{ [Gaussian] double X {{ get; }} }} {Model} {RoundTrip}",
             "class Column; class Shared; class TableDeclaration; class RowValues; "
                 + $"record R([Poisson(Shared = Hmm.Shared.Mean)] int X); {Model}",
             "record R([Gaussian] double X, [Time] int T); "
                 + "[Transitions(0, To = [1]), TabularHmm<R>(States = 2)] partial class M;");
         Assert.All(models, model => Assert.Equal("X", model.Columns[0].Name));
+        Assert.IsType<NotSupportedException>(Assert.ThrowsAny<Exception>(() => RunTrip(models[3], [1])).InnerException);
     }
 
     [Fact]
