@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using Hmm.Rules;
 using static System.FormattableString;
 
@@ -34,6 +35,7 @@ internal static class ColumnReader
     }
 
     /// <summary>Reads something of one column, and puts the column's path in front of a fault's.</summary>
+    [SuppressMessage("Usage", "CA2208", Justification = "It names the member of the file, so that the message gets its line.")]
     public static TResult At<TResult>(int index, Func<TResult> read)
     {
         try

@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using Hmm.Emissions;
 using Hmm.Files;
 using Hmm.MarkovChains;
@@ -31,7 +32,7 @@ public partial class TabularHmm
     /// <summary>Returns the N×N probabilities of the transitions into a step, row-major.</summary>
     /// <param name="inputs">The step's value of each of <see cref="TransitionsOn"/>.</param>
     /// <param name="elapsed">In continuous time, the time since the step before.</param>
-    /// <returns>The matrix. <c>Transitions</c> is that of inputs of 0, and of one unit of time.</returns>
+    /// <returns>The matrix. <c>Transitions</c> is that of the inputs' origin, usually 0, and of one unit of time.</returns>
     /// <exception cref="ArgumentException">An input is missing or not finite, or the time is negative.</exception>
     /// <exception cref="InvalidOperationException">The model has no parameters.</exception>
     public double[] TransitionsAt(ReadOnlySpan<double> inputs = default, double elapsed = 1)
@@ -122,7 +123,7 @@ public partial class TabularHmm
     }
 
     /// <summary>What is fixed, but for one parameter under any of its paths.</summary>
-    private IEnumerable<KeyValuePair<string, double>> FixedBut(string path)
+    private ImmutableSortedDictionary<string, double> FixedBut(string path)
     {
         (ParameterArray array, int cell) = FixedCells.Find(Parts.Arrays, path);
         return Table.Fixed.RemoveRange(array.CellsLike(cell).Select(array.PathOf));

@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using Hmm.Rules;
 using static System.FormattableString;
 
@@ -8,6 +9,7 @@ internal static class FixedCells
 {
     private const double Rounding = 1e-12;
 
+    [SuppressMessage("Usage", "CA2208", Justification = "It names the member of the file, so that the message gets its line.")]
     public static (ParameterArray Array, int Cell) Find(ParameterArray[] arrays, string path)
     {
         ArgumentNullException.ThrowIfNull(path);
