@@ -111,9 +111,13 @@ internal sealed unsafe class NegativeBinomialColumn<TLanes>(TableShape shape, Co
         {
             TLanes size = TLanes.Broadcast(_size), all = size + point.Value, expected = size + mean.Value;
             TLanes excess = (point.Value - mean.Value) / expected, log = LaneMath<TLanes>.Log(all / expected);
+
+            // The tail is so heavy that it matters by how much a mean has overflowed.
+            TLanes logMean = TLanes.Min(mean.Log, TLanes.Broadcast(LaneMath<TLanes>.MostExponent));
+            TLanes beyond = TLanes.IfLess(logMean, mean.Log, mean.Log - logMean, default);
             return point.Constant + (TLanes.Broadcast(_peak) - LaneMath<TLanes>.LogPeak(all))
-                - (size * LaneMath<TLanes>.Excess(excess, log))
-                - LaneMath<TLanes>.Deviance(point.Value, default(TLanes) - (size * excess), log + mean.Log - point.Log);
+                - (size * LaneMath<TLanes>.Excess(excess, log - beyond))
+                - LaneMath<TLanes>.Deviance(point.Value, default(TLanes) - (size * excess), log + logMean - point.Log);
         }
 
         [MethodImpl(Lanes.Hot)]

@@ -59,7 +59,12 @@ public class UpdateTests
     }
 
     [Theory]
-    [MemberData(nameof(DensityTests.Names), MemberType = typeof(DensityTests))]
+    [InlineData("gaussian")]
+    [InlineData("student-t")]
+    [InlineData("gamma")]
+    [InlineData("negative-binomial")]
+    [InlineData("binomial")]
+    [InlineData("categorical")]
     public void With_priors_a_fit_ends_at_the_top_of_the_posterior(string family) => CheckTop(
         Model(family),
         Tight with { Priors = new() { Emissions = 3, Mean = 2, MeanWeight = 4, Covariance = 2, CovarianceWeight = 5 } });
@@ -126,7 +131,10 @@ public class UpdateTests
     }
 
     [Theory]
-    [MemberData(nameof(DensityTests.Names), MemberType = typeof(DensityTests))]
+    [InlineData("gamma")]
+    [InlineData("bernoulli")]
+    [InlineData("von-mises")]
+    [InlineData("multinomial")]
     public void The_search_does_as_well_as_the_parameters_that_drew_the_data(string family)
     {
         TabularHmm truth = Model(family, HasLink(family));

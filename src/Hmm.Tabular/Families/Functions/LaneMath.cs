@@ -11,6 +11,8 @@ namespace Hmm.Tabular;
 internal static unsafe class LaneMath<TLanes>
     where TLanes : unmanaged, ILanes<TLanes>
 {
+    public const double MostExponent = 708.99;
+
     private const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
 
     /// <summary>From here on, the asymptotic series of the gamma function and its derivatives are exact to rounding.</summary>
@@ -50,7 +52,7 @@ internal static unsafe class LaneMath<TLanes>
 
     /// <summary>e^x, but at most 8e307.</summary>
     [MethodImpl(Inline)]
-    public static TLanes Exp(TLanes x) => Exponential<TLanes>.Of(TLanes.Min(x, TLanes.Broadcast(708.99)));
+    public static TLanes Exp(TLanes x) => Exponential<TLanes>.Of(TLanes.Min(x, TLanes.Broadcast(MostExponent)));
 
     /// <summary>ln x, for any x from 0 to infinity.</summary>
     [MethodImpl(Lanes.Hot)]
