@@ -14,7 +14,7 @@ internal sealed class Objective<T>
     public Objective(HiddenMarkovModel<T> model, SequenceBatch<T> data, FitOptions options)
     {
         (_model, _data, _options, _hasPriors) = (model.Clone(), data, options, options.Priors != FitOptions.Default.Priors);
-        Em(_model).Constrain(options);
+        ((IEmModel<SequenceBatch<T>>)_model).Constrain(options);
         Cells = ModelCells.Of(_model, data);
         Parameterization = new Parameterization(Cells, options);
     }
@@ -46,7 +46,7 @@ internal sealed class Objective<T>
         SufficientStatistics statistics = Expect(_model, _options.MaxDegreeOfParallelism);
         ParameterRules.Require(
             statistics.Observations > 0 ? null : "data has no sequence with both a step and a weight.", "data");
-        if (!double.IsFinite(Em(_model).LogPrior(_options)))
+        if (!double.IsFinite(LogPriorOf(_model)))
         {
             throw new InvalidOperationException("The priors rule out the model's parameters. Fit it with these options first.");
         }
@@ -79,12 +79,12 @@ internal sealed class Objective<T>
         }
     }
 
-    private static IEmModel<SequenceBatch<T>> Em(HiddenMarkovModel<T> model) => model;
+    private double LogPriorOf(HiddenMarkovModel<T> model) => ((IEmModel<SequenceBatch<T>>)model).LogPrior(_options);
 
     private SufficientStatistics Expect(HiddenMarkovModel<T> model, int threads)
     {
         SufficientStatistics statistics = model.CreateStatistics();
-        Em(model).Expect(_data, statistics, threads, CancellationToken.None);
+        ((IEmModel<SequenceBatch<T>>)model).Expect(_data, statistics, threads, CancellationToken.None);
         return statistics;
     }
 
@@ -111,7 +111,7 @@ internal sealed class Objective<T>
             double[] moved = [.. point];
             moved[coordinate] += step;
             cells.Write(Parameterization.CellsAt(moved), _options);
-            return Em(model).LogPrior(_options);
+            return LogPriorOf(model);
         }
     }
 }
