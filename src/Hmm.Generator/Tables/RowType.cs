@@ -47,7 +47,7 @@ internal sealed class RowType(Compilation compilation, INamedTypeSymbol model, I
             || (getter is { IsPartialDefinition: false, DeclaringSyntaxReferences: [var source] }
                 && source.GetSyntax() is AccessorDeclarationSyntax { Body: null, ExpressionBody: null })));
 
-    /// <summary>Finds the columns' members: a base type's first, and in each type those marked on a parameter first.</summary>
+    /// <summary>Finds the columns' members, a base type's first.</summary>
     public List<MarkedMember> FindMarked(RowErrors errors)
     {
         List<MarkedMember> marked = [];
@@ -56,8 +56,7 @@ internal sealed class RowType(Compilation compilation, INamedTypeSymbol model, I
         {
             errors.NoteHalfTyped(type);
             HashSet<string> markedHere = [];
-            IEnumerable<ISymbol> parameters = type.InstanceConstructors.SelectMany(constructor => constructor.Parameters);
-            foreach (ISymbol site in parameters.Concat(type.GetMembers().Where(each => each is IFieldSymbol or IPropertySymbol)))
+            foreach (ISymbol site in Sites(type))
             {
                 errors.NoteHalfTyped(site);
                 tied.AddRange(DeclarationReader.Attributes(site, TiedAttribute).Take(1).Select(_ => site));
@@ -97,6 +96,26 @@ internal sealed class RowType(Compilation compilation, INamedTypeSymbol model, I
     public ValueList<RowArgument>? FindConstruction(ICollection<string> columns) => row.IsAbstract ? null
         : row.InstanceConstructors.Where(IsAccessible).OrderByDescending(constructor => constructor.Parameters.Length)
             .Select(constructor => Construct(constructor, columns)).FirstOrDefault(arguments => arguments is not null);
+
+    /// <summary>What may have an attribute, in order. A constructor that marks a parameter gives its members its order.</summary>
+    private static IEnumerable<ISymbol> Sites(INamedTypeSymbol type)
+    {
+        List<IParameterSymbol> positional =
+        [
+            .. type.InstanceConstructors.Select(constructor => constructor.Parameters)
+                .Where(list => list.Any(each => DeclarationReader.Attributes(each, FamilyAttributes).Any()))
+                .SelectMany(list => list),
+        ];
+        return type.InstanceConstructors.SelectMany(constructor => constructor.Parameters)
+            .Concat(type.GetMembers().Where(each => each is IFieldSymbol or IPropertySymbol))
+            .OrderBy(Position);
+
+        int Position(ISymbol site)
+        {
+            int index = positional.FindIndex(each => string.Equals(each.Name, site.Name, StringComparison.OrdinalIgnoreCase));
+            return index < 0 ? positional.Count : index;
+        }
+    }
 
     private static bool IsRequired(ISymbol member) =>
         member is IPropertySymbol { IsRequired: true } or IFieldSymbol { IsRequired: true };
