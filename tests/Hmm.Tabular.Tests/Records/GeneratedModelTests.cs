@@ -70,7 +70,8 @@ public abstract class GeneratedModelTests<TModel, TRow>
         Close([_dynamic.Clone().Fit(_values[0], Plain).LogLikelihood], [Copy().Fit(_rows[0], Plain).LogLikelihood]);
         Close([_dynamic.Clone().FitViterbi(_values, Plain).LogLikelihood], [Copy().FitViterbi(_rows, Plain).LogLikelihood]);
         Close(
-            [_dynamic.FitSupervised(_values, paths, Plain).LogLikelihood], [_model.FitSupervised(_rows, paths, Plain).LogLikelihood]);
+            [_dynamic.FitSupervised(_values, paths, Plain).LogLikelihood],
+            [_model.FitSupervised(_rows, paths, Plain).LogLikelihood]);
 
         TModel Copy() => (TModel)_model.Clone();
     }
