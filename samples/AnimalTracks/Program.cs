@@ -13,7 +13,9 @@ internal readonly record struct Move([Gamma] double Step, [VonMises] double Angl
 [TabularHmm<Move>(States = 2, TransitionsOn = [nameof(Move.Water)])]
 internal sealed partial class Behaviour;
 
-/// <summary>Finds when simulated animals forage and when they travel, and how that depends on their distance from a lake.</summary>
+/// <summary>
+/// Finds when simulated animals forage and when they travel, and how that depends on their distance from a lake.
+/// </summary>
 internal static class Program
 {
     private const string Usage = "Usage: AnimalTracks [--out folder]";

@@ -2,7 +2,9 @@ using MathNet.Numerics.Distributions;
 
 namespace AnimalTracks;
 
-/// <summary>A simulated animal near a round lake. It tends to settle close to the water, and to move on when far from it.</summary>
+/// <summary>
+/// A simulated animal near a round lake. It tends to settle close to the water, and to move on when far from it.
+/// </summary>
 /// <param name="Moves">What a collar would record.</param>
 /// <param name="States">What the animal was doing: 0 is foraging, and 1 travelling.</param>
 /// <param name="Places">Where it began each hour, and ended the last, in metres from the middle of the lake.</param>

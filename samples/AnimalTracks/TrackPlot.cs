@@ -25,7 +25,7 @@ internal static class TrackPlot
             foreach (var (state, start, length) in Hmm.Sequences.Runs(states).OrderByDescending(run => run.State))
             {
                 Coordinates[] places =
-                    [.. track.Places.Skip(start).Take(length + 1).Select(place => new Coordinates(place.X / 1000, place.Y / 1000))];
+                    [.. track.Places[start..(start + length + 1)].Select(at => new Coordinates(at.X / 1000, at.Y / 1000))];
                 plot.Add.ScatterLine(places, StateColors[state]).LineWidth = state == 0 ? 3 : 1;
             }
         }
@@ -38,7 +38,8 @@ internal static class TrackPlot
 
     private static void DrawChances(Plot plot, Behaviour model, double farthest)
     {
-        double[] metres = [.. Enumerable.Range(0, 101).Select(i => i * farthest / 100)], km = [.. metres.Select(each => each / 1000)];
+        double[] metres = [.. Enumerable.Range(0, 101).Select(i => i * farthest / 100)];
+        double[] km = [.. metres.Select(each => each / 1000)];
         for (int state = 0; state < model.States; state++)
         {
             double[] fitted = [.. metres.Select(water => 1 - model.TransitionsAt([water])[(state * model.States) + state])];

@@ -15,7 +15,8 @@ internal static class Program
 
     private static void Analyze(string folder)
     {
-        Quarter[] quarters = [.. File.ReadLines(Path.Combine(AppContext.BaseDirectory, "hamilton-gnp.csv")).Skip(1).Select(Parse)];
+        Quarter[] quarters =
+            [.. File.ReadLines(Path.Combine(AppContext.BaseDirectory, "hamilton-gnp.csv")).Skip(1).Select(Parse)];
         double[] growth = Sequences.FromRows(quarters, quarter => quarter.Growth);
 
         var model = new TabularHmm(
@@ -40,7 +41,8 @@ internal static class Program
         }
 
         string png = Path.Combine(Directory.CreateDirectory(folder).FullName, "recessions.png");
-        RecessionPlot.Save(quarters, InRecession(model.Forward(growth).Filtered), InRecession(model.Smooth(growth).Smoothed), png);
+        RecessionPlot.Save(
+            quarters, InRecession(model.Forward(growth).Filtered), InRecession(model.Smooth(growth).Smoothed), png);
         Console.WriteLine($"Wrote {png}");
     }
 

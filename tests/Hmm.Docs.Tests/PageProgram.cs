@@ -29,7 +29,8 @@ internal sealed class PageProgram
     private static readonly MetadataReference[] References =
     [
         .. ((string)AppContext.GetData("TRUSTED_PLATFORM_ASSEMBLIES")!).Split(Path.PathSeparator)
-            .Where(path => Path.GetFileName(path).Split('.') is ["System", ..] or ["Hmm", "Runtime" or "Latent" or "Tabular", "dll"]
+            .Where(path => Path.GetFileName(path).Split('.') is ["System", ..]
+                or ["Hmm", "Runtime" or "Latent" or "Tabular", "dll"]
                 or ["Microsoft", "AspNetCore" or "Extensions" or "Net", ..])
             .Select(path => MetadataReference.CreateFromFile(path)),
     ];

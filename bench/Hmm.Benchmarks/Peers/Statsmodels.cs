@@ -4,7 +4,9 @@ using System.Globalization;
 
 namespace Hmm.Benchmarks;
 
-/// <summary>The Kalman filter and the switching models of statsmodels, which run in a Python process and time themselves.</summary>
+/// <summary>
+/// The Kalman filter and the switching models of statsmodels, which run in a Python process and time themselves.
+/// </summary>
 internal static class Statsmodels
 {
     public const string HowToGet = "statsmodels did not run. On Debian: apt-get install python3-statsmodels libblas3 liblapack3";
@@ -32,7 +34,8 @@ internal static class Statsmodels
     /// Fits a switching regression, or with lags Hamilton's model. Returns the log-likelihood reached, and the nanoseconds of a
     /// likelihood and of the fit; or null without statsmodels.
     /// </summary>
-    public static double[]? TimeSwitching(double[] values, double[]? inputs = null, double[]? switchOn = null, int lags = 0) => Run(
+    public static double[]? TimeSwitching(
+        double[] values, double[]? inputs = null, double[]? switchOn = null, int lags = 0) => Run(
         "statsmodels_switching.py",
         $"{{\"values\": {Json(values)}, \"inputs\": {Json(inputs)}, \"switchOn\": {Json(switchOn)}, \"lags\": {lags}}}");
 

@@ -18,7 +18,8 @@ internal static class TabularSuite
 
     public static void Run()
     {
-        Timing.Header("Model", "Likelihood, µs", "statsmodels", "Times faster", "Fit, ms", "statsmodels", "Times faster", "Nats above");
+        Timing.Header(
+            "Model", "Likelihood, µs", "statsmodels", "Times faster", "Fit, ms", "statsmodels", "Times faster", "Nats above");
         double[] rows = Simulate($"{Regression}]");
         Compare(
             "Regression",
@@ -39,7 +40,8 @@ internal static class TabularSuite
                 .Select(line => double.Parse(line.Split(',')[1], CultureInfo.InvariantCulture)),
         ];
         Column hamilton = Column.Gaussian("growth", lags: 4, shared: Shared.Deviation | Shared.Slopes, lagsAboutMean: true);
-        Compare("Hamilton's", () => new TabularHmm(2, [hamilton]), growth, Stationary, Statsmodels.TimeSwitching(growth, lags: 4));
+        Compare(
+            "Hamilton's", () => new TabularHmm(2, [hamilton]), growth, Stationary, Statsmodels.TimeSwitching(growth, lags: 4));
         CompareWithGaussianHmm();
     }
 
@@ -60,7 +62,8 @@ internal static class TabularSuite
             { "format": 1, "model": "tabular-hmm", "initial": [0.5, 0.5], "transitions": [[0.95, 0.05], [0.1, 0.9]], {{members}} }
             """);
         var random = new SeededRandom(1);
-        double[] inputs = [.. Enumerable.Range(0, Steps * truth.Dimensions).Select(_ => Math.Sqrt(12) * (random.NextDouble() - 0.5))];
+        double[] inputs =
+            [.. Enumerable.Range(0, Steps * truth.Dimensions).Select(_ => Math.Sqrt(12) * (random.NextDouble() - 0.5))];
         return truth.Sample(inputs, seed: 2).Observations;
     }
 
@@ -69,7 +72,8 @@ internal static class TabularSuite
     {
         TabularHmm model = create();
         double reached = model.Fit(rows, options).LogLikelihood;
-        double?[] times = Timing.ByTurns([TimedCall.Of(() => model.LogLikelihood(rows), 1), new(() => create().Fit(rows, options), 1)]);
+        double?[] times =
+            Timing.ByTurns([TimedCall.Of(() => model.LogLikelihood(rows), 1), new(() => create().Fit(rows, options), 1)]);
         (double score, double fit) = (times[0]!.Value, times[1]!.Value);
         if (peer is not [double theirs, double peerScore, double peerFit])
         {
@@ -106,7 +110,8 @@ internal static class TabularSuite
                 throw new InvalidOperationException($"{name} gives {call(table)} on a column, and {call(plain)} on GaussianHmm.");
             }
 
-            double?[] times = Timing.ByTurns([TimedCall.Of(() => call(plain), values.Length), TimedCall.Of(() => call(table), values.Length)]);
+            double?[] times =
+                Timing.ByTurns([TimedCall.Of(() => call(plain), values.Length), TimedCall.Of(() => call(table), values.Length)]);
             Timing.Row(name, Timing.Format(times[0]!.Value), Timing.Format(times[1]!.Value), $"{times[1] / times[0]:F2}");
         }
     }

@@ -53,7 +53,9 @@ public sealed class JsonContextAnalyzer : DiagnosticAnalyzer
         }
     }
 
-    /// <summary>The project's generated models that a type is or holds, but for those whose converter the user has named.</summary>
+    /// <summary>
+    /// The project's generated models that a type is or holds, but for those whose converter the user has named.
+    /// </summary>
     private static IEnumerable<INamedTypeSymbol> ModelsIn(ITypeSymbol? type, HashSet<ITypeSymbol> seen, int depth = 0)
     {
         if (type is IArrayTypeSymbol array)

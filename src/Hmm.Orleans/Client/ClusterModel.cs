@@ -109,7 +109,9 @@ internal sealed class ClusterModel<T>(
         return job.RunAsync(request, cancellationToken).GetAwaiter().GetResult();
     }
 
-    /// <summary>Returns what the silo is to initialize: the model's specification, if it has one, as a tabular model does.</summary>
+    /// <summary>
+    /// Returns what the silo is to initialize: the model's specification, if it has one, as a tabular model does.
+    /// </summary>
     private string Template(Random random)
     {
         if (ModelType.ValuesPerStep(model) is not int valuesPerStep)

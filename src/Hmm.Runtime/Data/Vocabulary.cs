@@ -12,7 +12,9 @@ using static System.FormattableString;
 namespace Hmm;
 
 /// <summary>Numbers words, or any other tokens, from 0, and turns sequences of them into symbols and back.</summary>
-/// <remarks>Tokens are compared ordinally, so letter case matters. A vocabulary never changes, and threads can share it.</remarks>
+/// <remarks>
+/// Tokens are compared ordinally, so letter case matters. A vocabulary never changes, and threads can share it.
+/// </remarks>
 /// <example>
 /// <code>
 /// var words = new Vocabulary(["to", "be", "or", "not", "to", "be"], unknown: "?", minCount: 2);   // to, be, ?

@@ -14,7 +14,9 @@ internal abstract unsafe class Emission<T>(Family family, bool isInLogs) : IValu
 {
     public Family Family { get; } = family;
 
-    /// <summary>The states of the engine, which may be <see cref="Transitions.TransitionModel.Substates"/> times the family's.</summary>
+    /// <summary>
+    /// The states of the engine, which may be <see cref="Transitions.TransitionModel.Substates"/> times the family's.
+    /// </summary>
     public int States { get; protected init; } = family.Count;
 
     /// <summary>How many earlier steps the emission of a step, or the transition into it, depends on.</summary>

@@ -174,7 +174,7 @@ internal abstract class Family(FamilyRecipe recipe)
     }
 
     /// <summary>Takes the parameters of a family of the same shape.</summary>
-    public void CopyFrom(Family other)
+    public virtual void CopyFrom(Family other)
     {
         foreach ((ParameterTable source, ParameterTable target) in other.Tables.Zip(Tables))
         {

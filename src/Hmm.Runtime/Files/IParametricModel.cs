@@ -20,7 +20,9 @@ public interface IParametricModel
     IParametricModel CloneWith(ModelDocument parameters);
 }
 
-/// <summary>A class of model that can be read from the text of its file, as <see cref="ModelJsonConverter{TModel}"/> does.</summary>
+/// <summary>
+/// A class of model that can be read from the text of its file, as <see cref="ModelJsonConverter{TModel}"/> does.
+/// </summary>
 /// <typeparam name="TSelf">The class.</typeparam>
 public interface IParsableModel<TSelf>
     where TSelf : IParsableModel<TSelf>

@@ -40,7 +40,8 @@ internal static class ModelWriter
         bool flag => flag ? "true" : "false",
         string text => $"\"{JsonEncodedText.Encode(text, Options.Encoder)}\"",
         Array items => $"[{string.Join(", ", items.Cast<object>().Select(Line))}]",
-        ModelMembers child => $"{{{string.Join(", ", child.Values.Select(member => $"{Line(member.Name)}: {Line(member.Value)}"))}}}",
+        ModelMembers child =>
+            $"{{{string.Join(", ", child.Values.Select(member => $"{Line(member.Name)}: {Line(member.Value)}"))}}}",
         JsonValue { Kind: JsonKind.Object } read =>
             $"{{{string.Join(", ", read.Items.Select(member => $"{Line(member.Name)}: {Line(member)}"))}}}",
         JsonValue { Kind: JsonKind.Array } read => Line(read.Items.ToArray()),

@@ -26,7 +26,8 @@ internal sealed class ParameterPath
         (_document, _path) = (document, path);
         (string Path, ModelMembers Owner, string Name, object Value)[] parameters =
         [
-            .. document.Members.Flattened().Where(each => each.Value is not (string or string[] or bool) && !each.Name.Contains('.')),
+            .. document.Members.Flattened()
+                .Where(each => each.Value is not (string or string[] or bool) && !each.Name.Contains('.')),
         ];
 
         // A column's name may hold brackets, and may differ from another's only in case.

@@ -7,7 +7,9 @@ public sealed partial class MarkovChain
 {
     /// <summary>Renumbers the states in place. Each keeps its probabilities and its name.</summary>
     /// <param name="order">For each new state, the old state that it is.</param>
-    /// <remarks>A chain's states are its data, so sequences of numbers must be renumbered too. Those of names need not be.</remarks>
+    /// <remarks>
+    /// A chain's states are its data, so sequences of numbers must be renumbered too. Those of names need not be.
+    /// </remarks>
     /// <exception cref="ArgumentException">The order does not have each state once.</exception>
     /// <exception cref="InvalidOperationException">The chain has no parameters.</exception>
     public void ReorderStates(ReadOnlySpan<int> order)
@@ -24,7 +26,9 @@ public sealed partial class MarkovChain
         Vocabulary = Vocabulary?.Reordered(states);
     }
 
-    /// <summary>Renumbers the states in place, in the ascending order of a key. States with equal keys keep their order.</summary>
+    /// <summary>
+    /// Renumbers the states in place, in the ascending order of a key. States with equal keys keep their order.
+    /// </summary>
     /// <param name="key">Gives the key of a state, by its old number.</param>
     /// <returns>For each new state, the old state that it is.</returns>
     /// <exception cref="ArgumentException">A key is NaN.</exception>

@@ -113,14 +113,19 @@ public class CategoricalHmm : HiddenMarkovModel<int>, IParsableModel<Categorical
     /// <summary>The names of the symbols, or <see langword="null"/> if they have none.</summary>
     public IReadOnlyList<string>? SymbolNames => SymbolVocabulary?.Names;
 
-    /// <summary>The tokens that the symbols stand for, or <see langword="null"/> if they have no names. The file keeps them.</summary>
+    /// <summary>
+    /// The tokens that the symbols stand for, or <see langword="null"/> if they have no names. The file keeps them.
+    /// </summary>
     /// <remarks>With them, the model takes and gives strings: see <see cref="TokenExtensions"/>.</remarks>
-    /// <exception cref="ArgumentException">There is not a token for each symbol, or the class has them in another order.</exception>
+    /// <exception cref="ArgumentException">
+    /// There is not a token for each symbol, or the class has them in another order.
+    /// </exception>
     public Vocabulary? Vocabulary
     {
         get => SymbolVocabulary;
         set => SymbolVocabulary = DeclaredNames.Resolve(
-            Vocabulary.OfNames(value, nameof(Vocabulary), Symbols, "symbol"), nameof(Vocabulary), CompiledDeclaration?.SymbolNames);
+            Vocabulary.OfNames(value, nameof(Vocabulary), Symbols, "symbol"), nameof(Vocabulary),
+            CompiledDeclaration?.SymbolNames);
     }
 
     /// <summary>The model as it reads bytes, with the same parameters. Generated code uses this; applications do not.</summary>

@@ -215,7 +215,10 @@ public abstract unsafe partial class HiddenMarkovModel<T> : IEmModel<SequenceBat
     }
 
     private double[] AllParameters() =>
-        [.. Initial, .. Transitions, .. Final, .. Chain.OtherParameters, .. Emission.Family.Tables.SelectMany(table => table.Values)];
+    [
+        .. Initial, .. Transitions, .. Final, .. Chain.OtherParameters,
+        .. Emission.Family.Tables.SelectMany(table => table.Values),
+    ];
 
     /// <summary>The chain's parameters, laid out as its statistics are.</summary>
     private double[] ChainAsCounts() => [.. Initial, .. Chain.Final ?? new double[States], .. Transitions];

@@ -13,7 +13,8 @@ public abstract unsafe partial class HiddenMarkovModel<T>
     internal Plan Plan
     {
         get => field ??= Plan.For(
-            Engine.Structure, Dimensions, Emission.BitsPerStep, ExpectedSums.EmissionsOffset(Engine.States) + Emission.SumsLength);
+            Engine.Structure, Dimensions, Emission.BitsPerStep,
+            ExpectedSums.EmissionsOffset(Engine.States) + Emission.SumsLength);
         set;
     }
 

@@ -35,7 +35,9 @@ public abstract partial class HiddenMarkovModel<T>
         Reorder(states, StateVocabulary?.Reordered(states));
     }
 
-    /// <summary>Renumbers the states in place, in the ascending order of a key. States with equal keys keep their order.</summary>
+    /// <summary>
+    /// Renumbers the states in place, in the ascending order of a key. States with equal keys keep their order.
+    /// </summary>
     /// <param name="key">Gives the key of a state, by its old number.</param>
     /// <returns>For each new state, the old state that it is.</returns>
     /// <exception cref="ArgumentException">

@@ -203,7 +203,8 @@ public abstract unsafe partial class HiddenMarkovModel<T>
         // The warnings name states, so they are found again.
         SufficientStatistics statistics = adapter.CreateStatistics();
         adapter.Expect(context, statistics, options.MaxDegreeOfParallelism, cancellation);
-        return new FitResult(fit.LogLikelihood, fit.Iterations, fit.StopReason, fit.Objectives, fit.FreeParameters, fit.Observations)
+        return new FitResult(
+            fit.LogLikelihood, fit.Iterations, fit.StopReason, fit.Objectives, fit.FreeParameters, fit.Observations)
         {
             Warnings = [.. adapter.Diagnose(context, statistics, options), .. Findings.OfStop(fit.StopReason, options)],
         };

@@ -61,8 +61,12 @@ public abstract partial class HiddenMarkovModel<T>
     public bool HasEndState => Chain.Final is not null;
 
     /// <summary>The names of the states, or <see langword="null"/> if they have none.</summary>
-    /// <remarks>Training without labels gives the states no particular order, so name them after <see cref="SortStates"/>.</remarks>
-    /// <exception cref="ArgumentException">There is not a name for each state, or the class has them in another order.</exception>
+    /// <remarks>
+    /// Training without labels gives the states no particular order, so name them after <see cref="SortStates"/>.
+    /// </remarks>
+    /// <exception cref="ArgumentException">
+    /// There is not a name for each state, or the class has them in another order.
+    /// </exception>
     public IReadOnlyList<string>? StateNames
     {
         get => StateVocabulary?.Names;

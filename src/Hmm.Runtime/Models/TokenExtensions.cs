@@ -84,7 +84,8 @@ public static class TokenExtensions
 
     /// <inheritdoc cref="HiddenMarkovModel{T}.Forward(ReadOnlySpan{T})"/>
     public static (double[] Filtered, double[] LogScales, double LogLikelihood) Forward(
-        this CategoricalHmm model, IEnumerable<string?> sequence) => Infer(model, [sequence], symbols => model.Forward(symbols[0]));
+        this CategoricalHmm model, IEnumerable<string?> sequence) =>
+        Infer(model, [sequence], symbols => model.Forward(symbols[0]));
 
     /// <inheritdoc cref="HiddenMarkovModel{T}.Smooth(ReadOnlySpan{T})"/>
     public static (double[] Smoothed, double LogLikelihood) Smooth(this CategoricalHmm model, IEnumerable<string?> sequence) =>
@@ -93,7 +94,8 @@ public static class TokenExtensions
     /// <summary>Renumbers the states to mean what an earlier model's did. Each model reads by its own vocabulary.</summary>
     /// <inheritdoc cref="HiddenMarkovModel{T}.MatchStates(HiddenMarkovModel{T}, SequenceBatch{T})"/>
     [OverloadResolutionPriority(-1)]
-    public static int[] MatchStates(this CategoricalHmm model, CategoricalHmm earlier, IEnumerable<IEnumerable<string?>> sequences)
+    public static int[] MatchStates(
+        this CategoricalHmm model, CategoricalHmm earlier, IEnumerable<IEnumerable<string?>> sequences)
     {
         ArgumentNullException.ThrowIfNull(earlier);
         string?[][] tokens = Copy(sequences);

@@ -95,7 +95,9 @@ public sealed partial class Column
     public static Column Multinomial(string name, IEnumerable<string> counts, Shared shared = Shared.None) =>
         new Column(name, ColumnFamily.Multinomial, shared: shared) { Counts = Copy(counts) }.Checked();
 
-    /// <summary>Makes a column of values that are given, for regressions and transitions to depend on. It is not scored.</summary>
+    /// <summary>
+    /// Makes a column of values that are given, for regressions and transitions to depend on. It is not scored.
+    /// </summary>
     /// <inheritdoc cref="Gaussian" path="/param|/returns|/exception"/>
     public static Column Input(string name) => new Column(name, ColumnFamily.Input).Checked();
 

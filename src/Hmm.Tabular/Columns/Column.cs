@@ -106,7 +106,8 @@ public sealed partial class Column
         Require(Facts.HasLink || Slopes == 0, Lags > 0 ? "lags" : "on", $"cannot be given for {family}, which has no regression");
         Require(On.All(IsName) && On.Distinct().Count() == On.Count, "on", "must name different inputs");
         Require(
-            !LagsAboutMean || (Family == ColumnFamily.Gaussian && Lags > 0), "lagsAboutMean", "needs a gaussian column with lags");
+            !LagsAboutMean || (Family == ColumnFamily.Gaussian && Lags > 0), "lagsAboutMean",
+            "needs a gaussian column with lags");
         Require(!ZeroMass || Family == ColumnFamily.Gamma, "zeroMass", $"cannot be given for {family}");
         Require(
             Family == ColumnFamily.Categorical ? Symbols is >= 1 and <= MostSymbols : Symbols == 0, "symbols",

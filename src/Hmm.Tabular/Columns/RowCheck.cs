@@ -27,7 +27,9 @@ internal sealed class RowCheck(TableShape shape)
         [.. shape.Columns.Where(column => column.Family is ColumnFamily.Binomial or ColumnFamily.Multinomial)];
 
     /// <summary>Checks some rows of a sequence.</summary>
-    /// <param name="values">The rows. Unless the first begins the sequence, it has been checked, and is here for its time.</param>
+    /// <param name="values">
+    /// The rows. Unless the first begins the sequence, it has been checked, and is here for its time.
+    /// </param>
     /// <param name="sequence">The sequence's number, for the message.</param>
     /// <param name="firstRow">The number of the first row in its sequence.</param>
     [MethodImpl(Lanes.Hot)]
@@ -71,7 +73,8 @@ internal sealed class RowCheck(TableShape shape)
         ColumnFamily.Beta => new(Least, Math.BitDecrement(1), "a beta value must be above 0 and below 1"),
         ColumnFamily.Bernoulli => new(0, 1, "a bernoulli value must be 0 or 1", IsWhole: true),
         ColumnFamily.Categorical =>
-            new(0, column.Symbols - 1, Invariant($"a symbol must be a whole number from 0 to {column.Symbols - 1}"), IsWhole: true),
+            new(0, column.Symbols - 1, Invariant($"a symbol must be a whole number from 0 to {column.Symbols - 1}"),
+                IsWhole: true),
         ColumnFamily.Poisson or ColumnFamily.NegativeBinomial or ColumnFamily.Binomial or ColumnFamily.Multinomial =>
             new(0, LargestCount, "a count must be a whole number from 0", IsWhole: true),
         _ => null,
@@ -147,7 +150,8 @@ internal sealed class RowCheck(TableShape shape)
         {
             (int row, int place) = Math.DivRem(at, shape.Width);
             return new(Invariant(
-                $"In row {firstRow + row} of sequence {sequence}, column \"{shape.ValueNames[place]}\" is {Values[at]}; {cause}."));
+                $"In row {firstRow + row} of sequence {sequence}, column \"{shape.ValueNames[place]}\" is {Values[at]}; ")
+                + $"{cause}.");
         }
     }
 }

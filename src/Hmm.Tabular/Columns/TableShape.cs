@@ -8,7 +8,9 @@ namespace Hmm.Tabular;
 /// <summary>All of a tabular model but its graph and its free parameters. It finds each column's place in a row.</summary>
 internal sealed class TableShape
 {
-    /// <summary>The most states that the engine may need for lags about the mean, and that transitions which vary may have.</summary>
+    /// <summary>
+    /// The most states that the engine may need for lags about the mean, and that transitions which vary may have.
+    /// </summary>
     public const int MostSubstates = 1024, MostVaryingStates = 64;
 
     private const int MostValues = 4096, MostSlopes = 512, MostCells = 1 << 24;
@@ -23,7 +25,8 @@ internal sealed class TableShape
         Require(Columns.Contains(null!) ? "columns has a null." : null, nameof(columns));
         Require(Columns.Any(column => column.IsObserved) ? null : "columns must have one that the states emit.", nameof(columns));
         ValueNames = [.. Columns.SelectMany(column => column.Counts.Count > 0 ? column.Counts : [column.Name])];
-        Require(Width <= MostValues ? null : Invariant($"columns has {Width} values; the most is {MostValues}."), nameof(columns));
+        Require(
+            Width <= MostValues ? null : Invariant($"columns has {Width} values; the most is {MostValues}."), nameof(columns));
         Place();
         foreach ((int index, Column column) in Columns.Index())
         {
@@ -139,7 +142,8 @@ internal sealed class TableShape
         }
 
         Require(
-            column.Tied.All(group => group[^1] < States) ? null : Invariant($"{path}.tied must have states below {States}."), path);
+            column.Tied.All(group => group[^1] < States) ? null : Invariant($"{path}.tied must have states below {States}."),
+            path);
         Require(column.Slopes <= MostSlopes ? null : Invariant($"{path} has more than {MostSlopes} lags and inputs."), path);
     }
 
@@ -167,9 +171,12 @@ internal sealed class TableShape
                 : Invariant($"states is {States}; with transitions on inputs or time, the most is {MostVaryingStates}."),
             "states");
         double cells = (varying * Math.Pow(TransitionInputs.Length + 1, 2))
-            + Columns.Sum(column => (column.LagsAboutMean ? engineStates : States) * (Math.Pow(column.Slopes + 2, 2) + column.Outcomes));
+            + Columns.Sum(
+                column => (column.LagsAboutMean ? engineStates : States) * (Math.Pow(column.Slopes + 2, 2) + column.Outcomes));
         RequireInRange(
-            cells <= MostCells ? null : Invariant($"columns would need more than {MostCells} statistics; use fewer states or slopes."),
+            cells <= MostCells
+                ? null
+                : Invariant($"columns would need more than {MostCells} statistics; use fewer states or slopes."),
             "columns");
     }
 }

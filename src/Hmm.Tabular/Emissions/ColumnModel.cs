@@ -21,6 +21,7 @@ internal abstract unsafe class ColumnModel : IParameterSet
             .. Enumerable.Range(1, column.Lags).Select(lag => (Place, lag)),
             .. column.On.Select(name => (shape.PlaceOf(name), 0)),
         ];
+        Origin = new double[Regressors.Length];
         Parameters = [.. column.Parameters.Select(each => CreateArray(each.Parameter, each.Range))];
     }
 
@@ -38,6 +39,9 @@ internal abstract unsafe class ColumnModel : IParameterSet
 
     /// <summary>What each slope multiplies: the lags, and then the inputs.</summary>
     public (int Place, int Lag)[] Regressors { get; }
+
+    /// <summary>The regressors at which the mean holds: 0, unless training has had to move them.</summary>
+    public double[] Origin { get; }
 
     public ParameterArray[] Parameters { get; }
 
@@ -74,6 +78,24 @@ internal abstract unsafe class ColumnModel : IParameterSet
     /// without data as it is, and then refreshes. The statistics may be an average of those of several earlier parameters.
     /// </summary>
     public abstract void Maximize(PartStatistics statistics, FitOptions options);
+
+    /// <summary>Calls <see cref="Maximize"/>, about an <see cref="Origin"/> at which the result can be stored.</summary>
+    public virtual void Update(PartStatistics statistics, FitOptions options) => Maximize(statistics, options);
+
+    /// <summary>A copy of the values of each parameter, and then of the origin.</summary>
+    public double[][] Snapshot() => [.. Parameters.Select(array => array.Values.ToArray()), [.. Origin]];
+
+    /// <summary>Goes halfway to a snapshot, without a refresh. That keeps each sum and equality that both ends have.</summary>
+    public virtual void MoveHalfwayBack(double[][] before)
+    {
+        foreach ((int parameter, ParameterArray array) in Parameters.Index())
+        {
+            foreach ((int cell, double old) in before[parameter].Index().Where(each => each.Item != array.Values[each.Index]))
+            {
+                array.Values[cell] = Halfway(parameter, old, array.Values[cell]);
+            }
+        }
+    }
 
     /// <summary>Gives every cell that can change a value that suits the points of one lane, alike for all states.</summary>
     public abstract void Reset(in Points points, int steps, ParameterGroups frozen);
@@ -133,6 +155,13 @@ internal abstract unsafe class ColumnModel : IParameterSet
         {
             array.Values[cell] = array.CanChange(array.Sources[cell], frozen) ? value : array.Values[cell];
         }
+    }
+
+    /// <summary>The middle of two values of a parameter, on the scale in which an update moves it.</summary>
+    protected virtual double Halfway(int parameter, double before, double after)
+    {
+        bool isAngle = Parameters[parameter].Range == ParameterRange.Angle;
+        return before + ((isAngle ? Math.IEEERemainder(after - before, Math.Tau) : after - before) / 2);
     }
 
     /// <summary>Like <see cref="PriorMean"/>, for the pseudo-count of a column of single values.</summary>

@@ -61,7 +61,7 @@ internal sealed unsafe partial class TabularFamily
             Accumulate(points, vectors, (double*)weights.Pointer, stride, statistics);
             foreach (ColumnModel column in Columns.Where(column => update < column.StartUpdates))
             {
-                column.Maximize(Shape.Statistics.InFamily(column.Part, statistics), start);
+                column.Update(Shape.Statistics.InFamily(column.Part, statistics), start);
             }
         }
     }

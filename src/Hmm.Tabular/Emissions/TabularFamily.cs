@@ -54,6 +54,20 @@ internal sealed unsafe partial class TabularFamily : Family, IEmissionSource<dou
         return clone;
     }
 
+    public override void CopyFrom(Family other)
+    {
+        CopyOrigins((TabularFamily)other);
+        base.CopyFrom(other);
+    }
+
+    public void CopyOrigins(TabularFamily other)
+    {
+        foreach ((ColumnModel source, ColumnModel target) in other.Columns.Zip(Columns))
+        {
+            source.Origin.CopyTo(target.Origin, 0);
+        }
+    }
+
     public override void Refresh() => Array.ForEach(Columns, column => column.Refresh());
 
     public override void RequireFit(Priors priors) => Array.ForEach(Columns, column => column.RequireFit(priors));
@@ -64,7 +78,7 @@ internal sealed unsafe partial class TabularFamily : Family, IEmissionSource<dou
     {
         foreach (ColumnModel column in Columns)
         {
-            column.Maximize(Shape.Statistics.InFamily(column.Part, statistics), options);
+            column.Update(Shape.Statistics.InFamily(column.Part, statistics), options);
         }
     }
 

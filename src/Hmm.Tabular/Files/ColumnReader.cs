@@ -4,7 +4,9 @@ using static System.FormattableString;
 
 namespace Hmm.Tabular;
 
-/// <summary>Reads what an object in a file's <c>columns</c> says of its column, other than the values of its parameters.</summary>
+/// <summary>
+/// Reads what an object in a file's <c>columns</c> says of its column, other than the values of its parameters.
+/// </summary>
 internal static class ColumnReader
 {
     private static readonly Shared[] Parameters = [.. Enum.GetValues<Shared>().Except([Shared.None])];
@@ -18,18 +20,22 @@ internal static class ColumnReader
             .Select((name, i) => Choose(name, [.. Parameters.Select(FamilyFacts.NameOf)], ParameterRules.Element("shared", i)))
             .Aggregate(Shared.None, (all, index) => all | Parameters[index]);
         bool hasRows = hasParameters && family == ColumnFamily.Categorical && members.Has("probabilities");
-        Column column = new Column(members.Text("name"), family, Names(members, "on"), TableReader.Whole(members, "lags", 0), shared)
+        int lags = TableReader.Whole(members, "lags", absent: 0);
+        Column column = new Column(members.Text("name"), family, Names(members, "on"), lags, shared)
         {
             LagsAboutMean = members.Has("lagsAboutMean") && members.Boolean("lagsAboutMean"),
             ZeroMass = members.Has("zeroMass") && (hasParameters || members.Boolean("zeroMass")),
-            Symbols = TableReader.Whole(members, "symbols", hasRows ? members.Matrix("probabilities").FirstOrDefault()?.Length ?? 0 : 0),
+            Symbols = TableReader.Whole(
+                members, "symbols", hasRows ? members.Matrix("probabilities").FirstOrDefault()?.Length ?? 0 : 0),
             Trials = members.Has("trials") ? members.Text("trials") : null,
             Counts = Column.Copy(Names(members, "counts")),
         }.WithTies(members.Has("tied") ? TableReader.WholeRows(members, "tied") : []);
         IEnumerable<Shared> used = hasParameters ? column.Parameters.Select(each => each.Parameter) : [Shared.ZeroMass];
+        bool hasOrigin = hasParameters && column.Slopes > 0
+            && family is not (ColumnFamily.Gaussian or ColumnFamily.StudentT or ColumnFamily.LogNormal);
         TableReader.Refuse(
             members,
-            Parameters.Except(used).Select(FamilyFacts.NameOf),
+            Parameters.Except(used).Select(FamilyFacts.NameOf).Concat(hasOrigin ? [] : ["origin"]),
             hasParameters ? $"this {column.Facts.Name} column" : "a specification, which has no \"initial\"");
         return column;
     }
@@ -55,7 +61,8 @@ internal static class ColumnReader
     private static int Choose(string given, string[] choices, string path)
     {
         int index = Array.FindIndex(choices, choice => choice.Equals(given, StringComparison.OrdinalIgnoreCase));
-        ParameterRules.Require(index < 0 ? $"{path} is \"{given}\"; it must be one of {string.Join(", ", choices)}." : null, path);
+        ParameterRules.Require(
+            index < 0 ? $"{path} is \"{given}\"; it must be one of {string.Join(", ", choices)}." : null, path);
         return index;
     }
 }

@@ -18,11 +18,15 @@ internal sealed class TableReader(ModelMembers members, TableBuilder builder, Ta
     public ModelParts Read()
     {
         Require(
-            _hasParameters || members.Has("states") ? null : "The file has neither \"initial\" nor, as a specification, \"states\".",
+            _hasParameters || members.Has("states")
+                ? null
+                : "The file has neither \"initial\" nor, as a specification, \"states\".",
             "model");
         int states = _hasParameters ? members.Vector("initial").Length : Whole(members, "states", absent: 0);
-        Require(Whole(members, "states", states) == states ? null : Invariant($"states must be {states}, as in initial."), "states");
-        Column[] columns = [.. _columns.Select((column, i) => ColumnReader.At(i, () => ColumnReader.Read(column, _hasParameters)))];
+        Require(
+            Whole(members, "states", states) == states ? null : Invariant($"states must be {states}, as in initial."), "states");
+        Column[] columns =
+            [.. _columns.Select((column, i) => ColumnReader.At(i, () => ColumnReader.Read(column, _hasParameters)))];
         var shape = new TableShape(states, columns, members.Has("transitionsOn") ? members.Names("transitionsOn") : null);
         string[] unused = _hasParameters
             ?
@@ -32,11 +36,13 @@ internal sealed class TableReader(ModelMembers members, TableBuilder builder, Ta
             ]
             : ["transitions", "intensities", "final", "transitionSlopes", "transitionOrigin"];
         Refuse(members, unused, _hasParameters ? "these columns and parameters" : "a specification, which has no \"initial\"");
-        TableParts parts = _hasParameters ? ByParameters(shape) : builder.BySize(shape.WithFixed(FixedValues(null)), Graph(states));
+        TableParts parts =
+            _hasParameters ? ByParameters(shape) : builder.BySize(shape.WithFixed(FixedValues(null)), Graph(states));
         RequireNames(members, "stateNames", states, "state");
         string[]? names = members.Has("stateNames") ? members.Names("stateNames") : null;
         return parts.ToModel(
-            _hasParameters, names is null ? null : Vocabulary.OfNames(names, UnknownName.Read(members, UnknownName.OfStates, names)));
+            _hasParameters,
+            names is null ? null : Vocabulary.OfNames(names, UnknownName.Read(members, UnknownName.OfStates, names)));
     }
 
     /// <summary>Refuses members that would be ignored.</summary>
@@ -79,6 +85,15 @@ internal sealed class TableReader(ModelMembers members, TableBuilder builder, Ta
         }
     }
 
+    private static double[] LoadOrigin(ModelMembers owner, string member, double[] target, string item)
+    {
+        double[] origin = owner.Has(member) ? owner.Vector(member) : target;
+        RequireLength(origin, member, target.Length, item);
+        RequireFinite(origin, member);
+        origin.CopyTo(target, 0);
+        return target;
+    }
+
     private ModelDeclaration Graph(int states) => new()
     {
         States = states,
@@ -103,17 +118,12 @@ internal sealed class TableReader(ModelMembers members, TableBuilder builder, Ta
             Load(array, members, array.Name);
         }
 
-        if (members.Has("transitionOrigin"))
-        {
-            double[] origin = members.Vector("transitionOrigin");
-            RequireLength(origin, "transitionOrigin", parts.Chain.Origin.Length, "input of the transitions");
-            RequireFinite(origin, "transitionOrigin");
-            origin.CopyTo(parts.Chain.Origin, 0);
-        }
+        LoadOrigin(members, "transitionOrigin", parts.Chain.Origin, "input of the transitions");
 
         foreach (ColumnModel column in parts.Family.Columns)
         {
             int index = parts.Chain.Shape.Columns.Index().First(each => each.Item == column.Column).Index;
+            ColumnReader.At(index, () => LoadOrigin(_columns[index], "origin", column.Origin, "slope"));
             ColumnReader.At(index, () => column.Parameters
                 .Select(array => Load(array, _columns[index], array.Name[(column.Column.Name.Length + 1)..])).ToArray());
         }
@@ -169,7 +179,8 @@ internal sealed class TableReader(ModelMembers members, TableBuilder builder, Ta
         {
             if (FaultOf(array, cell) is { } fault)
             {
-                Require(Invariant($"{member}{array.PathOf(cell)[array.Name.Length..]} is {array.Values[cell]}; {fault}."), member);
+                Require(
+                    Invariant($"{member}{array.PathOf(cell)[array.Name.Length..]} is {array.Values[cell]}; {fault}."), member);
             }
         }
 

@@ -17,7 +17,7 @@ internal static class TableWriter
         if (chain.HasParameters)
         {
             Array.ForEach(chain.Parameters, array => members.Add(array.Name, Nested(array)));
-            members.Add("transitionOrigin", chain.Origin.Any(input => input != 0) ? chain.Origin.ToArray() : null);
+            members.Add("transitionOrigin", UnlessZero(chain.Origin));
         }
         else
         {
@@ -25,7 +25,8 @@ internal static class TableWriter
         }
 
         members.Add("transitionsOn", UnlessEmpty(shape.TransitionsOn));
-        members.Add("columns", shape.Columns.Select(column => Members(column, chain.HasParameters ? parts.Family : null)).ToArray());
+        members.Add(
+            "columns", shape.Columns.Select(column => Members(column, chain.HasParameters ? parts.Family : null)).ToArray());
         members.Add("fixed", UnlessEmpty(shape.Fixed.Select(pair =>
         {
             var entry = new ModelMembers(ModelKinds.Tabular);
@@ -50,7 +51,8 @@ internal static class TableWriter
         int states = moves.States;
         double[][] successors =
         [
-            .. moves.Transitions.Chunk(states).Select(row => Enumerable.Range(0, states).Where(j => row[j]).Select(j => (double)j).ToArray()),
+            .. moves.Transitions.Chunk(states)
+                .Select(row => Enumerable.Range(0, states).Where(j => row[j]).Select(j => (double)j).ToArray()),
         ];
         members.Add("states", (double)states);
         if (moves.Initial.Contains(false))
@@ -77,7 +79,8 @@ internal static class TableWriter
         members.Add("lagsAboutMean", column.LagsAboutMean ? true : null);
         members.Add("on", UnlessEmpty(column.On));
         members.Add("shared", UnlessEmpty(
-            column.Parameters.Where(each => column.Shared.HasFlag(each.Parameter)).Select(each => FamilyFacts.NameOf(each.Parameter))));
+            column.Parameters.Select(each => each.Parameter).Where(each => column.Shared.HasFlag(each))
+                .Select(FamilyFacts.NameOf)));
         members.Add("tied", UnlessEmpty(column.Tied.Select(group => group.Select(state => (double)state).ToArray())));
         if (family is null)
         {
@@ -86,7 +89,9 @@ internal static class TableWriter
             return members;
         }
 
-        foreach (ParameterArray array in Array.Find(family.Columns, model => model.Column == column)?.Parameters ?? [])
+        ColumnModel? model = Array.Find(family.Columns, each => each.Column == column);
+        members.Add("origin", UnlessZero(model?.Origin ?? []));
+        foreach (ParameterArray array in model?.Parameters ?? [])
         {
             members.Add(array.Name[(column.Name.Length + 1)..], Nested(array));
         }
@@ -101,5 +106,8 @@ internal static class TableWriter
         _ => array.Values.ToArray(),
     };
 
-    private static TItem[]? UnlessEmpty<TItem>(IEnumerable<TItem> items) => items.ToArray() is { Length: > 0 } array ? array : null;
+    private static double[]? UnlessZero(double[] origin) => origin.Any(input => input != 0) ? [.. origin] : null;
+
+    private static TItem[]? UnlessEmpty<TItem>(IEnumerable<TItem> items) =>
+        items.ToArray() is { Length: > 0 } array ? array : null;
 }

@@ -76,10 +76,13 @@ internal sealed class TableBuilder(ModelDeclaration? declaration, TableDeclarati
         }
 
         old.Chain.Origin.CopyTo(parts.Chain.Origin, 0);
+        parts.Family.CopyOrigins(old.Family);
         return parts;
     }
 
-    /// <summary>For each cell of a reordered array, the cell that it was. In the chain's, a second index is a state too.</summary>
+    /// <summary>
+    /// For each cell of a reordered array, the cell that it was. In the chain's, a second index is a state too.
+    /// </summary>
     private static int[] OldCells(ParameterArray array, int[] order, bool isChains)
     {
         int[] cells = StateOrder.Apply([.. Enumerable.Range(0, array.Values.Length)], order);
@@ -130,7 +133,8 @@ internal sealed class TableBuilder(ModelDeclaration? declaration, TableDeclarati
         Require(
             Words(shape).Equals(Words(declared), StringComparison.OrdinalIgnoreCase)
                 ? null
-                : $"columns must be those that the class declares. The model has {Words(shape)}; the class has {Words(declared)}.",
+                : "columns must be those that the class declares. "
+                    + $"The model has {Words(shape)}; the class has {Words(declared)}.",
             "columns");
         return declared.WithFixed(shape.Fixed.Select(pair => KeyValuePair.Create(declared.Respelt(pair.Key), pair.Value)));
 

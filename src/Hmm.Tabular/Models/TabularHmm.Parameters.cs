@@ -119,6 +119,11 @@ public partial class TabularHmm
         }
 
         table.NoteOmitted("first", TextTable.MostRows, States, "states");
+        if (column.Origin.Any(input => input != 0))
+        {
+            table.Note($"These hold where the lags and inputs are {ShortText.Numbers(column.Origin)}.");
+        }
+
         return table;
     }
 

@@ -7,10 +7,11 @@ namespace Hmm;
 
 public partial class TabularHmm
 {
-    /// <summary>The values of each of the columns' arrays before the last update. Clones may share them, so they never change.</summary>
-    private double[][]? _beforeUpdate;
+    /// <summary>Each column's parameters before the last update. Clones may share them, so they never change.</summary>
+    private double[][][]? _beforeUpdate;
 
-    private protected override void BeginUpdate() => _beforeUpdate = [.. TableFamily.Arrays.Select(array => array.Values.ToArray())];
+    private protected override void BeginUpdate() =>
+        _beforeUpdate = Array.ConvertAll(TableFamily.Columns, column => column.Snapshot());
 
     private protected override bool ShortenUpdate(FitOptions options)
     {
@@ -19,22 +20,15 @@ public partial class TabularHmm
             return false;
         }
 
-        // The mean of two valid values is valid, and keeps each sum and each equality that both have.
-        foreach ((ParameterArray array, double[] before) in TableFamily.Arrays.Zip(_beforeUpdate))
+        foreach ((ColumnModel column, double[][] before) in TableFamily.Columns.Zip(_beforeUpdate))
         {
-            for (int cell = 0; cell < before.Length; cell++)
-            {
-                double change = array.Values[cell] - before[cell];
-                array.Values[cell] = before[cell] + ((array.Range == ParameterRange.Angle ? Turn(change) : change) / 2);
-            }
+            column.MoveHalfwayBack(before);
         }
 
         TableFamily.Refresh();
         TableChain.ShortenUpdate();
         Chain.Constrain(options);
         return true;
-
-        static double Turn(double radians) => Math.IEEERemainder(radians, Math.Tau);
     }
 
     private protected override void FinishStart(in Dataset<double> data, FitOptions options)

@@ -29,7 +29,9 @@ internal sealed class ParameterArray
     /// <summary>The cells that nothing may write to: those that the user has fixed, and structural zeros.</summary>
     public bool[] IsFixed { get; }
 
-    /// <summary>For each cell, the first of those that are one parameter with it, because it is shared or states are tied.</summary>
+    /// <summary>
+    /// For each cell, the first of those that are one parameter with it, because it is shared or states are tied.
+    /// </summary>
     public int[] Sources { get; }
 
     /// <summary>The cells of one state.</summary>

@@ -17,7 +17,9 @@ internal readonly ref struct PartStatistics(Span<double> sums, Span<double> mome
 /// </summary>
 internal sealed class StatisticsMap
 {
-    /// <summary>The part that holds what transitions on inputs or time need. The observed columns follow it in their order.</summary>
+    /// <summary>
+    /// The part that holds what transitions on inputs or time need. The observed columns follow it in their order.
+    /// </summary>
     public const int ChainPart = 0;
 
     private readonly (Range Sums, Range Moments)[] _parts;
@@ -25,7 +27,8 @@ internal sealed class StatisticsMap
 
     public StatisticsMap(TableShape shape)
     {
-        StatisticsLayout[] parts = [TabularChain.LayoutFor(shape), .. ColumnModel.CreateAll(shape).Select(column => column.Layout)];
+        StatisticsLayout[] parts =
+            [TabularChain.LayoutFor(shape), .. ColumnModel.CreateAll(shape).Select(column => column.Layout)];
         Layout = new StatisticsLayout(parts.Sum(part => part.Sums), [.. parts.SelectMany(part => part.Runs)]);
         (_parts, _counts) = (new (Range, Range)[parts.Length], ChainEstimator.Length(shape.States));
         (int sums, int moments) = (0, Layout.Sums);

@@ -45,7 +45,9 @@ internal sealed partial class TransitionRegression
             double inflation =
                 InverseDiagonal(Factor(Correlations(inputs), inputs.Length)!, inputs.Length, Array.IndexOf(inputs, input));
             double slope = _chain.Slopes[(Cell(move) * _inputs) + input] * _scales[input];
-            bool hasRunOff = Math.Abs(slope) > 100 && _chain.IsAtLimit(State);
+
+            // Unseen jumps keep up the curvature of a rate as it runs off, so there the size of the slope must tell.
+            bool hasRunOff = _chain.IsContinuous ? Math.Abs(slope) > 15 : Math.Abs(slope) > 100 && _chain.IsAtLimit(State);
             if (hasRunOff || (variance > 100 * inflation && variance > slope * slope / 25))
             {
                 return true;

@@ -47,7 +47,8 @@ public sealed partial class ModelJsonTests
     [Fact]
     public void Models_go_through_a_generated_context_inside_other_types()
     {
-        var reply = new Reply(new Coin([1], [[1]], [[0.25, 0.75]]), [Specimens.Poisson(), Specimens.Stopping()], Specimens.Subspaces());
+        var reply =
+            new Reply(new Coin([1], [[1]], [[0.25, 0.75]]), [Specimens.Poisson(), Specimens.Stopping()], Specimens.Subspaces());
 
         Reply copy = JsonSerializer.Deserialize(JsonSerializer.Serialize(reply, Context.Default.Reply), Context.Default.Reply)!;
 
@@ -64,7 +65,8 @@ public sealed partial class ModelJsonTests
 
         Assert.Equal(Specimens.Custom().ToJson(), CustomHmm.Parse(new Waits(), custom).ToJson());
         Assert.Equal([0.5, 0.7, 0.6], ModelDocument.Parse(coins).Vector("parameters"));
-        Assert.Contains("Parse", Assert.Throws<NotSupportedException>(() => JsonSerializer.Deserialize<CustomHmm<double>>(custom)).Message);
+        Assert.Contains(
+            "Parse", Assert.Throws<NotSupportedException>(() => JsonSerializer.Deserialize<CustomHmm<double>>(custom)).Message);
     }
 
     [Fact]

@@ -25,7 +25,8 @@ public sealed class WithTests
     [Fact]
     public void A_row_and_its_stop_are_one_distribution()
     {
-        CategoricalHmm longer = Specimens.Stopping().With("final[0]", 0.55), stickier = Specimens.Stopping().With("transitions[0][0]", 0.85);
+        CategoricalHmm longer = Specimens.Stopping().With("final[0]", 0.55);
+        CategoricalHmm stickier = Specimens.Stopping().With("transitions[0][0]", 0.85);
 
         Assert.Equal(0.35, longer.Transition(0, 0), 1e-15);
         Assert.Equal(0.05, stickier.Final[0], 1e-15);

@@ -40,7 +40,8 @@ public sealed class Waits : IEmissionFamily<double>
     public double LogDensity(ReadOnlySpan<double> parameters, ReadOnlySpan<double> observation) =>
         -Math.Log(parameters[0]) - (observation[0] / parameters[0]);
 
-    public void Accumulate(ReadOnlySpan<double> parameters, ReadOnlySpan<double> observation, double weight, Span<double> statistics)
+    public void Accumulate(
+        ReadOnlySpan<double> parameters, ReadOnlySpan<double> observation, double weight, Span<double> statistics)
     {
         statistics[0] += weight;
         statistics[1] += weight * observation[0];

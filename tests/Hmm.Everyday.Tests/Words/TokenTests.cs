@@ -171,7 +171,8 @@ public sealed class TokenTests
     private static CategoricalHmm Tagger(bool generated)
     {
         (Vocabulary tags, Vocabulary words) = (new(Tags), new(Sentences, unknown: "?", minCount: 2));
-        CategoricalHmm tagger = generated ? new ThreeByFour { StateNames = tags, Vocabulary = words } : new CategoricalHmm(tags, words);
+        CategoricalHmm tagger =
+            generated ? new ThreeByFour { StateNames = tags, Vocabulary = words } : new CategoricalHmm(tags, words);
         tagger.FitSupervised(Sentences, Tags);
         return tagger;
     }

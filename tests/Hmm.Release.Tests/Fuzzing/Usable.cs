@@ -32,7 +32,7 @@ internal static class Usable
         ImpossibleSequenceException => true,
         ArithmeticException => Says(e, "singular", "rounding", "overflows", "overflowed", "does not fit an int"),
         ArgumentException => Says(e, "probability 0", "overflowed", "this model does not have", "The statistics are for"),
-        InvalidOperationException => Says(e, "nothing to predict", "not unique", "overflowed"),
+        InvalidOperationException => Says(e, "nothing to predict", "not unique", "overflowed", "too large to draw"),
         _ => false,
     };
 

@@ -13,6 +13,13 @@ public class HardDataTests
     [InlineData("poisson", 0, 1e-9)]
     [InlineData("binomial", 2000, 100)]
     [InlineData("beta", 0, 1e12)]
+    [InlineData("gamma", 1.7e9, 1000)]
+    [InlineData("exponential", 2000, 1)]
+    [InlineData("poisson", 1.7e9, 1000)]
+    [InlineData("negative-binomial", -2000, 1)]
+    [InlineData("bernoulli", 2000, -10)]
+    [InlineData("binomial", 1.7e9, 1000)]
+    [InlineData("beta", 2000, -10)]
     public void The_units_and_the_origin_of_an_input_do_not_matter(string family, double origin, double unit)
     {
         double[] rows = Rows(family);
@@ -24,12 +31,49 @@ public class HardDataTests
     [Theory]
     [InlineData("gamma")]
     [InlineData("binomial")]
-    public void An_input_so_far_from_zero_that_the_mean_cannot_be_stored_is_named(string family)
+    public void A_moved_origin_is_kept_in_copies_and_gives_the_same_errors(string family)
     {
-        double[] rows = Rows(family);
-        FitResult result = Regression(family).Fit(Change(rows, 0, row => 1.7e9 + row[0]), OneStart);
-        Assert.True(result.LogLikelihood > Regression(family).Fit(Change(rows, 0, _ => 0), OneStart).LogLikelihood - 1e-3);
-        Assert.Contains("far from 0", Assert.Single(result.Warnings).Message, StringComparison.Ordinal);
+        double[] near = Rows(family), far = Change(near, 0, row => 1e5 + row[0]);
+        (TabularHmm centred, TabularHmm model) = (Regression(family), Regression(family));
+        centred.Fit(near, OneStart);
+        double reached = model.Fit(far, OneStart).LogLikelihood;
+        model.ReorderStates([.. Enumerable.Range(0, model.States)]);
+
+        Assert.Contains("\"origin\"", model.ToJson(), StringComparison.Ordinal);
+        Assert.All(
+            [model.Clone(), TabularHmm.Parse(model.ToJson())], copy => Assert.Equal(reached, copy.LogLikelihood(far), 1e-6));
+        Assert.Equal(1, SlopeError(model, far) / SlopeError(centred, near), 1e-3);
+
+        static double SlopeError(TabularHmm fitted, double[] rows) =>
+            fitted.Estimate(rows).First(each => each.Name.Contains(".slopes", StringComparison.Ordinal)).StandardError;
+    }
+
+    [Fact]
+    public void A_mean_that_is_shared_holds_the_origin_and_is_named_if_it_cannot_be_stored()
+    {
+        var model = new TabularHmm(2, [Column.Input("u"), Column.Bernoulli("y", on: ["u"], shared: Shared.Mean)]);
+        double[] rows =
+            [.. Enumerable.Range(0, 400).SelectMany(t => new[] { 1e6 + (t / 100), t * 7 % 5 < 4 - (t / 100) ? 1 : 0 })];
+
+        Assert.Contains(
+            model.Fit(rows, OneStart).Warnings, each => each.Message.Contains("far from 0", StringComparison.Ordinal));
+    }
+
+    [Fact]
+    public void An_input_that_decides_the_state_in_continuous_time_is_named()
+    {
+        var random = new SeededRandom(1);
+        double[] rows =
+        [
+            .. from t in Enumerable.Range(0, 120)
+               let x = random.NextDouble() - 0.5
+               from value in new[] { random.NextDouble() + (x > 0 ? 8 : 0), x, t }
+               select value,
+        ];
+        var model = new TabularHmm(2, [Column.Gaussian("y"), Column.Input("x"), Column.Time("t")], transitionsOn: ["x"]);
+
+        Assert.Contains(
+            model.Fit(rows, new FitOptions { Restarts = 1 }).Warnings, each => each.Kind == FitWarningKind.PerfectSeparation);
     }
 
     [Theory]

@@ -11,7 +11,7 @@ public sealed class BadRowTests
     [Theory]
     [InlineData("step", 0, "zeroMass")]
     [InlineData("step", double.PositiveInfinity, "Infinity")]
-    [InlineData("share", 1, "between 0 and 1")]
+    [InlineData("share", 1, "above 0 and below 1")]
     [InlineData("grade", 2, "from 0 to 1")]
     [InlineData("grade", 0.5, "whole number")]
     [InlineData("hits", 4, "more than its 3 trials")]
@@ -36,6 +36,7 @@ public sealed class BadRowTests
     {
         var model = new TabularHmm(2, [Column.Gaussian("level"), Column.Input("x")]);
 
-        Assert.Contains("nothing to train on", Assert.Throws<ArgumentException>(() => model.Fit([double.NaN, 1, double.NaN, 2])).Message);
+        Assert.Contains(
+            "nothing to train on", Assert.Throws<ArgumentException>(() => model.Fit([double.NaN, 1, double.NaN, 2])).Message);
     }
 }

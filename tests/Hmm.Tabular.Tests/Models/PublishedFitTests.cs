@@ -16,7 +16,8 @@ public sealed class PublishedFitTests
 
     [Fact]
     public void The_federal_funds_rate_on_its_last_value() => Check(
-        Column.Gaussian("y", lags: 1, shared: Shared.Deviation), Tables.Series("fedfunds.csv", "fedfunds"), -264.71069, -0.0989, 0.1184);
+        Column.Gaussian("y", lags: 1, shared: Shared.Deviation), Tables.Series("fedfunds.csv", "fedfunds"),
+        -264.71069, -0.0989, 0.1184);
 
     private static void Check(Column column, double[] series, double optimum, double lowerMean, double itsError)
     {

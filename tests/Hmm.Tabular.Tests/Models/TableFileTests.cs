@@ -10,7 +10,8 @@ public sealed class TableFileTests
         TabularHmm model = Tables.Truth();
         model.Fix("level.mean[1]", 2.5);
         double[] rows = Tables.Rows(20);
-        TabularHmm[] copies = [TabularHmm.Parse(model.ToJson()), JsonSerializer.Deserialize<TabularHmm>(JsonSerializer.Serialize(model))!];
+        TabularHmm[] copies =
+            [TabularHmm.Parse(model.ToJson()), JsonSerializer.Deserialize<TabularHmm>(JsonSerializer.Serialize(model))!];
 
         Assert.All(copies, copy =>
         {

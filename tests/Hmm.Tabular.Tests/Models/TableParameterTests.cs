@@ -68,7 +68,8 @@ public sealed class TableParameterTests
         double[] weights = [0.1 * Math.Exp(-0.4), 0.6, 0.3 * Math.Exp(1.4)];
 
         Assert.Equal(
-            weights.Select(weight => weight / weights.Sum()), Tables.Truth().TransitionsAt([2])[3..6], (a, b) => Math.Abs(a - b) < 1e-14);
+            weights.Select(weight => weight / weights.Sum()), Tables.Truth().TransitionsAt([2])[3..6],
+            (a, b) => Math.Abs(a - b) < 1e-14);
     }
 
     [Fact]

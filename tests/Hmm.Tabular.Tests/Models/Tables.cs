@@ -31,7 +31,8 @@ internal static class Tables
 
     public static double[] Series(string file, string column)
     {
-        string[][] lines = [.. System.IO.File.ReadLines(Path.Join(AppContext.BaseDirectory, file)).Select(line => line.Split(','))];
+        string[][] lines =
+            [.. System.IO.File.ReadLines(Path.Join(AppContext.BaseDirectory, file)).Select(line => line.Split(','))];
         int place = Array.IndexOf(lines[0], column);
         return [.. lines.Skip(1).Select(cells => double.Parse(cells[place], CultureInfo.InvariantCulture))];
     }

@@ -62,7 +62,8 @@ internal static class ChainBuilder
         if (declaration is not null && FirstUndeclared(structure, declaration) is (int from, int to))
         {
             Require(
-                Invariant($"The order [{string.Join(", ", order)}] needs a transition from state {from} to {to}, which the class ")
+                Invariant(
+                    $"The order [{string.Join(", ", order)}] needs a transition from state {from} to {to}, which the class ")
                     + "does not declare. A model without a declared topology can take any order.",
                 nameof(order));
         }

@@ -11,6 +11,11 @@ internal abstract unsafe partial class RegressionColumn
         (double[] values, double[] trials, _) = Read(points, steps);
         int[] present = [.. Enumerable.Range(0, steps).Where(t => !double.IsNaN(values[t]))];
         double[] pooled = Pool(Array.ConvertAll(present, t => values[t]), present.Sum(t => trials[t]));
+        if (CanMoveOrigin(frozen))
+        {
+            Array.Clear(Origin);
+        }
+
         foreach ((int index, ParameterArray array) in Parameters.Index())
         {
             Fill(array, index < pooled.Length ? pooled[index] : 0, frozen);

@@ -90,11 +90,11 @@ internal abstract partial class RegressionColumn
     protected virtual double AddCentreTerms(List<Term> terms, int cell, PartStatistics statistics)
     {
         int state = cell / Substates;
+        Moments moments = MomentsOf(cell, statistics);
         terms.Add(new Term(MeanIndex, state, 1));
         for (int k = 0; k < Regressors.Length; k++)
         {
-            terms.Add(
-                new Term(Parameters.Length - 1, (state * Regressors.Length) + k, MomentsOf(cell, statistics).MeanFrom(k, 0)));
+            terms.Add(new Term(Parameters.Length - 1, (state * Regressors.Length) + k, moments.MeanFrom(k, Origin[k])));
         }
 
         return 0;
@@ -141,18 +141,25 @@ internal abstract partial class RegressionColumn
         double[] scales = new double[Regressors.Length];
         for (int k = 0; k < scales.Length; k++)
         {
-            var all = new Moments(new double[Moments.Length(1)], 1);
-            for (int cell = 0; cell < Intercepts.Length; cell++)
-            {
-                Moments own = MomentsOf(cell, statistics);
-                all.Add(own.Weight, own.Shift[k], own.Sums[k], own.Squares[k * (Dimensions + 1)]);
-            }
-
+            Moments all = Pooled(k, statistics);
             double variance = all.Scatter(0, 0) / all.Weight, mean = all.Shift[0];
             scales[k] = ColumnScale.IsRounding(variance, 1e4 * mean) ? mean * mean : variance;
         }
 
         return scales;
+    }
+
+    /// <summary>The moments of one regressor in all the data.</summary>
+    private Moments Pooled(int k, PartStatistics statistics)
+    {
+        var all = new Moments(new double[Moments.Length(1)], 1);
+        for (int cell = 0; cell < Intercepts.Length; cell++)
+        {
+            Moments own = MomentsOf(cell, statistics);
+            all.Add(own.Weight, own.Shift[k], own.Sums[k], own.Squares[k * (Dimensions + 1)]);
+        }
+
+        return all;
     }
 
     /// <summary>A row for each column of the factor of the covariances, which is a direction in which the inputs vary.</summary>
@@ -216,7 +223,7 @@ internal abstract partial class RegressionColumn
     }
 
     /// <summary>
-    /// The covariances of some regressors in some states: about the mean of each, or about 0 if it cannot change.
+    /// The covariances of some regressors in some states: about the mean of each, or about the origin if it cannot change.
     /// </summary>
     private Covariances Select(int[] states, int[] regressors, PartStatistics statistics, FitOptions options, bool isWorking)
     {
@@ -233,10 +240,11 @@ internal abstract partial class RegressionColumn
             foreach ((int i, int first) in regressors.Index())
             {
                 target.Shift[i] = source.Shift[first];
+                double offset = source.MeanFrom(first, Origin[first]);
                 foreach ((int j, int second) in regressors[..(i + 1)].Index())
                 {
                     target.Squares[(i * size) + j] = source.Scatter(first, second)
-                        + (isCentred ? 0 : source.Weight * source.MeanFrom(first, 0) * source.MeanFrom(second, 0));
+                        + (isCentred ? 0 : source.Weight * offset * source.MeanFrom(second, Origin[second]));
                 }
             }
         }

@@ -4,7 +4,7 @@ using Hmm.Training;
 namespace Hmm.Tabular;
 
 /// <summary>
-/// A column of single values, for which link(mean at t) = link(mean) + slopes · regressors. It may have no slopes.
+/// A column of single values, for which link(mean at t) = link(mean) + slopes · (regressors − origin). It may have no slopes.
 /// </summary>
 /// <remarks>
 /// A cell is a state, or with lags about the mean a substate. Each has some plain sums, and the weighted moments of the
@@ -134,10 +134,10 @@ internal abstract partial class RegressionColumn : ColumnModel
         table.NoteOmitted("first", TextTable.MostColumns, Regressors.Length, "slopes");
     }
 
-    protected virtual double InterceptOf(int cell) => Link.Apply(Means[cell]);
+    protected virtual double InterceptOf(int cell) => Link.Apply(Means[cell]) - Distribution.Dot(SlopesOf(cell), Origin);
 
     /// <summary>
-    /// How far a value typically is from the state's mean, in that parameter's units, where the regressors are 0.
+    /// How far a value typically is from the state's mean, in that parameter's units, at the origin.
     /// </summary>
     protected abstract double DeviationOf(int state);
 
