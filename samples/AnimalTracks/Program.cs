@@ -7,14 +7,14 @@ namespace AnimalTracks;
 /// <summary>One hour of a track.</summary>
 /// <param name="Step">How far the animal went, in metres.</param>
 /// <param name="Angle">How far it turned first, in radians.</param>
-/// <param name="Water">How far from the lake it began, in metres.</param>
+/// <param name="Water">How far from the marsh it began, in metres.</param>
 internal readonly record struct Move([Gamma] double Step, [VonMises] double Angle, [Input] double Water);
 
 [TabularHmm<Move>(States = 2, TransitionsOn = [nameof(Move.Water)])]
 internal sealed partial class Behaviour;
 
 /// <summary>
-/// Finds when simulated animals forage and when they travel, and how that depends on their distance from a lake.
+/// Finds when simulated animals forage and when they travel, and how that depends on their distance from a marsh.
 /// </summary>
 internal static class Program
 {

@@ -3,14 +3,14 @@ using MathNet.Numerics.Distributions;
 namespace AnimalTracks;
 
 /// <summary>
-/// A simulated animal near a round lake. It tends to settle close to the water, and to move on when far from it.
+/// A simulated animal near a round marsh. It tends to settle close to the water, and to move on when far from it.
 /// </summary>
 /// <param name="Moves">What a collar would record.</param>
 /// <param name="States">What the animal was doing: 0 is foraging, and 1 travelling.</param>
-/// <param name="Places">Where it began each hour, and ended the last, in metres from the middle of the lake.</param>
+/// <param name="Places">Where it began each hour, and ended the last, in metres from the middle of the marsh.</param>
 internal sealed record Track(Move[] Moves, int[] States, (double X, double Y)[] Places)
 {
-    public const double LakeRadius = 1500;
+    public const double MarshRadius = 1500;
 
     /// <summary>The parameters of the simulation, by their names in the model.</summary>
     public static IReadOnlyDictionary<string, double> Truth { get; } = new Dictionary<string, double>
@@ -32,11 +32,11 @@ internal sealed record Track(Move[] Moves, int[] States, (double X, double Y)[] 
         var random = new Random(seed);
         var track = new Track(new Move[hours], new int[hours], new (double, double)[hours + 1]);
         double heading = Math.Tau * random.NextDouble();
-        track.Places[0] = (2 * LakeRadius * Math.Cos(heading), 2 * LakeRadius * Math.Sin(heading));
+        track.Places[0] = (2 * MarshRadius * Math.Cos(heading), 2 * MarshRadius * Math.Sin(heading));
         for (int hour = 0, state = 0; hour < hours; hour++)
         {
             (double x, double y) = track.Places[hour];
-            double water = Math.Max(0, double.Hypot(x, y) - LakeRadius);
+            double water = Math.Max(0, double.Hypot(x, y) - MarshRadius);
             state = hour > 0 && random.NextDouble() < ChanceOfLeaving(state, water) ? 1 - state : state;
             (double mean, double deviation) = (Truth[$"Step.mean[{state}]"], Truth[$"Step.deviation[{state}]"]);
             double step = Gamma.Sample(random, shape: Math.Pow(mean / deviation, 2), rate: mean / (deviation * deviation));
@@ -52,8 +52,8 @@ internal sealed record Track(Move[] Moves, int[] States, (double X, double Y)[] 
     public static double ChanceOfLeaving(int state, double water)
     {
         string cell = $"[{state}][{1 - state}]";
-        double atShore = Truth[$"transitions{cell}"], weight = atShore * Math.Exp(Truth[$"transitionSlopes{cell}[0]"] * water);
-        return weight / (weight + 1 - atShore);
+        double atEdge = Truth[$"transitions{cell}"], weight = atEdge * Math.Exp(Truth[$"transitionSlopes{cell}[0]"] * water);
+        return weight / (weight + 1 - atEdge);
     }
 
     /// <summary>Draws a von Mises angle by rejection.</summary>

@@ -18,8 +18,8 @@ internal static class TrackPlot
 
     private static void DrawMap(Plot plot, Track[] tracks, int[][] paths)
     {
-        var lake = plot.Add.Circle(0, 0, Track.LakeRadius / 1000);
-        (lake.FillColor, lake.LineWidth) = (Colors.LightGray, 0);
+        var marsh = plot.Add.Circle(0, 0, Track.MarshRadius / 1000);
+        (marsh.FillColor, marsh.LineWidth) = (Colors.LightGray, 0);
         foreach ((Track track, int[] states) in tracks.Zip(paths))
         {
             foreach (var (state, start, length) in Hmm.Sequences.Runs(states).OrderByDescending(run => run.State))
@@ -31,7 +31,7 @@ internal static class TrackPlot
         }
 
         plot.Axes.SquareUnits();
-        plot.Title("Six simulated animals near a lake (grey), as decoded");
+        plot.Title("Six simulated animals near a marsh (grey), as decoded");
         plot.XLabel("East (km)");
         plot.YLabel("North (km)");
     }
@@ -52,7 +52,7 @@ internal static class TrackPlot
         plot.Axes.SetLimits(0, km[^1], 0, 1);
         plot.ShowLegend(Alignment.UpperLeft);
         plot.Title("Fitted transitions (solid) and the truth (dashed)");
-        plot.XLabel("Distance from the lake (km)");
+        plot.XLabel("Distance from the marsh (km)");
         plot.YLabel("Probability in an hour");
     }
 }

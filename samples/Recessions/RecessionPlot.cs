@@ -20,7 +20,7 @@ internal static class RecessionPlot
         var hindsight = below.Add.FillY(years, new double[years.Length], smoothed);
         (hindsight.FillColor, hindsight.LineWidth, hindsight.LegendText) = (Colors.SteelBlue.WithAlpha(0.4), 0, "With hindsight");
         below.Add.ScatterLine(years, filtered, Colors.DarkOrange).LegendText = "From the quarters so far";
-        below.YLabel("Probability of a recession");
+        below.YLabel("P(recession)");
         below.ShowLegend(Alignment.UpperCenter, Orientation.Horizontal);
         below.Axes.SetLimitsY(0, 1.25);
         below.Axes.Left.SetTicks([0, 0.5, 1], ["0", "0.5", "1"]);

@@ -79,11 +79,40 @@ internal abstract unsafe class ColumnModel : IParameterSet
     /// </summary>
     public abstract void Maximize(PartStatistics statistics, FitOptions options);
 
+    /// <summary>Whether one of the plain sums is a count, which cannot be negative.</summary>
+    public virtual bool IsCount(int sum) => false;
+
     /// <summary>Calls <see cref="Maximize"/>, about an <see cref="Origin"/> at which the result can be stored.</summary>
     public virtual void Update(PartStatistics statistics, FitOptions options) => Maximize(statistics, options);
 
+    /// <summary>Updates, and returns whether the counts were valid and the result is finite.</summary>
+    public bool TryUpdate(PartStatistics statistics, FitOptions options)
+    {
+        for (int sum = 0; sum < statistics.Sums.Length; sum++)
+        {
+            if (statistics.Sums[sum] < 0 && IsCount(sum))
+            {
+                return false;
+            }
+        }
+
+        Update(statistics, options);
+        return Array.TrueForAll(Parameters, array => Array.TrueForAll(array.Values, double.IsFinite));
+    }
+
     /// <summary>A copy of the values of each parameter, and then of the origin.</summary>
     public double[][] Snapshot() => [.. Parameters.Select(array => array.Values.ToArray()), [.. Origin]];
+
+    public void Restore(double[][] snapshot)
+    {
+        foreach ((ParameterArray array, double[] values) in Parameters.Zip(snapshot))
+        {
+            values.CopyTo(array.Values, 0);
+        }
+
+        snapshot[^1].CopyTo(Origin, 0);
+        Refresh();
+    }
 
     /// <summary>Goes halfway to a snapshot, without a refresh. That keeps each sum and equality that both ends have.</summary>
     public virtual void MoveHalfwayBack(double[][] before)

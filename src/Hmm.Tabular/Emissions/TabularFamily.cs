@@ -74,11 +74,20 @@ internal sealed unsafe partial class TabularFamily : Family, IEmissionSource<dou
 
     public override double LogPrior(FitOptions options) => Columns.Sum(column => column.LogPrior(options));
 
+    /// <summary>If the statistics give any column no valid update, none changes.</summary>
     public override void Maximize(Span<double> statistics, FitOptions options)
     {
+        double[][][] before = Array.ConvertAll(Columns, column => column.Snapshot());
         foreach (ColumnModel column in Columns)
         {
-            column.Update(Shape.Statistics.InFamily(column.Part, statistics), options);
+            if (!column.TryUpdate(Shape.Statistics.InFamily(column.Part, statistics), options))
+            {
+                Array.ForEach([.. Columns.Zip(before)], each => each.First.Restore(each.Second));
+                throw new ArgumentException(
+                    $"The statistics of {column.Column} have overflowed, or hold a negative count. Scale down the data or its "
+                        + "weights.",
+                    nameof(statistics));
+            }
         }
     }
 

@@ -38,6 +38,8 @@ internal sealed unsafe class GammaColumn<TLanes>(TableShape shape, Column column
         Ratios.LogLikelihood(
             Parameters[ZeroMassIndex], state, PseudoCount(state, options.Priors), PseudoCount(state, options.Priors)));
 
+    public override bool IsCount(int sum) => sum % SumsPerState == Zeros;
+
     public override void Maximize(PartStatistics statistics, FitOptions options)
     {
         if (Column.ZeroMass)

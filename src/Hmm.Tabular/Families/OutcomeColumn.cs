@@ -42,6 +42,8 @@ internal abstract class OutcomeColumn(TableShape shape, Column column) : ColumnM
         return total;
     }
 
+    public sealed override bool IsCount(int sum) => true;
+
     public sealed override void Maximize(PartStatistics statistics, FitOptions options)
     {
         double[] counts = new double[Logs.Length];

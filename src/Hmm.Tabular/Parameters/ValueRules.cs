@@ -9,6 +9,7 @@ internal static class ValueRules
         _ when !double.IsFinite(value) => "it must be finite",
         ParameterRange.Positive when value < 1e-300 => "it must be above 0",
         ParameterRange.NotNegative or ParameterRange.Intensities when value < 0 => "it cannot be negative",
+        ParameterRange.Intensities when value > MatrixExponential.LargestRate => "a rate can be at most 1e300",
         ParameterRange.Probability or ParameterRange.Distribution when value is < 0 or > 1 => "a probability must be from 0 to 1",
         ParameterRange.Proportion when value is <= 0 or >= 1 => "it must be above 0 and below 1",
         _ => null,

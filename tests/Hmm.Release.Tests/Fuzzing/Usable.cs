@@ -31,7 +31,8 @@ internal static class Usable
     {
         ImpossibleSequenceException => true,
         ArithmeticException => Says(e, "singular", "rounding", "overflows", "overflowed", "does not fit an int"),
-        ArgumentException => Says(e, "probability 0", "overflowed", "this model does not have", "The statistics are for"),
+        ArgumentException => Says(
+            e, "probability 0", "overflowed", "this model does not have", "The statistics are for", "times cannot fall"),
         InvalidOperationException => Says(e, "nothing to predict", "not unique", "overflowed", "too large to draw"),
         _ => false,
     };

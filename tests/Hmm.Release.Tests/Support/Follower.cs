@@ -13,11 +13,11 @@ internal sealed record Follower(
     Action<Stream> Save,
     Action<Stream> Restore)
 {
-    public static Follower Of<T>(OnlineFilter<T> filter, T[][] steps)
+    public static Follower Of<T>(OnlineFilter<T> filter, T[][] steps, bool predicts)
         where T : unmanaged => new(
         t => filter.Update(steps[t]),
         () => (filter.Steps, filter.LogLikelihood + filter.StopLogProbability),
-        () => [.. filter.Belief, .. filter.Smoothed, .. filter.Predict(2)],
+        () => [.. filter.Belief, .. filter.Smoothed, .. predicts ? filter.Predict(2) : []],
         filter.Save,
         filter.Restore);
 

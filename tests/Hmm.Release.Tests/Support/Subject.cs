@@ -74,6 +74,8 @@ internal sealed record Subject(object Model, Func<string> ToJson, Func<double> L
         where T : unmanaged
     {
         T[][] batch = Batch(data, model.Dimensions);
+        bool predicts = model is not TabularHmm { TransitionsOn: var inputs, Columns: var columns }
+            || (inputs.Count == 0 && columns.All(column => column.Family != ColumnFamily.Time));
         Func<double[]> future = () => model.CreateFilterAfter(data, lag: 2).Predict(100_000);
         Func<double[]>[] ahead = model switch
         {
@@ -103,7 +105,7 @@ internal sealed record Subject(object Model, Func<string> ToJson, Func<double> L
         {
             Expect = () => Filled(model.CreateStatistics(), statistics => model.Expect(new[] { data }, statistics)),
             Maximize = statistics => model.Maximize(statistics),
-            CreateFilter = () => Follower.Of(model.CreateFilter(lag: 2), [.. data.Chunk(model.Dimensions)]),
+            CreateFilter = () => Follower.Of(model.CreateFilter(lag: 2), [.. data.Chunk(model.Dimensions)], predicts),
         };
     }
 

@@ -49,6 +49,8 @@ internal abstract unsafe class RatioColumn<TLanes, TKernel>(TableShape shape, Co
         return total;
     }
 
+    public sealed override bool IsCount(int sum) => sum % SumsPerState is Events or Rest;
+
     public override void Maximize(PartStatistics statistics, FitOptions options)
     {
         if (HasSlopes)

@@ -81,15 +81,4 @@ internal abstract partial class RegressionColumn
 
         return moved;
     }
-
-    private void Restore(double[][] snapshot)
-    {
-        foreach ((ParameterArray array, double[] values) in Parameters.Zip(snapshot))
-        {
-            values.CopyTo(array.Values, 0);
-        }
-
-        snapshot[^1].CopyTo(Origin, 0);
-        Refresh();
-    }
 }
