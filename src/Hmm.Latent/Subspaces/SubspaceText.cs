@@ -3,8 +3,8 @@ using Hmm.Files;
 using Hmm.Latent.Algebra;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.LinearAlgebra.Double;
-using Matrix = Hmm.Latent.Algebra.Matrix;
 using static System.FormattableString;
+using Matrix = Hmm.Latent.Algebra.Matrix;
 
 namespace Hmm.Latent.Subspaces;
 
