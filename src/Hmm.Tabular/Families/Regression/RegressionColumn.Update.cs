@@ -124,7 +124,7 @@ internal abstract partial class RegressionColumn
         double residual = moments.MeanFrom(Regressors.Length, Intercepts[cell]);
         for (int k = 0; k < Regressors.Length; k++)
         {
-            residual -= SlopesOf(cell / Substates)[k] * moments.MeanFrom(k, 0);
+            residual -= SlopesOf(cell / Substates)[k] * moments.MeanFrom(k, Origin[k]);
         }
 
         return residual;

@@ -55,7 +55,7 @@ internal abstract partial class RegressionColumn : ColumnModel
 
     protected double[] Slopes { get; }
 
-    /// <summary>The linear predictor of each cell where the regressors are 0.</summary>
+    /// <summary>The linear predictor of each cell at the origin.</summary>
     protected double[] Intercepts { get; }
 
     /// <summary>Negative if the column has no trials.</summary>
@@ -134,7 +134,7 @@ internal abstract partial class RegressionColumn : ColumnModel
         table.NoteOmitted("first", TextTable.MostColumns, Regressors.Length, "slopes");
     }
 
-    protected virtual double InterceptOf(int cell) => Link.Apply(Means[cell]) - Distribution.Dot(SlopesOf(cell), Origin);
+    protected virtual double InterceptOf(int cell) => Link.Apply(Means[cell]);
 
     /// <summary>
     /// How far a value typically is from the state's mean, in that parameter's units, at the origin.
@@ -164,7 +164,7 @@ internal abstract partial class RegressionColumn : ColumnModel
         for (int k = 0; k < Regressors.Length; k++)
         {
             int row = last - (Regressors[k].Lag * Shape.Width);
-            predictor += SlopesOf(state)[k] * (row < 0 ? double.NaN : rows[row + Regressors[k].Place]);
+            predictor += SlopesOf(state)[k] * (row < 0 ? double.NaN : rows[row + Regressors[k].Place] - Origin[k]);
         }
 
         return HasSlopes

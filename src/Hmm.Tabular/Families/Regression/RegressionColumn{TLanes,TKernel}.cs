@@ -178,18 +178,17 @@ internal abstract unsafe class RegressionColumn<TLanes, TKernel> : RegressionCol
     }
 
     /// <summary>
-    /// Copies a vector of each regressor, with 0 for NaN, and returns the mask of the points that have them all.
+    /// Copies a vector of each regressor, with its origin for NaN, and returns the mask of the points that have them all.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private TLanes LoadRegressors(in Points points, nint at, TLanes* target, int pitch)
     {
         TLanes all = LaneMath<TLanes>.Present(default);
-        foreach ((int place, int lag) in Regressors)
+        for (int k = 0; k < Regressors.Length; k++, target += pitch)
         {
-            TLanes value = LaneMath<TLanes>.Load(points.Column(place, lag) + at), present = LaneMath<TLanes>.Present(value);
-            *target = value & present;
-            all &= present;
-            target += pitch;
+            TLanes value = LaneMath<TLanes>.Load(points.Column(Regressors[k].Place, Regressors[k].Lag) + at);
+            *target = TLanes.IfLess(value, TLanes.Broadcast(double.PositiveInfinity), value, TLanes.Broadcast(Origin[k]));
+            all &= LaneMath<TLanes>.Present(value);
         }
 
         return all;
@@ -199,10 +198,10 @@ internal abstract unsafe class RegressionColumn<TLanes, TKernel> : RegressionCol
     private TLanes Effect(int state, TLanes* regressors, int pitch)
     {
         TLanes effect = default;
-        double[] slopes = Slopes;
-        for (int k = state * Regressors.Length, end = k + Regressors.Length; k < end; k++, regressors += pitch)
+        (double[] slopes, double[] origin) = (Slopes, Origin);
+        for (int k = 0, first = state * origin.Length; k < origin.Length; k++, regressors += pitch)
         {
-            effect = TLanes.MultiplyAdd(*regressors, TLanes.Broadcast(slopes[k]), effect);
+            effect = TLanes.MultiplyAdd(*regressors - TLanes.Broadcast(origin[k]), TLanes.Broadcast(slopes[first + k]), effect);
         }
 
         return effect;
