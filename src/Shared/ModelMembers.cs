@@ -119,11 +119,17 @@ internal sealed class ModelMembers(string model)
 
     public string[] Names(string name) => Get(name, (value, path) => ToArray(value, path, ToText));
 
+    /// <summary>A fault's message, without the name of the parameter that the runtime appends.</summary>
+    public static string TextOf(ArgumentException fault)
+    {
+        string suffix = new ArgumentException("?", fault.ParamName).Message.Substring(1), message = fault.Message;
+        return message.EndsWith(suffix, StringComparison.Ordinal) ? message.Remove(message.Length - suffix.Length) : message;
+    }
+
     /// <summary>Places a fault at the value that its message starts with, or else at the member that it names.</summary>
     public ModelFileException Locate(ArgumentException fault)
     {
-        string suffix = new ArgumentException("?", fault.ParamName).Message.Substring(1), message = fault.Message;
-        message = message.EndsWith(suffix, StringComparison.Ordinal) ? message.Remove(message.Length - suffix.Length) : message;
+        string message = TextOf(fault);
         JsonValue place = Child(File!, fault.ParamName ?? "") ?? File!, value = File!;
         foreach (string part in message.Split(' ')[0].Split(['.', '[', ']'], StringSplitOptions.RemoveEmptyEntries))
         {

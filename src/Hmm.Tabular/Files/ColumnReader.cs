@@ -50,10 +50,8 @@ internal static class ColumnReader
         }
         catch (ArgumentException fault)
         {
-            throw new ArgumentException(Invariant($"columns[{index}].{fault.Message}").Replace(SuffixOf(fault), ""), "columns");
+            throw new ArgumentException(Invariant($"columns[{index}].{ModelMembers.TextOf(fault)}"), "columns");
         }
-
-        static string SuffixOf(ArgumentException fault) => $" (Parameter '{fault.ParamName}')";
     }
 
     private static string[] Names(ModelMembers members, string name) => members.Has(name) ? members.Names(name) : [];

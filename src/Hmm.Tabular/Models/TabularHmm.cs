@@ -112,9 +112,6 @@ public partial class TabularHmm : HiddenMarkovModel<double>, IParsableModel<Tabu
 
     internal TabularFamily TableFamily => (TabularFamily)Emission.Family;
 
-    /// <inheritdoc cref="TableParts.Sets"/>
-    internal IParameterSet[] ParameterSets => Parts.Sets;
-
     /// <summary>The columns that the class declares. Constructors read it, so it must not depend on the instance.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
     protected virtual TableDeclaration? CompiledTable => null;
